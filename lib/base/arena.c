@@ -1,0 +1,168 @@
+/* Each allocation is its own heap block on the arena's ring, so sanitizers see every boundary. */
+#include "base/arena.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+struct block {
+    struct block *newer, *older;
+    void (*release)(void *);
+    void *handle;
+    max_align_t payload[];
+};
+
+struct arena {
+    struct block *ring; /* a sentinel: its `older` is the newest block */
+};
+
+static _Noreturn void out_of_memory(void)
+{
+    fail(ROLLOUT_NO_MEMORY, "out of memory");
+}
+
+static size_t block_size(size_t count, size_t size)
+{
+    if (size > 0 && count > SIZE_MAX / 2 / size)
+        out_of_memory();
+    return sizeof(struct block) + count * size;
+}
+
+static struct block *block_of(void *payload)
+{
+    return (struct block *)(void *)((char *)payload - offsetof(struct block, payload));
+}
+
+static void relink(struct block *block)
+{
+    block->newer->older = block;
+    block->older->newer = block;
+}
+
+/* A block on a ring of its own where there is no arena. */
+static struct block *try_block(struct arena *arena, size_t size)
+{
+    struct block *block = calloc(1, size);
+    if (block) {
+        block->newer = arena ? arena->ring : block;
+        block->older = arena ? arena->ring->older : block;
+        relink(block);
+    }
+    return block;
+}
+
+static void free_block(struct block *block)
+{
+    block->newer->older = block->older;
+    block->older->newer = block->newer;
+    if (block->release)
+        block->release(block->handle);
+    free(block);
+}
+
+static void free_ring(void *sentinel)
+{
+    struct block *ring = sentinel;
+    while (ring->older != ring)
+        free_block(ring->older); /* NOLINT(clang-analyzer-unix.Malloc): a freed block has left the ring */
+    free(ring);
+}
+
+void *arena_allocate(struct arena *arena, size_t count, size_t size)
+{
+    struct block *block = try_block(arena, block_size(count, size));
+    if (!block)
+        out_of_memory();
+    return block->payload;
+}
+
+struct arena *arena_new(struct arena *parent)
+{
+    struct arena *arena = NEW(parent, struct arena, 1);
+    struct block *home = block_of(arena);
+    arena->ring = try_block(NULL, sizeof(struct block));
+    if (!arena->ring) {
+        free_block(home);
+        out_of_memory();
+    }
+    home->release = free_ring;
+    home->handle = arena->ring;
+    return arena;
+}
+
+void arena_free(struct arena *arena)
+{
+    if (arena)
+        free_block(block_of(arena));
+}
+
+void arena_defer(struct arena *arena, void (*release)(void *), void *handle)
+{
+    struct block *block = try_block(arena, sizeof *block);
+    if (!block) {
+        release(handle);
+        out_of_memory();
+    }
+    block->release = release;
+    block->handle = handle;
+}
+
+void *arena_copy(struct arena *arena, const void *items, size_t count, size_t size)
+{
+    void *copy = arena_allocate(arena, count, size);
+    return count > 0 ? memcpy(copy, items, count * size) : copy;
+}
+
+char *arena_string(struct arena *arena, const char *text)
+{
+    return text ? CLONE(arena, text, strlen(text) + 1) : NULL;
+}
+
+char *arena_printf(struct arena *arena, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    va_end(arguments);
+    char *text = NEW(arena, char, size);
+    va_start(arguments, format);
+    vsnprintf(text, size, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+void *arena_grow(struct arena *arena, void *items, int *capacity, size_t needed, size_t size)
+{
+    if (needed > INT_MAX)
+        fail(ROLLOUT_TOO_LARGE, "the input needs a list of more than %d entries", INT_MAX);
+    size_t count = MIN(MAX(needed, 2 * (size_t)*capacity + 8), (size_t)INT_MAX);
+    struct block *block =
+        items ? realloc(block_of(items), block_size(count, size)) : try_block(arena, block_size(count, size));
+    if (!block)
+        out_of_memory();
+    relink(block);
+    *capacity = (int)count;
+    return block->payload;
+}
+
+int *new_ints(struct arena *arena, int count, int value)
+{
+    int *items = NEW(arena, int, count);
+    FILL(items, count, value);
+    return items;
+}
+
+double *new_doubles(struct arena *arena, size_t count, double value)
+{
+    double *items = NEW(arena, double, count);
+    FILL(items, count, value);
+    return items;
+}
+
+int *new_range(struct arena *arena, int count)
+{
+    int *items = NEW(arena, int, count);
+    for (int i = 0; i < count; i++)
+        items[i] = i;
+    return items;
+}

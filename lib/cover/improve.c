@@ -1,0 +1,141 @@
+/* Reduces the set cover, splits it into parts, and shares the threads' time among them in proportion to their gaps. */
+#include "base/heap.h"
+#include "cover/cover.h"
+#include "cover/part.h"
+
+struct campaign {
+    struct task *task;
+    bool reports;
+    struct expansion expansion;
+    int_vec forced;
+    struct part *parts;
+    int part_count, most_rows, most_columns;
+
+    pthread_mutex_t lock; /* guards the rest */
+    struct heap turns;    /* the open parts, by the time they have had for their gap */
+    double *last_turn;    /* what each part's last job added to that */
+};
+
+static void choose_column(const struct campaign *campaign, int column, int *plan)
+{
+    int site = campaign->expansion.site[column];
+    if (site != NONE)
+        plan[site] = MIN(plan[site], campaign->expansion.stage[column]);
+}
+
+/* Writes the current plan, and returns the current bound. */
+static double gather(struct campaign *campaign, int *plan)
+{
+    double bound = 0;
+    FILL(plan, campaign->task->model->object_count, NEVER);
+    for (int i = 0; i < campaign->forced.count; i++) {
+        choose_column(campaign, campaign->forced.at[i], plan);
+        bound += campaign->expansion.matrix.price[campaign->forced.at[i]];
+    }
+    for (struct part *part = campaign->parts; part != campaign->parts + campaign->part_count; part++) {
+        pthread_mutex_lock(&part->lock);
+        for (int column = 0; column < part->matrix.column_count; column++) {
+            if (part->chosen[column])
+                choose_column(campaign, part->column_origin[column], plan);
+        }
+        bound += fmin(part->bound, part->price);
+        pthread_mutex_unlock(&part->lock);
+    }
+    return safe_bound(bound, campaign->expansion.step);
+}
+
+static double report(struct worker *worker, struct campaign *campaign, int *plan)
+{
+    double bound = gather(campaign, plan);
+    if (campaign->reports) {
+        task_offer(worker, campaign->task, plan);
+        task_raise_price_bound(campaign->task, bound);
+    }
+    return bound;
+}
+
+/* 0 once it is solved. */
+static double gap_of(struct part *part)
+{
+    pthread_mutex_lock(&part->lock);
+    double gap = bound_meets(part->bound, part->price) ? 0 : fmin(part->price - part->bound, part->price / 20);
+    pthread_mutex_unlock(&part->lock);
+    return gap;
+}
+
+/* The part goes straight back, so that other threads can join in. NONE once all are solved. */
+static int next_turn(struct campaign *campaign)
+{
+    int next = NONE;
+    pthread_mutex_lock(&campaign->lock);
+    while (next == NONE && campaign->turns.count > 0) {
+        struct heap_entry turn = heap_pop(&campaign->turns);
+        if (gap_of(&campaign->parts[turn.item]) > 0) {
+            next = turn.item;
+            heap_push(&campaign->turns, turn.key + campaign->last_turn[next], next);
+        }
+    }
+    pthread_mutex_unlock(&campaign->lock);
+    return next;
+}
+
+static void take_turns(struct worker *worker, void *context)
+{
+    struct campaign *campaign = context;
+    struct region_space space = region_space_new(worker->arena, campaign->most_rows, campaign->most_columns);
+    int *plan = NEW(worker->arena, int, campaign->task->model->object_count);
+    for (int next = NONE; !worker_poll(worker) && (next = next_turn(campaign)) != NONE;) {
+        int64_t before = worker->work;
+        part_work(worker, &campaign->parts[next], &space, campaign->task->bound_share);
+        double turn = (double)(worker->work - before) / gap_of(&campaign->parts[next]);
+        pthread_mutex_lock(&campaign->lock);
+        campaign->last_turn[next] = turn;
+        pthread_mutex_unlock(&campaign->lock);
+        if (campaign->reports && task_wants_report(worker, campaign->task))
+            report(worker, campaign, plan);
+    }
+    team_dismiss(worker);
+}
+
+static void split(struct worker *worker, struct campaign *campaign, const struct matrix *matrix)
+{
+    struct arena *arena = worker->arena;
+    struct lists components = matrix_components(arena, matrix);
+    int *slot = new_ints(arena, matrix->column_count, NONE);
+    campaign->part_count = components.count;
+    campaign->parts = NEW(arena, struct part, components.count);
+    campaign->last_turn = NEW(arena, double, components.count);
+    campaign->turns.arena = arena;
+    for (int i = 0; i < components.count; i++) {
+        struct arena *own = arena_new(arena);
+        struct part *part = &campaign->parts[i];
+        part_init(
+            own, part,
+            matrix_select(own, matrix, components.item + components.start[i], list_length(&components, i), NULL, slot),
+            campaign->expansion.step);
+        campaign->most_rows = MAX(campaign->most_rows, part->matrix.row_count);
+        campaign->most_columns = MAX(campaign->most_columns, part->matrix.column_count);
+        campaign->last_turn[i] = 1e3 * matrix_size(&part->matrix) / part->price;
+        heap_push(&campaign->turns, 0, i);
+    }
+}
+
+double improve_cover(struct worker *worker, struct task *task, const double *multiplier, int *plan)
+{
+    struct arena *outer = worker->arena;
+    struct campaign campaign = {task, multiplier == NULL, .lock = PTHREAD_MUTEX_INITIALIZER};
+    double bound = 0;
+    worker->arena = arena_new(outer);
+    if (expand_task(worker, task, multiplier, plan, &campaign.expansion)) {
+        struct arena *arena = arena_new(worker->arena);
+        struct matrix reduced = matrix_reduce(worker, arena, &campaign.expansion.matrix, &campaign.forced);
+        if (!worker->stopped) {
+            split(worker, &campaign, &reduced);
+            team_run(worker, take_turns, &campaign);
+            bound = report(worker, &campaign, plan);
+        }
+    }
+    arena_free(worker->arena);
+    worker->arena = outer;
+    return bound;
+}

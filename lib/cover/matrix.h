@@ -1,0 +1,52 @@
+/* A weighted set cover: choose columns, at least price, so that every row has one. */
+#pragma once
+
+#include "engine/task.h"
+
+struct matrix {
+    int row_count, column_count;
+    struct lists columns_of, rows_of; /* each list rises */
+    double *price;
+    bool *chosen;                    /* a cover; reductions carry it along */
+    int *row_origin, *column_origin; /* the numbers in the matrix that this one was cut from; NULL for their own */
+};
+
+static inline int matrix_size(const struct matrix *matrix)
+{
+    return lists_size(&matrix->rows_of);
+}
+
+/* These rows, and the columns that touch them and are not `dropped` (which may be NULL). `slot` has an entry for each
+ * column, NONE before and after. */
+struct matrix matrix_select(struct arena *arena, const struct matrix *matrix, const int *rows, int row_count,
+                            const bool *dropped, int *slot);
+struct matrix matrix_without_columns(struct arena *arena, const struct matrix *matrix, const bool *dropped);
+/* The rows of each connected component, in breadth-first order so that neighbours stay close in memory. */
+struct lists matrix_components(struct arena *arena, const struct matrix *matrix);
+double matrix_price(const struct matrix *matrix, const bool *chosen);
+
+/* Splits the difference between a cover and another choice of columns, which need not be one, into pieces that do not
+ * depend on each other. Takes over each that leaves a cover and costs no more. Returns what that saves. */
+double merge_covers(struct arena *arena, const struct matrix *matrix, bool *cover, const bool *other);
+
+/* Marks each row that holds all the items of another row of no greater rank. A rank may be negated, and then that row
+ * makes none redundant. `rank` may be NULL. */
+void find_redundant_rows(struct worker *worker, const struct lists *rows, const struct lists *holders,
+                         const double *rank, bool *redundant);
+/* Drops dominated rows and columns and takes forced columns, whose origins go to `forced`. Keeps an optimal cover. */
+struct matrix matrix_reduce(struct worker *worker, struct arena *arena, const struct matrix *matrix, int_vec *forced);
+
+/* The task as a set cover. A column builds a site at a stage, or pays for leaving one row out. */
+struct expansion {
+    struct matrix matrix;
+    int *site, *stage; /* by column; the site is NONE for one that pays */
+    double step;       /* divides every price, or is 0 */
+};
+
+/* False where the worker stopped first, or the matrix would not fit in memory. */
+bool expand_task(struct worker *worker, const struct task *task, const double *multiplier, const int *plan,
+                 struct expansion *expansion);
+
+/* Row-weighting local search from `start`, for about this many ticks. Improves matrix->chosen in place. */
+void weighting_search(struct worker *worker, struct matrix *matrix, const bool *start, const float *dual, double floor,
+                      int64_t ticks);

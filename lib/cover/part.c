@@ -1,0 +1,186 @@
+/* A part's cover and bound, and the choice of its next job. */
+#include "cover/part.h"
+
+#include "adapters/milp.h"
+
+/* The relaxation guides the search, so its first jobs come before any region. After that it gets these shares of the
+ * search's time, as its gains level off. */
+enum { EARLY_JOBS = 3, RISING_JOBS = 12, USEFUL_JOBS = 40 };
+#define RISING_SHARE 0.5
+#define USEFUL_SHARE 0.12
+#define IDLE_SHARE 0.01
+/* Early jobs are short, as the rows and columns that matter still change. */
+enum { FIRST_ITERATIONS = 30, ITERATIONS_ADDED = 10, MOST_ITERATIONS = 400, POLISH_PASSES = 2 };
+/* Regions draw on this many columns of each row. */
+enum { CORE_DEPTH = 14 };
+/* GLPK rarely closes more rows than this. */
+enum { MOST_ROWS_FOR_PROOF = 250, FIRST_PROOF_TICKS = 1000000 };
+
+static void flip(struct part *part, int column)
+{
+    int change = part->chosen[column] ? -1 : 1;
+    part->chosen[column] = !part->chosen[column];
+    part->chosen_count += change;
+    part->price += change * part->matrix.price[column];
+    FOR_EACH (row, part->matrix.rows_of, column)
+        part->times_covered[row] += change;
+}
+
+void part_init(struct arena *arena, struct part *part, struct matrix matrix, double step)
+{
+    *part = (struct part){matrix, matrix.column_origin, step, .patience = 1, .proof_ticks = FIRST_PROOF_TICKS};
+    part->matrix.row_origin = part->matrix.column_origin = NULL;
+    part->matrix.chosen = NULL;
+    part->chosen = NEW(arena, bool, matrix.column_count);
+    part->times_covered = NEW(arena, int, matrix.row_count);
+    part->relaxation = relaxation_new(arena, &matrix);
+    part->leases =
+        (struct leases){NEW(arena, unsigned char, matrix.row_count), NEW(arena, unsigned char, matrix.column_count)};
+    part->outside_core = NEW(arena, bool, matrix.column_count);
+    lock_init(arena, &part->lock);
+    for (int column = 0; column < matrix.column_count; column++) {
+        if (matrix.chosen[column])
+            flip(part, column);
+    }
+}
+
+static void flip_all(struct part *part, const int_vec *columns)
+{
+    for (int i = 0; i < columns->count; i++)
+        flip(part, columns->at[i]);
+}
+
+bool part_exchange(struct part *part, const int_vec *removed, const int_vec *added)
+{
+    double saving = 0;
+    bool holds = true;
+    for (int i = 0; i < removed->count; i++) {
+        holds &= part->chosen[removed->at[i]];
+        saving += part->matrix.price[removed->at[i]];
+    }
+    for (int i = 0; i < added->count; i++) {
+        holds &= !part->chosen[added->at[i]];
+        saving -= part->matrix.price[added->at[i]];
+    }
+    if (!holds || saving < 0)
+        return false;
+    flip_all(part, removed);
+    flip_all(part, added);
+    for (int i = 0; i < removed->count; i++) {
+        FOR_EACH (row, part->matrix.rows_of, removed->at[i])
+            holds &= part->times_covered[row] > 0;
+    }
+    if (!holds) {
+        flip_all(part, removed);
+        flip_all(part, added);
+    }
+    return holds;
+}
+
+/* Branch and bound on the columns that the reduced prices leave possible. Returns a bound. */
+static double prove(struct worker *worker, struct arena *arena, struct part *part, const double *reduced, double bound)
+{
+    const struct matrix *matrix = &part->matrix;
+    bool *known = NEW(arena, bool, matrix->column_count);
+    pthread_mutex_lock(&part->lock);
+    COPY(known, part->chosen, matrix->column_count);
+    double price = part->price;
+    pthread_mutex_unlock(&part->lock);
+    if (bound_meets(safe_bound(bound, part->step), price))
+        return bound;
+
+    struct milp milp = milp_new(arena);
+    int *variable = new_ints(arena, matrix->column_count, NONE);
+    for (int column = 0; column < matrix->column_count; column++) {
+        if (known[column] || !bound_meets(safe_bound(bound + reduced[column], part->step), price))
+            variable[column] = milp_binary(&milp, matrix->price[column]);
+    }
+    for (int row = 0; row < matrix->row_count; row++) {
+        FOR_EACH (column, matrix->columns_of, row)
+            milp_term(&milp, variable[column], 1);
+        milp_close_row(&milp, 1, INFINITY);
+    }
+    struct milp_outcome outcome = milp_solve(worker, &milp, price, part->proof_ticks);
+    part->proof_ticks *= 2;
+
+    int_vec removed = {0}, added = {0};
+    for (int column = 0; outcome.solution && column < matrix->column_count; column++) {
+        bool taken = variable[column] != NONE && outcome.solution[variable[column]] > 0.5;
+        if (known[column] && !taken)
+            PUSH(arena, removed, column);
+        if (taken && !known[column])
+            PUSH(arena, added, column);
+    }
+    pthread_mutex_lock(&part->lock);
+    part_exchange(part, &removed, &added);
+    pthread_mutex_unlock(&part->lock);
+    return fmax(bound, fmin(outcome.bound, price) * (1 - 1e-8));
+}
+
+static bool suits_proof(const struct part *part)
+{
+    return part->matrix.row_count <= MOST_ROWS_FOR_PROOF;
+}
+
+/* Only this job writes the part's relaxation, so it reads it without the lock. */
+static void raise_bound(struct worker *worker, struct part *part)
+{
+    const struct matrix *matrix = &part->matrix;
+    struct arena *arena = arena_new(worker->arena);
+    struct relaxation relaxation = {CLONE(arena, part->relaxation.primal, matrix->column_count),
+                                    CLONE(arena, part->relaxation.dual, matrix->row_count), part->relaxation.is_warm};
+    int job = part->bound_jobs++;
+    if (job == 0)
+        relaxation_run(worker, matrix, &relaxation, FIRST_ITERATIONS);
+    relaxation_sift(worker, matrix, &relaxation, part->leases,
+                    MIN(FIRST_ITERATIONS + ITERATIONS_ADDED * job, MOST_ITERATIONS));
+
+    double *reduced = NEW(arena, double, matrix->column_count);
+    bool *outside_core = NEW(arena, bool, matrix->column_count);
+    lagrangian_bound(matrix, relaxation.dual, reduced);
+    mark_outside_core(worker, matrix, reduced, CORE_DEPTH, outside_core);
+    float *polished = CLONE(arena, relaxation.dual, matrix->row_count);
+    for (int pass = 0; pass < POLISH_PASSES; pass++)
+        polish_duals(matrix, polished, reduced);
+    double bound = lagrangian_bound(matrix, polished, reduced);
+    if (job >= EARLY_JOBS && suits_proof(part))
+        bound = prove(worker, arena, part, reduced, bound);
+    pthread_mutex_lock(&part->lock);
+    COPY(part->relaxation.primal, relaxation.primal, matrix->column_count);
+    COPY(part->relaxation.dual, relaxation.dual, matrix->row_count);
+    COPY(part->outside_core, outside_core, matrix->column_count);
+    part->relaxation.is_warm = true;
+    part->bound = fmax(part->bound, safe_bound(bound, part->step));
+    pthread_mutex_unlock(&part->lock);
+    arena_free(arena);
+}
+
+static bool wants_bound(const struct part *part, double bound_share)
+{
+    if (part->is_bounding)
+        return false;
+    double share = part->bound_jobs < RISING_JOBS   ? RISING_SHARE
+                   : part->bound_jobs < USEFUL_JOBS ? USEFUL_SHARE
+                                                    : IDLE_SHARE;
+    share = suits_proof(part) ? 1 : share * bound_share;
+    return part->bound_jobs < EARLY_JOBS || (double)part->bound_ticks <= share * (double)part->search_ticks;
+}
+
+void part_work(struct worker *worker, struct part *part, struct region_space *space, double bound_share)
+{
+    pthread_mutex_lock(&part->lock);
+    bool bounds = wants_bound(part, bound_share);
+    part->is_bounding |= bounds;
+    pthread_mutex_unlock(&part->lock);
+
+    int64_t before = worker->work;
+    if (bounds)
+        raise_bound(worker, part);
+    else
+        part_search_region(worker, part, space);
+
+    pthread_mutex_lock(&part->lock);
+    *(bounds ? &part->bound_ticks : &part->search_ticks) += worker->work - before;
+    part->is_bounding &= !bounds;
+    pthread_mutex_unlock(&part->lock);
+}

@@ -1,0 +1,132 @@
+#include "engine/formulation.h"
+
+#include <ctype.h>
+
+/* In coefficients. GLPK usually closes a small model in a blink. Past the largest, one of its steps takes too long to
+ * keep a time limit or answer a cancel. */
+enum { SMALL_MODEL = 12000, LARGEST_MODEL = 100000, LARGEST_MODEL_FOR_PROOF = 400000 };
+
+int formulation_build(struct formulation *formulation, int object, int stage)
+{
+    const struct task *task = formulation->task;
+    int *column = &formulation->column_of[(size_t)object * (size_t)task->stage_count + (size_t)stage];
+    if (*column == NONE && stage >= task->opens[object])
+        *column = milp_binary(&formulation->milp, task_price(task, object, stage));
+    return *column;
+}
+
+void formulation_add_standing(struct formulation *formulation, int object, int first, int stage)
+{
+    for (int built = first; built <= stage; built++)
+        milp_term(&formulation->milp, formulation_build(formulation, object, built), 1);
+}
+
+static struct formulation formulate(struct worker *worker, struct arena *arena, const struct task *task)
+{
+    size_t count = (size_t)task->model->object_count * (size_t)task->stage_count;
+    struct formulation formulation = {task, milp_new(arena), NEW(arena, int, count)};
+    FILL(formulation.column_of, count, NONE);
+    task->model->problem->formulate(worker, &formulation);
+    return formulation;
+}
+
+/* total[stage] <= limit[stage] + slope[stage] * slack, where either array may be NULL for zeros. */
+static void limit_totals(struct formulation *formulation, const double *limit, int slack, const double *slope)
+{
+    const struct task *task = formulation->task;
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        double room = limit ? limit[stage] : 0;
+        if (isinf(room))
+            continue;
+        for (int object = 0; object < task->model->object_count; object++) {
+            const int *columns = formulation->column_of + (size_t)object * (size_t)task->stage_count;
+            room -= task->fixed[object] <= stage ? task->cost[object] : 0;
+            for (int built = 0; built <= stage && task->fixed[object] == NEVER; built++)
+                milp_term(&formulation->milp, columns[built], task->cost[object]);
+        }
+        milp_term(&formulation->milp, slack, slope ? -slope[stage] : 0);
+        milp_close_row(&formulation->milp, -INFINITY, room);
+    }
+}
+
+static void minimise_slack(struct formulation *formulation, const double *limit, const double *slope)
+{
+    struct milp *milp = &formulation->milp;
+    FILL(milp->objective.at, milp->objective.count, 0);
+    limit_totals(formulation, limit, milp_column(milp, 1, INFINITY), slope);
+}
+
+static void offer_solution(struct worker *worker, struct formulation *formulation, struct task *task,
+                           const double *solution)
+{
+    int *plan = new_ints(formulation->milp.arena, task->model->object_count, NEVER);
+    const int *column = formulation->column_of;
+    for (int object = 0; object < task->model->object_count; object++) {
+        for (int stage = 0; stage < task->stage_count; stage++, column++) {
+            if (*column != NONE && solution[*column] > 0.5)
+                plan[object] = MIN(plan[object], stage);
+        }
+    }
+    task_offer(worker, task, plan);
+}
+
+bool formulation_is_small(const struct task *task)
+{
+    return task->model->problem->model_size(task) <= SMALL_MODEL;
+}
+
+void formulation_solve(struct worker *worker, struct task *task, double deadline)
+{
+    worker_set_deadline(worker, deadline);
+    if (worker->stopped || task_is_solved(task) ||
+        task->model->problem->model_size(task) > (task->wants_proof ? LARGEST_MODEL_FOR_PROOF : LARGEST_MODEL))
+        return;
+    struct arena *arena = arena_new(worker->arena);
+    struct formulation formulation = formulate(worker, arena, task);
+    if (task->budget)
+        limit_totals(&formulation, task->budget, NONE, NULL);
+    if (task->divisor)
+        minimise_slack(&formulation, NULL, task->divisor);
+
+    double constant = task->divisor ? 0 : task->constant;
+    struct milp_outcome outcome = milp_solve(worker, &formulation.milp, task->value - constant, INT64_MAX);
+    if (outcome.solution)
+        offer_solution(worker, &formulation, task, outcome.solution);
+    /* With divisors below the true optima, the least slack overstates the best possible ratio; the caller checks. */
+    task_raise_bound(task, fmin(outcome.bound + constant, task->value));
+    arena_free(arena);
+}
+
+double formulation_least_excess(struct worker *worker, const struct task *task, const double *budget)
+{
+    struct arena *arena = arena_new(worker->arena);
+    struct formulation formulation = formulate(worker, arena, task);
+    minimise_slack(&formulation, budget, new_doubles(arena, (size_t)task->stage_count, 1));
+    double excess = milp_solve(worker, &formulation.milp, INFINITY, INT64_MAX).bound;
+    arena_free(arena);
+    return excess;
+}
+
+void formulation_export(struct worker *worker, const struct task *task, void (*write)(void *, const char *),
+                        void *context)
+{
+    const struct model *model = task->model;
+    struct formulation formulation = formulate(worker, worker->arena, task);
+    if (task->budget)
+        limit_totals(&formulation, task->budget, NONE, NULL);
+
+    const char **notes = NEW(worker->arena, const char *, formulation.milp.objective.count);
+    const int *column = formulation.column_of;
+    for (int object = 0; object < model->object_count; object++) {
+        for (int stage = 0; stage < task->stage_count; stage++, column++) {
+            if (*column == NONE)
+                continue;
+            char *note = arena_printf(worker->arena, "builds %.200s at level %d", model_object_id(model, object),
+                                      model->levels[stage].number);
+            for (char *letter = note; *letter; letter++)
+                *letter = iscntrl((unsigned char)*letter) ? ' ' : *letter;
+            notes[*column] = note;
+        }
+    }
+    milp_write_lp(&formulation.milp, task->constant, notes, write, context);
+}

@@ -1,0 +1,25 @@
+/* A task as one mixed-integer program. The problem adds its rows; budgets and ratios are added here. */
+#pragma once
+
+#include "adapters/milp.h"
+#include "engine/task.h"
+
+struct formulation {
+    const struct task *task;
+    struct milp milp;
+    int *column_of; /* by object and stage, NONE until it is asked for */
+};
+
+/* The binary column for building the object at exactly this stage, or NONE where that is not allowed. */
+int formulation_build(struct formulation *formulation, int object, int stage);
+/* Adds 1 to the open row where the object stands by this stage, and was not built before `first`. */
+void formulation_add_standing(struct formulation *formulation, int object, int first, int stage);
+
+bool formulation_is_small(const struct task *task);
+/* Offers GLPK's plan and bound, unless the task is solved or too large for it. Where no plan meets the budgets, the
+ * bound becomes INFINITY. */
+void formulation_solve(struct worker *worker, struct task *task, double deadline);
+/* A proven lower bound on the greatest excess over these budgets. */
+double formulation_least_excess(struct worker *worker, const struct task *task, const double *budget);
+void formulation_export(struct worker *worker, const struct task *task, void (*write)(void *, const char *),
+                        void *context);

@@ -1,0 +1,46 @@
+/* The one interface behind which every problem sits. A new problem is a folder that defines one of these, and a row
+ * in problem.c. */
+#pragma once
+
+#include "model/model.h"
+
+struct formulation;
+struct task;
+struct worker;
+
+struct problem {
+    const char *name;
+    const char *unreachable; /* why a demand item can never be served */
+
+    bool builds_sites;  /* otherwise links */
+    bool demands_links; /* otherwise points or nodes */
+    bool has_root;
+    bool has_source_and_sink;
+    bool takes_constraints;     /* built, committed, earliest */
+    bool takes_optional_demand; /* coverage, penalty */
+
+    /* Optional. Makes what every task on the model shares, as model->shape. */
+    const void *(*prepare)(struct worker *worker, const struct model *model);
+
+    /* Lowers served[demand] to the stage from which the plan serves it. NULL where every instance is feasible. */
+    void (*find_served)(struct arena *arena, const struct model *model, const int *plan, int *served);
+
+    /* Offers plans and raises the bound until they meet, the worker stops, or it has nothing left to try. It offers
+     * one plan however late it is. The task is known to be feasible. */
+    void (*solve)(struct worker *worker, struct task *task);
+
+    /* Optional. Turns a plan that serves the demand into one that the verifier accepts, at no higher cost at any
+     * stage. */
+    void (*legalise)(struct arena *arena, const struct task *task, int *plan);
+
+    /* Adds the rows of an exact model, of about model_size() coefficients. */
+    void (*formulate)(struct worker *worker, struct formulation *formulation);
+    double (*model_size)(const struct task *task);
+
+    /* As find_served, without model->shape or any solver's code. Fails on a plan of an illegal form. */
+    void (*verify)(struct arena *arena, const struct model *model, const int *plan, int *served);
+};
+
+extern const struct problem cover_problem, steiner_problem, edge_cover_problem, cut_problem;
+
+const struct problem *problem_named(const char *name);

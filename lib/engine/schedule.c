@@ -1,0 +1,143 @@
+/* Writes up the best plan of a run as a schedule, and has it verified. */
+#include "engine/run.h"
+#include "model/verify.h"
+
+struct owned_schedule {
+    rollout_schedule schedule;
+    struct arena *arena;
+};
+
+void rollout_schedule_free(rollout_schedule *schedule)
+{
+    if (schedule)
+        arena_free(((struct owned_schedule *)schedule)->arena);
+}
+
+/* Copies what the solver threads may be changing. */
+static void take_snapshot(const struct run *run, rollout_schedule *schedule, int *plan)
+{
+    struct task *task = run->task;
+    pthread_mutex_lock(&task->lock);
+    COPY(plan, task->plan, run->model->object_count);
+    schedule->value = task->value;
+    schedule->lower_bound = task->bound;
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        schedule->levels[stage].total_cost = task->totals[stage];
+        schedule->levels[stage].standalone_bound = task->divisor ? task->divisor[stage] : NAN;
+        schedule->levels[stage].standalone_best = task->divisor ? run->standalone_best[stage] : NAN;
+    }
+    pthread_mutex_unlock(&task->lock);
+}
+
+static void list_builds(struct arena *arena, const struct model *model, const int *plan, rollout_schedule *schedule)
+{
+    struct lists builds = lists_group(arena, plan, model->object_count, model->stage_count);
+    schedule->level_count = (size_t)model->stage_count;
+    for (int stage = 0; stage < model->stage_count; stage++) {
+        rollout_step *step = &schedule->levels[stage];
+        step->level = model->levels[stage].number;
+        step->label = arena_string(arena, symbol_text(model->instance, model->levels[stage].label));
+        step->served_share = NAN;
+        step->build = NEW(arena, const char *, list_length(&builds, stage));
+        FOR_EACH (object, builds, stage) {
+            if (!model->built[object])
+                step->build[step->build_count++] = arena_string(arena, model_object_id(model, object));
+            step->build_cost += model->cost[object];
+        }
+    }
+}
+
+static void list_left_out(struct arena *arena, const struct model *model, const int *plan, rollout_schedule *schedule)
+{
+    int *served = new_ints(arena, model->demand_count, NEVER);
+    double *arrives = NEW(arena, double, model->stage_count), *joins = NEW(arena, double, model->stage_count);
+    VEC(rollout_left_out) left_out = {0};
+    model->problem->find_served(arena, model, plan, served);
+    for (int demand = 0; demand < model->demand_count; demand++) {
+        const struct mention *item = &model->demand[demand];
+        int due = model->due[demand], stage = MAX(served[demand], due);
+        arrives[due] += item->weight;
+        if (stage != NEVER)
+            joins[stage] += item->weight;
+        if (stage > due)
+            PUSH(arena, left_out,
+                 (rollout_left_out){arena_string(arena, model_demand_id(model, demand)), item->level,
+                                    stage == NEVER ? ROLLOUT_NO_LEVEL : model->levels[stage].number});
+    }
+    double whole = 0, reached = 0;
+    for (int stage = 0; stage < model->stage_count; stage++) {
+        whole += arrives[stage];
+        reached += joins[stage];
+        schedule->levels[stage].served_share = whole > 0 ? fmin(1, reached / whole) : 1;
+    }
+    schedule->left_out = left_out.at;
+    schedule->left_out_count = (size_t)left_out.count;
+}
+
+static void explain_absence(struct arena *arena, const struct run *run, rollout_schedule *schedule)
+{
+    schedule->status = run->infeasible ? ROLLOUT_INFEASIBLE : ROLLOUT_UNKNOWN;
+    schedule->message = arena_string(arena, run->message ? run->message : "stopped before the first schedule");
+    schedule->over_budget = CLONE(arena, run->over_budget.at, run->over_budget.count);
+    schedule->over_budget_count = (size_t)run->over_budget.count;
+    schedule->unserved = CLONE(arena, run->unserved.at, run->unserved.count);
+    schedule->unserved_count = (size_t)run->unserved.count;
+    for (size_t i = 0; i < schedule->unserved_count; i++) {
+        schedule->unserved[i].id = arena_string(arena, schedule->unserved[i].id);
+        schedule->unserved[i].reason = arena_string(arena, schedule->unserved[i].reason);
+    }
+}
+
+static void write_plan(struct arena *arena, const struct run *run, rollout_schedule *schedule)
+{
+    const struct model *model = run->model;
+    int *plan = NEW(arena, int, model->object_count);
+    schedule->levels = NEW(arena, rollout_step, model->stage_count);
+    take_snapshot(run, schedule, plan);
+    if (isinf(schedule->value)) {
+        schedule->value = schedule->lower_bound = NAN;
+        return;
+    }
+    /* Only rounding is smoothed over: a bound really above the value is a fault, and the verifier says so. */
+    if (fabs(schedule->lower_bound - schedule->value) <= 1e-8 * schedule->value)
+        schedule->lower_bound = schedule->value;
+    schedule->status = bound_meets(schedule->lower_bound, schedule->value) ? ROLLOUT_OPTIMAL : ROLLOUT_FEASIBLE;
+    schedule->gap = schedule->value > 0 ? (schedule->value - schedule->lower_bound) / schedule->value : 0;
+    list_builds(arena, model, plan, schedule);
+    if (model->has_optional_demand)
+        list_left_out(arena, model, plan, schedule);
+    verify_schedule(arena, model, schedule);
+}
+
+static rollout_schedule *write_schedule(struct arena *arena, const struct run *run, double seconds, bool is_final)
+{
+    struct owned_schedule *owned = NEW(arena, struct owned_schedule, 1);
+    *owned = (struct owned_schedule){{.objective = run->options.objective,
+                                      .status = ROLLOUT_UNKNOWN,
+                                      .value = NAN,
+                                      .lower_bound = NAN,
+                                      .gap = NAN,
+                                      .seconds = seconds},
+                                     arena};
+    if (run->task)
+        write_plan(arena, run, &owned->schedule);
+    if (is_final && owned->schedule.status == ROLLOUT_UNKNOWN)
+        explain_absence(arena, run, &owned->schedule);
+    return &owned->schedule;
+}
+
+rollout_schedule *schedule_new(const struct run *run, double seconds, bool is_final)
+{
+    struct arena *arena = arena_new(NULL);
+    rollout_error error;
+    struct trap trap;
+    if (TRAPPED(&trap, &error)) {
+        arena_free(arena);
+        if (error.kind == ROLLOUT_WRONG_SCHEDULE)
+            fail(ROLLOUT_INTERNAL, "the verifier rejected the solver's schedule: %s", error.message);
+        fail_with(&error);
+    }
+    rollout_schedule *schedule = write_schedule(arena, run, seconds, is_final);
+    trap_leave(&trap);
+    return schedule;
+}

@@ -1,0 +1,318 @@
+#include "engine/task.h"
+
+#include "engine/formulation.h"
+
+/* A bound this close, relatively, is a proof. The contract allows ten times as much. */
+#define PROOF_TOLERANCE 1e-7
+/* The solver gets this long with a small model before GLPK takes over. */
+#define HEAD_START_SECONDS 0.01
+
+static struct task *task_blank(struct arena *arena, const struct model *model, int stage_count)
+{
+    struct task *task = NEW(arena, struct task, 1);
+    *task = (struct task){.model = model,
+                          .stage_count = stage_count,
+                          .cost = model->cost,
+                          .opex = model->opex,
+                          .opens = model->opens,
+                          .fixed = model->fixed,
+                          .due = model->due,
+                          .required = model->required,
+                          .has_optional_demand = model->has_optional_demand,
+                          .bound_share = 1,
+                          .value = INFINITY,
+                          .miss = INFINITY};
+    task->capital = NEW(arena, double, stage_count + 1);
+    task->running = NEW(arena, double, stage_count + 1);
+    task->penalty_weight = NEW(arena, double, stage_count);
+    task->allowance = NEW(arena, double, stage_count);
+    task->plan = new_ints(arena, model->object_count, NEVER);
+    task->totals = NEW(arena, double, stage_count);
+    task->miss_totals = NEW(arena, double, stage_count);
+    lock_init(arena, &task->lock);
+    return task;
+}
+
+static struct task *with_constant(struct task *task)
+{
+    for (int object = 0; object < task->model->object_count; object++) {
+        int stage = task->fixed[object];
+        if (stage != NEVER)
+            task->constant += task->cost[object] * task->capital[stage] + task->opex[object] * task->running[stage];
+    }
+    task->bound = task->constant;
+    return task;
+}
+
+static void set_discounted_prices(struct task *task)
+{
+    const struct model *model = task->model;
+    double rate = model->instance->network.discount_rate, decay = log1p(rate);
+    double first = model->levels[0].number, last = model->levels[model->stage_count - 1].number;
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        double year = model->levels[stage].number, years = last - year + 1;
+        task->capital[stage] = task->penalty_weight[stage] = exp((first - year) * decay);
+        task->running[stage] = task->capital[stage] * (rate > 0 ? expm1(-years * decay) / expm1(-decay) : years);
+    }
+}
+
+static void set_allowances(struct task *task)
+{
+    const struct model *model = task->model;
+    double whole = 0;
+    for (int stage = 0, demand = 0; stage < task->stage_count; stage++) {
+        for (; demand < model->demand_count && model->due[demand] == stage; demand++)
+            whole += model->demand[demand].weight;
+        /* Half the verifier's tolerance: 80% of 5 is 4, whatever the rounding. */
+        double share = model->levels[stage].coverage;
+        task->allowance[stage] = share > 0 ? whole * (1 - share * (1 - 5e-10)) : INFINITY;
+    }
+}
+
+struct task *task_new(struct arena *arena, const struct model *model, rollout_objective objective)
+{
+    struct task *task = task_blank(arena, model, model->stage_count);
+    for (int stage = task->stage_count - 1; stage >= 0; stage--) {
+        task->penalty_weight[stage] = model->levels[stage].weight;
+        task->capital[stage] = task->capital[stage + 1] + model->levels[stage].weight;
+    }
+    if (objective == ROLLOUT_NPV)
+        set_discounted_prices(task);
+    set_allowances(task);
+    with_constant(task);
+    if (objective == ROLLOUT_BUDGET) {
+        task->budget = NEW(arena, double, task->stage_count);
+        for (int stage = 0; stage < task->stage_count; stage++)
+            task->budget[stage] = budget_with_rounding(model->levels[stage].budget);
+    }
+    if (objective == ROLLOUT_RATIO) {
+        task->divisor = NEW(arena, double, task->stage_count);
+        task->bound = 1;
+    }
+    return task;
+}
+
+struct task *task_weighted(struct arena *arena, const struct task *base, const double *weight, double penalty_scale)
+{
+    struct task *task = task_blank(arena, base->model, base->stage_count);
+    for (int stage = task->stage_count - 1; stage >= 0; stage--) {
+        task->capital[stage] = task->capital[stage + 1] + weight[stage];
+        task->penalty_weight[stage] = penalty_scale * base->penalty_weight[stage];
+        task->allowance[stage] = base->allowance[stage];
+    }
+    return with_constant(task);
+}
+
+/* Seen from one stage, all that came by then is there from the start, and the rest never comes. */
+static int *flatten(struct arena *arena, const int *stages, int count, int stage)
+{
+    int *flat = NEW(arena, int, count);
+    for (int i = 0; i < count; i++)
+        flat[i] = stages[i] <= stage ? 0 : NEVER;
+    return flat;
+}
+
+struct task *task_standalone(struct arena *arena, const struct task *base, int stage)
+{
+    const struct model *model = base->model;
+    struct task *task = task_blank(arena, model, 1);
+    task->capital[0] = 1;
+    task->allowance[0] = base->allowance[stage];
+    task->opens = flatten(arena, base->opens, model->object_count, stage);
+    task->fixed = flatten(arena, base->fixed, model->object_count, stage);
+    task->due = flatten(arena, base->due, model->demand_count, stage);
+    task->required = flatten(arena, base->required, model->demand_count, stage);
+    task->wants_proof = base->wants_proof;
+    return with_constant(task);
+}
+
+/* INFINITY where a coverage share is missed. */
+static double penalties(struct arena *arena, const struct task *task, const int *plan)
+{
+    const struct model *model = task->model;
+    int *served = new_ints(arena, model->demand_count, NEVER);
+    double *missed = NEW(arena, double, task->stage_count), sum = 0;
+    model->problem->find_served(arena, model, plan, served);
+    for (int demand = 0; demand < model->demand_count; demand++) {
+        const struct mention *item = &model->demand[demand];
+        for (int stage = task->due[demand]; stage < MIN(served[demand], task->stage_count); stage++) {
+            missed[stage] += item->weight;
+            sum += isnan(item->penalty) ? 0 : item->penalty * task->penalty_weight[stage];
+        }
+    }
+    for (int stage = 0; stage < task->stage_count; stage++)
+        sum = missed[stage] > task->allowance[stage] ? INFINITY : sum;
+    return sum;
+}
+
+static double worst_ratio(const double *totals, const double *divisor, int stage_count)
+{
+    double worst = 0;
+    for (int stage = 0; stage < stage_count; stage++)
+        worst = fmax(worst, totals[stage] == 0 && divisor[stage] == 0 ? 1 : totals[stage] / divisor[stage]);
+    return worst;
+}
+
+static void report(struct task *task)
+{
+    if (task->on_progress && isfinite(task->value))
+        task->on_progress(task->context, task);
+}
+
+/* True where the plan is kept. */
+static bool consider(struct task *task, const int *plan, const double *totals, double price)
+{
+    double miss = task->budget ? worst_ratio(totals, task->budget, task->stage_count) : 0;
+    double value = task->divisor ? worst_ratio(totals, task->divisor, task->stage_count) : price;
+    if (miss < task->miss) {
+        task->miss = miss;
+        COPY(task->miss_totals, totals, task->stage_count);
+    }
+    int changes = 0;
+    for (int object = 0; task->close_to && object < task->model->object_count; object++)
+        changes += plan[object] != task->close_to[object];
+    bool better = changes < task->changes ? value <= task->value * (1 + 1e-12) : value < task->value * (1 - 1e-12);
+    if (miss > 1 || !isfinite(value) || !better)
+        return false;
+    task->value = value;
+    task->changes = changes;
+    COPY(task->plan, plan, task->model->object_count);
+    COPY(task->totals, totals, task->stage_count);
+    report(task);
+    return true;
+}
+
+void task_offer(struct worker *worker, struct task *task, const int *plan)
+{
+    const struct model *model = task->model;
+    struct arena *arena = arena_new(worker->arena);
+    int *whole = NEW(arena, int, model->object_count);
+    for (int object = 0; object < model->object_count; object++)
+        whole[object] = MIN(plan[object], task->fixed[object]);
+    if (model->problem->legalise)
+        model->problem->legalise(arena, task, whole);
+
+    double *totals = NEW(arena, double, task->stage_count), price = task->constant;
+    for (int object = 0; object < model->object_count; object++) {
+        if (whole[object] != NEVER) {
+            price += task_price(task, object, whole[object]);
+            totals[whole[object]] += task->cost[object];
+        }
+    }
+    for (int stage = 1; stage < task->stage_count; stage++)
+        totals[stage] += totals[stage - 1];
+    if (task->has_optional_demand)
+        price += penalties(arena, task, whole);
+
+    pthread_mutex_lock(&task->lock);
+    bool kept = isfinite(price) && consider(task, whole, totals, price);
+    pthread_mutex_unlock(&task->lock);
+    if (kept && task->parent)
+        task_offer(worker, task->parent, whole);
+    arena_free(arena);
+}
+
+void task_raise_bound(struct task *task, double bound)
+{
+    pthread_mutex_lock(&task->lock);
+    if (bound > task->bound) {
+        task->bound = bound;
+        report(task);
+    }
+    pthread_mutex_unlock(&task->lock);
+}
+
+void task_raise_price_bound(struct task *task, double bound)
+{
+    task_raise_bound(task, bound + task->constant);
+}
+
+void task_set_divisors(struct task *task, const double *divisor)
+{
+    pthread_mutex_lock(&task->lock);
+    COPY(task->divisor, divisor, task->stage_count);
+    if (isfinite(task->value))
+        task->value = worst_ratio(task->totals, divisor, task->stage_count);
+    report(task);
+    pthread_mutex_unlock(&task->lock);
+}
+
+bool task_wants_report(const struct worker *worker, struct task *task)
+{
+    /* An offer takes some 30 ns an object; this pause keeps that to a few percent. */
+    double now = worker_now(worker), pause = 0.005 + 1e-6 * task->model->object_count;
+    pthread_mutex_lock(&task->lock);
+    bool due = now >= task->next_report;
+    if (due)
+        task->next_report = now + pause;
+    pthread_mutex_unlock(&task->lock);
+    return due;
+}
+
+double task_best_price(struct task *task)
+{
+    pthread_mutex_lock(&task->lock);
+    double price = task->value - task->constant;
+    pthread_mutex_unlock(&task->lock);
+    return price;
+}
+
+bool bound_meets(double bound, double value)
+{
+    return bound >= value * (1 - PROOF_TOLERANCE);
+}
+
+bool task_is_solved(struct task *task)
+{
+    pthread_mutex_lock(&task->lock);
+    bool solved = bound_meets(task->bound, task->value);
+    pthread_mutex_unlock(&task->lock);
+    return solved;
+}
+
+double price_step(const double *prices, size_t count)
+{
+    int64_t step = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (isinf(prices[i]))
+            continue;
+        if (prices[i] != floor(prices[i]) || prices[i] > 0x1p40)
+            return 0;
+        for (int64_t other = (int64_t)prices[i]; other > 0 && step != 1;) {
+            step %= other;
+            SWAP(int64_t, step, other);
+        }
+    }
+    return (double)step;
+}
+
+double safe_bound(double bound, double step)
+{
+    bound = fmax(0, bound * (1 - 1e-10));
+    return step > 0 ? step * ceil(bound / step) : bound;
+}
+
+static void search(struct worker *worker, struct task *task, double deadline)
+{
+    worker_set_deadline(worker, deadline);
+    if (isinf(task->value) || (!worker->stopped && !task_is_solved(task)))
+        task->model->problem->solve(worker, task);
+}
+
+void task_solve(struct worker *worker, struct task *task, double deadline)
+{
+    struct arena *outer = worker->arena;
+    const int *start = task->start;
+    worker->arena = arena_new(outer);
+    if (formulation_is_small(task)) {
+        search(worker, task, fmin(deadline, worker_now(worker) + HEAD_START_SECONDS));
+        formulation_solve(worker, task, worker_share(worker, deadline, 0.5));
+    }
+    if (isfinite(task->value))
+        task->start = CLONE(worker->arena, task->plan, task->model->object_count);
+    search(worker, task, deadline);
+    formulation_solve(worker, task, deadline);
+    task->start = start;
+    arena_free(worker->arena);
+    worker->arena = outer;
+}

@@ -1,0 +1,90 @@
+/* One minimisation over a model: the prices, the demand that counts, and the best plan and bound so far. Solvers
+ * minimise the total price and know nothing of objectives. */
+#pragma once
+
+#include "engine/problem.h"
+#include "engine/worker.h"
+
+struct task {
+    const struct model *model;
+    int stage_count;
+
+    /* By object. One that is `fixed` has price 0, and what it really costs is in `constant`. */
+    const double *cost, *opex;
+    const int *opens, *fixed;
+    double constant;
+    /* By stage: what a unit of cost, of opex and of penalty adds to the value. */
+    double *capital, *running, *penalty_weight;
+    double *allowance; /* the weight of demand that may go unserved */
+    /* By demand item, as in the model. What is due NEVER does not count. */
+    const int *due, *required;
+    bool has_optional_demand;
+
+    /* By stage, or NULL. They decide which offers count, and only the exact model sees them. */
+    double *budget;
+    double *divisor; /* the value is the greatest total / divisor */
+
+    const int *start;    /* a plan to begin from; it need not be feasible */
+    const int *close_to; /* among plans of equal price, prefer those that change least of this one; or NULL */
+    bool wants_proof;    /* spend the time on exact methods */
+    double bound_share;  /* of the effort, relative to the usual; 0 for a first bound only */
+
+    /* Called with the lock held, so they must not fail. */
+    void (*on_progress)(void *context, const struct task *task);
+    void *context;
+    struct task *parent; /* is offered every improved plan as well */
+
+    pthread_mutex_t lock; /* guards the rest */
+    int *plan;
+    double *totals; /* the cost of all that the plan has standing, by stage */
+    double value;   /* INFINITY until there is a plan */
+    double bound;
+    int changes;         /* from `close_to` */
+    double *miss_totals; /* of the offer that came nearest to the budgets */
+    double miss;
+    double next_report;
+};
+
+/* The whole model, at the prices that the objective sets. */
+struct task *task_new(struct arena *arena, const struct model *model, rollout_objective objective);
+/* Minimises the sum of weight[stage] * total[stage], and `penalty_scale` times the penalties of `base`. */
+struct task *task_weighted(struct arena *arena, const struct task *base, const double *weight, double penalty_scale);
+/* One stage on its own, at plain cost and with no penalties. */
+struct task *task_standalone(struct arena *arena, const struct task *base, int stage);
+
+static inline double task_price(const struct task *task, int object, int stage)
+{
+    if (stage < task->opens[object])
+        return INFINITY;
+    if (task->fixed[object] != NEVER)
+        return 0;
+    return task->cost[object] * task->capital[stage] + task->opex[object] * task->running[stage];
+}
+
+/* A hair lower for what `close_to` builds: enough to break ties, too little to matter to a bound. */
+static inline double task_biased_price(const struct task *task, int object, int stage)
+{
+    int before = task->close_to ? task->close_to[object] : NEVER;
+    double bias = before == stage ? 2e-9 : 1e-9;
+    return task_price(task, object, stage) * (before == NEVER ? 1 : 1 - bias);
+}
+
+/* Keeps the plan if it is within the coverage shares and budgets and better than the last. */
+void task_offer(struct worker *worker, struct task *task, const int *plan);
+/* `bound` is on the total price, without the constant. */
+void task_raise_price_bound(struct task *task, double bound);
+void task_raise_bound(struct task *task, double bound);
+void task_set_divisors(struct task *task, const double *divisor);
+/* Paces reports, which cost time in proportion to the model. True for one caller at a time. */
+bool task_wants_report(const struct worker *worker, struct task *task);
+/* The value of the best plan without the constant. */
+double task_best_price(struct task *task);
+bool task_is_solved(struct task *task);
+bool bound_meets(double bound, double value);
+/* The greatest whole number that divides every finite price, or 0 where some price is not whole. */
+double price_step(const double *prices, size_t count);
+/* Takes off what rounding may have added to a computed bound, then rounds up to a multiple of the step. */
+double safe_bound(double bound, double step);
+
+/* The problem's solver, and GLPK where the model is small. */
+void task_solve(struct worker *worker, struct task *task, double deadline);

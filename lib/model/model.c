@@ -1,0 +1,210 @@
+#include "model/model.h"
+
+#include "engine/problem.h"
+
+static void number_demand(struct arena *arena, struct model *model)
+{
+    const rollout_instance *instance = model->instance;
+    int *stage_of = NEW(arena, int, instance->mentions.count);
+    for (int i = 0; i < instance->mentions.count; i++) {
+        const struct mention *mention = &instance->mentions.at[i];
+        stage_of[i] = first_mention(instance, mention->id) == i ? level_position(instance, mention->level) : NONE;
+    }
+    struct lists by_stage = lists_group(arena, stage_of, instance->mentions.count, model->stage_count);
+    model->demand_count = lists_size(&by_stage);
+    model->demand = NEW(arena, struct mention, model->demand_count);
+    model->due = NEW(arena, int, model->demand_count);
+    model->demand_of_symbol = new_ints(arena, instance->meanings.count, NONE);
+    for (int demand = 0; demand < model->demand_count; demand++) {
+        model->demand[demand] = instance->mentions.at[by_stage.item[demand]];
+        model->due[demand] = stage_of[by_stage.item[demand]];
+        model->demand_of_symbol[model->demand[demand].id] = demand;
+    }
+}
+
+/* Demand without a penalty must be served from the first level that sets no coverage share. */
+static void find_required(struct arena *arena, struct model *model)
+{
+    int *next_strict = new_ints(arena, model->stage_count + 1, NEVER);
+    for (int stage = model->stage_count - 1; stage >= 0; stage--) {
+        next_strict[stage] = isnan(model->levels[stage].coverage) ? stage : next_strict[stage + 1];
+        model->has_optional_demand |= next_strict[stage] != stage;
+    }
+    model->required = NEW(arena, int, model->demand_count);
+    for (int demand = 0; demand < model->demand_count; demand++) {
+        model->required[demand] = isnan(model->demand[demand].penalty) ? next_strict[model->due[demand]] : NEVER;
+        model->has_optional_demand |= model->required[demand] != model->due[demand];
+    }
+}
+
+static const struct site *implied_sites(struct arena *arena, const struct model *model)
+{
+    if (isnan(model->instance->network.radius))
+        refuse("network.radius", "the network needs a \"radius\"");
+    struct site *sites = NEW(arena, struct site, model->demand_count);
+    for (int i = 0; i < model->demand_count; i++) {
+        sites[i] = (struct site){.id = model->demand[i].id,
+                                 .place = model->demand[i].place,
+                                 .radius = NAN,
+                                 .terms = rollout_default_site(NULL).terms};
+    }
+    return sites;
+}
+
+static void apply_terms(struct model *model, int object, const rollout_terms *terms)
+{
+    const char *path = model->sites ? "network.sites" : "network.links", *id = model_object_id(model, object);
+    int opens = level_position(model->instance, terms->earliest), fixed = NEVER;
+    if (terms->built && opens > 0)
+        refuse(path, "\"%s\" is built, yet its earliest level is %d; keep one of the two", id, terms->earliest);
+    if (terms->built)
+        fixed = 0;
+    if (terms->committed != ROLLOUT_NO_LEVEL)
+        opens = fixed = level_index(model->instance, terms->committed);
+    if (fixed == NONE)
+        refuse(path, "\"%s\" is committed for level %d, which the forecast does not have; add that level, even empty",
+               id, terms->committed);
+    model->opens[object] = opens < model->stage_count ? opens : NEVER;
+    model->fixed[object] = fixed;
+    model->built[object] = terms->built;
+    model->cost[object] = terms->built ? 0 : terms->cost;
+    model->opex[object] = terms->built ? 0 : terms->opex;
+}
+
+static void number_objects(struct arena *arena, struct model *model)
+{
+    const rollout_instance *instance = model->instance;
+    bool builds_sites = model->problem->builds_sites, implied = sites_are_implied(instance);
+    int count = instance->links.count;
+    if (builds_sites) {
+        count = implied ? model->demand_count : instance->sites.count;
+        model->sites = implied ? implied_sites(arena, model) : instance->sites.at;
+    }
+    model->object_count = count;
+    model->object_symbol = NEW(arena, int, count);
+    model->object_of_symbol = new_ints(arena, instance->meanings.count, NONE);
+    model->cost = NEW(arena, double, count);
+    model->opex = NEW(arena, double, count);
+    model->opens = NEW(arena, int, count);
+    model->fixed = NEW(arena, int, count);
+    model->built = NEW(arena, bool, count);
+    for (int object = 0; object < count; object++) {
+        model->object_symbol[object] = builds_sites ? model->sites[object].id : instance->links.at[object].id;
+        model->object_of_symbol[model->object_symbol[object]] = object;
+        apply_terms(model, object, builds_sites ? &model->sites[object].terms : &instance->links.at[object].terms);
+    }
+}
+
+static int number_node(struct model *model, int symbol)
+{
+    if (model->node_of_symbol[symbol] == NONE)
+        model->node_of_symbol[symbol] = model->node_count++;
+    return model->node_of_symbol[symbol];
+}
+
+static int named_node(const struct model *model, const char *path, const char *id)
+{
+    if (!id)
+        return NONE;
+    int symbol = id_find(&model->instance->symbols, id);
+    if (symbol == NONE || model->node_of_symbol[symbol] == NONE)
+        refuse(path, "the %s \"%s\" is not a node of the network", strchr(path, '.') + 1, id);
+    return model->node_of_symbol[symbol];
+}
+
+static void number_nodes(struct arena *arena, struct model *model)
+{
+    const rollout_instance *instance = model->instance;
+    model->node_of_symbol = new_ints(arena, instance->meanings.count, NONE);
+    model->link_count = instance->links.count;
+    model->end = NEW(arena, int, 2 * model->link_count);
+    for (int link = 0; link < model->link_count; link++) {
+        model->end[2 * link] = number_node(model, instance->links.at[link].from);
+        model->end[2 * link + 1] = number_node(model, instance->links.at[link].to);
+    }
+    for (int node = 0; node < instance->nodes.count; node++)
+        number_node(model, instance->nodes.at[node].id);
+    for (int site = 0; model->sites && site < model->object_count; site++)
+        number_node(model, model->sites[site].id);
+    for (int demand = 0; demand < model->demand_count; demand++) {
+        if (!model->problem->demands_links)
+            number_node(model, model->demand[demand].id);
+        else if (model->object_of_symbol[model->demand[demand].id] == NONE)
+            refuse("levels", "level %d names \"%s\", which is not the id of a link", model->demand[demand].level,
+                   model_demand_id(model, demand));
+    }
+    model->ends_at = lists_group(arena, model->end, 2 * model->link_count, model->node_count);
+    model->root = named_node(model, "network.root", instance->network.root);
+    model->source = named_node(model, "network.source", instance->network.source);
+    model->sink = named_node(model, "network.sink", instance->network.sink);
+    if (model->problem->has_root && model->root == NONE && model->demand_count > 0)
+        model->root = model_demand_node(model, 0);
+}
+
+struct model *model_new(struct arena *arena, const rollout_instance *instance)
+{
+    if (instance->levels.count == 0)
+        refuse("levels", "there is nothing to plan: the forecast has no levels");
+    struct model *model = NEW(arena, struct model, 1);
+    model->instance = instance;
+    model->problem = instance->problem;
+    model->stage_count = instance->levels.count;
+    model->levels = instance->levels.at;
+    number_demand(arena, model);
+    find_required(arena, model);
+    number_objects(arena, model);
+    number_nodes(arena, model);
+    return model;
+}
+
+void model_check_objective(const struct model *model, rollout_objective objective)
+{
+    if ((unsigned)objective > ROLLOUT_NPV)
+        refuse("objective", "there is no objective %d", objective);
+    if (objective == ROLLOUT_RATIO && model->has_optional_demand)
+        refuse("objective", "the objective ratio takes no \"coverage\" or \"penalty\"; use sum, npv or budget");
+}
+
+int model_find_object(const struct model *model, const char *id)
+{
+    int symbol = id_find(&model->instance->symbols, id);
+    return symbol == NONE ? NONE : model->object_of_symbol[symbol];
+}
+
+static void freeze(struct model *model, const char *id, int level)
+{
+    int object = model_find_object(model, id), stage = level_index(model->instance, level);
+    if (!model->problem->takes_constraints)
+        refuse("freeze_through", "freezing does not apply to the problem %s", model->problem->name);
+    if (object == NONE)
+        refuse("freeze_through", "the frozen level %d builds \"%s\", which the network does not have", level, id);
+    if (model->built[object])
+        return;
+    if (stage == NONE)
+        refuse("freeze_through", "the forecast has no level %d to freeze; add that level, even empty", level);
+    if (stage < model->opens[object] || stage > model->fixed[object])
+        refuse("freeze_through", "the frozen level %d builds \"%s\", against its earliest or committed level", level,
+               id);
+    model->opens[object] = model->fixed[object] = stage;
+}
+
+int *model_adopt(struct arena *arena, struct model *model, const rollout_schedule *schedule, int freeze_through)
+{
+    int *plan = new_ints(arena, model->object_count, NEVER);
+    for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
+        int stage = MIN(level_position(model->instance, step->level), model->stage_count - 1);
+        for (size_t i = 0; i < step->build_count; i++) {
+            int object = model_find_object(model, step->build[i]);
+            if (step->level <= freeze_through)
+                freeze(model, step->build[i], step->level);
+            if (object != NONE)
+                plan[object] = MAX(stage, model->opens[object]);
+        }
+    }
+    return plan;
+}
+
+double budget_with_rounding(double budget)
+{
+    return isnan(budget) ? INFINITY : budget + fmin(5e-7, 1e-9 * fmax(1, budget));
+}

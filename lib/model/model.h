@@ -1,0 +1,69 @@
+/* An instance, numbered for the solvers and the verifier. A stage is the position of a level, from 0. A plan gives
+ * each object (site or link) the stage at which it is built, or NEVER. */
+#pragma once
+
+#include "base/lists.h"
+#include "model/instance.h"
+
+/* Later than every stage. */
+enum { NEVER = INT16_MAX };
+
+struct model {
+    const rollout_instance *instance;
+    const struct problem *problem;
+    int stage_count;
+    const struct level *levels;
+
+    int object_count;
+    const struct site *sites; /* the objects, where the problem builds sites */
+    int *object_symbol;
+    int *object_of_symbol;
+    double *cost, *opex; /* 0 for what is built already */
+    int *opens;          /* the first stage at which it may stand, or NEVER */
+    int *fixed;          /* the stage from which it stands in any case, or NEVER */
+    bool *built;
+
+    int demand_count; /* each id once, in rising order of stage */
+    struct mention *demand;
+    int *demand_of_symbol;
+    int *due;      /* the stage from which it counts */
+    int *required; /* the stage from which it must be served, or NEVER */
+    bool has_optional_demand;
+
+    int node_count, link_count;
+    int *node_of_symbol;
+    int *end;             /* link i joins end[2 * i] to end[2 * i + 1] */
+    struct lists ends_at; /* for each node, its indices into `end` */
+    int root, source, sink;
+
+    const void *shape; /* what the problem's prepare() made */
+};
+
+struct model *model_new(struct arena *arena, const rollout_instance *instance);
+/* Refuses an objective that the instance does not suit. */
+void model_check_objective(const struct model *model, rollout_objective objective);
+/* The part of a schedule that still fits the model, as a plan. Fixes what it builds up to the frozen level. */
+int *model_adopt(struct arena *arena, struct model *model, const rollout_schedule *schedule, int freeze_through);
+int model_find_object(const struct model *model, const char *id);
+/* Raises a budget by what adding up costs can get wrong. */
+double budget_with_rounding(double budget);
+
+static inline const char *model_object_id(const struct model *model, int object)
+{
+    return symbol_text(model->instance, model->object_symbol[object]);
+}
+
+static inline const char *model_demand_id(const struct model *model, int demand)
+{
+    return symbol_text(model->instance, model->demand[demand].id);
+}
+
+static inline int model_demand_node(const struct model *model, int demand)
+{
+    return model->node_of_symbol[model->demand[demand].id];
+}
+
+static inline double model_radius(const struct model *model, int site)
+{
+    return isnan(model->sites[site].radius) ? model->instance->network.radius : model->sites[site].radius;
+}

@@ -1,0 +1,161 @@
+#include "model/verify.h"
+
+#include "engine/problem.h"
+
+#define WRONG(...) fail(ROLLOUT_WRONG_SCHEDULE, __VA_ARGS__)
+
+struct audit {
+    struct arena *arena;
+    const struct model *model;
+    const rollout_schedule *schedule;
+    int *plan;
+};
+
+static bool agrees(double stated, double actual)
+{
+    return fabs(stated - actual) <= 1e-6 + 1e-7 * fabs(actual);
+}
+
+static void read_plan(const struct audit *audit)
+{
+    const struct model *model = audit->model;
+    for (int stage = 0; stage < model->stage_count; stage++) {
+        const rollout_step *step = &audit->schedule->levels[stage];
+        if (step->level != model->levels[stage].number)
+            WRONG("the schedule has level %d where the instance has %d", step->level, model->levels[stage].number);
+        for (size_t i = 0; i < step->build_count; i++) {
+            int object = model_find_object(model, step->build[i]);
+            if (object == NONE)
+                WRONG("level %d builds \"%s\", which is not in the network", step->level, step->build[i]);
+            if (audit->plan[object] != NEVER || model->built[object])
+                WRONG("level %d builds \"%s\", which stands already", step->level, step->build[i]);
+            if (stage < model->opens[object])
+                WRONG("level %d builds \"%s\" too early", step->level, step->build[i]);
+            audit->plan[object] = stage;
+        }
+    }
+    for (int object = 0; object < model->object_count; object++) {
+        if (model->built[object])
+            audit->plan[object] = 0;
+        if (audit->plan[object] > model->fixed[object])
+            WRONG("\"%s\" is committed for level %d but not built then", model_object_id(model, object),
+                  model->levels[model->fixed[object]].number);
+    }
+}
+
+/* The penalties for what this stage leaves out, which must be no more than it may. */
+static double check_service(const struct audit *audit, const int *served, int stage)
+{
+    const struct model *model = audit->model;
+    const struct level *level = &model->levels[stage];
+    double whole = 0, missed = 0, penalties = 0;
+    for (int demand = 0; demand < model->demand_count && model->due[demand] <= stage; demand++) {
+        const struct mention *item = &model->demand[demand];
+        whole += item->weight;
+        if (served[demand] <= stage)
+            continue;
+        if (isnan(level->coverage) && isnan(item->penalty))
+            WRONG("\"%s\" is not served at level %d", model_demand_id(model, demand), level->number);
+        missed += item->weight;
+        penalties += isnan(item->penalty) ? 0 : item->penalty;
+    }
+    if (whole - missed < level->coverage * whole * (1 - 1e-9))
+        WRONG("level %d serves a share of %.6g, short of %.6g", level->number, 1 - missed / whole, level->coverage);
+    double stated = audit->schedule->levels[stage].served_share;
+    if (!isnan(stated) && whole > 0 && !agrees(stated, 1 - missed / whole))
+        WRONG("level %d states a served share of %.6g but has %.6g", level->number, stated, 1 - missed / whole);
+    return penalties;
+}
+
+static double discount(const struct model *model, int year)
+{
+    return pow(1 + model->instance->network.discount_rate, (double)model->levels[0].number - year);
+}
+
+/* What 1 a year is worth from this stage up to the next, or in the last year. */
+static double annuity(const struct model *model, int stage)
+{
+    int year = model->levels[stage].number;
+    int next = stage + 1 < model->stage_count ? model->levels[stage + 1].number : year + 1;
+    double rate = model->instance->network.discount_rate, years = (double)next - year;
+    return discount(model, year) * (rate > 0 ? -expm1(-years * log1p(rate)) * (1 + rate) / rate : years);
+}
+
+static double level_ratio(const rollout_step *step, double total)
+{
+    if (!(step->standalone_bound <= step->standalone_best + 1e-6))
+        WRONG("level %d needs a standalone lower bound, at most its standalone best", step->level);
+    return total == 0 ? 1 : total / step->standalone_bound;
+}
+
+static double true_value(const struct audit *audit, const int *served)
+{
+    const struct model *model = audit->model;
+    rollout_objective objective = audit->schedule->objective;
+    struct lists builds = lists_group(audit->arena, audit->plan, model->object_count, model->stage_count);
+    double total = 0, opex = 0, value = 0;
+    for (int stage = 0; stage < model->stage_count; stage++) {
+        const rollout_step *step = &audit->schedule->levels[stage];
+        const struct level *level = &model->levels[stage];
+        double spent = 0, penalties = check_service(audit, served, stage);
+        FOR_EACH (object, builds, stage) {
+            spent += model->cost[object];
+            opex += model->opex[object];
+        }
+        total += spent;
+        if (!agrees(step->build_cost, spent) || !agrees(step->total_cost, total))
+            WRONG("level %d states costs of %.12g and %.12g in total, but its builds cost %.12g and %.12g", step->level,
+                  step->build_cost, step->total_cost, spent, total);
+        if (objective == ROLLOUT_BUDGET && total > level->budget + 1e-6)
+            WRONG("level %d costs %.12g, over its budget of %.12g", step->level, total, level->budget);
+        if (objective == ROLLOUT_RATIO)
+            value = fmax(value, level_ratio(step, total));
+        else if (objective == ROLLOUT_NPV)
+            value += (spent + penalties) * discount(model, level->number) + opex * annuity(model, stage);
+        else
+            value += (total + penalties) * level->weight;
+    }
+    return value;
+}
+
+void verify_schedule(struct arena *arena, const struct model *model, const rollout_schedule *schedule)
+{
+    if (schedule->status != ROLLOUT_OPTIMAL && schedule->status != ROLLOUT_FEASIBLE)
+        WRONG("there is no plan to check: the status is neither optimal nor feasible");
+    if (schedule->problem && strcmp(schedule->problem, model->problem->name) != 0)
+        WRONG("the schedule is for %s, the instance for %s", schedule->problem, model->problem->name);
+    if (schedule->level_count != (size_t)model->stage_count)
+        WRONG("the schedule has %zu levels, the instance %d", schedule->level_count, model->stage_count);
+
+    struct arena *scratch = arena_new(arena);
+    struct audit audit = {scratch, model, schedule, new_ints(scratch, model->object_count, NEVER)};
+    int *served = new_ints(scratch, model->demand_count, NEVER);
+    read_plan(&audit);
+    model->problem->verify(scratch, model, audit.plan, served);
+    double value = true_value(&audit, served);
+    arena_free(scratch);
+
+    if (!isfinite(value) || !agrees(schedule->value, value))
+        WRONG("the value is stated as %.12g but is %.12g", schedule->value, value);
+    bool meets = fabs(schedule->lower_bound - value) <= 1e-6 * fmax(1, value);
+    if (!meets && schedule->lower_bound > value)
+        WRONG("the lower bound %.12g is above the value %.12g", schedule->lower_bound, value);
+    if (!meets && schedule->status == ROLLOUT_OPTIMAL)
+        WRONG("the status is optimal, but the lower bound does not meet the value");
+    if (value > 0 && fabs(schedule->gap - (value - schedule->lower_bound) / value) > 1e-4)
+        WRONG("the gap is stated as %.6g, which the value and the lower bound do not give", schedule->gap);
+}
+
+rollout_result rollout_check(const rollout_instance *instance, const rollout_schedule *schedule, rollout_error *error)
+{
+    struct arena *volatile arena = NULL;
+    struct trap trap;
+    if (TRAPPED(&trap, error)) {
+        arena_free(arena);
+        return trap.kind;
+    }
+    arena = arena_new(NULL);
+    verify_schedule(arena, model_new(arena, instance), schedule);
+    arena_free(arena);
+    return trap_leave(&trap);
+}

@@ -1,0 +1,7 @@
+/* The verifier. It shares the model's numbering with the solvers, and none of their prices, graphs or reach lists. */
+#pragma once
+
+#include "model/model.h"
+
+/* Fails with ROLLOUT_WRONG_SCHEDULE unless the schedule serves the model and its figures are true. */
+void verify_schedule(struct arena *arena, const struct model *model, const rollout_schedule *schedule);

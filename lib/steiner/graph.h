@@ -1,0 +1,41 @@
+/* The task's network after reductions. The root is node 0, and nodes are numbered so that neighbours stay close. */
+#pragma once
+
+#include "engine/task.h"
+
+enum { ROOT = 0 };
+
+struct arc {
+    int head;
+    int twin; /* the same link, the other way */
+};
+
+struct graph {
+    int node_count, arc_count, stage_count;
+    int *first_arc; /* node_count + 1 offsets */
+    struct arc *arcs;
+    double *price; /* by arc, then stage; INFINITY before a link may be built */
+    int *due;      /* by node: NEVER but for terminals, and 0 for the root */
+    int_vec terminals;
+    double forced_price; /* of the links that every plan has, which are not in the graph */
+    double step;         /* divides every plain price, or is 0 */
+
+    /* By link of the model. */
+    int *arc_of; /* one of the two arcs that it is part of, or NONE */
+    int *forced; /* the stage at which every plan builds it, or NEVER */
+};
+
+#define FOR_EACH_ARC(arc, graph, node) \
+    for (int(arc) = (graph)->first_arc[node], arc##_end = (graph)->first_arc[(node) + 1]; (arc) < arc##_end; (arc)++)
+
+static inline size_t graph_slot(const struct graph *graph, int item, int stage)
+{
+    return (size_t)item * (size_t)graph->stage_count + (size_t)stage;
+}
+
+static inline double arc_price(const struct graph *graph, int arc, int stage)
+{
+    return graph->price[graph_slot(graph, arc, stage)];
+}
+
+struct graph *graph_new(struct worker *worker, const struct task *task);
