@@ -1,0 +1,90 @@
+#include "cli/arguments.h"
+
+#include <errno.h>
+#include <getopt.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "names.h"
+
+static const struct {
+    const char *name, *argument;
+    unsigned group;
+    const char *help;
+} options[] = {
+#define X(id, name, argument, group, help) {"--" name, argument, group, help},
+    OPTIONS(X)
+#undef X
+};
+
+/* getopt's values for the table, clear of all letters. */
+enum { FIRST_CODE = 256 };
+
+const char *option_name(enum option_id option)
+{
+    return options[option].name;
+}
+
+struct arguments arguments_parse(struct arena *arena, int argc, char **argv, unsigned groups)
+{
+    struct arguments arguments = {arena};
+    struct option known[OPTION_COUNT + 2] = {{"help", no_argument, NULL, 'h'}};
+    for (int i = 0; i < OPTION_COUNT; i++)
+        known[i + 1] = (struct option){options[i].name + 2, options[i].argument ? required_argument : no_argument, NULL,
+                                       FIRST_CODE + i};
+    for (int code = 0; (code = getopt_long(argc, argv, ":ho:", known, NULL)) != -1;) {
+        int option = code == 'o' ? OPTION_OUTPUT : code - FIRST_CODE;
+        if (code == ':')
+            refuse("", "%s needs a value; see rollout %s --help", argv[optind - 1], argv[0]);
+        if (code == '?' && optopt > 0 && optopt < FIRST_CODE)
+            refuse("", "there is no option -%c; see rollout %s --help", optopt, argv[0]);
+        if (code == '?')
+            refuse("", "there is no option %s; see rollout %s --help", argv[optind - 1], argv[0]);
+        if (code == 'h')
+            arguments.wants_help = true;
+        else if (options[option].group & groups)
+            PUSH(arena, arguments.values[option], optarg ? optarg : "");
+        else
+            refuse("", "%s does not apply to this command; see rollout %s --help", options[option].name, argv[0]);
+    }
+    for (int i = optind; i < argc; i++)
+        PUSH(arena, arguments.operands, argv[i]);
+    return arguments;
+}
+
+void print_options(FILE *out, unsigned groups)
+{
+    for (int i = 0; i < OPTION_COUNT; i++) {
+        if (options[i].group & groups)
+            fprintf(out, "  %s %-*s %s\n", options[i].name, 23 - (int)strlen(options[i].name),
+                    options[i].argument ? options[i].argument : "", options[i].help);
+    }
+}
+
+const char *option_text(const struct arguments *arguments, enum option_id option)
+{
+    const text_vec *values = &arguments->values[option];
+    return values->count > 0 ? values->at[values->count - 1] : NULL;
+}
+
+int option_choice(const struct arguments *arguments, enum option_id option, const char *const *names, int absent)
+{
+    const char *text = option_text(arguments, option);
+    if (text && name_position(names, text) == NONE)
+        refuse(option_name(option), "there is no \"%s\"; choose from %s", text, names_joined(names));
+    return text ? name_position(names, text) : absent;
+}
+
+int64_t option_integer(const struct arguments *arguments, enum option_id option, int64_t least, int64_t most,
+                       int64_t absent)
+{
+    const char *text = option_text(arguments, option);
+    if (!text)
+        return absent;
+    char *end = NULL;
+    errno = 0;
+    int64_t number = strtoll(text, &end, 10);
+    if (end == text || *end || errno || number < least || number > most)
+        refuse(option_name(option), "\"%s\" is not a whole number from %" PRId64 " to %" PRId64, text, least, most);
+    return number;
+}

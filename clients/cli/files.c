@@ -1,0 +1,150 @@
+#include "cli/files.h"
+
+#include <errno.h>
+#include <malloc.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include "instance_json.h"
+#include "schedule_json.h"
+
+enum { READ_SIZE = 1 << 18 };
+
+static void close_input(void *file)
+{
+    gzclose(file);
+}
+
+char_vec read_file(struct arena *arena, const char *path)
+{
+    gzFile file = strcmp(path, "-") == 0 ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path, "rb");
+    if (!file)
+        refuse("", "cannot read %s: %s", path, strerror(errno));
+    arena_defer(arena, close_input, file);
+    char_vec text = {0};
+    for (int count = 1; count > 0; text.count += MAX(count, 0)) {
+        RESERVE(arena, text, (size_t)text.count + READ_SIZE + 1);
+        count = gzread(file, text.at + text.count, READ_SIZE);
+    }
+    int status = Z_OK;
+    gzerror(file, &status);
+    if (status != Z_OK)
+        refuse("", "cannot read %s: %s", path,
+               status == Z_ERRNO ? strerror(errno) : "the gzip data is damaged or cut short");
+    text.at[text.count] = '\0';
+    return text;
+}
+
+void *read_json_file(struct arena *arena, const char *path, void *(*read)(struct arena *, json_t *, void *),
+                     void *context)
+{
+    struct arena *scratch = arena_new(arena);
+    char_vec text = read_file(scratch, path);
+    rollout_error error;
+    struct trap trap;
+    if (TRAPPED(&trap, &error))
+        fail(error.kind, "%s: %s%s%s", path, error.path, error.path[0] ? ": " : "", error.message);
+    void *result = read(arena, parse_json(scratch, text.at, (size_t)text.count), context);
+    trap_leave(&trap);
+    arena_free(scratch);
+    /* jansson's many small blocks would otherwise stay with the process while it solves. */
+    malloc_trim(0);
+    return result;
+}
+
+static void *as_instance(struct arena *arena, json_t *document, void *unused)
+{
+    (void)unused;
+    return instance_from_json(arena, document);
+}
+
+static void *as_schedule(struct arena *arena, json_t *document, void *unused)
+{
+    (void)unused;
+    return schedule_from_json(arena, owned(arena, json_incref(document)), NULL);
+}
+
+rollout_instance *read_instance(struct arena *arena, const char *path)
+{
+    if (has_ending(path, ".csv") || has_ending(path, ".tsv") || has_ending(path, ".xlsx"))
+        refuse("", "%s is a table, not a JSON instance; plan it with rollout towers or rollout fibre", path);
+    return read_json_file(arena, path, as_instance, NULL);
+}
+
+rollout_schedule *read_schedule(struct arena *arena, const char *path)
+{
+    return read_json_file(arena, path, as_schedule, NULL);
+}
+
+bool has_ending(const char *path, const char *ending)
+{
+    size_t length = strlen(path), wanted = strlen(ending);
+    if (length > 3 && strcasecmp(path + length - 3, ".gz") == 0)
+        length -= 3;
+    return length >= wanted && strncasecmp(path + length - wanted, ending, wanted) == 0;
+}
+
+static void abandon(void *handle)
+{
+    struct output *output = handle;
+    if (output->stream)
+        fclose(output->stream);
+    if (output->draft)
+        unlink(output->draft);
+}
+
+struct output *output_open(struct arena *arena, const char *path)
+{
+    struct output *output = NEW(arena, struct output, 1);
+    *output = (struct output){stdout, "the output"};
+    if (!path || strcmp(path, "-") == 0)
+        return output;
+    /* Devices and pipes are written in place, and a symbolic link stays one. */
+    struct stat status;
+    bool exists = stat(path, &status) == 0;
+    *output = (struct output){NULL, path, path};
+    if (!exists || S_ISREG(status.st_mode)) {
+        char *resolved = NEW(arena, char, PATH_MAX);
+        output->target = exists && realpath(path, resolved) ? resolved : path;
+        output->draft = arena_printf(arena, "%s.%d.%zx.part", output->target, getpid(), (size_t)output % 0x100000);
+    }
+    arena_defer(arena, abandon, output);
+    output->stream = fopen(output->draft ? output->draft : path, output->draft ? "wx" : "w");
+    if (!output->stream)
+        fail(ROLLOUT_IO, "cannot write %s: %s", path, strerror(errno));
+    if (exists && output->draft)
+        fchmod(fileno(output->stream), status.st_mode);
+    return output;
+}
+
+void output_close(struct output *output)
+{
+    bool failed = fflush(output->stream) != 0 || ferror(output->stream);
+    if (!failed && output->draft)
+        failed = fsync(fileno(output->stream)) != 0 || rename(output->draft, output->target) != 0;
+    if (failed)
+        fail(ROLLOUT_IO, "cannot write %s: %s", output->path, strerror(errno));
+}
+
+void print_safely(FILE *out, const char *text)
+{
+    for (const unsigned char *letter = (const unsigned char *)text; letter && *letter; letter++) {
+        bool is_upper_control = letter[0] == 0xC2 && letter[1] >= 0x80 && letter[1] < 0xA0;
+        letter += is_upper_control;
+        fputc(is_upper_control || *letter < ' ' || *letter == 0x7F ? ' ' : *letter, out);
+    }
+}
+
+void note(const char *format, ...)
+{
+    char line[1500];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    print_safely(stderr, line);
+    fputc('\n', stderr);
+}

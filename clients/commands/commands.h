@@ -1,0 +1,20 @@
+/* The commands of rollout. Each returns its exit status. */
+#pragma once
+
+#include "cli/arguments.h"
+
+enum { EXIT_DONE, EXIT_FAILED, EXIT_BAD_INPUT, EXIT_INFEASIBLE, EXIT_UNKNOWN };
+
+int command_solve(const struct arguments *arguments);
+int command_towers(const struct arguments *arguments);
+int command_fibre(const struct arguments *arguments);
+int command_check(const struct arguments *arguments);
+int command_export(const struct arguments *arguments);
+int command_compare(const struct arguments *arguments);
+int command_diff(const struct arguments *arguments);
+int command_session(const struct arguments *arguments);
+int command_stats(const struct arguments *arguments);
+
+rollout_instance *load_instance(const struct arguments *arguments, const char *path);
+/* Applies the options about money, and saves the instance where that is asked for. */
+rollout_instance *finish_instance(const struct arguments *arguments, rollout_instance *instance);

@@ -1,0 +1,139 @@
+/* rollout diff: how one schedule differs from another. */
+#include "cli/files.h"
+#include "commands/commands.h"
+#include "report/report.h"
+#include "schedule_json.h"
+
+enum change { ADDED, DROPPED, BROUGHT_FORWARD, PUT_OFF };
+static const char *const keys[] = {"added", "dropped", "brought_forward", "put_off"};
+static const char *const titles[] = {"Added", "Dropped", "Brought forward", "Put off"};
+
+struct builds {
+    struct id_table ids;
+    int_vec level;
+};
+
+static const rollout_schedule *read_plan(struct arena *arena, const char *path)
+{
+    const rollout_schedule *schedule = read_schedule(arena, path);
+    if (!has_plan(schedule))
+        refuse("", "%s holds no plan", path);
+    return schedule;
+}
+
+static struct builds list_builds(struct arena *arena, const rollout_schedule *schedule)
+{
+    struct builds builds = {0};
+    for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
+        for (size_t i = 0; i < step->build_count; i++) {
+            if (id_intern(arena, &builds.ids, step->build[i]) == builds.level.count)
+                PUSH(arena, builds.level, step->level);
+        }
+    }
+    return builds;
+}
+
+static void add_change(json_t *difference, enum change change, const char *id, int from, int to)
+{
+    json_t *entry = push(json_object_get(difference, keys[change]), json_object());
+    put_string(entry, "id", id);
+    put_level(entry, "old_level", from);
+    put_level(entry, "new_level", to);
+}
+
+static void compare_builds(json_t *difference, struct builds old, struct builds new)
+{
+    int kept = 0;
+    for (int change = 0; change < LENGTH(keys); change++)
+        put(difference, keys[change], json_array());
+    for (int i = 0; i < new.level.count; i++) {
+        int was = id_find(&old.ids, id_text(&new.ids, i)), from = was == NONE ? ROLLOUT_NO_LEVEL : old.level.at[was],
+            to = new.level.at[i];
+        kept += from == to;
+        if (from != to)
+            add_change(difference,
+                       was == NONE ? ADDED
+                       : to < from ? BROUGHT_FORWARD
+                                   : PUT_OFF,
+                       id_text(&new.ids, i), from, to);
+    }
+    for (int i = 0; i < old.level.count; i++) {
+        if (id_find(&new.ids, id_text(&old.ids, i)) == NONE)
+            add_change(difference, DROPPED, id_text(&old.ids, i), old.level.at[i], ROLLOUT_NO_LEVEL);
+    }
+    put_number(difference, "unchanged", kept);
+}
+
+static void put_costs(json_t *object, double old, double new)
+{
+    put_number(object, "old", old);
+    put_number(object, "new", new);
+    put_number(object, "change", tidy(new - old));
+}
+
+static void compare_costs(json_t *difference, const rollout_schedule *old, const rollout_schedule *new)
+{
+    json_t *levels = put(difference, "levels", json_array());
+    for (size_t i = 0, j = 0; i < old->level_count || j < new->level_count;) {
+        int level = MIN(i < old->level_count ? old->levels[i].level : INT_MAX,
+                        j < new->level_count ? new->levels[j].level : INT_MAX);
+        double before = i < old->level_count && old->levels[i].level == level ? old->levels[i++].build_cost : 0;
+        double after = j < new->level_count &&new->levels[j].level == level ? new->levels[j++].build_cost : 0;
+        json_t *entry = push(levels, json_object());
+        put_level(entry, "level", level);
+        put_costs(entry, before, after);
+    }
+    put_costs(put(difference, "value", json_object()), old->value, new->value);
+}
+
+static double number(json_t *object, const char *key)
+{
+    return json_number_value(json_object_get(object, key));
+}
+
+static void print_costs(FILE *out, json_t *costs)
+{
+    char change[80];
+    snprintf(change, sizeof change, "%s%s", number(costs, "change") > 0 ? "+" : "",
+             amount(number(costs, "change")).text);
+    fprintf(out, " %14s %14s %14s\n", amount(number(costs, "old")).text, amount(number(costs, "new")).text, change);
+}
+
+static void print_difference(FILE *out, json_t *difference)
+{
+    size_t index = 0;
+    json_t *entry = NULL;
+    for (int change = 0; change < LENGTH(keys); change++) {
+        fprintf(out, "%s: %zu\n", titles[change], json_array_size(json_object_get(difference, keys[change])));
+        json_array_foreach (json_object_get(difference, keys[change]), index, entry) {
+            fputs("  ", out);
+            print_safely(out, json_string_value(json_object_get(entry, "id")));
+            if (change == ADDED || change == DROPPED)
+                fprintf(out, "  in %.0f\n", number(entry, change == ADDED ? "new_level" : "old_level"));
+            else
+                fprintf(out, "  from %.0f to %.0f\n", number(entry, "old_level"), number(entry, "new_level"));
+        }
+    }
+    fprintf(out, "Unchanged: %.0f\n\n%6s %14s %14s %14s\n", number(difference, "unchanged"), "Cost", "Old", "New",
+            "Change");
+    json_array_foreach (json_object_get(difference, "levels"), index, entry) {
+        fprintf(out, "%6.0f", number(entry, "level"));
+        print_costs(out, entry);
+    }
+    fprintf(out, "%6s", "Value");
+    print_costs(out, json_object_get(difference, "value"));
+}
+
+int command_diff(const struct arguments *arguments)
+{
+    struct arena *arena = arguments->arena;
+    const rollout_schedule *old = read_plan(arena, arguments->operands.at[0]),
+                           *new = read_plan(arena, arguments->operands.at[1]);
+    if (old->objective != new->objective)
+        note("the two have different objectives, so their values do not compare");
+    json_t *difference = owned(arena, json_object());
+    compare_builds(difference, list_builds(arena, old), list_builds(arena, new));
+    compare_costs(difference, old, new);
+    report_value(arena, open_destinations(arguments, FORMAT_JSON), difference, print_difference);
+    return EXIT_DONE;
+}

@@ -1,0 +1,92 @@
+/* The commands that take one instance: solve, towers, fibre, check and export. */
+#include "cli/files.h"
+#include "cli/planner.h"
+#include "commands/commands.h"
+#include "import/import.h"
+#include "instance_json.h"
+#include "names.h"
+#include "report/report.h"
+
+rollout_instance *load_instance(const struct arguments *arguments, const char *path)
+{
+    return read_instance(arguments->arena, path);
+}
+
+rollout_instance *finish_instance(const struct arguments *arguments, rollout_instance *instance)
+{
+    apply_money_options(arguments, instance);
+    if (option_text(arguments, OPTION_SAVE_INSTANCE)) {
+        struct arena *arena = arena_new(arguments->arena);
+        struct output *output = output_open(arena, option_text(arguments, OPTION_SAVE_INSTANCE));
+        fputs(instance_to_text(arena, instance), output->stream);
+        output_close(output);
+        arena_free(arena);
+    }
+    return instance;
+}
+
+static int plan(const struct arguments *arguments, rollout_instance *(*load)(const struct arguments *, const char *))
+{
+    rollout_options options = planning_options(arguments);
+    if (option_text(arguments, OPTION_BUDGET) && options.objective != ROLLOUT_BUDGET)
+        refuse("--budget", "it needs --objective budget");
+    if (option_text(arguments, OPTION_DISCOUNT_RATE) && options.objective != ROLLOUT_NPV)
+        note("--discount-rate counts only under --objective npv");
+    destination_vec destinations = open_destinations(arguments, FORMAT_HTML);
+    const rollout_instance *instance = finish_instance(arguments, load(arguments, arguments->operands.at[0]));
+    check_destinations(destinations, instance);
+    return report_schedule(arguments->arena, destinations, instance, plan_anywhere(arguments, instance, &options));
+}
+
+int command_solve(const struct arguments *arguments)
+{
+    return plan(arguments, load_instance);
+}
+
+int command_towers(const struct arguments *arguments)
+{
+    return plan(arguments, import_towers);
+}
+
+int command_fibre(const struct arguments *arguments)
+{
+    return plan(arguments, import_fibre);
+}
+
+int command_check(const struct arguments *arguments)
+{
+    const rollout_instance *instance = load_instance(arguments, arguments->operands.at[0]);
+    const rollout_schedule *schedule = read_schedule(arguments->arena, arguments->operands.at[1]);
+    rollout_error error;
+    rollout_result result = rollout_check(instance, schedule, &error);
+    if (result == ROLLOUT_WRONG_SCHEDULE)
+        fail(ROLLOUT_WRONG_SCHEDULE, "%s is wrong: %s", arguments->operands.at[1], error.message);
+    must(result, &error);
+    printf("OK: the schedule serves every level, and its value of %s is true.\n", amount(schedule->value).text);
+    return EXIT_DONE;
+}
+
+static void write_text(void *stream, const char *text)
+{
+    fputs(text, stream);
+}
+
+int command_export(const struct arguments *arguments)
+{
+    const text_vec *operands = &arguments->operands;
+    if (!option_text(arguments, OPTION_LP))
+        refuse("", "say what to export: --lp");
+    rollout_objective objective =
+        (rollout_objective)option_choice(arguments, OPTION_OBJECTIVE, objective_names, ROLLOUT_SUM);
+    /* The output may also come as an operand, before or after the instance. */
+    int source = operands->count > 1 && has_ending(operands->at[0], ".lp");
+    const rollout_instance *instance = load_instance(arguments, operands->at[source]);
+    if (operands->count > 1 && !has_ending(operands->at[!source], ".lp"))
+        refuse("", "%s does not end in .lp; name the output with -o", operands->at[!source]);
+    struct output *output = output_open(arguments->arena, operands->count > 1 ? operands->at[!source]
+                                                                              : option_text(arguments, OPTION_OUTPUT));
+    rollout_error error;
+    must(rollout_export_lp(instance, objective, write_text, output->stream, &error), &error);
+    output_close(output);
+    return EXIT_DONE;
+}

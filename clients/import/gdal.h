@@ -1,0 +1,64 @@
+/* GDAL, loaded only when a file needs it: it takes a hundred libraries with it, and nothing else needs it to build or
+ * run. These are the parts of its stable C interface that are used. */
+#pragma once
+
+/* Result, name, parameters. Every handle is a pointer. */
+#define GDAL_FUNCTIONS(X)                                                                                          \
+    X(void, GDALAllRegister, (void))                                                                               \
+    X(void *, GDALOpenEx, (const char *, unsigned, const char *const *, const char *const *, const char *const *)) \
+    X(void, GDALClose, (void *))                                                                                   \
+    X(int, GDALDatasetGetLayerCount, (void *))                                                                     \
+    X(void *, GDALDatasetGetLayer, (void *, int))                                                                  \
+    X(void *, GDALDatasetExecuteSQL, (void *, const char *, void *, const char *))                                 \
+    X(void, GDALDatasetReleaseResultSet, (void *, void *))                                                         \
+    X(const char *, OGR_L_GetName, (void *))                                                                       \
+    X(void *, OGR_L_GetLayerDefn, (void *))                                                                        \
+    X(void *, OGR_L_GetSpatialRef, (void *))                                                                       \
+    X(void *, OGR_L_GetNextFeature, (void *))                                                                      \
+    X(void, OGR_L_ResetReading, (void *))                                                                          \
+    X(int, OGR_FD_GetFieldCount, (void *))                                                                         \
+    X(void *, OGR_FD_GetFieldDefn, (void *, int))                                                                  \
+    X(const char *, OGR_Fld_GetNameRef, (void *))                                                                  \
+    X(const char *, OGR_L_GetFIDColumn, (void *))                                                                  \
+    X(long long, OGR_F_GetFID, (void *))                                                                           \
+    X(const char *, OGR_F_GetFieldAsString, (void *, int))                                                         \
+    X(void *, OGR_F_GetGeometryRef, (void *))                                                                      \
+    X(void, OGR_F_Destroy, (void *))                                                                               \
+    X(void *, OGR_G_CreateGeometry, (int))                                                                         \
+    X(void *, OGR_G_GetLinearGeometry, (void *, double, char **))                                                  \
+    X(void, OGR_G_DestroyGeometry, (void *))                                                                       \
+    X(int, OGR_G_Centroid, (void *, void *))                                                                       \
+    X(int, OGR_G_IsEmpty, (void *))                                                                                \
+    X(int, OGR_G_GetDimension, (void *))                                                                           \
+    X(int, OGR_G_GetGeometryCount, (void *))                                                                       \
+    X(void *, OGR_G_GetGeometryRef, (void *, int))                                                                 \
+    X(int, OGR_G_GetPointCount, (void *))                                                                          \
+    X(double, OGR_G_GetX, (void *, int))                                                                           \
+    X(double, OGR_G_GetY, (void *, int))                                                                           \
+    X(void *, OSRNewSpatialReference, (const char *))                                                              \
+    X(void, OSRRelease, (void *))                                                                                  \
+    X(int, OSRIsGeographic, (void *))                                                                              \
+    X(int, OSRIsProjected, (void *))                                                                               \
+    X(int, OSRSetFromUserInput, (void *, const char *))                                                            \
+    X(void, OSRSetAxisMappingStrategy, (void *, int))                                                              \
+    X(void, OSRSetPROJEnableNetwork, (int))                                                                        \
+    X(void *, OCTNewCoordinateTransformation, (void *, void *))                                                    \
+    X(void, OCTDestroyCoordinateTransformation, (void *))                                                          \
+    X(int, OCTTransform, (void *, int, double *, double *, double *))                                              \
+    X(void, CPLSetConfigOption, (const char *, const char *))                                                      \
+    X(void *, CPLSetErrorHandler, (void (*)(int, int, const char *)))                                              \
+    X(void, CPLHTTPSetFetchCallback, (void *(*)(void), void *))                                                    \
+    X(void, CPLErrorReset, (void))                                                                                 \
+    X(int, CPLGetLastErrorType, (void))                                                                            \
+    X(const char *, CPLGetLastErrorMsg, (void))
+
+enum { GDAL_OPEN_VECTOR = 0x44, GDAL_POINT = 1, GDAL_FAILURE = 3, GDAL_LONGITUDE_FIRST = 0 };
+
+struct gdal {
+#define X(result, name, parameters) result(*name) parameters; /* NOLINT(bugprone-macro-parentheses) */
+    GDAL_FUNCTIONS(X)
+#undef X
+};
+
+/* Fails, saying what to install, where `path` needs GDAL and there is none. */
+const struct gdal *gdal_load(const char *path);

@@ -1,0 +1,32 @@
+/* Numbers, years and quantities as people write them. */
+#pragma once
+
+#include "cli/arguments.h"
+
+struct number {
+    double value;     /* NAN where the text is no number */
+    double otherwise; /* for 1,234 or 1.234: the value if the mark groups thousands; else NAN */
+    char mark;        /* the decimal mark that `value` assumes, or 0 where the text does not tell */
+    const char *unit; /* the rest of the text */
+};
+
+struct number scan_number(const char *text);
+/* A whole number, or the year of a date; ROLLOUT_NO_LEVEL for anything else. */
+int scan_year(const char *text);
+
+enum dimension { NO_DIMENSION, LENGTH, DURATION };
+
+struct quantity {
+    double value; /* in metres or seconds */
+    enum dimension dimension;
+};
+
+/* What one of this unit is worth: 1 for "", NAN for what is no unit. */
+struct quantity unit_named(const char *name);
+/* These refuse in the option's name. */
+struct quantity option_quantity(const struct arguments *arguments, enum option_id option, double absent);
+double option_measure(const struct arguments *arguments, enum option_id option, enum dimension dimension,
+                      double absent);
+/* 0.8 or 80%. */
+double parse_share(enum option_id option, const char *text);
+double parse_amount(enum option_id option, const char *text);

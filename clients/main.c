@@ -1,0 +1,113 @@
+/* rollout, the reference client: finds the command, and turns a failure into a message and an exit status. */
+#include <signal.h>
+
+#include "cli/files.h"
+#include "commands/commands.h"
+
+#define SOLVING (FOR_MONEY | FOR_OBJECTIVE | FOR_EFFORT | FOR_PLANNING | FOR_OUTPUT | FOR_SERVER)
+
+static const struct command {
+    const char *name, *operands;
+    int least, most;
+    unsigned groups;
+    int (*run)(const struct arguments *);
+    const char *summary, *examples;
+} commands[] = {
+    {"towers", "DEMAND", 1, 1, FOR_TOWERS | FOR_TABLES | SOLVING, command_towers,
+     "plan which towers to build in which year",
+     "  rollout towers towns.csv --radius 12km -o map.html\n"
+     "  rollout towers homes.xlsx --sites masts.gpkg --radius 800m -o plan.csv\n"
+     "  rollout towers towns.csv --radius 12km --coverage 2027=80%,2031=98%\n"},
+    {"fibre", "DEMAND", 1, 1, FOR_FIBRE | FOR_TABLES | SOLVING, command_fibre,
+     "plan which fibre routes to build in which year",
+     "  rollout fibre premises.csv --streets city.osm.pbf --root 15.60,48.41 -o map.html\n"
+     "  rollout fibre demand.csv --links routes.csv --nodes towns.csv\n"},
+    {"solve", "INSTANCE.json[.gz]", 1, 1, SOLVING, command_solve, "plan an instance of any of the four problems",
+     "  rollout solve instance.json --time-limit 60 -o plan.json\n"
+     "  rollout solve instance.json --start-from plan.json --freeze-through 2028\n"},
+    {"check", "INSTANCE SCHEDULE", 2, 2, 0, command_check, "verify a schedule and its figures",
+     "  rollout check instance.json plan.json\n"},
+    {"compare", "INSTANCE", 1, 1, FOR_EFFORT | FOR_OUTPUT | FOR_SERVER, command_compare,
+     "show what nesting costs and what the forecast is worth", "  rollout compare instance.json --time-limit 40\n"},
+    {"diff", "OLD NEW", 2, 2, FOR_OUTPUT, command_diff, "show how two schedules differ",
+     "  rollout diff plan.json replan.json\n"},
+    {"export", "--lp INSTANCE", 1, 2, FOR_EXPORT | FOR_OBJECTIVE | FOR_OUTPUT, command_export,
+     "write the model for a MILP solver", "  rollout export --lp instance.json -o model.lp\n"},
+    {"session", "list|open|add|solve|show|cancel|close ...", 1, 3,
+     FOR_TOWERS | FOR_FIBRE | FOR_TABLES | FOR_SESSION | SOLVING, command_session,
+     "keep a forecast on a server, and replan as it moves",
+     "  rollout session open towers towns.csv --radius 12km --name north    (or: fibre DEMAND, or INSTANCE)\n"
+     "  rollout session add s1 revised.csv --replace\n"
+     "  rollout session solve s1 -o map.html\n"
+     "  rollout session show s1\n"
+     "  rollout session close s1\n"},
+    {"stats", "", 0, 0, FOR_OUTPUT | FOR_SERVER, command_stats, "show a server's load",
+     "  rollout stats --format prometheus\n"},
+};
+
+static void print_overview(FILE *out)
+{
+    fputs("Rollout plans what to build in which year, and proves how good the plan is.\n\nUsage: rollout COMMAND "
+          "[OPTIONS]\n\n",
+          out);
+    for (int i = 0; i < LENGTH(commands); i++)
+        fprintf(out, "  %-9s %s\n", commands[i].name, commands[i].summary);
+    fprintf(out,
+            "\nExamples:\n%s%s\nrollout COMMAND --help lists a command's options.\n"
+            "Exit status: 0 done, 1 failed, 2 bad usage or input, 3 infeasible, 4 unknown.\n",
+            commands[0].examples, commands[1].examples);
+}
+
+static int run_command(struct arena *arena, const struct command *command, int argc, char **argv)
+{
+    struct arguments arguments = arguments_parse(arena, argc, argv, command->groups);
+    if (arguments.wants_help) {
+        printf("rollout %s: %s.\n\nUsage: rollout %s %s\n\n", command->name, command->summary, command->name,
+               command->operands);
+        print_options(stdout, command->groups);
+        printf("%sExamples:\n%s", command->groups ? "\n" : "", command->examples);
+        return EXIT_DONE;
+    }
+    if (arguments.operands.count < command->least || arguments.operands.count > command->most)
+        refuse("", "usage: rollout %s %s; see rollout %s --help", command->name, command->operands, command->name);
+    return command->run(&arguments);
+}
+
+static int run(struct arena *arena, int argc, char **argv)
+{
+    if (argc < 2) {
+        print_overview(stderr);
+        return EXIT_BAD_INPUT;
+    }
+    for (int i = 0; i < LENGTH(commands); i++) {
+        if (strcmp(argv[1], commands[i].name) == 0)
+            return run_command(arena, &commands[i], argc - 1, argv + 1);
+    }
+    if (strcmp(argv[1], "--version") == 0)
+        puts("rollout " ROLLOUT_VERSION);
+    else if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 || strcmp(argv[1], "help") == 0)
+        print_overview(stdout);
+    else
+        refuse("", "there is no command \"%s\"; see rollout --help", argv[1]);
+    return EXIT_DONE;
+}
+
+int main(int argc, char **argv)
+{
+    struct arena *volatile arena = NULL;
+    rollout_error error;
+    struct trap trap;
+    signal(SIGPIPE, SIG_IGN);
+    if (TRAPPED(&trap, &error)) {
+        note("rollout: %s%s%s", error.path, error.path[0] ? ": " : "", error.message);
+        arena_free(arena);
+        return error.kind == ROLLOUT_INVALID_INPUT || error.kind == ROLLOUT_TOO_LARGE || error.kind == ROLLOUT_NOT_FOUND
+                   ? EXIT_BAD_INPUT
+                   : EXIT_FAILED;
+    }
+    arena = arena_new(NULL);
+    int status = run(arena, argc, argv);
+    trap_leave(&trap);
+    arena_free(arena);
+    return status;
+}

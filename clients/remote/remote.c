@@ -1,0 +1,140 @@
+#include "remote/remote.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "cli/files.h"
+#include "framing.h"
+#include "names.h"
+#include "remote/channel.h"
+
+/* A restart of the daemon may take this long. */
+enum { RETRIES = 120, RETRY_MICROSECONDS = 250000 };
+
+struct remote {
+    const struct arguments *arguments;
+    const char *address, *token;
+    struct arena *arena; /* of the current connection, or NULL */
+    struct channel *channel;
+    struct framer framer;
+    json_int_t last_id;
+};
+
+const char *remote_address(const struct arguments *arguments)
+{
+    const char *address = option_text(arguments, OPTION_SERVER), *usual = getenv("ROLLOUT_SERVER");
+    return address || !usual || !*usual ? address : usual;
+}
+
+static const char *find_token(const struct arguments *arguments)
+{
+    const char *path = option_text(arguments, OPTION_TOKEN_FILE), *given = getenv("ROLLOUT_TOKEN");
+    char *token = path ? read_file(arguments->arena, path).at : arena_string(arguments->arena, given ? given : "");
+    token += strspn(token, " \t\r\n");
+    token[strcspn(token, " \t\r\n")] = '\0';
+    return *token ? token : NULL;
+}
+
+static json_int_t send_request(struct remote *remote, const char *method, json_t *params)
+{
+    struct arena *arena = arena_new(remote->arena);
+    json_t *request = owned(arena, json_pack("{s:s, s:I, s:s, s:O*}", "jsonrpc", "2.0", "id", ++remote->last_id,
+                                             "method", method, "params", params));
+    const char *line = arena_printf(arena, "%s\n", dump_json(arena, request, JSON_COMPACT));
+    channel_send(remote->channel, line, strlen(line));
+    arena_free(arena);
+    return remote->last_id;
+}
+
+/* NULL where none is complete yet. */
+static json_t *receive_message(struct remote *remote, struct arena *arena)
+{
+    struct frame frame = framer_next(&remote->framer);
+    if (frame.kind == FRAME_INCOMPLETE) {
+        char bytes[1 << 16];
+        framer_feed(&remote->framer, bytes, channel_receive(remote->channel, bytes, sizeof bytes));
+        return NULL;
+    }
+    json_t *message = json_loadb(frame.text, frame.length, 0, NULL);
+    if (!json_is_object(message))
+        fail(ROLLOUT_INTERNAL, "%s does not answer like rolloutd", remote->address);
+    return owned(arena, message);
+}
+
+static _Noreturn void fail_as_server(json_t *error)
+{
+    const char *message = json_string_value(json_object_get(error, "message"));
+    rollout_result kind = error_kind_named(json_string_value(json_object_get(json_object_get(error, "data"), "kind")));
+    fail(kind, "%s%s", message ? message : "the server gave no reason",
+         kind == ROLLOUT_UNAUTHORIZED ? ". Put your token in $ROLLOUT_TOKEN, or give --token-file" : "");
+}
+
+static void pass_on_progress(const struct watcher *watcher, json_t *params)
+{
+    struct fields fields = fields_of(params, NULL, NULL);
+    if (watcher && watcher->on_progress)
+        watcher->on_progress(watcher->context,
+                             &(rollout_progress){field_number(fields, "seconds", 0), field_number(fields, "value", NAN),
+                                                 field_number(fields, "lower_bound", NAN)});
+}
+
+static json_t *exchange(struct remote *remote, struct arena *arena, const char *method, json_t *params,
+                        const struct watcher *watcher)
+{
+    json_int_t id = send_request(remote, method, params);
+    for (bool has_cancelled = false;;) {
+        if (watcher && watcher->on_progress && *watcher->is_interrupted && !has_cancelled)
+            has_cancelled = send_request(remote, "plan.cancel", params);
+        json_t *message = receive_message(remote, arena), *answers = json_object_get(message, "id");
+        if (json_object_get(message, "method"))
+            pass_on_progress(watcher, json_object_get(message, "params"));
+        if (!json_is_null(answers) && json_integer_value(answers) != id)
+            continue;
+        if (json_object_get(message, "error"))
+            fail_as_server(json_object_get(message, "error"));
+        return json_object_get(message, "result");
+    }
+}
+
+static void connect_and_greet(struct remote *remote)
+{
+    const struct arguments *arguments = remote->arguments;
+    const char *ca_file = option_text(arguments, OPTION_CA_FILE);
+    arena_free(remote->arena);
+    remote->arena = NULL;
+    remote->arena = arena_new(arguments->arena);
+    remote->framer = (struct framer){remote->arena, INT_MAX};
+    remote->channel =
+        channel_open(remote->arena, remote->address, ca_file || option_text(arguments, OPTION_TLS), ca_file);
+    json_t *params = owned(remote->arena, json_object());
+    put_string(params, "token", remote->token);
+    exchange(remote, remote->arena, "hello", params, NULL);
+}
+
+struct remote *remote_connect(const struct arguments *arguments, const char *address)
+{
+    struct remote *remote = NEW(arguments->arena, struct remote, 1);
+    *remote = (struct remote){arguments, address, find_token(arguments)};
+    connect_and_greet(remote);
+    return remote;
+}
+
+json_t *remote_call(struct remote *remote, struct arena *arena, const char *method, json_t *params,
+                    const struct watcher *watcher)
+{
+    volatile int failures = 0;
+    rollout_error error;
+    struct trap trap;
+    while (TRAPPED(&trap, &error)) {
+        if (error.kind != ROLLOUT_IO || failures == RETRIES || (watcher && *watcher->is_interrupted))
+            fail_with(&error);
+        if (failures++ == 0)
+            note("%s; trying again", error.message);
+        usleep(RETRY_MICROSECONDS);
+    }
+    if (failures > 0)
+        connect_and_greet(remote);
+    json_t *result = exchange(remote, arena, method, params, watcher);
+    trap_leave(&trap);
+    return result;
+}

@@ -1,0 +1,65 @@
+/* A feature for each build, and for each demand item that is served late or never. */
+#include "report/report.h"
+
+static json_t *position(rollout_place place)
+{
+    return json_pack("[f, f]", tidy(place.x), tidy(place.y));
+}
+
+static json_t *geometry(rollout_place from, const rollout_node *to)
+{
+    if (!from.metric || (to && !to->place.metric))
+        return json_null();
+    if (!to)
+        return json_pack("{s:s, s:o}", "type", "Point", "coordinates", position(from));
+    return json_pack("{s:s, s:[o, o]}", "type", "LineString", "coordinates", position(from), position(to->place));
+}
+
+static json_t *begin_feature(json_t *feature, const char *kind, const char *id, const char *name, int year)
+{
+    put_string(feature, "type", "Feature");
+    json_t *properties = put(feature, "properties", json_object());
+    put_string(properties, "kind", kind);
+    put_string(properties, "id", id);
+    put_string(properties, "name", name);
+    put_level(properties, "year", year);
+    return properties;
+}
+
+static void end_feature(FILE *out, struct arena *arena, json_t *feature, json_t *shape, int *count)
+{
+    put(feature, "geometry", shape);
+    fputs((*count)++ > 0 ? ",\n" : "\n", out);
+    struct arena *scratch = arena_new(arena);
+    fputs(dump_json(scratch, feature, JSON_COMPACT), out);
+    arena_free(scratch);
+}
+
+void write_geojson(FILE *out, const struct report *report)
+{
+    json_t *feature = owned(report->arena, json_object());
+    int count = 0, served_from = 0;
+    fputs("{\"type\":\"FeatureCollection\",\"features\":[", out);
+    for (int i = 0; i < report->builds.count; i++) {
+        const struct build *build = &report->builds.at[i];
+        if (build->level == ROLLOUT_NO_LEVEL)
+            continue;
+        json_t *properties =
+            begin_feature(feature, report->builds_sites ? "site" : "link", build->id, build->name, build->level);
+        put_number(properties, "cost", tidy(build->cost));
+        put_number(properties, "radius", build->radius);
+        put_string(properties, "from", build->to.id ? build->from.id : NULL);
+        put_string(properties, "to", build->to.id);
+        end_feature(out, report->arena, feature, geometry(build->from.place, report->builds_sites ? NULL : &build->to),
+                    &count);
+    }
+    rollout_demand demand;
+    for (size_t cursor = 0;
+         report->schedule->left_out_count > 0 && next_served(report, &cursor, &demand, &served_from);) {
+        if (served_from == demand.level)
+            continue;
+        put_level(begin_feature(feature, "left out", demand.id, demand.name, demand.level), "served_from", served_from);
+        end_feature(out, report->arena, feature, geometry(demand.place, NULL), &count);
+    }
+    fputs("\n]}\n", out);
+}

@@ -1,0 +1,186 @@
+// The page around the canvas. Users' text only ever reaches it as text nodes.
+
+const plan = JSON.parse(document.getElementById('plan').textContent);
+const lastStage = plan.levels.length - 1;
+const crs = plan.space === 'geo' ? L.CRS.EPSG3857 : L.CRS.Simple;
+const [title, noun] = {'r-domination': ['Tower rollout', 'sites'], 'steiner': ['Fibre rollout', 'links'],
+                       'edge-cover': ['Link rollout', 'links'], 'cut': ['Links to cut', 'links']}[plan.problem];
+const ROWS_AT_A_TIME = 200;
+
+/** @param {string} id @returns {HTMLElement} */
+const byId = id => document.getElementById(id);
+/** @param {number} value @returns {string} */
+const inFull = value => value.toLocaleString('en', {maximumFractionDigits: value < 1000 ? 2 : 0});
+/** @param {number} value @returns {string} */
+const inShort = value => value < 1e5 ? inFull(value) : value.toLocaleString('en', {notation: 'compact', maximumSignificantDigits: 3});
+/** @param {number} stage @returns {string} */
+const yearOf = stage => stage < 0 ? 'Existing' : stage > lastStage ? 'Never' : plan.levels[stage].name;
+
+/** @param {string} tag @param {...(Node|string)} children @returns {HTMLElement} */
+function element(tag, ...children) {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+}
+
+/** From dark to light, so the order survives colour blindness and grey print. @param {number} stage @returns {string} */
+function mixColour(stage) {
+  const stops = [[38, 34, 120], [23, 110, 190], [16, 160, 140], [120, 184, 50], [240, 165, 20]];
+  const place = stage / Math.max(lastStage, 1) * (stops.length - 1), low = Math.min(Math.floor(place), stops.length - 2);
+  const channel = i => Math.round(stops[low][i] + (place - low) * (stops[low + 1][i] - stops[low][i]));
+  return '#' + [0, 1, 2].map(i => channel(i).toString(16).padStart(2, '0')).join('');
+}
+
+const colours = plan.levels.map((_, stage) => mixColour(stage));
+/** @param {number} stage @returns {string} */
+const colourOf = stage => stage < 0 ? PALETTE.existing : colours[stage];
+
+/** @param {string} colour @returns {HTMLElement} */
+function swatch(colour) {
+  return Object.assign(element('i'), {className: 'swatch', style: `background: ${colour}`});
+}
+
+/** @param {?number} x @param {?number} y @returns {?Spot} */
+const project = (x, y) => x === null ? null : crs.latLngToPoint(L.latLng(y, x), 0);
+/** Pixels at zoom 0 in a unit of length. @param {number} y @returns {number} */
+const pixelsPerUnit = y => plan.space === 'geo' ? 256 / (40075016.686 * Math.cos(y * Math.PI / 180)) : 1;
+
+/** @type {Build[]} */
+const builds = plan.builds.map(([id, name, stage, cost, radius, x, y, toX, toY]) => ({
+  label: name ?? id, stage, cost, radius: radius * pixelsPerUnit(y),
+  at: noun === 'links' && toX === null ? null : project(x, y), to: project(toX, toY),
+}));
+/** @type {Demand[]} */
+const demand = plan.demand.map(([label, stage, served, x, y]) => ({label, stage, served, at: project(x, y)}));
+
+/** @param {Build|Demand} item @returns {string} */
+function describe(item) {
+  if (item.served === undefined)
+    return item.stage < 0 ? 'Stands already' : `Built in ${yearOf(item.stage)} for ${inFull(item.cost)}`;
+  return `Demand from ${yearOf(item.stage)}, ${item.served > lastStage ? 'never served' : `served from ${yearOf(item.served)}`}`;
+}
+
+/** @param {Build|Demand} item */
+function pointOut(item) {
+  map.openPopup(element('div', element('b', item.label), element('br'), describe(item)), map.unproject(middleOf(item), 0));
+}
+
+/** @returns {L.Map} */
+function makeMap() {
+  const made = L.map('map', {crs, zoomSnap: 0, zoomAnimation: false, minZoom: plan.space === 'geo' ? 0 : -40, maxZoom: 22});
+  const extent = L.bounds([...builds, ...demand].flatMap(item => [item.at, item.to]).filter(Boolean).map(spot => [spot.x, spot.y]));
+  const corners = plan.space ? [made.unproject(extent.min, 0), made.unproject(extent.max, 0)] : [[0, 0], [1, 1]];
+  made.attributionControl.setPrefix('Leaflet');
+  made.fitBounds(corners, {paddingTopLeft: [50, 100], paddingBottomRight: [50, 130], maxZoom: 18});
+  if (plan.space === 'geo')
+    L.control.scale({imperial: false}).addTo(made);
+  return made;
+}
+
+const map = makeMap();
+const canvas = new PlanCanvas(map, builds, demand, colourOf);
+const list = {showsLeftOut: false, items: [], shown: 0};
+
+/** @param {Build|Demand} item @returns {HTMLElement} */
+function tableRow(item) {
+  const row = element('tr', element('td', swatch(list.showsLeftOut ? PALETTE.missed : colourOf(item.stage)), yearOf(item.stage)),
+                      element('td', item.label), element('td', list.showsLeftOut ? yearOf(item.served) : inFull(item.cost)));
+  row.onclick = () => item.at && pointOut(item);
+  return row;
+}
+
+function showMoreRows() {
+  document.querySelector('tbody').append(...list.items.slice(list.shown, list.shown += ROWS_AT_A_TIME).map(tableRow));
+  byId('more').hidden = list.shown >= list.items.length;
+}
+
+/** @param {number} stage @param {Demand[]} leftOut */
+function showList(stage, leftOut) {
+  list.items = list.showsLeftOut ? leftOut : builds.filter(build => build.stage >= 0 && build.stage <= stage).sort((a, b) => b.stage - a.stage);
+  list.shown = 0;
+  byId('list-title').textContent = list.showsLeftOut ? `Left out in ${yearOf(stage)}` : `Built by ${yearOf(stage)}, newest first`;
+  byId('last-heading').textContent = list.showsLeftOut ? 'Served' : 'Cost';
+  byId('switch-list').textContent = list.showsLeftOut ? 'Show builds' : 'Who is left out?';
+  document.querySelector('tbody').replaceChildren();
+  showMoreRows();
+}
+
+/** @param {number} stage */
+function show(stage = byId('slider').valueAsNumber) {
+  const level = plan.levels[stage], due = demand.filter(point => point.stage <= stage), leftOut = due.filter(point => point.served > stage);
+  const share = level.share === undefined ? '' : ` (${Math.floor(1000 * level.share + 1e-6) / 10}% by weight)`;
+  const service = plan.problem === 'cut' ? '' : ` · ${inFull(due.length - leftOut.length)} of ${inFull(due.length)} served${share}`;
+  byId('slider').value = stage;
+  byId('year').textContent = level.name;
+  byId('status').textContent = `${inFull(builds.filter(build => build.stage === stage).length)} new ${noun} · ${inFull(level.total)} spent so far${service}`;
+  [...byId('chart').children].forEach((bar, index) => bar.classList.toggle('later', index > stage));
+  canvas.draw({stage, showsReach: byId('reach').checked, showsDemand: byId('points').checked});
+  showList(stage, leftOut);
+}
+
+function fillSummary() {
+  document.title = byId('title').textContent = title;
+  byId('span').textContent = `Build schedule, ${yearOf(0)}${lastStage > 0 ? ` to ${yearOf(lastStage)}` : ''}`;
+  byId('investment').textContent = inShort(plan.levels[lastStage].total);
+  byId('count').textContent = inFull(builds.filter(build => build.stage >= 0).length);
+  byId('count-name').textContent = `new ${noun}`;
+  byId('gap').textContent = plan.gap < 1e-6 ? 'Optimal' : `≤ ${(Math.ceil(1000 * plan.gap) / 10).toFixed(1)}%`;
+  byId('gap-name').textContent = plan.gap < 1e-6 ? 'proven' : 'from the best possible';
+  byId('proof').textContent = `${plan.valueName}: ${plan.value}. ${plan.proof}`;
+
+  const tallest = Math.max(...plan.levels.map(level => level.cost)) || 1;
+  byId('chart').classList.toggle('crowded', lastStage > 8);
+  byId('chart').append(...plan.levels.map((level, stage) => {
+    const bar = Object.assign(element('i'), {style: `height: ${108 * level.cost / tallest}px; background: ${colourOf(stage)}`});
+    return Object.assign(element('button', element('span', inShort(level.cost)), bar, element('span', level.name)),
+                         {title: `${level.name}: ${inFull(level.cost)}`, onclick: () => show(stage)});
+  }));
+}
+
+function fillLegend() {
+  const leavesOut = demand.some(point => point.served > point.stage);
+  const keys = [...(builds.some(build => build.stage < 0) ? [[PALETTE.existing, 'Existing']] : []),
+                ...plan.levels.map((level, stage) => [colourOf(stage), level.name]), [PALETTE.served, 'Served'],
+                ...(lastStage > 0 ? [[PALETTE.future, 'Later demand']] : []), ...(leavesOut ? [[PALETTE.missed, 'Left out']] : [])];
+  byId('keys').append(...keys.map(([colour, name]) => element('span', swatch(colour), name)));
+  byId('switch-list').hidden = !leavesOut;
+  byId('reach-option').hidden = !builds.some(build => build.radius > 0);
+  byId('background-option').hidden = plan.space !== 'geo';
+  byId('legend').hidden = !plan.space;
+  byId('no-map').hidden = Boolean(plan.space);
+}
+
+function connectControls() {
+  const tiles = L.tileLayer('https://tile.openstreetmap.org/{z}/{x}/{y}.png',
+                            {maxNativeZoom: 19, maxZoom: 22, opacity: 0.6, attribution: '© OpenStreetMap contributors'});
+  let timer = 0;
+  const play = stage => {
+    show(stage);
+    timer = stage < lastStage ? setTimeout(play, 900, stage + 1) : 0;
+  };
+  byId('slider').max = lastStage;
+  byId('slider').oninput = byId('reach').onchange = byId('points').onchange = () => {
+    clearTimeout(timer);
+    show();
+  };
+  byId('play').onclick = () => {
+    clearTimeout(timer);
+    play(0);
+  };
+  byId('switch-list').onclick = () => {
+    list.showsLeftOut = !list.showsLeftOut;
+    show();
+  };
+  byId('more').onclick = showMoreRows;
+  byId('background').onchange = event => event.target.checked ? tiles.addTo(map) : tiles.remove();
+  map.on('click', event => {
+    const item = canvas.find(event.containerPoint);
+    if (item)
+      pointOut(item);
+  });
+}
+
+fillSummary();
+fillLegend();
+connectControls();
+show(lastStage);

@@ -1,0 +1,186 @@
+/* Joins a schedule to its instance, and sends it where it should go. */
+#include "report/report.h"
+
+#include <unistd.h>
+
+#include "cli/files.h"
+#include "commands/commands.h"
+#include "names.h"
+#include "schedule_json.h"
+
+static const char *const format_names[] = {"table", "json", "csv", "geojson", "html", NULL};
+
+static enum format format_for(const char *path, int chosen, bool is_only_one)
+{
+    static const char *const endings[] = {".txt", ".json", ".csv", ".geojson", ".html", ".htm"};
+    if (chosen != NONE && is_only_one)
+        return (enum format)chosen;
+    for (int i = 0; i < LENGTH(endings); i++) {
+        if (has_ending(path, endings[i]))
+            return (enum format)MIN(i, FORMAT_HTML);
+    }
+    if (chosen == NONE && strcmp(path, "-") != 0 && strncmp(path, "/dev/", strlen("/dev/")) != 0)
+        refuse("-o", "the ending of %s names no format; use .txt, .json, .csv, .geojson or .html, or give --format",
+               path);
+    return chosen == NONE ? FORMAT_TABLE : (enum format)chosen;
+}
+
+destination_vec open_destinations(const struct arguments *arguments, enum format last)
+{
+    struct arena *arena = arguments->arena;
+    const text_vec *paths = &arguments->values[OPTION_OUTPUT];
+    int chosen = option_choice(arguments, OPTION_FORMAT, format_names, NONE);
+    destination_vec destinations = {0};
+    bool shows_table = isatty(STDOUT_FILENO);
+    for (int i = 0; i < MAX(paths->count, 1); i++) {
+        const char *path = paths->count > 0 ? paths->at[i] : "-";
+        enum format format = format_for(path, chosen, paths->count < 2);
+        if (format > last)
+            refuse("--format", "this command writes a table or json, not %s", format_names[format]);
+        PUSH(arena, destinations, (struct destination){format, output_open(arena, path)});
+        shows_table &= strcmp(path, "-") != 0;
+    }
+    if (shows_table)
+        PUSH(arena, destinations, (struct destination){FORMAT_TABLE, output_open(arena, NULL)});
+    return destinations;
+}
+
+/* A node's name and place may stand with its demand item. */
+static rollout_node locate(const rollout_instance *instance, const char *id)
+{
+    rollout_node node = {id};
+    rollout_demand demand = {0};
+    rollout_find_node(instance, id, &node);
+    rollout_find_demand(instance, id, &demand);
+    return (rollout_node){id, node.name ? node.name : demand.name, node.place.metric ? node.place : demand.place};
+}
+
+rollout_metric map_metric(const rollout_instance *instance)
+{
+    rollout_counts counts = rollout_get_counts(instance);
+    rollout_metric metric = ROLLOUT_NO_METRIC;
+    for (size_t i = 0; !metric && i < counts.sites; i++)
+        metric = rollout_get_site(instance, i).place.metric;
+    for (size_t i = 0; !metric && i < counts.nodes; i++)
+        metric = rollout_get_node(instance, i).place.metric;
+    rollout_demand demand;
+    for (size_t cursor = 0; !metric && rollout_next_demand(instance, &cursor, &demand);)
+        metric = demand.place.metric;
+    return metric;
+}
+
+void check_destinations(destination_vec destinations, const rollout_instance *instance)
+{
+    for (int i = 0; i < destinations.count; i++) {
+        if (destinations.at[i].format == FORMAT_GEOJSON && map_metric(instance) == ROLLOUT_NO_METRIC)
+            refuse("", "geojson needs coordinates, and the input has none; with --links, give --nodes");
+    }
+}
+
+/* By its ends. Those that the import made up, whose ids begin with @, mean nothing to a reader. */
+static void name_link(struct arena *arena, struct build *build)
+{
+    const char *from = build->from.name ? build->from.name : build->from.id,
+               *to = build->to.name ? build->to.name : build->to.id;
+    build->is_street = *from == '@' && *to == '@';
+    if (*from != '@' && *to != '@')
+        build->name = arena_printf(arena, "%s–%s", from, to);
+    else
+        build->name = build->is_street ? "street" : arena_printf(arena, "drop to %s", *from == '@' ? to : from);
+}
+
+static void add_build(struct report *report, const char *id, int level)
+{
+    const rollout_instance *instance = report->instance;
+    rollout_network network = rollout_get_network(instance);
+    struct build build = {id, .level = level, .radius = NAN};
+    rollout_site site = rollout_default_site(id);
+    rollout_link link;
+    if (report->builds_sites) {
+        rollout_find_site(instance, id, &site);
+        build.from = site.place.metric ? (rollout_node){.place = site.place} : locate(instance, id);
+        build.name = site.name ? site.name : build.from.name;
+        build.cost = site.terms.cost;
+        if (network.metric == ROLLOUT_GEO || network.metric == ROLLOUT_PLANE)
+            build.radius = isnan(site.radius) ? network.radius : site.radius;
+    } else if (rollout_find_link(instance, id, &link)) {
+        build.from = locate(instance, link.from);
+        build.to = locate(instance, link.to);
+        build.cost = link.terms.cost;
+        name_link(report->arena, &build);
+    }
+    PUSH(report->arena, report->builds, build);
+}
+
+static struct report report_new(struct arena *arena, const rollout_instance *instance, const rollout_schedule *schedule)
+{
+    struct report report = {arena, instance, schedule, rollout_get_network(instance).metric != ROLLOUT_NO_METRIC};
+    rollout_counts counts = rollout_get_counts(instance);
+    for (size_t i = 0; i < (report.builds_sites ? counts.sites : counts.links); i++) {
+        if (report.builds_sites ? rollout_get_site(instance, i).terms.built : rollout_get_link(instance, i).terms.built)
+            add_build(&report,
+                      report.builds_sites ? rollout_get_site(instance, i).id : rollout_get_link(instance, i).id,
+                      ROLLOUT_NO_LEVEL);
+    }
+    for (size_t i = 0; i < schedule->level_count; i++) {
+        for (size_t j = 0; j < schedule->levels[i].build_count; j++)
+            add_build(&report, schedule->levels[i].build[j], schedule->levels[i].level);
+    }
+    for (size_t i = 0; i < schedule->left_out_count; i++)
+        id_intern(arena, &report.left_out, schedule->left_out[i].id);
+    return report;
+}
+
+bool next_served(const struct report *report, size_t *cursor, rollout_demand *demand, int *served_from)
+{
+    for (rollout_demand first; rollout_next_demand(report->instance, cursor, demand);) {
+        if (!rollout_find_demand(report->instance, demand->id, &first) || first.level != demand->level)
+            continue;
+        int late = id_find(&report->left_out, demand->id);
+        *served_from = late == NONE ? demand->level : report->schedule->left_out[late].served_from;
+        rollout_node node = locate(report->instance, demand->id);
+        demand->name = demand->name ? demand->name : node.name;
+        demand->place = demand->place.metric ? demand->place : node.place;
+        return true;
+    }
+    return false;
+}
+
+static void write_json(FILE *out, const struct report *report)
+{
+    fprintf(out, "%s\n", dump_json(report->arena, schedule_to_json(report->arena, report->schedule), JSON_INDENT(1)));
+}
+
+int report_schedule(struct arena *arena, destination_vec destinations, const rollout_instance *instance,
+                    const rollout_schedule *schedule)
+{
+    static void (*const writers[])(FILE *, const struct report *) = {write_table, write_json, write_csv, write_geojson,
+                                                                     write_html};
+    struct report report = report_new(arena, instance, schedule);
+    bool is_explained = false;
+    for (int i = 0; i < destinations.count; i++) {
+        struct destination destination = destinations.at[i];
+        if (!has_plan(schedule) && destination.format > FORMAT_JSON)
+            continue;
+        writers[destination.format](destination.output->stream, &report);
+        output_close(destination.output);
+        is_explained |= destination.format == FORMAT_TABLE && destination.output->stream == stdout;
+    }
+    if (has_plan(schedule))
+        return EXIT_DONE;
+    if (!is_explained)
+        write_table(stderr, &report);
+    return schedule->status == ROLLOUT_INFEASIBLE ? EXIT_INFEASIBLE : EXIT_UNKNOWN;
+}
+
+void report_value(struct arena *arena, destination_vec destinations, json_t *value, void (*print)(FILE *, json_t *))
+{
+    for (int i = 0; i < destinations.count; i++) {
+        FILE *out = destinations.at[i].output->stream;
+        if (destinations.at[i].format == FORMAT_JSON)
+            fprintf(out, "%s\n", dump_json(arena, value, JSON_INDENT(1)));
+        else
+            print(out, value);
+        output_close(destinations.at[i].output);
+    }
+}

@@ -1,0 +1,66 @@
+/* A schedule, shown to people and to their tools. */
+#pragma once
+
+#include "base/id_table.h"
+#include "cli/arguments.h"
+#include "json.h"
+
+/* A site or link that the schedule builds, or that stands already. */
+struct build {
+    const char *id, *name;
+    int level; /* ROLLOUT_NO_LEVEL for what stands already */
+    double cost, radius;
+    bool is_street;        /* between two nodes that the import made up */
+    rollout_node from, to; /* a site has only from.place */
+};
+
+struct report {
+    struct arena *arena;
+    const rollout_instance *instance;
+    const rollout_schedule *schedule;
+    bool builds_sites;
+    VEC(struct build) builds;
+    struct id_table left_out; /* numbered as in the schedule */
+};
+
+enum format { FORMAT_TABLE, FORMAT_JSON, FORMAT_CSV, FORMAT_GEOJSON, FORMAT_HTML };
+
+/* Where results go. Opened before the work, so that a bad path costs no solve. */
+struct destination {
+    enum format format;
+    struct output *output;
+};
+
+typedef VEC(struct destination) destination_vec;
+
+/* Refuses formats after `last`. */
+destination_vec open_destinations(const struct arguments *arguments, enum format last);
+/* Refuses a map that the instance has no coordinates for. */
+void check_destinations(destination_vec destinations, const rollout_instance *instance);
+/* Returns the exit status that the schedule calls for. */
+int report_schedule(struct arena *arena, destination_vec destinations, const rollout_instance *instance,
+                    const rollout_schedule *schedule);
+/* For commands whose result is a table or a JSON value. */
+void report_value(struct arena *arena, destination_vec destinations, json_t *value, void (*print)(FILE *, json_t *));
+
+/* Steps through the demand items, each once at its first level, with their places and the level from which each is
+ * served. */
+bool next_served(const struct report *report, size_t *cursor, rollout_demand *demand, int *served_from);
+/* ROLLOUT_NO_METRIC where nothing has a place. */
+rollout_metric map_metric(const rollout_instance *instance);
+
+void write_table(FILE *out, const struct report *report);
+void write_csv(FILE *out, const struct report *report);
+void write_geojson(FILE *out, const struct report *report);
+void write_html(FILE *out, const struct report *report);
+
+struct figure {
+    char text[64];
+};
+
+/* With thousands parted, and no more decimals than matter. */
+struct figure amount(double value);
+/* How good the plan is proven to be, as a sentence. */
+const char *proof_in_words(struct arena *arena, const rollout_schedule *schedule);
+/* What the objective's value is called. */
+const char *value_name(rollout_objective objective);

@@ -1,0 +1,114 @@
+#include "admin.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <openssl/rand.h>
+#include <openssl/sha.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "store.h"
+
+enum { LONGEST_NAME = 64 };
+
+static struct token_hash in_hexadecimal(const unsigned char bytes[SHA256_DIGEST_LENGTH])
+{
+    struct token_hash hash;
+    for (int i = 0; i < SHA256_DIGEST_LENGTH; i++)
+        snprintf(hash.text + 2 * i, 3, "%02x", bytes[i]);
+    return hash;
+}
+
+struct token_hash hash_token(const char *token)
+{
+    unsigned char digest[SHA256_DIGEST_LENGTH];
+    if (!SHA256((const unsigned char *)token, strlen(token), digest))
+        fail(ROLLOUT_NO_MEMORY, "out of memory");
+    return in_hexadecimal(digest);
+}
+
+static void add_token(struct store *store, const char *name, bool adopts)
+{
+    size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-@");
+    if (length == 0 || length > LONGEST_NAME || name[length])
+        refuse("", "a name is up to %d letters, digits, dots, hyphens, underscores and @", LONGEST_NAME);
+    unsigned char secret[SHA256_DIGEST_LENGTH];
+    if (RAND_bytes(secret, sizeof secret) != 1)
+        fail(ROLLOUT_INTERNAL, "the system has no random numbers to give");
+    struct token_hash token = in_hexadecimal(secret), hash = hash_token(token.text);
+    store_run(store, "INSERT INTO tokens (hash, name) VALUES (?, ?)", VALUES(TEXT(hash.text), TEXT(name)));
+    if (adopts)
+        store_run(store, "UPDATE sessions SET owner = ? WHERE owner = ''", VALUES(TEXT(name)));
+    puts(token.text);
+    int64_t ownerless = store_run(store, "SELECT count(*) FROM sessions WHERE owner = ''", NULL);
+    if (ownerless > 0)
+        fprintf(stderr,
+                "%d sessions were opened without a token and are now out of reach; token add NAME --adopt takes them "
+                "over\n",
+                (int)ownerless);
+}
+
+static void list_tokens(struct arena *arena, struct store *store)
+{
+    sqlite3_stmt *query =
+        store_query(store, arena, "SELECT name, added FROM tokens WHERE revoked IS NULL ORDER BY name, added", NULL);
+    while (store_next(store, query))
+        printf("%-24s added %s\n", column_text(query, 0), column_text(query, 1));
+}
+
+/* The row stays, so that revoking the last token does not open the daemon to all. */
+static void revoke_tokens(struct store *store, const char *name)
+{
+    if (!store_run(
+            store,
+            "UPDATE tokens SET revoked = strftime('%Y-%m-%dT%H:%M:%SZ') WHERE name = ? AND revoked IS NULL RETURNING 1",
+            VALUES(TEXT(name))))
+        refuse("", "\"%s\" has no token; see rolloutd token list", name);
+}
+
+static void back_up(struct store *store, const char *path)
+{
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
+    if (descriptor < 0)
+        fail(ROLLOUT_IO, "cannot create %s: %s", path, strerror(errno));
+    rollout_error error;
+    struct trap trap;
+    if (TRAPPED(&trap, &error)) {
+        close(descriptor);
+        unlink(path);
+        fail(error.kind, "no backup was made: %s", error.message);
+    }
+    store_run(store, "VACUUM INTO ?", VALUES(TEXT(path)));
+    if (fsync(descriptor) != 0)
+        fail(ROLLOUT_IO, "%s", strerror(errno));
+    trap_leave(&trap);
+    close(descriptor);
+}
+
+static bool is_command(const struct settings *settings, const char *first, const char *second, int count)
+{
+    return settings->operands.count == count && strcmp(settings->operands.at[0], first) == 0 &&
+           (!second || strcmp(settings->operands.at[1], second) == 0);
+}
+
+static struct store *existing_store(struct arena *arena, const char *folder)
+{
+    if (access(arena_printf(arena, "%s/rollout.db", folder), F_OK) != 0)
+        refuse("", "cannot find a store in %s: %s. Give the daemon's --data-dir", folder, strerror(errno));
+    return store_open(arena, folder);
+}
+
+void run_admin_command(struct arena *arena, const struct settings *settings)
+{
+    const char *last = settings->operands.at[settings->operands.count - 1];
+    if (is_command(settings, "token", "add", 3))
+        add_token(store_open(arena, settings->data_dir), last, settings->adopts);
+    else if (is_command(settings, "token", "list", 2))
+        list_tokens(arena, existing_store(arena, settings->data_dir));
+    else if (is_command(settings, "token", "revoke", 3))
+        revoke_tokens(existing_store(arena, settings->data_dir), last);
+    else if (is_command(settings, "backup", NULL, 2))
+        back_up(existing_store(arena, settings->data_dir), last);
+    else
+        refuse("", "the commands are token add NAME, token list, token revoke NAME and backup FILE");
+}

@@ -1,0 +1,21 @@
+# shellcheck shell=bash
+# Completion for rollout and rolloutd. Options come from the programs' own help.
+_rollout() {
+    local word=${COMP_WORDS[COMP_CWORD]} program=${COMP_WORDS[0]} previous=${COMP_WORDS[COMP_CWORD - 1]} choices=
+    case ${previous##*/} in
+    rollout) choices=$("$program" --help | sed -n 's/^  \([a-z]*\)  .*/\1/p') ;;
+    rolloutd) choices="token backup" ;;
+    session) choices="list open add solve show cancel close" ;;
+    token) choices="add list revoke" ;;
+    --objective) choices="sum npv ratio budget" ;;
+    --algorithm) choices="auto exact golden doubling online" ;;
+    --format) choices="table json csv geojson html prometheus" ;;
+    esac
+    if [[ $word == -* ]]; then
+        local command=()
+        [[ $program == *rollout && $COMP_CWORD -gt 1 ]] && command=("${COMP_WORDS[1]}")
+        choices=$("$program" "${command[@]}" --help 2>/dev/null | sed -n 's/^  \(--[a-z-]*\).*/\1/p')
+    fi
+    mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
+}
+complete -o default -F _rollout rollout rolloutd

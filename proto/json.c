@@ -1,0 +1,231 @@
+#include "json.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "names.h"
+
+static _Noreturn void out_of_memory(void)
+{
+    fail(ROLLOUT_NO_MEMORY, "out of memory");
+}
+
+static void release(void *value)
+{
+    json_decref(value);
+}
+
+json_t *owned(struct arena *arena, json_t *value)
+{
+    if (!value)
+        out_of_memory();
+    arena_defer(arena, release, value);
+    return value;
+}
+
+json_t *parse_json(struct arena *arena, const char *text, size_t length)
+{
+    size_t mark = length >= 3 && memcmp(text, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
+    json_error_t error;
+    json_t *value = json_loadb(text + mark, length - mark, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &error);
+    if (value || json_error_code(&error) == json_error_out_of_memory || !error.text[0])
+        return owned(arena, value);
+    /* jansson quotes the input, which may not be UTF-8. */
+    for (char *letter = error.text; *letter; letter++)
+        *letter = *letter < ' ' || *letter > '~' ? '?' : *letter;
+    fail(ROLLOUT_INVALID_INPUT, "not valid JSON at line %d, column %d: %s", error.line, error.column, error.text);
+}
+
+double tidy(double number)
+{
+    char digits[32];
+    snprintf(digits, sizeof digits, "%.15g", number);
+    return strtod(digits, NULL);
+}
+
+static bool is_tidy(json_t *value)
+{
+    for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at)) {
+        if (!is_tidy(json_object_iter_value(at)))
+            return false;
+    }
+    for (size_t i = 0; i < json_array_size(value); i++) {
+        if (!is_tidy(json_array_get(value, i)))
+            return false;
+    }
+    return !json_is_real(value) || tidy(json_real_value(value)) == json_real_value(value);
+}
+
+char *dump_json(struct arena *arena, const json_t *value, size_t flags)
+{
+    char *text = json_dumps(value, flags | JSON_ENCODE_ANY | JSON_REAL_PRECISION(is_tidy((json_t *)value) ? 15U : 17U));
+    if (!text)
+        out_of_memory();
+    arena_defer(arena, free, text);
+    return text;
+}
+
+json_t *put(json_t *object, const char *key, json_t *value)
+{
+    if (json_object_set_new(object, key, value) != 0)
+        out_of_memory();
+    return value;
+}
+
+json_t *push(json_t *array, json_t *value)
+{
+    if (json_array_append_new(array, value) != 0)
+        out_of_memory();
+    return value;
+}
+
+void put_string(json_t *object, const char *key, const char *text)
+{
+    if (text)
+        put(object, key, json_string(text));
+}
+
+void put_number(json_t *object, const char *key, double number)
+{
+    if (fabs(number) < 1e15 && number == floor(number))
+        put(object, key, json_integer((json_int_t)number));
+    else if (isfinite(number))
+        put(object, key, json_real(number));
+}
+
+void put_level(json_t *object, const char *key, int level)
+{
+    if (level != ROLLOUT_NO_LEVEL)
+        put(object, key, json_integer(level));
+}
+
+static void write_path(const struct spot *spot, char *path, size_t size)
+{
+    path[0] = '\0';
+    if (!spot)
+        return;
+    write_path(spot->parent, path, size);
+    size_t used = strlen(path);
+    if (spot->key)
+        snprintf(path + used, size - used, "%s%s", used > 0 ? "." : "", spot->key);
+    else
+        snprintf(path + used, size - used, "[%zu]", spot->index);
+}
+
+void refuse_at(const struct spot *spot, const char *format, ...)
+{
+    char path[400], message[1000];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    write_path(spot, path, sizeof path);
+    refuse(path, "%s", message);
+}
+
+void must_at(const struct spot *spot, rollout_result result, rollout_error *error)
+{
+    if (result == ROLLOUT_INVALID_INPUT)
+        refuse_at(error->path[0] ? AT_KEY(spot, error->path) : spot, "%s", error->message);
+    must(result, error);
+}
+
+static _Noreturn void refuse_type(const struct spot *spot, const json_t *value, const char *wanted)
+{
+    static const char *const types[] = {"an object", "an array", "a string", "a number", "a number with a fraction",
+                                        "true",      "false",    "null"};
+    refuse_at(spot, "expected %s, but found %s", wanted, value ? types[json_typeof(value)] : "nothing");
+}
+
+struct fields fields_of(json_t *value, const struct spot *spot, const char *const *known)
+{
+    if (!json_is_object(value))
+        refuse_type(spot, value, "an object");
+    for (void *at = json_object_iter(value); known && at; at = json_object_iter_next(value, at)) {
+        const char *key = json_object_iter_key(at);
+        if (name_position(known, key) == NONE)
+            refuse_at(AT_KEY(spot, key), "unknown key \"%s\"; the keys here are: %s", key,
+                      known[0] ? names_joined(known) : "none");
+    }
+    return (struct fields){value, spot};
+}
+
+json_t *field(struct fields fields, const char *key)
+{
+    json_t *value = json_object_get(fields.object, key);
+    return json_is_null(value) ? NULL : value;
+}
+
+void require_field(struct fields fields, const char *key)
+{
+    if (!field(fields, key))
+        refuse_at(AT_KEY(fields.spot, key), "\"%s\" is missing", key);
+}
+
+const char *field_string(struct fields fields, const char *key)
+{
+    json_t *value = field(fields, key);
+    if (value && !json_is_string(value))
+        refuse_type(AT_KEY(fields.spot, key), value, "a string");
+    return json_string_value(value);
+}
+
+const char *as_id(json_t *value, const struct spot *spot, struct id_buffer *buffer)
+{
+    if (json_is_string(value))
+        return json_string_value(value);
+    if (!json_is_integer(value))
+        refuse_type(spot, value, "an id: a string or an integer");
+    snprintf(buffer->digits, sizeof buffer->digits, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
+    return buffer->digits;
+}
+
+const char *field_id(struct fields fields, const char *key, struct id_buffer *buffer)
+{
+    json_t *value = field(fields, key);
+    return value ? as_id(value, AT_KEY(fields.spot, key), buffer) : NULL;
+}
+
+double field_number(struct fields fields, const char *key, double absent)
+{
+    json_t *value = field(fields, key);
+    if (value && !json_is_number(value))
+        refuse_type(AT_KEY(fields.spot, key), value, "a number");
+    return value ? json_number_value(value) : absent;
+}
+
+int field_int(struct fields fields, const char *key, int absent)
+{
+    double number = field_number(fields, key, NAN);
+    if (isnan(number))
+        return absent;
+    if (number != floor(number) || fabs(number) > INT_MAX)
+        refuse_at(AT_KEY(fields.spot, key), "\"%s\" is %.15g; it must be a whole number within %d of 0", key, number,
+                  INT_MAX);
+    return (int)number;
+}
+
+bool field_bool(struct fields fields, const char *key, bool absent)
+{
+    json_t *value = field(fields, key);
+    if (value && !json_is_boolean(value))
+        refuse_type(AT_KEY(fields.spot, key), value, "true or false");
+    return value ? json_is_true(value) : absent;
+}
+
+int field_choice(struct fields fields, const char *key, const char *const *names, int absent)
+{
+    const char *name = field_string(fields, key);
+    if (name && name_position(names, name) == NONE)
+        refuse_at(AT_KEY(fields.spot, key), "there is no %s \"%s\"; choose from %s", key, name, names_joined(names));
+    return name ? name_position(names, name) : absent;
+}
+
+json_t *field_array(struct fields fields, const char *key)
+{
+    json_t *value = field(fields, key);
+    if (value && !json_is_array(value))
+        refuse_type(AT_KEY(fields.spot, key), value, "an array");
+    return value;
+}

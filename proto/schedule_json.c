@@ -1,0 +1,192 @@
+#include "schedule_json.h"
+
+#include "names.h"
+
+static void release(void *schedule)
+{
+    rollout_schedule_free(schedule);
+}
+
+rollout_schedule *owned_schedule(struct arena *arena, rollout_schedule *schedule)
+{
+    arena_defer(arena, release, schedule);
+    return schedule;
+}
+
+bool has_plan(const rollout_schedule *schedule)
+{
+    return schedule->status == ROLLOUT_OPTIMAL || schedule->status == ROLLOUT_FEASIBLE;
+}
+
+static void write_step(json_t *object, const rollout_step *step)
+{
+    put_level(object, "level", step->level);
+    put_string(object, "label", step->label);
+    json_t *build = put(object, "build", json_array());
+    for (size_t i = 0; i < step->build_count; i++)
+        push(build, json_string(step->build[i]));
+    put_number(object, "build_cost", tidy(step->build_cost));
+    put_number(object, "total_cost", tidy(step->total_cost));
+    put_number(object, "served_share", tidy(step->served_share));
+    if (!isnan(step->standalone_bound)) {
+        json_t *standalone = put(object, "standalone", json_object());
+        put_number(standalone, "lower_bound", tidy(step->standalone_bound));
+        put_number(standalone, "best", tidy(step->standalone_best));
+    }
+}
+
+/* A new object in the list at `key`, which exists only once it has an entry. */
+static json_t *add_entry(json_t *object, const char *key, const char *id, int level)
+{
+    json_t *list = json_object_get(object, key),
+           *entry = push(list ? list : put(object, key, json_array()), json_object());
+    put_string(entry, "id", id);
+    put_level(entry, "level", level);
+    return entry;
+}
+
+json_t *schedule_to_json(struct arena *arena, const rollout_schedule *schedule)
+{
+    json_t *object = owned(arena, json_object());
+    put_string(object, "problem", schedule->problem);
+    put_string(object, "objective", objective_names[schedule->objective]);
+    put_string(object, "status", status_names[schedule->status]);
+    put_string(object, "message", schedule->message);
+    if (has_plan(schedule)) {
+        put_number(object, "value", tidy(schedule->value));
+        put_number(object, "lower_bound", tidy(schedule->lower_bound));
+        put_number(object, "gap", tidy(schedule->gap));
+    }
+    put_number(object, "seconds", round(schedule->seconds * 1e6) / 1e6);
+    json_t *levels = put(object, "levels", json_array());
+    for (size_t i = 0; i < schedule->level_count; i++)
+        write_step(push(levels, json_object()), &schedule->levels[i]);
+    for (size_t i = 0; i < schedule->unserved_count; i++) {
+        const rollout_unserved *item = &schedule->unserved[i];
+        put_string(add_entry(object, "unserved", item->id, item->level), "reason", item->reason);
+    }
+    for (size_t i = 0; i < schedule->left_out_count; i++) {
+        const rollout_left_out *item = &schedule->left_out[i];
+        put_level(add_entry(object, "left_out", item->id, item->level), "served_from", item->served_from);
+    }
+    for (size_t i = 0; i < schedule->over_budget_count; i++) {
+        json_t *entry = add_entry(object, "over_budget", NULL, schedule->over_budget[i].level);
+        put_number(entry, "budget", schedule->over_budget[i].budget);
+        put_number(entry, "excess", tidy(schedule->over_budget[i].excess));
+    }
+    return object;
+}
+
+static void read_step(struct arena *arena, struct fields fields, void *entry)
+{
+    rollout_step *step = entry;
+    json_t *build = field_array(fields, "build");
+    require_field(fields, "level");
+    *step = (rollout_step){field_int(fields, "level", 0),
+                           field_string(fields, "label"),
+                           NEW(arena, const char *, json_array_size(build)),
+                           json_array_size(build),
+                           field_number(fields, "build_cost", NAN),
+                           field_number(fields, "total_cost", NAN),
+                           NAN,
+                           NAN,
+                           field_number(fields, "served_share", NAN)};
+    struct id_buffer *buffers = NEW(arena, struct id_buffer, step->build_count);
+    for (size_t i = 0; i < step->build_count; i++)
+        step->build[i] = as_id(json_array_get(build, i), AT_INDEX(AT_KEY(fields.spot, "build"), i), &buffers[i]);
+    if (field(fields, "standalone")) {
+        struct fields standalone = fields_of(field(fields, "standalone"), AT_KEY(fields.spot, "standalone"), NULL);
+        step->standalone_bound = field_number(standalone, "lower_bound", NAN);
+        step->standalone_best = field_number(standalone, "best", NAN);
+    }
+}
+
+static const char *read_id(struct arena *arena, struct fields fields)
+{
+    require_field(fields, "id");
+    return field_id(fields, "id", NEW(arena, struct id_buffer, 1));
+}
+
+static void read_unserved(struct arena *arena, struct fields fields, void *entry)
+{
+    *(rollout_unserved *)entry =
+        (rollout_unserved){read_id(arena, fields), field_int(fields, "level", 0), field_string(fields, "reason")};
+}
+
+static void read_left_out(struct arena *arena, struct fields fields, void *entry)
+{
+    *(rollout_left_out *)entry = (rollout_left_out){read_id(arena, fields), field_int(fields, "level", 0),
+                                                    field_int(fields, "served_from", ROLLOUT_NO_LEVEL)};
+}
+
+static void read_overrun(struct arena *arena, struct fields fields, void *entry)
+{
+    (void)arena;
+    *(rollout_overrun *)entry = (rollout_overrun){field_int(fields, "level", 0), field_number(fields, "budget", NAN),
+                                                  field_number(fields, "excess", NAN)};
+}
+
+static void *read_list(struct arena *arena, struct fields fields, const char *key, size_t *count, size_t size,
+                       void (*read)(struct arena *, struct fields, void *))
+{
+    json_t *list = field_array(fields, key);
+    *count = json_array_size(list);
+    char *entries = arena_allocate(arena, *count, size);
+    for (size_t i = 0; i < *count; i++)
+        read(arena, fields_of(json_array_get(list, i), AT_INDEX(AT_KEY(fields.spot, key), i), NULL),
+             entries + i * size);
+    return entries;
+}
+
+rollout_schedule *schedule_from_json(struct arena *arena, json_t *value, const struct spot *spot)
+{
+    struct fields fields = fields_of(value, spot, NULL);
+    require_field(fields, "status");
+    rollout_schedule *schedule = NEW(arena, rollout_schedule, 1);
+    schedule->problem = field_string(fields, "problem");
+    schedule->objective = (rollout_objective)field_choice(fields, "objective", objective_names, ROLLOUT_SUM);
+    schedule->status = (rollout_status)field_choice(fields, "status", status_names, ROLLOUT_UNKNOWN);
+    schedule->message = field_string(fields, "message");
+    schedule->value = field_number(fields, "value", NAN);
+    schedule->lower_bound = field_number(fields, "lower_bound", NAN);
+    schedule->gap = field_number(fields, "gap", NAN);
+    schedule->seconds = field_number(fields, "seconds", 0);
+    schedule->levels = read_list(arena, fields, "levels", &schedule->level_count, sizeof(rollout_step), read_step);
+    schedule->unserved =
+        read_list(arena, fields, "unserved", &schedule->unserved_count, sizeof(rollout_unserved), read_unserved);
+    schedule->left_out =
+        read_list(arena, fields, "left_out", &schedule->left_out_count, sizeof(rollout_left_out), read_left_out);
+    schedule->over_budget =
+        read_list(arena, fields, "over_budget", &schedule->over_budget_count, sizeof(rollout_overrun), read_overrun);
+    return schedule;
+}
+
+rollout_options read_options(struct arena *arena, struct fields fields)
+{
+    rollout_options options = rollout_default_options();
+    options.objective = (rollout_objective)field_choice(fields, "objective", objective_names, ROLLOUT_SUM);
+    options.algorithm = (rollout_algorithm)field_choice(fields, "algorithm", algorithm_names, ROLLOUT_AUTO);
+    options.time_limit = field_number(fields, "time_limit", options.time_limit);
+    options.work_limit = field_number(fields, "work_limit", NAN);
+    options.threads = field_int(fields, "threads", 0);
+    options.freeze_through = field_int(fields, "freeze_through", ROLLOUT_NO_LEVEL);
+    json_t *seed = field(fields, "seed");
+    options.seed = json_is_integer(seed) ? (uint64_t)json_integer_value(seed)
+                                         : (uint64_t)field_int(fields, "seed", (int)options.seed);
+    if (field(fields, "start"))
+        options.start = schedule_from_json(arena, field(fields, "start"), AT_KEY(fields.spot, "start"));
+    return options;
+}
+
+void write_options(struct arena *arena, json_t *object, const rollout_options *options)
+{
+    put_string(object, "objective", objective_names[options->objective]);
+    put_string(object, "algorithm", algorithm_names[options->algorithm]);
+    put_number(object, "time_limit", options->time_limit);
+    put_number(object, "work_limit", options->work_limit);
+    put_number(object, "threads", options->threads);
+    put(object, "seed", json_integer((json_int_t)options->seed));
+    put_level(object, "freeze_through", options->freeze_through);
+    if (options->start)
+        put(object, "start", json_incref(schedule_to_json(arena, options->start)));
+}
