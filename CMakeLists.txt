@@ -89,7 +89,7 @@ endforeach()
 
 function(add_program name folder library)
   add_executable(${name} ${folder}/main.c)
-  target_link_libraries(${name} PRIVATE ${library})
+  target_link_libraries(${name} PRIVATE ${library} core)
   get_target_property(warnings ${library} COMPILE_OPTIONS)
   target_compile_options(${name} PRIVATE ${warnings})
 endfunction()

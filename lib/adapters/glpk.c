@@ -123,7 +123,8 @@ static void branch_and_bound(struct call *call)
     glp_init_iocp(&settings);
     settings.msg_lev = GLP_MSG_OFF;
     settings.br_tech = call->milp->row_low.count <= MOST_ROWS_FOR_PSEUDOCOSTS ? GLP_BR_PCH : GLP_BR_MFV;
-    settings.tol_int = 1e-9;
+    /* No finer than the simplex method's own tolerance, or a branch might change nothing. */
+    settings.tol_int = 1e-6;
     settings.tol_obj = 1e-9;
     settings.cb_func = watch_search;
     settings.cb_info = call;

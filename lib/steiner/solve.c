@@ -13,8 +13,8 @@ enum { FIRST_BOUND_TICKS = 400 };
 enum { REGION_TERMINALS = 100, MOVES_EACH = 3, MOST_PATIENCE = 100 };
 #define PATIENCE_PER_SWEEP 0.2
 /* Each region draws its heat from a range around this, given as a difference of logarithms. */
-#define HEAT 0.1
-#define HEAT_SPREAD 1.0
+#define HEAT 0.17
+#define HEAT_SPREAD 2.0
 /* The bound's time, as a share of the search's. It begins once about every terminal has been in a region. */
 #define BOUND_SHARE 0.5
 #define PATIENCE_FOR_BOUND 1.2
@@ -152,7 +152,7 @@ static void follow_bound(struct bench *bench, double patience)
     int terminals = effort->graph->terminals.count;
     tree_construct(tree, effort->ascent.slack, GUIDED_PRICE_SHARE);
     choose_region(bench, terminals + 1);
-    anneal(bench, terminals, MOVES_EACH * sqrt(patience), 0);
+    anneal(bench, terminals, MOVES_EACH * patience, HEAT * (1 - 1 / sqrt(patience)));
     pthread_mutex_lock(&effort->lock);
     COPY(bench->before, effort->best, effort->graph->node_count);
     double price = effort->price;
