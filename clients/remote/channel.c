@@ -87,10 +87,10 @@ struct channel *channel_open(struct arena *arena, const char *address, bool uses
     return channel;
 }
 
-static _Noreturn void lost(void)
+static _Noreturn void lost(const struct channel *channel)
 {
     ERR_clear_error();
-    fail(ROLLOUT_IO, "the server closed the connection");
+    fail(ROLLOUT_IO, "the server closed the connection%s", channel->tls || channel->has_heard ? "" : ". If it uses TLS, give --tls");
 }
 
 void channel_send(struct channel *channel, const char *bytes, size_t count)
@@ -99,7 +99,7 @@ void channel_send(struct channel *channel, const char *bytes, size_t count)
         ssize_t sent = channel->tls ? SSL_write(channel->tls, bytes, (int)MIN(count, (size_t)INT_MAX))
                                     : send(channel->socket, bytes, count, MSG_NOSIGNAL);
         if (sent <= 0 && errno != EINTR)
-            lost();
+            lost(channel);
         bytes += MAX(sent, 0);
         count -= (size_t)MAX(sent, 0);
     }
@@ -112,9 +112,10 @@ size_t channel_receive(struct channel *channel, char *bytes, size_t capacity)
         return 0;
     ssize_t count =
         channel->tls ? SSL_read(channel->tls, bytes, (int)capacity) : recv(channel->socket, bytes, capacity, 0);
+    channel->has_heard |= count > 0;
     if (count > 0)
         return (size_t)count;
     if (channel->tls ? SSL_get_error(channel->tls, (int)count) != SSL_ERROR_WANT_READ : count == 0 || errno != EINTR)
-        lost();
+        lost(channel);
     return 0;
 }

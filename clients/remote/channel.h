@@ -8,6 +8,7 @@
 struct channel {
     int socket;
     SSL *tls;
+    bool has_heard;
 };
 
 /* With `ca_file` NULL, the system's certificates are trusted. */

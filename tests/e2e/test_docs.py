@@ -1,0 +1,46 @@
+"""What the manual shows, works."""
+import json
+import os
+import re
+import subprocess
+
+from harness import BUILD, EXAMPLES, PATIENCE, ROOT, Case
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+
+
+def without_times(line):
+    return json.loads(re.sub(r'"seconds":[\d.e-]+', '"seconds":0', line))
+
+
+class Docs(Case):
+    def test_the_protocol_transcript_replays_through_nc(self):
+        lines = blocks("docs/protocol.md", "console")[0].splitlines()
+        host, port = self.start().address.split(":")
+        sent = "".join(line[2:] + "\n" for line in lines if line.startswith("> "))
+        received = subprocess.run(["nc", "-N", host, port], input=sent, capture_output=True, text=True, timeout=PATIENCE).stdout
+        self.assertEqual(list(map(without_times, received.splitlines())), [without_times(line[2:]) for line in lines if line.startswith("< ")])
+
+    def test_the_instance_on_the_formats_page_gives_the_schedule_there(self):
+        instance, schedule = blocks("docs/formats.md", "json")
+        self.assertEqual(dict(self.plan("solve", self.write("instance.json", instance)), seconds=0), dict(json.loads(schedule), seconds=0))
+
+    def test_the_guide_runs(self):
+        for path in EXAMPLES.glob("*.csv"):
+            self.write(path.name, path.read_bytes())
+        script = 'rollout() { case $1 in diff) command rollout "$@";; *) command rollout "$@" --time-limit 1;; esac; }\n' + "".join(blocks("docs/guide.md", "sh"))
+        output = self.run_program("sh", "-ec", script, PATH=f"{BUILD}/bin:{os.environ['PATH']}").stdout
+        self.assertIn("Brought forward", output)
+        plan, replan = self.read("plan.json"), self.read("replan.json")
+        self.assertGreaterEqual(plan["levels"][-1]["served_share"], 0.98)
+        self.assertEqual(plan["levels"][0]["build"], replan["levels"][0]["build"])
+        self.assertTrue((self.folder / "towers.html").exists() and (self.folder / "fibre.geojson").exists())
+
+    def test_every_link_and_named_file_exists(self):
+        for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+            for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+            for target in re.findall(r"`((?:lib|proto|daemon|clients|tests|deploy)/[\w./-]*)`", page.read_text()):
+                self.assertTrue((ROOT / target).exists(), f"{page.name}: {target}")

@@ -1,0 +1,69 @@
+"""CSV, GeoJSON, and the map in a real browser."""
+import csv
+import json
+
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+
+from harness import FIBRE, Case
+
+MARKUP = "</script><img src=x onerror=document.title='run'><!--"
+
+
+class Reports(Case):
+    def setUp(self):
+        super().setUp()
+        self.write("towns.csv", f"id,name,lon,lat,year,penalty\na,=1+1,15,47,2027,\nb,{MARKUP},15.5,47,2028,\nc,Farm,16,47.2,2028,0.1\n")
+        self.towers = ["towers", "towns.csv", "--radius", "5km"]
+
+    def test_csv_has_a_row_for_each_build_and_no_formulas(self):
+        rows = list(csv.DictReader(self.rollout(*self.towers, "--format", "csv").stdout.splitlines()))
+        self.assertEqual([(row["year"], row["id"], row["name"], row["lon"]) for row in rows], [("2027", "a", "'=1+1", "15"), ("2028", "b", MARKUP, "15.5")])
+
+    def test_ogrinfo_opens_the_geojson(self):
+        self.rollout(*self.towers, "-o", "towers.geojson")
+        self.assertRegex(self.run_program("ogrinfo", "-al", "towers.geojson").stdout, r"(?s)Feature Count: 3.*year \(Integer\) = 2027.*POINT \(15 47\).*left out")
+        self.rollout(*FIBRE, "--time-limit", 0, "-o", "fibre.geojson")
+        self.assertIn("Geometry: Line String", self.run_program("ogrinfo", "-al", "-so", "fibre.geojson").stdout)
+
+    def open_page(self, name):
+        options = webdriver.ChromeOptions()
+        for flag in ("--headless=new", "--no-sandbox", "--disable-dev-shm-usage", "--window-size=1300,800", "--host-resolver-rules=MAP * ~NOTFOUND"):
+            options.add_argument(flag)
+        options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+        browser = webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options)
+        self.addCleanup(browser.quit)
+        browser.get((self.folder / name).as_uri())
+        return browser
+
+    def check_slider_and_silence(self, browser):
+        def picture():
+            return browser.execute_script("return document.querySelector('#map canvas').toDataURL()")
+        last = picture()
+        browser.find_element(By.ID, "slider").send_keys(Keys.HOME)
+        self.assertEqual(browser.find_element(By.ID, "year").text, "2027")
+        self.assertNotEqual(picture(), last)
+        browser.find_element(By.ID, "slider").send_keys(Keys.END)
+        self.assertEqual(picture(), last)
+        self.assertEqual(browser.get_log("browser"), [])
+        events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+        urls = [event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"]
+        self.assertIn(browser.current_url, urls)
+        self.assertEqual([url for url in urls if url.startswith(("http", "file")) and url != browser.current_url], [])
+
+    def test_the_tower_map(self):
+        self.rollout(*self.towers, "-o", "map.html")
+        browser = self.open_page("map.html")
+        browser.find_element(By.CSS_SELECTOR, "tbody tr").click()
+        self.assertIn(MARKUP, browser.find_element(By.CLASS_NAME, "leaflet-popup-content").get_attribute("textContent"))
+        self.check_slider_and_silence(browser)
+        self.assertEqual(browser.title, "Tower rollout")
+        self.assertIn("2 of 3 served", browser.find_element(By.ID, "status").text)
+        browser.find_element(By.ID, "switch-list").click()
+        self.assertIn("Farm", browser.find_element(By.TAG_NAME, "tbody").text)
+
+    def test_the_fibre_map(self):
+        self.rollout(*FIBRE, "--time-limit", 0, "-o", "map.html")
+        self.check_slider_and_silence(self.open_page("map.html"))
