@@ -50,7 +50,7 @@ static void listen_on(struct server *server, uv_tcp_t *listener)
 
 void start_listening(struct server *server)
 {
-    int inherited = MAX(sd_listen_fds(true), 0);
+    int inherited = sd_listen_fds(true);
     server->listener_count = MAX(inherited, 1);
     server->listeners = NEW(server->arena, uv_tcp_t, server->listener_count);
     for (int i = 0; i < server->listener_count; i++) {

@@ -20,13 +20,22 @@ void greedy_repair(struct worker *worker, const struct task *task, int *plan, do
 void greedy_avoid_penalties(struct worker *worker, const struct task *task, int *plan);
 double greedy_bound(struct worker *worker, const struct task *task);
 
+struct relaxation;
+
 /* Improves a plan that serves the required demand, and returns a bound on its price. With `multiplier`, each unit of
- * weight left out at a stage costs that much more, and the task hears nothing; without, it is offered every gain. */
-double improve_cover(struct worker *worker, struct task *task, const double *multiplier, int *plan);
+ * weight left out at a stage costs that much more, and the task hears nothing; without, it is offered every gain.
+ * `start` is NULL, or a relaxation of the same expansion. */
+double improve_cover(struct worker *worker, struct task *task, const double *multiplier, const struct relaxation *start, int *plan);
+void meet_shares(struct worker *worker, struct task *task, int *plan, const double *marginal);
 
 /* What leaving the demand out at this stage adds to the value. */
 static inline double penalty_at(const struct task *task, int demand, int stage)
 {
     double penalty = task->model->demand[demand].penalty;
     return isnan(penalty) ? 0 : penalty * task->penalty_weight[stage];
+}
+
+static inline double price_of_leaving_out(const struct task *task, const double *multiplier, int demand, int stage)
+{
+    return penalty_at(task, demand, stage) + (multiplier ? multiplier[stage] * task->model->demand[demand].weight : 0);
 }

@@ -8,7 +8,7 @@
 
 struct rows {
     struct lists sites_of, rows_of; /* rows rise by stage */
-    int_vec stage;
+    int_vec demand, stage;
     double_vec way_out; /* the price of leaving it uncovered, or INFINITY */
     bool *redundant;
 };
@@ -26,6 +26,7 @@ static void add_row(struct lists_builder *builder, struct rows *rows, const stru
             lists_add(builder, site);
     }
     lists_close(builder);
+    PUSH(builder->arena, rows->demand, demand);
     PUSH(builder->arena, rows->stage, stage);
     PUSH(builder->arena, rows->way_out, way_out);
 }
@@ -41,7 +42,7 @@ static struct rows list_rows(struct worker *worker, struct arena *arena, const s
             if (stage < task->due[demand] || stage > task->required[demand])
                 continue;
             double way_out =
-                penalty_at(task, demand, stage) + (multiplier ? multiplier[stage] * model->demand[demand].weight : 0);
+                price_of_leaving_out(task, multiplier, demand, stage);
             if (stage == task->required[demand])
                 way_out = INFINITY;
             if (way_out > 0 && !worker_spend(worker, 200))
@@ -60,16 +61,16 @@ static struct rows list_rows(struct worker *worker, struct arena *arena, const s
 
 struct columns {
     struct lists_builder rows;
-    int_vec site, stage;
+    int_vec item, stage;
     double_vec price, plain_price;
     VEC(bool) chosen;
 };
 
-static void close_column(struct columns *columns, int site, int stage, double price, double plain_price, bool chosen)
+static void close_column(struct columns *columns, int item, int stage, double price, double plain_price, bool chosen)
 {
     struct arena *arena = columns->rows.arena;
     lists_close(&columns->rows);
-    PUSH(arena, columns->site, site);
+    PUSH(arena, columns->item, item);
     PUSH(arena, columns->stage, stage);
     PUSH(arena, columns->price, price);
     PUSH(arena, columns->plain_price, plain_price);
@@ -109,8 +110,9 @@ bool expand_task(struct worker *worker, const struct task *task, const double *m
         FOR_EACH (site, rows.sites_of, row)
             is_served |= plan[site] <= rows.stage.at[row];
         lists_add(&columns.rows, number[row]);
-        close_column(&columns, NONE, NEVER, rows.way_out.at[row], rows.way_out.at[row], !is_served);
+        close_column(&columns, rows.demand.at[row], rows.stage.at[row], rows.way_out.at[row], rows.way_out.at[row], !is_served);
     }
+    int way_out_count = columns.item.count;
     int_vec own_rows = {0};
     for (int site = 0; site < task->model->object_count; site++) {
         own_rows.count = 0;
@@ -124,10 +126,10 @@ bool expand_task(struct worker *worker, const struct task *task, const double *m
     }
     arena_free(scratch);
 
-    struct matrix matrix = {row_count, columns.site.count, .rows_of = lists_finish(&columns.rows),
+    struct matrix matrix = {row_count, columns.item.count, .rows_of = lists_finish(&columns.rows),
                             .price = columns.price.at, .chosen = columns.chosen.at};
     matrix.columns_of = lists_transpose(arena, &matrix.rows_of, row_count);
-    *expansion = (struct expansion){matrix, columns.site.at, columns.stage.at,
+    *expansion = (struct expansion){matrix, way_out_count, columns.item.at, columns.stage.at,
                                     price_step(columns.plain_price.at, (size_t)matrix.column_count)};
     return !worker_poll(worker);
 }

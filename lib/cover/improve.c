@@ -18,8 +18,8 @@ struct campaign {
 
 static void choose_column(const struct campaign *campaign, int column, int *plan)
 {
-    int site = campaign->expansion.site[column];
-    if (site != NONE)
+    int site = campaign->expansion.item[column];
+    if (column >= campaign->expansion.way_out_count)
         plan[site] = MIN(plan[site], campaign->expansion.stage[column]);
 }
 
@@ -97,7 +97,7 @@ static void take_turns(struct worker *worker, void *context)
     team_dismiss(worker);
 }
 
-static void split(struct worker *worker, struct campaign *campaign, const struct matrix *matrix)
+static void split(struct worker *worker, struct campaign *campaign, const struct matrix *matrix, const struct relaxation *start)
 {
     struct arena *arena = worker->arena;
     struct lists components = matrix_components(arena, matrix);
@@ -112,7 +112,7 @@ static void split(struct worker *worker, struct campaign *campaign, const struct
         part_init(
             own, part,
             matrix_select(own, matrix, components.item + components.start[i], list_length(&components, i), NULL, slot),
-            campaign->expansion.step);
+            campaign->expansion.step, start);
         campaign->most_rows = MAX(campaign->most_rows, part->matrix.row_count);
         campaign->most_columns = MAX(campaign->most_columns, part->matrix.column_count);
         campaign->last_turn[i] = 1e3 * matrix_size(&part->matrix) / part->price;
@@ -120,7 +120,7 @@ static void split(struct worker *worker, struct campaign *campaign, const struct
     }
 }
 
-double improve_cover(struct worker *worker, struct task *task, const double *multiplier, int *plan)
+double improve_cover(struct worker *worker, struct task *task, const double *multiplier, const struct relaxation *start, int *plan)
 {
     struct arena *outer = worker->arena;
     struct campaign campaign = {task, multiplier == NULL, .lock = PTHREAD_MUTEX_INITIALIZER};
@@ -130,7 +130,7 @@ double improve_cover(struct worker *worker, struct task *task, const double *mul
         struct arena *arena = arena_new(worker->arena);
         struct matrix reduced = matrix_reduce(worker, arena, &campaign.expansion.matrix, &campaign.forced);
         if (!worker->stopped) {
-            split(worker, &campaign, &reduced);
+            split(worker, &campaign, &reduced, start);
             team_run(worker, take_turns, &campaign);
             bound = report(worker, &campaign, plan);
         }

@@ -36,10 +36,12 @@ void find_redundant_rows(struct worker *worker, const struct lists *rows, const 
 /* Drops dominated rows and columns and takes forced columns, whose origins go to `forced`. Keeps an optimal cover. */
 struct matrix matrix_reduce(struct worker *worker, struct arena *arena, const struct matrix *matrix, int_vec *forced);
 
-/* The task as a set cover. A column builds a site at a stage, or pays for leaving one row out. */
+/* The task as a set cover. The first columns each pay for leaving one demand item out at a stage. The rest each build a
+ * site at a stage. */
 struct expansion {
     struct matrix matrix;
-    int *site, *stage; /* by column; the site is NONE for one that pays */
+    int way_out_count;
+    int *item, *stage; /* by column: its demand item or site */
     double step;       /* divides every price, or is 0 */
 };
 

@@ -10,7 +10,7 @@ enum { EARLY_JOBS = 3, RISING_JOBS = 12, USEFUL_JOBS = 40 };
 #define USEFUL_SHARE 0.12
 #define IDLE_SHARE 0.01
 /* Early jobs are short, as the rows and columns that matter still change. */
-enum { FIRST_ITERATIONS = 30, ITERATIONS_ADDED = 10, MOST_ITERATIONS = 400, POLISH_PASSES = 2 };
+enum { FIRST_ITERATIONS = 30, ITERATIONS_ADDED = 10, MOST_ITERATIONS = 400 };
 /* Regions draw on this many columns of each row. */
 enum { CORE_DEPTH = 14 };
 /* GLPK rarely closes more rows than this. */
@@ -26,7 +26,7 @@ static void flip(struct part *part, int column)
         part->times_covered[row] += change;
 }
 
-void part_init(struct arena *arena, struct part *part, struct matrix matrix, double step)
+void part_init(struct arena *arena, struct part *part, struct matrix matrix, double step, const struct relaxation *start)
 {
     *part = (struct part){matrix, matrix.column_origin, step, .patience = 1, .proof_ticks = FIRST_PROOF_TICKS};
     part->matrix.row_origin = part->matrix.column_origin = NULL;
@@ -34,8 +34,9 @@ void part_init(struct arena *arena, struct part *part, struct matrix matrix, dou
     part->chosen = NEW(arena, bool, matrix.column_count);
     part->times_covered = NEW(arena, int, matrix.row_count);
     part->relaxation = relaxation_new(arena, &matrix);
-    part->leases =
-        (struct leases){NEW(arena, unsigned char, matrix.row_count), NEW(arena, unsigned char, matrix.column_count)};
+    if (start && start->is_warm)
+        relaxation_take(&part->relaxation, start, &matrix);
+    part->leases = leases_new(arena, &matrix);
     part->outside_core = NEW(arena, bool, matrix.column_count);
     lock_init(arena, &part->lock);
     for (int column = 0; column < matrix.column_count; column++) {
@@ -130,8 +131,6 @@ static void raise_bound(struct worker *worker, struct part *part)
     struct relaxation relaxation = {CLONE(arena, part->relaxation.primal, matrix->column_count),
                                     CLONE(arena, part->relaxation.dual, matrix->row_count), part->relaxation.is_warm};
     int job = part->bound_jobs++;
-    if (job == 0)
-        relaxation_run(worker, matrix, &relaxation, FIRST_ITERATIONS);
     relaxation_sift(worker, matrix, &relaxation, part->leases,
                     MIN(FIRST_ITERATIONS + ITERATIONS_ADDED * job, MOST_ITERATIONS));
 
@@ -139,10 +138,7 @@ static void raise_bound(struct worker *worker, struct part *part)
     bool *outside_core = NEW(arena, bool, matrix->column_count);
     lagrangian_bound(matrix, relaxation.dual, reduced);
     mark_outside_core(worker, matrix, reduced, CORE_DEPTH, outside_core);
-    float *polished = CLONE(arena, relaxation.dual, matrix->row_count);
-    for (int pass = 0; pass < POLISH_PASSES; pass++)
-        polish_duals(matrix, polished, reduced);
-    double bound = lagrangian_bound(matrix, polished, reduced);
+    double bound = polished_bound(arena, matrix, relaxation.dual, reduced);
     if (job >= EARLY_JOBS && suits_proof(part))
         bound = prove(worker, arena, part, reduced, bound);
     pthread_mutex_lock(&part->lock);

@@ -26,14 +26,17 @@ static int free_columns(const struct part *part, struct region_space *space, int
     float least_use = part->relaxation.is_warm && wanted < part->chosen_count ? LEAST_USE : 0;
     space->rows[queued++] = first_row;
     space->row_seen[first_row] = visit;
-    for (int next = 0; next < queued && freed < wanted; next++) {
+    for (int next = 0; next < queued && wanted > 0; next++) {
         FOR_EACH (column, matrix->columns_of, space->rows[next]) {
             if (space->column_seen[column] == visit ||
                 (!part->chosen[column] && part->relaxation.primal[column] < least_use))
                 continue;
             space->column_seen[column] = visit;
-            if (part->chosen[column])
+            if (part->chosen[column]) {
                 space->freed[freed++] = column;
+                /* Columns of one row, such as penalties, hardly make a region harder. */
+                wanted -= list_length(&matrix->rows_of, column) > 1;
+            }
             FOR_EACH (row, matrix->rows_of, column) {
                 if (space->row_seen[row] != visit)
                     space->rows[queued++] = row;

@@ -4,7 +4,7 @@
 
 /* A restart comes once this share of all iterations has passed since the last, as in PDLP. */
 #define RESTART_SHARE 0.3
-enum { SHORTEST_RUN = 12 };
+enum { SHORTEST_RUN = 12, POLISH_PASSES = 2 };
 /* How much of the step length goes to the duals. Adapting it, as PDLP does, only made the bound noisier. */
 #define DUAL_PACE 3
 /* A row or column matters while its slack is within this share, or the column is among a row's best few. */
@@ -136,7 +136,7 @@ double lagrangian_bound(const struct matrix *matrix, const float *dual, double *
     return charged * (1 - 1e-11) - overdrawn * (1 + 1e-11);
 }
 
-void polish_duals(const struct matrix *matrix, float *dual, double *reduced)
+static void polish_duals(const struct matrix *matrix, float *dual, double *reduced)
 {
     for (int row = 0; row < matrix->row_count; row++) {
         double least = INFINITY, second = INFINITY;
@@ -151,6 +151,15 @@ void polish_duals(const struct matrix *matrix, float *dual, double *reduced)
         FOR_EACH (column, matrix->columns_of, row)
             reduced[column] -= change;
     }
+}
+
+double polished_bound(struct arena *arena, const struct matrix *matrix, const float *dual, double *reduced)
+{
+    float *polished = CLONE(arena, dual, matrix->row_count);
+    lagrangian_bound(matrix, polished, reduced);
+    for (int pass = 0; pass < POLISH_PASSES; pass++)
+        polish_duals(matrix, polished, reduced);
+    return lagrangian_bound(matrix, polished, reduced);
 }
 
 void mark_outside_core(struct worker *worker, const struct matrix *matrix, const double *reduced, int depth,
@@ -181,6 +190,11 @@ void mark_outside_core(struct worker *worker, const struct matrix *matrix, const
     }
     worker_spend(worker, 2 * (int64_t)matrix_size(matrix) + 40 * (int64_t)matrix->row_count * depth);
     arena_free(arena);
+}
+
+struct leases leases_new(struct arena *arena, const struct matrix *matrix)
+{
+    return (struct leases){NEW(arena, unsigned char, matrix->row_count), NEW(arena, unsigned char, matrix->column_count)};
 }
 
 /* False once the lease has run out. */
@@ -219,6 +233,8 @@ void relaxation_sift(struct worker *worker, const struct matrix *matrix, struct 
                      struct leases leases, int iterations)
 {
     struct arena *arena = arena_new(worker->arena);
+    if (!relaxation->is_warm)
+        relaxation_run(worker, matrix, relaxation, iterations);
     struct matrix working = leased_part(worker, arena, matrix, relaxation, leases);
     struct relaxation answer = relaxation_new(arena, &working);
     relaxation_take(&answer, relaxation, &working);

@@ -21,6 +21,7 @@ struct leases {
     unsigned char *row, *column; /* rounds left */
 };
 
+struct leases leases_new(struct arena *arena, const struct matrix *matrix);
 /* One round of relaxation_run() on the leased part only. Repeated, it converges to the same optimum at a fraction of
  * the cost. The matrix has no origins. */
 void relaxation_sift(struct worker *worker, const struct matrix *matrix, struct relaxation *relaxation,
@@ -28,8 +29,8 @@ void relaxation_sift(struct worker *worker, const struct matrix *matrix, struct 
 
 /* The Lagrangian bound at these duals. It is computed in doubles and holds whatever they are. */
 double lagrangian_bound(const struct matrix *matrix, const float *dual, double *reduced);
-/* One pass of coordinate ascent on that bound, which takes out much of a first-order method's noise. */
-void polish_duals(const struct matrix *matrix, float *dual, double *reduced);
+/* The same after a little coordinate ascent on a copy of the duals, which takes out much of the method's noise. */
+double polished_bound(struct arena *arena, const struct matrix *matrix, const float *dual, double *reduced);
 /* Marks the columns that are in no row's `depth` best by reduced price. */
 void mark_outside_core(struct worker *worker, const struct matrix *matrix, const double *reduced, int depth,
                        bool *outside);

@@ -7,7 +7,7 @@
 /* The ascent keeps two more numbers for each arc and stage. */
 #define LARGEST_LAYERED_GRAPH 1e8
 /* Even with no time left, the first bound gets this much for each arc. */
-enum { FIRST_BOUND_TICKS = 400 };
+enum { FIRST_BOUND_TICKS = 400, MOST_FIRST_BOUND_TICKS = 200000000 };
 
 /* A region at first: its terminals, and the moves for each. Both grow with the patience. */
 enum { REGION_TERMINALS = 100, MOVES_EACH = 3, MOST_PATIENCE = 100 };
@@ -257,7 +257,7 @@ void steiner_solve(struct worker *worker, struct task *task)
     if (graph->terminals.count == 0)
         return;
     if (worker_poll(worker) && effort.ascent.slack && !worker->control->cancelled) {
-        ascend(worker, &effort.ascent, tree.at, FIRST_BOUND_TICKS * (int64_t)graph->arc_count);
+        ascend(worker, &effort.ascent, tree.at, MIN(FIRST_BOUND_TICKS * (int64_t)graph->arc_count, MOST_FIRST_BOUND_TICKS));
         report_bound(&effort);
         return;
     }
