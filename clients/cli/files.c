@@ -1,7 +1,6 @@
 #include "cli/files.h"
 
 #include <errno.h>
-#include <malloc.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -11,7 +10,7 @@
 #include "instance_json.h"
 #include "schedule_json.h"
 
-enum { READ_SIZE = 1 << 18 };
+enum { READ_SIZE = 1 << 18, POOL_BLOCK = 1 << 24 };
 
 static void close_input(void *file)
 {
@@ -38,6 +37,30 @@ char_vec read_file(struct arena *arena, const char *path)
     return text;
 }
 
+/* A large instance is millions of small jansson values. Cutting them from a few big blocks, and never freeing them one
+ * by one, halves the time to read it. jansson's allocator takes no context. */
+static struct {
+    struct arena *arena;
+    char *next;
+    size_t left;
+} pool;
+
+static void *take_from_pool(size_t size)
+{
+    size = (size + sizeof(double) - 1) / sizeof(double) * sizeof(double);
+    if (size > pool.left) {
+        pool.left = MAX(size, (size_t)POOL_BLOCK);
+        pool.next = NEW(pool.arena, char, pool.left);
+    }
+    pool.left -= size;
+    return (pool.next += size) - size;
+}
+
+static void leave_in_pool(void *value)
+{
+    (void)value;
+}
+
 void *read_json_file(struct arena *arena, const char *path, void *(*read)(struct arena *, json_t *, void *),
                      void *context)
 {
@@ -45,13 +68,18 @@ void *read_json_file(struct arena *arena, const char *path, void *(*read)(struct
     char_vec text = read_file(scratch, path);
     rollout_error error;
     struct trap trap;
-    if (TRAPPED(&trap, &error))
+    if (TRAPPED(&trap, &error)) {
+        json_set_alloc_funcs(malloc, free);
         fail(error.kind, "%s: %s%s%s", path, error.path, error.path[0] ? ": " : "", error.message);
-    void *result = read(arena, parse_json(scratch, text.at, (size_t)text.count), context);
+    }
+    pool.arena = scratch;
+    pool.left = 0;
+    json_set_alloc_funcs(take_from_pool, leave_in_pool);
+    json_t *document = json_incref(parse_json(scratch, text.at, (size_t)text.count));
+    json_set_alloc_funcs(malloc, free);
+    void *result = read(arena, document, context);
     trap_leave(&trap);
     arena_free(scratch);
-    /* jansson's many small blocks would otherwise stay with the process while it solves. */
-    malloc_trim(0);
     return result;
 }
 
@@ -64,7 +92,7 @@ static void *as_instance(struct arena *arena, json_t *document, void *unused)
 static void *as_schedule(struct arena *arena, json_t *document, void *unused)
 {
     (void)unused;
-    return schedule_from_json(arena, owned(arena, json_incref(document)), NULL);
+    return schedule_from_json(arena, owned(arena, json_deep_copy(document)), NULL);
 }
 
 rollout_instance *read_instance(struct arena *arena, const char *path)

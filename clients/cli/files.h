@@ -7,7 +7,7 @@
 
 /* Unpacks gzip. "-" is stdin. A NUL follows the contents. */
 char_vec read_file(struct arena *arena, const char *path);
-/* Runs `read` on a JSON file, and puts the file's name before any failure. */
+/* Runs `read` on a JSON file, and puts the file's name before any failure. The document lasts only for that call. */
 void *read_json_file(struct arena *arena, const char *path, void *(*read)(struct arena *, json_t *, void *),
                      void *context);
 rollout_instance *read_instance(struct arena *arena, const char *path);

@@ -90,7 +90,8 @@ struct channel *channel_open(struct arena *arena, const char *address, bool uses
 static _Noreturn void lost(const struct channel *channel)
 {
     ERR_clear_error();
-    fail(ROLLOUT_IO, "the server closed the connection%s", channel->tls || channel->has_heard ? "" : ". If it uses TLS, give --tls");
+    fail(ROLLOUT_IO, "the server closed the connection%s",
+         channel->tls || channel->has_heard ? "" : ". If it uses TLS, give --tls");
 }
 
 void channel_send(struct channel *channel, const char *bytes, size_t count)

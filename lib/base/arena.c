@@ -4,6 +4,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
+
+enum { SMALL_PAGE = 1 << 12, HUGE_PAGE = 1 << 21 };
 
 struct block {
     struct block *newer, *older;
@@ -39,11 +42,23 @@ static void relink(struct block *block)
     block->older->newer = block;
 }
 
+/* Solvers jump about in large arrays, and with small pages most of those jumps also miss the address cache. */
+static void ask_for_huge_pages(struct block *block, size_t size)
+{
+#ifdef MADV_HUGEPAGE
+    /* The range is widened to whole small pages. The advice changes no contents, so that is harmless. */
+    size_t before = (uintptr_t)block % SMALL_PAGE;
+    if (size >= 2 * (size_t)HUGE_PAGE)
+        madvise((char *)block - before, size + before, MADV_HUGEPAGE);
+#endif
+}
+
 /* A block on a ring of its own where there is no arena. */
 static struct block *try_block(struct arena *arena, size_t size)
 {
     struct block *block = calloc(1, size);
     if (block) {
+        ask_for_huge_pages(block, size);
         block->newer = arena ? arena->ring : block;
         block->older = arena ? arena->ring->older : block;
         relink(block);
@@ -140,6 +155,7 @@ void *arena_grow(struct arena *arena, void *items, int *capacity, size_t needed,
         items ? realloc(block_of(items), block_size(count, size)) : try_block(arena, block_size(count, size));
     if (!block)
         out_of_memory();
+    ask_for_huge_pages(block, count * size);
     relink(block);
     *capacity = (int)count;
     return block->payload;

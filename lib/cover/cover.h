@@ -25,7 +25,8 @@ struct relaxation;
 /* Improves a plan that serves the required demand, and returns a bound on its price. With `multiplier`, each unit of
  * weight left out at a stage costs that much more, and the task hears nothing; without, it is offered every gain.
  * `start` is NULL, or a relaxation of the same expansion. */
-double improve_cover(struct worker *worker, struct task *task, const double *multiplier, const struct relaxation *start, int *plan);
+double improve_cover(struct worker *worker, struct task *task, const double *multiplier, const struct relaxation *start,
+                     int *plan);
 void meet_shares(struct worker *worker, struct task *task, int *plan, const double *marginal);
 
 /* What leaving the demand out at this stage adds to the value. */

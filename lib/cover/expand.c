@@ -41,8 +41,7 @@ static struct rows list_rows(struct worker *worker, struct arena *arena, const s
         for (int demand = 0; demand < model->demand_count; demand++) {
             if (stage < task->due[demand] || stage > task->required[demand])
                 continue;
-            double way_out =
-                price_of_leaving_out(task, multiplier, demand, stage);
+            double way_out = price_of_leaving_out(task, multiplier, demand, stage);
             if (stage == task->required[demand])
                 way_out = INFINITY;
             if (way_out > 0 && !worker_spend(worker, 200))
@@ -110,7 +109,8 @@ bool expand_task(struct worker *worker, const struct task *task, const double *m
         FOR_EACH (site, rows.sites_of, row)
             is_served |= plan[site] <= rows.stage.at[row];
         lists_add(&columns.rows, number[row]);
-        close_column(&columns, rows.demand.at[row], rows.stage.at[row], rows.way_out.at[row], rows.way_out.at[row], !is_served);
+        close_column(&columns, rows.demand.at[row], rows.stage.at[row], rows.way_out.at[row], rows.way_out.at[row],
+                     !is_served);
     }
     int way_out_count = columns.item.count;
     int_vec own_rows = {0};

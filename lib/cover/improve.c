@@ -97,7 +97,8 @@ static void take_turns(struct worker *worker, void *context)
     team_dismiss(worker);
 }
 
-static void split(struct worker *worker, struct campaign *campaign, const struct matrix *matrix, const struct relaxation *start)
+static void split(struct worker *worker, struct campaign *campaign, const struct matrix *matrix,
+                  const struct relaxation *start)
 {
     struct arena *arena = worker->arena;
     struct lists components = matrix_components(arena, matrix);
@@ -120,7 +121,8 @@ static void split(struct worker *worker, struct campaign *campaign, const struct
     }
 }
 
-double improve_cover(struct worker *worker, struct task *task, const double *multiplier, const struct relaxation *start, int *plan)
+double improve_cover(struct worker *worker, struct task *task, const double *multiplier, const struct relaxation *start,
+                     int *plan)
 {
     struct arena *outer = worker->arena;
     struct campaign campaign = {task, multiplier == NULL, .lock = PTHREAD_MUTEX_INITIALIZER};

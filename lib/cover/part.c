@@ -26,7 +26,8 @@ static void flip(struct part *part, int column)
         part->times_covered[row] += change;
 }
 
-void part_init(struct arena *arena, struct part *part, struct matrix matrix, double step, const struct relaxation *start)
+void part_init(struct arena *arena, struct part *part, struct matrix matrix, double step,
+               const struct relaxation *start)
 {
     *part = (struct part){matrix, matrix.column_origin, step, .patience = 1, .proof_ticks = FIRST_PROOF_TICKS};
     part->matrix.row_origin = part->matrix.column_origin = NULL;

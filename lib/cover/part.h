@@ -33,7 +33,8 @@ struct region_space {
 };
 
 struct region_space region_space_new(struct arena *arena, int row_count, int column_count);
-void part_init(struct arena *arena, struct part *part, struct matrix matrix, double step, const struct relaxation *start);
+void part_init(struct arena *arena, struct part *part, struct matrix matrix, double step,
+               const struct relaxation *start);
 /* Does one job: raises the bound, or searches a region. */
 void part_work(struct worker *worker, struct part *part, struct region_space *space, double bound_share);
 void part_search_region(struct worker *worker, struct part *part, struct region_space *space);

@@ -194,7 +194,8 @@ void mark_outside_core(struct worker *worker, const struct matrix *matrix, const
 
 struct leases leases_new(struct arena *arena, const struct matrix *matrix)
 {
-    return (struct leases){NEW(arena, unsigned char, matrix->row_count), NEW(arena, unsigned char, matrix->column_count)};
+    return (struct leases){NEW(arena, unsigned char, matrix->row_count),
+                           NEW(arena, unsigned char, matrix->column_count)};
 }
 
 /* False once the lease has run out. */

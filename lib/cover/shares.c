@@ -1,5 +1,6 @@
 /* Coverage shares, relaxed into a price on the weight left out at each stage. The linear relaxation settles those
- * multipliers and gives the bound. Then the search runs at them, and greedy repair brings its plans within the shares. */
+ * multipliers and gives the bound. Then the search runs at them, and greedy repair brings its plans within the shares.
+ */
 #include "cover/cover.h"
 #include "cover/relaxation.h"
 
@@ -29,7 +30,8 @@ static void steer(struct shares *shares, double least_step)
 static void report_bound(const struct shares *shares, double bound)
 {
     for (int stage = 0; stage < shares->task->stage_count; stage++)
-        bound -= shares->multiplier[stage] > 0 ? shares->multiplier[stage] * shares->task->allowance[stage] * (1 + 1e-9) : 0;
+        bound -=
+            shares->multiplier[stage] > 0 ? shares->multiplier[stage] * shares->task->allowance[stage] * (1 + 1e-9) : 0;
     task_raise_price_bound(shares->task, bound);
 }
 
@@ -47,18 +49,21 @@ static double *first_multipliers(struct arena *arena, struct task *task, const d
     return multiplier;
 }
 
-static void take_step(struct worker *worker, struct shares *shares, const struct expansion *expansion, struct relaxation *relaxation, struct leases leases)
+static void take_step(struct worker *worker, struct shares *shares, const struct expansion *expansion,
+                      struct relaxation *relaxation, struct leases leases)
 {
     const struct matrix *matrix = &expansion->matrix;
     for (int column = 0; column < expansion->way_out_count; column++)
-        matrix->price[column] = price_of_leaving_out(shares->task, shares->multiplier, expansion->item[column], expansion->stage[column]);
+        matrix->price[column] =
+            price_of_leaving_out(shares->task, shares->multiplier, expansion->item[column], expansion->stage[column]);
     relaxation_sift(worker, matrix, relaxation, leases, ITERATIONS_PER_STEP);
     struct arena *arena = arena_new(worker->arena);
     report_bound(shares, polished_bound(arena, matrix, relaxation->dual, NEW(arena, double, matrix->column_count)));
     arena_free(arena);
     FILL(shares->missed, shares->task->stage_count, 0);
     for (int column = 0; column < expansion->way_out_count; column++)
-        shares->missed[expansion->stage[column]] += relaxation->primal[column] * shares->task->model->demand[expansion->item[column]].weight;
+        shares->missed[expansion->stage[column]] +=
+            relaxation->primal[column] * shares->task->model->demand[expansion->item[column]].weight;
     steer(shares, LEAST_STEP);
 }
 
@@ -89,7 +94,8 @@ static void count_missed(struct arena *arena, struct shares *shares, const int *
 
 void meet_shares(struct worker *worker, struct task *task, int *plan, const double *marginal)
 {
-    struct shares shares = {task, first_multipliers(worker->arena, task, marginal), NEW(worker->arena, double, task->stage_count),
+    struct shares shares = {task, first_multipliers(worker->arena, task, marginal),
+                            NEW(worker->arena, double, task->stage_count),
                             NEW(worker->arena, double, task->stage_count)};
     double end = worker->deadline;
     worker_set_deadline(worker, worker_share(worker, end, RELAXATION_SHARE));

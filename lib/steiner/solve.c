@@ -257,7 +257,8 @@ void steiner_solve(struct worker *worker, struct task *task)
     if (graph->terminals.count == 0)
         return;
     if (worker_poll(worker) && effort.ascent.slack && !worker->control->cancelled) {
-        ascend(worker, &effort.ascent, tree.at, MIN(FIRST_BOUND_TICKS * (int64_t)graph->arc_count, MOST_FIRST_BOUND_TICKS));
+        ascend(worker, &effort.ascent, tree.at,
+               MIN(FIRST_BOUND_TICKS * (int64_t)graph->arc_count, MOST_FIRST_BOUND_TICKS));
         report_bound(&effort);
         return;
     }
