@@ -50,7 +50,7 @@ void clerk_post(struct clerk *clerk, struct request *request);
 void clerk_stop(struct clerk *clerk);
 /* Handles what has come. False once it has stopped. */
 bool clerk_work(struct clerk *clerk);
-void *clerk_thread(void *clerk);
+void *clerk_thread(void *argument);
 
 /* One request on its way through a method. */
 struct call {

@@ -55,6 +55,6 @@ void jobs_interrupt(struct clerk *clerk);
 
 /* In worker.c. False where no thread could be had. */
 bool worker_start(struct job *job);
-void worker_note_progress(void *job, const rollout_progress *progress);
+void worker_note_progress(void *context, const rollout_progress *progress);
 /* Takes the solver's outcome, as a worker does, from a job that never ran. */
 void worker_skip(struct job *job);

@@ -21,6 +21,7 @@ static bool scan_place(const char *text, rollout_place *place)
 static struct id_table list_ends(struct fibre *fibre, struct id_table ids, const struct points *points)
 {
     struct arena *arena = fibre->import->arena;
+    RESERVE(arena, fibre->ends, fibre->ends.count + points->table->row_count);
     FOR_EACH_ROW (row, points->table) {
         rollout_node node = {points->id[row], cell_text(points->table, row, ROLE_NAME), row_place(points->table, row)};
         int known = id_intern(arena, &ids, node.id);

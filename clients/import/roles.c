@@ -14,6 +14,7 @@ static const char *const role_names[] = {
     "site", "point",          "distance", NULL};
 
 /* Headers in lower case, without punctuation or unit. Those before a bar beat those after it. */
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): long lists are split over lines */
 static const char *const synonyms[ROLE_COUNT] = {
     [ROLE_ID] = " id | siteid nodeid pointid premiseid linkid edgeid towerid identifier uprn | premise site node point "
                 "code ref | objectid fid gid ",
@@ -42,6 +43,7 @@ static const char *const synonyms[ROLE_COUNT] = {
     [ROLE_DISTANCE] =
         " distance | dist time traveltime duration length minutes seconds km metres meters | totalcost cost ",
 };
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
 
 const char *role_name(enum role role)
 {

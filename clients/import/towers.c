@@ -50,7 +50,7 @@ struct directory {
 static int look_up(const struct directory *directory, const char *key)
 {
     int number = id_find(&directory->keys, key);
-    return number == NONE ? NONE : directory->item.at[number];
+    return number == NONE || directory->item.count == 0 ? NONE : directory->item.at[number];
 }
 
 static void enter(struct arena *arena, struct directory *directory, const char *key, int item)

@@ -34,13 +34,15 @@ const char *value_name(rollout_objective objective)
 {
     if (objective == ROLLOUT_RATIO)
         return "Worst ratio to planning a year alone";
-    return objective == ROLLOUT_NPV ? "Net present cost" : "Cost summed over the years";
+    return objective == ROLLOUT_NPV ? "Net present cost" : "Each year's total, added up";
 }
 
 const char *proof_in_words(struct arena *arena, const rollout_schedule *schedule)
 {
     if (schedule->status == ROLLOUT_OPTIMAL)
         return "Proven optimal: no plan does better.";
+    if (schedule->lower_bound == 0)
+        return "There was no time to prove how good this plan is.";
     return arena_printf(arena, "No plan can get below %s, so at most %.2f%% could still be saved.",
                         amount(schedule->lower_bound).text, ceil(1e4 * schedule->gap) / 100);
 }

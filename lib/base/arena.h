@@ -48,7 +48,7 @@ enum { NONE = -1 };
         int count, capacity; \
     }
 #define RESERVE(arena, vec, needed)                                                                            \
-    ((size_t)(needed) > (size_t)(vec).capacity                                                                 \
+    (!(vec).at || (size_t)(needed) > (size_t)(vec).capacity                                                    \
          ? (void)((vec).at = arena_grow(arena, (vec).at, &(vec).capacity, (size_t)(needed), sizeof *(vec).at)) \
          : (void)0)
 #define PUSH(arena, vec, ...) \

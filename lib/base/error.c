@@ -34,7 +34,7 @@ static void drop_split_character(char *text, size_t capacity)
     text[length] = '\0';
 }
 
-static void describe(rollout_error *error, const char *format, va_list arguments)
+__attribute__((format(printf, 2, 0))) static void describe(rollout_error *error, const char *format, va_list arguments)
 {
     vsnprintf(error->message, sizeof error->message, format, arguments);
     drop_split_character(error->message, sizeof error->message);

@@ -51,8 +51,8 @@ static void solve(struct worker *worker, struct task *task)
     offer(worker, task, &needs, needs.own_link);
     task_raise_price_bound(task, safe_bound(needs.total / 2, 0));
 
-    int_vec links = {0}, ends = {0};
-    VEC(int64_t) savings = {0};
+    int *links = NEW(arena, int, model->link_count), *ends = NEW(arena, int, 2 * model->link_count), count = 0;
+    int64_t *savings = NEW(arena, int64_t, model->link_count);
     int shift = needs.dearest > 0 ? SAVING_BITS - 2 - ilogb(needs.dearest) : 0;
     for (int link = 0; link < model->link_count; link++) {
         int from = model->end[2 * link], to = model->end[2 * link + 1];
@@ -61,19 +61,20 @@ static void solve(struct worker *worker, struct task *task)
         double saving = needs.own_price[from] + needs.own_price[to] -
                         task_biased_price(task, link, MIN(needs.due[from], needs.due[to]));
         if (saving > 0) {
-            PUSH(arena, links, link);
-            APPEND(arena, ends, model->end + 2 * link, 2);
-            PUSH(arena, savings, (int64_t)fmax(1, ceil(ldexp(saving, shift))));
+            links[count] = link;
+            COPY(ends + 2 * count, model->end + 2 * link, 2);
+            savings[count++] = (int64_t)fmax(1, ceil(ldexp(saving, shift)));
         }
     }
     int *mate = NEW(arena, int, model->node_count);
     bool is_heaviest =
-        heaviest_matching(worker, &(struct matching_graph){model->node_count, links.count, ends.at, savings.at}, mate);
+        heaviest_matching(worker, &(struct matching_graph){model->node_count, count, ends, savings}, mate);
     double saved = 0;
     for (int node = 0; node < model->node_count; node++) {
         if (mate[node] != NONE) {
-            needs.own_link[node] = links.at[mate[node] / 2];
-            saved += ldexp((double)savings.at[mate[node] / 2], -shift - 1);
+            int matched = mate[node] / 2;
+            needs.own_link[node] = links[matched];
+            saved += ldexp((double)savings[matched], -shift - 1);
         }
     }
     offer(worker, task, &needs, needs.own_link);
@@ -95,7 +96,7 @@ static void verify(struct arena *arena, const struct model *model, const int *pl
 {
     (void)arena;
     for (int end = 0; end < 2 * model->link_count; end++) {
-        const struct link *link = &model->instance->links.at[end / 2];
+        const struct link *link = &model->instance->links[end / 2];
         int demand = model->demand_of_symbol[end % 2 ? link->to : link->from];
         if (demand != NONE)
             served[demand] = MIN(served[demand], plan[end / 2]);

@@ -79,6 +79,14 @@ function makeMap() {
 
 const map = makeMap();
 const canvas = new PlanCanvas(map, builds, demand, colourOf);
+/** A year's street segments are one row of the table. @param {number} stage @returns {Build[]} */
+function rowsOfYear(stage) {
+  const own = builds.filter(build => build.stage === stage), streets = own.filter(build => build.label === 'street');
+  const sum = {label: `${inFull(streets.length)} street segments`, stage, cost: streets.reduce((cost, build) => cost + build.cost, 0)};
+  return streets.length > 1 ? [sum, ...own.filter(build => build.label !== 'street')] : own;
+}
+
+const listedBuilds = plan.levels.flatMap((_, stage) => rowsOfYear(lastStage - stage));
 const list = {showsLeftOut: false, items: [], shown: 0};
 
 /** @param {Build|Demand} item @returns {HTMLElement} */
@@ -96,7 +104,7 @@ function showMoreRows() {
 
 /** @param {number} stage @param {Demand[]} leftOut */
 function showList(stage, leftOut) {
-  list.items = list.showsLeftOut ? leftOut : builds.filter(build => build.stage >= 0 && build.stage <= stage).sort((a, b) => b.stage - a.stage);
+  list.items = list.showsLeftOut ? leftOut : listedBuilds.filter(build => build.stage <= stage);
   list.shown = 0;
   byId('list-title').textContent = list.showsLeftOut ? `Left out in ${yearOf(stage)}` : `Built by ${yearOf(stage)}, newest first`;
   byId('last-heading').textContent = list.showsLeftOut ? 'Served' : 'Cost';
@@ -125,6 +133,7 @@ function fillSummary() {
   byId('count').textContent = inFull(builds.filter(build => build.stage >= 0).length);
   byId('count-name').textContent = `new ${noun}`;
   byId('gap').textContent = plan.gap < 1e-6 ? 'Optimal' : `≤ ${(Math.ceil(1000 * plan.gap) / 10).toFixed(1)}%`;
+  byId('gap').parentElement.hidden = plan.gap === 1;
   byId('gap-name').textContent = plan.gap < 1e-6 ? 'proven' : 'from the best possible';
   byId('proof').textContent = `${plan.valueName}: ${plan.value}. ${plan.proof}`;
 
