@@ -105,14 +105,6 @@ static int match_rank(const struct import *import, enum role role, const char *h
     return found ? rank : NO_MATCH;
 }
 
-static int row_width(const struct table *table, int row)
-{
-    int width = table->cells.start.at[row + 1] - table->cells.start.at[row];
-    while (width > 0 && !*table_cell(table, row, width - 1))
-        width--;
-    return width;
-}
-
 int find_header(struct table *table)
 {
     int most = 0;
@@ -135,42 +127,6 @@ int find_header(struct table *table)
     }
     table->first_row = table->header + 1;
     return most;
-}
-
-static bool repeats_header(const struct table *table, int row)
-{
-    for (int column = 0; column < row_width(table, table->header); column++) {
-        if (strcmp(table_cell(table, row, column), table_cell(table, table->header, column)) != 0)
-            return false;
-    }
-    return true;
-}
-
-/* Drops comments and repeated headers, and refuses rows that spill past the header. */
-static void tidy_rows(struct table *table)
-{
-    int width = row_width(table, table->header), *start = table->cells.start.at, kept = table->first_row;
-    int header_cells = start[table->header + 1] - start[table->header];
-    for (int row = kept, used = start[kept]; row < table->row_count; row++) {
-        bool is_comment = width > 1 && row_width(table, row) == 1 && *table_cell(table, row, 0) == '#';
-        if (is_comment || repeats_header(table, row))
-            continue;
-        if (row_width(table, row) > header_cells)
-            refuse_row(table, row,
-                       "it has %d cells, but the header has %d. Does a value hold a \"%c\" without quotes around it?",
-                       row_width(table, row), header_cells, table->separator);
-        int count = start[row + 1] - start[row];
-        memmove(table->cells.item.at + used, table->cells.item.at + start[row], (size_t)count * sizeof(int));
-        table->position.at[kept] = table->position.at[row];
-        start[kept++] = used;
-        used += count;
-        /* The next row still needs its old start, so the new end is written last. */
-        table->cells.item.count = used;
-    }
-    start[kept] = kept > table->first_row ? table->cells.item.count : start[kept];
-    table->row_count = kept;
-    if (kept == table->first_row)
-        refuse("", "%s has no rows of data", table->path);
 }
 
 static bool is_taken(const struct table *table, enum role role, const char *header)
@@ -232,6 +188,8 @@ void assign_roles(struct table *table, unsigned roles)
                         !table->import->chosen[role];
         if ((roles & (1U << role)) && !is_spare)
             assign_role(table, role);
+        if (has_role(table, role) && (role == ROLE_ID || (role >= ROLE_FROM && role <= ROLE_POINT)))
+            tidy_ids(table, role);
         if (has_role(table, role))
             used = arena_printf(table->arena, "%s, %s = \"%s\"", used, role_names[role],
                                 table_cell(table, table->header, table->column[role]));

@@ -57,6 +57,14 @@ const char *table_cell(const struct table *table, int row, int column)
     return column >= 0 && column < start[1] - start[0] ? table->text.at + table->cells.item.at[start[0] + column] : "";
 }
 
+int row_width(const struct table *table, int row)
+{
+    int width = table->cells.start.at[row + 1] - table->cells.start.at[row];
+    while (width > 0 && !*table_cell(table, row, width - 1))
+        width--;
+    return width;
+}
+
 void refuse_row(const struct table *table, int row, const char *format, ...)
 {
     char message[600];

@@ -81,6 +81,8 @@ void table_add_cell(struct table *table, const char *text, size_t length);
 void table_close_row(struct table *table, int position);
 /* Trimmed; "" beyond the end of the row. */
 const char *table_cell(const struct table *table, int row, int column);
+/* Up to its last cell that is not empty. */
+int row_width(const struct table *table, int row);
 struct table *read_text_table(struct import *import, const char *path, char_vec bytes);
 bool is_gis_file(const char *path);
 struct table *read_gis_table(struct import *import, const char *path, enum geometry geometry);
@@ -90,6 +92,10 @@ void reproject_places(struct table *table);
 /* Takes the row that looks most like a header, and returns how many of its cells name a role. */
 int find_header(struct table *table);
 void assign_roles(struct table *table, unsigned roles);
+/* Drops comments, repeated headers and a total, and refuses rows that spill past the header. */
+void tidy_rows(struct table *table);
+/* Reads a column that is all like 1200.0 or 1,200,300 as plain digits, so that it matches other files. */
+void tidy_ids(struct table *table, enum role role);
 void find_places(struct table *table);
 const char *role_name(enum role role);
 /* The unit that the role's header names, as in "Distance (km)". */

@@ -63,6 +63,22 @@ static const char *guess_code_page(struct arena *arena, char_vec bytes)
     return is_western ? "WINDOWS-1252" : arena_string(arena, name);
 }
 
+/* Then a few bad bytes are damage, and no sign of a code page. */
+static bool is_mostly_utf8(char_vec bytes)
+{
+    const unsigned char *at = (const unsigned char *)bytes.at;
+    int fitting = 0, stray = 0;
+    for (int i = 0; i < bytes.count; i++) {
+        int length = at[i] >= 0xF0 ? 4 : at[i] >= 0xE0 ? 3 : 2, found = 1;
+        while (at[i] >= 0xC2 && found < length && i + found < bytes.count && (at[i + found] & 0xC0) == 0x80)
+            found++;
+        fitting += found == length;
+        stray += found < length && at[i] >= 0x80;
+        i += found - 1;
+    }
+    return fitting >= 2 * stray;
+}
+
 static int line_at(const char *text, size_t length)
 {
     int line = 1;
@@ -81,19 +97,22 @@ static char_vec decode(struct arena *arena, const struct import *import, const c
         encoding = "UTF-8";
     if (!encoding)
         encoding = option_text(import->arguments, OPTION_ENCODING);
+    if (!encoding && is_mostly_utf8(bytes))
+        encoding = "UTF-8";
     if (!encoding) {
         encoding = guess_code_page(arena, bytes);
         note("%s: not UTF-8; read as %s. If names look wrong, give --encoding", path, encoding);
     }
     if (convert(arena, bytes, encoding, &text) < (size_t)bytes.count)
-        refuse("", "%s line %d: this is not %s text; give --encoding", path, line_at(text.at, (size_t)text.count),
-               encoding);
+        refuse("", "%s line %d: this is not %s text; correct the line, or give --encoding", path,
+               line_at(text.at, (size_t)text.count), encoding);
     /* DOS ends a file with Ctrl-Z, and some tools pad it. */
     while (text.count > 0 && (text.at[text.count - 1] == '\x1A' || text.at[text.count - 1] == '\0'))
         text.count--;
     const char *zero = text.count > 0 ? memchr(text.at, '\0', (size_t)text.count) : NULL;
     if (zero)
-        refuse("", "%s line %d: this is not a text file", path, line_at(text.at, (size_t)(zero - text.at)));
+        refuse("", "%s line %d: it holds a NUL byte, so this is not a text file", path,
+               line_at(text.at, (size_t)(zero - text.at)));
     return text;
 }
 

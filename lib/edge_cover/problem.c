@@ -96,7 +96,7 @@ static void verify(struct arena *arena, const struct model *model, const int *pl
 {
     (void)arena;
     for (int end = 0; end < 2 * model->link_count; end++) {
-        const struct link *link = &model->instance->links[end / 2];
+        const struct link *link = &model->instance->links.at[end / 2];
         int demand = model->demand_of_symbol[end % 2 ? link->to : link->from];
         if (demand != NONE)
             served[demand] = MIN(served[demand], plan[end / 2]);

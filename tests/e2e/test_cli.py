@@ -36,7 +36,7 @@ class CommandLine(Case):
                 while b"gap" not in shown:
                     shown += os.read(ours, 1000)
                 process.send_signal(signal.SIGINT)
-                self.assertRegex(process.stdout.read(), r"(?s)Year +Sites.*2031.*No plan can get below")
+                self.assertRegex(process.stdout.read(), r"(?s)Year +Sites.*2031.*found in")
             os.close(ours)
             self.assertEqual(process.returncode, 0)
 

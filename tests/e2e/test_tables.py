@@ -17,7 +17,8 @@ class Tables(Case):
             ("2028", "2028.0"), ("2028", "2028-03-01"), ("2028", "01/03/2028"), ("2028", '"2,028"'), ("47.3", "47.3° N"), ("007", '="007"'),
             (header, "ID,Name,Longitude,LATITUDE,Year"), ("lon", "lng"), ("lon,lat", "X,Y"), ("lat", "Latitude (deg)"),
             (header, "Towns by year, draft 2\nName\n\n" + header), (header, "sep=,\n" + header), ("008", "# a note\n008"), ("009", header + "\n009")]})
-        variants.update(decimal_commas=CLEAN.replace(",", ";").replace(".", ","), no_last_line_end=CLEAN[:-1], dos_end=CLEAN + "\x1a")
+        variants.update(decimal_commas=CLEAN.replace(",", ";").replace(".", ","), no_last_line_end=CLEAN[:-1], dos_end=CLEAN + "\x1a",
+                        total=CLEAN + "Total,,46.6,142,6083\n", fenced=f"```csv\n{CLEAN}```\n")
         for name, content in variants.items():
             with self.subTest(name):
                 self.write("demand.csv", content)
@@ -34,7 +35,7 @@ class Tables(Case):
                                 (CLEAN.replace("2027", "soon").replace("\n", "\r\n\r\n"), "line 3", "soon"), (CLEAN.replace("Pöllau", "Pöllau, Ost"), "line 4", "6 cells"),
                                 (CLEAN.replace("Pöllau", '"Pöllau'), "line 4", "never closes"), (CLEAN.replace("009", "007"), "line 4", "already"),
                                 ("id,lon,lat\na,533000,5213000\n", "projected", "--crs"), ("id,lon,lng,lat\na,1,2,3\n", '"lon" and "lng"', "--column"),
-                                ("id,east,north\na,1,2\n", "no lon column", "--column lon="), ("", "no rows"), (b"PK\3\4....", "workbook")]:
+                                ("id,east,north\na,1,2\n", "no lon column", "--column lon="), (CLEAN.encode().replace(b"009", b"009\xe9"), "line 4", "not UTF-8"), ("", "no rows"), (b"PK\3\4....", "workbook")]:
             with self.subTest(words[-1]):
                 self.write("demand.csv", content)
                 self.refuses(TOWERS, "demand.csv", *words)
@@ -48,6 +49,12 @@ class Tables(Case):
         self.refuses([*TOWERS, *columns, "--sites", "sites.csv"], "1.25 or 1250", "--decimal")
         for mark, cost in (("point", 1.25), ("comma", 1250)):
             self.assertEqual(self.plan(*TOWERS, *columns, "--sites", "sites.csv", "--decimal", mark)["value"], cost)
+
+    def test_ids_that_a_spreadsheet_formatted_as_numbers_still_match(self):
+        self.write("demand.csv", "id\n7\n1200\n1200300\n")
+        for ids in (("7.0", "1200.0", "1200300.0"), ("7", "1,200", "1,200,300"), ("7", "1 200", "1 200 300")):
+            self.write("links.csv", "from;to\n{0};{2}\n{2};{1}\n{1};{2}\n".format(*ids))
+            self.assertEqual(self.plan("fibre", "demand.csv", "--links", "links.csv")["value"], 2)
 
     def test_sites_with_swapped_axes_are_caught(self):
         self.write("demand.csv", CLEAN)
