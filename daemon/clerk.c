@@ -101,6 +101,7 @@ static void commit(struct clerk *clerk)
 static const char *admit(struct clerk *clerk, struct request *request, bool is_hello)
 {
     const char *token = is_hello ? json_string_value(json_object_get(request->params, "token")) : NULL;
+    request->brings_token = token != NULL;
     if (token)
         request->sender.token = hash_token(token);
     notice_tokens(clerk);

@@ -297,8 +297,8 @@ static void take_reply(struct connection *connection, const void *subject)
         connection->in_flight--;
         connection->bytes_in_flight -= reply->length;
         connection->is_blocked &= connection->in_flight > 0;
-        connection->sender.token =
-            reply->admission > 0 && connection->in_flight == 0 ? reply->sender.token : connection->sender.token;
+        if (reply->brings_token && reply->admission > 0)
+            connection->sender.token = reply->sender.token;
         connection->admission = MAX(connection->admission, reply->admission);
     }
     connection->awaited += (reply->step == DEFERRED) - (reply->step == SETTLED);

@@ -1,8 +1,25 @@
 #include "log.h"
 
+#include <poll.h>
+#include <stdatomic.h>
 #include <stdio.h>
+#include <unistd.h>
 
 enum { LONGEST_VALUE = 300 };
+
+/* A reader that has stalled must not stall the daemon, so lines that would wait for it are counted and dropped. */
+static void write_line(const char *line, int length)
+{
+    static atomic_long dropped;
+    if (poll(&(struct pollfd){STDERR_FILENO, POLLOUT}, 1, 0) <= 0) {
+        dropped++;
+        return;
+    }
+    long missed = atomic_exchange(&dropped, 0);
+    if (missed > 0)
+        fprintf(stderr, "log_lines_dropped count=\"%ld\"\n", missed);
+    fprintf(stderr, "%.*s\n", length, line);
+}
 
 /* Everything but printable ASCII is escaped, so users' text cannot forge a line or drive a terminal. */
 void log_event(const char *event, const char *const *pairs)
@@ -20,5 +37,5 @@ void log_event(const char *event, const char *const *pairs)
         }
         line[used++] = '"';
     }
-    fprintf(stderr, "%.*s\n", used, line);
+    write_line(line, used);
 }

@@ -47,6 +47,7 @@ struct request {
     void *subject;
 
     enum { HANDLED, DEFERRED, SETTLED, NOTICE } step; /* a DEFERRED request is SETTLED by a later letter */
+    bool brings_token;
     int64_t admission; /* the clerk's count of token changes when it let the sender in, or 0 */
 };
 

@@ -86,7 +86,7 @@ static void take_turns(struct worker *worker, void *context)
     int *plan = NEW(worker->arena, int, campaign->task->model->object_count);
     for (int next = NONE; !worker_poll(worker) && (next = next_turn(campaign)) != NONE;) {
         int64_t before = worker->work;
-        part_work(worker, &campaign->parts[next], &space, campaign->task->bound_share);
+        part_work(worker, &campaign->parts[next], &space);
         double turn = (double)(worker->work - before) / gap_of(&campaign->parts[next]);
         pthread_mutex_lock(&campaign->lock);
         campaign->last_turn[next] = turn;
@@ -111,7 +111,7 @@ static void split(struct worker *worker, struct campaign *campaign, const struct
         struct arena *own = arena_new(arena);
         struct part *part = &campaign->parts[i];
         part_init(
-            own, part,
+            own, part, campaign->task,
             matrix_select(own, matrix, components.item + components.start[i], list_length(&components, i), NULL, slot),
             campaign->expansion.step, start);
         campaign->most_rows = MAX(campaign->most_rows, part->matrix.row_count);

@@ -13,7 +13,7 @@ enum { EARLY_JOBS = 3, RISING_JOBS = 12, USEFUL_JOBS = 40 };
 enum { FIRST_ITERATIONS = 30, ITERATIONS_ADDED = 10, MOST_ITERATIONS = 400 };
 /* Regions draw on this many columns of each row. */
 enum { CORE_DEPTH = 14 };
-/* GLPK rarely closes more rows than this. */
+/* GLPK rarely closes more rows than this, so it gets more only where a proof is asked for. */
 enum { MOST_ROWS_FOR_PROOF = 250, FIRST_PROOF_TICKS = 1000000 };
 
 static void flip(struct part *part, int column)
@@ -26,10 +26,10 @@ static void flip(struct part *part, int column)
         part->times_covered[row] += change;
 }
 
-void part_init(struct arena *arena, struct part *part, struct matrix matrix, double step,
+void part_init(struct arena *arena, struct part *part, const struct task *task, struct matrix matrix, double step,
                const struct relaxation *start)
 {
-    *part = (struct part){matrix, matrix.column_origin, step, .patience = 1, .proof_ticks = FIRST_PROOF_TICKS};
+    *part = (struct part){task, matrix, matrix.column_origin, step, .patience = 1, .proof_ticks = FIRST_PROOF_TICKS};
     part->matrix.row_origin = part->matrix.column_origin = NULL;
     part->matrix.chosen = NULL;
     part->chosen = NEW(arena, bool, matrix.column_count);
@@ -121,7 +121,7 @@ static double prove(struct worker *worker, struct arena *arena, struct part *par
 
 static bool suits_proof(const struct part *part)
 {
-    return part->matrix.row_count <= MOST_ROWS_FOR_PROOF;
+    return part->matrix.row_count <= MOST_ROWS_FOR_PROOF * (part->task->wants_proof ? 8 : 1);
 }
 
 /* Only this job writes the part's relaxation, so it reads it without the lock. */
@@ -152,21 +152,21 @@ static void raise_bound(struct worker *worker, struct part *part)
     arena_free(arena);
 }
 
-static bool wants_bound(const struct part *part, double bound_share)
+static bool wants_bound(const struct part *part)
 {
     if (part->is_bounding)
         return false;
     double share = part->bound_jobs < RISING_JOBS   ? RISING_SHARE
                    : part->bound_jobs < USEFUL_JOBS ? USEFUL_SHARE
                                                     : IDLE_SHARE;
-    share = suits_proof(part) ? 1 : share * bound_share;
+    share = suits_proof(part) ? 1 : share * part->task->bound_share;
     return part->bound_jobs < EARLY_JOBS || (double)part->bound_ticks <= share * (double)part->search_ticks;
 }
 
-void part_work(struct worker *worker, struct part *part, struct region_space *space, double bound_share)
+void part_work(struct worker *worker, struct part *part, struct region_space *space)
 {
     pthread_mutex_lock(&part->lock);
-    bool bounds = wants_bound(part, bound_share);
+    bool bounds = wants_bound(part);
     part->is_bounding |= bounds;
     pthread_mutex_unlock(&part->lock);
 

@@ -4,6 +4,7 @@
 #include "cover/relaxation.h"
 
 struct part {
+    const struct task *task;
     struct matrix matrix; /* without origins or a cover, and never changed */
     int *column_origin;   /* in the expansion */
     double step;
@@ -33,10 +34,10 @@ struct region_space {
 };
 
 struct region_space region_space_new(struct arena *arena, int row_count, int column_count);
-void part_init(struct arena *arena, struct part *part, struct matrix matrix, double step,
+void part_init(struct arena *arena, struct part *part, const struct task *task, struct matrix matrix, double step,
                const struct relaxation *start);
 /* Does one job: raises the bound, or searches a region. */
-void part_work(struct worker *worker, struct part *part, struct region_space *space, double bound_share);
+void part_work(struct worker *worker, struct part *part, struct region_space *space);
 void part_search_region(struct worker *worker, struct part *part, struct region_space *space);
 /* With the lock held. Swaps columns where that leaves a cover at no higher price. */
 bool part_exchange(struct part *part, const int_vec *removed, const int_vec *added);

@@ -46,6 +46,7 @@ const struct problem cover_problem = {
     .builds_sites = true,
     .takes_constraints = true,
     .takes_optional_demand = true,
+    .proves_parts = true,
     .prepare = cover_prepare,
     .find_served = cover_find_served,
     .solve = cover_solve,

@@ -75,11 +75,15 @@ bool formulation_is_small(const struct task *task)
     return task->model->problem->model_size(task) <= SMALL_MODEL;
 }
 
+bool formulation_fits(const struct task *task)
+{
+    return task->model->problem->model_size(task) <= (task->wants_proof ? LARGEST_MODEL_FOR_PROOF : LARGEST_MODEL);
+}
+
 void formulation_solve(struct worker *worker, struct task *task, double deadline)
 {
     worker_set_deadline(worker, deadline);
-    if (worker->stopped || task_is_solved(task) ||
-        task->model->problem->model_size(task) > (task->wants_proof ? LARGEST_MODEL_FOR_PROOF : LARGEST_MODEL))
+    if (worker->stopped || task_is_solved(task) || !formulation_fits(task))
         return;
     struct arena *arena = arena_new(worker->arena);
     struct formulation formulation = formulate(worker, arena, task);

@@ -15,7 +15,9 @@ int formulation_build(struct formulation *formulation, int object, int stage);
 /* Adds 1 to the open row where the object stands by this stage, and was not built before `first`. */
 void formulation_add_standing(struct formulation *formulation, int object, int first, int stage);
 
+/* GLPK is likely to close it at once; and GLPK may be tried on it at all. */
 bool formulation_is_small(const struct task *task);
+bool formulation_fits(const struct task *task);
 /* Offers GLPK's plan and bound, unless the task is solved or too large for it. Where no plan meets the budgets, the
  * bound becomes INFINITY. */
 void formulation_solve(struct worker *worker, struct task *task, double deadline);

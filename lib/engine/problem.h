@@ -18,6 +18,7 @@ struct problem {
     bool has_source_and_sink;
     bool takes_constraints;     /* built, committed, earliest */
     bool takes_optional_demand; /* coverage, penalty */
+    bool proves_parts;          /* its solver calls GLPK on parts, which beats a model of the whole */
 
     /* Optional. Makes what every task on the model shares, as model->shape. */
     const void *(*prepare)(struct worker *worker, const struct model *model);

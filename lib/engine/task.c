@@ -4,7 +4,7 @@
 
 /* A bound this close, relatively, is a proof. The contract allows ten times as much. */
 #define PROOF_TOLERANCE 1e-7
-/* The solver gets this long with a small model before GLPK takes over. */
+/* The solver gets this long with a small model before GLPK takes over, and fifty times as long with a middling one. */
 #define HEAD_START_SECONDS 0.01
 
 static struct task *task_blank(struct arena *arena, const struct model *model, int stage_count)
@@ -307,6 +307,9 @@ void task_solve(struct worker *worker, struct task *task, double deadline)
     if (formulation_is_small(task)) {
         search(worker, task, fmin(deadline, worker_now(worker) + HEAD_START_SECONDS));
         formulation_solve(worker, task, worker_share(worker, deadline, 0.5));
+    } else if (formulation_fits(task) && !task->model->problem->proves_parts && !task->parent) {
+        search(worker, task, fmin(worker_share(worker, deadline, 0.1), worker_now(worker) + 50 * HEAD_START_SECONDS));
+        formulation_solve(worker, task, worker_share(worker, deadline, task->wants_proof ? 0.8 : 0.3));
     }
     if (isfinite(task->value))
         task->start = CLONE(worker->arena, task->plan, task->model->object_count);

@@ -86,7 +86,8 @@ def run(daemon, cycles):
 
     for name, instance, options in [("200,000 homes", generate.homes(200000), {}), ("180,000 links", generate.streets(10000), {}),
                                     ("towns, ratio", generate.towns(5000), {"objective": "ratio"}), ("cut", generate.cut(10000), {}),
-                                    ("edge cover", generate.edge_cover(20000), {}), ("GLPK", generate.towns(1200), {"algorithm": "exact"})]:
+                                    ("edge cover", generate.edge_cover(20000), {}), ("towns in GLPK", generate.towns(1200), {"algorithm": "exact"}),
+                                    ("streets in GLPK", generate.streets(36, seed=2), {"algorithm": "exact"})]:
         print_row(f"slowest cancel, seconds: {name}", slowest_cancel(call, instance, **options))
 
 
