@@ -10,7 +10,7 @@ struct flow_network {
     int source, sink;
 };
 
-/* Returns the flow's value, and writes each link's load and each node's side of a minimum cut. Unwinds with
- * ROLLOUT_CANCELLED as worker_persist() does. */
+/* Returns the flow's value, and writes each link's load (unless that is NULL) and each node's side of a minimum cut.
+ * Unwinds with ROLLOUT_CANCELLED as worker_persist() does. */
 double max_flow(struct worker *worker, const struct flow_network *network, const double *capacity, double *load,
                 bool *with_source);

@@ -17,7 +17,7 @@ struct flow_call {
 };
 
 static igraph_error_t compute(struct flow_call *call, const struct flow_network *network, const igraph_integer_t *ends,
-                              const double *capacity, double *value)
+                              const double *capacity, bool wants_flow, double *value)
 {
     igraph_vector_int_t edges;
     igraph_vector_t capacities;
@@ -30,15 +30,15 @@ static igraph_error_t compute(struct flow_call *call, const struct flow_network 
     if (result == IGRAPH_SUCCESS)
         result = igraph_vector_int_init(&call->source_side, 0);
     if (result == IGRAPH_SUCCESS)
-        result = igraph_maxflow(&call->graph, value, &call->flow, NULL, &call->source_side, NULL, network->source,
-                                network->sink, &capacities, NULL);
+        result = igraph_maxflow(&call->graph, value, wants_flow ? &call->flow : NULL, NULL, &call->source_side, NULL,
+                                network->source, network->sink, &capacities, NULL);
     return result;
 }
 
 static void read_results(const struct flow_call *call, const struct flow_network *network, double *load,
                          bool *with_source)
 {
-    for (int link = 0; link < network->link_count; link++)
+    for (int link = 0; load && link < network->link_count; link++)
         load[link] = fabs(VECTOR(call->flow)[link]);
     FILL(with_source, network->node_count, false);
     for (igraph_integer_t i = 0; i < igraph_vector_int_size(&call->source_side); i++)
@@ -58,7 +58,7 @@ double max_flow(struct worker *worker, const struct flow_network *network, const
     double value = 0;
     pthread_mutex_lock(&igraph_lock);
     igraph_error_handler_t *previous = igraph_set_error_handler(igraph_error_handler_ignore);
-    igraph_error_t result = compute(&call, network, ends, capacity, &value);
+    igraph_error_t result = compute(&call, network, ends, capacity, load != NULL, &value);
     if (result == IGRAPH_SUCCESS)
         read_results(&call, network, load, with_source);
     igraph_vector_int_destroy(&call.source_side);

@@ -49,6 +49,8 @@ static struct rows list_rows(struct worker *worker, struct arena *arena, const s
         }
     }
     rows.sites_of = lists_finish(&builder);
+    if (worker_poll(worker))
+        return rows;
     rows.rows_of = lists_transpose(arena, &rows.sites_of, model->object_count);
     rows.redundant = NEW(arena, bool, rows.stage.count);
     double *rank = NEW(arena, double, rows.stage.count);
@@ -96,6 +98,8 @@ bool expand_task(struct worker *worker, const struct task *task, const double *m
 {
     struct arena *arena = worker->arena, *scratch = arena_new(arena);
     struct rows rows = list_rows(worker, scratch, task, multiplier);
+    if (worker_poll(worker))
+        return false;
     struct columns columns = {lists_begin(arena)};
     int *number = NEW(scratch, int, rows.stage.count), *stage_of = NEW(scratch, int, rows.stage.count), row_count = 0;
     for (int row = 0; row < rows.stage.count; row++) {
@@ -121,7 +125,7 @@ bool expand_task(struct worker *worker, const struct task *task, const double *m
                 PUSH(scratch, own_rows, number[row]);
         }
         add_site(&columns, task, site, plan[site], &own_rows, stage_of);
-        if (worker_spend(worker, 10 * (int64_t)own_rows.count) || columns.rows.item.count > LARGEST_MATRIX)
+        if (worker_spend(worker, 50 + 10 * (int64_t)own_rows.count) || columns.rows.item.count > LARGEST_MATRIX)
             return false;
     }
     arena_free(scratch);

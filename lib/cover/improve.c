@@ -3,6 +3,9 @@
 #include "cover/cover.h"
 #include "cover/part.h"
 
+/* Steps over the whole matrix cannot be interrupted, so setting up gives up well before the deadline. */
+#define SET_UP_SHARE 0.75
+
 struct campaign {
     struct task *task;
     bool reports;
@@ -110,15 +113,30 @@ static void split(struct worker *worker, struct campaign *campaign, const struct
     for (int i = 0; i < components.count; i++) {
         struct arena *own = arena_new(arena);
         struct part *part = &campaign->parts[i];
-        part_init(
-            own, part, campaign->task,
-            matrix_select(own, matrix, components.item + components.start[i], list_length(&components, i), NULL, slot),
-            campaign->expansion.step, start);
+        const int *rows = components.item + components.start[i];
+        part_init(own, part, campaign->task, matrix_select(own, matrix, rows, list_length(&components, i), NULL, slot),
+                  campaign->expansion.step, start);
         campaign->most_rows = MAX(campaign->most_rows, part->matrix.row_count);
         campaign->most_columns = MAX(campaign->most_columns, part->matrix.column_count);
         campaign->last_turn[i] = 1e3 * matrix_size(&part->matrix) / part->price;
         heap_push(&campaign->turns, 0, i);
     }
+}
+
+static bool set_up(struct worker *worker, struct campaign *campaign, const double *multiplier,
+                   const struct relaxation *start, const int *plan)
+{
+    double end = worker->deadline;
+    worker_set_deadline(worker, worker_share(worker, end, SET_UP_SHARE));
+    bool is_ready = expand_task(worker, campaign->task, multiplier, plan, &campaign->expansion);
+    struct matrix reduced = is_ready
+                                ? matrix_reduce(worker, worker->arena, &campaign->expansion.matrix, &campaign->forced)
+                                : (struct matrix){0};
+    is_ready &= !worker_poll(worker);
+    worker_set_deadline(worker, end);
+    if (is_ready)
+        split(worker, campaign, &reduced, start);
+    return is_ready;
 }
 
 double improve_cover(struct worker *worker, struct task *task, const double *multiplier, const struct relaxation *start,
@@ -128,14 +146,9 @@ double improve_cover(struct worker *worker, struct task *task, const double *mul
     struct campaign campaign = {task, multiplier == NULL, .lock = PTHREAD_MUTEX_INITIALIZER};
     double bound = 0;
     worker->arena = arena_new(outer);
-    if (expand_task(worker, task, multiplier, plan, &campaign.expansion)) {
-        struct arena *arena = arena_new(worker->arena);
-        struct matrix reduced = matrix_reduce(worker, arena, &campaign.expansion.matrix, &campaign.forced);
-        if (!worker->stopped) {
-            split(worker, &campaign, &reduced, start);
-            team_run(worker, take_turns, &campaign);
-            bound = report(worker, &campaign, plan);
-        }
+    if (set_up(worker, &campaign, multiplier, start, plan)) {
+        team_run(worker, take_turns, &campaign);
+        bound = report(worker, &campaign, plan);
     }
     arena_free(worker->arena);
     worker->arena = outer;

@@ -33,7 +33,8 @@ double merge_covers(struct arena *arena, const struct matrix *matrix, bool *cove
  * makes none redundant. `rank` may be NULL. */
 void find_redundant_rows(struct worker *worker, const struct lists *rows, const struct lists *holders,
                          const double *rank, bool *redundant);
-/* Drops dominated rows and columns and takes forced columns, whose origins go to `forced`. Keeps an optimal cover. */
+/* Drops dominated rows and columns and takes forced columns, whose origins go to `forced`. Keeps an optimal cover.
+ * Where the worker has stopped, the result is still a matrix with a cover, but may not be reduced. */
 struct matrix matrix_reduce(struct worker *worker, struct arena *arena, const struct matrix *matrix, int_vec *forced);
 
 /* The task as a set cover. The first columns each pay for leaving one demand item out at a stage. The rest each build a

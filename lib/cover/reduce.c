@@ -120,8 +120,15 @@ struct matrix matrix_reduce(struct worker *worker, struct arena *arena, const st
         struct arena *pass = arena_new(arena);
         bool *dropped = NEW(pass, bool, current.column_count), *settled = NEW(pass, bool, current.row_count);
         find_dominated_columns(worker, &current, dropped);
+        if (worker_poll(worker))
+            break;
+        int forced_before = forced->count;
         take_forced(arena, &current, dropped, settled, forced);
         find_redundant_rows(worker, &current.columns_of, &current.rows_of, NULL, settled);
+        if (worker_poll(worker)) {
+            forced->count = forced_before;
+            break;
+        }
         int *rows = NEW(pass, int, current.row_count), count = 0;
         for (int row = 0; row < current.row_count; row++) {
             if (!settled[row])

@@ -7,6 +7,8 @@
 /* The relaxation's part of the time, and the most steps that the multipliers take in it. */
 #define RELAXATION_SHARE 0.35
 enum { MOST_STEPS = 150, ITERATIONS_PER_STEP = 50, PLANNED_ROUNDS = 5, MOST_ROUNDS = 30 };
+/* A round has to be this many times longer than expanding the task for its search to get anywhere. */
+enum { EXPANSIONS_PER_ROUND = 20 };
 /* Steps in the logarithm of a multiplier. A step shrinks when its direction turns. */
 #define FIRST_STEP 0.2
 #define LEAST_STEP 0.005
@@ -15,6 +17,7 @@ enum { MOST_STEPS = 150, ITERATIONS_PER_STEP = 50, PLANNED_ROUNDS = 5, MOST_ROUN
 struct shares {
     struct task *task;
     double *multiplier, *step, *missed; /* by stage */
+    double shortest_round;
 };
 
 static void steer(struct shares *shares, double least_step)
@@ -71,8 +74,11 @@ static void take_step(struct worker *worker, struct shares *shares, const struct
 static struct relaxation settle_multipliers(struct worker *worker, struct shares *shares, const int *plan)
 {
     struct expansion expansion;
+    double began = worker_now(worker);
+    shares->shortest_round = INFINITY;
     if (!expand_task(worker, shares->task, shares->multiplier, plan, &expansion) || expansion.matrix.row_count == 0)
         return (struct relaxation){0};
+    shares->shortest_round = EXPANSIONS_PER_ROUND * (worker_now(worker) - began);
     struct relaxation relaxation = relaxation_new(worker->arena, &expansion.matrix);
     struct leases leases = leases_new(worker->arena, &expansion.matrix);
     for (int step = 0; step < MOST_STEPS && !worker_poll(worker); step++)
@@ -103,7 +109,9 @@ void meet_shares(struct worker *worker, struct task *task, int *plan, const doub
     worker_set_deadline(worker, end);
     for (int round = 0; round < MOST_ROUNDS && !worker->stopped && !task_is_solved(task); round++) {
         struct arena *arena = arena_new(worker->arena);
-        worker_set_deadline(worker, worker_share(worker, end, 1.0 / MAX(PLANNED_ROUNDS - round, 1.05)));
+        double planned = worker_share(worker, end, 1.0 / MAX(PLANNED_ROUNDS - round, 1));
+        worker_set_deadline(
+            worker, fmin(fmax(planned, worker_now(worker) + shares.shortest_round), worker_share(worker, end, 0.95)));
         report_bound(&shares, improve_cover(worker, task, shares.multiplier, &relaxation, plan));
         int *repaired = CLONE(arena, plan, task->model->object_count);
         greedy_repair(worker, task, repaired, NULL);

@@ -21,7 +21,7 @@ struct cutter {
     const int *appears;
     bool *sides, *kept_sides; /* by stage, then node: whether it is with the source */
     double *loads, *flow;     /* by stage, then link; and by stage */
-    double *capacity, *load, kept_price;
+    double *capacity, kept_price;
     int *plan;
 };
 
@@ -61,7 +61,7 @@ static void recut(struct cutter *cutter, int first, int last, double noise)
                          : price_at(cutter, link, stage) - price_at(cutter, link, first_cut(cutter, link, first, last));
         cutter->capacity[link] = fmax(0, extra) * (1 + noise * (2 * random_unit(&cutter->worker->random) - 1));
     }
-    max_flow(cutter->worker, &cutter->network, cutter->capacity, cutter->load, side_of(cutter, first));
+    max_flow(cutter->worker, &cutter->network, cutter->capacity, NULL, side_of(cutter, first));
     for (int stage = first + 1; stage <= last; stage++)
         COPY(side_of(cutter, stage), side_of(cutter, first), cutter->network.node_count);
 }
@@ -169,7 +169,6 @@ void cut_solve(struct worker *worker, struct task *task)
                             NEW(arena, double, stages *links),
                             NEW(arena, double, stages),
                             NEW(arena, double, links),
-                            NEW(arena, double, links),
                             INFINITY,
                             NEW(arena, int, links)};
     for (int stage = 0; stage < task->stage_count; stage++) {
@@ -177,9 +176,16 @@ void cut_solve(struct worker *worker, struct task *task)
             loads_of(&cutter, stage)[link] = price_at(&cutter, link, stage);
     }
     double step = price_step(cutter.loads, stages * links);
-    for (int stage = 0; stage < task->stage_count; stage++)
+    double end = worker->deadline, longest = 0;
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        double began = worker_now(worker);
         reflow(&cutter, stage, true);
+        longest = fmax(longest, worker_now(worker) - began);
+    }
     settle(&cutter);
     report_bound(&cutter, step);
+    /* A flow cannot be interrupted, so none begins that would end too late. */
+    worker_set_deadline(worker, end - longest);
     improve(&cutter, step);
+    worker_set_deadline(worker, end);
 }
