@@ -1,40 +1,14 @@
-/* One client: bytes to requests for the clerk, and its replies to bytes. */
-#include <inttypes.h>
+/* One client's socket: accepting it, reading, writing and closing. */
+#include "connection.h"
+
 #include <stdlib.h>
 
 #include "log.h"
-#include "server.h"
 
-/* Longer requests are parsed off the loop. Until a sender is let in, it may send only short ones. */
-enum { LONGEST_PARSED_HERE = 8192, LONGEST_FROM_STRANGER = 16384 };
+/* Until a sender is let in, it may send only short requests. */
+enum { LONGEST_FROM_STRANGER = 16384 };
 /* Reading pauses while this much is with the clerk, so that one client cannot crowd out the others. */
 enum { MOST_IN_FLIGHT = 64, MOST_BYTES_IN_FLIGHT = 1 << 20 };
-/* A buffer larger than this is given back once it is empty. Progress is dropped rather than queued behind as much. */
-enum { LARGE_BUFFER = 1 << 20 };
-
-struct connection {
-    uv_tcp_t socket;
-    uv_write_t write;
-    struct server *server;
-    struct arena *arena, *output_arena;
-    struct sender sender;
-    SSL *tls;
-    struct framer framer;
-    char_vec queued, writing;
-    char peer[64];
-    uint64_t opened_at;
-    int64_t admission;
-    int in_flight, awaited;
-    size_t bytes_in_flight;
-    bool is_blocked; /* by a request that must be parsed, or answered, before the next is read */
-    bool is_reading, has_ended, is_closing;
-};
-
-static const struct limits *limits_of(const struct connection *connection)
-{
-    return &connection->server->settings->limits;
-}
-
 static void on_closed(uv_handle_t *handle)
 {
     arena_free(((struct connection *)handle)->arena);
@@ -55,8 +29,8 @@ static void close_connection(struct connection *connection, const char *reason)
 
 static void advance(struct connection *connection);
 
-/* Does a step, then whatever that makes possible. A failure costs this connection and nothing else. */
-static void attempt(struct connection *connection, void (*step)(struct connection *, const void *), const void *subject)
+void connection_attempt(struct connection *connection, void (*step)(struct connection *, const void *),
+                        const void *subject)
 {
     rollout_error error;
     struct trap trap;
@@ -78,7 +52,7 @@ static void on_written(uv_write_t *write, int status)
     connection->writing.count = 0;
     if (status < 0)
         close_connection(connection, uv_strerror(status));
-    attempt(connection, NULL, NULL);
+    connection_attempt(connection, NULL, NULL);
 }
 
 static void flush(struct connection *connection)
@@ -94,127 +68,22 @@ static void flush(struct connection *connection)
         fail(ROLLOUT_IO, "%s", uv_strerror(status));
 }
 
-static size_t unread_bytes(struct connection *connection)
+size_t connection_unread(struct connection *connection)
 {
     return (size_t)connection->queued.count + uv_stream_get_write_queue_size((uv_stream_t *)&connection->socket);
 }
 
-static void send_line(struct connection *connection, const char *line)
+void connection_send(struct connection *connection, const char *line)
 {
     if (!line)
         return;
-    if (unread_bytes(connection) > (size_t)limits_of(connection)->unread_bytes)
+    if (connection_unread(connection) > (size_t)limits_of(connection)->unread_bytes)
         fail(ROLLOUT_TOO_LARGE, "the client does not read its replies");
     if (connection->tls)
         tls_send(connection->tls, line, strlen(line));
     else
         APPEND(connection->output_arena, connection->queued, line, strlen(line));
     flush(connection);
-}
-
-static struct connection *connection_of(const struct server *server, const struct sender *sender)
-{
-    struct connection *connection = server->connections[sender->slot];
-    return connection && connection->sender.serial == sender->serial ? connection : NULL;
-}
-
-static bool is_admitted(const struct connection *connection)
-{
-    return connection->admission == connection->server->clerk->admission;
-}
-
-static bool is_method(const struct request *request, const char *method)
-{
-    return request->error.kind == ROLLOUT_OK && strcmp(request->method, method) == 0;
-}
-
-/* What a hello decides must be known before the next request is read. */
-static void post(struct connection *connection, struct request *request)
-{
-    connection->is_blocked = !is_admitted(connection) || is_method(request, "hello");
-    clerk_post(connection->server->clerk, request);
-}
-
-/* Slow work on a request, for libuv's threads. */
-struct errand {
-    uv_work_t work;
-    struct server *server;
-    struct request *request;
-};
-
-static void start_errand(struct server *server, struct request *request, uv_work_cb work, uv_after_work_cb after)
-{
-    struct errand *errand = NEW(request->letter.arena, struct errand, 1);
-    *errand = (struct errand){.server = server, .request = request};
-    uv_queue_work(&server->loop, &errand->work, work, after);
-}
-
-static void parse_elsewhere(uv_work_t *work)
-{
-    const struct errand *errand = (struct errand *)work;
-    request_parse(errand->request, &errand->server->settings->limits);
-}
-
-static void on_parsed(uv_work_t *work, int status)
-{
-    (void)status;
-    struct errand errand = *(struct errand *)work;
-    struct connection *connection = connection_of(errand.server, &errand.request->sender);
-    if (!connection || errand.server->stop_by) {
-        arena_free(errand.request->letter.arena);
-        return;
-    }
-    post(connection, errand.request);
-    attempt(connection, NULL, NULL);
-}
-
-/* A ping that has nothing to wait for need not queue behind other clients' work. */
-static bool answer_here(struct connection *connection, struct request *request)
-{
-    if (!is_method(request, "ping") || !is_admitted(connection) || connection->in_flight > 0 ||
-        !json_is_object(request->params) || json_object_size(request->params) > 0)
-        return false;
-    reply_with_text(request, "\"pong\"");
-    send_line(connection, request->reply);
-    return true;
-}
-
-static void take_frame(struct connection *connection, struct frame frame)
-{
-    struct request *request = request_new(connection->sender);
-    rollout_error error;
-    struct trap trap;
-    if (TRAPPED(&trap, &error)) {
-        arena_free(request->letter.arena);
-        fail_with(&error);
-    }
-    connection->server->clerk->counters.requests_total++;
-    bool is_long = frame.kind == FRAME_MESSAGE && frame.length > LONGEST_PARSED_HERE;
-    if (frame.kind == FRAME_MESSAGE) {
-        request->line = memcpy(NEW(request->parsed, char, frame.length + 1), frame.text, frame.length);
-        request->length = frame.length;
-    } else if ((int64_t)connection->framer.limit < limits_of(connection)->message_bytes) {
-        error_set(&request->error, ROLLOUT_UNAUTHORIZED, "this server needs a token; send hello with one first");
-    } else {
-        error_set(&request->error, ROLLOUT_TOO_LARGE,
-                  "the request is longer than the limit of %zu bytes; send it in batches", connection->framer.limit);
-    }
-    if (is_long)
-        start_errand(connection->server, request, parse_elsewhere, on_parsed);
-    else if (request->line)
-        request_parse(request, limits_of(connection));
-    bool is_answered = !is_long && answer_here(connection, request);
-    trap_leave(&trap);
-    if (is_answered) {
-        arena_free(request->letter.arena);
-        return;
-    }
-    connection->in_flight++;
-    connection->bytes_in_flight += frame.kind == FRAME_MESSAGE ? frame.length : 0;
-    if (is_long)
-        connection->is_blocked = true;
-    else
-        post(connection, request);
 }
 
 static void receive(struct connection *connection, const void *count)
@@ -243,7 +112,7 @@ static void on_allocate(uv_handle_t *handle, size_t suggested, uv_buf_t *buffer)
 static void on_read(uv_stream_t *stream, ssize_t count, const uv_buf_t *buffer)
 {
     (void)buffer;
-    attempt((struct connection *)stream, receive, &count);
+    connection_attempt((struct connection *)stream, receive, &count);
 }
 
 static bool takes_requests(const struct connection *connection)
@@ -275,7 +144,7 @@ static void advance(struct connection *connection)
         (size_t)MIN(limits_of(connection)->message_bytes, is_stranger ? LONGEST_FROM_STRANGER : INT_MAX);
     for (struct frame frame;
          takes_requests(connection) && (frame = framer_next(&connection->framer)).kind != FRAME_INCOMPLETE;)
-        take_frame(connection, frame);
+        connection_take_frame(connection, frame);
     flush(connection);
     shrink_buffers(connection);
 
@@ -290,58 +159,6 @@ static void advance(struct connection *connection)
         close_connection(connection, NULL);
 }
 
-static void take_reply(struct connection *connection, const void *subject)
-{
-    const struct request *reply = subject;
-    if (reply->step == HANDLED || reply->step == DEFERRED) {
-        connection->in_flight--;
-        connection->bytes_in_flight -= reply->length;
-        connection->is_blocked &= connection->in_flight > 0;
-        if (reply->brings_token && reply->admission > 0)
-            connection->sender.token = reply->sender.token;
-        connection->admission = MAX(connection->admission, reply->admission);
-    }
-    connection->awaited += (reply->step == DEFERRED) - (reply->step == SETTLED);
-    if (reply->step != NOTICE || unread_bytes(connection) < LARGE_BUFFER)
-        send_line(connection, reply->reply);
-}
-
-static void render_elsewhere(uv_work_t *work)
-{
-    struct request *request = ((struct errand *)work)->request;
-    struct trap trap;
-    if (TRAPPED(&trap, &request->error)) {
-        reply_with_error(request);
-        return;
-    }
-    request->render(request);
-    request->render = NULL;
-    trap_leave(&trap);
-}
-
-static void on_rendered(uv_work_t *work, int status)
-{
-    (void)status;
-    connection_deliver(((struct errand *)work)->server, ((struct errand *)work)->request);
-}
-
-void connection_deliver(struct server *server, struct request *reply)
-{
-    struct connection *connection = connection_of(server, &reply->sender);
-    struct trap trap;
-    if (connection && reply->render) {
-        if (!TRAPPED(&trap, &reply->error)) {
-            start_errand(server, reply, render_elsewhere, on_rendered);
-            trap_leave(&trap);
-            return;
-        }
-        reply_with_error(reply);
-    }
-    if (connection)
-        attempt(connection, take_reply, reply);
-    arena_free(reply->letter.arena);
-}
-
 void connection_review(struct connection *connection)
 {
     const struct server *server = connection->server;
@@ -353,7 +170,7 @@ void connection_review(struct connection *connection)
     else if (server->stop_by && server->clerk->has_stopped && now > server->stop_by)
         close_connection(connection, "the daemon stops");
     else if (server->stop_by)
-        attempt(connection, NULL, NULL);
+        connection_attempt(connection, NULL, NULL);
 }
 
 static void name_peer(struct connection *connection)
@@ -412,5 +229,5 @@ void connection_accept(uv_stream_t *listener, int status)
     name_peer(connection);
     if (status < 0)
         close_connection(connection, uv_strerror(status));
-    attempt(connection, welcome, NULL);
+    connection_attempt(connection, welcome, NULL);
 }

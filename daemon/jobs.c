@@ -10,7 +10,7 @@
 #include "schedule_json.h"
 
 /* A job that has outlived this many crashes may be their cause. */
-enum { MOST_RESTARTS = 20, MOST_WATCHERS = 1000, JOBS_KEPT = 50 };
+enum { MOST_RESTARTS = 20, JOBS_KEPT = 50 };
 
 static void free_solver(void *solver)
 {
@@ -171,20 +171,6 @@ struct job *job_find(struct clerk *clerk, int64_t id)
     return job;
 }
 
-void job_watch(struct job *job, const struct call *call, bool waits, bool resumes)
-{
-    struct request *request = call->request;
-    if (job->watchers.count >= MOST_WATCHERS)
-        fail(ROLLOUT_BUSY, "%d requests wait for this job already; use plan.get", MOST_WATCHERS);
-    PUSH(job->arena, job->watchers, (struct watcher){request->sender, NULL, resumes});
-    if (!waits || !request->id)
-        return;
-    struct request *settlement = job->watchers.at[job->watchers.count - 1].settlement = request_new(request->sender);
-    settlement->step = SETTLED;
-    settlement->id = arena_string(settlement->letter.arena, request->id);
-    request->step = DEFERRED;
-}
-
 const char *job_best(struct job *job, struct arena *arena)
 {
     rollout_schedule *schedule = NULL;
@@ -209,43 +195,10 @@ void job_cancel(struct job *job, struct arena *scratch)
               VALUES(TEXT(best), INTEGER(job->id)));
 }
 
-/* A watcher's token may have been revoked since it asked. */
-static bool may_hear(const struct job *job, const struct watcher *watcher)
-{
-    return !job->clerk->is_locked ||
-           store_run(job->clerk->store, "SELECT 1 FROM tokens WHERE hash = ? AND revoked IS NULL",
-                     VALUES(TEXT(watcher->sender.token.text)));
-}
-
-static void send_progress(struct job *job)
-{
-    pthread_mutex_lock(&job->lock);
-    rollout_progress progress = job->progress;
-    bool has_news = job->has_news;
-    job->has_news = false;
-    pthread_mutex_unlock(&job->lock);
-    for (int i = 0; has_news && i < job->watchers.count; i++) {
-        bool is_repeat = false;
-        for (int earlier = 0; earlier < i; earlier++)
-            is_repeat |= job->watchers.at[earlier].sender.serial == job->watchers.at[i].sender.serial;
-        if (is_repeat || !may_hear(job, &job->watchers.at[i]))
-            continue;
-        struct request *notice = request_new(job->watchers.at[i].sender);
-        notice->step = NOTICE;
-        notice->reply = arena_printf(
-            notice->letter.arena,
-            "{\"jsonrpc\":\"2.0\",\"method\":\"plan.progress\",\"params\":{\"session\":\"%s\",\"job\":\"%s\","
-            "\"seconds\":%.6f,\"value\":%.15g,\"lower_bound\":%.15g}}\n",
-            handle_of('s', job->session).text, handle_of('j', job->id).text, progress.seconds, progress.value,
-            progress.lower_bound);
-        job->clerk->deliver(job->clerk->context, notice);
-    }
-}
-
 void jobs_send_progress(struct clerk *clerk)
 {
     for (struct job *job = clerk->jobs; job; job = job->next)
-        send_progress(job);
+        job_send_progress(job);
 }
 
 static void store_outcome(struct job *job, const char *state)
@@ -263,21 +216,6 @@ static void store_outcome(struct job *job, const char *state)
               " AND id < (SELECT coalesce(max(id), ?3) FROM jobs WHERE session = ?1 AND has_plan)",
               VALUES(INTEGER(job->session), INTEGER(JOBS_KEPT), INTEGER(job->id)));
     store_run(store, "COMMIT", NULL);
-}
-
-static void answer(const struct job *job, const struct watcher *watcher)
-{
-    struct request *reply = watcher->settlement;
-    struct trap trap;
-    if (TRAPPED(&trap, &reply->error)) {
-        reply_with_error(reply);
-        return;
-    }
-    if (!may_hear(job, watcher))
-        fail(ROLLOUT_UNAUTHORIZED, "the token has been revoked");
-    must(job->error.kind, &job->error);
-    reply_with_text(reply, job->schedule);
-    trap_leave(&trap);
 }
 
 /* A plan that cannot be stored still goes to those who wait for it. */
@@ -298,16 +236,10 @@ static void finish(struct job *job, bool is_interrupted)
         LOG("store_failed", "job", handle_of('j', job->id).text, "error", error.message);
     } else {
         store_outcome(job, state);
-        send_progress(job);
+        job_send_progress(job);
         trap_leave(&trap);
     }
-    for (const struct watcher *watcher = job->watchers.at; watcher && watcher != job->watchers.at + job->watchers.count;
-         watcher++) {
-        if (watcher->settlement && !(is_interrupted && watcher->resumes))
-            answer(job, watcher);
-        if (watcher->settlement)
-            clerk->deliver(clerk->context, watcher->settlement);
-    }
+    job_answer_watchers(job, is_interrupted);
     bool has_failed = job->error.kind != ROLLOUT_OK;
     ++*(has_failed          ? &clerk->counters.jobs_failed_total
         : job->is_cancelled ? &clerk->counters.jobs_cancelled_total

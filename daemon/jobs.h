@@ -39,8 +39,6 @@ struct job {
 struct job *job_submit(const struct call *call, int64_t session);
 /* NULL where it has finished. */
 struct job *job_find(struct clerk *clerk, int64_t id);
-/* The caller gets the job's progress. If it `waits`, the schedule becomes the reply. */
-void job_watch(struct job *job, const struct call *call, bool waits, bool resumes);
 /* With `scratch`, also stores the cancel and the best plan at once. */
 void job_cancel(struct job *job, struct arena *scratch);
 /* As JSON, or NULL while there is no plan. */
@@ -52,6 +50,11 @@ void jobs_advance(struct clerk *clerk);
 void jobs_send_progress(struct clerk *clerk);
 /* Stops all, keeping their best plans, so that they go on after a restart. */
 void jobs_interrupt(struct clerk *clerk);
+
+/* In watchers.c. The caller gets the job's progress. If it `waits`, the schedule becomes the reply. */
+void job_watch(struct job *job, const struct call *call, bool waits, bool resumes);
+void job_send_progress(struct job *job);
+void job_answer_watchers(struct job *job, bool is_interrupted);
 
 /* In worker.c. False where no thread could be had. */
 bool worker_start(struct job *job);

@@ -2,8 +2,8 @@
 #include <systemd/sd-daemon.h>
 
 #include "address.h"
+#include "connection.h"
 #include "log.h"
-#include "server.h"
 
 static bool is_loopback(const struct sockaddr *address)
 {

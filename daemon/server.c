@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 #include <systemd/sd-daemon.h>
 
+#include "connection.h"
 #include "engine/worker.h"
 #include "log.h"
 

@@ -30,9 +30,3 @@ struct server {
 void serve(struct arena *arena, const struct settings *settings);
 /* Takes systemd's sockets or binds its own, and says where on stdout. */
 void start_listening(struct server *server);
-
-void connection_accept(uv_stream_t *listener, int status);
-/* Takes over the reply. */
-void connection_deliver(struct server *server, struct request *reply);
-/* Closes it where it is late to authenticate, or has nothing left to say to a server that is stopping. */
-void connection_review(struct connection *connection);

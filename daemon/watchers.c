@@ -1,0 +1,77 @@
+/* Those who follow a job: its progress, and in the end its schedule. */
+#include "jobs.h"
+
+enum { MOST_WATCHERS = 1000 };
+
+void job_watch(struct job *job, const struct call *call, bool waits, bool resumes)
+{
+    struct request *request = call->request;
+    if (job->watchers.count >= MOST_WATCHERS)
+        fail(ROLLOUT_BUSY, "%d requests wait for this job already; use plan.get", MOST_WATCHERS);
+    PUSH(job->arena, job->watchers, (struct watcher){request->sender, NULL, resumes});
+    if (!waits || !request->id)
+        return;
+    struct request *settlement = job->watchers.at[job->watchers.count - 1].settlement = request_new(request->sender);
+    settlement->step = SETTLED;
+    settlement->id = arena_string(settlement->letter.arena, request->id);
+    request->step = DEFERRED;
+}
+
+/* A watcher's token may have been revoked since it asked. */
+static bool may_hear(const struct job *job, const struct watcher *watcher)
+{
+    return !job->clerk->is_locked ||
+           store_run(job->clerk->store, "SELECT 1 FROM tokens WHERE hash = ? AND revoked IS NULL",
+                     VALUES(TEXT(watcher->sender.token.text)));
+}
+
+void job_send_progress(struct job *job)
+{
+    pthread_mutex_lock(&job->lock);
+    rollout_progress progress = job->progress;
+    bool has_news = job->has_news;
+    job->has_news = false;
+    pthread_mutex_unlock(&job->lock);
+    for (int i = 0; has_news && i < job->watchers.count; i++) {
+        bool is_repeat = false;
+        for (int earlier = 0; earlier < i; earlier++)
+            is_repeat |= job->watchers.at[earlier].sender.serial == job->watchers.at[i].sender.serial;
+        if (is_repeat || !may_hear(job, &job->watchers.at[i]))
+            continue;
+        struct request *notice = request_new(job->watchers.at[i].sender);
+        notice->step = NOTICE;
+        notice->reply = arena_printf(
+            notice->letter.arena,
+            "{\"jsonrpc\":\"2.0\",\"method\":\"plan.progress\",\"params\":{\"session\":\"%s\",\"job\":\"%s\","
+            "\"seconds\":%.6f,\"value\":%.15g,\"lower_bound\":%.15g}}\n",
+            handle_of('s', job->session).text, handle_of('j', job->id).text, progress.seconds, progress.value,
+            progress.lower_bound);
+        job->clerk->deliver(job->clerk->context, notice);
+    }
+}
+
+static void answer(const struct job *job, const struct watcher *watcher)
+{
+    struct request *reply = watcher->settlement;
+    struct trap trap;
+    if (TRAPPED(&trap, &reply->error)) {
+        reply_with_error(reply);
+        return;
+    }
+    if (!may_hear(job, watcher))
+        fail(ROLLOUT_UNAUTHORIZED, "the token has been revoked");
+    must(job->error.kind, &job->error);
+    reply_with_text(reply, job->schedule);
+    trap_leave(&trap);
+}
+
+void job_answer_watchers(struct job *job, bool is_interrupted)
+{
+    for (int i = 0; i < job->watchers.count; i++) {
+        const struct watcher *watcher = &job->watchers.at[i];
+        if (watcher->settlement && !(is_interrupted && watcher->resumes))
+            answer(job, watcher);
+        if (watcher->settlement)
+            job->clerk->deliver(job->clerk->context, watcher->settlement);
+    }
+}
