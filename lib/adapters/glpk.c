@@ -7,8 +7,8 @@
 
 /* The simplex method has no callback, so it runs in slices of this many iterations. */
 enum { ITERATIONS_PER_SLICE = 100 };
-/* Above this many rows, choosing a branch by pseudocosts takes too long between two callbacks. */
-enum { MOST_ROWS_FOR_PSEUDOCOSTS = 1500 };
+/* Choosing the first branch by pseudocosts takes time in proportion to rows times coefficients, with no callback. */
+#define MOST_WORK_FOR_PSEUDOCOSTS 1.5e6
 /* GLPK's tolerances are absolute for small numbers, so the objective is scaled to about this. */
 #define SCALED_OBJECTIVE 1e4
 
@@ -122,7 +122,8 @@ static void branch_and_bound(struct call *call)
     glp_iocp settings;
     glp_init_iocp(&settings);
     settings.msg_lev = GLP_MSG_OFF;
-    settings.br_tech = call->milp->row_low.count <= MOST_ROWS_FOR_PSEUDOCOSTS ? GLP_BR_PCH : GLP_BR_MFV;
+    double work = (double)call->milp->row_low.count * call->milp->coefficients.count;
+    settings.br_tech = work <= MOST_WORK_FOR_PSEUDOCOSTS ? GLP_BR_PCH : GLP_BR_MFV;
     /* No finer than the simplex method's own tolerance, or a branch might change nothing. */
     settings.tol_int = 1e-6;
     settings.tol_obj = 1e-9;
