@@ -3,8 +3,9 @@
 
 /* Kept back from the limit, to verify and write up the schedule. */
 #define WRITE_UP_SECONDS_PER_ITEM 1e-6
-/* Of the limit, for the paper's algorithms to run in after the solver. */
+/* The paper's algorithms get this share of the limit, or this long where only a first plan is asked for. */
 #define FLOOR_SHARE 0.015
+#define FIRST_FLOOR_SECONDS 0.1
 
 void objectives_check(const struct run *run)
 {
@@ -16,8 +17,7 @@ void objectives_check(const struct run *run)
         refuse("algorithm", "golden and doubling serve all demand; they take no \"coverage\" or \"penalty\"");
 }
 
-/* The paper's algorithms are a floor under the solver's plan. A proven factor below theirs makes that floor worth only
- * the time that is left; without one, it is part of the first schedule. */
+/* The paper's algorithms run last, as a floor under the solver's plan. */
 static void solve_total_price(struct worker *worker, struct run *run)
 {
     struct task *task = run->task;
@@ -25,9 +25,7 @@ static void solve_total_price(struct worker *worker, struct run *run)
     task_solve(worker, task, has_floor ? run->limit * (1 - FLOOR_SHARE) : run->limit);
     if (!has_floor || task_is_solved(task))
         return;
-    double guarantee = task->stage_count == 2 ? (1 + sqrt(5)) / 2 : 4;
-    if (task->value <= guarantee * task->bound || run->limit > 0)
-        worker->abandon_at = run->limit;
+    worker->abandon_at = run->limit > 0 ? run->limit : worker_now(worker) + FIRST_FLOOR_SECONDS;
     solve_standalone(worker, run, 0);
     offer_theorems(worker, run);
 }

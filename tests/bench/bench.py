@@ -57,25 +57,19 @@ def peers(options):
         print_row(name, *[target and run.seconds_to(target) for target in targets])
 
 
-def race(options, title, slow, fast):
-    """Times two settings, turn about, to a cost that the slow one reaches in a few seconds with each of three seeds."""
-    print_heading("Case", "Cost", f"Seconds, {title[0]}", f"Seconds, {title[1]}", "Gain")
-    gains, seeds = [], range(options.seed, options.seed + 3)
-    for name, path, reference in cases_in(options.folder, options.only):
-        if is_large(reference):
-            continue
-        runs = [solve(path, *slow, "--seed", seed, "--time-limit", options.time_limit / 3) for seed in seeds]
-        target = max(run.value for run in runs) * 1.001
-        slow_times = [run.seconds_to(target) for run in runs]
-        fast_times = [min(solve(path, *fast, "--seed", seed, until=target).seconds_to(target), options.time_limit) for seed in seeds]
-        gains.append(statistics.geometric_mean(slow_times) / statistics.geometric_mean(fast_times))
-        print_row(name, target, statistics.geometric_mean(slow_times), statistics.geometric_mean(fast_times), gains[-1])
-    print_row("geometric mean", None, None, None, statistics.geometric_mean(gains))
-
-
 def threads(options):
-    """one thread against two"""
-    race(options, ("one thread", "two"), ["--threads", 1], ["--threads", 2])
+    """one thread against two, turn about, to 0.1% above what one reaches in a third of the time limit"""
+    print_heading("Case", "Cost", "Seconds, one thread", "Seconds, two", "Gain")
+    gains = []
+    for name, path, _ in cases_in(options.folder, options.only):
+        # The run that sets the target has a seed of its own, and is not timed: it would favour one thread.
+        target = 1.001 * solve(path, "--threads", 1, "--seed", options.seed, "--time-limit", options.time_limit / 3).value
+        times = [[min(solve(path, "--threads", count, "--seed", options.seed + run, until=target).seconds_to(target), options.time_limit)
+                  for count in (1, 2)] for run in range(1, 5)]
+        one, two = map(statistics.geometric_mean, zip(*times))
+        gains.append(one / two)
+        print_row(name, target, one, two, gains[-1])
+    print_row("geometric mean", None, None, None, statistics.geometric_mean(gains))
 
 
 def vectors(options):
