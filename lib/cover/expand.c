@@ -31,6 +31,7 @@ static void add_row(struct lists_builder *builder, struct rows *rows, const stru
     PUSH(builder->arena, rows->way_out, way_out);
 }
 
+/* Without `rows_of` where the worker stopped first. */
 static struct rows list_rows(struct worker *worker, struct arena *arena, const struct task *task,
                              const double *multiplier)
 {
@@ -98,7 +99,7 @@ bool expand_task(struct worker *worker, const struct task *task, const double *m
 {
     struct arena *arena = worker->arena, *scratch = arena_new(arena);
     struct rows rows = list_rows(worker, scratch, task, multiplier);
-    if (worker_poll(worker))
+    if (!rows.rows_of.start || worker_poll(worker))
         return false;
     struct columns columns = {lists_begin(arena)};
     int *number = NEW(scratch, int, rows.stage.count), *stage_of = NEW(scratch, int, rows.stage.count), row_count = 0;
