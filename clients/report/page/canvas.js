@@ -1,4 +1,4 @@
-// Draws the whole plan on one canvas. Positions are projected once, so a redraw of 100,000 points takes milliseconds.
+// Draws the whole plan on one canvas. Positions are projected once, and nothing is redrawn while the map is dragged.
 'use strict';
 
 const PALETTE = {existing: '#6b7280', served: '#55627a', future: '#d3d9e3', missed: '#e02424'};
