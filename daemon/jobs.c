@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <malloc.h>
 
-#include "engine/worker.h"
+#include "engine/team.h"
 #include "instance_json.h"
 #include "log.h"
 #include "names.h"

@@ -5,7 +5,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "connection.h"
-#include "engine/worker.h"
+#include "engine/team.h"
 #include "log.h"
 
 enum { REVIEW_MILLISECONDS = 250, FAREWELL_MILLISECONDS = 1500, SPARE_DESCRIPTORS = 64 };

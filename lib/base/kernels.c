@@ -12,19 +12,14 @@ static void sum_lists(const struct lists *lists, const float *values, float *sum
     }
 }
 
-static ALWAYS_INLINE void halpern_step_from(const struct halpern_side *side, float anchor_share, int first)
+static ALWAYS_INLINE void halpern_step(const struct halpern_side *side, float anchor_share, int first, int end)
 {
-    for (int i = first; i < side->count; i++) {
+    for (int i = first; i < end; i++) {
         float moved = side->point[i] + side->rate[i] * (side->product[i] - side->target[i]);
         side->stepped[i] = MIN(MAX(moved, 0), side->ceiling);
         side->reflected[i] = 2 * side->stepped[i] - side->point[i];
         side->point[i] = side->reflected[i] + anchor_share * (side->anchor[i] - side->reflected[i]);
     }
-}
-
-static void halpern_step(const struct halpern_side *side, float anchor_share)
-{
-    halpern_step_from(side, anchor_share, 0);
 }
 
 static int least_score(const float *scores, int count)
@@ -79,11 +74,11 @@ AVX2 static void sum_lists_avx2(const struct lists *lists, const float *values, 
     }
 }
 
-AVX2 static void halpern_step_avx2(const struct halpern_side *side, float anchor_share)
+AVX2 static void halpern_step_avx2(const struct halpern_side *side, float anchor_share, int first, int end)
 {
     __m256 ceiling = _mm256_set1_ps(side->ceiling);
-    int i = 0;
-    for (; i + 8 <= side->count; i += 8) {
+    int i = first;
+    for (; i + 8 <= end; i += 8) {
         __m256 point = _mm256_loadu_ps(side->point + i);
         __m256 slope = _mm256_loadu_ps(side->product + i) - _mm256_loadu_ps(side->target + i);
         __m256 moved = point + _mm256_loadu_ps(side->rate + i) * slope;
@@ -93,7 +88,7 @@ AVX2 static void halpern_step_avx2(const struct halpern_side *side, float anchor
         _mm256_storeu_ps(side->reflected + i, reflected);
         _mm256_storeu_ps(side->point + i, reflected + anchor_share * (_mm256_loadu_ps(side->anchor + i) - reflected));
     }
-    halpern_step_from(side, anchor_share, i);
+    halpern_step(side, anchor_share, i, end);
 }
 
 AVX2 static int least_score_avx2(const float *scores, int count)

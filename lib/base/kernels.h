@@ -18,7 +18,7 @@ struct halpern_side {
 struct kernels {
     /* sums[i] is the sum of `values` over list i. */
     void (*sum_lists)(const struct lists *lists, const float *values, float *sums);
-    void (*halpern_step)(const struct halpern_side *side, float anchor_share);
+    void (*halpern_step)(const struct halpern_side *side, float anchor_share, int first, int end);
     /* Of count > 0 scores, the position of the first that is least. */
     int (*least_score)(const float *scores, int count);
     /* Writes the positions of the points within the radius, and returns how many. */

@@ -48,6 +48,59 @@ struct lists lists_group(struct arena *arena, const int *group_of, int count, in
     return groups;
 }
 
+struct lists lists_components(struct arena *arena, const struct lists *lists, const struct lists *holders)
+{
+    struct lists_builder components = lists_begin(arena);
+    bool *seen_list = NEW(arena, bool, lists->count), *seen_item = NEW(arena, bool, holders->count);
+    for (int first = 0, next = 0; first < lists->count; first++) {
+        if (seen_list[first])
+            continue;
+        seen_list[first] = true;
+        for (lists_add(&components, first); next < components.item.count; next++) {
+            FOR_EACH (item, *lists, components.item.at[next]) {
+                if (seen_item[item])
+                    continue;
+                seen_item[item] = true;
+                FOR_EACH (list, *holders, item) {
+                    if (!seen_list[list])
+                        lists_add(&components, list);
+                    seen_list[list] = true;
+                }
+            }
+        }
+        lists_close(&components);
+    }
+    return lists_finish(&components);
+}
+
+struct pick pick_all_but(struct arena *arena, int count, const bool *left_out)
+{
+    int *member = NEW(arena, int, count), *number = NEW(arena, int, count), picked = 0;
+    for (int i = 0; i < count; i++) {
+        bool stays = !left_out || !left_out[i];
+        number[i] = stays ? picked : NONE;
+        member[picked] = i;
+        picked += stays;
+    }
+    return (struct pick){picked, member, number};
+}
+
+void lists_pick(struct lists *to, const struct lists *from, struct pick lists, struct pick items)
+{
+    int *item = to->item, size = 0;
+    for (int i = 0; i < lists.count; i++) {
+        int start = size;
+        FOR_EACH (old, *from, lists.member[i]) {
+            int number = items.number[old];
+            item[size] = number;
+            size += number != NONE;
+        }
+        to->start[i] = start;
+    }
+    to->start[lists.count] = size;
+    to->count = lists.count;
+}
+
 static int compare_by_key(const void *left, const void *right, void *keys)
 {
     const double *key = *(const double **)keys;

@@ -52,5 +52,21 @@ struct lists lists_transpose(struct arena *arena, const struct lists *lists, int
 /* For each group, the indices that `group_of` puts there, in rising order. Other values belong to no group. */
 struct lists lists_group(struct arena *arena, const int *group_of, int count, int group_count);
 
+/* The connected components, where lists that share an item are neighbours. Each is in breadth-first order. */
+struct lists lists_components(struct arena *arena, const struct lists *lists, const struct lists *holders);
+
+/* Some indices, numbered afresh in their order. */
+struct pick {
+    int count;
+    const int *member;
+    const int *number; /* by old index; NONE for what is left out */
+};
+
+/* `left_out` may be NULL. */
+struct pick pick_all_but(struct arena *arena, int count, const bool *left_out);
+/* Writes the picked lists, with the picked items in them, under their new numbers. `to` has room for those lists whole;
+ * it may be `from`. */
+void lists_pick(struct lists *to, const struct lists *from, struct pick lists, struct pick items);
+
 /* By rising key[item], then by item. */
 void sort_by_key(int *items, int count, const double *key);

@@ -3,7 +3,7 @@
 
 #include "engine/task.h"
 
-/* Which sites cover which demand: the model's shape. Both kinds of list rise. */
+/* Which sites cover which demand: the model's shape. */
 struct reach {
     struct lists demand_of, sites_of;
 };

@@ -3,15 +3,17 @@
 #include "cover/cover.h"
 #include "cover/part.h"
 
-/* Steps over the whole matrix cannot be interrupted, so setting up gives up well before the deadline. */
-#define SET_UP_SHARE 0.75
+/* Reductions stop after this share of the time: a search of the unreduced matrix is better than none. */
+#define REDUCTION_SHARE 0.25
 
 struct campaign {
     struct task *task;
-    bool reports;
+    const double *multiplier;
+    const struct relaxation *start;
+    const int *first_plan;
     struct expansion expansion;
     int_vec forced;
-    struct part *parts;
+    struct part *parts; /* NULL where the time ran out first */
     int part_count, most_rows, most_columns;
 
     pthread_mutex_t lock; /* guards the rest */
@@ -50,7 +52,7 @@ static double gather(struct campaign *campaign, int *plan)
 static double report(struct worker *worker, struct campaign *campaign, int *plan)
 {
     double bound = gather(campaign, plan);
-    if (campaign->reports) {
+    if (!campaign->multiplier) {
         task_offer(worker, campaign->task, plan);
         task_raise_price_bound(campaign->task, bound);
     }
@@ -94,28 +96,22 @@ static void take_turns(struct worker *worker, void *context)
         pthread_mutex_lock(&campaign->lock);
         campaign->last_turn[next] = turn;
         pthread_mutex_unlock(&campaign->lock);
-        if (campaign->reports && task_wants_report(worker, campaign->task))
+        if (!campaign->multiplier && task_wants_report(worker, campaign->task))
             report(worker, campaign, plan);
     }
     team_dismiss(worker);
 }
 
-static void split(struct worker *worker, struct campaign *campaign, const struct matrix *matrix,
-                  const struct relaxation *start)
+static void split(struct worker *worker, struct campaign *campaign, const struct matrix *matrix)
 {
     struct arena *arena = worker->arena;
-    struct lists components = matrix_components(arena, matrix);
-    int *slot = new_ints(arena, matrix->column_count, NONE);
-    campaign->part_count = components.count;
-    campaign->parts = NEW(arena, struct part, components.count);
-    campaign->last_turn = NEW(arena, double, components.count);
+    struct matrix *components = matrix_split(worker, arena, matrix, &campaign->part_count);
+    campaign->parts = NEW(arena, struct part, campaign->part_count);
+    campaign->last_turn = NEW(arena, double, campaign->part_count);
     campaign->turns.arena = arena;
-    for (int i = 0; i < components.count; i++) {
-        struct arena *own = arena_new(arena);
+    for (int i = 0; i < campaign->part_count; i++) {
         struct part *part = &campaign->parts[i];
-        const int *rows = components.item + components.start[i];
-        part_init(own, part, campaign->task, matrix_select(own, matrix, rows, list_length(&components, i), NULL, slot),
-                  campaign->expansion.step, start);
+        part_init(arena, part, campaign->task, components[i], campaign->expansion.step, campaign->start);
         campaign->most_rows = MAX(campaign->most_rows, part->matrix.row_count);
         campaign->most_columns = MAX(campaign->most_columns, part->matrix.column_count);
         campaign->last_turn[i] = 1e3 * matrix_size(&part->matrix) / part->price;
@@ -123,30 +119,30 @@ static void split(struct worker *worker, struct campaign *campaign, const struct
     }
 }
 
-static bool set_up(struct worker *worker, struct campaign *campaign, const double *multiplier,
-                   const struct relaxation *start, const int *plan)
+static void set_up(struct worker *worker, void *context)
 {
+    struct campaign *campaign = context;
+    if (!expand_task(worker, campaign->task, campaign->multiplier, campaign->first_plan, &campaign->expansion))
+        return;
+    struct matrix matrix = campaign->expansion.matrix;
     double end = worker->deadline;
-    worker_set_deadline(worker, worker_share(worker, end, SET_UP_SHARE));
-    bool is_ready = expand_task(worker, campaign->task, multiplier, plan, &campaign->expansion);
-    struct matrix reduced = is_ready
-                                ? matrix_reduce(worker, worker->arena, &campaign->expansion.matrix, &campaign->forced)
-                                : (struct matrix){0};
-    is_ready &= !worker_poll(worker);
+    worker_set_deadline(worker, worker_share(worker, end, REDUCTION_SHARE));
+    matrix_reduce(worker, worker->arena, &matrix, &campaign->forced);
     worker_set_deadline(worker, end);
-    if (is_ready)
-        split(worker, campaign, &reduced, start);
-    return is_ready;
+    if (!worker->stopped)
+        split(worker, campaign, &matrix);
 }
 
 double improve_cover(struct worker *worker, struct task *task, const double *multiplier, const struct relaxation *start,
                      int *plan)
 {
     struct arena *outer = worker->arena;
-    struct campaign campaign = {task, multiplier == NULL, .lock = PTHREAD_MUTEX_INITIALIZER};
+    struct campaign campaign = {task, multiplier, start, plan};
     double bound = 0;
     worker->arena = arena_new(outer);
-    if (set_up(worker, &campaign, multiplier, start, plan)) {
+    lock_init(worker->arena, &campaign.lock);
+    team_assist(worker, expansion_ticks(task), set_up, &campaign);
+    if (campaign.parts) {
         team_run(worker, take_turns, &campaign);
         bound = report(worker, &campaign, plan);
     }

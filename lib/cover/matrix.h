@@ -20,9 +20,14 @@ static inline int matrix_size(const struct matrix *matrix)
  * column, NONE before and after. */
 struct matrix matrix_select(struct arena *arena, const struct matrix *matrix, const int *rows, int row_count,
                             const bool *dropped, int *slot);
-struct matrix matrix_without_columns(struct arena *arena, const struct matrix *matrix, const bool *dropped);
-/* The rows of each connected component, in breadth-first order so that neighbours stay close in memory. */
-struct lists matrix_components(struct arena *arena, const struct matrix *matrix);
+/* A copy without these rows and columns, or those that this leaves empty. It suits where few columns stay. */
+struct matrix matrix_without(struct arena *arena, const struct matrix *matrix, const bool *dropped_rows,
+                             const bool *dropped_columns);
+/* The same in place. It overwrites the lists, and no other array. */
+void matrix_shrink(struct worker *worker, struct arena *arena, struct matrix *matrix, const bool *dropped_rows,
+                   const bool *dropped_columns);
+/* The connected components. The largest takes over the matrix's lists. */
+struct matrix *matrix_split(struct worker *worker, struct arena *arena, const struct matrix *matrix, int *count);
 double matrix_price(const struct matrix *matrix, const bool *chosen);
 
 /* Splits the difference between a cover and another choice of columns, which need not be one, into pieces that do not
@@ -34,8 +39,9 @@ double merge_covers(struct arena *arena, const struct matrix *matrix, bool *cove
 void find_redundant_rows(struct worker *worker, const struct lists *rows, const struct lists *holders,
                          const double *rank, bool *redundant);
 /* Drops dominated rows and columns and takes forced columns, whose origins go to `forced`. Keeps an optimal cover.
- * Where the worker has stopped, the result is still a matrix with a cover, but may not be reduced. */
-struct matrix matrix_reduce(struct worker *worker, struct arena *arena, const struct matrix *matrix, int_vec *forced);
+ * Where the worker has stopped, the result is still a matrix with a cover, but may not be reduced. It overwrites
+ * the lists and the cover. */
+void matrix_reduce(struct worker *worker, struct arena *arena, struct matrix *matrix, int_vec *forced);
 
 /* The task as a set cover. The first columns each pay for leaving one demand item out at a stage. The rest each build a
  * site at a stage. */
@@ -46,6 +52,8 @@ struct expansion {
     double step;       /* divides every price, or is 0 */
 };
 
+/* About what expanding and reducing takes. */
+int64_t expansion_ticks(const struct task *task);
 /* False where the worker stopped first, or the matrix would not fit in memory. */
 bool expand_task(struct worker *worker, const struct task *task, const double *multiplier, const int *plan,
                  struct expansion *expansion);

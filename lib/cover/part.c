@@ -5,12 +5,14 @@
 
 /* The relaxation guides the search, so its first jobs come before any region. After that it gets these shares of the
  * search's time, as its gains level off. */
-enum { EARLY_JOBS = 3, RISING_JOBS = 12, USEFUL_JOBS = 40 };
+enum { EARLY_JOBS = 4, RISING_JOBS = 12, USEFUL_JOBS = 40 };
 #define RISING_SHARE 0.5
 #define USEFUL_SHARE 0.12
 #define IDLE_SHARE 0.01
 /* Early jobs are short, as the rows and columns that matter still change. */
-enum { FIRST_ITERATIONS = 30, ITERATIONS_ADDED = 10, MOST_ITERATIONS = 400 };
+enum { COLD_ITERATIONS = 30, FIRST_ITERATIONS = 20, ITERATIONS_ADDED = 10, MOST_ITERATIONS = 400 };
+/* From this many entries, other threads gain more by helping with the early jobs than by searching without them. */
+enum { SIZE_WORTH_HELP = 50000 };
 /* Regions draw on this many columns of each row. */
 enum { CORE_DEPTH = 14 };
 /* GLPK rarely closes more rows than this, so it gets more only where a proof is asked for. */
@@ -37,6 +39,7 @@ void part_init(struct arena *arena, struct part *part, const struct task *task, 
     part->relaxation = relaxation_new(arena, &matrix);
     if (start && start->is_warm)
         relaxation_take(&part->relaxation, start, &matrix);
+    part->pricing = pricing_new(arena, &matrix);
     part->leases = leases_new(arena, &matrix);
     part->outside_core = NEW(arena, bool, matrix.column_count);
     lock_init(arena, &part->lock);
@@ -131,21 +134,24 @@ static void raise_bound(struct worker *worker, struct part *part)
     struct arena *arena = arena_new(worker->arena);
     struct relaxation relaxation = {CLONE(arena, part->relaxation.primal, matrix->column_count),
                                     CLONE(arena, part->relaxation.dual, matrix->row_count), part->relaxation.is_warm};
-    int job = part->bound_jobs++;
-    relaxation_sift(worker, matrix, &relaxation, part->leases,
-                    MIN(FIRST_ITERATIONS + ITERATIONS_ADDED * job, MOST_ITERATIONS));
+    int job = part->bound_jobs, iterations = MIN(FIRST_ITERATIONS + ITERATIONS_ADDED * job, MOST_ITERATIONS);
+    if (job > 0)
+        relaxation_sift(worker, matrix, &relaxation, &part->pricing, part->leases, iterations);
+    else if (!relaxation.is_warm)
+        relaxation_run(worker, matrix, &relaxation, COLD_ITERATIONS);
+    pricing_update(worker, &part->pricing, matrix, relaxation.dual, job + 1 < EARLY_JOBS ? SIFTING_DEPTH : CORE_DEPTH);
 
-    double *reduced = NEW(arena, double, matrix->column_count);
-    bool *outside_core = NEW(arena, bool, matrix->column_count);
-    lagrangian_bound(matrix, relaxation.dual, reduced);
-    mark_outside_core(worker, matrix, reduced, CORE_DEPTH, outside_core);
-    double bound = polished_bound(arena, matrix, relaxation.dual, reduced);
+    double *reduced = NEW(arena, double, matrix->column_count), bound = part->pricing.bound;
+    if (job >= EARLY_JOBS)
+        bound = polished_bound(worker, &part->pricing, matrix, relaxation.dual, reduced);
     if (job >= EARLY_JOBS && suits_proof(part))
         bound = prove(worker, arena, part, reduced, bound);
     pthread_mutex_lock(&part->lock);
     COPY(part->relaxation.primal, relaxation.primal, matrix->column_count);
     COPY(part->relaxation.dual, relaxation.dual, matrix->row_count);
-    COPY(part->outside_core, outside_core, matrix->column_count);
+    for (int column = 0; column < matrix->column_count; column++)
+        part->outside_core[column] = !is_in_core(&part->pricing, column, CORE_DEPTH);
+    part->bound_jobs++;
     part->relaxation.is_warm = true;
     part->bound = fmax(part->bound, safe_bound(bound, part->step));
     pthread_mutex_unlock(&part->lock);
@@ -163,18 +169,28 @@ static bool wants_bound(const struct part *part)
     return part->bound_jobs < EARLY_JOBS || (double)part->bound_ticks <= share * (double)part->search_ticks;
 }
 
+static bool is_early(const struct worker *worker, const struct part *part)
+{
+    return part->bound_jobs < EARLY_JOBS && !worker->stopped;
+}
+
 void part_work(struct worker *worker, struct part *part, struct region_space *space)
 {
     pthread_mutex_lock(&part->lock);
     bool bounds = wants_bound(part);
     part->is_bounding |= bounds;
     pthread_mutex_unlock(&part->lock);
+    while (!bounds && is_early(worker, part) && matrix_size(&part->matrix) >= SIZE_WORTH_HELP)
+        team_help(worker);
 
     int64_t before = worker->work;
-    if (bounds)
-        raise_bound(worker, part);
-    else
+    if (bounds) {
+        do
+            raise_bound(worker, part);
+        while (is_early(worker, part));
+    } else {
         part_search_region(worker, part, space);
+    }
 
     pthread_mutex_lock(&part->lock);
     *(bounds ? &part->bound_ticks : &part->search_ticks) += worker->work - before;

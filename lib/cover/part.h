@@ -11,7 +11,8 @@ struct part {
 
     /* Owned by the one thread that has set `is_bounding`. */
     struct leases leases;
-    int bound_jobs;
+    struct pricing pricing;
+    atomic_int bound_jobs; /* others may read it */
     int64_t proof_ticks;
 
     pthread_mutex_t lock; /* guards the rest */

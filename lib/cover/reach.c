@@ -88,17 +88,16 @@ const void *cover_prepare(struct worker *worker, const struct model *model)
 {
     struct reach *reach = NEW(worker->arena, struct reach, 1);
     struct arena *arena = arena_new(worker->arena);
-    struct survey survey = {worker, model, lists_begin(arena)};
+    struct survey survey = {worker, model, lists_begin(worker->arena)};
     if (model->instance->network.metric == ROLLOUT_EXPLICIT)
         survey_lists(&survey, arena);
     else if (model->instance->network.metric == ROLLOUT_GRAPH)
         survey_graph(&survey, arena);
     else
         survey_space(&survey, arena);
-    struct lists unsorted = lists_finish(&survey.reached);
-    reach->sites_of = lists_transpose(worker->arena, &unsorted, model->demand_count);
     arena_free(arena);
-    reach->demand_of = lists_transpose(worker->arena, &reach->sites_of, model->object_count);
+    reach->demand_of = lists_finish(&survey.reached);
+    reach->sites_of = lists_transpose(worker->arena, &reach->demand_of, model->demand_count);
     return reach;
 }
 

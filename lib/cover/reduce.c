@@ -1,144 +1,206 @@
 /* The classic set cover reductions (Beasley). A list's supersets all hold its rarest item, so only that item's holders
- * are tested, and most of those by a 64-bit signature alone. */
+ * are tested, and most of those by their outline alone. Of equal lists the first stays, so that threads can share the
+ * tests in any order. */
 #include "cover/matrix.h"
 
-/* Passes go on while each leaves at most this share of the matrix. */
+/* Columns and rows take turns while each turn leaves at most this share of the matrix. */
 #define WORTHWHILE_SHRINKAGE 0.95
 
-struct containment {
-    struct worker *worker;
-    struct arena *arena;
-    const struct lists *lists, *holders;
-    uint64_t *signature;
-    struct lists by_length;
+struct outline {
+    uint64_t signature; /* a bit for each item, modulo 64 */
+    int first, last;
 };
 
-static struct containment containment_begin(struct worker *worker, const struct lists *lists,
+struct containment {
+    const struct lists *lists, *holders;
+    struct outline *outline;
+};
+
+static int64_t draw_outlines(void *context, int first, int end)
+{
+    const struct containment *test = context;
+    const struct lists *lists = test->lists;
+    for (int list = first; list < end; list++) {
+        uint64_t signature = 0;
+        FOR_EACH (item, *lists, list)
+            signature |= (uint64_t)1 << ((unsigned)item % 64);
+        if (signature)
+            test->outline[list] =
+                (struct outline){signature, lists->item[lists->start[list]], lists->item[lists->start[list + 1] - 1]};
+    }
+    return lists->start[end] - lists->start[first];
+}
+
+static struct containment containment_begin(struct worker *worker, struct arena *arena, const struct lists *lists,
                                             const struct lists *holders)
 {
-    struct arena *arena = arena_new(worker->arena);
-    struct containment test = {worker, arena, lists, holders, NEW(arena, uint64_t, lists->count)};
-    int *length = NEW(arena, int, lists->count), longest = 0;
-    for (int list = 0; list < lists->count; list++) {
-        length[list] = list_length(lists, list);
-        longest = MAX(longest, length[list]);
-        FOR_EACH (item, *lists, list)
-            test.signature[list] |= (uint64_t)1 << ((unsigned)item % 64);
-    }
-    test.by_length = lists_group(arena, length, lists->count, longest + 1);
+    struct containment test = {lists, holders, NEW(arena, struct outline, lists->count)};
+    team_for(worker, lists->count, lists_size(lists), draw_outlines, &test);
     return test;
 }
 
 /* NONE for an empty list. */
-static int rarest_item(const struct containment *test, int list)
+static int rarest_item(const struct containment *test, int list, int64_t *ticks)
 {
     int rarest = NONE, fewest = INT_MAX;
     FOR_EACH (item, *test->lists, list) {
-        if (list_length(test->holders, item) < fewest) {
-            rarest = item;
-            fewest = list_length(test->holders, item);
-        }
+        int holders = list_length(test->holders, item);
+        rarest = holders < fewest ? item : rarest;
+        fewest = MIN(fewest, holders);
     }
-    worker_spend(test->worker, rarest == NONE ? 0 : 4 * (int64_t)(fewest + list_length(test->lists, list)));
+    *ticks += rarest == NONE ? 0 : 4 * (int64_t)(fewest + list_length(test->lists, list));
     return rarest;
 }
 
-static bool contains(const struct containment *test, int outer, int inner)
+static bool may_contain(struct outline outer, struct outline inner)
 {
-    if (outer == inner || (test->signature[inner] & ~test->signature[outer]))
-        return false;
-    const struct lists *lists = test->lists;
+    return ((inner.signature & ~outer.signature) == 0) & (outer.first <= inner.first) & (outer.last >= inner.last);
+}
+
+static bool contains(const struct lists *lists, int outer, int inner)
+{
     const int *wanted = lists->item + lists->start[inner], *wanted_end = lists->item + lists->start[inner + 1];
     const int *held = lists->item + lists->start[outer], *held_end = lists->item + lists->start[outer + 1];
     for (; wanted != wanted_end && held_end - held >= wanted_end - wanted && *held <= *wanted; held++)
         wanted += *held == *wanted;
-    test->worker->work += 10;
     return wanted == wanted_end;
+}
+
+struct row_test {
+    struct containment test;
+    const double *rank;
+    const int *shortest_first; /* most redundant rows are then marked before their turn */
+    atomic_bool *redundant;
+};
+
+static bool outranks(const struct row_test *rows, int row, int other)
+{
+    if (rows->rank && rows->rank[row] != rows->rank[other])
+        return rows->rank[row] <= fabs(rows->rank[other]);
+    return row < other || list_length(rows->test.lists, row) < list_length(rows->test.lists, other);
+}
+
+static int64_t mark_supersets(void *context, int first, int end)
+{
+    const struct row_test rows = *(const struct row_test *)context;
+    int64_t ticks = 0;
+    for (int i = first; i < end; i++) {
+        int row = rows.shortest_first[i];
+        int rarest =
+            rows.redundant[row] || (rows.rank && rows.rank[row] < 0) ? NONE : rarest_item(&rows.test, row, &ticks);
+        if (rarest == NONE)
+            continue;
+        struct outline outline = rows.test.outline[row];
+        FOR_EACH (other, *rows.test.holders, rarest) {
+            if (may_contain(rows.test.outline[other], outline) && !rows.redundant[other] &&
+                outranks(&rows, row, other) && contains(rows.test.lists, other, row))
+                atomic_store_explicit(&rows.redundant[other], true, memory_order_relaxed);
+        }
+    }
+    return ticks;
 }
 
 void find_redundant_rows(struct worker *worker, const struct lists *rows, const struct lists *holders,
                          const double *rank, bool *redundant)
 {
-    struct containment test = containment_begin(worker, rows, holders);
-    for (int i = 0; i < rows->count && !worker->stopped; i++) {
-        int row = test.by_length.item[i];
-        int rarest = redundant[row] || (rank && rank[row] < 0) ? NONE : rarest_item(&test, row);
-        if (rarest == NONE)
-            continue;
-        FOR_EACH (other, *holders, rarest) {
-            if (!redundant[other] && (!rank || rank[row] <= fabs(rank[other])) && contains(&test, other, row))
-                redundant[other] = true;
-        }
+    struct arena *arena = arena_new(worker->arena);
+    int *length = NEW(arena, int, rows->count), longest = 0;
+    for (int row = 0; row < rows->count; row++) {
+        length[row] = list_length(rows, row);
+        longest = MAX(longest, length[row]);
     }
-    arena_free(test.arena);
+    struct row_test test = {containment_begin(worker, arena, rows, holders), rank,
+                            lists_group(arena, length, rows->count, longest + 1).item,
+                            NEW(arena, atomic_bool, rows->count)};
+    team_for_a_while(worker, rows->count, 10 * (int64_t)lists_size(rows), mark_supersets, &test);
+    for (int row = 0; row < rows->count; row++)
+        redundant[row] = test.redundant[row];
+    arena_free(arena);
 }
 
-static void find_dominated_columns(struct worker *worker, struct matrix *matrix, bool *dominated)
+struct column_test {
+    struct containment test;
+    const double *price;
+    int *dominator; /* or NONE */
+};
+
+static bool undercuts(const struct column_test *columns, int column, int other)
 {
-    struct containment test = containment_begin(worker, &matrix->rows_of, &matrix->columns_of);
-    for (int i = matrix->column_count - 1; i >= 0 && !worker->stopped; i--) {
-        int column = test.by_length.item[i], rarest = rarest_item(&test, column);
+    if (columns->price[column] != columns->price[other])
+        return columns->price[column] < columns->price[other];
+    return column < other || list_length(columns->test.lists, column) > list_length(columns->test.lists, other);
+}
+
+static int64_t find_dominators(void *context, int first, int end)
+{
+    const struct column_test columns = *(const struct column_test *)context;
+    int64_t ticks = 0;
+    for (int column = first; column < end; column++) {
+        int rarest = rarest_item(&columns.test, column, &ticks);
         if (rarest == NONE)
             continue;
-        FOR_EACH (other, matrix->columns_of, rarest) {
-            if (!dominated[other] && matrix->price[other] <= matrix->price[column] && contains(&test, other, column)) {
-                dominated[column] = true;
-                matrix->chosen[other] |= matrix->chosen[column];
+        struct outline outline = columns.test.outline[column];
+        double price = columns.price[column];
+        FOR_EACH (other, *columns.test.holders, rarest) {
+            if ((may_contain(columns.test.outline[other], outline) & (columns.price[other] <= price)) &&
+                undercuts(&columns, other, column) && contains(columns.test.lists, other, column)) {
+                columns.dominator[column] = other;
                 break;
             }
         }
     }
-    arena_free(test.arena);
+    return ticks;
+}
+
+/* A dominated column hands its place in the cover to one that stays. */
+static void find_dominated_columns(struct worker *worker, struct matrix *matrix, bool *dominated)
+{
+    struct arena *arena = arena_new(worker->arena);
+    struct column_test test = {containment_begin(worker, arena, &matrix->rows_of, &matrix->columns_of), matrix->price,
+                               new_ints(arena, matrix->column_count, NONE)};
+    team_for_a_while(worker, matrix->column_count, 10 * (int64_t)matrix_size(matrix), find_dominators, &test);
+    for (int column = 0; column < matrix->column_count; column++) {
+        int heir = column;
+        while (matrix->chosen[column] && test.dominator[heir] != NONE)
+            heir = test.dominator[heir];
+        matrix->chosen[heir] |= matrix->chosen[column];
+        dominated[column] = test.dominator[column] != NONE;
+    }
+    arena_free(arena);
 }
 
 /* A row's only column is in every cover, and a free column may as well be. */
-static void take_forced(struct arena *arena, const struct matrix *matrix, bool *dropped, bool *covered, int_vec *forced)
+static void take_forced(struct arena *arena, const struct matrix *matrix, bool *covered, int_vec *forced)
 {
-    for (int row = 0; row < matrix->row_count; row++) {
-        int count = 0, last = NONE, free_column = NONE;
-        FOR_EACH (column, matrix->columns_of, row) {
-            count += !dropped[column];
-            last = dropped[column] ? last : column;
-            free_column = !dropped[column] && matrix->price[column] == 0 ? column : free_column;
-        }
-        int taken = count == 1 ? last : free_column;
-        if (covered[row] || taken == NONE)
+    for (int column = 0; column < matrix->column_count; column++) {
+        bool is_forced = false;
+        /* An only column is in the current cover. */
+        if (!matrix->chosen[column] && matrix->price[column] > 0)
             continue;
-        PUSH(arena, *forced, matrix->column_origin ? matrix->column_origin[taken] : taken);
-        FOR_EACH (other, matrix->rows_of, taken)
-            covered[other] = true;
+        FOR_EACH (row, matrix->rows_of, column)
+            is_forced |= matrix->price[column] == 0 ? !covered[row] : list_length(&matrix->columns_of, row) == 1;
+        if (!is_forced)
+            continue;
+        PUSH(arena, *forced, matrix->column_origin ? matrix->column_origin[column] : column);
+        FOR_EACH (row, matrix->rows_of, column)
+            covered[row] = true;
     }
 }
 
-struct matrix matrix_reduce(struct worker *worker, struct arena *arena, const struct matrix *matrix, int_vec *forced)
+void matrix_reduce(struct worker *worker, struct arena *arena, struct matrix *matrix, int_vec *forced)
 {
-    struct matrix current = *matrix;
-    current.chosen = CLONE(arena, matrix->chosen, matrix->column_count);
-    struct arena *previous = NULL;
-    for (double before = INFINITY; matrix_size(&current) < WORTHWHILE_SHRINKAGE * before;) {
-        before = matrix_size(&current);
-        struct arena *pass = arena_new(arena);
-        bool *dropped = NEW(pass, bool, current.column_count), *settled = NEW(pass, bool, current.row_count);
-        find_dominated_columns(worker, &current, dropped);
-        if (worker_poll(worker))
-            break;
-        int forced_before = forced->count;
-        take_forced(arena, &current, dropped, settled, forced);
-        find_redundant_rows(worker, &current.columns_of, &current.rows_of, NULL, settled);
-        if (worker_poll(worker)) {
-            forced->count = forced_before;
-            break;
-        }
-        int *rows = NEW(pass, int, current.row_count), count = 0;
-        for (int row = 0; row < current.row_count; row++) {
-            if (!settled[row])
-                rows[count++] = row;
-        }
-        current = matrix_select(pass, &current, rows, count, dropped, new_ints(pass, current.column_count, NONE));
-        arena_free(previous);
-        previous = pass;
-        if (worker_spend(worker, 15 * (int64_t)before))
-            break;
+    for (int turn = 0;; turn++) {
+        struct arena *scratch = arena_new(worker->arena);
+        double before = matrix_size(matrix);
+        bool *dominated = NEW(scratch, bool, matrix->column_count), *settled = NEW(scratch, bool, matrix->row_count);
+        if (turn % 2 == 0)
+            find_dominated_columns(worker, matrix, dominated);
+        else
+            find_redundant_rows(worker, &matrix->columns_of, &matrix->rows_of, NULL, settled);
+        take_forced(arena, matrix, settled, forced);
+        matrix_shrink(worker, arena, matrix, settled, dominated);
+        arena_free(scratch);
+        if (worker->stopped || (turn > 0 && matrix_size(matrix) >= WORTHWHILE_SHRINKAGE * before))
+            return;
     }
-    return current;
 }

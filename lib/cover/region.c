@@ -68,19 +68,20 @@ static int strand_rows(const struct part *part, struct region_space *space, int 
 static void search_core(struct worker *worker, struct arena *arena, struct relaxation *relaxation,
                         struct matrix *matrix, double step, double patience, int_vec *taken)
 {
-    double *reduced = NEW(arena, double, matrix->column_count), price = matrix_price(matrix, matrix->chosen);
+    struct pricing pricing = pricing_new(arena, matrix);
     relaxation_run(worker, matrix, relaxation, (int)(ITERATIONS * sqrt(patience)));
-    double bound = lagrangian_bound(matrix, relaxation->dual, reduced), floor = safe_bound(bound, step);
+    pricing_update(worker, &pricing, matrix, relaxation->dual, CORE_DEPTH);
+    double gap = matrix_price(matrix, matrix->chosen) - pricing.bound, floor = safe_bound(pricing.bound, step);
     bool *outside = NEW(arena, bool, matrix->column_count);
-    mark_outside_core(worker, matrix, reduced, CORE_DEPTH, outside);
     for (int column = 0; column < matrix->column_count; column++)
-        outside[column] = !matrix->chosen[column] && (outside[column] || reduced[column] > price - bound);
+        outside[column] =
+            !matrix->chosen[column] && (!is_in_core(&pricing, column, CORE_DEPTH) || pricing.reduced[column] > gap);
 
     int *origin = matrix->column_origin;
     matrix->row_origin = matrix->column_origin = NULL;
-    struct matrix core = matrix_without_columns(arena, matrix, outside);
+    struct matrix core = matrix_without(arena, matrix, NEW(arena, bool, matrix->row_count), outside);
     int_vec forced = {0};
-    core = matrix_reduce(worker, arena, &core, &forced);
+    matrix_reduce(worker, arena, &core, &forced);
     for (int i = 0; i < forced.count; i++) {
         PUSH(arena, *taken, origin[forced.at[i]]);
         floor -= matrix->price[forced.at[i]];
@@ -100,18 +101,18 @@ static void search_core(struct worker *worker, struct arena *arena, struct relax
 }
 
 /* The columns, by their numbers in the part, of a cover of the stranded rows. */
-static int_vec cover_again(struct worker *worker, struct arena *arena, struct part *part, const struct matrix *region,
+static int_vec cover_again(struct worker *worker, struct arena *arena, struct part *part, struct matrix *region,
                            double patience)
 {
     int_vec taken = {0};
-    struct matrix reduced = matrix_reduce(worker, arena, region, &taken);
-    if (reduced.row_count == 0)
+    matrix_reduce(worker, arena, region, &taken);
+    if (region->row_count == 0)
         return taken;
-    struct relaxation relaxation = relaxation_new(arena, &reduced);
+    struct relaxation relaxation = relaxation_new(arena, region);
     pthread_mutex_lock(&part->lock);
-    relaxation_take(&relaxation, &part->relaxation, &reduced);
+    relaxation_take(&relaxation, &part->relaxation, region);
     pthread_mutex_unlock(&part->lock);
-    search_core(worker, arena, &relaxation, &reduced, part->step, patience, &taken);
+    search_core(worker, arena, &relaxation, region, part->step, patience, &taken);
     return taken;
 }
 

@@ -4,12 +4,12 @@
 
 /* A restart comes once this share of all iterations has passed since the last, as in PDLP. */
 #define RESTART_SHARE 0.3
-enum { SHORTEST_RUN = 12, POLISH_PASSES = 2 };
+enum { SHORTEST_RUN = 12 };
 /* How much of the step length goes to the duals. Adapting it, as PDLP does, only made the bound noisier. */
 #define DUAL_PACE 3
 /* A row or column matters while its slack is within this share, or the column is among a row's best few. */
 #define NEARLY_TIGHT 0.05
-enum { SIFTING_DEPTH = 2, LEASE_ROUNDS = 5 };
+enum { LEASE_ROUNDS = 5 };
 
 struct iteration {
     struct halpern_side primal, dual;
@@ -93,19 +93,39 @@ static void restart(const struct halpern_side *side, float *anchor)
     COPY(side->point, side->stepped, side->count);
 }
 
+struct half_step {
+    const struct kernels *kernels;
+    const struct lists *lists;
+    const float *other_side;
+    const struct halpern_side *side;
+    float anchor_share;
+};
+
+static int64_t step_stretch(void *context, int first, int end)
+{
+    const struct half_step *step = context;
+    struct lists stretch = {end - first, step->lists->start + first, step->lists->item};
+    step->kernels->sum_lists(&stretch, step->other_side, step->side->product + first);
+    step->kernels->halpern_step(step->side, step->anchor_share, first, end);
+    return 50 + (step->lists->start[end] - step->lists->start[first]) / 2 + 5 * (int64_t)(end - first);
+}
+
+static void take_half_step(struct worker *worker, const struct lists *lists, const float *other_side,
+                           const struct halpern_side *side, float anchor_share)
+{
+    team_for(worker, lists->count, lists_size(lists) / 2, step_stretch,
+             &(struct half_step){worker->control->kernels, lists, other_side, side, anchor_share});
+}
+
 void relaxation_run(struct worker *worker, const struct matrix *matrix, struct relaxation *relaxation, int iterations)
 {
-    const struct kernels *kernels = worker->control->kernels;
     struct arena *arena = arena_new(worker->arena);
-    int64_t ticks = 100 + matrix_size(matrix) + 5 * (int64_t)(matrix->row_count + matrix->column_count);
     int run_length = relaxation->is_warm ? iterations : SHORTEST_RUN;
-    struct iteration lp = iteration_new(kernels, arena, matrix, relaxation);
-    for (int i = 0, since_restart = 0; i < iterations && !worker_spend(worker, ticks); i++) {
+    struct iteration lp = iteration_new(worker->control->kernels, arena, matrix, relaxation);
+    for (int i = 0, since_restart = 0; i < iterations && !worker->stopped; i++) {
         float anchor_share = 1 / (float)(since_restart + 2);
-        kernels->sum_lists(&matrix->rows_of, lp.dual.point, lp.primal.product);
-        kernels->halpern_step(&lp.primal, anchor_share);
-        kernels->sum_lists(&matrix->columns_of, lp.primal.reflected, lp.dual.product);
-        kernels->halpern_step(&lp.dual, anchor_share);
+        take_half_step(worker, &matrix->rows_of, lp.dual.point, &lp.primal, anchor_share);
+        take_half_step(worker, &matrix->columns_of, lp.primal.reflected, &lp.dual, anchor_share);
         if (++since_restart >= run_length) {
             restart(&lp.primal, lp.primal_anchor);
             restart(&lp.dual, lp.dual_anchor);
@@ -117,78 +137,6 @@ void relaxation_run(struct worker *worker, const struct matrix *matrix, struct r
     COPY(relaxation->primal, lp.primal.stepped, matrix->column_count);
     for (int row = 0; row < matrix->row_count; row++)
         relaxation->dual[row] = (float)fmin(fmax(lp.dual.stepped[row] * lp.unit, 0), FLT_MAX);
-    arena_free(arena);
-}
-
-double lagrangian_bound(const struct matrix *matrix, const float *dual, double *reduced)
-{
-    double charged = 0, overdrawn = 0;
-    COPY(reduced, matrix->price, matrix->column_count);
-    for (int row = 0; row < matrix->row_count; row++) {
-        if (dual[row] == 0)
-            continue;
-        charged += dual[row];
-        FOR_EACH (column, matrix->columns_of, row)
-            reduced[column] -= dual[row];
-    }
-    for (int column = 0; column < matrix->column_count; column++)
-        overdrawn -= MIN(reduced[column], 0);
-    return charged * (1 - 1e-11) - overdrawn * (1 + 1e-11);
-}
-
-static void polish_duals(const struct matrix *matrix, float *dual, double *reduced)
-{
-    for (int row = 0; row < matrix->row_count; row++) {
-        double least = INFINITY, second = INFINITY;
-        if (dual[row] == 0)
-            continue;
-        FOR_EACH (column, matrix->columns_of, row) {
-            second = MIN(second, MAX(least, reduced[column]));
-            least = MIN(least, reduced[column]);
-        }
-        double change = fmax(isinf(second) ? least : (least + second) / 2, -dual[row]);
-        dual[row] = (float)(dual[row] + change);
-        FOR_EACH (column, matrix->columns_of, row)
-            reduced[column] -= change;
-    }
-}
-
-double polished_bound(struct arena *arena, const struct matrix *matrix, const float *dual, double *reduced)
-{
-    float *polished = CLONE(arena, dual, matrix->row_count);
-    lagrangian_bound(matrix, polished, reduced);
-    for (int pass = 0; pass < POLISH_PASSES; pass++)
-        polish_duals(matrix, polished, reduced);
-    return lagrangian_bound(matrix, polished, reduced);
-}
-
-void mark_outside_core(struct worker *worker, const struct matrix *matrix, const double *reduced, int depth,
-                       bool *outside)
-{
-    struct arena *arena = arena_new(worker->arena);
-    double *key = NEW(arena, double, matrix->column_count), *best_key = NEW(arena, double, depth);
-    int *best = NEW(arena, int, depth);
-    for (int column = 0; column < matrix->column_count; column++) {
-        key[column] = reduced[column] / matrix->price[column];
-        outside[column] = reduced[column] > 0;
-    }
-    for (int row = 0; row < matrix->row_count; row++) {
-        FILL(best_key, depth, INFINITY);
-        FOR_EACH (column, matrix->columns_of, row) {
-            if (!(key[column] < best_key[depth - 1]))
-                continue;
-            int place = depth - 1;
-            for (; place > 0 && best_key[place - 1] > key[column]; place--) {
-                best_key[place] = best_key[place - 1];
-                best[place] = best[place - 1];
-            }
-            best_key[place] = key[column];
-            best[place] = column;
-        }
-        for (int place = 0; place < depth && isfinite(best_key[place]); place++)
-            outside[best[place]] = false;
-    }
-    worker_spend(worker, 2 * (int64_t)matrix_size(matrix) + 40 * (int64_t)matrix->row_count * depth);
     arena_free(arena);
 }
 
@@ -205,47 +153,39 @@ static bool renew(unsigned char *lease, bool matters)
     return *lease > 0;
 }
 
-static struct matrix leased_part(struct worker *worker, struct arena *arena, const struct matrix *matrix,
-                                 const struct relaxation *relaxation, struct leases leases)
+static struct matrix leased_part(struct arena *arena, const struct matrix *matrix, const struct relaxation *relaxation,
+                                 const struct pricing *pricing, struct leases leases)
 {
-    double *reduced = NEW(arena, double, matrix->column_count);
-    bool *outside = NEW(arena, bool, matrix->column_count);
+    bool *idle_row = NEW(arena, bool, matrix->row_count), *idle_column = NEW(arena, bool, matrix->column_count);
     float *covered = NEW(arena, float, matrix->row_count);
-    lagrangian_bound(matrix, relaxation->dual, reduced);
-    mark_outside_core(worker, matrix, reduced, SIFTING_DEPTH, outside);
     for (int column = 0; column < matrix->column_count; column++) {
-        bool matters = !outside[column] || relaxation->primal[column] > 0 ||
-                       reduced[column] < NEARLY_TIGHT * matrix->price[column];
-        outside[column] = !renew(&leases.column[column], matters);
+        bool matters = is_in_core(pricing, column, SIFTING_DEPTH) || relaxation->primal[column] > 0 ||
+                       pricing->reduced[column] < NEARLY_TIGHT * matrix->price[column];
+        idle_column[column] = !renew(&leases.column[column], matters);
         if (relaxation->primal[column] == 0)
             continue;
         FOR_EACH (row, matrix->rows_of, column)
             covered[row] += relaxation->primal[column];
     }
-    int_vec rows = {0};
-    for (int row = 0; row < matrix->row_count; row++) {
-        if (renew(&leases.row[row], row == 0 || relaxation->dual[row] > 0 || covered[row] < 1 + 2 * NEARLY_TIGHT))
-            PUSH(arena, rows, row);
-    }
-    return matrix_select(arena, matrix, rows.at, rows.count, outside, new_ints(arena, matrix->column_count, NONE));
+    for (int row = 0; row < matrix->row_count; row++)
+        idle_row[row] =
+            !renew(&leases.row[row], row == 0 || relaxation->dual[row] > 0 || covered[row] < 1 + 2 * NEARLY_TIGHT);
+    return matrix_without(arena, matrix, idle_row, idle_column);
 }
 
 void relaxation_sift(struct worker *worker, const struct matrix *matrix, struct relaxation *relaxation,
-                     struct leases leases, int iterations)
+                     const struct pricing *pricing, struct leases leases, int iterations)
 {
     struct arena *arena = arena_new(worker->arena);
-    if (!relaxation->is_warm)
-        relaxation_run(worker, matrix, relaxation, iterations);
-    struct matrix working = leased_part(worker, arena, matrix, relaxation, leases);
+    struct matrix working = leased_part(arena, matrix, relaxation, pricing, leases);
     struct relaxation answer = relaxation_new(arena, &working);
     relaxation_take(&answer, relaxation, &working);
-    worker_spend(worker, 2 * (int64_t)matrix_size(matrix) + 10 * (int64_t)matrix_size(&working));
+    worker_spend(worker, 10 * (int64_t)(matrix->column_count + matrix_size(&working)));
     relaxation_run(worker, &working, &answer, iterations);
     FILL(relaxation->primal, matrix->column_count, 0);
     for (int column = 0; column < working.column_count; column++)
         relaxation->primal[working.column_origin[column]] = answer.primal[column];
     for (int row = 0; row < working.row_count; row++)
         relaxation->dual[working.row_origin[row]] = answer.dual[row];
-    relaxation->is_warm = true;
     arena_free(arena);
 }

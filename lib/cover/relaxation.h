@@ -2,7 +2,7 @@
  * (Lu and Yang), and the diagonal steps of Pock and Chambolle. An iteration is two sweeps over the matrix. */
 #pragma once
 
-#include "cover/matrix.h"
+#include "cover/pricing.h"
 
 /* An answer so far, from which the method can go on. */
 struct relaxation {
@@ -21,16 +21,11 @@ struct leases {
     unsigned char *row, *column; /* rounds left */
 };
 
-struct leases leases_new(struct arena *arena, const struct matrix *matrix);
-/* One round of relaxation_run() on the leased part only. Repeated, it converges to the same optimum at a fraction of
- * the cost. The matrix has no origins. */
-void relaxation_sift(struct worker *worker, const struct matrix *matrix, struct relaxation *relaxation,
-                     struct leases leases, int iterations);
+/* The depth of pricing that a round needs. */
+enum { SIFTING_DEPTH = 2 };
 
-/* The Lagrangian bound at these duals. It is computed in doubles and holds whatever they are. */
-double lagrangian_bound(const struct matrix *matrix, const float *dual, double *reduced);
-/* The same after a little coordinate ascent on a copy of the duals, which takes out much of the method's noise. */
-double polished_bound(struct arena *arena, const struct matrix *matrix, const float *dual, double *reduced);
-/* Marks the columns that are in no row's `depth` best by reduced price. */
-void mark_outside_core(struct worker *worker, const struct matrix *matrix, const double *reduced, int depth,
-                       bool *outside);
+struct leases leases_new(struct arena *arena, const struct matrix *matrix);
+/* One round of relaxation_run() on the leased part only, from a warm relaxation and the pricing of its duals. Repeated,
+ * it converges to the same optimum at a fraction of the cost. The matrix has no origins. */
+void relaxation_sift(struct worker *worker, const struct matrix *matrix, struct relaxation *relaxation,
+                     const struct pricing *pricing, struct leases leases, int iterations);

@@ -55,13 +55,19 @@ static double *first_multipliers(struct arena *arena, struct task *task, const d
 static void take_step(struct worker *worker, struct shares *shares, const struct expansion *expansion,
                       struct relaxation *relaxation, struct leases leases)
 {
+    struct arena *arena = arena_new(worker->arena);
     const struct matrix *matrix = &expansion->matrix;
     for (int column = 0; column < expansion->way_out_count; column++)
         matrix->price[column] =
             price_of_leaving_out(shares->task, shares->multiplier, expansion->item[column], expansion->stage[column]);
-    relaxation_sift(worker, matrix, relaxation, leases, ITERATIONS_PER_STEP);
-    struct arena *arena = arena_new(worker->arena);
-    report_bound(shares, polished_bound(arena, matrix, relaxation->dual, NEW(arena, double, matrix->column_count)));
+    struct pricing pricing = pricing_new(arena, matrix);
+    if (!relaxation->is_warm)
+        relaxation_run(worker, matrix, relaxation, ITERATIONS_PER_STEP);
+    pricing_update(worker, &pricing, matrix, relaxation->dual, SIFTING_DEPTH);
+    relaxation_sift(worker, matrix, relaxation, &pricing, leases, ITERATIONS_PER_STEP);
+    pricing_update(worker, &pricing, matrix, relaxation->dual, 1);
+    report_bound(shares,
+                 polished_bound(worker, &pricing, matrix, relaxation->dual, NEW(arena, double, matrix->column_count)));
     arena_free(arena);
     FILL(shares->missed, shares->task->stage_count, 0);
     for (int column = 0; column < expansion->way_out_count; column++)

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "engine/problem.h"
-#include "engine/worker.h"
+#include "engine/team.h"
 
 struct task {
     const struct model *model;

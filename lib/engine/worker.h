@@ -32,6 +32,7 @@ struct worker {
     double abandon_at; /* even a first plan is given up then */
     bool stopped;
     atomic_bool *dismissed; /* the team's own signal to stop, or NULL */
+    struct team *team;      /* NULL where no other thread could help */
 };
 
 double wall_seconds(void);
@@ -51,11 +52,3 @@ static inline bool worker_spend(struct worker *worker, int64_t ticks)
 
 /* For work that must go on past the deadline. Unwinds with ROLLOUT_CANCELLED when it is cancelled or abandoned. */
 void worker_persist(struct worker *worker, int64_t ticks);
-
-/* Runs `job` on every thread, the leader's among them, and passes on the first failure. */
-void team_run(struct worker *leader, void (*job)(struct worker *worker, void *context), void *context);
-void team_dismiss(struct worker *worker);
-/* For a thread with nothing to do until another finishes. */
-void worker_idle(struct worker *worker);
-/* A lock that lasts as long as the arena. */
-void lock_init(struct arena *arena, pthread_mutex_t *lock);

@@ -218,7 +218,7 @@ static int pick_waypoint(struct mover *mover, int node)
     return mover->tree.at[node].stage == NEVER ? node : NONE;
 }
 
-void try_move(struct mover *mover, int centre, double tolerance)
+bool try_move(struct mover *mover, int centre, double tolerance)
 {
     struct tree *tree = &mover->tree;
     struct random *random = &tree->worker->random;
@@ -241,6 +241,9 @@ void try_move(struct mover *mover, int centre, double tolerance)
         tree->due[waypoint] = NEVER;
         tree_refresh(tree, waypoint);
     }
-    (is_joined && tree->price <= ceiling ? tree_keep : tree_undo)(tree);
     worker_spend(tree->worker, 200);
+    if (is_joined && tree->price <= ceiling)
+        return true;
+    tree_undo(tree);
+    return false;
 }

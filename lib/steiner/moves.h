@@ -20,7 +20,8 @@ struct mover {
 };
 
 struct mover mover_new(struct worker *worker, const struct graph *graph);
-/* One move around a node of the tree. It is kept if it raises the price by no more than `tolerance`. */
-void try_move(struct mover *mover, int centre, double tolerance);
+/* One move around a node of the tree. True where it raises the price by no more than `tolerance`: then it stands, in
+ * the tree's journal. */
+bool try_move(struct mover *mover, int centre, double tolerance);
 /* The nodes nearest to `centre` by hops, up to this many terminals, in mover->queue. */
 void gather_region(struct mover *mover, int centre, int terminals);

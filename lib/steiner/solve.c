@@ -1,8 +1,9 @@
-/* The threads share one best tree. Each job anneals a region of a private copy and merges what it gained, or raises
- * the bound and builds a new tree along the arcs that the bound has used up. */
+/* The threads take one walk after another, together, and merge what each gained into the best tree. A walk anneals a
+ * region of that tree, or all of a new one. Between walks a thread may leave to raise the bound, and bring back a new
+ * tree along the arcs that the bound has used up. */
 #include "steiner/ascent.h"
-#include "steiner/moves.h"
 #include "steiner/steiner.h"
+#include "steiner/walk.h"
 
 /* The ascent keeps two more numbers for each arc and stage. */
 #define LARGEST_LAYERED_GRAPH 1e8
@@ -16,8 +17,10 @@ enum { REGION_TERMINALS = 100, MOVES_EACH = 3, MOST_PATIENCE = 100 };
 #define HEAT 0.17
 #define HEAT_SPREAD 2.0
 /* The bound's time, as a share of the search's. It begins once about every terminal has been in a region. */
-#define BOUND_SHARE 0.5
+#define BOUND_SHARE 0.2
 #define PATIENCE_FOR_BOUND 1.2
+/* The moves for new trees, as a share of those for regions. */
+#define GUIDED_SHARE 0.5
 /* The share of the duals that the second ascent takes back; later ones take less. */
 #define FIRST_RELAXATION 0.5
 /* Breaks the ties among the arcs that an ascent has used up. */
@@ -26,26 +29,21 @@ enum { REGION_TERMINALS = 100, MOVES_EACH = 3, MOST_PATIENCE = 100 };
 struct effort {
     struct task *task;
     const struct graph *graph;
-    struct ascent ascent; /* owned by the thread that has set `is_bounding` */
-    int ascents;
+    struct walk *walk;
     double bound_by; /* the ascent waits for a decent tree, but no longer than this */
 
-    pthread_mutex_t lock; /* guards the rest */
-    struct branch *best;
-    double price;
-    int64_t version;
-    double patience; /* grows with every sweep, and with it their size and the time spent on each */
-    int64_t search_ticks, bound_ticks;
-    bool is_bounding;
-};
+    /* Owned by the thread that has set `is_bounding`. */
+    struct ascent ascent;
+    int ascents;
 
-/* A thread's own. */
-struct bench {
-    struct effort *effort;
-    struct worker *worker;
-    struct mover mover;
-    struct branch *before, *after;
-    int_vec region;
+    pthread_mutex_t lock; /* guards the rest */
+    struct branch *best, *guided;
+    double price, guided_price; /* the latter is INFINITY unless a new tree waits for its walk */
+    double patience;            /* grows with every sweep, and with it the regions and the time spent on each */
+    double swept;               /* the share of the terminals that the walk is on, or 0 for a new tree */
+    double region_moves, guided_moves;
+    int64_t search_ticks, bound_ticks;
+    bool is_bounding, is_walking;
 };
 
 static void offer(struct worker *worker, struct task *task, const struct tree *tree)
@@ -64,100 +62,50 @@ static void offer(struct worker *worker, struct task *task, const struct tree *t
     arena_free(arena);
 }
 
-/* Returns the version. */
-static int64_t load_best(struct effort *effort, struct tree *tree)
+static void load_best(struct effort *effort, struct tree *tree)
 {
     pthread_mutex_lock(&effort->lock);
     tree_load(tree, effort->best, effort->price);
-    int64_t version = effort->version;
     pthread_mutex_unlock(&effort->lock);
-    return version;
 }
 
-/* Merges the step from bench->before to the bench's tree into the best tree. True where that lowers its price. */
-static bool publish(struct bench *bench, double price_before)
+static void begin_walk(struct effort *effort, struct tree *tree)
 {
-    struct effort *effort = bench->effort;
-    struct tree *tree = &bench->mover.tree;
-    bool is_gain = tree->price < price_before, gained = false;
-    COPY(bench->after, tree->at, effort->graph->node_count);
-    for (bool is_done = false; !is_done;) {
-        int64_t version = load_best(effort, tree);
-        tree_merge(tree, bench->before, bench->after, is_gain);
-        pthread_mutex_lock(&effort->lock);
-        is_done = version == effort->version;
-        if (is_done) {
-            gained = tree->price < effort->price * (1 - 1e-12);
-            COPY(effort->best, tree->at, effort->graph->node_count);
-            effort->price = tree->price;
-            effort->version++;
-        }
-        pthread_mutex_unlock(&effort->lock);
-    }
-    if (task_wants_report(bench->worker, effort->task))
-        offer(bench->worker, effort->task, tree);
-    return gained;
-}
-
-/* Cools from `heat`, a share of the region's price for each terminal, down to nothing. */
-static void anneal(struct bench *bench, int terminals, double moves_each, double heat)
-{
-    struct tree *tree = &bench->mover.tree;
-    struct random *random = &bench->worker->random;
-    const int_vec *region = &bench->region;
-    double price = 0, moves = terminals * moves_each;
-    for (int i = 0; i < region->count; i++) {
-        struct branch branch = tree->at[region->at[i]];
-        price += branch.up == NONE ? 0 : arc_price(tree->graph, branch.up, branch.stage);
-    }
-    for (double left = moves; left > 0 && !bench->worker->stopped; left--) {
-        int centre = region->at[random_below(random, region->count)];
-        while (tree->at[centre].stage == NEVER)
-            centre = region->at[random_below(random, region->count)];
-        double temperature = heat * price / terminals * (left / moves);
-        try_move(&bench->mover, centre, -temperature * log(1 - random_unit(random)));
-    }
-}
-
-static void choose_region(struct bench *bench, int terminals)
-{
-    const int_vec *all = &bench->effort->graph->terminals;
-    gather_region(&bench->mover, all->at[random_below(&bench->worker->random, all->count)], terminals);
-    SWAP(int_vec, bench->region, bench->mover.queue);
-}
-
-static void search_region(struct bench *bench, double patience)
-{
-    struct effort *effort = bench->effort;
-    struct tree *tree = &bench->mover.tree;
-    int all = effort->graph->terminals.count;
-    int terminals = (int)fmin(all, REGION_TERMINALS * cbrt(patience) * (0.5 + random_unit(&bench->worker->random)));
-    load_best(effort, tree);
-    COPY(bench->before, tree->at, effort->graph->node_count);
-    double price = tree->price;
-    choose_region(bench, terminals);
-    double heat = HEAT * exp(HEAT_SPREAD * (random_unit(&bench->worker->random) - 0.5)) * (1 - 1 / sqrt(patience));
-    anneal(bench, terminals, MOVES_EACH * patience, heat);
-    bool gained = publish(bench, price);
+    struct random *random = &tree->worker->random;
+    const int_vec *all = &effort->graph->terminals;
     pthread_mutex_lock(&effort->lock);
+    double patience = effort->patience;
+    struct course course = {all->at[random_below(random, all->count)], all->count + 1, MOVES_EACH * patience,
+                            HEAT * (1 - 1 / sqrt(patience))};
+    if (isfinite(effort->guided_price)) {
+        tree_load(tree, effort->guided, effort->guided_price);
+        effort->guided_price = INFINITY;
+        effort->guided_moves += course.terminals * course.moves_each;
+        effort->swept = 0;
+    } else {
+        tree_load(tree, effort->best, effort->price);
+        course.terminals = (int)fmin(all->count, REGION_TERMINALS * cbrt(patience) * (0.5 + random_unit(random)));
+        course.heat *= exp(HEAT_SPREAD * (random_unit(random) - 0.5));
+        effort->region_moves += course.terminals * course.moves_each;
+        effort->swept = (double)course.terminals / all->count;
+    }
+    pthread_mutex_unlock(&effort->lock);
+    walk_begin(effort->walk, tree, course);
+}
+
+/* The tree is where the walk ended, and becomes the best. Only this changes the best, so it reads it without the lock.
+ */
+static void end_walk(struct effort *effort, struct tree *tree)
+{
+    tree_merge(tree, effort->best, effort->price);
+    pthread_mutex_lock(&effort->lock);
+    bool gained = tree->price < effort->price * (1 - 1e-12);
+    COPY(effort->best, tree->at, effort->graph->node_count);
+    effort->price = tree->price;
     effort->patience =
-        fmin(effort->patience * exp(PATIENCE_PER_SWEEP * (gained ? 1 : 2) * terminals / all), MOST_PATIENCE);
+        fmin(effort->patience * exp(PATIENCE_PER_SWEEP * (gained ? 1 : 2) * effort->swept), MOST_PATIENCE);
+    effort->is_walking = false;
     pthread_mutex_unlock(&effort->lock);
-}
-
-static void follow_bound(struct bench *bench, double patience)
-{
-    struct effort *effort = bench->effort;
-    struct tree *tree = &bench->mover.tree;
-    int terminals = effort->graph->terminals.count;
-    tree_construct(tree, effort->ascent.slack, GUIDED_PRICE_SHARE);
-    choose_region(bench, terminals + 1);
-    anneal(bench, terminals, MOVES_EACH * patience, HEAT * (1 - 1 / sqrt(patience)));
-    pthread_mutex_lock(&effort->lock);
-    COPY(bench->before, effort->best, effort->graph->node_count);
-    double price = effort->price;
-    pthread_mutex_unlock(&effort->lock);
-    publish(bench, price);
 }
 
 static void report_bound(struct effort *effort)
@@ -166,35 +114,57 @@ static void report_bound(struct effort *effort)
                            safe_bound(effort->ascent.bound + effort->graph->forced_price, effort->graph->step));
 }
 
-static void raise_bound(struct bench *bench, double patience)
+static void raise_bound(struct effort *effort, struct tree *tree)
 {
-    struct effort *effort = bench->effort;
-    load_best(effort, &bench->mover.tree);
+    load_best(effort, tree);
     if (effort->ascents++ > 0)
         ascent_relax(&effort->ascent, 1 - FIRST_RELAXATION / sqrt(effort->ascents - 1));
-    bool is_complete = ascend(bench->worker, &effort->ascent, bench->mover.tree.at, 0);
+    bool is_complete = ascend(tree->worker, &effort->ascent, tree->at, 0);
     report_bound(effort);
-    int root = (int)sqrt(effort->ascents);
-    if (is_complete && root * root == effort->ascents && !effort->task->close_to)
-        follow_bound(bench, patience);
+    pthread_mutex_lock(&effort->lock);
+    bool wants_tree = isinf(effort->guided_price) && effort->guided_moves <= GUIDED_SHARE * effort->region_moves;
+    pthread_mutex_unlock(&effort->lock);
+    if (!is_complete || !wants_tree || effort->task->close_to)
+        return;
+    tree_construct(tree, effort->ascent.slack, GUIDED_PRICE_SHARE);
+    pthread_mutex_lock(&effort->lock);
+    COPY(effort->guided, tree->at, effort->graph->node_count);
+    effort->guided_price = tree->price;
+    pthread_mutex_unlock(&effort->lock);
 }
 
-static void run_job(struct bench *bench)
+/* With the lock held. */
+static bool wants_bound(const struct effort *effort, const struct worker *worker)
 {
-    struct effort *effort = bench->effort;
+    bool is_time =
+        effort->patience >= PATIENCE_FOR_BOUND || worker_now(worker) >= effort->bound_by || worker->index > 0;
+    return effort->ascent.slack && !effort->is_bounding && is_time &&
+           (double)effort->bound_ticks <= BOUND_SHARE * effort->task->bound_share * (double)effort->search_ticks;
+}
+
+static void run_job(struct effort *effort, struct walker *walker)
+{
+    struct tree *tree = &walker->mover.tree;
+    struct worker *worker = tree->worker;
     pthread_mutex_lock(&effort->lock);
-    bool bounds = effort->ascent.slack && !effort->is_bounding &&
-                  (effort->patience >= PATIENCE_FOR_BOUND || worker_now(bench->worker) >= effort->bound_by) &&
-                  (double)effort->bound_ticks <= BOUND_SHARE * effort->task->bound_share * (double)effort->search_ticks;
+    bool bounds = wants_bound(effort, worker), begins = !bounds && !effort->is_walking;
     effort->is_bounding |= bounds;
-    double patience = effort->patience;
+    effort->is_walking |= begins;
     pthread_mutex_unlock(&effort->lock);
 
-    int64_t before = bench->worker->work;
-    (bounds ? raise_bound : search_region)(bench, patience);
+    int64_t before = worker->work;
+    if (begins)
+        begin_walk(effort, tree);
+    if (bounds) {
+        raise_bound(effort, tree);
+    } else if (walk_join(walker)) {
+        end_walk(effort, tree);
+        if (task_wants_report(worker, effort->task))
+            offer(worker, effort->task, tree);
+    }
 
     pthread_mutex_lock(&effort->lock);
-    *(bounds ? &effort->bound_ticks : &effort->search_ticks) += bench->worker->work - before;
+    *(bounds ? &effort->bound_ticks : &effort->search_ticks) += worker->work - before;
     effort->is_bounding &= !bounds;
     pthread_mutex_unlock(&effort->lock);
 }
@@ -202,12 +172,28 @@ static void run_job(struct bench *bench)
 static void run_jobs(struct worker *worker, void *context)
 {
     struct effort *effort = context;
-    int nodes = effort->graph->node_count;
-    struct bench bench = {effort, worker, mover_new(worker, effort->graph), NEW(worker->arena, struct branch, nodes),
-                          NEW(worker->arena, struct branch, nodes)};
+    struct walker walker = {effort->walk, mover_new(worker, effort->graph)};
     while (!worker_poll(worker) && !task_is_solved(effort->task))
-        run_job(&bench);
+        run_job(effort, &walker);
     team_dismiss(worker);
+}
+
+static void search(struct effort *effort, struct tree *tree)
+{
+    struct worker *worker = tree->worker;
+    effort->walk = walk_new(worker->arena, effort->graph);
+    effort->best = CLONE(worker->arena, tree->at, effort->graph->node_count);
+    effort->guided = NEW(worker->arena, struct branch, effort->graph->node_count);
+    effort->price = tree->price;
+    effort->bound_by = worker_share(worker, worker->deadline, 0.2);
+    lock_init(worker->arena, &effort->lock);
+    team_run(worker, run_jobs, effort);
+    if (effort->is_walking) {
+        tree_load(tree, effort->walk->at, effort->walk->price);
+        end_walk(effort, tree);
+    }
+    load_best(effort, tree);
+    offer(worker, effort->task, tree);
 }
 
 /* Under this guide, what the start plan builds by a stage is free then. */
@@ -249,8 +235,7 @@ void steiner_solve(struct worker *worker, struct task *task)
     const struct graph *graph = graph_new(worker, task);
     struct tree tree = tree_new(worker, graph);
     first_tree(worker, task, &tree);
-    struct effort effort = {task, graph, .lock = PTHREAD_MUTEX_INITIALIZER, tree.at, tree.price, .patience = 1};
-    effort.bound_by = worker_share(worker, worker->deadline, 0.2);
+    struct effort effort = {task, graph, .guided_price = INFINITY, .patience = 1};
     if ((double)graph_slot(graph, graph->arc_count, 0) <= LARGEST_LAYERED_GRAPH)
         effort.ascent = ascent_new(worker->arena, graph);
     report_bound(&effort);
@@ -262,6 +247,5 @@ void steiner_solve(struct worker *worker, struct task *task)
         report_bound(&effort);
         return;
     }
-    team_run(worker, run_jobs, &effort);
-    offer(worker, task, &tree);
+    search(&effort, &tree);
 }

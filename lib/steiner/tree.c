@@ -32,9 +32,19 @@ void tree_undo(struct tree *tree)
     tree->price = tree->kept_price;
 }
 
-static double branch_price(const struct graph *graph, struct branch branch)
+void tree_take_back(struct tree *tree, change_vec *changes)
 {
-    return branch.up == NONE || branch.stage == NEVER ? 0 : arc_price(graph, branch.up, branch.stage);
+    int touched = tree->journal.count;
+    RESERVE(tree->worker->arena, *changes, touched);
+    for (int i = 0; i < touched; i++)
+        changes->at[i] = (struct change){tree->journal.at[i].node, tree->at[tree->journal.at[i].node]};
+    tree_undo(tree);
+    changes->count = 0;
+    for (int i = 0; i < touched; i++) {
+        struct branch was = tree->at[changes->at[i].node], is = changes->at[i].branch;
+        if (is.up != was.up || is.stage != was.stage)
+            changes->at[changes->count++] = changes->at[i];
+    }
 }
 
 static void set_branch(struct tree *tree, int node, int up, int stage)
@@ -154,13 +164,16 @@ static struct lists changed_pieces(struct arena *arena, const struct graph *grap
     return pieces;
 }
 
-void tree_merge(struct tree *tree, const struct branch *before, const struct branch *after, bool is_gain)
+void tree_merge(struct tree *tree, const struct branch *before, double price_before)
 {
     struct arena *arena = arena_new(tree->worker->arena);
+    const struct branch *after = CLONE(arena, tree->at, tree->graph->node_count);
     struct lists pieces = changed_pieces(arena, tree->graph, before, after);
     struct change *changes = NEW(arena, struct change, lists_size(&pieces));
     /* Pieces can depend on each other. So a gain is taken whole, and then its pieces are tried in reverse. */
-    bool is_taken = is_gain && try_branches(tree, after, pieces.item, lists_size(&pieces), changes);
+    bool is_taken = tree->price < price_before;
+    if (!is_taken)
+        tree_load(tree, before, price_before);
     for (int piece = 0; piece < pieces.count; piece++)
         try_branches(tree, is_taken ? before : after, pieces.item + pieces.start[piece], list_length(&pieces, piece),
                      changes);

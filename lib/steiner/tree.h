@@ -35,6 +35,13 @@ struct tree tree_new(struct worker *worker, const struct graph *graph);
 void tree_load(struct tree *tree, const struct branch *branches, double price);
 void tree_keep(struct tree *tree);
 void tree_undo(struct tree *tree);
+/* Undoes, and lists the branches that were different. A node may be listed twice. */
+void tree_take_back(struct tree *tree, change_vec *changes);
+
+static inline double branch_price(const struct graph *graph, struct branch branch)
+{
+    return branch.up == NONE || branch.stage == NEVER ? 0 : arc_price(graph, branch.up, branch.stage);
+}
 
 static inline int tree_parent(const struct tree *tree, int node)
 {
@@ -56,8 +63,8 @@ void tree_refresh(struct tree *tree, int node);
 bool tree_rehang(struct tree *tree, const struct change *changes, int count, bool check);
 /* Answers are remembered until tree->epoch changes. */
 bool tree_reaches_root(struct tree *tree, int node);
-/* Takes over the parts of the step from `before` to `after` that do not raise the price. */
-void tree_merge(struct tree *tree, const struct branch *before, const struct branch *after, bool is_gain);
+/* Becomes the tree `before`, with those parts of the step from there to this tree that do not raise its price. */
+void tree_merge(struct tree *tree, const struct branch *before, double price_before);
 
 /* The shortest path heuristic (Takahashi and Matsuyama), stage by stage. It goes by `guide`, laid out like the graph's
  * prices, plus this share of the price. */

@@ -32,8 +32,9 @@ START_TEST(kernels_agree_at_every_length)
         fast->sum_lists(&lists, values, sums[1]);
         ck_assert_mem_eq(sums[0], sums[1], sizeof sums[0]);
         struct halpern_side one = random_side(arena, count), other = random_side(arena, count);
-        plain->halpern_step(&one, 0.25F);
-        fast->halpern_step(&other, 0.25F);
+        plain->halpern_step(&one, 0.25F, 0, count);
+        fast->halpern_step(&other, 0.25F, 0, count / 3);
+        fast->halpern_step(&other, 0.25F, count / 3, count);
         ck_assert_mem_eq(one.point, other.point, (size_t)count * sizeof(float));
         ck_assert_mem_eq(one.stepped, other.stepped, (size_t)count * sizeof(float));
     }

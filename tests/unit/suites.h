@@ -5,7 +5,8 @@
 #include "rollout.h"
 
 /* Each adds its file's tests. */
-#define SUITES(X) X(brute_force) X(theorems) X(solvers) X(matching) X(base) X(library) X(memory) X(threads) X(text)
+#define SUITES(X) \
+    X(brute_force) X(theorems) X(solvers) X(matrix) X(matching) X(base) X(library) X(memory) X(threads) X(text)
 
 #define X(name) void add_##name##_tests(TCase *tests);
 SUITES(X)

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "base/random.h"
+#include "engine/team.h"
 #include "suites.h"
 
 enum { SIDE = 30, IMPROVEMENTS = 6 };
@@ -88,7 +88,45 @@ START_TEST(a_cancel_keeps_the_best_plan)
 }
 END_TEST
 
+enum { LOOP_LENGTH = 5000, LOOPS = 300 };
+
+struct tally {
+    int visits[LOOP_LENGTH];
+    pthread_t leader;
+    atomic_int helped;
+};
+
+static int64_t visit(void *context, int first, int end)
+{
+    struct tally *tally = context;
+    for (int i = first; i < end; i++)
+        tally->visits[i]++;
+    tally->helped += !pthread_equal(pthread_self(), tally->leader);
+    while (tally->helped == 0)
+        usleep(100);
+    return end - first;
+}
+
+static void run_loops(struct worker *worker, void *tally)
+{
+    for (int loop = 0; loop < LOOPS; loop++)
+        team_for(worker, LOOP_LENGTH, 100000 + 10000 * (int64_t)loop, visit, tally);
+}
+
+START_TEST(a_shared_loop_visits_each_index_once)
+{
+    struct control control = {.threads = 3};
+    struct worker leader = {&control, arena_new(NULL), .deadline = INFINITY};
+    struct tally tally = {.leader = pthread_self()};
+    team_assist(&leader, INT64_MAX, run_loops, &tally);
+    for (int i = 0; i < LOOP_LENGTH; i++)
+        ck_assert_int_eq(tally.visits[i], LOOPS);
+    arena_free(leader.arena);
+}
+END_TEST
+
 void add_threads_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_shared_loop_visits_each_index_once);
     tcase_add_loop_test(tests, a_cancel_keeps_the_best_plan, 0, 2);
 }
