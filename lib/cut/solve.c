@@ -6,6 +6,8 @@
  * A bound is one flow for each stage, such that a link's loads from any stage on add up to no more than its price at
  * that stage: the dual of the exact model's relaxation. With the other flows held, the best for one stage is a maximum
  * flow. */
+#include <float.h>
+
 #include "adapters/flow.h"
 #include "cut/cut.h"
 
@@ -13,6 +15,7 @@
 enum { MOST_IDLE_ROUNDS = 60 };
 /* How far a kick disturbs the capacities, at most. */
 #define KICK 0.6
+enum { GRAIN_BITS = 31 };
 
 struct cutter {
     struct worker *worker;
@@ -23,6 +26,7 @@ struct cutter {
     double *loads, *flow;     /* by stage, then link; and by stage */
     double *capacity, kept_price;
     int *plan;
+    double grain;
 };
 
 static bool *side_of(const struct cutter *cutter, int stage)
@@ -52,6 +56,24 @@ static double price_at(const struct cutter *cutter, int link, int stage)
     return stage >= cutter->task->stage_count ? 0 : task_price(cutter->task, link, stage);
 }
 
+/* A power of two, far below every price. */
+static double grain_of(const double *prices, size_t count)
+{
+    double least = INFINITY;
+    for (size_t i = 0; i < count; i++)
+        least = prices[i] > 0 ? fmin(least, prices[i]) : least;
+    return isinf(least) ? 1 : fmax(ldexp(1, ilogb(least) - GRAIN_BITS), DBL_MIN);
+}
+
+/* Capacities are rounded down to whole grains, so that their sums are exact. Otherwise the flow spends most of its time
+ * on moving rounding errors about. */
+static double flow_in_grains(struct cutter *cutter, double *load, int stage)
+{
+    for (int link = 0; link < cutter->network.link_count; link++)
+        cutter->capacity[link] -= fmod(cutter->capacity[link], cutter->grain);
+    return max_flow(cutter->worker, &cutter->network, cutter->capacity, load, side_of(cutter, stage));
+}
+
 static void recut(struct cutter *cutter, int first, int last, double noise)
 {
     for (int link = 0; link < cutter->network.link_count; link++) {
@@ -61,7 +83,7 @@ static void recut(struct cutter *cutter, int first, int last, double noise)
                          : price_at(cutter, link, stage) - price_at(cutter, link, first_cut(cutter, link, first, last));
         cutter->capacity[link] = fmax(0, extra) * (1 + noise * (2 * random_unit(&cutter->worker->random) - 1));
     }
-    max_flow(cutter->worker, &cutter->network, cutter->capacity, NULL, side_of(cutter, first));
+    flow_in_grains(cutter, NULL, first);
     for (int stage = first + 1; stage <= last; stage++)
         COPY(side_of(cutter, stage), side_of(cutter, first), cutter->network.node_count);
 }
@@ -110,8 +132,7 @@ static void reflow(struct cutter *cutter, int stage, bool is_first)
             cutter->appears[link] > stage ? 0 : price_at(cutter, link, stage) - price_at(cutter, link, stage + 1);
         cutter->capacity[link] = is_first ? fmax(0, own) : room(cutter, link, stage);
     }
-    cutter->flow[stage] =
-        max_flow(cutter->worker, &cutter->network, cutter->capacity, loads_of(cutter, stage), side_of(cutter, stage));
+    cutter->flow[stage] = flow_in_grains(cutter, loads_of(cutter, stage), stage);
 }
 
 static void report_bound(struct cutter *cutter, double step)
@@ -176,6 +197,7 @@ void cut_solve(struct worker *worker, struct task *task)
             loads_of(&cutter, stage)[link] = price_at(&cutter, link, stage);
     }
     double step = price_step(cutter.loads, stages * links);
+    cutter.grain = grain_of(cutter.loads, stages * links);
     double end = worker->deadline, longest = 0;
     for (int stage = 0; stage < task->stage_count; stage++) {
         double began = worker_now(worker);

@@ -22,6 +22,9 @@ void solve_ratio(struct worker *worker, struct run *run)
     solve_standalone(worker, run, 0);
     offer_theorems(worker, run);
     struct balance balance = balance_new(worker->arena, run, run->standalone_best);
+    /* Where the time is up already, this round is still part of the first plan. */
+    if (worker_now(worker) < run->limit)
+        worker->abandon_at = run->limit;
     balance_round(worker, &balance, balance.multiplier, 0, 0);
 
     bool is_small = formulation_is_small(run->task), has_one_stage = balance.stage_count == 1;
