@@ -57,19 +57,23 @@ def peers(options):
         print_row(name, *[target and run.seconds_to(target) for target in targets])
 
 
+def mean_seconds(runs, target):
+    """A run that never gets there counts as if it did at its end."""
+    return statistics.geometric_mean(min(run.seconds_to(target), run.seconds) for run in runs)
+
+
 def threads(options):
-    """one thread against two, turn about, to 0.1% above what one reaches in a third of the time limit"""
-    print_heading("Case", "Cost", "Seconds, one thread", "Seconds, two", "Gain")
+    """one thread against two, turn about, to the costs that one typically has at three moments"""
+    moments = [options.time_limit / share for share in (8, 4, 2)]
+    print_heading("Case", *[f"Gain, to the cost at {moment:.2g} s" for moment in moments])
     gains = []
     for name, path, _ in cases_in(options.folder, options.only):
-        # The run that sets the target has a seed of its own, and is not timed: it would favour one thread.
-        target = 1.001 * solve(path, "--threads", 1, "--seed", options.seed, "--time-limit", options.time_limit / 3).value
-        times = [[min(solve(path, "--threads", count, "--seed", options.seed + run, until=target).seconds_to(target), options.time_limit)
-                  for count in (1, 2)] for run in range(1, 5)]
-        one, two = map(statistics.geometric_mean, zip(*times))
-        gains.append(one / two)
-        print_row(name, target, one, two, gains[-1])
-    print_row("geometric mean", None, None, None, statistics.geometric_mean(gains))
+        ones, twos = zip(*[[solve(path, "--threads", count, "--seed", options.seed + run, "--time-limit", options.time_limit)
+                            for count in (1, 2)] for run in range(options.runs)])
+        targets = [statistics.median(run.value_at(moment) for run in ones) for moment in moments]
+        gains.append([mean_seconds(ones, target) / mean_seconds(twos, target) for target in targets])
+        print_row(name, *gains[-1])
+    print_row("geometric mean", *map(statistics.geometric_mean, zip(*gains)))
 
 
 def vectors(options):
@@ -91,6 +95,25 @@ def scale(options):
         if re.search(options.only, kind):
             run = solve(save(kind, generate.KINDS[kind](size, levels, options.seed)), "--time-limit", limit)
             print_row(f"{kind} {size:,}", levels, limit, run.wall_seconds, round(run.megabytes), 100 * run.gap)
+
+
+def limits(options):
+    """the worst overrun of short time limits, over objectives and algorithms"""
+    print_heading("Case", "Runs", "Worst overrun %", "With", "Time limit")
+    kinds = [("cut", 10000), ("cut", 30000), ("edge-cover", 50000), ("towns", 400), ("streets", 60), ("streets", 3000)]
+    generated = [(f"{kind} {size:,}", save(f"{kind}-{size}", generate.KINDS[kind](size, 5, options.seed)))
+                 for kind, size in kinds if re.search(options.only, kind)]
+    for name, path in [case[:2] for case in cases_in(options.folder, options.only)] + generated:
+        instance, overruns = load(path), []
+        for level, step in zip(instance["levels"], solve(path, "--time-limit", 0).levels):
+            level["budget"] = 0.97 * step["total_cost"]
+        variants = {"": path, "--objective ratio": path, "--objective budget": save("budgets", instance),
+                    "--algorithm exact": path, "--algorithm doubling": path, "--algorithm online": path}
+        for flags, variant in variants.items():
+            first_plan = solve(variant, *flags.split(), "--time-limit", 0).seconds
+            for limit in (max(0.3, 1.5 * first_plan), max(1, 3 * first_plan)):
+                overruns.append((100 * (solve(variant, *flags.split(), "--time-limit", limit).seconds / limit - 1), flags or "-", limit))
+        print_row(name, len(overruns), *max(overruns))
 
 
 def objectives(options):
@@ -134,7 +157,7 @@ def replanning(options):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (quality, peers, threads, vectors, scale, objectives, expansion, replanning)}
+    parts = {part.__name__: part for part in (quality, peers, threads, vectors, scale, limits, objectives, expansion, replanning)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter,
                                      epilog="parts:\n" + "\n".join(f"  {name:11} {part.__doc__.replace('%', ' percent')}" for name, part in parts.items()))
     parser.add_argument("part", choices=parts)
@@ -142,6 +165,7 @@ if __name__ == "__main__":
     parser.add_argument("--only", default="", metavar="PATTERN", help="the cases whose names match")
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--runs", type=int, default=8, help="the seeds for each case, in threads")
     parser.add_argument("--size", type=int, default=5000, help="of the generated cases")
     parser.add_argument("--peer", action="store_true", help="also run CBC, if it is installed")
     parser.add_argument("--plot", metavar="FILE.svg", help="draw cost against time")

@@ -30,6 +30,9 @@ class Run:
     def seconds_to(self, value):
         return next((seconds for seconds, reached, _ in self.trace if reached <= value), math.inf)
 
+    def value_at(self, moment):
+        return min((value for seconds, value, _ in self.trace if seconds <= moment), default=self.trace[0][1])
+
 
 def load(path):
     with (gzip.open if str(path).endswith(".gz") else open)(path, "rt") as file:
