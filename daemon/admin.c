@@ -23,7 +23,7 @@ struct token_hash hash_token(const char *token)
 {
     unsigned char digest[SHA256_DIGEST_LENGTH];
     if (!SHA256((const unsigned char *)token, strlen(token), digest))
-        fail(ROLLOUT_NO_MEMORY, "out of memory");
+        out_of_memory();
     return in_hexadecimal(digest);
 }
 

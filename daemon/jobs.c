@@ -180,15 +180,18 @@ const char *job_best(struct job *job, struct arena *arena)
                                                      : job->earlier_best;
 }
 
-void job_cancel(struct job *job, struct arena *scratch)
+void job_stop(struct job *job)
 {
-    /* The solver stops first, and even if the disk is full. */
     rollout_solver_cancel(job->solver);
     job->is_cancelled = true;
     if (!job->is_running && !job->is_finished)
         worker_skip(job);
-    if (!scratch)
-        return;
+}
+
+void job_cancel(struct job *job, struct arena *scratch)
+{
+    /* The solver stops first, and even if the disk is full. */
+    job_stop(job);
     const char *best = job_best(job, scratch);
     store_run(job->clerk->store,
               "UPDATE jobs SET state = 'cancelled', schedule = ?1, has_plan = ?1 IS NOT NULL WHERE id = ?2",

@@ -7,6 +7,7 @@ struct watcher {
     struct sender sender;
     struct request *settlement; /* the letter that will carry the schedule, or NULL for progress only */
     bool resumes;               /* after a restart it asks again, so an interrupted job owes it nothing */
+    bool is_repeat;             /* its connection gets the progress already */
 };
 
 /* The clerk's own, but for what the worker writes. */
@@ -39,7 +40,8 @@ struct job {
 struct job *job_submit(const struct call *call, int64_t session);
 /* NULL where it has finished. */
 struct job *job_find(struct clerk *clerk, int64_t id);
-/* With `scratch`, also stores the cancel and the best plan at once. */
+void job_stop(struct job *job);
+/* Stops it, and stores the cancel and the best plan at once. */
 void job_cancel(struct job *job, struct arena *scratch);
 /* As JSON, or NULL while there is no plan. */
 const char *job_best(struct job *job, struct arena *arena);

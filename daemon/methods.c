@@ -143,7 +143,7 @@ static void close_session(struct call *call)
     session_unload(call->clerk, id);
     for (struct job *job = call->clerk->jobs; job; job = job->next) {
         if (job->session == id)
-            job_cancel(job, NULL);
+            job_stop(job);
     }
     LOG("session_closed", "session", handle_of('s', id).text);
 }

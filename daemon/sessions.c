@@ -72,7 +72,7 @@ static void replay(struct clerk *clerk, struct session *session, int64_t last_ch
         struct arena *step = arena_new(scratch);
         const char *kind = column_text(query, 0), *text = column_text(query, 1);
         if (!kind || !text)
-            fail(ROLLOUT_NO_MEMORY, "out of memory");
+            out_of_memory();
         json_t *body = parse_json(step, text, strlen(text));
         struct fields params = {json_object_get(body, "params")};
         if (strcmp(kind, "snapshot") == 0)

@@ -7,22 +7,13 @@
 #include <unistd.h>
 
 #include "address.h"
+#include "integer.h"
 
 struct settings settings_default(void)
 {
 #define X(name, usual, least, most, meaning) .name = (usual),
     return (struct settings){DEFAULT_ADDRESS, .workers = 2, .limits = {LIMITS(X)}};
 #undef X
-}
-
-static int64_t parse_count(const char *place, const char *text, int64_t least, int64_t most)
-{
-    char *end = NULL;
-    errno = 0;
-    int64_t count = strtoll(text, &end, 10);
-    if (end == text || *end || errno || count < least || count > most)
-        refuse(place, "\"%s\" is not a whole number from %" PRId64 " to %" PRId64, text, least, most);
-    return count;
 }
 
 /* Hyphens and underscores are alike. */
@@ -35,10 +26,10 @@ static bool is_key(const char *given, const char *key)
 
 static void set(struct settings *settings, const char *place, const char *key, const char *value)
 {
-#define X(name, usual, least, most, meaning)                            \
-    if (is_key(key, "max_" #name)) {                                    \
-        settings->limits.name = parse_count(place, value, least, most); \
-        return;                                                         \
+#define X(name, usual, least, most, meaning)                              \
+    if (is_key(key, "max_" #name)) {                                      \
+        settings->limits.name = parse_integer(place, value, least, most); \
+        return;                                                           \
     }
     LIMITS(X)
 #undef X
@@ -51,7 +42,7 @@ static void set(struct settings *settings, const char *place, const char *key, c
     else if (is_key(key, "tls_key"))
         settings->tls_key = value;
     else if (is_key(key, "workers"))
-        settings->workers = (int)parse_count(place, value, 1, 1024);
+        settings->workers = (int)parse_integer(place, value, 1, 1024);
     else if (is_key(key, "insecure") && (strcmp(value, "yes") == 0 || strcmp(value, "no") == 0))
         settings->is_insecure = *value == 'y';
     else if (!is_key(key, "config"))

@@ -41,7 +41,7 @@ SSL *tls_accept(struct arena *arena, SSL_CTX *context)
     if (tls)
         SSL_set_bio(tls, BIO_new(BIO_s_mem()), BIO_new(BIO_s_mem()));
     if (!tls || !SSL_get_rbio(tls) || !SSL_get_wbio(tls))
-        fail(ROLLOUT_NO_MEMORY, "out of memory");
+        out_of_memory();
     SSL_set_accept_state(tls);
     return tls;
 }

@@ -8,7 +8,10 @@ void job_watch(struct job *job, const struct call *call, bool waits, bool resume
     struct request *request = call->request;
     if (job->watchers.count >= MOST_WATCHERS)
         fail(ROLLOUT_BUSY, "%d requests wait for this job already; use plan.get", MOST_WATCHERS);
-    PUSH(job->arena, job->watchers, (struct watcher){request->sender, NULL, resumes});
+    bool is_repeat = false;
+    for (int i = 0; i < job->watchers.count; i++)
+        is_repeat |= job->watchers.at[i].sender.serial == request->sender.serial;
+    PUSH(job->arena, job->watchers, (struct watcher){request->sender, NULL, resumes, is_repeat});
     if (!waits || !request->id)
         return;
     struct request *settlement = job->watchers.at[job->watchers.count - 1].settlement = request_new(request->sender);
@@ -33,10 +36,7 @@ void job_send_progress(struct job *job)
     job->has_news = false;
     pthread_mutex_unlock(&job->lock);
     for (int i = 0; has_news && i < job->watchers.count; i++) {
-        bool is_repeat = false;
-        for (int earlier = 0; earlier < i; earlier++)
-            is_repeat |= job->watchers.at[earlier].sender.serial == job->watchers.at[i].sender.serial;
-        if (is_repeat || !may_hear(job, &job->watchers.at[i]))
+        if (job->watchers.at[i].is_repeat || !may_hear(job, &job->watchers.at[i]))
             continue;
         struct request *notice = request_new(job->watchers.at[i].sender);
         notice->step = NOTICE;

@@ -6,11 +6,6 @@
 
 #include "names.h"
 
-static _Noreturn void out_of_memory(void)
-{
-    fail(ROLLOUT_NO_MEMORY, "out of memory");
-}
-
 static void release(void *value)
 {
     json_decref(value);
@@ -35,6 +30,11 @@ json_t *parse_json(struct arena *arena, const char *text, size_t length)
     for (char *letter = error.text; *letter; letter++)
         *letter = *letter < ' ' || *letter > '~' ? '?' : *letter;
     fail(ROLLOUT_INVALID_INPUT, "not valid JSON at line %d, column %d: %s", error.line, error.column, error.text);
+}
+
+double number_at(const json_t *object, const char *key)
+{
+    return json_number_value(json_object_get(object, key));
 }
 
 double tidy(double number)

@@ -18,6 +18,8 @@ json_t *push(json_t *array, json_t *value);
 void put_string(json_t *object, const char *key, const char *text);
 void put_number(json_t *object, const char *key, double number);
 void put_level(json_t *object, const char *key, int level);
+/* For documents of our own making: 0 where it is absent. */
+double number_at(const json_t *object, const char *key);
 /* Drops the noise in the last digits of a computed number. */
 double tidy(double number);
 

@@ -1,10 +1,9 @@
 #include "cli/arguments.h"
 
-#include <errno.h>
 #include <getopt.h>
-#include <inttypes.h>
 #include <stdlib.h>
 
+#include "integer.h"
 #include "names.h"
 
 static const struct {
@@ -79,12 +78,5 @@ int64_t option_integer(const struct arguments *arguments, enum option_id option,
                        int64_t absent)
 {
     const char *text = option_text(arguments, option);
-    if (!text)
-        return absent;
-    char *end = NULL;
-    errno = 0;
-    int64_t number = strtoll(text, &end, 10);
-    if (end == text || *end || errno || number < least || number > most)
-        refuse(option_name(option), "\"%s\" is not a whole number from %" PRId64 " to %" PRId64, text, least, most);
-    return number;
+    return text ? parse_integer(option_name(option), text, least, most) : absent;
 }

@@ -7,9 +7,9 @@
 static const char *const keys[] = {"separate", "plan", "online", "paper"};
 static const char *const titles[] = {"Each level alone", "Our plan", "No forecast", "The paper"};
 
-static double number_at(json_t *comparison, const char *way, const char *key)
+static double figure_of(json_t *comparison, const char *way, const char *key)
 {
-    return json_number_value(json_object_get(json_object_get(comparison, way), key));
+    return number_at(json_object_get(comparison, way), key);
 }
 
 static void print_difference(FILE *out, const char *before, double more, double base, const char *after)
@@ -36,8 +36,8 @@ static void print_comparison(FILE *out, json_t *comparison)
             fprintf(out, " %17s", cell ? amount(json_number_value(cell)).text : "-");
         }
     }
-    double alone = number_at(comparison, "separate", "value"), ours = number_at(comparison, "plan", "value");
-    double online = number_at(comparison, "online", "value"), paper = number_at(comparison, "paper", "value");
+    double alone = figure_of(comparison, "separate", "value"), ours = figure_of(comparison, "plan", "value");
+    double online = figure_of(comparison, "online", "value"), paper = figure_of(comparison, "paper", "value");
     fputs("\n\n", out);
     print_difference(out, "Never tearing down costs", ours - alone, alone,
                      "more than building each level's network anew.");
@@ -45,7 +45,7 @@ static void print_comparison(FILE *out, json_t *comparison)
                      "of what planning one level at a time costs.");
     if (json_object_get(comparison, "paper"))
         print_difference(out, "The paper's algorithm costs", paper - ours, ours, "more than our plan.");
-    fprintf(out, "No nested plan can get below %s.\n", amount(number_at(comparison, "plan", "lower_bound")).text);
+    fprintf(out, "No nested plan can get below %s.\n", amount(figure_of(comparison, "plan", "lower_bound")).text);
 }
 
 static void add_plan(json_t *comparison, const char *key, const rollout_schedule *schedule)
@@ -100,8 +100,8 @@ int command_compare(const struct arguments *arguments)
         add_plan(comparison, keys[way], other);
     }
     add_plan(comparison, "plan", ours);
-    put_number(comparison, "cost_of_nesting", tidy(ours->value - number_at(comparison, "separate", "value")));
-    put_number(comparison, "value_of_forecast", tidy(number_at(comparison, "online", "value") - ours->value));
+    put_number(comparison, "cost_of_nesting", tidy(ours->value - figure_of(comparison, "separate", "value")));
+    put_number(comparison, "value_of_forecast", tidy(figure_of(comparison, "online", "value") - ours->value));
     report_value(arena, destinations, comparison, print_comparison);
     return EXIT_DONE;
 }

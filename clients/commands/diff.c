@@ -86,17 +86,13 @@ static void compare_costs(json_t *difference, const rollout_schedule *old, const
     put_costs(put(difference, "value", json_object()), old->value, new->value);
 }
 
-static double number(json_t *object, const char *key)
-{
-    return json_number_value(json_object_get(object, key));
-}
-
 static void print_costs(FILE *out, json_t *costs)
 {
     char change[80];
-    snprintf(change, sizeof change, "%s%s", number(costs, "change") > 0 ? "+" : "",
-             amount(number(costs, "change")).text);
-    fprintf(out, " %14s %14s %14s\n", amount(number(costs, "old")).text, amount(number(costs, "new")).text, change);
+    snprintf(change, sizeof change, "%s%s", number_at(costs, "change") > 0 ? "+" : "",
+             amount(number_at(costs, "change")).text);
+    fprintf(out, " %14s %14s %14s\n", amount(number_at(costs, "old")).text, amount(number_at(costs, "new")).text,
+            change);
 }
 
 static void print_difference(FILE *out, json_t *difference)
@@ -109,15 +105,15 @@ static void print_difference(FILE *out, json_t *difference)
             fputs("  ", out);
             print_safely(out, json_string_value(json_object_get(entry, "id")));
             if (change == ADDED || change == DROPPED)
-                fprintf(out, "  in %.0f\n", number(entry, change == ADDED ? "new_level" : "old_level"));
+                fprintf(out, "  in %.0f\n", number_at(entry, change == ADDED ? "new_level" : "old_level"));
             else
-                fprintf(out, "  from %.0f to %.0f\n", number(entry, "old_level"), number(entry, "new_level"));
+                fprintf(out, "  from %.0f to %.0f\n", number_at(entry, "old_level"), number_at(entry, "new_level"));
         }
     }
-    fprintf(out, "Unchanged: %.0f\n\n%6s %14s %14s %14s\n", number(difference, "unchanged"), "Cost", "Old", "New",
+    fprintf(out, "Unchanged: %.0f\n\n%6s %14s %14s %14s\n", number_at(difference, "unchanged"), "Cost", "Old", "New",
             "Change");
     json_array_foreach (json_object_get(difference, "levels"), index, entry) {
-        fprintf(out, "%6.0f", number(entry, "level"));
+        fprintf(out, "%6.0f", number_at(entry, "level"));
         print_costs(out, entry);
     }
     fprintf(out, "%6s", "Value");

@@ -18,11 +18,6 @@ static const char *text_at(json_t *object, const char *key)
     return json_is_string(json_object_get(object, key)) ? json_string_value(json_object_get(object, key)) : "";
 }
 
-static double number_at(json_t *object, const char *key)
-{
-    return json_number_value(json_object_get(object, key));
-}
-
 static json_t *ask(const struct arguments *arguments, struct remote *remote, const char *method)
 {
     return remote_call(remote, arguments->arena, method, session_params(arguments->arena, arguments->operands.at[1]),

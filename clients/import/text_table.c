@@ -164,7 +164,7 @@ static struct table *parse(struct import *import, const char *path, const char *
     csv_set_space_func(parser, is_space);
     csv_set_blk_size(parser, (size_t)length + 2);
     if (csv_parse(parser, text, (size_t)length, on_cell, on_row, &reading) != (size_t)length)
-        fail(ROLLOUT_NO_MEMORY, "out of memory");
+        out_of_memory();
     csv_set_opts(parser, CSV_APPEND_NULL | (is_whole ? CSV_STRICT | CSV_STRICT_FINI : 0));
     if (csv_fini(parser, on_cell, on_row, &reading) != 0)
         refuse("", "%s line %d: a quote opens here and never closes", path, reading.line);

@@ -63,7 +63,7 @@ static void start_tls(struct arena *arena, struct channel *channel, const char *
     bool is_address = tls && X509_VERIFY_PARAM_set1_ip_asc(SSL_get0_param(tls), host);
     if (!tls || !SSL_set_fd(tls, channel->socket) ||
         !(is_address || (SSL_set1_host(tls, host) && SSL_set_tlsext_host_name(tls, host))))
-        fail(ROLLOUT_NO_MEMORY, "out of memory");
+        out_of_memory();
     if (SSL_connect(tls) == 1)
         return;
     if (SSL_get_verify_result(tls) != X509_V_OK)

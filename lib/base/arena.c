@@ -19,11 +19,6 @@ struct arena {
     struct block *ring; /* a sentinel: its `older` is the newest block */
 };
 
-static _Noreturn void out_of_memory(void)
-{
-    fail(ROLLOUT_NO_MEMORY, "out of memory");
-}
-
 static size_t block_size(size_t count, size_t size)
 {
     if (size > 0 && count > SIZE_MAX / 2 / size)

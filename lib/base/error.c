@@ -48,6 +48,11 @@ __attribute__((format(printf, 2, 0))) static void describe(rollout_error *error,
         va_end(arguments);                  \
     } while (0)
 
+void out_of_memory(void)
+{
+    fail(ROLLOUT_NO_MEMORY, "out of memory");
+}
+
 void fail_with(const rollout_error *error)
 {
     struct trap *trap = innermost;

@@ -31,6 +31,7 @@ rollout_result trap_leave(struct trap *trap);
 _Noreturn void fail(rollout_result kind, const char *format, ...) PRINTF_LIKE(2);
 /* Invalid input, at the named field. */
 _Noreturn void refuse(const char *path, const char *format, ...) PRINTF_LIKE(2);
+_Noreturn void out_of_memory(void);
 _Noreturn void fail_with(const rollout_error *error);
 /* Passes on the failure of a public function. */
 void must(rollout_result result, const rollout_error *error);

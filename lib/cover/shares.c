@@ -92,18 +92,6 @@ static struct relaxation settle_multipliers(struct worker *worker, struct shares
     return relaxation;
 }
 
-static void count_missed(struct arena *arena, struct shares *shares, const int *plan)
-{
-    const struct task *task = shares->task;
-    int *served = new_ints(arena, task->model->demand_count, NEVER);
-    cover_find_served(arena, task->model, plan, served);
-    FILL(shares->missed, task->stage_count, 0);
-    for (int demand = 0; demand < task->model->demand_count; demand++) {
-        for (int stage = task->due[demand]; stage < MIN(served[demand], task->stage_count); stage++)
-            shares->missed[stage] += task->model->demand[demand].weight;
-    }
-}
-
 void meet_shares(struct worker *worker, struct task *task, int *plan, const double *marginal)
 {
     struct shares shares = {task, first_multipliers(worker->arena, task, marginal),
@@ -122,7 +110,7 @@ void meet_shares(struct worker *worker, struct task *task, int *plan, const doub
         int *repaired = CLONE(arena, plan, task->model->object_count);
         greedy_repair(worker, task, repaired, NULL);
         task_offer(worker, task, repaired);
-        count_missed(arena, &shares, plan);
+        task_tally_unserved(arena, task, plan, shares.missed);
         steer(&shares, STEP_BETWEEN_ROUNDS);
         worker_set_deadline(worker, end);
         arena_free(arena);

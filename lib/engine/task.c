@@ -126,12 +126,12 @@ struct task *task_standalone(struct arena *arena, const struct task *base, int s
     return with_constant(task);
 }
 
-/* INFINITY where a coverage share is missed. */
-static double penalties(struct arena *arena, const struct task *task, const int *plan)
+double task_tally_unserved(struct arena *arena, const struct task *task, const int *plan, double *missed)
 {
     const struct model *model = task->model;
     int *served = new_ints(arena, model->demand_count, NEVER);
-    double *missed = NEW(arena, double, task->stage_count), sum = 0;
+    double sum = 0;
+    FILL(missed, task->stage_count, 0);
     model->problem->find_served(arena, model, plan, served);
     for (int demand = 0; demand < model->demand_count; demand++) {
         const struct mention *item = &model->demand[demand];
@@ -140,6 +140,13 @@ static double penalties(struct arena *arena, const struct task *task, const int 
             sum += isnan(item->penalty) ? 0 : item->penalty * task->penalty_weight[stage];
         }
     }
+    return sum;
+}
+
+/* INFINITY where a coverage share is missed. */
+static double penalties(struct arena *arena, const struct task *task, const int *plan)
+{
+    double *missed = NEW(arena, double, task->stage_count), sum = task_tally_unserved(arena, task, plan, missed);
     for (int stage = 0; stage < task->stage_count; stage++)
         sum = missed[stage] > task->allowance[stage] ? INFINITY : sum;
     return sum;

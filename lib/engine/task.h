@@ -79,6 +79,8 @@ void task_set_divisors(struct task *task, const double *divisor);
 bool task_wants_report(const struct worker *worker, struct task *task);
 /* The value of the best plan without the constant. */
 double task_best_price(struct task *task);
+/* Writes the weight that the plan leaves out at each stage, and returns the penalties for it. */
+double task_tally_unserved(struct arena *arena, const struct task *task, const int *plan, double *missed);
 bool task_is_solved(struct task *task);
 bool bound_meets(double bound, double value);
 /* The greatest whole number that divides every finite price, or 0 where some price is not whole. */
