@@ -84,9 +84,12 @@ static void thin_out_rows(struct worker *worker, struct sketch *sketch)
     struct pick sites = pick_all_but(arena, sketch->sites.count, NULL);
     lists_pick(&sketch->sites_of, &sketch->sites_of, kept, sites);
     lists_pick(&sketch->rows_of, &sketch->rows_of, sites, kept);
-    sketch->rows.count = kept.count;
-    for (int row = 0; row < kept.count; row++)
-        rows[row] = rows[kept.member[row]];
+    int count = 0;
+    for (int row = 0; row < sketch->rows.count; row++) {
+        if (!redundant[row])
+            rows[count++] = rows[row];
+    }
+    sketch->rows.count = count;
 }
 
 struct columns {
