@@ -52,7 +52,7 @@ static void cut_key_path(struct mover *mover, int node)
     PUSH(mover->heap.arena, mover->tops, top);
 }
 
-static void begin_walk(struct mover *mover, int centre)
+static void begin_queue(struct mover *mover, int centre)
 {
     mover->queue.count = 0;
     mover->labels[centre].search = ++mover->search;
@@ -72,7 +72,7 @@ static void enqueue_neighbours(struct mover *mover, int node)
 
 void gather_region(struct mover *mover, int centre, int terminals)
 {
-    begin_walk(mover, centre);
+    begin_queue(mover, centre);
     for (int next = 0; next < mover->queue.count && terminals > 0; next++) {
         terminals -= mover->tree.due[mover->queue.at[next]] != NEVER;
         enqueue_neighbours(mover, mover->queue.at[next]);
@@ -82,7 +82,7 @@ void gather_region(struct mover *mover, int centre, int terminals)
 /* Cuts the key paths that a breadth-first walk meets first, whether or not they are neighbours in the tree. */
 static void cut_nearby(struct mover *mover, int centre, int count)
 {
-    begin_walk(mover, centre);
+    begin_queue(mover, centre);
     for (int next = 0; next < mover->queue.count && mover->tops.count < count; next++) {
         int node = mover->queue.at[next];
         if (mover->tree.at[node].up != NONE)

@@ -93,8 +93,7 @@ static void begin_walk(struct effort *effort, struct tree *tree)
     walk_begin(effort->walk, tree, course);
 }
 
-/* The tree is where the walk ended, and becomes the best. Only this changes the best, so it reads it without the lock.
- */
+/* The walk ended at this tree, which becomes the best. Nothing else changes the best, so reading it needs no lock. */
 static void end_walk(struct effort *effort, struct tree *tree)
 {
     tree_merge(tree, effort->best, effort->price);
