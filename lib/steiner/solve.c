@@ -1,7 +1,8 @@
 /* The threads take one walk after another, together, and merge what each gained into the best tree. A walk anneals a
  * region of that tree, or all of a new one. Between walks a thread may leave to raise the bound, and bring back a new
- * tree along the arcs that the bound has used up. */
+ * tree: along the arcs that the bound has used up, or through few hubs. */
 #include "steiner/ascent.h"
+#include "steiner/hubs.h"
 #include "steiner/steiner.h"
 #include "steiner/walk.h"
 
@@ -16,8 +17,10 @@ enum { REGION_TERMINALS = 100, MOVES_EACH = 3, MOST_PATIENCE = 100 };
 /* Each region draws its heat from a range around this, given as a difference of logarithms. */
 #define HEAT 0.17
 #define HEAT_SPREAD 2.0
-/* The bound's time, as a share of the search's. It begins once about every terminal has been in a region. */
+/* The time for the bound and its new trees, as a share of the walks'. It begins once about every terminal has been in a
+ * region. */
 #define BOUND_SHARE 0.2
+#define BOUND_SHARE_WITH_HUBS 1.0
 #define PATIENCE_FOR_BOUND 1.2
 /* The moves for new trees, as a share of those for regions. */
 #define GUIDED_SHARE 0.5
@@ -35,6 +38,7 @@ struct effort {
     /* Owned by the thread that has set `is_bounding`. */
     struct ascent ascent;
     int ascents;
+    struct hubs *hubs; /* or NULL */
 
     pthread_mutex_t lock; /* guards the rest */
     struct branch *best, *guided;
@@ -113,19 +117,28 @@ static void report_bound(struct effort *effort)
                            safe_bound(effort->ascent.bound + effort->graph->forced_price, effort->graph->step));
 }
 
-static void raise_bound(struct effort *effort, struct tree *tree)
+/* False where it was cut short. */
+static bool raise_bound(struct effort *effort, struct tree *tree)
 {
     load_best(effort, tree);
     if (effort->ascents++ > 0)
         ascent_relax(&effort->ascent, 1 - FIRST_RELAXATION / sqrt(effort->ascents - 1));
     bool is_complete = ascend(tree->worker, &effort->ascent, tree->at, 0);
     report_bound(effort);
+    return is_complete;
+}
+
+static void propose_tree(struct effort *effort, struct tree *tree)
+{
     pthread_mutex_lock(&effort->lock);
     bool wants_tree = isinf(effort->guided_price) && effort->guided_moves <= GUIDED_SHARE * effort->region_moves;
     pthread_mutex_unlock(&effort->lock);
-    if (!is_complete || !wants_tree || effort->task->close_to)
+    if (!wants_tree || effort->task->close_to)
         return;
-    tree_construct(tree, effort->ascent.slack, GUIDED_PRICE_SHARE);
+    if (!effort->hubs)
+        tree_construct(tree, effort->ascent.slack, GUIDED_PRICE_SHARE);
+    else if (!hubs_propose(effort->hubs, tree))
+        return;
     pthread_mutex_lock(&effort->lock);
     COPY(effort->guided, tree->at, effort->graph->node_count);
     effort->guided_price = tree->price;
@@ -137,8 +150,9 @@ static bool wants_bound(const struct effort *effort, const struct worker *worker
 {
     bool is_time =
         effort->patience >= PATIENCE_FOR_BOUND || worker_now(worker) >= effort->bound_by || worker->index > 0;
+    double share = (effort->hubs ? BOUND_SHARE_WITH_HUBS : BOUND_SHARE) * effort->task->bound_share;
     return effort->ascent.slack && !effort->is_bounding && is_time &&
-           (double)effort->bound_ticks <= BOUND_SHARE * effort->task->bound_share * (double)effort->search_ticks;
+           (double)effort->bound_ticks <= share * (double)effort->search_ticks;
 }
 
 static void run_job(struct effort *effort, struct walker *walker)
@@ -155,7 +169,8 @@ static void run_job(struct effort *effort, struct walker *walker)
     if (begins)
         begin_walk(effort, tree);
     if (bounds) {
-        raise_bound(effort, tree);
+        if (raise_bound(effort, tree))
+            propose_tree(effort, tree);
     } else if (walk_join(walker)) {
         end_walk(effort, tree);
         if (task_wants_report(worker, effort->task))
@@ -183,6 +198,7 @@ static void search(struct effort *effort, struct tree *tree)
     effort->walk = walk_new(worker->arena, effort->graph);
     effort->best = CLONE(worker->arena, tree->at, effort->graph->node_count);
     effort->guided = NEW(worker->arena, struct branch, effort->graph->node_count);
+    effort->hubs = hubs_new(worker->arena, tree);
     effort->price = tree->price;
     effort->bound_by = worker_share(worker, worker->deadline, 0.2);
     lock_init(worker->arena, &effort->lock);

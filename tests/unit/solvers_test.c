@@ -1,5 +1,7 @@
 /* Each problem's own solver against GLPK alone, on instances too large for brute force. Here no exact solve can cover
  * for a wrong reduction or bound. */
+#include <stdio.h>
+
 #include "engine/formulation.h"
 #include "sample.h"
 #include "suites.h"
@@ -59,7 +61,68 @@ START_TEST(bounds_hold_and_plans_come_close)
 }
 END_TEST
 
+/* One level, links of nearly one price and a few dear ones, and mostly between a terminal and a bare node. */
+static struct sample sample_with_hubs(struct random *random)
+{
+    enum { NODES = 30, HUBS = 10 };
+    struct sample sample = sample_new(random, STEINER, (struct size){75, NODES, 1}, true);
+    for (int node = 0; node < NODES; node++)
+        sample.nodes[node].due = node < NODES - HUBS ? 0 : 1;
+    for (int i = 0; i < sample.size.objects; i++) {
+        bool is_spine = i + 1 < NODES;
+        sample.objects[i].to = is_spine ? sample.objects[i].to : NODES - 1 - random_below(random, HUBS);
+        sample.objects[i].terms.cost = (is_spine && random_below(random, 2) ? 200 : 100) + random_below(random, 10);
+    }
+    return sample;
+}
+
+START_TEST(trees_through_hubs_are_sound)
+{
+    struct random random = {(uint64_t)_i};
+    struct sample sample = sample_with_hubs(&random);
+    struct verdict verdict = solve_both_ways(&sample, ROLLOUT_SUM);
+    ck_assert_double_le(verdict.bound, verdict.optimum * (1 + 1e-8));
+    ck_assert_double_ge(verdict.value, verdict.optimum * (1 - 1e-8));
+    ck_assert_double_le(verdict.value, verdict.optimum * 1.01);
+}
+END_TEST
+
+/* A tree of 1145 links exists. In this time, moves of paths alone stay above 1170. */
+START_TEST(few_hubs_join_the_even_corners_of_a_hypercube)
+{
+    enum { DIMENSIONS = 11, CORNERS = 1 << DIMENSIONS };
+    static char names[CORNERS][12];
+    for (int corner = 0; corner < CORNERS; corner++)
+        snprintf(names[corner], sizeof names[corner], "%d", corner);
+    rollout_instance *instance = NULL;
+    rollout_schedule *schedule = NULL;
+    rollout_error error;
+    ASSERT_OK(rollout_instance_new(&(rollout_network){"steiner", .radius = NAN, .root = "0"}, &instance, &error));
+    for (int corner = 0; corner < CORNERS; corner++) {
+        for (int bit = 1; bit < CORNERS && !__builtin_parity(corner); bit *= 2) {
+            rollout_link link = rollout_default_link(names[corner], names[corner ^ bit]);
+            link.terms.cost = 1;
+            ASSERT_OK(rollout_add_link(instance, &link, &error));
+        }
+    }
+    for (int corner = 1; corner < CORNERS; corner++) {
+        rollout_demand demand = rollout_default_demand(names[corner], 1);
+        if (!__builtin_parity(corner))
+            ASSERT_OK(rollout_add_demand(instance, &demand, &error));
+    }
+    rollout_options options = repeatable_options(ROLLOUT_SUM, ROLLOUT_AUTO);
+    options.work_limit = 0.3;
+    ASSERT_OK(rollout_solve(instance, &options, &schedule, &error));
+    ck_assert_double_le(schedule->value, 1158);
+    ck_assert_double_le(schedule->lower_bound, 1145);
+    rollout_schedule_free(schedule);
+    rollout_instance_free(instance);
+}
+END_TEST
+
 void add_solvers_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, bounds_hold_and_plans_come_close, 0, KINDS + 2);
+    tcase_add_loop_test(tests, trees_through_hubs_are_sound, 0, SEEDS);
+    tcase_add_test(tests, few_hubs_join_the_even_corners_of_a_hypercube);
 }
