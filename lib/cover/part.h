@@ -23,6 +23,7 @@ struct part {
     double price, bound;
     double patience; /* grows while regions bring nothing, and with it their size and the time spent on each */
     int64_t search_ticks, bound_ticks;
+    int64_t probe_ticks; /* of the search's */
     bool is_bounding;
 };
 

@@ -1,4 +1,4 @@
-/* Large neighbourhood search. Frees the chosen columns around a random row, and covers again what only they covered:
+/* Large neighbourhood search. Frees the chosen columns around a random one, and covers again what only they covered:
  * that small problem gets its own reductions and relaxation, whose reduced prices pick a core for the local search
  * (after Caprara, Fischetti and Toth). No lock is held meanwhile; the result counts if it still fits. */
 #include "cover/part.h"
@@ -7,8 +7,20 @@
  * search's time for each entry of that core. Small regions gain fastest; all but the core grow with the patience. */
 enum { FREED_COLUMNS = 28, ITERATIONS = 40, CORE_DEPTH = 7, TICKS_PER_ENTRY = 300, MOST_PATIENCE = 200 };
 #define PATIENCE_PER_SWEEP 0.15
-/* A column that the relaxation uses less than this does not make its rows neighbours. */
+/* Half the regions spread only through columns that the relaxation uses this much, which keeps them compact. The others
+ * reach the pockets that those miss. */
 #define LEAST_USE 0.01F
+/* A probe is a region that stays small and may use columns outside the part's core. Probes get up to this share of the
+ * time as the patience grows. */
+#define PROBE_SHARE 0.35
+enum { PROBE_COLUMNS = 14 };
+
+struct outline {
+    int centre, columns; /* the row to begin at, and how many to free */
+    double patience;
+    float least_use;
+    bool is_probe;
+};
 
 struct region_space region_space_new(struct arena *arena, int row_count, int column_count)
 {
@@ -19,17 +31,16 @@ struct region_space region_space_new(struct arena *arena, int row_count, int col
 }
 
 /* Breadth first through the chosen columns and those that the relaxation uses. Returns how many it frees. */
-static int free_columns(const struct part *part, struct region_space *space, int first_row, int wanted)
+static int free_columns(const struct part *part, struct region_space *space, struct outline outline)
 {
     const struct matrix *matrix = &part->matrix;
-    int visit = ++space->visit, queued = 0, freed = 0;
-    float least_use = part->relaxation.is_warm && wanted < part->chosen_count ? LEAST_USE : 0;
-    space->rows[queued++] = first_row;
-    space->row_seen[first_row] = visit;
+    int visit = ++space->visit, queued = 0, freed = 0, wanted = outline.columns;
+    space->rows[queued++] = outline.centre;
+    space->row_seen[outline.centre] = visit;
     for (int next = 0; next < queued && wanted > 0; next++) {
         FOR_EACH (column, matrix->columns_of, space->rows[next]) {
             if (space->column_seen[column] == visit ||
-                (!part->chosen[column] && part->relaxation.primal[column] < least_use))
+                (!part->chosen[column] && part->relaxation.primal[column] < outline.least_use))
                 continue;
             space->column_seen[column] = visit;
             if (part->chosen[column]) {
@@ -138,38 +149,74 @@ static void cancel_common(int *slot, int_vec *removed, int_vec *added)
     removed->count = kept;
 }
 
-void part_search_region(struct worker *worker, struct part *part, struct region_space *space)
+/* Drawn by column, as most rows lie in a few dense places and most of the price elsewhere. */
+static int draw_centre(struct random *random, const struct part *part)
 {
-    int first_row = random_below(&worker->random, part->matrix.row_count);
-    double spread = 0.5 + random_unit(&worker->random);
-    pthread_mutex_lock(&part->lock);
-    double patience = part->patience;
-    int freed = free_columns(part, space, first_row, (int)(FREED_COLUMNS * spread * cbrt(patience)));
-    int stranded = strand_rows(part, space, freed);
-    COPY(space->outside_core, part->outside_core, part->matrix.column_count);
-    pthread_mutex_unlock(&part->lock);
+    const struct lists *rows_of = &part->matrix.rows_of;
+    int column = random_below(random, rows_of->count);
+    while (!part->chosen[column])
+        column = random_below(random, rows_of->count);
+    return rows_of->item[rows_of->start[column] + random_below(random, list_length(rows_of, column))];
+}
 
-    struct arena *arena = arena_new(worker->arena);
-    int_vec removed = {space->freed, freed};
+/* With the lock held. */
+static struct outline draw_outline(struct random *random, const struct part *part)
+{
+    double spread = 0.5 + random_unit(random), probe_share = PROBE_SHARE * (1 - 1 / part->patience);
+    struct outline outline = {draw_centre(random, part), (int)(FREED_COLUMNS * spread * cbrt(part->patience)),
+                              part->patience};
+    outline.is_probe = (double)part->probe_ticks < probe_share * (double)part->search_ticks;
+    if (outline.is_probe) {
+        outline.columns = (int)(PROBE_COLUMNS * spread);
+        outline.patience = 1;
+    }
+    if (part->relaxation.is_warm && outline.columns < part->chosen_count && random_below(random, 2))
+        outline.least_use = LEAST_USE;
+    return outline;
+}
+
+/* The stranded rows, with the freed columns as their cover. */
+static struct matrix cut_out(struct arena *arena, const struct part *part, struct region_space *space, int freed,
+                             int stranded, bool is_probe)
+{
     for (int i = 0; i < freed; i++)
         space->outside_core[space->freed[i]] = false;
-    struct matrix region = matrix_select(arena, &part->matrix, space->rows, stranded, space->outside_core, space->slot);
+    struct matrix region =
+        matrix_select(arena, &part->matrix, space->rows, stranded, is_probe ? NULL : space->outside_core, space->slot);
     for (int i = 0; i < freed; i++)
         space->slot[space->freed[i]] = i;
     for (int column = 0; column < region.column_count; column++)
         region.chosen[column] = space->slot[region.column_origin[column]] != NONE;
     for (int i = 0; i < freed; i++)
         space->slot[space->freed[i]] = NONE;
+    return region;
+}
+
+void part_search_region(struct worker *worker, struct part *part, struct region_space *space)
+{
+    int64_t began = worker->work;
+    pthread_mutex_lock(&part->lock);
+    struct outline outline = draw_outline(&worker->random, part);
+    int freed = free_columns(part, space, outline);
+    int stranded = strand_rows(part, space, freed);
+    if (!outline.is_probe)
+        COPY(space->outside_core, part->outside_core, part->matrix.column_count);
+    pthread_mutex_unlock(&part->lock);
+
+    struct arena *arena = arena_new(worker->arena);
+    struct matrix region = cut_out(arena, part, space, freed, stranded, outline.is_probe);
     worker_spend(worker, 2000 + 20 * (int64_t)matrix_size(&region));
-    int_vec added = cover_again(worker, arena, part, &region, patience);
+    int_vec removed = {space->freed, freed}, added = cover_again(worker, arena, part, &region, outline.patience);
     cancel_common(space->slot, &removed, &added);
 
     pthread_mutex_lock(&part->lock);
-    double before = part->price, swept = (double)freed / MAX(part->chosen_count, 1);
+    double before = part->price, swept = fmin((double)freed / MAX(part->chosen_count, 1), 1);
     part_exchange(part, &removed, &added);
-    bool gained = part->price < before * (1 - 1e-12);
-    part->patience =
-        fmin(fmax(1, part->patience * exp(fmin(swept, 1) * (gained ? -2 : 1) * PATIENCE_PER_SWEEP)), MOST_PATIENCE);
+    double growth = exp(swept * (part->price < before * (1 - 1e-12) ? -2 : 1) * PATIENCE_PER_SWEEP);
+    if (outline.is_probe)
+        part->probe_ticks += worker->work - began;
+    else
+        part->patience = fmin(fmax(1, part->patience * growth), MOST_PATIENCE);
     pthread_mutex_unlock(&part->lock);
     arena_free(arena);
 }
