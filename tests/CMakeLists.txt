@@ -5,6 +5,9 @@ add_executable(unit ${unit_sources})
 target_link_libraries(unit PRIVATE client core PkgConfig::check)
 target_link_options(unit PRIVATE LINKER:--wrap=calloc,--wrap=realloc)
 
+add_executable(sweeps bench/sweeps.c)
+target_link_libraries(sweeps PRIVATE core)
+
 # Only compiled, so that the linters know its flags; the install test runs it.
 add_library(example OBJECT ../clients/examples/plan_towers.c)
 target_include_directories(example PRIVATE ../lib/include)

@@ -5,11 +5,12 @@ import math
 import random
 import re
 import statistics
+import subprocess
 from pathlib import Path
 
 import generate
 import plot
-from measure import cases_in, has_peer, load, peer_value, print_heading, print_row, save, solve
+from measure import BUILD, cases_in, has_peer, load, peer_value, print_heading, print_row, save, solve
 
 LARGE_CASE = 100000  # objects and demand items; such a case gets six times as long
 
@@ -77,7 +78,9 @@ def threads(options):
 
 
 def vectors(options):
-    """the same counted work, with and without vector instructions"""
+    """with and without vector instructions: each sweep alone, then whole solves of the same counted work"""
+    if (BUILD / "bin/sweeps").exists():
+        subprocess.run([BUILD / "bin/sweeps"], check=True)
     print_heading("Case", "Seconds, plain", "Seconds, vector", "Gain")
     for name, path, _ in cases_in(options.folder, options.only):
         times = [[solve(path, "--threads", 1, "--work-limit", 1, *flag).seconds for flag in (["--portable"], [])] for _ in range(3)]
