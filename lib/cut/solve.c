@@ -198,16 +198,13 @@ void cut_solve(struct worker *worker, struct task *task)
     }
     double step = price_step(cutter.loads, stages * links);
     cutter.grain = grain_of(cutter.loads, stages * links);
-    double end = worker->deadline, longest = 0;
-    for (int stage = 0; stage < task->stage_count; stage++) {
-        double began = worker_now(worker);
+    for (int stage = 0; stage < task->stage_count; stage++)
         reflow(&cutter, stage, true);
-        longest = fmax(longest, worker_now(worker) - began);
-    }
     settle(&cutter);
     report_bound(&cutter, step);
     /* A flow cannot be interrupted, so none begins that would end too late. */
-    worker_set_deadline(worker, end - longest);
+    double end = worker->deadline;
+    worker_set_deadline(worker, end - worker->longest_leap);
     improve(&cutter, step);
     worker_set_deadline(worker, end);
 }

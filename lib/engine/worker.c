@@ -44,3 +44,17 @@ void worker_persist(struct worker *worker, int64_t ticks)
         (worker->control->cancelled || worker_now(worker) >= worker->abandon_at))
         fail(ROLLOUT_CANCELLED, "the solve was stopped");
 }
+
+double worker_begin_leap(struct worker *worker, int64_t ticks)
+{
+    double now = worker_now(worker);
+    if (now + worker->longest_leap >= worker->abandon_at)
+        fail(ROLLOUT_CANCELLED, "the solve was stopped");
+    worker_persist(worker, ticks);
+    return now;
+}
+
+void worker_end_leap(struct worker *worker, double began)
+{
+    worker->longest_leap = fmax(worker->longest_leap, worker_now(worker) - began);
+}

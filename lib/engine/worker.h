@@ -30,6 +30,7 @@ struct worker {
     int64_t work, next_poll;
     double deadline;   /* searches stop then */
     double abandon_at; /* even a first plan is given up then */
+    double longest_leap;
     bool stopped;
     atomic_bool *dismissed; /* the team's own signal to stop, or NULL */
     struct team *team;      /* NULL where no other thread could help */
@@ -52,3 +53,7 @@ static inline bool worker_spend(struct worker *worker, int64_t ticks)
 
 /* For work that must go on past the deadline. Unwinds with ROLLOUT_CANCELLED when it is cancelled or abandoned. */
 void worker_persist(struct worker *worker, int64_t ticks);
+/* Around such work where it cannot be interrupted. Unwinds at once if a leap as long as the longest so far would end
+ * too late. Returns the moment for worker_end_leap(). */
+double worker_begin_leap(struct worker *worker, int64_t ticks);
+void worker_end_leap(struct worker *worker, double began);

@@ -125,8 +125,30 @@ START_TEST(a_shared_loop_visits_each_index_once)
 }
 END_TEST
 
+static rollout_result leap_a_second(struct worker *worker)
+{
+    rollout_error error;
+    struct trap trap;
+    if (TRAPPED(&trap, &error))
+        return trap.kind;
+    worker_end_leap(worker, worker_begin_leap(worker, (int64_t)TICKS_PER_SECOND));
+    return trap_leave(&trap);
+}
+
+START_TEST(no_leap_begins_that_would_end_too_late)
+{
+    struct control control = {.counts_work = true};
+    struct worker worker = {&control, .deadline = 2.5, .abandon_at = 2.5};
+    ck_assert_int_eq(leap_a_second(&worker), ROLLOUT_OK);
+    ck_assert_int_eq(leap_a_second(&worker), ROLLOUT_OK);
+    ck_assert_int_eq(leap_a_second(&worker), ROLLOUT_CANCELLED);
+    ck_assert_double_eq(worker_now(&worker), 2);
+}
+END_TEST
+
 void add_threads_tests(TCase *tests)
 {
+    tcase_add_test(tests, no_leap_begins_that_would_end_too_late);
     tcase_add_test(tests, a_shared_loop_visits_each_index_once);
     tcase_add_loop_test(tests, a_cancel_keeps_the_best_plan, 0, 2);
 }
