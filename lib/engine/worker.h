@@ -28,9 +28,9 @@ struct worker {
     struct random random;
     int index; /* in its team; the leader has 0 */
     int64_t work, next_poll;
-    double deadline;   /* searches stop then */
-    double abandon_at; /* even a first plan is given up then */
-    double longest_leap;
+    double deadline;     /* searches stop then */
+    double abandon_at;   /* even a first plan is given up then */
+    double longest_leap; /* of the steps so far that could not be interrupted */
     bool stopped;
     atomic_bool *dismissed; /* the team's own signal to stop, or NULL */
     struct team *team;      /* NULL where no other thread could help */
