@@ -1,6 +1,8 @@
 cmake_minimum_required(VERSION 3.21)
 file(STRINGS lib/include/rollout.h version REGEX "define ROLLOUT_VERSION")
 string(REGEX MATCH "[0-9.]+" version "${version}")
+file(STRINGS lib/include/rollout.h abi REGEX "define ROLLOUT_ABI")
+string(REGEX MATCH "[0-9]+" abi "${abi}")
 project(rollout VERSION ${version} LANGUAGES C DESCRIPTION "Year-by-year network build schedules with proven lower bounds")
 
 option(ROLLOUT_TESTS "Build the tests" OFF)
@@ -58,7 +60,7 @@ target_link_libraries(core PUBLIC Threads::Threads m PRIVATE PkgConfig::igraph $
 add_library(librollout SHARED)
 target_link_libraries(librollout PRIVATE core)
 set_target_properties(librollout PROPERTIES
-  OUTPUT_NAME rollout VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  OUTPUT_NAME rollout VERSION ${abi}.${PROJECT_VERSION_MINOR}.${PROJECT_VERSION_PATCH} SOVERSION ${abi})
 
 add_library(proto STATIC)
 add_sources(proto proto/*.c)

@@ -1,6 +1,7 @@
 /* rollout, the reference client: finds the command, and turns a failure into a message and an exit status. */
 #include <signal.h>
 
+#include "cli/clashes.h"
 #include "cli/files.h"
 #include "commands/commands.h"
 
@@ -70,6 +71,7 @@ static int run_command(struct arena *arena, const struct command *command, int a
     }
     if (arguments.operands.count < command->least || arguments.operands.count > command->most)
         refuse("", "usage: rollout %s %s; see rollout %s --help", command->name, command->operands, command->name);
+    refuse_clashing_files(&arguments);
     return command->run(&arguments);
 }
 

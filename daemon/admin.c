@@ -2,40 +2,19 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <openssl/rand.h>
-#include <openssl/sha.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "store.h"
+#include "store/tokens.h"
 
 enum { LONGEST_NAME = 64 };
-
-static struct token_hash in_hexadecimal(const unsigned char bytes[SHA256_DIGEST_LENGTH])
-{
-    struct token_hash hash;
-    for (int i = 0; i < SHA256_DIGEST_LENGTH; i++)
-        snprintf(hash.text + 2 * i, 3, "%02x", bytes[i]);
-    return hash;
-}
-
-struct token_hash hash_token(const char *token)
-{
-    unsigned char digest[SHA256_DIGEST_LENGTH];
-    if (!SHA256((const unsigned char *)token, strlen(token), digest))
-        out_of_memory();
-    return in_hexadecimal(digest);
-}
 
 static void add_token(struct store *store, const char *name, bool adopts)
 {
     size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-@");
     if (length == 0 || length > LONGEST_NAME || name[length])
         refuse("", "a name is up to %d letters, digits, dots, hyphens, underscores and @", LONGEST_NAME);
-    unsigned char secret[SHA256_DIGEST_LENGTH];
-    if (RAND_bytes(secret, sizeof secret) != 1)
-        fail(ROLLOUT_INTERNAL, "the system has no random numbers to give");
-    struct token_hash token = in_hexadecimal(secret), hash = hash_token(token.text);
+    struct token_hash token = random_token(), hash = hash_token(token.text);
     store_run(store, "INSERT INTO tokens (hash, name) VALUES (?, ?)", VALUES(TEXT(hash.text), TEXT(name)));
     if (adopts)
         store_run(store, "UPDATE sessions SET owner = ? WHERE owner = ''", VALUES(TEXT(name)));

@@ -1,5 +1,6 @@
 /* rolloutd, the planning daemon. */
-#include "server.h"
+#include "admin.h"
+#include "net/server.h"
 
 int main(int argc, char **argv)
 {

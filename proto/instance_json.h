@@ -1,29 +1,32 @@
 /* Instances as JSON: whole, as in a file, and in the pieces that the protocol streams. */
 #pragma once
 
-#include "json.h"
+#include "item_json.h"
 
-#define LEVEL_KEYS "level", "label", "weight", "budget", "coverage", "demand"
-#define ITEM_KEYS "sites", "nodes", "links"
+#define ITEM_LISTS "sites", "nodes", "links"
 
 /* Instances that the arena owns. */
 rollout_instance *instance_new(struct arena *arena, const rollout_network *network);
 rollout_instance *instance_copy(struct arena *arena, const rollout_instance *original);
 rollout_instance *instance_from_json(struct arena *arena, json_t *document);
 
-/* From "problem", "network" and "discount_rate". */
+/* The top of a document, and one of its levels. Both refuse unknown keys. */
+struct fields instance_fields(json_t *document);
+struct fields level_fields(json_t *levels, size_t index, const struct json_path *where);
+
+/* From "problem", "network" and the instance's own keys. */
 rollout_instance *read_network(struct arena *arena, struct fields fields);
-/* Adds the ITEM_KEYS. Where repeats are allowed, an item that is there already is no error. */
+/* Adds the ITEM_LISTS. Where repeats are allowed, an item that is there already is no error. */
 void read_items(struct arena *arena, rollout_instance *instance, struct fields fields, bool allows_repeats);
-/* Adds the LEVEL_KEYS to the level of this number, or replaces it by them. */
-void read_level(rollout_instance *instance, struct fields fields, int number, bool replaces);
 
-/* Each fills in an object and leaves out what has its default. */
-void write_network(json_t *object, const rollout_instance *instance); /* what read_network() takes, without items */
-void write_level(json_t *object, const rollout_level *level);         /* without demand */
-void write_demand(json_t *object, const rollout_demand *demand);
+enum { LEVEL_ADD = 0, LEVEL_REPLACE = 1 << 0, LEVEL_SKIP_REPEATS = 1 << 1 };
+/* Takes a level's keys and its "demand". */
+void read_level(rollout_instance *instance, struct fields fields, int number, unsigned how);
 
-/* One of the ITEM_KEYS. */
+/* What read_network() takes, without items. */
+void write_network(json_t *object, const rollout_instance *instance);
+
+/* One of the ITEM_LISTS. */
 struct item_kind {
     const char *key;
     size_t count;

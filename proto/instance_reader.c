@@ -2,20 +2,19 @@
 
 #include "names.h"
 
-#define PLACE_KEYS "lon", "lat", "x", "y"
-#define TERM_KEYS "cost", "opex", "built", "committed", "earliest"
-
 static void release(void *instance)
 {
     rollout_instance_free(instance);
 }
 
-static rollout_instance *create(struct arena *arena, const rollout_network *network, const struct spot *spot)
+static rollout_instance *create(struct arena *arena, const rollout_network *network, const struct json_path *where)
 {
     rollout_instance *instance = NULL;
     rollout_error error;
     rollout_result result = rollout_instance_new(network, &instance, &error);
-    must_at(result != ROLLOUT_OK && strcmp(error.path, "problem") == 0 ? NULL : spot, result, &error);
+    bool is_at_top =
+        result != ROLLOUT_OK && (strcmp(error.path, "problem") == 0 || key_named(&instance_keys, error.path));
+    must_at(is_at_top ? NULL : where, result, &error);
     arena_defer(arena, release, instance);
     return instance;
 }
@@ -34,96 +33,60 @@ rollout_instance *instance_copy(struct arena *arena, const rollout_instance *ori
     return copy;
 }
 
-static rollout_place read_place(struct fields fields)
+/* An item that needs nothing else may be a bare id. */
+static void read_object_or_id(json_t *value, const struct json_path *where, const struct key_table *table, void *item,
+                              struct item_buffers *buffers)
 {
-    bool is_geo = field(fields, "lon") || field(fields, "lat"), is_plane = field(fields, "x") || field(fields, "y");
-    if (is_geo && is_plane)
-        refuse_at(fields.spot, "give either \"lon\" and \"lat\", or \"x\" and \"y\"");
-    if (!is_geo && !is_plane)
-        return (rollout_place){ROLLOUT_NO_METRIC};
-    const char *x = is_geo ? "lon" : "x", *y = is_geo ? "lat" : "y";
-    require_field(fields, x);
-    require_field(fields, y);
-    return (rollout_place){is_geo ? ROLLOUT_GEO : ROLLOUT_PLANE, field_number(fields, x, 0),
-                           field_number(fields, y, 0)};
+    const struct key *id = key_named(table, "id");
+    if (id->type == KEY_ID && (json_is_string(value) || json_is_number(value)))
+        MEMBER(const char *, item, id) = as_id(value, where, &buffers->ids[0]);
+    else
+        read_item(fields_of(value, where, NULL), table, KEYS(NULL), item, buffers);
 }
 
-static void read_terms(struct fields fields, rollout_terms *terms)
+static void read_site(struct arena *arena, rollout_instance *instance, json_t *value, const struct json_path *where)
 {
-    terms->cost = field_number(fields, "cost", terms->cost);
-    terms->opex = field_number(fields, "opex", terms->opex);
-    terms->built = field_bool(fields, "built", false);
-    terms->committed = field_int(fields, "committed", ROLLOUT_NO_LEVEL);
-    terms->earliest = field_int(fields, "earliest", ROLLOUT_NO_LEVEL);
-}
-
-static bool is_bare_id(const json_t *value)
-{
-    return json_is_string(value) || json_is_number(value);
-}
-
-static void read_site(struct arena *arena, rollout_instance *instance, json_t *value, const struct spot *spot)
-{
-    struct id_buffer id;
-    struct fields fields = {0};
-    if (!is_bare_id(value))
-        fields = fields_of(value, spot, KEYS("id", "name", PLACE_KEYS, "radius", "covers", TERM_KEYS));
-    rollout_site site = rollout_default_site(fields.object ? field_id(fields, "id", &id) : as_id(value, spot, &id));
-    site.name = field_string(fields, "name");
-    site.place = read_place(fields);
-    site.radius = field_number(fields, "radius", NAN);
-    read_terms(fields, &site.terms);
-
-    json_t *covers = field_array(fields, "covers");
-    struct arena *scratch = arena_new(arena);
-    site.cover_count = json_array_size(covers);
-    const char **covered = NEW(scratch, const char *, site.cover_count);
-    struct id_buffer *buffers = NEW(scratch, struct id_buffer, site.cover_count);
-    for (size_t i = 0; i < site.cover_count; i++)
-        covered[i] = as_id(json_array_get(covers, i), AT_INDEX(AT_KEY(spot, "covers"), i), &buffers[i]);
-    site.covers = covered;
+    struct item_buffers buffers;
+    buffers.arena = arena_new(arena);
+    rollout_site site = rollout_default_site(NULL);
+    read_object_or_id(value, where, &site_keys, &site, &buffers);
     rollout_error error;
-    must_at(spot, rollout_add_site(instance, &site, &error), &error);
-    arena_free(scratch);
+    must_at(where, rollout_add_site(instance, &site, &error), &error);
+    arena_free(buffers.arena);
 }
 
-static void read_node(struct arena *arena, rollout_instance *instance, json_t *value, const struct spot *spot)
+static void read_node(struct arena *arena, rollout_instance *instance, json_t *value, const struct json_path *where)
 {
-    (void)arena;
-    struct id_buffer id;
-    struct fields fields = {0};
-    if (!is_bare_id(value))
-        fields = fields_of(value, spot, KEYS("id", "name", PLACE_KEYS));
-    rollout_node node = {fields.object ? field_id(fields, "id", &id) : as_id(value, spot, &id),
-                         field_string(fields, "name"), read_place(fields)};
+    struct item_buffers buffers;
+    buffers.arena = arena;
+    rollout_node node = {0};
+    read_object_or_id(value, where, &node_keys, &node, &buffers);
     rollout_error error;
-    must_at(spot, rollout_add_node(instance, &node, &error), &error);
+    must_at(where, rollout_add_node(instance, &node, &error), &error);
 }
 
-static void read_link(struct arena *arena, rollout_instance *instance, json_t *value, const struct spot *spot)
+static void read_link(struct arena *arena, rollout_instance *instance, json_t *value, const struct json_path *where)
 {
-    (void)arena;
-    struct id_buffer id, from, to;
-    struct fields fields = fields_of(value, spot, KEYS("id", "from", "to", TERM_KEYS));
-    rollout_link link = rollout_default_link(field_id(fields, "from", &from), field_id(fields, "to", &to));
-    link.id = field_id(fields, "id", &id);
-    read_terms(fields, &link.terms);
+    struct item_buffers buffers;
+    buffers.arena = arena;
+    rollout_link link = rollout_default_link(NULL, NULL);
+    read_object_or_id(value, where, &link_keys, &link, &buffers);
     rollout_error error;
-    must_at(spot, rollout_add_link(instance, &link, &error), &error);
+    must_at(where, rollout_add_link(instance, &link, &error), &error);
 }
 
 void read_items(struct arena *arena, rollout_instance *instance, struct fields fields, bool allows_repeats)
 {
     static void (*const readers[])(struct arena *, rollout_instance *, json_t *,
-                                   const struct spot *) = {read_site, read_node, read_link};
+                                   const struct json_path *) = {read_site, read_node, read_link};
     for (int kind = 0; kind < ITEM_KINDS; kind++) {
         struct item_kind before = item_kind(instance, kind);
         json_t *items = field_array(fields, before.key);
         for (size_t i = 0; i < json_array_size(items); i++) {
-            const struct spot *spot = AT_INDEX(AT_KEY(fields.spot, before.key), i);
-            readers[kind](arena, instance, json_array_get(items, i), spot);
+            const struct json_path *where = AT_INDEX(AT_KEY(fields.where, before.key), i);
+            readers[kind](arena, instance, json_array_get(items, i), where);
             if (!allows_repeats && item_kind(instance, kind).count == before.count + i)
-                refuse_at(AT_KEY(spot, "id"), "an earlier one of the %s has this id; give each its own", before.key);
+                refuse_at(AT_KEY(where, "id"), "an earlier one of the %s has this id; give each its own", before.key);
         }
     }
 }
@@ -132,72 +95,67 @@ rollout_instance *read_network(struct arena *arena, struct fields fields)
 {
     require_field(fields, "problem");
     require_field(fields, "network");
-    struct id_buffer root, source, sink;
-    struct fields given = fields_of(field(fields, "network"), AT_KEY(fields.spot, "network"),
-                                    KEYS("metric", "radius", "root", "source", "sink", "directed", ITEM_KEYS));
+    struct item_buffers outer = {arena}, inner = {arena};
+    struct fields given = fields_of(field(fields, "network"), AT_KEY(fields.where, "network"), NULL);
     rollout_network network = rollout_default_network(field_string(fields, "problem"));
-    network.metric = (rollout_metric)field_choice(given, "metric", metric_names, ROLLOUT_NO_METRIC);
-    network.radius = field_number(given, "radius", NAN);
+    read_item(given, &network_keys, KEYS(ITEM_LISTS), &network, &inner);
+    read_item(fields, &instance_keys, NULL, &network, &outer);
     network.lists_sites = field_array(given, "sites") != NULL;
-    network.root = field_id(given, "root", &root);
-    network.source = field_id(given, "source", &source);
-    network.sink = field_id(given, "sink", &sink);
-    network.directed = field_bool(given, "directed", false);
-    rollout_instance *instance = create(arena, &network, given.spot);
-    rollout_error error;
-    must_at(fields.spot, rollout_set_discount_rate(instance, field_number(fields, "discount_rate", 0), &error), &error);
+    rollout_instance *instance = create(arena, &network, given.where);
     read_items(arena, instance, given, false);
     return instance;
 }
 
-static void read_demand(rollout_instance *instance, json_t *value, const struct spot *spot, int level)
+void read_level(rollout_instance *instance, struct fields fields, int number, unsigned how)
 {
-    struct id_buffer id;
-    struct fields fields = {0};
-    if (!is_bare_id(value))
-        fields = fields_of(value, spot, KEYS("id", "name", PLACE_KEYS, "weight", "penalty"));
-    rollout_demand demand =
-        rollout_default_demand(fields.object ? field_id(fields, "id", &id) : as_id(value, spot, &id), level);
-    demand.name = field_string(fields, "name");
-    demand.place = read_place(fields);
-    demand.weight = field_number(fields, "weight", demand.weight);
-    demand.penalty = field_number(fields, "penalty", NAN);
-    rollout_error error;
-    must_at(spot, rollout_add_demand(instance, &demand, &error), &error);
-}
-
-void read_level(rollout_instance *instance, struct fields fields, int number, bool replaces)
-{
+    struct item_buffers buffers = {0};
     rollout_level level = rollout_default_level(number);
-    if (replaces)
+    if (how & LEVEL_REPLACE)
         rollout_clear_demand(instance, number);
     else
         rollout_find_level(instance, number, &level);
-    level.label = field(fields, "label") ? field_string(fields, "label") : level.label;
-    level.weight = field_number(fields, "weight", level.weight);
-    level.budget = field_number(fields, "budget", level.budget);
-    level.coverage = field_number(fields, "coverage", level.coverage);
+    read_item(fields, &level_keys, NULL, &level, &buffers);
     rollout_error error;
-    must_at(fields.spot, rollout_set_level(instance, &level, &error), &error);
-    json_t *demand = field_array(fields, "demand");
-    for (size_t i = 0; i < json_array_size(demand); i++)
-        read_demand(instance, json_array_get(demand, i), AT_INDEX(AT_KEY(fields.spot, "demand"), i), number);
+    must_at(fields.where, rollout_set_level(instance, &level, &error), &error);
+    json_t *entries = field_array(fields, "demand");
+    for (size_t i = 0; i < json_array_size(entries); i++) {
+        const struct json_path *where = AT_INDEX(AT_KEY(fields.where, "demand"), i);
+        rollout_demand demand = rollout_default_demand(NULL, number);
+        read_object_or_id(json_array_get(entries, i), where, &demand_keys, &demand, &buffers);
+        rollout_demand known;
+        if (!(how & LEVEL_SKIP_REPEATS) || !demand.id || !rollout_find_demand_at(instance, demand.id, number, &known))
+            must_at(where, rollout_add_demand(instance, &demand, &error), &error);
+    }
+}
+
+struct fields level_fields(json_t *levels, size_t index, const struct json_path *where)
+{
+    struct fields fields = fields_of(json_array_get(levels, index), where, NULL);
+    check_item_keys(fields, &level_keys, KEYS("demand"));
+    return fields;
+}
+
+struct fields instance_fields(json_t *document)
+{
+    struct fields fields = fields_of(document, NULL, NULL);
+    check_item_keys(fields, &instance_keys, KEYS("problem", "name", "network", "levels"));
+    return fields;
 }
 
 rollout_instance *instance_from_json(struct arena *arena, json_t *document)
 {
-    struct fields fields = fields_of(document, NULL, KEYS("problem", "name", "network", "levels", "discount_rate"));
+    struct fields fields = instance_fields(document);
     rollout_instance *instance = read_network(arena, fields);
     require_field(fields, "levels");
     json_t *levels = field_array(fields, "levels");
     int previous = ROLLOUT_NO_LEVEL;
     for (size_t i = 0; i < json_array_size(levels); i++) {
-        const struct spot *spot = AT_INDEX(AT_KEY(NULL, "levels"), i);
-        struct fields level = fields_of(json_array_get(levels, i), spot, KEYS(LEVEL_KEYS));
+        const struct json_path *where = AT_INDEX(AT_KEY(NULL, "levels"), i);
+        struct fields level = level_fields(levels, i, where);
         int number = field_int(level, "level", (int)i + 1);
         if (number <= previous)
-            refuse_at(AT_KEY(spot, "level"), "level %d follows level %d; levels must rise", number, previous);
-        read_level(instance, level, number, false);
+            refuse_at(AT_KEY(where, "level"), "level %d follows level %d; levels must rise", number, previous);
+        read_level(instance, level, number, LEVEL_ADD);
         previous = number;
     }
     return instance;

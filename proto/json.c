@@ -22,6 +22,10 @@ json_t *owned(struct arena *arena, json_t *value)
 json_t *parse_json(struct arena *arena, const char *text, size_t length)
 {
     size_t mark = length >= 3 && memcmp(text, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
+    /* jansson lets a NUL after a number pass, and whatever stores the text would cut it there. */
+    const char *zero = memchr(text, '\0', length);
+    if (zero)
+        fail(ROLLOUT_INVALID_INPUT, "not valid JSON: byte %zu is a NUL", (size_t)(zero - text) + 1);
     json_error_t error;
     json_t *value = json_loadb(text + mark, length - mark, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &error);
     if (value || json_error_code(&error) == json_error_out_of_memory || !error.text[0])
@@ -100,55 +104,60 @@ void put_level(json_t *object, const char *key, int level)
         put(object, key, json_integer(level));
 }
 
-static void write_path(const struct spot *spot, char *path, size_t size)
+static void write_path(const struct json_path *where, char *path, size_t size)
 {
     path[0] = '\0';
-    if (!spot)
+    if (!where)
         return;
-    write_path(spot->parent, path, size);
+    write_path(where->parent, path, size);
     size_t used = strlen(path);
-    if (spot->key)
-        snprintf(path + used, size - used, "%s%s", used > 0 ? "." : "", spot->key);
+    if (where->key)
+        snprintf(path + used, size - used, "%s%s", used > 0 ? "." : "", where->key);
     else
-        snprintf(path + used, size - used, "[%zu]", spot->index);
+        snprintf(path + used, size - used, "[%zu]", where->index);
 }
 
-void refuse_at(const struct spot *spot, const char *format, ...)
+void refuse_at(const struct json_path *where, const char *format, ...)
 {
     char path[400], message[1000];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    write_path(spot, path, sizeof path);
+    write_path(where, path, sizeof path);
     refuse(path, "%s", message);
 }
 
-void must_at(const struct spot *spot, rollout_result result, rollout_error *error)
+void must_at(const struct json_path *where, rollout_result result, rollout_error *error)
 {
     if (result == ROLLOUT_INVALID_INPUT)
-        refuse_at(error->path[0] ? AT_KEY(spot, error->path) : spot, "%s", error->message);
+        refuse_at(error->path[0] ? AT_KEY(where, error->path) : where, "%s", error->message);
     must(result, error);
 }
 
-static _Noreturn void refuse_type(const struct spot *spot, const json_t *value, const char *wanted)
+static _Noreturn void refuse_type(const struct json_path *where, const json_t *value, const char *wanted)
 {
     static const char *const types[] = {"an object", "an array", "a string", "a number", "a number with a fraction",
                                         "true",      "false",    "null"};
-    refuse_at(spot, "expected %s, but found %s", wanted, value ? types[json_typeof(value)] : "nothing");
+    refuse_at(where, "expected %s, but found %s", wanted, value ? types[json_typeof(value)] : "nothing");
 }
 
-struct fields fields_of(json_t *value, const struct spot *spot, const char *const *known)
+void refuse_unknown_key(const struct json_path *where, const char *key, const char *const *known)
+{
+    refuse_at(AT_KEY(where, key), "unknown key \"%s\"; the keys here are: %s", key,
+              known[0] ? names_joined(known) : "none");
+}
+
+struct fields fields_of(json_t *value, const struct json_path *where, const char *const *known)
 {
     if (!json_is_object(value))
-        refuse_type(spot, value, "an object");
+        refuse_type(where, value, "an object");
     for (void *at = json_object_iter(value); known && at; at = json_object_iter_next(value, at)) {
         const char *key = json_object_iter_key(at);
         if (name_position(known, key) == NONE)
-            refuse_at(AT_KEY(spot, key), "unknown key \"%s\"; the keys here are: %s", key,
-                      known[0] ? names_joined(known) : "none");
+            refuse_unknown_key(where, key, known);
     }
-    return (struct fields){value, spot};
+    return (struct fields){value, where};
 }
 
 json_t *field(struct fields fields, const char *key)
@@ -160,23 +169,23 @@ json_t *field(struct fields fields, const char *key)
 void require_field(struct fields fields, const char *key)
 {
     if (!field(fields, key))
-        refuse_at(AT_KEY(fields.spot, key), "\"%s\" is missing", key);
+        refuse_at(AT_KEY(fields.where, key), "\"%s\" is missing", key);
 }
 
 const char *field_string(struct fields fields, const char *key)
 {
     json_t *value = field(fields, key);
     if (value && !json_is_string(value))
-        refuse_type(AT_KEY(fields.spot, key), value, "a string");
+        refuse_type(AT_KEY(fields.where, key), value, "a string");
     return json_string_value(value);
 }
 
-const char *as_id(json_t *value, const struct spot *spot, struct id_buffer *buffer)
+const char *as_id(json_t *value, const struct json_path *where, struct id_buffer *buffer)
 {
     if (json_is_string(value))
         return json_string_value(value);
     if (!json_is_integer(value))
-        refuse_type(spot, value, "an id: a string or an integer");
+        refuse_type(where, value, "an id: a string or an integer");
     snprintf(buffer->digits, sizeof buffer->digits, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
     return buffer->digits;
 }
@@ -184,14 +193,14 @@ const char *as_id(json_t *value, const struct spot *spot, struct id_buffer *buff
 const char *field_id(struct fields fields, const char *key, struct id_buffer *buffer)
 {
     json_t *value = field(fields, key);
-    return value ? as_id(value, AT_KEY(fields.spot, key), buffer) : NULL;
+    return value ? as_id(value, AT_KEY(fields.where, key), buffer) : NULL;
 }
 
 double field_number(struct fields fields, const char *key, double absent)
 {
     json_t *value = field(fields, key);
     if (value && !json_is_number(value))
-        refuse_type(AT_KEY(fields.spot, key), value, "a number");
+        refuse_type(AT_KEY(fields.where, key), value, "a number");
     return value ? json_number_value(value) : absent;
 }
 
@@ -201,7 +210,7 @@ int field_int(struct fields fields, const char *key, int absent)
     if (isnan(number))
         return absent;
     if (number != floor(number) || fabs(number) > INT_MAX)
-        refuse_at(AT_KEY(fields.spot, key), "\"%s\" is %.15g; it must be a whole number within %d of 0", key, number,
+        refuse_at(AT_KEY(fields.where, key), "\"%s\" is %.15g; it must be a whole number within %d of 0", key, number,
                   INT_MAX);
     return (int)number;
 }
@@ -210,7 +219,7 @@ bool field_bool(struct fields fields, const char *key, bool absent)
 {
     json_t *value = field(fields, key);
     if (value && !json_is_boolean(value))
-        refuse_type(AT_KEY(fields.spot, key), value, "true or false");
+        refuse_type(AT_KEY(fields.where, key), value, "true or false");
     return value ? json_is_true(value) : absent;
 }
 
@@ -218,7 +227,7 @@ int field_choice(struct fields fields, const char *key, const char *const *names
 {
     const char *name = field_string(fields, key);
     if (name && name_position(names, name) == NONE)
-        refuse_at(AT_KEY(fields.spot, key), "there is no %s \"%s\"; choose from %s", key, name, names_joined(names));
+        refuse_at(AT_KEY(fields.where, key), "there is no %s \"%s\"; choose from %s", key, name, names_joined(names));
     return name ? name_position(names, name) : absent;
 }
 
@@ -226,6 +235,6 @@ json_t *field_array(struct fields fields, const char *key)
 {
     json_t *value = field(fields, key);
     if (value && !json_is_array(value))
-        refuse_type(AT_KEY(fields.spot, key), value, "an array");
+        refuse_type(AT_KEY(fields.where, key), value, "an array");
     return value;
 }

@@ -24,24 +24,25 @@ double number_at(const json_t *object, const char *key);
 double tidy(double number);
 
 /* A place in a document, as a chain of keys and indices on the stack. NULL is the top. */
-struct spot {
-    const struct spot *parent;
+struct json_path {
+    const struct json_path *parent;
     const char *key; /* NULL for an index */
     size_t index;
 };
 
-#define AT_KEY(parent, name) (&(struct spot){parent, name, 0})
-#define AT_INDEX(parent, position) (&(struct spot){parent, NULL, position})
+#define AT_KEY(parent, name) (&(struct json_path){parent, name, 0})
+#define AT_INDEX(parent, position) (&(struct json_path){parent, NULL, position})
 #define KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
-_Noreturn void refuse_at(const struct spot *spot, const char *format, ...) PRINTF_LIKE(2);
-/* Passes on the failure of a library call, whose path is a key at this spot. */
-void must_at(const struct spot *spot, rollout_result result, rollout_error *error);
+_Noreturn void refuse_at(const struct json_path *where, const char *format, ...) PRINTF_LIKE(2);
+_Noreturn void refuse_unknown_key(const struct json_path *where, const char *key, const char *const *known);
+/* Passes on the failure of a library call, whose path is a key at this place. */
+void must_at(const struct json_path *where, rollout_result result, rollout_error *error);
 
 /* An object being read. A null member counts as absent. */
 struct fields {
     json_t *object;
-    const struct spot *spot;
+    const struct json_path *where;
 };
 
 /* An integer reads as its digits, which need a place to stay. */
@@ -50,12 +51,12 @@ struct id_buffer {
 };
 
 /* Refuses keys other than the `known`, unless that is NULL. */
-struct fields fields_of(json_t *value, const struct spot *spot, const char *const *known);
+struct fields fields_of(json_t *value, const struct json_path *where, const char *const *known);
 json_t *field(struct fields fields, const char *key);
 void require_field(struct fields fields, const char *key);
 const char *field_string(struct fields fields, const char *key);
 const char *field_id(struct fields fields, const char *key, struct id_buffer *buffer);
-const char *as_id(json_t *value, const struct spot *spot, struct id_buffer *buffer);
+const char *as_id(json_t *value, const struct json_path *where, struct id_buffer *buffer);
 double field_number(struct fields fields, const char *key, double absent);
 int field_int(struct fields fields, const char *key, int absent);
 bool field_bool(struct fields fields, const char *key, bool absent);

@@ -18,6 +18,11 @@ bool has_plan(const rollout_schedule *schedule)
     return schedule->status == ROLLOUT_OPTIMAL || schedule->status == ROLLOUT_FEASIBLE;
 }
 
+double schedule_loss(const rollout_schedule *schedule)
+{
+    return schedule->value;
+}
+
 static void write_step(json_t *object, const rollout_step *step)
 {
     put_level(object, "level", step->level);
@@ -93,9 +98,9 @@ static void read_step(struct arena *arena, struct fields fields, void *entry)
                            field_number(fields, "served_share", NAN)};
     struct id_buffer *buffers = NEW(arena, struct id_buffer, step->build_count);
     for (size_t i = 0; i < step->build_count; i++)
-        step->build[i] = as_id(json_array_get(build, i), AT_INDEX(AT_KEY(fields.spot, "build"), i), &buffers[i]);
+        step->build[i] = as_id(json_array_get(build, i), AT_INDEX(AT_KEY(fields.where, "build"), i), &buffers[i]);
     if (field(fields, "standalone")) {
-        struct fields standalone = fields_of(field(fields, "standalone"), AT_KEY(fields.spot, "standalone"), NULL);
+        struct fields standalone = fields_of(field(fields, "standalone"), AT_KEY(fields.where, "standalone"), NULL);
         step->standalone_bound = field_number(standalone, "lower_bound", NAN);
         step->standalone_best = field_number(standalone, "best", NAN);
     }
@@ -133,14 +138,14 @@ static void *read_list(struct arena *arena, struct fields fields, const char *ke
     *count = json_array_size(list);
     char *entries = arena_allocate(arena, *count, size);
     for (size_t i = 0; i < *count; i++)
-        read(arena, fields_of(json_array_get(list, i), AT_INDEX(AT_KEY(fields.spot, key), i), NULL),
+        read(arena, fields_of(json_array_get(list, i), AT_INDEX(AT_KEY(fields.where, key), i), NULL),
              entries + i * size);
     return entries;
 }
 
-rollout_schedule *schedule_from_json(struct arena *arena, json_t *value, const struct spot *spot)
+rollout_schedule *schedule_from_json(struct arena *arena, json_t *value, const struct json_path *where)
 {
-    struct fields fields = fields_of(value, spot, NULL);
+    struct fields fields = fields_of(value, where, NULL);
     require_field(fields, "status");
     rollout_schedule *schedule = NEW(arena, rollout_schedule, 1);
     schedule->problem = field_string(fields, "problem");
@@ -174,7 +179,7 @@ rollout_options read_options(struct arena *arena, struct fields fields)
     options.seed = json_is_integer(seed) ? (uint64_t)json_integer_value(seed)
                                          : (uint64_t)field_int(fields, "seed", (int)options.seed);
     if (field(fields, "start"))
-        options.start = schedule_from_json(arena, field(fields, "start"), AT_KEY(fields.spot, "start"));
+        options.start = schedule_from_json(arena, field(fields, "start"), AT_KEY(fields.where, "start"));
     return options;
 }
 

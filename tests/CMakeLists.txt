@@ -2,14 +2,15 @@ require(check check)
 
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.c)
 add_executable(unit ${unit_sources})
-target_link_libraries(unit PRIVATE client core PkgConfig::check)
+target_link_libraries(unit PRIVATE client daemon core PkgConfig::check)
+target_compile_definitions(unit PRIVATE SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 target_link_options(unit PRIVATE LINKER:--wrap=calloc,--wrap=realloc)
 
 add_executable(sweeps bench/sweeps.c)
 target_link_libraries(sweeps PRIVATE core)
 
 # Only compiled, so that the linters know its flags; the install test runs it.
-add_library(example OBJECT ../clients/examples/plan_towers.c)
+add_library(example OBJECT ../clients/examples/plan_towers.c released/plan_towers.c)
 target_include_directories(example PRIVATE ../lib/include)
 
 file(GLOB suites CONFIGURE_DEPENDS unit/*_test.c e2e/test_*.py)

@@ -24,6 +24,11 @@ const char *option_name(enum option_id option)
     return options[option].name;
 }
 
+bool option_names_file(enum option_id option)
+{
+    return options[option].argument && strcmp(options[option].argument, "FILE") == 0;
+}
+
 struct arguments arguments_parse(struct arena *arena, int argc, char **argv, unsigned groups)
 {
     struct arguments arguments = {arena};

@@ -87,6 +87,7 @@ struct arguments arguments_parse(struct arena *arena, int argc, char **argv, uns
 void print_options(FILE *out, unsigned groups);
 /* "--radius". */
 const char *option_name(enum option_id option);
+bool option_names_file(enum option_id option);
 /* The last value given, "" for a flag, or NULL. */
 const char *option_text(const struct arguments *arguments, enum option_id option);
 int option_choice(const struct arguments *arguments, enum option_id option, const char *const *names, int absent);

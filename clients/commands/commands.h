@@ -2,8 +2,7 @@
 #pragma once
 
 #include "cli/arguments.h"
-
-enum { EXIT_DONE, EXIT_FAILED, EXIT_BAD_INPUT, EXIT_INFEASIBLE, EXIT_UNKNOWN };
+#include "cli/exit_status.h"
 
 int command_solve(const struct arguments *arguments);
 int command_towers(const struct arguments *arguments);

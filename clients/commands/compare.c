@@ -1,6 +1,6 @@
 /* rollout compare: what nesting costs and what the forecast is worth, after section 5 of Hartline and Sharp. */
-#include "cli/planner.h"
 #include "commands/commands.h"
+#include "commands/planner.h"
 #include "report/report.h"
 #include "schedule_json.h"
 

@@ -1,8 +1,8 @@
 /* The commands that take one instance: solve, towers, fibre, check and export. */
 #include "cli/files.h"
-#include "cli/planner.h"
 #include "commands/commands.h"
-#include "import/import.h"
+#include "commands/planner.h"
+#include "import/networks/import.h"
 #include "instance_json.h"
 #include "names.h"
 #include "report/report.h"

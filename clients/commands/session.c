@@ -1,9 +1,9 @@
 /* rollout session: forecasts and plans that stay on a server. */
 #include "address.h"
 #include "cli/files.h"
-#include "cli/planner.h"
 #include "commands/commands.h"
-#include "import/import.h"
+#include "commands/planner.h"
+#include "import/networks/import.h"
 #include "instance_json.h"
 #include "report/report.h"
 #include "schedule_json.h"
@@ -20,8 +20,11 @@ static const char *text_at(json_t *object, const char *key)
 
 static json_t *ask(const struct arguments *arguments, struct remote *remote, const char *method)
 {
-    return remote_call(remote, arguments->arena, method, session_params(arguments->arena, arguments->operands.at[1]),
-                       NULL);
+    const char *session = arguments->operands.at[1];
+    json_t *result = remote_call(remote, arguments->arena, method, session_params(arguments->arena, session), NULL);
+    if (*text_at(result, "warning"))
+        note("session %s: %s", session, text_at(result, "warning"));
+    return result;
 }
 
 static void print_list(FILE *out, json_t *result)
@@ -60,10 +63,12 @@ static int open_session(const struct arguments *arguments, struct remote *remote
                                   : strcmp(kind, "towers") == 0 ? import_towers
                                                                 : import_fibre)(arguments, path);
     finish_instance(arguments, instance);
-    const char *session = remote_open(remote, arena, instance, option_text(arguments, OPTION_NAME));
-    remote_send_network(remote, arena, session, instance);
-    remote_send_forecast(remote, arena, session, instance, false);
-    report_value(arena, open_destinations(arguments, FORMAT_JSON), session_params(arena, session), print_id);
+    destination_vec destinations = open_destinations(arguments, FORMAT_JSON);
+    struct upload upload = upload_begin(remote, arena, NULL);
+    upload_opening(&upload, instance, option_text(arguments, OPTION_NAME));
+    upload_instance(&upload, instance, false);
+    upload_commit(&upload);
+    report_value(arena, destinations, session_params(arena, upload.session), print_id);
     return EXIT_DONE;
 }
 
@@ -81,14 +86,13 @@ static void print_summary(FILE *out, json_t *summary)
 /* Takes the items and levels of an instance, or of any part of one. */
 static void *read_addition(struct arena *arena, json_t *document, void *instance)
 {
-    struct fields fields = fields_of(document, NULL, KEYS("problem", "name", "discount_rate", "network", "levels"));
+    struct fields fields = instance_fields(document);
     if (field(fields, "network"))
         read_items(arena, instance, fields_of(field(fields, "network"), AT_KEY(NULL, "network"), NULL), true);
     for (size_t i = 0; i < json_array_size(field_array(fields, "levels")); i++) {
-        struct fields level = fields_of(json_array_get(field(fields, "levels"), i), NULL, KEYS(LEVEL_KEYS));
-        level.spot = AT_INDEX(AT_KEY(NULL, "levels"), i);
+        struct fields level = level_fields(field(fields, "levels"), i, AT_INDEX(AT_KEY(NULL, "levels"), i));
         require_field(level, "level");
-        read_level(instance, level, field_int(level, "level", 0), false);
+        read_level(instance, level, field_int(level, "level", 0), LEVEL_ADD);
     }
     return instance;
 }
@@ -101,7 +105,7 @@ static void keep_level_settings(rollout_instance *addition, json_t *summary)
     json_array_foreach (json_object_get(summary, "levels"), index, level) {
         rollout_level known;
         if (rollout_find_level(addition, (int)number_at(level, "level"), &known))
-            read_level(addition, (struct fields){level}, known.level, false);
+            read_level(addition, (struct fields){level}, known.level, LEVEL_ADD);
     }
 }
 
@@ -116,7 +120,8 @@ static int add(const struct arguments *arguments, struct remote *remote)
     } else {
         struct import *import = import_begin(arguments);
         import->expects_degrees = rollout_get_network(addition).metric == ROLLOUT_GEO;
-        struct points points = read_forecast(import, path, rollout_get_network(addition).metric != ROLLOUT_NO_METRIC);
+        struct points points = read_forecast(
+            import, path, rollout_get_network(addition).metric != ROLLOUT_NO_METRIC ? IN_TOWERS : IN_FIBRE);
         /* Rows numbered from 1 again would be taken for the session's own. */
         if (!has_role(points.table, ROLE_NAME))
             require_role(points.table, ROLE_ID);
@@ -127,10 +132,11 @@ static int add(const struct arguments *arguments, struct remote *remote)
         keep_level_settings(addition, summary);
     }
     finish_instance(arguments, addition);
-    remote_send_network(remote, arena, session, addition);
-    remote_send_forecast(remote, arena, session, addition, option_text(arguments, OPTION_REPLACE));
-    report_value(arena, open_destinations(arguments, FORMAT_JSON), ask(arguments, remote, "session.get"),
-                 print_summary);
+    destination_vec destinations = open_destinations(arguments, FORMAT_JSON);
+    struct upload upload = upload_begin(remote, arena, session);
+    upload_instance(&upload, addition, option_text(arguments, OPTION_REPLACE));
+    upload_commit(&upload);
+    report_value(arena, destinations, ask(arguments, remote, "session.get"), print_summary);
     return EXIT_DONE;
 }
 
@@ -153,6 +159,7 @@ static int solve(const struct arguments *arguments, struct remote *remote)
     }
     rollout_options options = planning_options(arguments);
     destination_vec destinations = open_destinations(arguments, FORMAT_HTML);
+    ask(arguments, remote, "session.get");
     const rollout_instance *instance = finish_instance(arguments, download(arguments, remote));
     check_destinations(destinations, instance);
     return report_schedule(arguments->arena, destinations, instance,

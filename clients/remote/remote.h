@@ -21,11 +21,3 @@ struct remote *remote_connect(const struct arguments *arguments, const char *add
 /* Returns the result, or fails with the server's error. `params` and `watcher` may be NULL. */
 json_t *remote_call(struct remote *remote, struct arena *arena, const char *method, json_t *params,
                     const struct watcher *watcher);
-
-json_t *session_params(struct arena *arena, const char *session);
-/* Opens a session with the instance's network, and returns its id. */
-const char *remote_open(struct remote *remote, struct arena *arena, const rollout_instance *instance, const char *name);
-void remote_send_network(struct remote *remote, struct arena *arena, const char *session,
-                         const rollout_instance *instance);
-void remote_send_forecast(struct remote *remote, struct arena *arena, const char *session,
-                          const rollout_instance *instance, bool replaces);

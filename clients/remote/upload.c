@@ -1,9 +1,8 @@
-/* Streams an instance into a session, in batches. */
-#include "instance_json.h"
-#include "remote/remote.h"
+#include "remote/upload.h"
 
-/* Items in a batch: a few hundred kilobytes. A site's `covers` count a tenth each. */
-enum { BATCH_SIZE = 5000 };
+#include "changes.h"
+
+enum { BATCH_BYTES = 1 << 19 };
 
 json_t *session_params(struct arena *arena, const char *session)
 {
@@ -12,51 +11,65 @@ json_t *session_params(struct arena *arena, const char *session)
     return params;
 }
 
-const char *remote_open(struct remote *remote, struct arena *arena, const rollout_instance *instance, const char *name)
+static const char *ask_for(const struct upload *upload, const char *method, json_t *params, const char *key)
+{
+    return field_string(fields_of(remote_call(upload->remote, upload->arena, method, params, NULL), NULL, NULL), key);
+}
+
+static json_t *opening(struct arena *arena, const rollout_instance *instance, const char *name)
 {
     json_t *params = owned(arena, json_object());
     write_network(params, instance);
     put_string(params, "name", name);
-    return field_string(fields_of(remote_call(remote, arena, "session.open", params, NULL), NULL, NULL), "session");
+    return params;
 }
 
-void remote_send_network(struct remote *remote, struct arena *arena, const char *session,
-                         const rollout_instance *instance)
+struct upload upload_begin_scratch(struct remote *remote, struct arena *arena, const rollout_instance *instance)
 {
-    for (int number = 0; number < ITEM_KINDS; number++) {
-        struct item_kind kind = item_kind(instance, number);
-        for (size_t next = 0; next < kind.count;) {
-            struct arena *batch = arena_new(arena);
-            json_t *params = session_params(batch, session), *items = put(params, kind.key, json_array());
-            for (size_t size = 0; next < kind.count && size < BATCH_SIZE; next++) {
-                json_t *item = push(items, json_object());
-                kind.write(item, instance, next);
-                size += 1 + json_array_size(json_object_get(item, "covers")) / 10;
-            }
-            remote_call(remote, batch, "network.add", params, NULL);
-            arena_free(batch);
-        }
-    }
+    struct upload upload = {remote, arena};
+    upload.session = ask_for(&upload, "session.open", opening(arena, instance, NULL), "session");
+    return upload;
 }
 
-void remote_send_forecast(struct remote *remote, struct arena *arena, const char *session,
-                          const rollout_instance *instance, bool replaces)
+struct upload upload_begin(struct remote *remote, struct arena *arena, const char *session)
 {
-    for (size_t index = 0; index < rollout_get_counts(instance).levels; index++) {
-        rollout_level level = rollout_get_level(instance, index);
-        size_t cursor = 0, sent = 0;
-        do {
-            struct arena *batch = arena_new(arena);
-            json_t *params = session_params(batch, session), *items = put(params, "demand", json_array());
-            write_level(params, &level);
-            for (rollout_demand demand;
-                 json_array_size(items) < BATCH_SIZE && rollout_next_demand(instance, &cursor, &demand);) {
-                if (demand.level == level.level)
-                    write_demand(push(items, json_object()), &demand);
-            }
-            remote_call(remote, batch, replaces && sent == 0 ? "forecast.set" : "forecast.add", params, NULL);
-            sent += json_array_size(items);
-            arena_free(batch);
-        } while (sent < level.demand_count);
-    }
+    struct upload upload = {remote, arena, session};
+    upload.transaction = ask_for(&upload, "transaction.begin", session_params(arena, session), "transaction");
+    return upload;
+}
+
+void upload_opening(struct upload *upload, const rollout_instance *instance, const char *name)
+{
+    upload_change(upload, "session.open", opening(upload->arena, instance, name));
+}
+
+/* Parts are numbered, so one that is sent again after a lost connection counts once. */
+void upload_change(struct upload *upload, const char *method, json_t *params)
+{
+    struct arena *arena = arena_new(upload->arena);
+    json_t *addressed = owned(arena, json_copy(params));
+    put_string(addressed, "session", upload->transaction ? NULL : upload->session);
+    put_string(addressed, "transaction", upload->transaction);
+    put_number(addressed, "part", upload->transaction ? (double)++upload->parts : NAN);
+    remote_call(upload->remote, arena, method, addressed, NULL);
+    arena_free(arena);
+}
+
+static void take_change(void *upload, const char *method, json_t *params)
+{
+    upload_change(upload, method, params);
+}
+
+void upload_instance(struct upload *upload, const rollout_instance *instance, bool replaces)
+{
+    struct change_sink sink = {take_change, upload, BATCH_BYTES};
+    write_network_changes(upload->arena, instance, &sink);
+    write_forecast_changes(upload->arena, instance, replaces, &sink);
+}
+
+void upload_commit(struct upload *upload)
+{
+    json_t *params = owned(upload->arena, json_object());
+    put_string(params, "transaction", upload->transaction);
+    upload->session = ask_for(upload, "transaction.commit", params, "session");
 }

@@ -3,8 +3,8 @@
 
 #include <unistd.h>
 
+#include "cli/exit_status.h"
 #include "cli/files.h"
-#include "commands/commands.h"
 #include "names.h"
 #include "schedule_json.h"
 

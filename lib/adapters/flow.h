@@ -1,7 +1,7 @@
 /* Maximum flows, by igraph. */
 #pragma once
 
-#include "engine/worker.h"
+#include "runtime/worker.h"
 
 struct flow_network {
     int node_count, link_count;
@@ -11,6 +11,6 @@ struct flow_network {
 };
 
 /* Returns the flow's value, and writes each link's load (unless that is NULL) and each node's side of a minimum cut.
- * Unwinds with ROLLOUT_CANCELLED as worker_begin_leap() does. */
+ * Unwinds with ROLLOUT_CANCELLED as worker_begin_blocking() does. */
 double max_flow(struct worker *worker, const struct flow_network *network, const double *capacity, double *load,
                 bool *with_source);

@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "adapters/milp.h"
-#include "engine/task.h"
+#include "base/bounds.h"
 
 /* The simplex method has no callback, so it runs in slices of this many iterations. */
 enum { ITERATIONS_PER_SLICE = 100 };

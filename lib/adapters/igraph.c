@@ -48,7 +48,7 @@ static void read_results(const struct flow_call *call, const struct flow_network
 double max_flow(struct worker *worker, const struct flow_network *network, const double *capacity, double *load,
                 bool *with_source)
 {
-    double began = worker_begin_leap(worker, (int64_t)TICKS_PER_LINK * (network->link_count + 10));
+    double began = worker_begin_blocking(worker, (int64_t)TICKS_PER_LINK * (network->link_count + 10));
     struct arena *arena = arena_new(worker->arena);
     igraph_integer_t *ends = NEW(arena, igraph_integer_t, 2 * network->link_count);
     for (int i = 0; i < 2 * network->link_count; i++)
@@ -69,7 +69,7 @@ double max_flow(struct worker *worker, const struct flow_network *network, const
     pthread_mutex_unlock(&igraph_lock);
 
     arena_free(arena);
-    worker_end_leap(worker, began);
+    worker_end_blocking(worker, began);
     if (result != IGRAPH_SUCCESS)
         fail(result == IGRAPH_ENOMEM ? ROLLOUT_NO_MEMORY : ROLLOUT_INTERNAL, "igraph: %s", igraph_strerror(result));
     return value;

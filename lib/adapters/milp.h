@@ -1,7 +1,7 @@
 /* A mixed-integer program: minimise over columns that are at least 0, at prices that are at least 0. */
 #pragma once
 
-#include "engine/worker.h"
+#include "runtime/worker.h"
 
 struct milp {
     struct arena *arena;

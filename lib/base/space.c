@@ -111,7 +111,7 @@ int kd_within(const struct kd_tree *tree, struct point centre, double radius, in
     return search(tree, 0, tree->count, &centre, radius, found);
 }
 
-struct hunt {
+struct nearest_search {
     const struct kd_tree *tree;
     struct point centre;
     bool (*accepts)(void *, int);
@@ -120,37 +120,37 @@ struct hunt {
     double squared_distance;
 };
 
-static void consider(struct hunt *hunt, int position)
+static void consider(struct nearest_search *query, int position)
 {
     double squared = 0;
     for (int axis = 0; axis < 3; axis++) {
-        double offset = hunt->tree->axes[axis][position] - hunt->centre.axis[axis];
+        double offset = query->tree->axes[axis][position] - query->centre.axis[axis];
         squared += offset * offset;
     }
-    if (squared < hunt->squared_distance && hunt->accepts(hunt->context, hunt->tree->index[position])) {
-        hunt->squared_distance = squared;
-        hunt->nearest = hunt->tree->index[position];
+    if (squared < query->squared_distance && query->accepts(query->context, query->tree->index[position])) {
+        query->squared_distance = squared;
+        query->nearest = query->tree->index[position];
     }
 }
 
-static void hunt_in(struct hunt *hunt, int begin, int end)
+static void search_nearest(struct nearest_search *query, int begin, int end)
 {
     if (end - begin <= LEAF_SIZE) {
         for (int position = begin; position < end; position++)
-            consider(hunt, position);
+            consider(query, position);
         return;
     }
-    int middle = begin + (end - begin) / 2, axis = hunt->tree->split_axis[middle];
-    double beyond = hunt->centre.axis[axis] - hunt->tree->axes[axis][middle];
-    consider(hunt, middle);
-    hunt_in(hunt, beyond < 0 ? begin : middle + 1, beyond < 0 ? middle : end);
-    if (beyond * beyond < hunt->squared_distance)
-        hunt_in(hunt, beyond < 0 ? middle + 1 : begin, beyond < 0 ? end : middle);
+    int middle = begin + (end - begin) / 2, axis = query->tree->split_axis[middle];
+    double beyond = query->centre.axis[axis] - query->tree->axes[axis][middle];
+    consider(query, middle);
+    search_nearest(query, beyond < 0 ? begin : middle + 1, beyond < 0 ? middle : end);
+    if (beyond * beyond < query->squared_distance)
+        search_nearest(query, beyond < 0 ? middle + 1 : begin, beyond < 0 ? end : middle);
 }
 
 int kd_nearest(const struct kd_tree *tree, struct point centre, bool (*accepts)(void *, int), void *context)
 {
-    struct hunt hunt = {tree, centre, accepts, context, NONE, INFINITY};
-    hunt_in(&hunt, 0, tree->count);
-    return hunt.nearest;
+    struct nearest_search query = {tree, centre, accepts, context, NONE, INFINITY};
+    search_nearest(&query, 0, tree->count);
+    return query.nearest;
 }

@@ -26,7 +26,7 @@ static struct formulation formulate(struct worker *worker, struct arena *arena, 
     size_t count = (size_t)task->model->object_count * (size_t)task->stage_count;
     struct formulation formulation = {task, milp_new(arena), NEW(arena, int, count)};
     FILL(formulation.column_of, count, NONE);
-    task->model->problem->formulate(worker, &formulation);
+    task->method->formulate(worker, &formulation);
     return formulation;
 }
 
@@ -72,12 +72,12 @@ static void offer_solution(struct worker *worker, struct formulation *formulatio
 
 bool formulation_is_small(const struct task *task)
 {
-    return task->model->problem->model_size(task) <= SMALL_MODEL;
+    return task->method->model_size(task) <= SMALL_MODEL;
 }
 
 bool formulation_fits(const struct task *task)
 {
-    return task->model->problem->model_size(task) <= (task->wants_proof ? LARGEST_MODEL_FOR_PROOF : LARGEST_MODEL);
+    return task->method->model_size(task) <= (task->wants_proof ? LARGEST_MODEL_FOR_PROOF : LARGEST_MODEL);
 }
 
 void formulation_solve(struct worker *worker, struct task *task, double deadline)
@@ -126,7 +126,7 @@ void formulation_export(struct worker *worker, const struct task *task, void (*w
             if (*column == NONE)
                 continue;
             char *note = arena_printf(worker->arena, "builds %.200s at level %d", model_object_id(model, object),
-                                      model->levels[stage].number);
+                                      model->levels[stage].level);
             for (char *letter = note; *letter; letter++)
                 *letter = iscntrl((unsigned char)*letter) ? ' ' : *letter;
             notes[*column] = note;

@@ -35,7 +35,7 @@ static void list_builds(struct arena *arena, const struct model *model, const in
     schedule->level_count = (size_t)model->stage_count;
     for (int stage = 0; stage < model->stage_count; stage++) {
         rollout_step *step = &schedule->levels[stage];
-        step->level = model->levels[stage].number;
+        step->level = model->levels[stage].level;
         step->label = arena_string(arena, symbol_text(model->instance, model->levels[stage].label));
         step->served_share = NAN;
         step->build = NEW(arena, const char *, list_length(&builds, stage));
@@ -47,14 +47,15 @@ static void list_builds(struct arena *arena, const struct model *model, const in
     }
 }
 
-static void list_left_out(struct arena *arena, const struct model *model, const int *plan, rollout_schedule *schedule)
+static void list_left_out(struct arena *arena, const struct task *task, const int *plan, rollout_schedule *schedule)
 {
+    const struct model *model = task->model;
     int *served = new_ints(arena, model->demand_count, NEVER);
     double *arrives = NEW(arena, double, model->stage_count), *joins = NEW(arena, double, model->stage_count);
     VEC(rollout_left_out) left_out = {0};
-    model->problem->find_served(arena, model, plan, served);
+    task->method->find_served(arena, model, plan, served);
     for (int demand = 0; demand < model->demand_count; demand++) {
-        const struct mention *item = &model->demand[demand];
+        const struct demand *item = &model->demand[demand];
         int due = model->due[demand], stage = MAX(served[demand], due);
         arrives[due] += item->weight;
         if (stage != NEVER)
@@ -62,7 +63,7 @@ static void list_left_out(struct arena *arena, const struct model *model, const 
         if (stage > due)
             PUSH(arena, left_out,
                  (rollout_left_out){arena_string(arena, model_demand_id(model, demand)), item->level,
-                                    stage == NEVER ? ROLLOUT_NO_LEVEL : model->levels[stage].number});
+                                    stage == NEVER ? ROLLOUT_NO_LEVEL : model->levels[stage].level});
     }
     double whole = 0, reached = 0;
     for (int stage = 0; stage < model->stage_count; stage++) {
@@ -105,7 +106,7 @@ static void write_plan(struct arena *arena, const struct run *run, rollout_sched
     schedule->gap = schedule->value > 0 ? (schedule->value - schedule->lower_bound) / schedule->value : 0;
     list_builds(arena, model, plan, schedule);
     if (model->has_optional_demand)
-        list_left_out(arena, model, plan, schedule);
+        list_left_out(arena, run->task, plan, schedule);
     verify_schedule(arena, model, schedule);
 }
 

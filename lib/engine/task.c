@@ -2,15 +2,15 @@
 
 #include "engine/formulation.h"
 
-/* A bound this close, relatively, is a proof. The contract allows ten times as much. */
-#define PROOF_TOLERANCE 1e-7
 /* The solver gets this long with a small model before GLPK takes over, and fifty times as long with a middling one. */
 #define HEAD_START_SECONDS 0.01
 
-static struct task *task_blank(struct arena *arena, const struct model *model, int stage_count)
+static struct task *task_blank(struct arena *arena, const struct model *model, const struct method *method,
+                               int stage_count)
 {
     struct task *task = NEW(arena, struct task, 1);
     *task = (struct task){.model = model,
+                          .method = method,
                           .stage_count = stage_count,
                           .cost = model->cost,
                           .opex = model->opex,
@@ -48,9 +48,9 @@ static void set_discounted_prices(struct task *task)
 {
     const struct model *model = task->model;
     double rate = model->instance->network.discount_rate, decay = log1p(rate);
-    double first = model->levels[0].number, last = model->levels[model->stage_count - 1].number;
+    double first = model->levels[0].level, last = model->levels[model->stage_count - 1].level;
     for (int stage = 0; stage < task->stage_count; stage++) {
-        double year = model->levels[stage].number, years = last - year + 1;
+        double year = model->levels[stage].level, years = last - year + 1;
         task->capital[stage] = task->penalty_weight[stage] = exp((first - year) * decay);
         task->running[stage] = task->capital[stage] * (rate > 0 ? expm1(-years * decay) / expm1(-decay) : years);
     }
@@ -69,9 +69,10 @@ static void set_allowances(struct task *task)
     }
 }
 
-struct task *task_new(struct arena *arena, const struct model *model, rollout_objective objective)
+struct task *task_new(struct arena *arena, const struct model *model, const struct method *method,
+                      rollout_objective objective)
 {
-    struct task *task = task_blank(arena, model, model->stage_count);
+    struct task *task = task_blank(arena, model, method, model->stage_count);
     for (int stage = task->stage_count - 1; stage >= 0; stage--) {
         task->penalty_weight[stage] = model->levels[stage].weight;
         task->capital[stage] = task->capital[stage + 1] + model->levels[stage].weight;
@@ -94,7 +95,7 @@ struct task *task_new(struct arena *arena, const struct model *model, rollout_ob
 
 struct task *task_weighted(struct arena *arena, const struct task *base, const double *weight, double penalty_scale)
 {
-    struct task *task = task_blank(arena, base->model, base->stage_count);
+    struct task *task = task_blank(arena, base->model, base->method, base->stage_count);
     for (int stage = task->stage_count - 1; stage >= 0; stage--) {
         task->capital[stage] = task->capital[stage + 1] + weight[stage];
         task->penalty_weight[stage] = penalty_scale * base->penalty_weight[stage];
@@ -115,7 +116,7 @@ static int *flatten(struct arena *arena, const int *stages, int count, int stage
 struct task *task_standalone(struct arena *arena, const struct task *base, int stage)
 {
     const struct model *model = base->model;
-    struct task *task = task_blank(arena, model, 1);
+    struct task *task = task_blank(arena, model, base->method, 1);
     task->capital[0] = 1;
     task->allowance[0] = base->allowance[stage];
     task->opens = flatten(arena, base->opens, model->object_count, stage);
@@ -132,9 +133,9 @@ double task_tally_unserved(struct arena *arena, const struct task *task, const i
     int *served = new_ints(arena, model->demand_count, NEVER);
     double sum = 0;
     FILL(missed, task->stage_count, 0);
-    model->problem->find_served(arena, model, plan, served);
+    task->method->find_served(arena, model, plan, served);
     for (int demand = 0; demand < model->demand_count; demand++) {
-        const struct mention *item = &model->demand[demand];
+        const struct demand *item = &model->demand[demand];
         for (int stage = task->due[demand]; stage < MIN(served[demand], task->stage_count); stage++) {
             missed[stage] += item->weight;
             sum += isnan(item->penalty) ? 0 : item->penalty * task->penalty_weight[stage];
@@ -196,8 +197,8 @@ void task_offer(struct worker *worker, struct task *task, const int *plan)
     int *whole = NEW(arena, int, model->object_count);
     for (int object = 0; object < model->object_count; object++)
         whole[object] = MIN(plan[object], task->fixed[object]);
-    if (model->problem->legalise)
-        model->problem->legalise(arena, task, whole);
+    if (task->method->legalise)
+        task->method->legalise(arena, task, whole);
 
     double *totals = NEW(arena, double, task->stage_count), price = task->constant;
     for (int object = 0; object < model->object_count; object++) {
@@ -264,11 +265,6 @@ double task_best_price(struct task *task)
     return price;
 }
 
-bool bound_meets(double bound, double value)
-{
-    return bound >= value * (1 - PROOF_TOLERANCE);
-}
-
 bool task_is_solved(struct task *task)
 {
     pthread_mutex_lock(&task->lock);
@@ -277,33 +273,11 @@ bool task_is_solved(struct task *task)
     return solved;
 }
 
-double price_step(const double *prices, size_t count)
-{
-    int64_t step = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (isinf(prices[i]))
-            continue;
-        if (prices[i] != floor(prices[i]) || prices[i] > 0x1p40)
-            return 0;
-        for (int64_t other = (int64_t)prices[i]; other > 0 && step != 1;) {
-            step %= other;
-            SWAP(int64_t, step, other);
-        }
-    }
-    return (double)step;
-}
-
-double safe_bound(double bound, double step)
-{
-    bound = fmax(0, bound * (1 - 1e-10));
-    return step > 0 ? step * ceil(bound / step) : bound;
-}
-
 static void search(struct worker *worker, struct task *task, double deadline)
 {
     worker_set_deadline(worker, deadline);
     if (isinf(task->value) || (!worker->stopped && !task_is_solved(task)))
-        task->model->problem->solve(worker, task);
+        task->method->solve(worker, task);
 }
 
 void task_solve(struct worker *worker, struct task *task, double deadline)
@@ -314,7 +288,7 @@ void task_solve(struct worker *worker, struct task *task, double deadline)
     if (formulation_is_small(task)) {
         search(worker, task, fmin(deadline, worker_now(worker) + HEAD_START_SECONDS));
         formulation_solve(worker, task, worker_share(worker, deadline, 0.5));
-    } else if (formulation_fits(task) && !task->model->problem->proves_parts && !task->parent) {
+    } else if (formulation_fits(task) && !task->method->proves_parts && !task->parent) {
         search(worker, task, fmin(worker_share(worker, deadline, 0.1), worker_now(worker) + 50 * HEAD_START_SECONDS));
         formulation_solve(worker, task, worker_share(worker, deadline, task->wants_proof ? 0.8 : 0.3));
     }

@@ -2,11 +2,13 @@
  * minimise the total price and know nothing of objectives. */
 #pragma once
 
-#include "engine/problem.h"
-#include "engine/team.h"
+#include "base/bounds.h"
+#include "engine/method.h"
+#include "runtime/team.h"
 
 struct task {
     const struct model *model;
+    const struct method *method;
     int stage_count;
 
     /* By object. One that is `fixed` has price 0, and what it really costs is in `constant`. */
@@ -46,7 +48,8 @@ struct task {
 };
 
 /* The whole model, at the prices that the objective sets. */
-struct task *task_new(struct arena *arena, const struct model *model, rollout_objective objective);
+struct task *task_new(struct arena *arena, const struct model *model, const struct method *method,
+                      rollout_objective objective);
 /* Minimises the sum of weight[stage] * total[stage], and `penalty_scale` times the penalties of `base`. */
 struct task *task_weighted(struct arena *arena, const struct task *base, const double *weight, double penalty_scale);
 /* One stage on its own, at plain cost and with no penalties. */
@@ -82,11 +85,6 @@ double task_best_price(struct task *task);
 /* Writes the weight that the plan leaves out at each stage, and returns the penalties for it. */
 double task_tally_unserved(struct arena *arena, const struct task *task, const int *plan, double *missed);
 bool task_is_solved(struct task *task);
-bool bound_meets(double bound, double value);
-/* The greatest whole number that divides every finite price, or 0 where some price is not whole. */
-double price_step(const double *prices, size_t count);
-/* Takes off what rounding may have added to a computed bound, then rounds up to a multiple of the step. */
-double safe_bound(double bound, double step);
 
 /* The problem's solver, and GLPK where the model is small. */
 void task_solve(struct worker *worker, struct task *task, double deadline);

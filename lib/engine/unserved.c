@@ -16,7 +16,7 @@ static int first_short_stage(struct arena *arena, struct run *run, const int *se
         if (missed > run->task->allowance[stage]) {
             run->message = arena_printf(
                 arena, "level %d asks for a coverage of %.6g%%, but at most %.6g%% can be served",
-                model->levels[stage].number, 100 * model->levels[stage].coverage, 100 * (1 - missed / whole));
+                model->levels[stage].level, 100 * model->levels[stage].coverage, 100 * (1 - missed / whole));
             return stage;
         }
     }
@@ -26,10 +26,10 @@ static int first_short_stage(struct arena *arena, struct run *run, const int *se
 bool run_can_serve(struct arena *arena, struct run *run)
 {
     const struct model *model = run->model;
-    if (!model->problem->find_served)
+    if (!run->task->method->find_served)
         return true;
     int *served = new_ints(arena, model->demand_count, NEVER), *served_unhindered = NULL;
-    model->problem->find_served(arena, model, model->opens, served);
+    run->task->method->find_served(arena, model, model->opens, served);
     int short_stage = first_short_stage(arena, run, served);
 
     for (int demand = 0; demand < model->demand_count; demand++) {
@@ -38,16 +38,16 @@ bool run_can_serve(struct arena *arena, struct run *run)
             continue;
         if (!served_unhindered) {
             served_unhindered = new_ints(arena, model->demand_count, NEVER);
-            model->problem->find_served(arena, model, NEW(arena, int, model->object_count), served_unhindered);
+            run->task->method->find_served(arena, model, NEW(arena, int, model->object_count), served_unhindered);
         }
         const char *reason = model->problem->unreachable;
         if (served[demand] != NEVER)
             reason = arena_printf(arena, "what could serve it may not be built before level %d (earliest or committed)",
-                                  model->levels[served[demand]].number);
+                                  model->levels[served[demand]].level);
         else if (served_unhindered[demand] != NEVER)
             reason = "what could serve it has its earliest level after the last level";
         PUSH(arena, run->unserved,
-             (rollout_unserved){model_demand_id(model, demand), model->levels[stage].number, reason});
+             (rollout_unserved){model_demand_id(model, demand), model->levels[stage].level, reason});
     }
     run->infeasible = run->unserved.count > 0;
     if (run->infeasible && !run->message)

@@ -5,6 +5,9 @@
  * Strings read from an instance stay valid until it changes. Any number of threads may read an instance that none
  * changes.
  *
+ * Structs grow only at their end, and a new member that is zero means what the struct meant without it, so source code
+ * keeps working. A release that changes a layout raises ROLLOUT_ABI, which is the number in the library's soname.
+ *
  * SPDX-License-Identifier: GPL-3.0-or-later */
 #ifndef ROLLOUT_H
 #define ROLLOUT_H
@@ -20,7 +23,8 @@ extern "C" {
 #endif
 
 #define ROLLOUT_API __attribute__((visibility("default")))
-#define ROLLOUT_VERSION "1.0.0"
+#define ROLLOUT_VERSION "1.1.0"
+#define ROLLOUT_ABI 1
 
 /* An optional level that is absent. An absent double is NAN, an absent string NULL. */
 #define ROLLOUT_NO_LEVEL INT_MIN
@@ -53,6 +57,12 @@ typedef struct {
 /* Instances */
 
 typedef struct rollout_instance rollout_instance;
+
+/* A number that may be absent, as it is when all zero. */
+typedef struct {
+    bool is_given;
+    double value;
+} rollout_optional;
 
 typedef enum { ROLLOUT_NO_METRIC, ROLLOUT_GEO, ROLLOUT_PLANE, ROLLOUT_GRAPH, ROLLOUT_EXPLICIT } rollout_metric;
 
@@ -133,7 +143,7 @@ typedef struct {
 ROLLOUT_API rollout_network rollout_default_network(const char *problem);
 ROLLOUT_API rollout_site rollout_default_site(const char *id);
 ROLLOUT_API rollout_link rollout_default_link(const char *from, const char *to);
-ROLLOUT_API rollout_level rollout_default_level(int level);
+ROLLOUT_API rollout_level rollout_default_level(int number);
 ROLLOUT_API rollout_demand rollout_default_demand(const char *id, int level);
 
 ROLLOUT_API rollout_result rollout_instance_new(const rollout_network *network, rollout_instance **instance,
@@ -142,8 +152,9 @@ ROLLOUT_API rollout_result rollout_instance_copy(const rollout_instance *origina
                                                  rollout_error *error);
 ROLLOUT_API void rollout_instance_free(rollout_instance *instance);
 
-/* Adding an item again changes nothing; the same id with other values is an error. Levels come in any order, and
- * demand creates its level where that is new. */
+/* Adding an item again changes nothing; the same id with other values is an error. Only demand that comes again may
+ * bring a new name, or the place that it lacked. Levels come in any order, and demand creates its level where that is
+ * new. */
 ROLLOUT_API rollout_result rollout_add_site(rollout_instance *instance, const rollout_site *site, rollout_error *error);
 ROLLOUT_API rollout_result rollout_add_node(rollout_instance *instance, const rollout_node *node, rollout_error *error);
 ROLLOUT_API rollout_result rollout_add_link(rollout_instance *instance, const rollout_link *link, rollout_error *error);
@@ -175,6 +186,8 @@ ROLLOUT_API bool rollout_find_site(const rollout_instance *instance, const char 
 ROLLOUT_API bool rollout_find_node(const rollout_instance *instance, const char *id, rollout_node *node);
 ROLLOUT_API bool rollout_find_link(const rollout_instance *instance, const char *id, rollout_link *link);
 ROLLOUT_API bool rollout_find_demand(const rollout_instance *instance, const char *id, rollout_demand *demand);
+ROLLOUT_API bool rollout_find_demand_at(const rollout_instance *instance, const char *id, int level,
+                                        rollout_demand *demand);
 ROLLOUT_API bool rollout_find_level(const rollout_instance *instance, int number, rollout_level *level);
 
 /* Schedules */

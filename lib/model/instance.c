@@ -3,176 +3,97 @@
 
 #include <stdio.h>
 
-#include "engine/problem.h"
+#include "model/validate.h"
 
-/* The body of a public function that makes one call. */
-#define GUARDED(error, call)   \
-    struct trap trap;          \
-    if (TRAPPED(&trap, error)) \
-        return trap.kind;      \
-    (call);                    \
-    return trap_leave(&trap)
-
-static void copy_items(rollout_instance *copy, const rollout_instance *original)
+rollout_instance *instance_create(struct arena *arena, const struct problem *problem, const rollout_network *network)
 {
-    copy->symbols = id_table_copy(copy->arena, &original->symbols);
-    APPEND(copy->arena, copy->meanings, original->meanings.at, original->meanings.count);
-    APPEND(copy->arena, copy->sites, original->sites.at, original->sites.count);
-    APPEND(copy->arena, copy->nodes, original->nodes.at, original->nodes.count);
-    APPEND(copy->arena, copy->links, original->links.at, original->links.count);
-    APPEND(copy->arena, copy->mentions, original->mentions.at, original->mentions.count);
-    APPEND(copy->arena, copy->covers, original->covers.at, original->covers.count);
-    APPEND(copy->arena, copy->levels, original->levels.at, original->levels.count);
-}
-
-static rollout_instance *empty_instance(struct arena *arena, const rollout_network *network)
-{
+    validate_network(problem, network);
     rollout_instance *instance = NEW(arena, rollout_instance, 1);
-    instance->arena = arena;
-    instance->problem = problem_named(network->problem);
-    validate_network(instance->problem, network);
-    instance->network = *network;
-    instance->network.problem = instance->problem->name;
-    instance->network.root = arena_string(arena, network->root);
-    instance->network.source = arena_string(arena, network->source);
-    instance->network.sink = arena_string(arena, network->sink);
+    *instance = (rollout_instance){arena, problem, *network};
+    instance->network.problem = problem->name;
+    FOR_EACH_KEY (key, &network_keys) {
+        if (key_is_text(key))
+            MEMBER(const char *, &instance->network, key) =
+                arena_string(arena, MEMBER(const char *const, network, key));
+    }
     return instance;
 }
 
-static rollout_result create(const rollout_network *network, const rollout_instance *original,
-                             rollout_instance **instance, rollout_error *error)
+void instance_copy_items(rollout_instance *copy, const rollout_instance *original)
 {
-    struct arena *volatile arena = NULL;
-    struct trap trap;
-    if (TRAPPED(&trap, error)) {
-        arena_free(arena);
-        *instance = NULL;
-        return trap.kind;
-    }
-    arena = arena_new(NULL);
-    *instance = empty_instance(arena, network);
-    if (original)
-        copy_items(*instance, original);
-    return trap_leave(&trap);
+    copy->symbols.texts = id_table_copy(copy->arena, &original->symbols.texts);
+    APPEND(copy->arena, copy->symbols.lists, original->symbols.lists.at, original->symbols.lists.count);
+    APPEND(copy->arena, copy->by_id, original->by_id.at, original->by_id.count);
+    APPEND(copy->arena, copy->sites, original->sites.at, original->sites.count);
+    APPEND(copy->arena, copy->nodes, original->nodes.at, original->nodes.count);
+    APPEND(copy->arena, copy->links, original->links.at, original->links.count);
+    APPEND(copy->arena, copy->demand, original->demand.at, original->demand.count);
+    APPEND(copy->arena, copy->levels, original->levels.at, original->levels.count);
 }
 
-rollout_result rollout_instance_new(const rollout_network *network, rollout_instance **instance, rollout_error *error)
+static void store(rollout_instance *instance, const struct record_type *type, const void *item, void *record)
 {
-    return create(network, NULL, instance, error);
+    record_store(instance->arena, &instance->symbols, type, item, record);
+    while (instance->by_id.count < id_count(&instance->symbols.texts))
+        PUSH(instance->arena, instance->by_id, (struct id_index){NONE, NONE, NONE, NONE});
 }
 
-rollout_result rollout_instance_copy(const rollout_instance *original, rollout_instance **copy, rollout_error *error)
+static _Noreturn void refuse_twin(const rollout_instance *instance, const struct record_type *type, int id)
 {
-    return create(&original->network, original, copy, error);
+    refuse("id", "there is already a %s \"%s\", with other values; give each %s its own id", type->table->noun,
+           symbol_text(instance, id), type->table->noun);
 }
 
-void rollout_instance_free(rollout_instance *instance)
-{
-    if (instance)
-        arena_free(instance->arena);
-}
-
-static int intern(rollout_instance *instance, const char *text)
-{
-    if (!text)
-        return NONE;
-    RESERVE(instance->arena, instance->meanings, instance->meanings.count + 1);
-    int symbol = id_intern(instance->arena, &instance->symbols, text);
-    if (symbol == instance->meanings.count)
-        PUSH(instance->arena, instance->meanings, (struct meaning){NONE, NONE, NONE, NONE});
-    return symbol;
-}
-
-static bool same_number(double a, double b)
-{
-    return a == b || (isnan(a) && isnan(b));
-}
-
-static bool same_place(rollout_place a, rollout_place b)
-{
-    return a.metric == b.metric && (a.metric == ROLLOUT_NO_METRIC || (a.x == b.x && a.y == b.y));
-}
-
-static bool same_terms(rollout_terms a, rollout_terms b)
-{
-    return a.cost == b.cost && a.opex == b.opex && a.built == b.built && a.committed == b.committed &&
-           a.earliest == b.earliest;
-}
-
-static bool same_site(const rollout_instance *instance, const struct site *a, const struct site *b)
-{
-    const int *covers = instance->covers.at;
-    for (int i = 0; i < MIN(a->cover_count, b->cover_count); i++) {
-        if (covers[a->first_cover + i] != covers[b->first_cover + i])
-            return false;
-    }
-    return a->name == b->name && same_place(a->place, b->place) && same_number(a->radius, b->radius) &&
-           same_terms(a->terms, b->terms) && a->cover_count == b->cover_count;
-}
-
-static _Noreturn void refuse_twin(const rollout_instance *instance, const char *kind, int id)
-{
-    refuse("id", "there is already a %s \"%s\", with other values; give each %s its own id", kind,
-           symbol_text(instance, id), kind);
-}
-
-static void add_site(rollout_instance *instance, const rollout_site *given)
+void instance_add_site(rollout_instance *instance, const rollout_site *given)
 {
     validate_site(instance, given);
-    struct site site = {.id = intern(instance, given->id),
-                        .place = given->place,
-                        .radius = given->radius,
-                        .terms = given->terms,
-                        .first_cover = instance->covers.count};
-    site.name = intern(instance, given->name);
-    RESERVE(instance->arena, instance->covers, (size_t)site.first_cover + given->cover_count);
-    for (; site.cover_count < (int)given->cover_count; site.cover_count++)
-        instance->covers.at[site.first_cover + site.cover_count] = intern(instance, given->covers[site.cover_count]);
-
-    int *known = &instance->meanings.at[site.id].site;
+    struct site site;
+    int listed = instance->symbols.lists.count;
+    store(instance, &site_record, given, &site);
+    int *known = &instance->by_id.at[site.id].site;
     if (*known == NONE) {
         PUSH(instance->arena, instance->sites, site);
-        instance->covers.count += site.cover_count;
         *known = instance->sites.count - 1;
-    } else if (!same_site(instance, &instance->sites.at[*known], &site)) {
-        refuse_twin(instance, "site", site.id);
+        return;
     }
+    bool differs = record_difference(&instance->symbols, &site_record, &instance->sites.at[*known], &site);
+    instance->symbols.lists.count = listed;
+    if (differs)
+        refuse_twin(instance, &site_record, site.id);
 }
 
-static void add_node(rollout_instance *instance, const rollout_node *given)
+void instance_add_node(rollout_instance *instance, const rollout_node *given)
 {
-    validate_node(given);
-    struct node node = {.id = intern(instance, given->id), .place = given->place};
-    node.name = intern(instance, given->name);
-    int *known = &instance->meanings.at[node.id].node;
+    validate_keys(instance->problem, &node_keys, given);
+    struct node node;
+    store(instance, &node_record, given, &node);
+    int *known = &instance->by_id.at[node.id].node;
     if (*known == NONE) {
         PUSH(instance->arena, instance->nodes, node);
         *known = instance->nodes.count - 1;
-        return;
+    } else if (record_difference(&instance->symbols, &node_record, &instance->nodes.at[*known], &node)) {
+        refuse_twin(instance, &node_record, node.id);
     }
-    const struct node *twin = &instance->nodes.at[*known];
-    if (twin->name != node.name || !same_place(twin->place, node.place))
-        refuse_twin(instance, "node", node.id);
 }
 
-static void add_link(rollout_instance *instance, const rollout_link *given)
+void instance_add_link(rollout_instance *instance, const rollout_link *given)
 {
     validate_link(instance, given);
-    char position[16] = "";
-    if (!given->id)
+    char position[16];
+    rollout_link named = *given;
+    if (!given->id) {
         snprintf(position, sizeof position, "%d", instance->links.count + 1);
-    struct link link = {.id = intern(instance, given->id ? given->id : position), .terms = given->terms};
-    link.from = intern(instance, given->from);
-    link.to = intern(instance, given->to);
-    int *known = &instance->meanings.at[link.id].link;
+        named.id = position;
+    }
+    struct link link;
+    store(instance, &link_record, &named, &link);
+    int *known = &instance->by_id.at[link.id].link;
     if (*known == NONE) {
         PUSH(instance->arena, instance->links, link);
         *known = instance->links.count - 1;
-        return;
+    } else if (!given->id || record_difference(&instance->symbols, &link_record, &instance->links.at[*known], &link)) {
+        refuse_twin(instance, &link_record, link.id);
     }
-    const struct link *twin = &instance->links.at[*known];
-    if (!given->id || twin->from != link.from || twin->to != link.to || !same_terms(twin->terms, link.terms))
-        refuse_twin(instance, "link", link.id);
 }
 
 static struct level *level_numbered(rollout_instance *instance, int number)
@@ -181,146 +102,117 @@ static struct level *level_numbered(rollout_instance *instance, int number)
     if (level_index(instance, number) == NONE) {
         if (instance->levels.count == ROLLOUT_MAX_LEVELS)
             fail(ROLLOUT_TOO_LARGE, "an instance has at most %d levels", ROLLOUT_MAX_LEVELS);
-        PUSH(instance->arena, instance->levels, (struct level){number, NONE, 1, NAN, NAN, 0, 0});
+        rollout_level usual = {0};
+        struct level level = {0};
+        keys_set_defaults(&level_keys, &usual);
+        usual.level = number;
+        store(instance, &level_record, &usual, &level);
+        PUSH(instance->arena, instance->levels, level);
         for (int i = instance->levels.count - 1; i > position; i--)
             SWAP(struct level, instance->levels.at[i], instance->levels.at[i - 1]);
     }
     return &instance->levels.at[position];
 }
 
-static void set_level(rollout_instance *instance, const rollout_level *given)
+void instance_set_level(rollout_instance *instance, const rollout_level *given)
 {
     validate_level(instance, given);
-    int label = intern(instance, given->label);
-    struct level *level = level_numbered(instance, given->level);
-    level->label = label;
-    level->weight = given->weight;
-    level->budget = given->budget;
-    level->coverage = given->coverage;
+    store(instance, &level_record, given, level_numbered(instance, given->level));
 }
 
-/* Whether the level names this item already. Refuses a mention that contradicts another. */
-static bool is_repeat(const rollout_instance *instance, const struct mention *mention)
+/* An id names one place, so an entry without one takes it from any other. */
+static rollout_place agreed_place(const rollout_instance *instance, const rollout_demand *given, int last_entry)
 {
-    const char *id = symbol_text(instance, mention->id);
-    for (int at = mention->previous; at != NONE; at = instance->mentions.at[at].previous) {
-        const struct mention *other = &instance->mentions.at[at];
-        if (!mention_counts(instance, at))
+    for (int at = last_entry; at != NONE; at = instance->demand.at[at].previous) {
+        const struct demand *other = &instance->demand.at[at];
+        if (other->place.metric == ROLLOUT_NO_METRIC || !entry_is_live(instance, at))
             continue;
-        if (other->place.metric != ROLLOUT_NO_METRIC && !same_place(other->place, mention->place))
-            refuse("id", "\"%s\" is already at %.10g, %.10g in level %d; an id names one place", id, other->place.x,
-                   other->place.y, other->level);
-        if (other->level != mention->level)
-            continue;
-        if (other->weight != mention->weight || !same_number(other->penalty, mention->penalty))
-            refuse("id", "level %d already has \"%s\", with another weight or penalty", other->level, id);
-        return true;
+        if (given->place.metric != ROLLOUT_NO_METRIC && !same_place(other->place, given->place))
+            refuse("id", "\"%s\" is already at %.10g, %.10g in level %d; an id names one place", given->id,
+                   other->place.x, other->place.y, other->level);
+        return other->place;
     }
-    return false;
+    return given->place;
 }
 
-static void add_demand(rollout_instance *instance, const rollout_demand *given)
+static void repeat_entry(rollout_instance *instance, int index, const struct demand *repeat, bool gives_place)
 {
-    /* A later mention may be a bare id. */
-    rollout_demand demand = *given, known;
-    if (demand.id && demand.place.metric == ROLLOUT_NO_METRIC && rollout_find_demand(instance, demand.id, &known))
-        demand.place = known.place;
+    struct demand *entry = &instance->demand.at[index], updated = *entry;
+    updated.name = repeat->name == NONE ? entry->name : repeat->name;
+    updated.place = gives_place ? repeat->place : entry->place;
+    struct demand expected = *repeat;
+    expected.name = updated.name;
+    expected.place = updated.place;
+    const struct key *other = record_difference(&instance->symbols, &demand_record, &updated, &expected);
+    if (other)
+        refuse("id", "level %d already has \"%s\", with another %s", entry->level, symbol_text(instance, entry->id),
+               other->name);
+    if (index < instance->mark.demand && record_difference(&instance->symbols, &demand_record, entry, &updated))
+        PUSH(instance->arena, instance->mark.overwritten, (struct overwritten){index, *entry});
+    *entry = updated;
+}
+
+void instance_add_demand(rollout_instance *instance, const rollout_demand *given)
+{
+    rollout_demand demand = *given;
+    int last_entry = given->id ? find_id(instance, given->id).last_entry : NONE;
+    demand.place = agreed_place(instance, given, last_entry);
     validate_demand(instance, &demand);
-
-    struct mention mention = {.id = intern(instance, demand.id),
-                              .level = demand.level,
-                              .place = demand.place,
-                              .weight = demand.weight,
-                              .penalty = demand.penalty};
-    mention.name = intern(instance, demand.name);
-    mention.previous = instance->meanings.at[mention.id].last_mention;
-    if (is_repeat(instance, &mention))
+    struct demand entry = {.level = demand.level, .previous = last_entry};
+    store(instance, &demand_record, &demand, &entry);
+    int known = entry_at_level(instance, last_entry, demand.level);
+    if (known != NONE) {
+        repeat_entry(instance, known, &entry, given->place.metric != ROLLOUT_NO_METRIC);
         return;
-    RESERVE(instance->arena, instance->mentions, instance->mentions.count + 1);
+    }
+    RESERVE(instance->arena, instance->demand, instance->demand.count + 1);
     level_numbered(instance, demand.level)->demand_count++;
-    instance->meanings.at[mention.id].last_mention = instance->mentions.count;
-    PUSH(instance->arena, instance->mentions, mention);
+    instance->by_id.at[entry.id].last_entry = instance->demand.count;
+    PUSH(instance->arena, instance->demand, entry);
 }
 
-static void set_discount_rate(rollout_instance *instance, double rate)
-{
-    validate_discount_rate(rate);
-    instance->network.discount_rate = rate;
-}
-
-static void mark(rollout_instance *instance)
-{
-    RESERVE(instance->arena, instance->mark.levels, instance->levels.count + 1);
-    instance->mark.levels.count = 0;
-    APPEND(instance->arena, instance->mark.levels, instance->levels.at, instance->levels.count);
-    instance->mark.symbols = instance->meanings.count;
-    instance->mark.sites = instance->sites.count;
-    instance->mark.nodes = instance->nodes.count;
-    instance->mark.links = instance->links.count;
-    instance->mark.mentions = instance->mentions.count;
-    instance->mark.covers = instance->covers.count;
-}
-
-rollout_result rollout_add_site(rollout_instance *instance, const rollout_site *site, rollout_error *error)
-{
-    GUARDED(error, add_site(instance, site));
-}
-
-rollout_result rollout_add_node(rollout_instance *instance, const rollout_node *node, rollout_error *error)
-{
-    GUARDED(error, add_node(instance, node));
-}
-
-rollout_result rollout_add_link(rollout_instance *instance, const rollout_link *link, rollout_error *error)
-{
-    GUARDED(error, add_link(instance, link));
-}
-
-rollout_result rollout_add_demand(rollout_instance *instance, const rollout_demand *demand, rollout_error *error)
-{
-    GUARDED(error, add_demand(instance, demand));
-}
-
-rollout_result rollout_set_level(rollout_instance *instance, const rollout_level *level, rollout_error *error)
-{
-    GUARDED(error, set_level(instance, level));
-}
-
-rollout_result rollout_set_discount_rate(rollout_instance *instance, double rate, rollout_error *error)
-{
-    GUARDED(error, set_discount_rate(instance, rate));
-}
-
-rollout_result rollout_mark(rollout_instance *instance, rollout_error *error)
-{
-    GUARDED(error, mark(instance));
-}
-
-void rollout_clear_demand(rollout_instance *instance, int level)
+void instance_clear_demand(rollout_instance *instance, int level)
 {
     int index = level_index(instance, level);
     if (index != NONE) {
-        instance->levels.at[index].cleared_before = instance->mentions.count;
+        instance->levels.at[index].cleared_before = instance->demand.count;
         instance->levels.at[index].demand_count = 0;
     }
 }
 
-void rollout_revert(rollout_instance *instance)
+void instance_mark(rollout_instance *instance)
 {
-    struct meaning *meanings = instance->meanings.at;
+    RESERVE(instance->arena, instance->mark.levels, instance->levels.count + 1);
+    instance->mark.levels.count = instance->mark.overwritten.count = 0;
+    APPEND(instance->arena, instance->mark.levels, instance->levels.at, instance->levels.count);
+    instance->mark.symbols = instance->by_id.count;
+    instance->mark.lists = instance->symbols.lists.count;
+    instance->mark.sites = instance->sites.count;
+    instance->mark.nodes = instance->nodes.count;
+    instance->mark.links = instance->links.count;
+    instance->mark.demand = instance->demand.count;
+}
+
+void instance_revert(rollout_instance *instance)
+{
+    struct id_index *by_id = instance->by_id.at;
     while (instance->sites.count > instance->mark.sites)
-        meanings[POP(instance->sites).id].site = NONE;
+        by_id[POP(instance->sites).id].site = NONE;
     while (instance->nodes.count > instance->mark.nodes)
-        meanings[POP(instance->nodes).id].node = NONE;
+        by_id[POP(instance->nodes).id].node = NONE;
     while (instance->links.count > instance->mark.links)
-        meanings[POP(instance->links).id].link = NONE;
-    while (instance->mentions.count > instance->mark.mentions) {
-        struct mention mention = POP(instance->mentions);
-        meanings[mention.id].last_mention = mention.previous;
+        by_id[POP(instance->links).id].link = NONE;
+    while (instance->demand.count > instance->mark.demand) {
+        struct demand entry = POP(instance->demand);
+        by_id[entry.id].last_entry = entry.previous;
     }
-    instance->covers.count = instance->mark.covers;
-    instance->meanings.count = instance->mark.symbols;
-    id_truncate(&instance->symbols, instance->mark.symbols);
+    while (instance->mark.overwritten.count > 0) {
+        struct overwritten old = POP(instance->mark.overwritten);
+        instance->demand.at[old.index] = old.entry;
+    }
+    instance->symbols.lists.count = instance->mark.lists;
+    instance->by_id.count = instance->mark.symbols;
+    id_truncate(&instance->symbols.texts, instance->mark.symbols);
     instance->levels.count = instance->mark.levels.count;
     for (int i = 0; i < instance->levels.count; i++)
         instance->levels.at[i] = instance->mark.levels.at[i];

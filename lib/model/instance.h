@@ -1,45 +1,18 @@
-/* How an instance is stored: arrays that only grow, with every string as a symbol. That makes a copy a few memcpy
- * calls, and a revert a truncation. */
+/* How an instance is stored: arrays of records that only grow, which makes a revert little more than a truncation. */
 #pragma once
 
-#include "base/id_table.h"
+#include "model/problem.h"
+#include "model/records.h"
 
-struct site {
-    int id, name;
-    rollout_place place;
-    double radius;
-    rollout_terms terms;
-    int first_cover, cover_count;
+/* The items that have a symbol as their id, or NONE. */
+struct id_index {
+    int site, node, link, last_entry;
 };
 
-struct node {
-    int id, name;
-    rollout_place place;
-};
-
-struct link {
-    int id, from, to;
-    rollout_terms terms;
-};
-
-/* One naming of a demand item at one level. */
-struct mention {
-    int id, name, level;
-    int previous; /* the id's mention before this one */
-    rollout_place place;
-    double weight, penalty;
-};
-
-struct level {
-    int number, label;
-    double weight, budget, coverage;
-    int demand_count;
-    int cleared_before; /* its mentions below this index no longer count */
-};
-
-/* What a symbol is the id of. */
-struct meaning {
-    int site, node, link, last_mention;
+/* An entry as it was before it took a new name or place. */
+struct overwritten {
+    int index;
+    struct demand entry;
 };
 
 typedef VEC(struct level) level_vec;
@@ -48,40 +21,58 @@ struct rollout_instance {
     struct arena *arena;
     const struct problem *problem;
     rollout_network network;
-    struct id_table symbols;
-    VEC(struct meaning) meanings;
+    struct symbols symbols;
+    VEC(struct id_index) by_id; /* by symbol */
     VEC(struct site) sites;
     VEC(struct node) nodes;
     VEC(struct link) links;
-    VEC(struct mention) mentions;
-    int_vec covers;
+    VEC(struct demand) demand;
     level_vec levels; /* rising */
     struct {
-        int symbols, sites, nodes, links, mentions, covers;
+        int symbols, lists, sites, nodes, links, demand;
         level_vec levels;
+        VEC(struct overwritten) overwritten;
     } mark;
 };
 
+/* These do the work of the public functions of like names, and fail by unwinding. */
+rollout_instance *instance_create(struct arena *arena, const struct problem *problem, const rollout_network *network);
+void instance_copy_items(rollout_instance *copy, const rollout_instance *original);
+void instance_add_site(rollout_instance *instance, const rollout_site *given);
+void instance_add_node(rollout_instance *instance, const rollout_node *given);
+void instance_add_link(rollout_instance *instance, const rollout_link *given);
+void instance_add_demand(rollout_instance *instance, const rollout_demand *given);
+void instance_set_level(rollout_instance *instance, const rollout_level *given);
+void instance_clear_demand(rollout_instance *instance, int level);
+void instance_mark(rollout_instance *instance);
+void instance_revert(rollout_instance *instance);
+
 static inline const char *symbol_text(const rollout_instance *instance, int symbol)
 {
-    return id_text(&instance->symbols, symbol);
+    return id_text(&instance->symbols.texts, symbol);
+}
+
+/* NONE where no item has this text as its id or among its values. */
+static inline int find_symbol(const rollout_instance *instance, const char *text)
+{
+    int symbol = id_find(&instance->symbols.texts, text);
+    return symbol < instance->by_id.count ? symbol : NONE;
+}
+
+static inline struct id_index find_id(const rollout_instance *instance, const char *id)
+{
+    int symbol = find_symbol(instance, id);
+    return symbol == NONE ? (struct id_index){NONE, NONE, NONE, NONE} : instance->by_id.at[symbol];
 }
 
 /* The position of the first level at or after `number`. */
 int level_position(const rollout_instance *instance, int number);
 /* The position of exactly that level, or NONE. */
 int level_index(const rollout_instance *instance, int number);
-bool mention_counts(const rollout_instance *instance, int mention);
-/* The id's mention at its earliest level, or NONE. */
-int first_mention(const rollout_instance *instance, int symbol);
+/* False once its level has been cleared. */
+bool entry_is_live(const rollout_instance *instance, int entry);
+/* Of the live entries from `last_entry` back, the one at the earliest level, and the one at this level; or NONE. */
+int first_entry(const rollout_instance *instance, int last_entry);
+int entry_at_level(const rollout_instance *instance, int last_entry, int level);
 /* Whether the demand points stand in for sites. */
 bool sites_are_implied(const rollout_instance *instance);
-
-/* Each refuses what is wrong with one item on its own. */
-void validate_network(const struct problem *problem, const rollout_network *network);
-void validate_discount_rate(double rate);
-void validate_site(const rollout_instance *instance, const rollout_site *site);
-void validate_node(const rollout_node *node);
-void validate_link(const rollout_instance *instance, const rollout_link *link);
-void validate_level(const rollout_instance *instance, const rollout_level *level);
-void validate_demand(const rollout_instance *instance, const rollout_demand *demand);

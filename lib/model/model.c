@@ -1,22 +1,21 @@
 #include "model/model.h"
 
-#include "engine/problem.h"
-
 static void number_demand(struct arena *arena, struct model *model)
 {
     const rollout_instance *instance = model->instance;
-    int *stage_of = NEW(arena, int, instance->mentions.count);
-    for (int i = 0; i < instance->mentions.count; i++) {
-        const struct mention *mention = &instance->mentions.at[i];
-        stage_of[i] = first_mention(instance, mention->id) == i ? level_position(instance, mention->level) : NONE;
+    int *stage_of = NEW(arena, int, instance->demand.count);
+    for (int i = 0; i < instance->demand.count; i++) {
+        const struct demand *entry = &instance->demand.at[i];
+        bool is_first = first_entry(instance, instance->by_id.at[entry->id].last_entry) == i;
+        stage_of[i] = is_first ? level_position(instance, entry->level) : NONE;
     }
-    struct lists by_stage = lists_group(arena, stage_of, instance->mentions.count, model->stage_count);
+    struct lists by_stage = lists_group(arena, stage_of, instance->demand.count, model->stage_count);
     model->demand_count = lists_size(&by_stage);
-    model->demand = NEW(arena, struct mention, model->demand_count);
+    model->demand = NEW(arena, struct demand, model->demand_count);
     model->due = NEW(arena, int, model->demand_count);
-    model->demand_of_symbol = new_ints(arena, instance->meanings.count, NONE);
+    model->demand_of_symbol = new_ints(arena, instance->by_id.count, NONE);
     for (int demand = 0; demand < model->demand_count; demand++) {
-        model->demand[demand] = instance->mentions.at[by_stage.item[demand]];
+        model->demand[demand] = instance->demand.at[by_stage.item[demand]];
         model->due[demand] = stage_of[by_stage.item[demand]];
         model->demand_of_symbol[model->demand[demand].id] = demand;
     }
@@ -42,14 +41,20 @@ static const struct site *implied_sites(struct arena *arena, const struct model 
     if (isnan(model->instance->network.radius))
         refuse("network.radius", "the network needs a \"radius\"");
     struct site *sites = NEW(arena, struct site, model->demand_count);
+    rollout_site usual = {0};
+    struct site site;
+    keys_set_defaults(&site_keys, &usual);
+    record_store(arena, &(struct symbols){0}, &site_record, &usual, &site);
     for (int i = 0; i < model->demand_count; i++) {
-        sites[i] = (struct site){.id = model->demand[i].id,
-                                 .place = model->demand[i].place,
-                                 .radius = NAN,
-                                 .terms = rollout_default_site(NULL).terms};
+        sites[i] = site;
+        sites[i].id = model->demand[i].id;
+        sites[i].place = model->demand[i].place;
     }
     return sites;
 }
+
+#define TERMS_OF(record) \
+    (&(rollout_terms){(record).cost, (record).opex, (record).built, (record).committed, (record).earliest})
 
 static void apply_terms(struct model *model, int object, const rollout_terms *terms)
 {
@@ -82,7 +87,7 @@ static void number_objects(struct arena *arena, struct model *model)
     }
     model->object_count = count;
     model->object_symbol = NEW(arena, int, count);
-    model->object_of_symbol = new_ints(arena, instance->meanings.count, NONE);
+    model->object_of_symbol = new_ints(arena, instance->by_id.count, NONE);
     model->cost = NEW(arena, double, count);
     model->opex = NEW(arena, double, count);
     model->opens = NEW(arena, int, count);
@@ -91,7 +96,8 @@ static void number_objects(struct arena *arena, struct model *model)
     for (int object = 0; object < count; object++) {
         model->object_symbol[object] = builds_sites ? model->sites[object].id : instance->links.at[object].id;
         model->object_of_symbol[model->object_symbol[object]] = object;
-        apply_terms(model, object, builds_sites ? &model->sites[object].terms : &instance->links.at[object].terms);
+        apply_terms(model, object,
+                    builds_sites ? TERMS_OF(model->sites[object]) : TERMS_OF(instance->links.at[object]));
     }
 }
 
@@ -106,7 +112,7 @@ static int named_node(const struct model *model, const char *path, const char *i
 {
     if (!id)
         return NONE;
-    int symbol = id_find(&model->instance->symbols, id);
+    int symbol = find_symbol(model->instance, id);
     if (symbol == NONE || model->node_of_symbol[symbol] == NONE)
         refuse(path, "the %s \"%s\" is not a node of the network", strchr(path, '.') + 1, id);
     return model->node_of_symbol[symbol];
@@ -115,7 +121,7 @@ static int named_node(const struct model *model, const char *path, const char *i
 static void number_nodes(struct arena *arena, struct model *model)
 {
     const rollout_instance *instance = model->instance;
-    model->node_of_symbol = new_ints(arena, instance->meanings.count, NONE);
+    model->node_of_symbol = new_ints(arena, instance->by_id.count, NONE);
     model->link_count = instance->links.count;
     model->end = NEW(arena, int, 2 * model->link_count);
     for (int link = 0; link < model->link_count; link++) {
@@ -137,7 +143,7 @@ static void number_nodes(struct arena *arena, struct model *model)
     model->root = named_node(model, "network.root", instance->network.root);
     model->source = named_node(model, "network.source", instance->network.source);
     model->sink = named_node(model, "network.sink", instance->network.sink);
-    if (model->problem->has_root && model->root == NONE && model->demand_count > 0)
+    if (problem_is(model->problem, IN_FIBRE) && model->root == NONE && model->demand_count > 0)
         model->root = model_demand_node(model, 0);
 }
 
@@ -167,14 +173,14 @@ void model_check_objective(const struct model *model, rollout_objective objectiv
 
 int model_find_object(const struct model *model, const char *id)
 {
-    int symbol = id_find(&model->instance->symbols, id);
+    int symbol = find_symbol(model->instance, id);
     return symbol == NONE ? NONE : model->object_of_symbol[symbol];
 }
 
 static void freeze(struct model *model, const char *id, int level)
 {
     int object = model_find_object(model, id), stage = level_index(model->instance, level);
-    if (!model->problem->takes_constraints)
+    if (!problem_is(model->problem, IN_ROLLOUTS))
         refuse("freeze_through", "freezing does not apply to the problem %s", model->problem->name);
     if (object == NONE)
         refuse("freeze_through", "the frozen level %d builds \"%s\", which the network does not have", level, id);

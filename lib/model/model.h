@@ -24,7 +24,7 @@ struct model {
     bool *built;
 
     int demand_count; /* each id once, in rising order of stage */
-    struct mention *demand;
+    struct demand *demand;
     int *demand_of_symbol;
     int *due;      /* the stage from which it counts */
     int *required; /* the stage from which it must be served, or NEVER */

@@ -1,7 +1,5 @@
 #include "model/verify.h"
 
-#include "engine/problem.h"
-
 #define WRONG(...) fail(ROLLOUT_WRONG_SCHEDULE, __VA_ARGS__)
 
 struct audit {
@@ -21,8 +19,8 @@ static void read_plan(const struct audit *audit)
     const struct model *model = audit->model;
     for (int stage = 0; stage < model->stage_count; stage++) {
         const rollout_step *step = &audit->schedule->levels[stage];
-        if (step->level != model->levels[stage].number)
-            WRONG("the schedule has level %d where the instance has %d", step->level, model->levels[stage].number);
+        if (step->level != model->levels[stage].level)
+            WRONG("the schedule has level %d where the instance has %d", step->level, model->levels[stage].level);
         for (size_t i = 0; i < step->build_count; i++) {
             int object = model_find_object(model, step->build[i]);
             if (object == NONE)
@@ -39,7 +37,7 @@ static void read_plan(const struct audit *audit)
             audit->plan[object] = 0;
         if (audit->plan[object] > model->fixed[object])
             WRONG("\"%s\" is committed for level %d but not built then", model_object_id(model, object),
-                  model->levels[model->fixed[object]].number);
+                  model->levels[model->fixed[object]].level);
     }
 }
 
@@ -50,33 +48,33 @@ static double check_service(const struct audit *audit, const int *served, int st
     const struct level *level = &model->levels[stage];
     double whole = 0, missed = 0, penalties = 0;
     for (int demand = 0; demand < model->demand_count && model->due[demand] <= stage; demand++) {
-        const struct mention *item = &model->demand[demand];
+        const struct demand *item = &model->demand[demand];
         whole += item->weight;
         if (served[demand] <= stage)
             continue;
         if (isnan(level->coverage) && isnan(item->penalty))
-            WRONG("\"%s\" is not served at level %d", model_demand_id(model, demand), level->number);
+            WRONG("\"%s\" is not served at level %d", model_demand_id(model, demand), level->level);
         missed += item->weight;
         penalties += isnan(item->penalty) ? 0 : item->penalty;
     }
     if (whole - missed < level->coverage * whole * (1 - 1e-9))
-        WRONG("level %d serves a share of %.6g, short of %.6g", level->number, 1 - missed / whole, level->coverage);
+        WRONG("level %d serves a share of %.6g, short of %.6g", level->level, 1 - missed / whole, level->coverage);
     double stated = audit->schedule->levels[stage].served_share;
     if (!isnan(stated) && whole > 0 && !agrees(stated, 1 - missed / whole))
-        WRONG("level %d states a served share of %.6g but has %.6g", level->number, stated, 1 - missed / whole);
+        WRONG("level %d states a served share of %.6g but has %.6g", level->level, stated, 1 - missed / whole);
     return penalties;
 }
 
 static double discount(const struct model *model, int year)
 {
-    return pow(1 + model->instance->network.discount_rate, (double)model->levels[0].number - year);
+    return pow(1 + model->instance->network.discount_rate, (double)model->levels[0].level - year);
 }
 
 /* What 1 a year is worth from this stage up to the next, or in the last year. */
 static double annuity(const struct model *model, int stage)
 {
-    int year = model->levels[stage].number;
-    int next = stage + 1 < model->stage_count ? model->levels[stage + 1].number : year + 1;
+    int year = model->levels[stage].level;
+    int next = stage + 1 < model->stage_count ? model->levels[stage + 1].level : year + 1;
     double rate = model->instance->network.discount_rate, years = (double)next - year;
     return discount(model, year) * (rate > 0 ? -expm1(-years * log1p(rate)) * (1 + rate) / rate : years);
 }
@@ -111,7 +109,7 @@ static double true_value(const struct audit *audit, const int *served)
         if (objective == ROLLOUT_RATIO)
             value = fmax(value, level_ratio(step, total));
         else if (objective == ROLLOUT_NPV)
-            value += (spent + penalties) * discount(model, level->number) + opex * annuity(model, stage);
+            value += (spent + penalties) * discount(model, level->level) + opex * annuity(model, stage);
         else
             value += (total + penalties) * level->weight;
     }
@@ -144,18 +142,4 @@ void verify_schedule(struct arena *arena, const struct model *model, const rollo
         WRONG("the status is optimal, but the lower bound does not meet the value");
     if (value > 0 && fabs(schedule->gap - (value - schedule->lower_bound) / value) > 1e-4)
         WRONG("the gap is stated as %.6g, which the value and the lower bound do not give", schedule->gap);
-}
-
-rollout_result rollout_check(const rollout_instance *instance, const rollout_schedule *schedule, rollout_error *error)
-{
-    struct arena *volatile arena = NULL;
-    struct trap trap;
-    if (TRAPPED(&trap, error)) {
-        arena_free(arena);
-        return trap.kind;
-    }
-    arena = arena_new(NULL);
-    verify_schedule(arena, model_new(arena, instance), schedule);
-    arena_free(arena);
-    return trap_leave(&trap);
 }

@@ -15,17 +15,17 @@ static bool has_plan(const struct run *run)
     return isfinite(run->task->value);
 }
 
-static void blame(struct arena *arena, struct run *run, int stage, double excess)
+static void report_overrun(struct arena *arena, struct run *run, int stage, double excess)
 {
     const struct level *level = &run->model->levels[stage];
-    PUSH(arena, run->over_budget, (rollout_overrun){level->number, level->budget, excess});
+    PUSH(arena, run->over_budget, (rollout_overrun){level->level, level->budget, excess});
 }
 
-static void blame_jointly(struct arena *arena, struct run *run, const double *budget, double excess)
+static void report_conflict(struct arena *arena, struct run *run, const double *budget, double excess)
 {
     for (int stage = 0; stage < run->model->stage_count; stage++) {
         if (isfinite(budget[stage]))
-            blame(arena, run, stage, excess);
+            report_overrun(arena, run, stage, excess);
     }
     run->infeasible = true;
     run->message = "no schedule fits these levels' budgets together: every schedule is over at least one of them, by "
@@ -37,7 +37,7 @@ void explain_nearest_miss(struct arena *arena, struct run *run)
     const struct task *task = run->task;
     for (int stage = 0; stage < task->stage_count; stage++) {
         if (task->miss_totals[stage] > task->budget[stage])
-            blame(arena, run, stage, task->miss_totals[stage] - run->model->levels[stage].budget);
+            report_overrun(arena, run, stage, task->miss_totals[stage] - run->model->levels[stage].budget);
     }
     if (run->over_budget.count > 0)
         run->message =
@@ -55,7 +55,7 @@ static void test_stages_alone(struct worker *worker, struct run *run, const doub
             continue;
         solve_standalone_stage(worker, run, stage, worker_share(worker, deadline, 1.0 / (count - stage)));
         if (run->standalone_bound[stage] > run->task->budget[stage] * MARGIN) {
-            blame(worker->arena, run, stage, run->standalone_bound[stage] - run->model->levels[stage].budget);
+            report_overrun(worker->arena, run, stage, run->standalone_bound[stage] - run->model->levels[stage].budget);
             run->infeasible = true;
             run->message =
                 "each of these levels, even planned on its own, is over its budget by at least the excess shown";
@@ -63,7 +63,7 @@ static void test_stages_alone(struct worker *worker, struct run *run, const doub
     }
 }
 
-/* Where GLPK finds that nothing fits, narrows the blame to budgets that cannot be spared from the conflict. */
+/* Where GLPK finds that nothing fits, narrows the report to budgets that cannot be spared from the conflict. */
 static void close_exactly(struct worker *worker, struct run *run, double deadline)
 {
     struct task *task = run->task;
@@ -83,7 +83,7 @@ static void close_exactly(struct worker *worker, struct run *run, double deadlin
         else
             budget[stage] = kept;
     }
-    blame_jointly(worker->arena, run, budget, excess);
+    report_conflict(worker->arena, run, budget, excess);
 }
 
 static double weighted_sum(const struct balance *balance, const double *amounts)
@@ -103,8 +103,8 @@ static void find_first_fit(struct worker *worker, struct run *run, struct balanc
         balance_round(worker, balance, balance->multiplier, 0, deadline);
         double allowed = weighted_sum(balance, run->task->budget);
         if (balance->bound > allowed * MARGIN) {
-            blame_jointly(worker->arena, run, run->task->budget,
-                          (balance->bound - allowed) / weighted_sum(balance, ones));
+            report_conflict(worker->arena, run, run->task->budget,
+                            (balance->bound - allowed) / weighted_sum(balance, ones));
             return;
         }
         balance_adjust(balance);

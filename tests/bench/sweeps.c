@@ -1,7 +1,8 @@
 /* Times each kernel alone, plain and with vector instructions, on data of the size of a region. Prints a table. */
 #include <stdio.h>
 
-#include "engine/worker.h"
+#include "base/clock.h"
+#include "runtime/worker.h"
 
 enum { ITEMS = 2048, LONGEST_LIST = 60, SCORES = 128, POINTS = 32, CALLS = 200, TRIALS = 30 };
 

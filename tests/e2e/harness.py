@@ -17,7 +17,7 @@ EXAMPLES, CASES = ROOT / "clients/examples", ROOT / "tests/cases"
 TOWERS = ["towers", EXAMPLES / "austria-towns.csv", "--radius", "12km"]
 FIBRE = ["fibre", EXAMPLES / "austria-fibre-demand.csv", "--links", EXAMPLES / "austria-routes.csv", "--nodes", EXAMPLES / "austria-towns.csv"]
 PLANE = {"problem": "r-domination", "network": {"metric": "plane", "radius": 3}}
-PATIENCE = 120  # seconds; only a hang takes this long
+TIMEOUT = 120  # seconds; only a hang takes this long
 
 for variable in ("ROLLOUT_SERVER", "ROLLOUT_TOKEN"):
     os.environ.pop(variable, None)
@@ -30,7 +30,7 @@ def points(count, prefix="p", side=60):
 
 
 def eventually(condition):
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     while not (result := condition()):
         assert time.monotonic() < deadline, "the condition never held"
         time.sleep(0.02)
@@ -46,7 +46,7 @@ class Refusal(Exception):
 class Client:
     def __init__(self, address):
         host, port = address.rsplit(":", 1)
-        self.socket = socket.create_connection((host.strip("[]"), int(port)), PATIENCE)
+        self.socket = socket.create_connection((host.strip("[]"), int(port)), TIMEOUT)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.lines = self.socket.makefile("rb")
         self.last_id, self.notices, self.replies = 0, [], {}
@@ -109,7 +109,7 @@ class Daemon:
     def stop(self, number=signal.SIGTERM):
         if self.process.returncode is None:
             self.process.send_signal(number)
-            status = self.process.wait(PATIENCE)
+            status = self.process.wait(TIMEOUT)
             assert status == (-number if number == signal.SIGKILL else 0), self.log.read_text()[-5000:]
 
 
@@ -130,7 +130,7 @@ class Case(unittest.TestCase):
 
     def run_program(self, *command, status=0, **environment):
         done = subprocess.run(list(map(str, command)), cwd=self.folder, capture_output=True, text=True, errors="replace",
-                              stdin=subprocess.DEVNULL, timeout=5 * PATIENCE, env={**os.environ, **environment})
+                              stdin=subprocess.DEVNULL, timeout=5 * TIMEOUT, env={**os.environ, **environment})
         self.assertEqual(done.returncode, status, done.stdout[-2000:] + done.stderr[-5000:])
         return done
 

@@ -2,9 +2,10 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 
-from harness import BUILD, EXAMPLES, PATIENCE, ROOT, Case
+from harness import BUILD, EXAMPLES, TIMEOUT, ROOT, Case
 
 
 def blocks(page, language):
@@ -20,7 +21,7 @@ class Docs(Case):
         lines = blocks("docs/protocol.md", "console")[0].splitlines()
         host, port = self.start().address.split(":")
         sent = "".join(line[2:] + "\n" for line in lines if line.startswith("> "))
-        received = subprocess.run(["nc", "-N", host, port], input=sent, capture_output=True, text=True, timeout=PATIENCE).stdout
+        received = subprocess.run(["nc", "-N", host, port], input=sent, capture_output=True, text=True, timeout=TIMEOUT).stdout
         self.assertEqual(list(map(without_times, received.splitlines())), [without_times(line[2:]) for line in lines if line.startswith("< ")])
 
     def test_the_instance_on_the_formats_page_gives_the_schedule_there(self):
@@ -37,6 +38,18 @@ class Docs(Case):
         self.assertGreaterEqual(plan["levels"][-1]["served_share"], 0.98)
         self.assertEqual(plan["levels"][0]["build"], replan["levels"][0]["build"])
         self.assertTrue((self.folder / "towers.html").exists() and (self.folder / "fibre.geojson").exists())
+
+    def test_the_layer_check_fails_on_an_include_that_goes_upward_or_sideways(self):
+        for folder in ("lib", "proto", "daemon", "clients", "docs"):
+            shutil.copytree(ROOT / folder, self.folder / folder)
+        check = ["/usr/bin/python3", "-B", ROOT / "tests/layers.py", "."]
+        self.run_program(*check)
+        wrong = {"lib/model/a.c": "engine/task.h", "lib/problems/cut/a.c": "../cover/cover.h", "daemon/store/a.c": "runtime/worker.h",
+                 "clients/cli/a.c": "report/report.h", "lib/attic/a.c": "base/arena.h"}
+        (self.folder / "lib/attic").mkdir()
+        for path, header in wrong.items():
+            self.write(path, f'#include "{header}"\n')
+        self.assertEqual({line.split(":")[0] for line in self.run_program(*check, status=1).stderr.splitlines()}, set(wrong))
 
     def test_every_link_and_named_file_exists(self):
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:

@@ -1,9 +1,10 @@
 """What gets installed, and how it runs under systemd."""
 import os
+import re
 import socket
 import subprocess
 
-from harness import BUILD, PATIENCE, ROLLOUTD, Case, Client, eventually
+from harness import BUILD, TIMEOUT, EXAMPLES, ROLLOUTD, ROOT, Case, Client, eventually
 
 
 class Install(Case):
@@ -25,12 +26,32 @@ class Install(Case):
         units = list(prefix.glob("lib/systemd/system/*"))
         self.assertEqual((len(units), self.run_program("systemd-analyze", "verify", "--man=no", *units).stderr), (2, ""))
 
+    def layout(self, folder, members):
+        """The size of each struct and the offset of each member, under the header in this folder."""
+        lines = "".join(f'printf("%zu\\n", {"offsetof" if member else "sizeof"}({name}{member and ", " + member}));' for name, member in members)
+        self.run_program("cc", self.write("layout.c", f"#include <rollout.h>\n#include <stdio.h>\nint main(void) {{ {lines} }}"), "-I", folder, "-o", "layout")
+        return self.run_program("./layout").stdout
+
+    def test_the_released_example_still_works_and_never_meets_another_layout(self):
+        released, current = ROOT / "tests/released", ROOT / "lib/include"
+        header = re.sub(r"/\*.*?\*/", "", (released / "rollout.h").read_text(), flags=re.S)
+        members = [(name, member) for body, name in re.findall(r"typedef struct {(.*?)} (\w+);", header, re.S)
+                   for member in ["", *re.findall(r"(\w+)(?:\[\d+\])?[;,]", re.sub(r"\(\*(\w+)\)\(.*\)", r"\1", body))]]
+        self.assertIn(("rollout_options", "on_progress"), members)
+        keeps_soname = "[librollout.so.1]" in self.run_program("readelf", "-d", BUILD / "lib/librollout.so").stdout
+        self.assertEqual(keeps_soname, self.layout(released, members) == self.layout(current, members))
+        for folder in [current, released][:1 + keeps_soname]:
+            self.run_program("cc", "-Wall", "-Werror", self.write("example.c", (released / "plan_towers.c").read_text()), "-I", folder,
+                             "-L", BUILD / "lib", "-lrollout", "-o", "example")
+            output = self.run_program("./example", EXAMPLES / "austria-towns.csv", LD_LIBRARY_PATH=str(BUILD / "lib")).stdout
+            self.assertRegex(output, r"2031: \d+ towers\nvalue \d{3},")
+
     def test_the_package_holds_everything(self):
         self.run_program("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", ".")
         package = next(self.folder.glob("*.deb"))
         self.assertIn("libglpk", self.run_program("dpkg-deb", "--field", package, "Depends").stdout)
         self.run_program("dpkg-deb", "--extract", package, "root")
-        for pattern in ("etc/rollout/rolloutd.conf", "usr/bin/rolloutd", "usr/**/librollout.so.1", "usr/include/rollout.h", "usr/**/rollout.pc",
+        for pattern in ("etc/rollout/rolloutd.conf", "usr/bin/rolloutd", "usr/**/librollout.so.[0-9]", "usr/include/rollout.h", "usr/**/rollout.pc",
                         "usr/lib/systemd/system/rolloutd.service", "usr/share/man/man8/*", "usr/share/bash-completion/completions/rollout"):
             self.assertTrue(list((self.folder / "root").glob(pattern)), pattern)
         self.check_plans_austria(self.folder / "root/usr")
@@ -40,7 +61,7 @@ class Install(Case):
             address = f"127.0.0.1:{probe.getsockname()[1]}"
         with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as notify:
             notify.bind(os.fspath(self.folder / "notify"))
-            notify.settimeout(PATIENCE)
+            notify.settimeout(TIMEOUT)
             process = subprocess.Popen(["systemd-socket-activate", "-l", address, "-E", f"NOTIFY_SOCKET={self.folder}/notify", "-E", "WATCHDOG_USEC=2000000",
                                         ROLLOUTD, "--data-dir", self.folder / "data"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
             self.addCleanup(process.kill)
@@ -56,4 +77,4 @@ class Install(Case):
             self.assertEqual([notify.recv(100), notify.recv(100)], [b"READY=1", b"WATCHDOG=1"])
             process.terminate()
             eventually(lambda: notify.recv(100) == b"STOPPING=1")
-            self.assertEqual(process.wait(PATIENCE), 0)
+            self.assertEqual(process.wait(TIMEOUT), 0)

@@ -1,8 +1,8 @@
 /* Lines go through the parser and the methods, on a store in memory. Every reply must be JSON, and none an internal
  * error. Sessions leave memory at once, so what was stored must also load again. */
-#include "clerk.h"
 #include "framing.h"
 #include "fuzz.h"
+#include "requests/dispatcher.h"
 
 static void check_reply(void *unused, struct request *reply)
 {
@@ -15,7 +15,7 @@ static void check_reply(void *unused, struct request *reply)
     json_decref(message);
     if (reply->render)
         reply->render(reply);
-    arena_free(reply->letter.arena);
+    arena_free(reply->arena);
 }
 
 static void target(struct arena *arena, const char *bytes, size_t size)
@@ -23,7 +23,7 @@ static void target(struct arena *arena, const char *bytes, size_t size)
     struct settings settings = settings_default();
     settings.limits.threads = 2;
     settings.limits.idle_seconds = 0;
-    struct clerk *clerk = clerk_new(arena, &settings, check_reply, NULL);
+    struct dispatcher *dispatcher = dispatcher_new(arena, &settings, check_reply, NULL);
     struct framer framer = {arena, size};
     framer_feed(&framer, bytes, size);
     for (struct frame frame; (frame = framer_next(&framer)).kind == FRAME_MESSAGE;) {
@@ -31,12 +31,12 @@ static void target(struct arena *arena, const char *bytes, size_t size)
         request->line = memcpy(NEW(request->parsed, char, frame.length + 1), frame.text, frame.length);
         request->length = frame.length;
         request_parse(request, &settings.limits);
-        clerk_post(clerk, request);
-        clerk->last_tick = size % 2 ? 0 : clerk->last_tick;
-        clerk_work(clerk);
+        dispatcher_post(dispatcher, request);
+        dispatcher->last_tick = size % 2 ? 0 : dispatcher->last_tick;
+        dispatcher_work(dispatcher);
     }
-    clerk_stop(clerk);
-    while (clerk_work(clerk))
+    dispatcher_stop(dispatcher);
+    while (dispatcher_work(dispatcher))
         continue;
 }
 

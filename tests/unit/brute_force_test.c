@@ -22,7 +22,7 @@ static void set_budgets(struct random *random, struct sample *sample)
 }
 
 /* The excess that an infeasible answer names must be needed. */
-static void check_blame(struct sample sample, const rollout_schedule *schedule)
+static void check_overruns(struct sample sample, const rollout_schedule *schedule)
 {
     ck_assert_uint_gt(schedule->unserved_count + schedule->over_budget_count, 0);
     for (int stage = 0; stage < sample.size.stages; stage++) {
@@ -50,7 +50,7 @@ static bool compare(struct sample *sample, struct random *random, rollout_object
                   "seed %d: status %d, value %g, bound %g, optimum %g", seed, schedule->status, schedule->value,
                   schedule->lower_bound, optimum);
     if (isinf(optimum))
-        check_blame(*sample, schedule);
+        check_overruns(*sample, schedule);
     else
         ck_assert_msg(fabs(schedule->value - optimum) <= 1e-6 * fmax(1, optimum), "seed %d: %.9g, not %.9g", seed,
                       schedule->value, optimum);

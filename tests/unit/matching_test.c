@@ -1,5 +1,5 @@
 /* The blossom algorithm against a search over all subsets of the nodes. */
-#include "edge_cover/matching.h"
+#include "problems/edge_cover/matching.h"
 #include "suites.h"
 
 enum { MOST_NODES = 14, MOST_LINKS = 50, SEEDS = 3000 };

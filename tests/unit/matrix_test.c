@@ -1,5 +1,5 @@
 /* The set cover's reductions, its split into parts and its bounds, against brute force on tiny matrices. */
-#include "cover/relaxation.h"
+#include "set_cover/relaxation.h"
 #include "suites.h"
 
 enum { SEEDS = 2000, MOST_ROWS = 12, MOST_COLUMNS = 11 };
@@ -99,7 +99,7 @@ START_TEST(bounds_hold_at_any_duals_and_rise_with_the_relaxation)
         matrix.row_origin = matrix.column_origin = NULL;
         struct relaxation relaxation = relaxation_new(arena, &matrix);
         struct pricing pricing = pricing_new(arena, &matrix);
-        struct leases leases = leases_new(arena, &matrix);
+        struct working_set working_set = working_set_new(arena, &matrix);
         double optimum = optimum_of(&matrix);
         FILL(relaxation.dual, matrix.row_count, (float)(3 * random_unit(&worker.random)));
         relaxation.is_warm = true;
@@ -107,7 +107,7 @@ START_TEST(bounds_hold_at_any_duals_and_rise_with_the_relaxation)
             pricing_update(&worker, &pricing, &matrix, relaxation.dual, SIFTING_DEPTH);
             ck_assert_double_le(pricing.bound, optimum);
             ck_assert_double_le(polished_bound(&worker, &pricing, &matrix, relaxation.dual, reduced), optimum);
-            relaxation_sift(&worker, &matrix, &relaxation, &pricing, leases, 50);
+            relaxation_sift(&worker, &matrix, &relaxation, &pricing, working_set, 50);
         }
         optima += optimum;
         bounds += pricing.bound;

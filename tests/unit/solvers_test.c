@@ -2,6 +2,7 @@
  * for a wrong reduction or bound. */
 #include <stdio.h>
 
+#include "api/problems.h"
 #include "engine/formulation.h"
 #include "sample.h"
 #include "suites.h"
@@ -18,14 +19,16 @@ static struct verdict solve_both_ways(const struct sample *sample, rollout_objec
     struct control control = {.counts_work = true, 1, SIZE_MAX, kernels_choose(false)};
     struct worker worker = {&control, arena_new(NULL), .abandon_at = INFINITY};
     struct model *model = model_new(worker.arena, instance);
-    model->shape = model->problem->prepare ? model->problem->prepare(&worker, model) : NULL;
-    struct task *exact = task_new(worker.arena, model, objective), *own = task_new(worker.arena, model, objective);
+    const struct method *method = method_for(model->problem->name);
+    model->shape = method->prepare ? method->prepare(&worker, model) : NULL;
+    struct task *exact = task_new(worker.arena, model, method, objective),
+                *own = task_new(worker.arena, model, method, objective);
     exact->wants_proof = true;
     formulation_solve(&worker, exact, INFINITY);
     ck_assert(task_is_solved(exact));
     if (isfinite(exact->value)) {
         worker_set_deadline(&worker, worker_now(&worker) + 0.02);
-        model->problem->solve(&worker, own);
+        method->solve(&worker, own);
     }
     struct verdict verdict = {exact->value, own->value, own->bound};
     arena_free(worker.arena);

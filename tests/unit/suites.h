@@ -5,8 +5,9 @@
 #include "rollout.h"
 
 /* Each adds its file's tests. */
-#define SUITES(X) \
-    X(brute_force) X(theorems) X(solvers) X(matrix) X(matching) X(base) X(library) X(memory) X(threads) X(text)
+#define SUITES(X)  \
+    X(brute_force) \
+    X(theorems) X(solvers) X(matrix) X(matching) X(base) X(library) X(memory) X(threads) X(text) X(keys) X(store)
 
 #define X(name) void add_##name##_tests(TCase *tests);
 SUITES(X)

@@ -1,6 +1,6 @@
 /* Numbers and years as people write them, and the framing of messages. */
+#include "cli/values.h"
 #include "framing.h"
-#include "import/values.h"
 #include "suites.h"
 
 static const struct {

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "engine/team.h"
+#include "runtime/team.h"
 #include "suites.h"
 
 enum { SIDE = 30, IMPROVEMENTS = 6 };
@@ -131,7 +131,7 @@ static rollout_result leap_a_second(struct worker *worker)
     struct trap trap;
     if (TRAPPED(&trap, &error))
         return trap.kind;
-    worker_end_leap(worker, worker_begin_leap(worker, (int64_t)TICKS_PER_SECOND));
+    worker_end_blocking(worker, worker_begin_blocking(worker, (int64_t)TICKS_PER_SECOND));
     return trap_leave(&trap);
 }
 

@@ -1,0 +1,207 @@
+#include "cli/values.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+
+static bool is_digit(char letter)
+{
+    return letter >= '0' && letter <= '9';
+}
+
+/* Steps over the first of these that the text begins with. */
+static bool skip_one_of(const char **text, const char *const *choices)
+{
+    for (; *choices; choices++) {
+        if (**text == **choices && strncmp(*text, *choices, strlen(*choices)) == 0) {
+            *text += strlen(*choices);
+            return true;
+        }
+    }
+    return false;
+}
+
+static const char *const decorations[] = {" ",   "\u00A0", "\u202F", "$",   "€", "£", "¥",
+                                          "EUR", "USD",    "GBP",    "CHF", "°", NULL};
+static const char *const gaps[] = {" ", "\u00A0", "\u202F", "\u2009", "'", "’", NULL};
+
+static void skip_decorations(const char **text)
+{
+    while (skip_one_of(text, decorations))
+        continue;
+}
+
+/* The runs of digits in a number, and the marks between them. */
+struct groups {
+    char digits[64];
+    int digit_count, count;
+    int length[24];
+    char mark[24]; /* before each group; ' ' for any gap */
+};
+
+static bool scan_groups(const char **text, struct groups *groups)
+{
+    for (groups->count = 1;; groups->count++) {
+        for (; is_digit(**text); (*text)++) {
+            if (groups->digit_count == LENGTH(groups->digits) - 1)
+                return false;
+            groups->digits[groups->digit_count++] = **text;
+            groups->length[groups->count - 1]++;
+        }
+        const char *next = *text;
+        char mark = (char)(*next == '.' || *next == ',' ? *next++ : ' ');
+        if ((mark == ' ' && !skip_one_of(&next, gaps)) || !is_digit(*next) || groups->count == LENGTH(groups->mark))
+            return groups->digit_count > 0;
+        groups->mark[groups->count] = mark;
+        *text = next;
+    }
+}
+
+/* Whether the first `count` groups are thousands, or lakhs. */
+static bool groups_thousands(const struct groups *groups, int count)
+{
+    for (int i = 1; i < count; i++) {
+        if (groups->mark[i] != groups->mark[1] ||
+            (groups->length[i] != 3 && (groups->length[i] != 2 || i == count - 1)))
+            return false;
+    }
+    return count == 1 || (groups->length[0] >= 1 && groups->length[0] <= 3 && groups->digits[0] != '0');
+}
+
+static double value_of(const struct groups *groups, long exponent)
+{
+    char plain[96];
+    snprintf(plain, sizeof plain, "%se%ld", groups->digits, exponent);
+    return strtod(plain, NULL);
+}
+
+struct number scan_number(const char *text)
+{
+    struct number number = {NAN, NAN, 0, text};
+    struct groups groups = {0};
+    skip_decorations(&text);
+    double sign = skip_one_of(&text, (const char *[]){"-", "−", "–", NULL}) ? -1 : 1;
+    text += *text == '+';
+    skip_decorations(&text);
+    if (!scan_groups(&text, &groups))
+        return number;
+    long exponent = 0;
+    bool has_exponent = tolower((unsigned char)*text) == 'e' && is_digit(text[1 + (text[1] == '+' || text[1] == '-')]);
+    if (has_exponent) {
+        char *end = NULL;
+        exponent = strtol(text + 1, &end, 10);
+        exponent = MAX(MIN(exponent, 999), -999);
+        text = end;
+    }
+    text += *text == '.' && !text[1];
+    skip_decorations(&text);
+    number.unit = text;
+
+    int last = groups.count - 1;
+    char mark = groups.mark[last];
+    bool may_be_whole = groups_thousands(&groups, groups.count) && !(has_exponent && last > 0);
+    if (last > 0 && mark != ' ' && (last == 1 || mark != groups.mark[1]) && groups_thousands(&groups, last)) {
+        number.value = sign * value_of(&groups, exponent - groups.length[last]);
+        number.otherwise = may_be_whole ? sign * value_of(&groups, 0) : NAN;
+        number.mark = mark;
+    } else if (may_be_whole) {
+        number.value = sign * value_of(&groups, exponent);
+        number.mark = (char)(mark == '.' || mark == ',' ? '.' + ',' - mark : 0);
+    }
+    return number;
+}
+
+static bool is_calendar_year(double year)
+{
+    return year >= 1900 && year <= 2200;
+}
+
+int scan_year(const char *text)
+{
+    struct number number = scan_number(text);
+    if (!*number.unit && is_calendar_year(number.otherwise))
+        return (int)number.otherwise;
+    if (!*number.unit && number.value == floor(number.value) && fabs(number.value) < 10000)
+        return (int)number.value;
+    for (const char *run = text; *run; run++) {
+        size_t length = strspn(run, "0123456789");
+        int year = length == 4 || length == 8
+                       ? 1000 * (run[0] - '0') + 100 * (run[1] - '0') + 10 * (run[2] - '0') + run[3] - '0'
+                       : 0;
+        if (is_calendar_year(year) && (*number.unit || isnan(number.value) || run > text || length == 8))
+            return year;
+        run += length > 0 ? length - 1 : 0;
+    }
+    return ROLLOUT_NO_LEVEL;
+}
+
+struct quantity unit_named(const char *name)
+{
+    static const struct {
+        const char *names;
+        struct quantity worth;
+    } units[] = {{" m metre metres meter meters ", {1, LENGTH}},
+                 {" km kilometre kilometres kilometer kilometers ", {1000, LENGTH}},
+                 {" mi mile miles ", {1609.344, LENGTH}},
+                 {" ft feet ", {0.3048, LENGTH}},
+                 {" s sec second seconds ", {1, DURATION}},
+                 {" ms ", {0.001, DURATION}},
+                 {" min mins minute minutes ", {60, DURATION}},
+                 {" h hour hours ", {3600, DURATION}}};
+    char word[32];
+    snprintf(word, sizeof word, " %s ", name);
+    for (int i = 0; i < LENGTH(units); i++) {
+        if (strcasestr(units[i].names, word))
+            return units[i].worth;
+    }
+    return (struct quantity){*name ? NAN : 1};
+}
+
+/* On the command line a point is always the decimal mark. */
+static struct number scan_option(enum option_id option, const char *text)
+{
+    struct number number = scan_number(text);
+    if (!(number.value >= 0 && isfinite(number.value)))
+        refuse(option_name(option), "\"%s\" is not a number of 0 or more", text);
+    if (number.mark == ',' && !isnan(number.otherwise))
+        refuse(option_name(option), "\"%s\" could mean %g or %g; write one of those", text, number.value,
+               number.otherwise);
+    return number;
+}
+
+struct quantity option_quantity(const struct arguments *arguments, enum option_id option, double absent)
+{
+    const char *text = option_text(arguments, option);
+    if (!text)
+        return (struct quantity){absent};
+    struct number number = scan_option(option, text);
+    struct quantity unit = unit_named(number.unit);
+    if (isnan(unit.value))
+        refuse(option_name(option), "there is no unit \"%s\"; use m, km, mi, ft, s, min or h", number.unit);
+    return (struct quantity){number.value * unit.value, unit.dimension};
+}
+
+double option_measure(const struct arguments *arguments, enum option_id option, enum dimension dimension, double absent)
+{
+    static const char *const wanted[] = {"a plain number", "a length, such as 800m", "a time, such as 30s"};
+    struct quantity quantity = option_quantity(arguments, option, absent);
+    if (quantity.dimension != NO_DIMENSION && quantity.dimension != dimension)
+        refuse(option_name(option), "\"%s\" is not %s", option_text(arguments, option), wanted[dimension]);
+    return quantity.value;
+}
+
+double parse_share(enum option_id option, const char *text)
+{
+    struct number number = scan_option(option, text);
+    bool is_percent = strcmp(number.unit, "%") == 0;
+    if ((*number.unit && !is_percent) || number.value > (is_percent ? 100 : 1))
+        refuse(option_name(option), "\"%s\" is not a share; write 8%% or 0.08", text);
+    return is_percent ? number.value / 100 : number.value;
+}
+
+double parse_amount(enum option_id option, const char *text)
+{
+    struct number number = scan_option(option, text);
+    if (*number.unit)
+        refuse(option_name(option), "\"%s\" is not a plain number", text);
+    return number.value;
+}

@@ -1,0 +1,152 @@
+#include "commands/planner.h"
+
+#include <stdatomic.h>
+#include <unistd.h>
+
+#include "cli/files.h"
+#include "cli/values.h"
+#include "names.h"
+#include "report/report.h"
+#include "schedule_json.h"
+
+/* The signal handler can reach nothing else. */
+static volatile sig_atomic_t is_interrupted;
+static _Atomic(rollout_solver *) running;
+
+rollout_options planning_options(const struct arguments *arguments)
+{
+    rollout_options options = rollout_default_options();
+    options.objective = (rollout_objective)option_choice(arguments, OPTION_OBJECTIVE, objective_names, ROLLOUT_SUM);
+    options.algorithm = (rollout_algorithm)option_choice(arguments, OPTION_ALGORITHM, algorithm_names, ROLLOUT_AUTO);
+    options.time_limit = option_measure(arguments, OPTION_TIME_LIMIT, DURATION, options.time_limit);
+    options.work_limit = option_measure(arguments, OPTION_WORK_LIMIT, NO_DIMENSION, NAN);
+    options.threads = (int)option_integer(arguments, OPTION_THREADS, 0, ROLLOUT_MAX_THREADS, 0);
+    options.seed = (uint64_t)option_integer(arguments, OPTION_SEED, INT64_MIN, INT64_MAX, (int64_t)options.seed);
+    options.portable = option_text(arguments, OPTION_PORTABLE);
+    options.freeze_through = (int)option_integer(arguments, OPTION_FREEZE_THROUGH, -INT_MAX, INT_MAX, ROLLOUT_NO_LEVEL);
+    /* A pair takes some 30 bytes before the first plan. */
+    options.max_pairs = (size_t)sysconf(_SC_PHYS_PAGES) * (size_t)sysconf(_SC_PAGESIZE) / 100;
+    if (option_text(arguments, OPTION_START_FROM))
+        options.start = read_schedule(arguments->arena, option_text(arguments, OPTION_START_FROM));
+    if (options.start && !has_plan(options.start))
+        refuse("--start-from", "%s holds no plan; its status is %s", option_text(arguments, OPTION_START_FROM),
+               status_names[options.start->status]);
+    return options;
+}
+
+static void on_signal(int number)
+{
+    (void)number;
+    rollout_solver *solver = running;
+    is_interrupted = 1;
+    if (solver)
+        rollout_solver_cancel(solver); /* NOLINT(bugprone-signal-handler): it only stores to an atomic */
+}
+
+/* A second signal ends the program. */
+static void catch_signals(void)
+{
+    struct sigaction action = {.sa_handler = on_signal, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+}
+
+struct display {
+    bool is_live, logs;
+    double shown_at;
+};
+
+static void show_progress(void *context, const rollout_progress *progress)
+{
+    struct display *display = context;
+    if (display->logs)
+        fprintf(stderr, "progress %.4f %.15g %.15g\n", progress->seconds, progress->value, progress->lower_bound);
+    if (!display->is_live || progress->seconds < display->shown_at + 0.05)
+        return;
+    display->shown_at = progress->seconds;
+    fprintf(stderr, "\r%6.1f s   cost %s   bound %s   gap %.2f%%   (Ctrl-C keeps this plan)\033[K", progress->seconds,
+            amount(progress->value).text, amount(progress->lower_bound).text,
+            progress->value > 0 ? 100 * (1 - progress->lower_bound / progress->value) : 0);
+}
+
+static struct display display_begin(const struct arguments *arguments)
+{
+    bool logs = option_text(arguments, OPTION_PROGRESS);
+    catch_signals();
+    return (struct display){!logs && isatty(STDERR_FILENO), logs, -1};
+}
+
+static void display_end(const struct display *display)
+{
+    if (display->is_live)
+        fputs("\r\033[K", stderr);
+    if (is_interrupted)
+        note("stopped early, with the best plan so far");
+}
+
+rollout_schedule *plan_here(const struct arguments *arguments, const rollout_instance *instance,
+                            const rollout_options *options)
+{
+    struct display display = display_begin(arguments);
+    rollout_options watched = *options;
+    watched.on_progress = show_progress;
+    watched.context = &display;
+    rollout_solver *solver = NULL;
+    rollout_schedule *schedule = NULL;
+    rollout_error error;
+    must(rollout_solver_new(instance, &watched, &solver, &error), &error);
+    running = solver;
+    if (is_interrupted)
+        rollout_solver_cancel(solver);
+    rollout_result result = rollout_solver_run(solver, &schedule, &error);
+    running = NULL;
+    rollout_solver_free(solver);
+    display_end(&display);
+    must(result, &error);
+    return owned_schedule(arguments->arena, schedule);
+}
+
+rollout_schedule *plan_in_session(const struct arguments *arguments, struct remote *remote, const char *session,
+                                  const rollout_options *options)
+{
+    struct arena *arena = arguments->arena;
+    json_t *params = session_params(arena, session), *job = session_params(arena, session);
+    write_options(arena, params, options);
+    put(params, "wait", json_false());
+    if (option_text(arguments, OPTION_FRESH))
+        put(params, "fresh", json_true());
+    struct display display = display_begin(arguments);
+    put(job, "job", json_incref(json_object_get(remote_call(remote, arena, "plan.solve", params, NULL), "job")));
+    json_t *schedule =
+        remote_call(remote, arena, "plan.wait", job, &(struct watcher){show_progress, &display, &is_interrupted});
+    display_end(&display);
+    return schedule_from_json(arena, schedule, NULL);
+}
+
+rollout_schedule *plan_anywhere(const struct arguments *arguments, const rollout_instance *instance,
+                                const rollout_options *options)
+{
+    struct arena *arena = arguments->arena;
+    if (!remote_address(arguments))
+        return plan_here(arguments, instance, options);
+    struct remote *remote = remote_connect(arguments, remote_address(arguments));
+    struct upload upload = upload_begin_scratch(remote, arena, instance);
+    const char *session = upload.session;
+    rollout_schedule *volatile schedule = NULL;
+    rollout_error error, ignored;
+    struct trap trap;
+    if (!TRAPPED(&trap, &error)) {
+        upload_instance(&upload, instance, false);
+        schedule = plan_in_session(arguments, remote, session, options);
+        trap_leave(&trap);
+    }
+    /* A failure to tidy up must not cost the plan, or hide the first failure. */
+    if ((schedule || error.kind != ROLLOUT_IO) && !TRAPPED(&trap, &ignored)) {
+        remote_call(remote, arena, "session.close", session_params(arena, session),
+                    &(struct watcher){.is_interrupted = &is_interrupted});
+        trap_leave(&trap);
+    }
+    if (!schedule)
+        fail_with(&error);
+    return schedule;
+}

@@ -1,0 +1,13 @@
+/* Runs one solve, here or on a server, with progress on stderr. Ctrl-C keeps the best plan so far. */
+#pragma once
+
+#include "remote/upload.h"
+
+rollout_options planning_options(const struct arguments *arguments);
+rollout_schedule *plan_here(const struct arguments *arguments, const rollout_instance *instance,
+                            const rollout_options *options);
+rollout_schedule *plan_in_session(const struct arguments *arguments, struct remote *remote, const char *session,
+                                  const rollout_options *options);
+/* In a session of its own where the arguments name a server, and otherwise here. */
+rollout_schedule *plan_anywhere(const struct arguments *arguments, const rollout_instance *instance,
+                                const rollout_options *options);

@@ -1,0 +1,277 @@
+#include "import/columns/roles.h"
+
+#include <ctype.h>
+
+#include "cli/files.h"
+#include "import/columns/tidy.h"
+#include "names.h"
+
+/* A title and notes may take this many rows above the header. */
+enum { ROWS_SEARCHED = 30, LONGEST_NAME = 62 };
+
+/* Headers in lower case, without punctuation or unit. Those before a bar beat those after it. A role that
+ * is not here goes by its name alone. */
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): long lists are split over lines */
+static const struct {
+    const char *role, *headers;
+} synonyms[] = {
+    {"id", " id | siteid nodeid pointid premiseid linkid edgeid towerid identifier uprn | premise site node point "
+           "code ref | objectid fid gid "},
+    {"name", " name | sitename placename label title | town city village place address "},
+    {"lon", " lon long lng longitude longitud longitudine längengrad "},
+    {"lat", " lat latitude latitud latitudine breitengrad "},
+    {"x", " x xcoord xcoordinate pointx easting eastings "},
+    {"y", " y ycoord ycoordinate pointy northing northings "},
+    {"year", " year | level yr jahr année annee año anno rolloutyear targetyear demandyear startyear fiscalyear | "
+             "date due duedate startdate phase stage "},
+    {"weight", " weight | population pop inhabitants | households homes "},
+    {"cost", " cost | costs capex price buildcost totalcost sitecost linkcost kosten costeur costusd costgbp "},
+    {"cost_per_metre", " costpermetre costpermeter costperm "},
+    {"opex", " opex | yearlycost annualcost runningcost "},
+    {"built", " built | existing "},
+    {"committed", " committed committedyear "},
+    {"earliest", " earliest earliestyear notbefore "},
+    {"radius", " radius | range reach "},
+    {"from", " from | fromid fromnode source start origin node1 | u a "},
+    {"to", " to | toid tonode target end destination node2 | v b "},
+    {"site",
+     " site siteid sitename | facility facilityid tower origin originid originname inputid from source | name "},
+    {"point",
+     " point pointid | destination destinationid destinationname targetid demandid premise to target | demand "},
+    {"distance", " distance | dist time traveltime duration length minutes seconds km metres meters | totalcost cost "},
+};
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
+
+static bool is_plain(const struct key *key)
+{
+    return key->type == KEY_NUMBER || key->type == KEY_OPTIONAL || key->type == KEY_FLAG || key->type == KEY_LEVEL;
+}
+
+/* By role, and then NULL. */
+static const char *const *role_names(void)
+{
+    static const char *names[MOST_ROLES + 1] = {
+        "id",   "name",   "lon",  "lat", "x",    "y",     "year",    "weight", "cost", "cost_per_metre",
+        "opex", "radius", "from", "to",  "site", "point", "distance"};
+    const struct key_table *const items[] = {&demand_keys, &site_keys, &link_keys};
+    if (names[FIRST_PLAIN_ROLE])
+        return names;
+    for (int item = 0, count = FIRST_PLAIN_ROLE; item < LENGTH(items); item++) {
+        FOR_EACH_KEY (key, items[item]) {
+            if (is_plain(key) && name_position(names, key->name) == NONE && count < MOST_ROLES)
+                names[count++] = key->name;
+        }
+    }
+    return names;
+}
+
+const char *role_name(enum role role)
+{
+    return role_names()[role];
+}
+
+enum role role_of_key(const struct key *key)
+{
+    return is_plain(key) ? (enum role)name_position(role_names(), key->name) : MOST_ROLES;
+}
+
+role_set roles_of_keys(const struct key_table *keys, enum problem_set problem)
+{
+    role_set roles = 0;
+    FOR_EACH_KEY (key, keys) {
+        if (role_of_key(key) < MOST_ROLES && (key->problems & problem))
+            roles |= (role_set)1 << role_of_key(key);
+    }
+    return roles;
+}
+
+struct heading {
+    char word[LONGEST_NAME + 3]; /* between spaces */
+    struct quantity unit;
+};
+
+static struct heading read_heading(const char *text)
+{
+    struct heading heading = {" ", {1}};
+    char last[LONGEST_NAME + 1] = "";
+    int length = 1, last_length = 0;
+    const char *bracket = text + strcspn(text, "([");
+    for (; text != bracket && length <= LONGEST_NAME; text++) {
+        if (!isalnum((unsigned char)*text) && (unsigned char)*text < 0x80)
+            continue;
+        last_length =
+            length > 1 && (unsigned char)text[-1] < 0x80 && !isalnum((unsigned char)text[-1]) ? 0 : last_length;
+        heading.word[length++] = last[last_length++] = (char)tolower((unsigned char)*text);
+        last[last_length] = '\0';
+    }
+    bool is_bracketed = *bracket != '\0';
+    if (is_bracketed)
+        snprintf(last, sizeof last, "%.*s", (int)strcspn(bracket + 1, ")]"), bracket + 1);
+    if (unit_named(last).dimension != NO_DIMENSION) {
+        heading.unit = unit_named(last);
+        /* "distance_km" is a distance, but "km" and "cost_per_m" are names in their own right. */
+        if (!is_bracketed && length - 1 > last_length && strncmp(heading.word, " costper", strlen(" costper")) != 0)
+            length -= last_length;
+    }
+    heading.word[length] = ' ';
+    heading.word[length + 1] = '\0';
+    return heading;
+}
+
+struct quantity header_unit(const struct table *table, enum role role)
+{
+    return read_heading(table_cell(table, table->header, table->column[role])).unit;
+}
+
+enum { CHOSEN_EXACTLY = -2, CHOSEN = -1, NO_MATCH = 99 };
+
+/* Lower is better. */
+static int match_rank(const struct import *import, enum role role, const char *header)
+{
+    const char *chosen = import->chosen[role];
+    if (!*header || (chosen && !*chosen))
+        return NO_MATCH;
+    if (chosen && strcasecmp(chosen, header) == 0)
+        return strcmp(chosen, header) == 0 ? CHOSEN_EXACTLY : CHOSEN;
+    struct heading own = read_heading(role_name(role));
+    const char *headers = own.word;
+    for (int i = 0; i < LENGTH(synonyms); i++)
+        headers = strcmp(synonyms[i].role, role_name(role)) == 0 ? synonyms[i].headers : headers;
+    const char *found = strstr(headers, read_heading(header).word);
+    int rank = 0;
+    for (const char *letter = headers; found && letter != found; letter++)
+        rank += *letter == '|';
+    return found ? rank : NO_MATCH;
+}
+
+int find_header(const struct import *import, struct table *table)
+{
+    int most = 0;
+    for (int row = 0; row < MIN(table->row_count, ROWS_SEARCHED); row++) {
+        int named = 0, numbers = 0, width = MIN(row_width(table, row), 1000);
+        for (int column = 0; column < width; column++) {
+            const char *cell = table_cell(table, row, column);
+            struct number number = scan_number(cell);
+            bool names_role = false;
+            for (enum role role = 0; role_name(role); role++)
+                names_role |= match_rank(import, role, cell) != NO_MATCH;
+            named += names_role;
+            numbers += !isnan(number.value) && !*number.unit;
+        }
+        /* Data can hold words like "a" and "b" too, but then usually numbers beside them. */
+        if (named > most && (most == 0 || numbers == 0) && most < 2) {
+            most = named;
+            table->header = row;
+        }
+    }
+    table->first_row = table->header + 1;
+    return most;
+}
+
+static bool belongs_to_distances(enum role role)
+{
+    return role >= ROLE_SITE && role <= ROLE_DISTANCE;
+}
+
+static bool is_taken(const struct import *import, enum role role, const char *header)
+{
+    for (enum role other = 0; role_name(other); other++) {
+        const char *chosen = import->chosen[other];
+        /* One column may be both the id and the name. */
+        if (other != role && !belongs_to_distances(other) && role > ROLE_NAME && !belongs_to_distances(role) &&
+            chosen && strcasecmp(chosen, header) == 0)
+            return true;
+    }
+    return false;
+}
+
+static void assign_role(struct import *import, struct table *table, enum role role)
+{
+    int best = NO_MATCH, rival = NONE;
+    for (int column = 0; column < row_width(table, table->header); column++) {
+        const char *header = table_cell(table, table->header, column);
+        int rank = match_rank(import, role, header);
+        if (rank >= 0 && is_taken(import, role, header))
+            continue;
+        rival = rank == best ? column : rival;
+        if (rank < best) {
+            best = rank;
+            rival = NONE;
+            table->column[role] = column;
+        }
+    }
+    import->was_found[role] |= best < 0;
+    if (best != NO_MATCH && rival != NONE && role != ROLE_NAME)
+        refuse_row(table, table->header,
+                   "both \"%s\" and \"%s\" could be the %s; name one with --column %s=HEADER, or rename the other",
+                   table_cell(table, table->header, table->column[role]), table_cell(table, table->header, rival),
+                   role_name(role), role_name(role));
+}
+
+static const char *header_list(const struct table *table, bool unused_only)
+{
+    const char *list = "";
+    for (int column = 0; column < MIN(row_width(table, table->header), 20); column++) {
+        bool is_skipped = !*table_cell(table, table->header, column);
+        for (enum role role = 0; unused_only && role_name(role); role++)
+            is_skipped |= table->column[role] == column;
+        if (!is_skipped)
+            list = arena_printf(table->arena, "%s%s\"%.40s\"", list, *list ? ", " : "",
+                                table_cell(table, table->header, column));
+    }
+    return list;
+}
+
+void assign_roles(struct import *import, struct table *table, role_set roles)
+{
+    table->column = new_ints(table->arena, MOST_ROLES, NONE);
+    if (table->places.count == 0)
+        tidy_rows(table);
+    const char *used = "";
+    for (enum role role = 0; role_name(role); role++) {
+        bool is_spare = (role == ROLE_X || role == ROLE_Y) && has_role(table, ROLE_LON) && has_role(table, ROLE_LAT) &&
+                        !import->chosen[role];
+        if ((roles & ((role_set)1 << role)) && !is_spare)
+            assign_role(import, table, role);
+        if (has_role(table, role) && (role == ROLE_ID || (role >= ROLE_FROM && role <= ROLE_POINT)))
+            tidy_ids(table, table->column[role], role_name(role));
+        if (has_role(table, role))
+            used = arena_printf(table->arena, "%s, %s = \"%s\"", used, role_name(role),
+                                table_cell(table, table->header, table->column[role]));
+    }
+    const char *unused = header_list(table, true);
+    note("%s: %d %ss%s%s%s", table->path, table->row_count - table->first_row,
+         table->places.count > 0 ? "feature" : "row", used, *unused ? "; not used: " : "", unused);
+}
+
+void require_role(const struct table *table, enum role role)
+{
+    if (!has_role(table, role))
+        refuse("", "%s has no %s column; it has %s. Name the right one with --column %s=HEADER, or add a header row",
+               table->path, role_name(role), header_list(table, false), role_name(role));
+}
+
+struct import *import_begin(const struct arguments *arguments)
+{
+    struct import *import = NEW(arguments->arena, struct import, 1);
+    *import = (struct import){arguments->arena, arguments};
+    for (int i = 0; i < arguments->values[OPTION_COLUMN].count; i++) {
+        char *role = arena_string(import->arena, arguments->values[OPTION_COLUMN].at[i]), *equals = strchr(role, '=');
+        if (equals)
+            *equals = '\0';
+        if (!equals || name_position(role_names(), role) == NONE)
+            refuse("--column", "\"%s\" is not ROLE=HEADER; the roles are %s", arguments->values[OPTION_COLUMN].at[i],
+                   names_joined(role_names()));
+        import->chosen[name_position(role_names(), role)] = equals + 1;
+    }
+    return import;
+}
+
+void import_finish(const struct import *import)
+{
+    for (enum role role = 0; role_name(role); role++) {
+        if (import->chosen[role] && *import->chosen[role] && !import->was_found[role])
+            refuse("--column", "no input file that needs a %s has a column \"%s\"", role_name(role),
+                   import->chosen[role]);
+    }
+}

@@ -1,0 +1,66 @@
+/* Which row is the header, and which column means what. */
+#pragma once
+
+#include "cli/values.h"
+#include "import/formats/table.h"
+#include "keys/keys.h"
+
+/* These have readers of their own. After them, each plain key of a site, link or demand item is a role too. */
+enum role {
+    ROLE_ID,
+    ROLE_NAME,
+    ROLE_LON,
+    ROLE_LAT,
+    ROLE_X,
+    ROLE_Y,
+    ROLE_YEAR,
+    ROLE_WEIGHT,
+    ROLE_COST,
+    ROLE_COST_PER_METRE,
+    ROLE_OPEX,
+    ROLE_RADIUS,
+    ROLE_FROM,
+    ROLE_TO,
+    ROLE_SITE,
+    ROLE_POINT,
+    ROLE_DISTANCE,
+    FIRST_PLAIN_ROLE,
+    MOST_ROLES = 64
+};
+
+typedef uint64_t role_set;
+
+#define ROLE(name) ((role_set)1 << ROLE_##name)
+#define PLACE_ROLES (ROLE(LON) | ROLE(LAT) | ROLE(X) | ROLE(Y))
+
+/* What all files of one command share. */
+struct import {
+    struct arena *arena;
+    const struct arguments *arguments;
+    const char *chosen[MOST_ROLES]; /* by --column */
+    bool was_found[MOST_ROLES];
+    bool expects_degrees; /* so an x and a y that could be degrees are */
+};
+
+struct import *import_begin(const struct arguments *arguments);
+/* Refuses a --column that no file had. */
+void import_finish(const struct import *import);
+
+/* NULL after the last. */
+const char *role_name(enum role role);
+/* MOST_ROLES where the key is none. */
+enum role role_of_key(const struct key *key);
+/* Those of an item's numbers, flags and years that apply to the problem. */
+role_set roles_of_keys(const struct key_table *keys, enum problem_set problem);
+
+/* Takes the row that looks most like a header, and returns how many of its cells name a role. */
+int find_header(const struct import *import, struct table *table);
+void assign_roles(struct import *import, struct table *table, role_set roles);
+void require_role(const struct table *table, enum role role);
+/* The unit that the role's header names, as in "Distance (km)". */
+struct quantity header_unit(const struct table *table, enum role role);
+
+static inline bool has_role(const struct table *table, enum role role)
+{
+    return role < MOST_ROLES && table->column[role] != NONE;
+}

@@ -1,0 +1,79 @@
+#include "import/columns/tidy.h"
+
+#include "cli/files.h"
+#include "cli/values.h"
+
+/* Larger numbers with dots in them are more likely addresses than ids. */
+#define LARGEST_FORMATTED_ID 1e10
+
+static bool is_total(const struct table *table, int row)
+{
+    const char *label = arena_printf(table->arena, "|%s|", table_cell(table, row, 0));
+    return strcasestr("|total|totals|total:|grand total|sum|summe|gesamt|", label);
+}
+
+static bool repeats_header(const struct table *table, int row)
+{
+    for (int column = 0; column < row_width(table, table->header); column++) {
+        if (strcmp(table_cell(table, row, column), table_cell(table, table->header, column)) != 0)
+            return false;
+    }
+    return true;
+}
+
+void tidy_rows(struct table *table)
+{
+    int width = row_width(table, table->header), *start = table->cells.start.at, kept = table->first_row;
+    int header_cells = start[table->header + 1] - start[table->header];
+    if (table->row_count > kept + 1 && is_total(table, table->row_count - 1))
+        note("%s %s %d: skipped, as a row of totals", table->path, table->row_word,
+             table->position.at[--table->row_count]);
+    for (int row = kept, used = start[kept]; row < table->row_count; row++) {
+        bool is_comment = width > 1 && row_width(table, row) == 1 && strspn(table_cell(table, row, 0), "#`") > 0;
+        if (is_comment || repeats_header(table, row))
+            continue;
+        if (row_width(table, row) > header_cells)
+            refuse_row(table, row,
+                       "it has %d cells, but the header has %d. Does a value hold a \"%c\" without quotes around it?",
+                       row_width(table, row), header_cells, table->separator);
+        int count = start[row + 1] - start[row];
+        memmove(table->cells.item.at + used, table->cells.item.at + start[row], (size_t)count * sizeof(int));
+        table->position.at[kept] = table->position.at[row];
+        start[kept++] = used;
+        used += count;
+        /* The next row still needs its old start, so the new end is written last. */
+        table->cells.item.count = used;
+    }
+    start[kept] = kept > table->first_row ? table->cells.item.count : start[kept];
+    table->row_count = kept;
+    if (kept == table->first_row)
+        refuse("", "%s has no rows of data", table->path);
+}
+
+/* NAN unless the text is a whole number without leading zeros. */
+static double whole_number(const char *text, bool *is_clearly_formatted)
+{
+    struct number number = scan_number(text);
+    double value = isnan(number.otherwise) ? number.value : number.otherwise;
+    if (*text < '0' || *text > '9' || (*text == '0' && value > 0) || *number.unit || strpbrk(text, "eE") ||
+        value != floor(value))
+        return NAN;
+    *is_clearly_formatted |= isnan(number.otherwise) && text[strspn(text, "0123456789")];
+    return value < LARGEST_FORMATTED_ID ? value : NAN;
+}
+
+void tidy_ids(struct table *table, int column, const char *noun)
+{
+    bool is_formatted = false;
+    FOR_EACH_ROW (row, table) {
+        if (isnan(whole_number(table_cell(table, row, column), &is_formatted)))
+            return;
+    }
+    if (!is_formatted)
+        return;
+    note("%s: every %s is a formatted whole number, and is read as its digits", table->path, noun);
+    FOR_EACH_ROW (row, table) {
+        char *text = (char *)table_cell(table, row, column);
+        snprintf(text, strlen(text) + 1, "%.0f", whole_number(text, &is_formatted));
+    }
+}

@@ -1,0 +1,126 @@
+/* Tables of points, the forecast among them. */
+#include "base/space.h"
+#include "cli/files.h"
+#include "import/networks/import.h"
+
+static bool names_are_ids(const struct table *table)
+{
+    struct arena *arena = arena_new(table->arena);
+    struct id_table names = {0};
+    bool all_differ = true;
+    for (int row = table->first_row; all_differ && row < table->row_count; row++) {
+        const char *name = cell_text(table, row, ROLE_NAME);
+        all_differ = name && id_intern(arena, &names, name) == row - table->first_row;
+    }
+    arena_free(arena);
+    return all_differ;
+}
+
+static bool is_filled(const struct table *table, enum role role)
+{
+    FOR_EACH_ROW (row, table) {
+        if (cell_text(table, row, role))
+            return true;
+    }
+    return false;
+}
+
+struct points read_points(struct import *import, const char *path, role_set roles)
+{
+    struct table *table = table_read(import, path, roles, POINTS);
+    struct points points = {table, NEW(table->arena, const char *, table->row_count)};
+    enum role role = is_filled(table, ROLE_ID) ? ROLE_ID : ROLE_NAME;
+    bool is_numbered = role == ROLE_NAME && !names_are_ids(table);
+    if (is_numbered && table->places.count == 0 && !has_role(table, ROLE_NAME))
+        require_role(table, ROLE_ID);
+    is_numbered &= table->places.count > 0;
+    if (role != ROLE_ID)
+        note("%s: no id column, so the %s serve as ids", path, is_numbered ? "row numbers" : "names");
+    FOR_EACH_ROW (row, table)
+        points.id[row] = is_numbered ? arena_printf(table->arena, "%d", row - table->first_row + 1)
+                                     : cell_required(table, row, role);
+    return points;
+}
+
+struct points read_forecast(struct import *import, const char *path, enum problem_set problem)
+{
+    struct points points = read_points(import, path, POINT_ROLES | ROLE(YEAR) | roles_of_keys(&demand_keys, problem));
+    if (!has_role(points.table, ROLE_YEAR))
+        note("%s: no year column, so all demand is one level", path);
+    return points;
+}
+
+rollout_demand demand_in_row(const struct points *points, int row)
+{
+    struct table *table = points->table;
+    const char *penalty = option_text(table->arguments, OPTION_PENALTY);
+    rollout_demand demand =
+        rollout_default_demand(points->id[row], has_role(table, ROLE_YEAR) ? cell_year(table, row, ROLE_YEAR) : 1);
+    demand.name = cell_text(table, row, ROLE_NAME);
+    demand.place = row_place(table, row);
+    /* A weight that nothing depends on is no reason to refuse a file. */
+    struct number weight = scan_number(table_cell(table, row, table->column[ROLE_WEIGHT]));
+    if (option_text(table->arguments, OPTION_COVERAGE))
+        demand.weight = cell_number(table, row, ROLE_WEIGHT, has_role(table, ROLE_WEIGHT) ? INFINITY : 1);
+    else if (weight.value >= 0 && !*weight.unit)
+        demand.weight = cell_number(table, row, ROLE_WEIGHT, 1);
+    demand.penalty = penalty ? parse_amount(OPTION_PENALTY, penalty) : NAN;
+    read_plain_keys(table, row, &demand_keys, &demand);
+    return demand;
+}
+
+void add_forecast(rollout_instance *instance, const struct points *points)
+{
+    FOR_EACH_ROW (row, points->table) {
+        rollout_demand demand = demand_in_row(points, row);
+        rollout_error error;
+        must_for_row(points->table, row, rollout_add_demand(instance, &demand, &error), &error);
+    }
+}
+
+void require_places(const struct table *table)
+{
+    if (table->places.count == 0)
+        require_role(table, ROLE_LON);
+}
+
+rollout_place middle_of(const struct table *table)
+{
+    rollout_place middle = {table->places.at[0].metric};
+    for (int i = 0; i < table->places.count; i++) {
+        middle.x += table->places.at[i].x / table->places.count;
+        middle.y += table->places.at[i].y / table->places.count;
+    }
+    return middle;
+}
+
+static double nearest_in(const struct table *table, rollout_place place)
+{
+    double nearest = INFINITY;
+    for (int i = 0; i < table->places.count; i += 1 + table->places.count / 1000)
+        nearest = fmin(nearest, place_distance(place, table->places.at[i]));
+    return nearest;
+}
+
+void check_same_area(const char *path, rollout_place place, const struct table *other)
+{
+    if (place.metric != other->places.at[0].metric)
+        refuse("", "%s and %s are not both in degrees; name the system of the x and y with --crs", path, other->path);
+    double apart = nearest_in(other, place);
+    if (place.metric == ROLLOUT_GEO && apart > 3e5 &&
+        nearest_in(other, (rollout_place){ROLLOUT_GEO, place.y, place.x}) < apart / 10)
+        refuse(
+            "",
+            "%s lies %.0f km from %s, but beside it with the axes exchanged. Are lon and lat swapped in one of them?",
+            path, apart / 1000, other->path);
+}
+
+void add_committed_level(rollout_instance *instance, const rollout_terms *terms)
+{
+    rollout_level level = rollout_default_level(terms->committed);
+    rollout_error error;
+    if (terms->committed == ROLLOUT_NO_LEVEL || rollout_find_level(instance, terms->committed, &level))
+        return;
+    note("%d has a commitment but no demand; it is planned as a year of its own", terms->committed);
+    must(rollout_set_level(instance, &level, &error), &error);
+}

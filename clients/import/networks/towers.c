@@ -1,0 +1,210 @@
+/* rollout towers: demand, sites and perhaps measured distances, as an r-domination instance. */
+#include "cli/files.h"
+#include "import/networks/import.h"
+#include "instance_json.h"
+
+struct origin {
+    const struct table *table;
+    int row;
+};
+
+struct towers {
+    struct import *import;
+    struct points demand;
+    struct quantity radius;
+    VEC(rollout_site) sites;
+    VEC(struct origin) origins; /* beside `sites` */
+};
+
+static void add_site(struct towers *towers, rollout_site site, const struct table *table, int row)
+{
+    PUSH(towers->import->arena, towers->sites, site);
+    PUSH(towers->import->arena, towers->origins, (struct origin){table, row});
+}
+
+static void list_sites(struct towers *towers, struct points points, bool are_built, const char *prefix)
+{
+    struct table *table = points.table;
+    if (table->places.count > 0 && towers->demand.table->places.count > 0)
+        check_same_area(table->path, middle_of(table), towers->demand.table);
+    if (!option_text(towers->import->arguments, OPTION_DISTANCES))
+        require_places(table);
+    FOR_EACH_ROW (row, table) {
+        rollout_site site =
+            rollout_default_site(*prefix ? arena_printf(table->arena, "%s%s", prefix, points.id[row]) : points.id[row]);
+        site.name = cell_text(table, row, ROLE_NAME);
+        site.place = row_place(table, row);
+        site.radius = cell_quantity(table, row, ROLE_RADIUS).value;
+        read_plain_keys(table, row, &site_keys, &site);
+        read_costs(table, row, 1, &site.terms);
+        site.terms.built |= are_built;
+        add_site(towers, site, table, row);
+    }
+}
+
+/* Finds the items that a column of the distance table speaks of: by id, or by name where more of them match that way.
+ */
+struct directory {
+    struct id_table keys;
+    int_vec item;
+};
+
+static int look_up(const struct directory *directory, const char *key)
+{
+    int number = id_find(&directory->keys, key);
+    return number == NONE || directory->item.count == 0 ? NONE : directory->item.at[number];
+}
+
+static void enter(struct arena *arena, struct directory *directory, const char *key, int item)
+{
+    if (key && id_intern(arena, &directory->keys, key) == directory->item.count)
+        PUSH(arena, directory->item, item);
+}
+
+static struct directory better_directory(const struct table *table, enum role role, struct directory ids,
+                                         struct directory names)
+{
+    int by_id = 0, by_name = 0, rows = table->row_count - table->first_row;
+    FOR_EACH_ROW (row, table) {
+        by_id += look_up(&ids, cell_required(table, row, role)) != NONE;
+        by_name += look_up(&names, cell_required(table, row, role)) != NONE;
+    }
+    if (by_id + by_name == 0)
+        refuse_row(table, table->first_row,
+                   "no %s here, such as \"%s\", is an id or a name in the other files; choose the columns with "
+                   "--column %s=HEADER and --column id=HEADER",
+                   role_name(role), cell_text(table, table->first_row, role), role_name(role));
+    if (by_name > by_id)
+        note("%s: each %s is matched by its name", table->path, role_name(role));
+    if (MAX(by_id, by_name) < rows)
+        note("%s: %d rows are skipped, as their %s is not in the other files", table->path, rows - MAX(by_id, by_name),
+             role_name(role));
+    return by_name > by_id ? names : ids;
+}
+
+static struct directory site_directory(struct towers *towers, const struct table *table, bool lists_sites)
+{
+    struct directory ids = {0}, names = {0};
+    for (int site = 0; site < towers->sites.count; site++) {
+        enter(table->arena, &ids, towers->sites.at[site].id, site);
+        enter(table->arena, &names, towers->sites.at[site].name, site);
+    }
+    for (int row = table->first_row; !lists_sites && row < table->row_count; row++) {
+        const char *id = cell_required(table, row, ROLE_SITE);
+        if (look_up(&ids, id) == NONE) {
+            enter(table->arena, &ids, id, towers->sites.count);
+            add_site(towers, rollout_default_site(id), table, row);
+        }
+    }
+    return better_directory(table, ROLE_SITE, ids, names);
+}
+
+static struct directory point_directory(const struct towers *towers, const struct table *table)
+{
+    struct directory ids = {0}, names = {0};
+    FOR_EACH_ROW (row, towers->demand.table) {
+        enter(table->arena, &ids, towers->demand.id[row], row);
+        enter(table->arena, &names, cell_text(towers->demand.table, row, ROLE_NAME), row);
+    }
+    return better_directory(table, ROLE_POINT, ids, names);
+}
+
+/* A radius without a unit is in the column's. */
+static double radius_for(const struct towers *towers, const struct table *table)
+{
+    struct quantity unit = header_unit(table, ROLE_DISTANCE), radius = towers->radius;
+    if (radius.dimension && unit.dimension && radius.dimension != unit.dimension)
+        refuse("--radius", "of this and the distances in %s, one is a time and the other a length", table->path);
+    if (radius.dimension && !unit.dimension)
+        note("%s: distances without a unit are read as %s", table->path,
+             radius.dimension == LENGTH ? "metres" : "seconds");
+    return radius.dimension ? radius.value : radius.value * unit.value;
+}
+
+static void apply_distances(struct towers *towers, const char *path)
+{
+    struct table *table = table_read(towers->import, path, ROLE(SITE) | ROLE(POINT) | ROLE(DISTANCE), POINTS);
+    struct directory sites = site_directory(towers, table, option_text(towers->import->arguments, OPTION_SITES));
+    struct directory points = point_directory(towers, table);
+    double usual_radius = radius_for(towers, table);
+    text_vec *covers = NEW(table->arena, text_vec, towers->sites.count);
+    if (!isnan(usual_radius))
+        require_role(table, ROLE_DISTANCE);
+    FOR_EACH_ROW (row, table) {
+        int site = look_up(&sites, cell_text(table, row, ROLE_SITE)),
+            point = look_up(&points, cell_text(table, row, ROLE_POINT));
+        if (site == NONE || point == NONE)
+            continue;
+        double radius = isnan(towers->sites.at[site].radius) ? usual_radius : towers->sites.at[site].radius;
+        if (isnan(radius) && has_role(table, ROLE_DISTANCE))
+            refuse("", "give --radius, to say up to what distance in %s a site serves a point", path);
+        /* Routing tools leave the distance empty where there is no route. */
+        if (isnan(radius) || cell_quantity(table, row, ROLE_DISTANCE).value <= radius * (1 + 1e-12))
+            PUSH(table->arena, covers[site], towers->demand.id[point]);
+    }
+    for (int site = 0; site < towers->sites.count; site++) {
+        towers->sites.at[site].covers = covers[site].at;
+        towers->sites.at[site].cover_count = (size_t)covers[site].count;
+    }
+}
+
+static void add_sites(const struct towers *towers, rollout_instance *instance)
+{
+    for (int i = 0; i < towers->sites.count; i++) {
+        const rollout_site *site = &towers->sites.at[i];
+        struct origin origin = towers->origins.at[i];
+        rollout_error error;
+        rollout_site twin;
+        /* A point that the forecast names in two years is still one site. */
+        if (origin.table == towers->demand.table && rollout_find_site(instance, site->id, &twin))
+            continue;
+        must_for_row(origin.table, origin.row, rollout_add_site(instance, site, &error), &error);
+        add_committed_level(instance, &site->terms);
+    }
+}
+
+static void gather_sites(struct towers *towers)
+{
+    const struct arguments *arguments = towers->import->arguments;
+    const char *sites = option_text(arguments, OPTION_SITES), *existing = option_text(arguments, OPTION_EXISTING);
+    const char *distances = option_text(arguments, OPTION_DISTANCES);
+    if (existing) {
+        struct points points = read_points(towers->import, existing, POINT_ROLES | ROLE(RADIUS));
+        list_sites(towers, points, true, has_role(points.table, ROLE_ID) || distances ? "" : "existing-");
+    }
+    if (sites)
+        list_sites(towers, read_points(towers->import, sites, POINT_ROLES | roles_of_keys(&site_keys, IN_TOWERS)),
+                   false, "");
+    else if (!distances && (existing || option_text(arguments, OPTION_OPEX)))
+        list_sites(towers, towers->demand, false, "");
+    if (distances)
+        apply_distances(towers, distances);
+}
+
+rollout_instance *import_towers(const struct arguments *arguments, const char *demand_path)
+{
+    struct towers towers = {import_begin(arguments), .radius = option_quantity(arguments, OPTION_RADIUS, NAN)};
+    bool is_measured = option_text(arguments, OPTION_DISTANCES);
+    if (!is_measured && towers.radius.dimension == DURATION)
+        refuse("--radius", "a time needs a table of travel times; give --distances");
+    if (isnan(towers.radius.value) && !is_measured && !option_text(arguments, OPTION_SITES))
+        refuse("", "give --radius, such as --radius 12km, to say how far a tower reaches");
+    towers.import->expects_degrees = towers.radius.dimension == LENGTH;
+    towers.demand = read_forecast(towers.import, demand_path, IN_TOWERS);
+    if (!is_measured)
+        require_places(towers.demand.table);
+    gather_sites(&towers);
+    import_finish(towers.import);
+
+    rollout_network network = rollout_default_network("r-domination");
+    network.metric =
+        is_measured ? ROLLOUT_EXPLICIT : row_place(towers.demand.table, towers.demand.table->first_row).metric;
+    network.radius = is_measured ? NAN : towers.radius.value;
+    if (network.metric == ROLLOUT_GEO && towers.radius.dimension == NO_DIMENSION && network.radius < 100)
+        note("--radius %g is read as metres; for kilometres write %gkm", network.radius, network.radius);
+    rollout_instance *instance = instance_new(arguments->arena, &network);
+    add_forecast(instance, &towers.demand);
+    add_sites(&towers, instance);
+    arena_free(towers.demand.table->arena);
+    return instance;
+}

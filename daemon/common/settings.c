@@ -1,0 +1,160 @@
+#include "common/settings.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "address.h"
+#include "integer.h"
+
+struct settings settings_default(void)
+{
+#define X(name, usual, least, most, meaning) .name = (usual),
+    return (struct settings){DEFAULT_ADDRESS, .workers = 2, .limits = {LIMITS(X)}};
+#undef X
+}
+
+/* Hyphens and underscores are alike. */
+static bool is_key(const char *given, const char *key)
+{
+    for (; *given && (*given == *key || (*given == '-' && *key == '_')); key++)
+        given++;
+    return !*given && !*key;
+}
+
+static void set(struct settings *settings, const char *place, const char *key, const char *value)
+{
+#define X(name, usual, least, most, meaning)                              \
+    if (is_key(key, "max_" #name)) {                                      \
+        settings->limits.name = parse_integer(place, value, least, most); \
+        return;                                                           \
+    }
+    LIMITS(X)
+#undef X
+    if (is_key(key, "listen"))
+        settings->listen = value;
+    else if (is_key(key, "data_dir"))
+        settings->data_dir = value;
+    else if (is_key(key, "tls_cert"))
+        settings->tls_certificate = value;
+    else if (is_key(key, "tls_key"))
+        settings->tls_key = value;
+    else if (is_key(key, "workers"))
+        settings->workers = (int)parse_integer(place, value, 1, 1024);
+    else if (is_key(key, "insecure") && (strcmp(value, "yes") == 0 || strcmp(value, "no") == 0))
+        settings->is_insecure = *value == 'y';
+    else if (!is_key(key, "config"))
+        refuse(place, "there is no setting \"%s\" that takes \"%s\"; see rolloutd --help", key, value);
+}
+
+static char *trim(char *text)
+{
+    size_t length = strlen(text);
+    while (length > 0 && isspace((unsigned char)text[length - 1]))
+        text[--length] = '\0';
+    return text + strspn(text, " \t");
+}
+
+static void close_file(void *file)
+{
+    fclose(file);
+}
+
+static void read_config(struct arena *arena, struct settings *settings, const char *path)
+{
+    FILE *file = fopen(path, "re");
+    if (!file)
+        refuse("--config", "cannot read %s: %s", path, strerror(errno));
+    arena_defer(arena, close_file, file);
+    char buffer[PATH_MAX + 64];
+    for (int number = 1; fgets(buffer, sizeof buffer, file); number++) {
+        char *line = trim(arena_string(arena, buffer)), *equals = strchr(line, '=');
+        const char *place = arena_printf(arena, "%s line %d", path, number);
+        if (!*line || *line == '#')
+            continue;
+        if (!equals)
+            refuse(place, "expected key = value");
+        *equals = '\0';
+        set(settings, place, trim(line), trim(equals + 1));
+    }
+}
+
+static const char *usual_data_dir(struct arena *arena)
+{
+    const char *service = getenv("STATE_DIRECTORY"), *state = getenv("XDG_STATE_HOME"), *home = getenv("HOME");
+    if (service || geteuid() == 0 || !(state || home))
+        return service ? service : "/var/lib/rollout";
+    return state ? arena_printf(arena, "%s/rollout", state) : arena_printf(arena, "%s/.local/state/rollout", home);
+}
+
+struct flag {
+    const char *name, *value;
+};
+
+struct settings settings_parse(struct arena *arena, int argc, char **argv)
+{
+    struct settings settings = settings_default();
+    VEC(struct flag) flags = {0};
+    for (int i = 1; i < argc; i++) {
+        char *word = arena_string(arena, argv[i]), *equals = strchr(word, '=');
+        if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {
+            settings.wants_help = true;
+        } else if (strcmp(word, "--version") == 0) {
+            settings.wants_version = true;
+        } else if (strcmp(word, "--adopt") == 0) {
+            settings.adopts = true;
+        } else if (strcmp(word, "--insecure") == 0) {
+            PUSH(arena, flags, (struct flag){word, "yes"});
+        } else if (strncmp(word, "--", 2) != 0) {
+            PUSH(arena, settings.operands, word);
+        } else if (equals) {
+            *equals = '\0';
+            PUSH(arena, flags, (struct flag){word, equals + 1});
+        } else if (++i < argc) {
+            PUSH(arena, flags, (struct flag){word, argv[i]});
+        } else {
+            refuse(word, "it is unknown, or needs a value; see rolloutd --help");
+        }
+    }
+    for (int i = 0; i < flags.count; i++) {
+        if (strcmp(flags.at[i].name, "--config") == 0)
+            read_config(arena, &settings, flags.at[i].value);
+    }
+    for (int i = 0; i < flags.count; i++)
+        set(&settings, flags.at[i].name, flags.at[i].name + 2, flags.at[i].value);
+    if (!settings.tls_certificate != !settings.tls_key)
+        refuse("", "TLS needs both --tls-cert and --tls-key");
+    settings.data_dir = settings.data_dir ? settings.data_dir : usual_data_dir(arena);
+    return settings;
+}
+
+static void print_limit(FILE *out, const char *name, int64_t usual, const char *meaning)
+{
+    fputs("  --max-", out);
+    for (const char *letter = name; *letter; letter++)
+        fputc(*letter == '_' ? '-' : *letter, out);
+    fprintf(out, " %-*s %s (default %" PRId64 ")\n", 16 - (int)strlen(name), "N", meaning, usual);
+}
+
+void settings_help(FILE *out)
+{
+    fputs("rolloutd keeps planners' forecasts, and answers them with build schedules.\n\n"
+          "Usage: rolloutd [OPTIONS]\n"
+          "       rolloutd token add NAME [--adopt] | token list | token revoke NAME\n"
+          "       rolloutd backup FILE\n\n"
+          "  --listen HOST:PORT      default " DEFAULT_ADDRESS "; port 0 takes a free one\n"
+          "  --data-dir DIR          default /var/lib/rollout for root, else ~/.local/state/rollout\n"
+          "  --workers N             jobs that run at once (default 2)\n"
+          "  --tls-cert FILE         the certificate chain, in PEM\n"
+          "  --tls-key FILE          its private key\n"
+          "  --insecure              listen beyond loopback even without TLS and tokens\n"
+          "  --config FILE           these options, as key = value lines\n"
+          "  --adopt                 give the new token's name the sessions that were opened without a token\n",
+          out);
+#define X(name, usual, least, most, meaning) print_limit(out, #name, usual, meaning);
+    LIMITS(X)
+#undef X
+    fputs("\nExample:\n  rolloutd --listen 127.0.0.1:0 --data-dir plans\n", out);
+}

@@ -1,0 +1,79 @@
+/* Those who follow a job: its progress, and in the end its schedule. */
+#include "jobs/jobs.h"
+
+enum { MOST_WATCHERS = 1000 };
+
+void job_watch(struct job *job, struct request *request, bool waits, bool resumes)
+{
+    if (job->watchers.count >= MOST_WATCHERS)
+        fail(ROLLOUT_BUSY, "%d requests wait for this job already; use plan.get", MOST_WATCHERS);
+    bool is_repeat = false;
+    for (int i = 0; i < job->watchers.count; i++)
+        is_repeat |= job->watchers.at[i].sender.serial == request->sender.serial;
+    PUSH(job->arena, job->watchers, (struct watcher){request->sender, NULL, resumes, is_repeat});
+    if (!waits || !request->id)
+        return;
+    struct request *final_reply = job->watchers.at[job->watchers.count - 1].final_reply = request_new(request->sender);
+    final_reply->step = COMPLETED;
+    final_reply->id = arena_string(final_reply->arena, request->id);
+    request->step = DEFERRED;
+}
+
+/* A watcher's token may have been revoked since it asked. */
+static bool may_hear(const struct job *job, const struct watcher *watcher)
+{
+    struct store *store = job->scheduler->store;
+    struct arena *arena = arena_new(job->arena);
+    bool may = !tokens_exist(store) || token_owner(store, arena, &watcher->sender.token);
+    arena_free(arena);
+    return may;
+}
+
+void job_send_progress(struct job *job)
+{
+    pthread_mutex_lock(&job->lock);
+    rollout_progress progress = job->progress;
+    bool has_news = job->has_news;
+    job->has_news = false;
+    pthread_mutex_unlock(&job->lock);
+    for (int i = 0; has_news && i < job->watchers.count; i++) {
+        if (job->watchers.at[i].is_repeat || !may_hear(job, &job->watchers.at[i]))
+            continue;
+        struct request *notice = request_new(job->watchers.at[i].sender);
+        notice->step = NOTICE;
+        notice->reply = arena_printf(
+            notice->arena,
+            "{\"jsonrpc\":\"2.0\",\"method\":\"plan.progress\",\"params\":{\"session\":\"%s\",\"job\":\"%s\","
+            "\"seconds\":%.6f,\"value\":%.15g,\"lower_bound\":%.15g}}\n",
+            handle_of('s', job->session).text, handle_of('j', job->id).text, progress.seconds, progress.value,
+            progress.lower_bound);
+        job->scheduler->deliver(job->scheduler->context, notice);
+    }
+}
+
+static void answer(const struct job *job, const struct watcher *watcher)
+{
+    struct request *reply = watcher->final_reply;
+    struct trap trap;
+    if (TRAPPED(&trap, &reply->error)) {
+        reply_with_error(reply);
+        return;
+    }
+    if (!may_hear(job, watcher))
+        fail(ROLLOUT_UNAUTHORIZED, "the token has been revoked");
+    must(job->error.kind, &job->error);
+    reply_with_text(reply, job->schedule);
+    trap_leave(&trap);
+}
+
+void job_answer_watchers(struct job *job)
+{
+    for (int i = 0; i < job->watchers.count; i++) {
+        const struct watcher *watcher = &job->watchers.at[i];
+        if (watcher->final_reply && !(job->is_interrupted && watcher->resumes))
+            answer(job, watcher);
+        if (watcher->final_reply)
+            job->scheduler->deliver(job->scheduler->context, watcher->final_reply);
+    }
+    job->watchers.count = 0;
+}

@@ -1,0 +1,140 @@
+/* The public functions that make and change an instance. */
+#include "api/problems.h"
+#include "model/validate.h"
+
+/* The body of a public function that makes one call. */
+#define GUARDED(error, call)   \
+    struct trap trap;          \
+    if (TRAPPED(&trap, error)) \
+        return trap.kind;      \
+    (call);                    \
+    return trap_leave(&trap)
+
+rollout_network rollout_default_network(const char *problem)
+{
+    rollout_network network = {0};
+    keys_set_defaults(&instance_keys, &network);
+    keys_set_defaults(&network_keys, &network);
+    network.problem = problem;
+    return network;
+}
+
+rollout_site rollout_default_site(const char *id)
+{
+    rollout_site site = {0};
+    keys_set_defaults(&site_keys, &site);
+    site.id = id;
+    return site;
+}
+
+rollout_link rollout_default_link(const char *from, const char *to)
+{
+    rollout_link link = {0};
+    keys_set_defaults(&link_keys, &link);
+    link.from = from;
+    link.to = to;
+    return link;
+}
+
+rollout_level rollout_default_level(int number)
+{
+    rollout_level level = {0};
+    keys_set_defaults(&level_keys, &level);
+    level.level = number;
+    return level;
+}
+
+rollout_demand rollout_default_demand(const char *id, int level)
+{
+    rollout_demand demand = {0};
+    keys_set_defaults(&demand_keys, &demand);
+    demand.id = id;
+    demand.level = level;
+    return demand;
+}
+
+static rollout_result create(const rollout_network *network, const rollout_instance *original,
+                             rollout_instance **instance, rollout_error *error)
+{
+    struct arena *volatile arena = NULL;
+    struct trap trap;
+    if (TRAPPED(&trap, error)) {
+        arena_free(arena);
+        *instance = NULL;
+        return trap.kind;
+    }
+    arena = arena_new(NULL);
+    *instance = instance_create(arena, &method_for(network->problem)->problem, network);
+    if (original)
+        instance_copy_items(*instance, original);
+    return trap_leave(&trap);
+}
+
+rollout_result rollout_instance_new(const rollout_network *network, rollout_instance **instance, rollout_error *error)
+{
+    return create(network, NULL, instance, error);
+}
+
+rollout_result rollout_instance_copy(const rollout_instance *original, rollout_instance **copy, rollout_error *error)
+{
+    return create(&original->network, original, copy, error);
+}
+
+void rollout_instance_free(rollout_instance *instance)
+{
+    if (instance)
+        arena_free(instance->arena);
+}
+
+rollout_result rollout_add_site(rollout_instance *instance, const rollout_site *site, rollout_error *error)
+{
+    GUARDED(error, instance_add_site(instance, site));
+}
+
+rollout_result rollout_add_node(rollout_instance *instance, const rollout_node *node, rollout_error *error)
+{
+    GUARDED(error, instance_add_node(instance, node));
+}
+
+rollout_result rollout_add_link(rollout_instance *instance, const rollout_link *link, rollout_error *error)
+{
+    GUARDED(error, instance_add_link(instance, link));
+}
+
+rollout_result rollout_add_demand(rollout_instance *instance, const rollout_demand *demand, rollout_error *error)
+{
+    GUARDED(error, instance_add_demand(instance, demand));
+}
+
+rollout_result rollout_set_level(rollout_instance *instance, const rollout_level *level, rollout_error *error)
+{
+    GUARDED(error, instance_set_level(instance, level));
+}
+
+void rollout_clear_demand(rollout_instance *instance, int level)
+{
+    instance_clear_demand(instance, level);
+}
+
+static void set_network(rollout_instance *instance, const rollout_network *network)
+{
+    validate_network(instance->problem, network);
+    instance->network = *network;
+}
+
+rollout_result rollout_set_discount_rate(rollout_instance *instance, double rate, rollout_error *error)
+{
+    rollout_network network = instance->network;
+    network.discount_rate = rate;
+    GUARDED(error, set_network(instance, &network));
+}
+
+rollout_result rollout_mark(rollout_instance *instance, rollout_error *error)
+{
+    GUARDED(error, instance_mark(instance));
+}
+
+void rollout_revert(rollout_instance *instance)
+{
+    instance_revert(instance);
+}

@@ -1,0 +1,7 @@
+/* The table of problems. */
+#pragma once
+
+#include "engine/method.h"
+
+/* Refuses a name that is none. */
+const struct method *method_for(const char *problem);

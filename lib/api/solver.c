@@ -1,0 +1,251 @@
+/* The public entry points that solve: options, the life of a solver object, and what a cancel unwinds to. */
+#include <sched.h>
+
+#include "api/problems.h"
+#include "base/clock.h"
+#include "engine/formulation.h"
+#include "objectives/objectives.h"
+
+struct rollout_solver {
+    struct arena *arena;
+    const rollout_instance *instance;
+    struct control control;
+    struct worker leader;
+    struct run run;
+    atomic_bool is_ready; /* the run has its model and task, so other threads may look */
+    rollout_progress reported;
+};
+
+rollout_options rollout_default_options(void)
+{
+    return (rollout_options){.time_limit = 10, .work_limit = NAN, .seed = 1, .freeze_through = ROLLOUT_NO_LEVEL};
+}
+
+static void check_options(const rollout_options *options)
+{
+    if ((unsigned)options->algorithm > ROLLOUT_ONLINE)
+        refuse("algorithm", "there is no algorithm %d", options->algorithm);
+    if (!(options->time_limit >= 0))
+        refuse("time_limit", "the time limit is %g; it must be 0 or more seconds", options->time_limit);
+    if (options->work_limit < 0)
+        refuse("work_limit", "the work limit is %g; it must be 0 or more", options->work_limit);
+    if (options->threads < 0 || options->threads > ROLLOUT_MAX_THREADS)
+        refuse("threads", "the thread count is %d; it must lie between 1 and %d, or be 0 for all cores",
+               options->threads, ROLLOUT_MAX_THREADS);
+    if (options->freeze_through != ROLLOUT_NO_LEVEL && !options->start)
+        refuse("freeze_through", "there is no earlier schedule to freeze");
+}
+
+static int usable_cores(void)
+{
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? MIN(CPU_COUNT(&cores), ROLLOUT_MAX_THREADS) : 1;
+}
+
+static rollout_solver *create(struct arena *arena, const rollout_instance *instance, const rollout_options *options)
+{
+    check_options(options);
+    rollout_solver *solver = NEW(arena, rollout_solver, 1);
+    solver->arena = arena;
+    solver->instance = instance;
+    solver->control.counts_work = !isnan(options->work_limit);
+    solver->control.threads = options->threads > 0 ? options->threads : usable_cores();
+    solver->control.max_pairs = options->max_pairs > 0 ? options->max_pairs : SIZE_MAX;
+    solver->control.kernels = kernels_choose(options->portable);
+    solver->run.options = *options;
+    solver->run.limit = solver->control.counts_work ? options->work_limit : options->time_limit;
+    solver->leader = (struct worker){&solver->control,
+                                     arena_new(arena),
+                                     {scramble(options->seed)},
+                                     .deadline = solver->run.limit,
+                                     .abandon_at = INFINITY};
+    return solver;
+}
+
+rollout_result rollout_solver_new(const rollout_instance *instance, const rollout_options *options,
+                                  rollout_solver **solver, rollout_error *error)
+{
+    struct arena *volatile arena = NULL;
+    struct trap trap;
+    *solver = NULL;
+    if (TRAPPED(&trap, error)) {
+        arena_free(arena);
+        return trap.kind;
+    }
+    arena = arena_new(NULL);
+    *solver = create(arena, instance, options);
+    return trap_leave(&trap);
+}
+
+void rollout_solver_free(rollout_solver *solver)
+{
+    if (solver)
+        arena_free(solver->arena);
+}
+
+void rollout_solver_cancel(rollout_solver *solver)
+{
+    solver->control.cancelled = true;
+}
+
+static double elapsed(const rollout_solver *solver)
+{
+    return wall_seconds() - solver->control.started;
+}
+
+static void report_progress(void *context, const struct task *task)
+{
+    rollout_solver *solver = context;
+    rollout_progress progress = {elapsed(solver), task->value, fmin(task->bound, task->value)};
+    if (solver->reported.seconds > 0 && progress.value == solver->reported.value &&
+        progress.lower_bound == solver->reported.lower_bound)
+        return;
+    solver->reported = progress;
+    solver->run.options.on_progress(solver->run.options.context, &progress);
+}
+
+static void set_up(rollout_solver *solver)
+{
+    struct arena *arena = solver->leader.arena;
+    struct run *run = &solver->run;
+    const rollout_options *options = &run->options;
+    struct model *model = run->model = model_new(arena, solver->instance);
+    model_check_objective(model, options->objective);
+    const int *start = options->start ? model_adopt(arena, model, options->start, options->freeze_through) : NULL;
+    const struct method *method = method_for(model->problem->name);
+    if (method->prepare)
+        model->shape = method->prepare(&solver->leader, model);
+
+    run->standalone_bound = new_doubles(arena, (size_t)model->stage_count, NAN);
+    run->standalone_best = new_doubles(arena, (size_t)model->stage_count, NAN);
+    run->standalone_plan = NEW(arena, int *, model->stage_count);
+    run->task = task_new(arena, model, method, options->objective);
+    run->task->start = run->task->close_to = start;
+    run->task->wants_proof = options->algorithm == ROLLOUT_EXACT;
+    run->task->on_progress = options->on_progress ? report_progress : NULL;
+    run->task->context = solver;
+    solver->is_ready = true;
+}
+
+/* Sets up and does the job. A cancel is no failure: it only cuts the job short. */
+static rollout_result work(rollout_solver *solver, void (*job)(rollout_solver *, void *), void *context,
+                           rollout_error *error)
+{
+    struct trap trap;
+    if (TRAPPED(&trap, error))
+        return trap.kind == ROLLOUT_CANCELLED ? ROLLOUT_OK : trap.kind;
+    if (solver->control.started > 0)
+        refuse("", "a solver runs only once");
+    solver->control.started = wall_seconds();
+    set_up(solver);
+    job(solver, context);
+    return trap_leave(&trap);
+}
+
+static void plan(rollout_solver *solver, void *unused)
+{
+    (void)unused;
+    objectives_check(&solver->run);
+    if (run_can_serve(solver->leader.arena, &solver->run))
+        objectives_solve(&solver->leader, &solver->run);
+}
+
+static rollout_result write_up(const rollout_solver *solver, const struct run *run, bool is_final,
+                               rollout_schedule **schedule, rollout_error *error)
+{
+    struct trap trap;
+    if (TRAPPED(&trap, error))
+        return trap.kind;
+    *schedule = schedule_new(run, run->task ? elapsed(solver) : 0, is_final);
+    (*schedule)->problem = solver->instance->problem->name;
+    if (is_final)
+        (*schedule)->seconds = elapsed(solver);
+    return trap_leave(&trap);
+}
+
+rollout_result rollout_solver_run(rollout_solver *solver, rollout_schedule **schedule, rollout_error *error)
+{
+    *schedule = NULL;
+    rollout_result result = work(solver, plan, NULL, error);
+    return result == ROLLOUT_OK ? write_up(solver, &solver->run, true, schedule, error) : result;
+}
+
+rollout_result rollout_solver_best(rollout_solver *solver, rollout_schedule **schedule, rollout_error *error)
+{
+    struct run not_begun = {.options = solver->run.options};
+    *schedule = NULL;
+    return write_up(solver, solver->is_ready ? &solver->run : &not_begun, false, schedule, error);
+}
+
+rollout_result rollout_solve(const rollout_instance *instance, const rollout_options *options,
+                             rollout_schedule **schedule, rollout_error *error)
+{
+    rollout_solver *solver = NULL;
+    *schedule = NULL;
+    rollout_result result = rollout_solver_new(instance, options, &solver, error);
+    if (solver)
+        result = rollout_solver_run(solver, schedule, error);
+    rollout_solver_free(solver);
+    return result;
+}
+
+static rollout_result work_once(const rollout_instance *instance, const rollout_options *options,
+                                void (*job)(rollout_solver *, void *), void *context, rollout_error *error)
+{
+    rollout_solver *solver = NULL;
+    rollout_result result = rollout_solver_new(instance, options, &solver, error);
+    if (solver)
+        result = work(solver, job, context, error);
+    rollout_solver_free(solver);
+    return result;
+}
+
+static void require_feasible(rollout_solver *solver)
+{
+    struct run *run = &solver->run;
+    if (!run_can_serve(solver->leader.arena, run))
+        refuse("levels", "%s, such as \"%s\": %s", run->message, run->unserved.at[0].id, run->unserved.at[0].reason);
+}
+
+struct separate_results {
+    double *costs, *lower_bounds;
+};
+
+static void plan_separately(rollout_solver *solver, void *context)
+{
+    const struct separate_results *results = context;
+    struct run *run = &solver->run;
+    require_feasible(solver);
+    solve_standalone(&solver->leader, run, run->limit);
+    COPY(results->costs, run->standalone_best, run->model->stage_count);
+    COPY(results->lower_bounds, run->standalone_bound, run->model->stage_count);
+}
+
+rollout_result rollout_solve_separately(const rollout_instance *instance, const rollout_options *options, double *costs,
+                                        double *lower_bounds, rollout_error *error)
+{
+    return work_once(instance, options, plan_separately, &(struct separate_results){costs, lower_bounds}, error);
+}
+
+struct text_sink {
+    void (*write)(void *context, const char *text);
+    void *context;
+};
+
+static void export_model(rollout_solver *solver, void *context)
+{
+    const struct text_sink *sink = context;
+    if (solver->run.options.objective == ROLLOUT_RATIO)
+        refuse("objective", "ratio has no model of its own: it needs each level's optimum first");
+    require_feasible(solver);
+    formulation_export(&solver->leader, solver->run.task, sink->write, sink->context);
+}
+
+rollout_result rollout_export_lp(const rollout_instance *instance, rollout_objective objective,
+                                 void (*write)(void *context, const char *text), void *context, rollout_error *error)
+{
+    rollout_options options = rollout_default_options();
+    options.objective = objective;
+    options.time_limit = INFINITY;
+    return work_once(instance, &options, export_model, &(struct text_sink){write, context}, error);
+}

@@ -1,0 +1,31 @@
+/* The one interface behind which every problem's solver sits. */
+#pragma once
+
+#include "model/model.h"
+
+struct formulation;
+struct task;
+struct worker;
+
+struct method {
+    struct problem problem;
+    bool proves_parts; /* its solver calls GLPK on parts, which beats a model of the whole */
+
+    /* Optional. Makes what every task on the model shares, as model->shape. */
+    const void *(*prepare)(struct worker *worker, const struct model *model);
+
+    /* Lowers served[demand] to the stage from which the plan serves it. NULL where every instance is feasible. */
+    void (*find_served)(struct arena *arena, const struct model *model, const int *plan, int *served);
+
+    /* Offers plans and raises the bound until they meet, the worker stops, or it has nothing left to try. It offers
+     * one plan however late it is. The task is known to be feasible. */
+    void (*solve)(struct worker *worker, struct task *task);
+
+    /* Optional. Turns a plan that serves the demand into one that the verifier accepts, at no higher cost at any
+     * stage. */
+    void (*legalise)(struct arena *arena, const struct task *task, int *plan);
+
+    /* Adds the rows of an exact model, of about model_size() coefficients. */
+    void (*formulate)(struct worker *worker, struct formulation *formulation);
+    double (*model_size)(const struct task *task);
+};

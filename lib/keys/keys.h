@@ -1,0 +1,140 @@
+/* Every key of an instance, described once. Defaults, validation, storage, equality, JSON and table columns all follow
+ * these lists, and a test holds the JSON Schemas to them. */
+#pragma once
+
+#include "base/arena.h"
+
+enum problem_set {
+    IN_TOWERS = 1 << 0,
+    IN_FIBRE = 1 << 1,
+    IN_EDGE_COVER = 1 << 2,
+    IN_CUT = 1 << 3,
+    IN_ROLLOUTS = IN_TOWERS | IN_FIBRE,
+    IN_ALL = IN_ROLLOUTS | IN_EDGE_COVER | IN_CUT
+};
+
+/* With the type of the member in the public struct. */
+enum key_type {
+    KEY_ID,        /* const char *; it must be given */
+    KEY_REFERENCE, /* const char *; an id that may be absent */
+    KEY_TEXT,      /* const char * */
+    KEY_IDS,       /* const char *const *, and a size_t count right after it */
+    KEY_NUMBER,    /* double; with a default of NAN it may be absent */
+    KEY_OPTIONAL,  /* rollout_optional */
+    KEY_FLAG,      /* bool */
+    KEY_LEVEL,     /* int */
+    KEY_METRIC,    /* rollout_metric */
+    KEY_PLACE      /* rollout_place, given as two of the coordinate_keys */
+};
+
+struct range {
+    double least, most;
+    bool is_whole;
+};
+
+/* Amounts stay far enough below the range of a double that their sums and squares are finite. */
+#define RANGE_AMOUNT 0, 1e30
+#define RANGE_SHARE 0, 1
+#define RANGE_YEAR -1e9, 1e9, true
+#define RANGE_ANY -INFINITY, INFINITY
+
+/* KEY(name, type, member of the public struct, default, range, problems) */
+/* clang-format off */
+#define INSTANCE_KEYS(KEY)                                                    \
+    KEY(discount_rate, NUMBER,    discount_rate,   0,     AMOUNT, IN_ALL)
+
+#define NETWORK_KEYS(KEY)                                                     \
+    KEY(metric,        METRIC,    metric,          0,     ANY,    IN_TOWERS) \
+    KEY(radius,        NUMBER,    radius,          NAN,   AMOUNT, IN_TOWERS) \
+    KEY(root,          REFERENCE, root,            0,     ANY,    IN_FIBRE)  \
+    KEY(source,        REFERENCE, source,          0,     ANY,    IN_CUT)    \
+    KEY(sink,          REFERENCE, sink,            0,     ANY,    IN_CUT)    \
+    KEY(directed,      FLAG,      directed,        false, ANY,    IN_CUT)
+
+#define NODE_KEYS(KEY)                                                        \
+    KEY(id,            ID,        id,              0,     ANY,    IN_ALL)    \
+    KEY(name,          TEXT,      name,            0,     ANY,    IN_ALL)    \
+    KEY(place,         PLACE,     place,           0,     ANY,    IN_ALL)
+
+#define TERM_KEYS(KEY, planned)                                               \
+    KEY(cost,          NUMBER,    terms.cost,      1,     AMOUNT, IN_ALL)    \
+    KEY(opex,          NUMBER,    terms.opex,      0,     AMOUNT, IN_ALL)    \
+    KEY(built,         FLAG,      terms.built,     false, ANY,    planned)   \
+    KEY(committed,     LEVEL,     terms.committed, NAN,   ANY,    planned)   \
+    KEY(earliest,      LEVEL,     terms.earliest,  NAN,   ANY,    planned)
+
+#define SITE_KEYS(KEY)                                                        \
+    NODE_KEYS(KEY)                                                            \
+    KEY(radius,        NUMBER,    radius,          NAN,   AMOUNT, IN_TOWERS) \
+    TERM_KEYS(KEY, IN_TOWERS)                                                 \
+    KEY(covers,        IDS,       covers,          0,     ANY,    IN_TOWERS)
+
+#define LINK_KEYS(KEY)                                                        \
+    KEY(id,            REFERENCE, id,              0,     ANY,    IN_ALL)    \
+    KEY(from,          ID,        from,            0,     ANY,    IN_ALL)    \
+    KEY(to,            ID,        to,              0,     ANY,    IN_ALL)    \
+    TERM_KEYS(KEY, IN_FIBRE)
+
+#define LEVEL_KEYS(KEY)                                                       \
+    KEY(level,         LEVEL,     level,           NAN,   YEAR,   IN_ALL)    \
+    KEY(label,         TEXT,      label,           0,     ANY,    IN_ALL)    \
+    KEY(weight,        NUMBER,    weight,          1,     AMOUNT, IN_ALL)    \
+    KEY(budget,        NUMBER,    budget,          NAN,   AMOUNT, IN_ALL)    \
+    KEY(coverage,      NUMBER,    coverage,        NAN,   SHARE,  IN_TOWERS)
+
+#define DEMAND_KEYS(KEY)                                                      \
+    NODE_KEYS(KEY)                                                            \
+    KEY(weight,        NUMBER,    weight,          1,     AMOUNT, IN_ALL)    \
+    KEY(penalty,       NUMBER,    penalty,         NAN,   AMOUNT, IN_TOWERS)
+/* clang-format on */
+
+struct key {
+    const char *name;
+    enum key_type type;
+    size_t offset; /* in the public struct */
+    double usual;
+    struct range range;
+    enum problem_set problems;
+};
+
+/* The keys of one kind of item. */
+struct key_table {
+    const char *noun;
+    const struct key *keys;
+    int count;
+};
+
+/* The first two are both about rollout_network. */
+extern const struct key_table instance_keys, network_keys, site_keys, node_keys, link_keys, level_keys, demand_keys;
+/* lon, lat, x and y. */
+extern const struct key_table coordinate_keys;
+
+/* No table is longer. */
+enum { MOST_KEYS = 32 };
+
+#define FOR_EACH_KEY(row, table) \
+    for (const struct key *(row) = (table)->keys; (row) != (table)->keys + (table)->count; (row)++)
+/* The key's member of a public struct. */
+#define MEMBER(type, item, key) (*(type *)(void *)((char *)(item) + (key)->offset))
+
+/* What the member of a KEY_IDS holds. */
+struct id_list {
+    const char *const *at;
+    size_t count;
+};
+
+/* NULL where the table has none of this name. */
+const struct key *key_named(const struct key_table *table, const char *name);
+void keys_set_defaults(const struct key_table *table, void *item);
+bool key_has_default(const struct key *key, const void *item);
+
+/* For numbers, flags, levels and metrics alike. NAN stands for absent. */
+double key_get_number(const struct key *key, const void *item);
+void key_set_number(const struct key *key, void *item, double number);
+struct id_list key_get_ids(const struct key *key, const void *item);
+void key_set_ids(const struct key *key, void *item, struct id_list ids);
+
+static inline bool key_is_text(const struct key *key)
+{
+    return key->type == KEY_ID || key->type == KEY_REFERENCE || key->type == KEY_TEXT;
+}

@@ -1,0 +1,23 @@
+/* What the model knows of a problem. How it is solved is a struct method, further up. */
+#pragma once
+
+#include "keys/keys.h"
+
+struct model;
+
+struct problem {
+    const char *name;
+    enum problem_set bit;    /* as the table of keys calls it */
+    const char *unreachable; /* why a demand item can never be served */
+    bool builds_sites;       /* otherwise links */
+    bool demands_links;      /* otherwise points or nodes */
+
+    /* Lowers served[demand] to the stage from which the plan serves it, without model->shape or any solver's code.
+     * Fails on a plan of an illegal form. */
+    void (*verify)(struct arena *arena, const struct model *model, const int *plan, int *served);
+};
+
+static inline bool problem_is(const struct problem *problem, enum problem_set set)
+{
+    return (problem->bit & set) != 0;
+}

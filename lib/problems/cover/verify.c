@@ -1,0 +1,76 @@
+/* What a plan's sites serve, measured afresh: by the haversine formula in place of chords, and by one search from all
+ * sites in place of one from each. */
+#include "base/heap.h"
+#include "base/space.h"
+#include "problems/cover/cover.h"
+
+static double generous_radius(const struct model *model, int site)
+{
+    return model_radius(model, site) * (1 + 1e-9) + (model->instance->network.metric == ROLLOUT_GEO ? 1e-6 : 0);
+}
+
+static void verify_space(struct arena *arena, const struct model *model, const int *plan, int *served)
+{
+    struct point *points = NEW(arena, struct point, model->demand_count);
+    for (int demand = 0; demand < model->demand_count; demand++)
+        points[demand] = point_at(model->demand[demand].place);
+    struct kd_tree tree = kd_build(arena, kernels_choose(true), points, model->demand_count);
+    int *near = NEW(arena, int, model->demand_count);
+    for (int site = 0; site < model->object_count; site++) {
+        if (plan[site] == NEVER)
+            continue;
+        /* The tree only proposes: a straight line is never longer than the way over the surface. */
+        rollout_place place = model->sites[site].place;
+        double radius = generous_radius(model, site);
+        for (int i = kd_within(&tree, point_at(place), radius * 1.001, near) - 1; i >= 0; i--) {
+            if (served[near[i]] > plan[site] && place_distance(place, model->demand[near[i]].place) <= radius)
+                served[near[i]] = plan[site];
+        }
+    }
+}
+
+/* Spreads the radius that is left over from each site. */
+static void verify_graph(struct arena *arena, const struct model *model, const int *plan, int *served)
+{
+    double *left = new_doubles(arena, (size_t)model->node_count, -1);
+    int *reached = new_ints(arena, model->node_count, NEVER);
+    struct lists builds = lists_group(arena, plan, model->object_count, model->stage_count);
+    struct heap heap = {arena};
+    for (int stage = 0; stage < model->stage_count; stage++) {
+        FOR_EACH (site, builds, stage)
+            heap_push(&heap, -generous_radius(model, site), model->node_of_symbol[model->sites[site].id]);
+        while (heap.count > 0) {
+            struct heap_entry entry = heap_pop(&heap);
+            if (entry.key > 0 || -entry.key <= left[entry.item])
+                continue;
+            left[entry.item] = -entry.key;
+            reached[entry.item] = MIN(reached[entry.item], stage);
+            FOR_EACH (end, model->ends_at, entry.item)
+                heap_push(&heap, entry.key + model->instance->links.at[end / 2].cost, model->end[end ^ 1]);
+        }
+    }
+    for (int demand = 0; demand < model->demand_count; demand++)
+        served[demand] = reached[model_demand_node(model, demand)];
+}
+
+static void verify_lists(const struct model *model, const int *plan, int *served)
+{
+    for (int site = 0; site < model->object_count; site++) {
+        for (int i = 0; plan[site] != NEVER && i < model->sites[site].covers.count; i++) {
+            int demand =
+                model->demand_of_symbol[model->instance->symbols.lists.at[model->sites[site].covers.first + i]];
+            if (demand != NONE)
+                served[demand] = MIN(served[demand], plan[site]);
+        }
+    }
+}
+
+void cover_verify(struct arena *arena, const struct model *model, const int *plan, int *served)
+{
+    if (model->instance->network.metric == ROLLOUT_EXPLICIT)
+        verify_lists(model, plan, served);
+    else if (model->instance->network.metric == ROLLOUT_GRAPH)
+        verify_graph(arena, model, plan, served);
+    else
+        verify_space(arena, model, plan, served);
+}

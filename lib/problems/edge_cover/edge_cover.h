@@ -1,0 +1,6 @@
+/* Incremental edge cover: every demanded node has a link that is built. */
+#pragma once
+
+#include "engine/method.h"
+
+extern const struct method edge_cover_method;

@@ -1,0 +1,22 @@
+/* Dual ascent (Wong) on the layered graph: one copy of the network for each stage, and a free arc from each node to
+ * itself in the next copy. The layers are implicit. */
+#pragma once
+
+#include "problems/steiner/tree.h"
+
+struct ascent {
+    const struct graph *graph;
+    /* Laid out like the prices. The slot of an arc holds what is left of its price for coming the other way, from the
+     * root's side. */
+    double *slack;
+    double bound; /* holds at every moment, also after an ascent that was cut short */
+    struct reached *reached;
+    int64_t search;
+};
+
+struct ascent ascent_new(struct arena *arena, const struct graph *graph);
+/* Scales all duals down to this share, which makes room to ascend in another way. */
+void ascent_relax(struct ascent *ascent, double share);
+/* Ascends until every terminal is joined, or the worker has stopped and `least_ticks` are spent. Prefers cuts that the
+ * tree crosses only once. True where it finished. */
+bool ascend(struct worker *worker, struct ascent *ascent, const struct branch *tree, int64_t least_ticks);

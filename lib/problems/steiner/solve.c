@@ -1,0 +1,266 @@
+/* The threads take one pass after another, together, and merge what each gained into the best tree. A pass anneals a
+ * region of that tree, or all of a new one. Between passes a thread may leave to raise the bound, and bring back a new
+ * tree: along the arcs that the bound has used up, or through few hubs. */
+#include "problems/steiner/annealing.h"
+#include "problems/steiner/ascent.h"
+#include "problems/steiner/hubs.h"
+#include "problems/steiner/steiner.h"
+
+/* The ascent keeps two more numbers for each arc and stage. */
+#define LARGEST_LAYERED_GRAPH 1e8
+/* Even with no time left, the first bound gets this much for each arc. */
+enum { FIRST_BOUND_TICKS = 400, MOST_FIRST_BOUND_TICKS = 200000000 };
+
+/* A region at first: its terminals, and the moves for each. Both grow with the intensity. */
+enum { REGION_TERMINALS = 100, MOVES_EACH = 3, MOST_INTENSITY = 100 };
+#define INTENSITY_PER_SWEEP 0.2
+/* Each region draws its heat from a range around this, given as a difference of logarithms. */
+#define HEAT 0.17
+#define HEAT_SPREAD 2.0
+/* The time for the bound and its new trees, as a share of the passes'. It begins once about every terminal has been in
+ * a region. */
+#define BOUND_SHARE 0.2
+#define BOUND_SHARE_WITH_HUBS 1.0
+#define INTENSITY_FOR_BOUND 1.2
+/* The moves for new trees, as a share of those for regions. */
+#define GUIDED_SHARE 0.5
+/* The share of the duals that the second ascent takes back; later ones take less. */
+#define FIRST_RELAXATION 0.5
+/* Breaks the ties among the arcs that an ascent has used up. */
+#define GUIDED_PRICE_SHARE 0.01
+
+struct tree_search {
+    struct task *task;
+    const struct graph *graph;
+    struct annealing *annealing;
+    double bound_by; /* the ascent waits for a decent tree, but no longer than this */
+
+    /* Owned by the thread that has set `is_bounding`. */
+    struct ascent ascent;
+    int ascents;
+    struct hubs *hubs; /* or NULL */
+
+    pthread_mutex_t lock; /* guards the rest */
+    struct branch *best, *guided;
+    double price, guided_price; /* the latter is INFINITY unless a new tree waits for its pass */
+    double intensity;           /* grows with every sweep, and with it the regions and the time spent on each */
+    double swept;               /* the share of the terminals that the pass is on, or 0 for a new tree */
+    double region_moves, guided_moves;
+    int64_t search_ticks, bound_ticks;
+    bool is_bounding, is_annealing;
+};
+
+static void offer(struct worker *worker, struct task *task, const struct tree *tree)
+{
+    const struct graph *graph = tree->graph;
+    struct arena *arena = arena_new(worker->arena);
+    int *plan = CLONE(arena, graph->forced, task->model->link_count), *built = new_ints(arena, graph->arc_count, NEVER);
+    for (int node = 0; node < graph->node_count; node++) {
+        struct branch branch = tree->at[node];
+        if (branch.up != NONE)
+            built[branch.up] = built[graph->arcs[branch.up].twin] = branch.stage;
+    }
+    for (int link = 0; link < task->model->link_count; link++)
+        plan[link] = graph->arc_of[link] == NONE ? plan[link] : built[graph->arc_of[link]];
+    task_offer(worker, task, plan);
+    arena_free(arena);
+}
+
+static void load_best(struct tree_search *search, struct tree *tree)
+{
+    pthread_mutex_lock(&search->lock);
+    tree_load(tree, search->best, search->price);
+    pthread_mutex_unlock(&search->lock);
+}
+
+static void begin_pass(struct tree_search *search, struct tree *tree)
+{
+    struct random *random = &tree->worker->random;
+    const int_vec *all = &search->graph->terminals;
+    pthread_mutex_lock(&search->lock);
+    double intensity = search->intensity;
+    struct pass pass = {all->at[random_below(random, all->count)], all->count + 1, MOVES_EACH * intensity,
+                        HEAT * (1 - 1 / sqrt(intensity))};
+    if (isfinite(search->guided_price)) {
+        tree_load(tree, search->guided, search->guided_price);
+        search->guided_price = INFINITY;
+        search->guided_moves += pass.terminals * pass.moves_each;
+        search->swept = 0;
+    } else {
+        tree_load(tree, search->best, search->price);
+        pass.terminals = (int)fmin(all->count, REGION_TERMINALS * cbrt(intensity) * (0.5 + random_unit(random)));
+        pass.heat *= exp(HEAT_SPREAD * (random_unit(random) - 0.5));
+        search->region_moves += pass.terminals * pass.moves_each;
+        search->swept = (double)pass.terminals / all->count;
+    }
+    pthread_mutex_unlock(&search->lock);
+    annealing_begin(search->annealing, tree, pass);
+}
+
+/* The pass ended at this tree, which becomes the best. Nothing else changes the best, so reading it needs no lock. */
+static void end_pass(struct tree_search *search, struct tree *tree)
+{
+    tree_merge(tree, search->best, search->price);
+    pthread_mutex_lock(&search->lock);
+    bool gained = tree->price < search->price * (1 - 1e-12);
+    COPY(search->best, tree->at, search->graph->node_count);
+    search->price = tree->price;
+    search->intensity =
+        fmin(search->intensity * exp(INTENSITY_PER_SWEEP * (gained ? 1 : 2) * search->swept), MOST_INTENSITY);
+    search->is_annealing = false;
+    pthread_mutex_unlock(&search->lock);
+}
+
+static void report_bound(struct tree_search *search)
+{
+    task_raise_price_bound(search->task,
+                           safe_bound(search->ascent.bound + search->graph->forced_price, search->graph->step));
+}
+
+/* False where it was cut short. */
+static bool raise_bound(struct tree_search *search, struct tree *tree)
+{
+    load_best(search, tree);
+    if (search->ascents++ > 0)
+        ascent_relax(&search->ascent, 1 - FIRST_RELAXATION / sqrt(search->ascents - 1));
+    bool is_complete = ascend(tree->worker, &search->ascent, tree->at, 0);
+    report_bound(search);
+    return is_complete;
+}
+
+static void propose_tree(struct tree_search *search, struct tree *tree)
+{
+    pthread_mutex_lock(&search->lock);
+    bool wants_tree = isinf(search->guided_price) && search->guided_moves <= GUIDED_SHARE * search->region_moves;
+    pthread_mutex_unlock(&search->lock);
+    if (!wants_tree || search->task->close_to)
+        return;
+    if (!search->hubs)
+        tree_construct(tree, search->ascent.slack, GUIDED_PRICE_SHARE);
+    else if (!hubs_propose(search->hubs, tree))
+        return;
+    pthread_mutex_lock(&search->lock);
+    COPY(search->guided, tree->at, search->graph->node_count);
+    search->guided_price = tree->price;
+    pthread_mutex_unlock(&search->lock);
+}
+
+/* With the lock held. */
+static bool wants_bound(const struct tree_search *search, const struct worker *worker)
+{
+    bool is_time =
+        search->intensity >= INTENSITY_FOR_BOUND || worker_now(worker) >= search->bound_by || worker->index > 0;
+    double share = (search->hubs ? BOUND_SHARE_WITH_HUBS : BOUND_SHARE) * search->task->bound_share;
+    return search->ascent.slack && !search->is_bounding && is_time &&
+           (double)search->bound_ticks <= share * (double)search->search_ticks;
+}
+
+static void run_job(struct tree_search *search, struct annealer *annealer)
+{
+    struct tree *tree = &annealer->mover.tree;
+    struct worker *worker = tree->worker;
+    pthread_mutex_lock(&search->lock);
+    bool bounds = wants_bound(search, worker), begins = !bounds && !search->is_annealing;
+    search->is_bounding |= bounds;
+    search->is_annealing |= begins;
+    pthread_mutex_unlock(&search->lock);
+
+    int64_t before = worker->work;
+    if (begins)
+        begin_pass(search, tree);
+    if (bounds) {
+        if (raise_bound(search, tree))
+            propose_tree(search, tree);
+    } else if (annealing_join(annealer)) {
+        end_pass(search, tree);
+        if (task_wants_report(worker, search->task))
+            offer(worker, search->task, tree);
+    }
+
+    pthread_mutex_lock(&search->lock);
+    *(bounds ? &search->bound_ticks : &search->search_ticks) += worker->work - before;
+    search->is_bounding &= !bounds;
+    pthread_mutex_unlock(&search->lock);
+}
+
+static void run_jobs(struct worker *worker, void *context)
+{
+    struct tree_search *search = context;
+    struct annealer annealer = {search->annealing, mover_new(worker, search->graph)};
+    while (!worker_poll(worker) && !task_is_solved(search->task))
+        run_job(search, &annealer);
+    team_stop(worker);
+}
+
+static void improve(struct tree_search *search, struct tree *tree)
+{
+    struct worker *worker = tree->worker;
+    search->annealing = annealing_new(worker->arena, search->graph);
+    search->best = CLONE(worker->arena, tree->at, search->graph->node_count);
+    search->guided = NEW(worker->arena, struct branch, search->graph->node_count);
+    search->hubs = hubs_new(worker->arena, tree);
+    search->price = tree->price;
+    search->bound_by = worker_share(worker, worker->deadline, 0.2);
+    lock_init(worker->arena, &search->lock);
+    team_run(worker, run_jobs, search);
+    if (search->is_annealing) {
+        tree_load(tree, search->annealing->at, search->annealing->price);
+        end_pass(search, tree);
+    }
+    load_best(search, tree);
+    offer(worker, search->task, tree);
+}
+
+/* Under this guide, what the start plan builds by a stage is free then. */
+static double *guide_from_plan(struct arena *arena, const struct graph *graph, const int *plan, int link_count)
+{
+    int *built = NEW(arena, int, graph->arc_count);
+    for (int link = 0; link < link_count; link++) {
+        int arc = graph->arc_of[link];
+        if (arc != NONE)
+            built[arc] = built[graph->arcs[arc].twin] = MAX(built[arc], plan[link]);
+    }
+    double *guide = CLONE(arena, graph->price, graph_slot(graph, graph->arc_count, 0));
+    for (int arc = 0; arc < graph->arc_count; arc++) {
+        for (int stage = 0; stage < graph->stage_count && built[arc] != NEVER; stage++) {
+            if (isfinite(arc_price(graph, arc, stage)))
+                guide[graph_slot(graph, arc, stage)] -= arc_price(graph, arc, MAX(stage, built[arc]));
+        }
+    }
+    return guide;
+}
+
+static void first_tree(struct worker *worker, struct task *task, struct tree *tree)
+{
+    struct arena *arena = arena_new(worker->arena);
+    if (task->start)
+        tree_construct(tree, guide_from_plan(arena, tree->graph, task->start, task->model->link_count), 1e-6);
+    else
+        tree_construct(tree, NULL, 1);
+    arena_free(arena);
+    offer(worker, task, tree);
+}
+
+void steiner_solve(struct worker *worker, struct task *task)
+{
+    if (task->model->root == NONE) {
+        task_offer(worker, task, task->fixed);
+        return;
+    }
+    const struct graph *graph = graph_new(worker, task);
+    struct tree tree = tree_new(worker, graph);
+    first_tree(worker, task, &tree);
+    struct tree_search search = {task, graph, .guided_price = INFINITY, .intensity = 1};
+    if ((double)graph_slot(graph, graph->arc_count, 0) <= LARGEST_LAYERED_GRAPH)
+        search.ascent = ascent_new(worker->arena, graph);
+    report_bound(&search);
+    if (graph->terminals.count == 0)
+        return;
+    if (worker_poll(worker) && search.ascent.slack && !worker->control->cancelled) {
+        ascend(worker, &search.ascent, tree.at,
+               MIN(FIRST_BOUND_TICKS * (int64_t)graph->arc_count, MOST_FIRST_BOUND_TICKS));
+        report_bound(&search);
+        return;
+    }
+    improve(&search, &tree);
+}

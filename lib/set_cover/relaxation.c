@@ -1,0 +1,191 @@
+#include "set_cover/relaxation.h"
+
+#include <float.h>
+
+/* A restart comes once this share of all iterations has passed since the last, as in PDLP. */
+#define RESTART_SHARE 0.3
+enum { SHORTEST_RUN = 12 };
+/* How much of the step length goes to the duals. Adapting it, as PDLP does, only made the bound noisier. */
+#define DUAL_PACE 3
+/* A row or column matters while its slack is within this share, or the column is among a row's best few. */
+#define NEARLY_TIGHT 0.05
+enum { ROUNDS_KEPT = 5 };
+
+struct iteration {
+    struct halpern_side primal, dual;
+    float *primal_anchor, *dual_anchor, *primal_rate, *dual_rate;
+    double unit; /* of price, so that floats suit any scale */
+};
+
+struct relaxation relaxation_new(struct arena *arena, const struct matrix *matrix)
+{
+    return (struct relaxation){NEW(arena, float, matrix->column_count), NEW(arena, float, matrix->row_count)};
+}
+
+void relaxation_take(struct relaxation *relaxation, const struct relaxation *whole, const struct matrix *part)
+{
+    relaxation->is_warm = whole->is_warm;
+    for (int column = 0; column < part->column_count; column++)
+        relaxation->primal[column] = whole->primal[part->column_origin[column]];
+    for (int row = 0; row < part->row_count; row++)
+        relaxation->dual[row] = whole->dual[part->row_origin[row]];
+}
+
+static struct halpern_side new_side(struct arena *arena, int count, const float *anchor, const float *rate,
+                                    const float *target, float ceiling)
+{
+    return (struct halpern_side){count,
+                                 CLONE(arena, anchor, count),
+                                 CLONE(arena, anchor, count),
+                                 NEW(arena, float, count),
+                                 anchor,
+                                 rate,
+                                 target,
+                                 NEW(arena, float, count),
+                                 ceiling};
+}
+
+/* What each row's dual is about: the least that a column of it charges for each of its rows. Returns their mean. */
+static double row_scales(struct arena *arena, const struct matrix *matrix, double *scale)
+{
+    double *charge = NEW(arena, double, matrix->column_count), sum = DBL_MIN;
+    for (int column = 0; column < matrix->column_count; column++)
+        charge[column] = matrix->price[column] / list_length(&matrix->rows_of, column);
+    for (int row = 0; row < matrix->row_count; row++) {
+        double least = INFINITY;
+        FOR_EACH (column, matrix->columns_of, row)
+            least = MIN(least, charge[column]);
+        sum += scale[row] = least;
+    }
+    return sum / matrix->row_count;
+}
+
+static struct iteration iteration_new(const struct kernels *kernels, struct arena *arena, const struct matrix *matrix,
+                                      const struct relaxation *start)
+{
+    int rows = matrix->row_count, columns = matrix->column_count;
+    double *scale = NEW(arena, double, rows);
+    struct iteration lp = {.primal_anchor = CLONE(arena, start->primal, columns),
+                           NEW(arena, float, rows),
+                           NEW(arena, float, columns),
+                           NEW(arena, float, rows),
+                           row_scales(arena, matrix, scale)};
+    float *price = NEW(arena, float, columns), *one = NEW(arena, float, rows), *pace = NEW(arena, float, rows);
+    for (int row = 0; row < rows; row++) {
+        one[row] = 1;
+        pace[row] = (float)(DUAL_PACE * fmax(scale[row] / lp.unit, 1e-4));
+        lp.dual_anchor[row] = (float)fmin((start->is_warm ? start->dual[row] : scale[row]) / lp.unit, 1e20);
+        lp.dual_rate[row] = -pace[row] / (float)list_length(&matrix->columns_of, row);
+    }
+    kernels->sum_lists(&matrix->rows_of, pace, lp.primal_rate);
+    for (int column = 0; column < columns; column++) {
+        price[column] = (float)fmin(matrix->price[column] / lp.unit, 1e20);
+        lp.primal_rate[column] = 0.99F / lp.primal_rate[column];
+    }
+    lp.primal = new_side(arena, columns, lp.primal_anchor, lp.primal_rate, price, 1);
+    lp.dual = new_side(arena, rows, lp.dual_anchor, lp.dual_rate, one, FLT_MAX);
+    return lp;
+}
+
+static void restart(const struct halpern_side *side, float *anchor)
+{
+    COPY(anchor, side->stepped, side->count);
+    COPY(side->point, side->stepped, side->count);
+}
+
+struct half_step {
+    const struct kernels *kernels;
+    const struct lists *lists;
+    const float *other_side;
+    const struct halpern_side *side;
+    float anchor_share;
+};
+
+static int64_t step_chunk(void *context, int first, int end)
+{
+    const struct half_step *step = context;
+    struct lists chunk = {end - first, step->lists->start + first, step->lists->item};
+    step->kernels->sum_lists(&chunk, step->other_side, step->side->product + first);
+    step->kernels->halpern_step(step->side, step->anchor_share, first, end);
+    return 50 + (step->lists->start[end] - step->lists->start[first]) / 2 + 5 * (int64_t)(end - first);
+}
+
+static void take_half_step(struct worker *worker, const struct lists *lists, const float *other_side,
+                           const struct halpern_side *side, float anchor_share)
+{
+    team_for(worker, lists->count, lists_size(lists) / 2, step_chunk,
+             &(struct half_step){worker->control->kernels, lists, other_side, side, anchor_share});
+}
+
+void relaxation_run(struct worker *worker, const struct matrix *matrix, struct relaxation *relaxation, int iterations)
+{
+    struct arena *arena = arena_new(worker->arena);
+    int run_length = relaxation->is_warm ? iterations : SHORTEST_RUN;
+    struct iteration lp = iteration_new(worker->control->kernels, arena, matrix, relaxation);
+    for (int i = 0, since_restart = 0; i < iterations && !worker->stopped; i++) {
+        float anchor_share = 1 / (float)(since_restart + 2);
+        take_half_step(worker, &matrix->rows_of, lp.dual.point, &lp.primal, anchor_share);
+        take_half_step(worker, &matrix->columns_of, lp.primal.reflected, &lp.dual, anchor_share);
+        if (++since_restart >= run_length) {
+            restart(&lp.primal, lp.primal_anchor);
+            restart(&lp.dual, lp.dual_anchor);
+            run_length = MAX(run_length, SHORTEST_RUN + (int)(RESTART_SHARE * i));
+            since_restart = 0;
+        }
+    }
+    relaxation->is_warm = true;
+    COPY(relaxation->primal, lp.primal.stepped, matrix->column_count);
+    for (int row = 0; row < matrix->row_count; row++)
+        relaxation->dual[row] = (float)fmin(fmax(lp.dual.stepped[row] * lp.unit, 0), FLT_MAX);
+    arena_free(arena);
+}
+
+struct working_set working_set_new(struct arena *arena, const struct matrix *matrix)
+{
+    return (struct working_set){NEW(arena, unsigned char, matrix->row_count),
+                                NEW(arena, unsigned char, matrix->column_count)};
+}
+
+/* False once it has not mattered for that many rounds. */
+static bool renew(unsigned char *rounds_left, bool matters)
+{
+    *rounds_left = (unsigned char)(matters ? ROUNDS_KEPT : MAX(*rounds_left - 1, 0));
+    return *rounds_left > 0;
+}
+
+static struct matrix working_part(struct arena *arena, const struct matrix *matrix, const struct relaxation *relaxation,
+                                  const struct pricing *pricing, struct working_set working_set)
+{
+    bool *idle_row = NEW(arena, bool, matrix->row_count), *idle_column = NEW(arena, bool, matrix->column_count);
+    float *covered = NEW(arena, float, matrix->row_count);
+    for (int column = 0; column < matrix->column_count; column++) {
+        bool matters = is_in_core(pricing, column, SIFTING_DEPTH) || relaxation->primal[column] > 0 ||
+                       pricing->reduced[column] < NEARLY_TIGHT * matrix->price[column];
+        idle_column[column] = !renew(&working_set.column[column], matters);
+        if (relaxation->primal[column] == 0)
+            continue;
+        FOR_EACH (row, matrix->rows_of, column)
+            covered[row] += relaxation->primal[column];
+    }
+    for (int row = 0; row < matrix->row_count; row++)
+        idle_row[row] =
+            !renew(&working_set.row[row], row == 0 || relaxation->dual[row] > 0 || covered[row] < 1 + 2 * NEARLY_TIGHT);
+    return matrix_without(arena, matrix, idle_row, idle_column);
+}
+
+void relaxation_sift(struct worker *worker, const struct matrix *matrix, struct relaxation *relaxation,
+                     const struct pricing *pricing, struct working_set working_set, int iterations)
+{
+    struct arena *arena = arena_new(worker->arena);
+    struct matrix working = working_part(arena, matrix, relaxation, pricing, working_set);
+    struct relaxation answer = relaxation_new(arena, &working);
+    relaxation_take(&answer, relaxation, &working);
+    worker_spend(worker, 10 * (int64_t)(matrix->column_count + matrix_size(&working)));
+    relaxation_run(worker, &working, &answer, iterations);
+    FILL(relaxation->primal, matrix->column_count, 0);
+    for (int column = 0; column < working.column_count; column++)
+        relaxation->primal[working.column_origin[column]] = answer.primal[column];
+    for (int row = 0; row < working.row_count; row++)
+        relaxation->dual[working.row_origin[row]] = answer.dual[row];
+    arena_free(arena);
+}

@@ -1,0 +1,174 @@
+#include "changes.h"
+
+#include "base/id_table.h"
+
+void apply_change(struct arena *scratch, rollout_instance *instance, const char *method, struct fields params,
+                  unsigned how)
+{
+    if (strcmp(method, "network.add") == 0) {
+        read_items(scratch, instance, params, true);
+        return;
+    }
+    require_field(params, "level");
+    read_level(instance, params, field_int(params, "level", 0),
+               how | (strcmp(method, "forecast.set") == 0 ? LEVEL_REPLACE : LEVEL_ADD));
+}
+
+/* One list of one change, which goes to the sink once it is full. */
+struct batch {
+    struct arena *arena;
+    const struct change_sink *sink;
+    const char *method;
+    json_t *params, *items;
+    size_t bytes;
+};
+
+static struct batch batch_begin(struct arena *parent, const struct change_sink *sink, const char *method,
+                                const char *list)
+{
+    struct arena *arena = arena_new(parent);
+    json_t *params = owned(arena, json_object());
+    return (struct batch){arena, sink, method, params, put(params, list, json_array())};
+}
+
+static void batch_send(struct batch *batch)
+{
+    batch->sink->take(batch->sink->context, batch->method, batch->params);
+    json_array_clear(batch->items);
+    batch->bytes = 0;
+}
+
+static size_t rough_bytes(json_t *value)
+{
+    size_t bytes = 20 + json_string_length(value);
+    for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at))
+        bytes += rough_bytes(json_object_iter_value(at));
+    for (size_t i = 0; i < json_array_size(value); i++)
+        bytes += rough_bytes(json_array_get(value, i));
+    return bytes;
+}
+
+/* True where the last item has filled it. */
+static bool batch_is_full(struct batch *batch)
+{
+    batch->bytes += rough_bytes(json_array_get(batch->items, json_array_size(batch->items) - 1));
+    return batch->bytes >= batch->sink->batch_bytes;
+}
+
+static void batch_end(struct batch *batch)
+{
+    if (json_array_size(batch->items) > 0)
+        batch_send(batch);
+    arena_free(batch->arena);
+}
+
+void write_network_changes(struct arena *arena, const rollout_instance *instance, const struct change_sink *sink)
+{
+    for (int number = 0; number < ITEM_KINDS; number++) {
+        struct item_kind kind = item_kind(instance, number);
+        struct batch batch = batch_begin(arena, sink, "network.add", kind.key);
+        for (size_t i = 0; i < kind.count; i++) {
+            kind.write(push(batch.items, json_object()), instance, i);
+            if (batch_is_full(&batch))
+                batch_send(&batch);
+        }
+        batch_end(&batch);
+    }
+}
+
+static void write_levels(struct arena *arena, const rollout_instance *instance, const char *method,
+                         const struct change_sink *sink)
+{
+    for (size_t i = 0; i < rollout_get_counts(instance).levels; i++) {
+        rollout_level level = rollout_get_level(instance, i);
+        struct batch batch = batch_begin(arena, sink, method, "demand");
+        write_item(batch.params, &level_keys, &level);
+        batch_send(&batch);
+        batch_end(&batch);
+    }
+}
+
+/* The entries of one level, or of all. */
+static void write_entries(struct arena *arena, const rollout_instance *instance, int level,
+                          const struct change_sink *sink)
+{
+    struct batch batch = batch_begin(arena, sink, "forecast.add", "demand");
+    rollout_demand demand;
+    for (size_t cursor = 0; rollout_next_demand(instance, &cursor, &demand);) {
+        if (level != ROLLOUT_NO_LEVEL && demand.level != level)
+            continue;
+        if (json_array_size(batch.items) > 0 && number_at(batch.params, "level") != demand.level)
+            batch_send(&batch);
+        if (json_array_size(batch.items) == 0)
+            put_level(batch.params, "level", demand.level);
+        write_item(push(batch.items, json_object()), &demand_keys, &demand);
+        if (batch_is_full(&batch))
+            batch_send(&batch);
+    }
+    batch_end(&batch);
+}
+
+void write_forecast_changes(struct arena *arena, const rollout_instance *instance, bool replaces,
+                            const struct change_sink *sink)
+{
+    write_levels(arena, instance, replaces ? "forecast.set" : "forecast.add", sink);
+    for (size_t i = 0; i < rollout_get_counts(instance).levels; i++)
+        write_entries(arena, instance, rollout_get_level(instance, i).level, sink);
+}
+
+void write_forecast_history(struct arena *arena, const rollout_instance *instance, const struct change_sink *sink)
+{
+    write_levels(arena, instance, "forecast.add", sink);
+    write_entries(arena, instance, ROLLOUT_NO_LEVEL, sink);
+}
+
+struct removal {
+    struct arena *arena;
+    rollout_instance *copy;
+    struct id_table ids[ITEM_KINDS];
+};
+
+static void take_the_rest(void *context, const char *method, json_t *params)
+{
+    const struct removal *removal = context;
+    for (int kind = 0; kind < ITEM_KINDS; kind++) {
+        json_t *items = json_object_get(params, item_kind(removal->copy, kind).key);
+        for (size_t i = json_array_size(items); i-- > 0;) {
+            if (id_find(&removal->ids[kind], json_string_value(json_object_get(json_array_get(items, i), "id"))) !=
+                NONE)
+                json_array_remove(items, i);
+        }
+    }
+    apply_change(removal->arena, removal->copy, method, (struct fields){params}, 0);
+}
+
+static bool has_item(const rollout_instance *instance, int kind, const char *id)
+{
+    return kind == 0   ? rollout_find_site(instance, id, &(rollout_site){0})
+           : kind == 1 ? rollout_find_node(instance, id, &(rollout_node){0})
+                       : rollout_find_link(instance, id, &(rollout_link){0});
+}
+
+rollout_instance *instance_without(struct arena *arena, const rollout_instance *original, struct fields params)
+{
+    struct removal removal = {arena_new(arena)};
+    for (int kind = 0; kind < ITEM_KINDS; kind++) {
+        const char *key = item_kind(original, kind).key;
+        json_t *ids = field_array(params, key);
+        for (size_t i = 0; i < json_array_size(ids); i++) {
+            struct id_buffer buffer;
+            const struct json_path *where = AT_INDEX(AT_KEY(params.where, key), i);
+            const char *id = as_id(json_array_get(ids, i), where, &buffer);
+            if (!has_item(original, kind, id))
+                refuse_at(where, "none of the %s has the id \"%s\"", key, id);
+            id_intern(removal.arena, &removal.ids[kind], id);
+        }
+    }
+    rollout_network network = rollout_get_network(original);
+    removal.copy = instance_new(arena, &network);
+    struct change_sink sink = {take_the_rest, &removal, 1 << 16};
+    write_network_changes(removal.arena, original, &sink);
+    write_forecast_history(removal.arena, original, &sink);
+    arena_free(removal.arena);
+    return removal.copy;
+}

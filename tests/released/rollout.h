@@ -1,0 +1,301 @@
+/* librollout: nested build schedules with proven lower bounds.
+ *
+ * Describe a network and its demand in an instance, hand it to a solver, and read the schedule. Functions that can fail
+ * return a rollout_result and, where `error` is not NULL, describe the failure there. Strings passed in are copied.
+ * Strings read from an instance stay valid until it changes. Any number of threads may read an instance that none
+ * changes.
+ *
+ * SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef ROLLOUT_H
+#define ROLLOUT_H
+
+#include <limits.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define ROLLOUT_API __attribute__((visibility("default")))
+#define ROLLOUT_VERSION "1.0.0"
+
+/* An optional level that is absent. An absent double is NAN, an absent string NULL. */
+#define ROLLOUT_NO_LEVEL INT_MIN
+#define ROLLOUT_MAX_LEVELS 1000
+#define ROLLOUT_MAX_THREADS 256
+
+/* Errors */
+
+typedef enum {
+    ROLLOUT_OK,
+    ROLLOUT_INVALID_INPUT,
+    ROLLOUT_WRONG_SCHEDULE,
+    ROLLOUT_TOO_LARGE,
+    ROLLOUT_NO_MEMORY,
+    ROLLOUT_INTERNAL,
+    ROLLOUT_CANCELLED,
+    /* The rest arise only in the programs around the library. */
+    ROLLOUT_NOT_FOUND,
+    ROLLOUT_BUSY,
+    ROLLOUT_UNAUTHORIZED,
+    ROLLOUT_IO
+} rollout_result;
+
+typedef struct {
+    rollout_result kind;
+    char path[160]; /* the field at fault, as the JSON format names it, or "" */
+    char message[640];
+} rollout_error;
+
+/* Instances */
+
+typedef struct rollout_instance rollout_instance;
+
+typedef enum { ROLLOUT_NO_METRIC, ROLLOUT_GEO, ROLLOUT_PLANE, ROLLOUT_GRAPH, ROLLOUT_EXPLICIT } rollout_metric;
+
+typedef struct {
+    const char *problem; /* "r-domination", "steiner", "edge-cover" or "cut" */
+    rollout_metric metric;
+    double radius;
+    bool lists_sites; /* even while it has none; otherwise the demand points stand in for them */
+    const char *root;
+    const char *source;
+    const char *sink;
+    bool directed;
+    double discount_rate;
+} rollout_network;
+
+typedef struct {
+    rollout_metric metric; /* ROLLOUT_GEO (x is the longitude, y the latitude), ROLLOUT_PLANE, or none */
+    double x;
+    double y;
+} rollout_place;
+
+/* What building a site or link costs, and when it may or must happen. */
+typedef struct {
+    double cost;
+    double opex;
+    bool built;
+    int committed;
+    int earliest;
+} rollout_terms;
+
+typedef struct {
+    const char *id;
+    const char *name;
+    rollout_place place;
+    double radius;
+    rollout_terms terms;
+    const char *const *covers;
+    size_t cover_count;
+} rollout_site;
+
+typedef struct {
+    const char *id;
+    const char *name;
+    rollout_place place;
+} rollout_node;
+
+typedef struct {
+    const char *id; /* NULL for its position, from 1 */
+    const char *from;
+    const char *to;
+    rollout_terms terms;
+} rollout_link;
+
+typedef struct {
+    int level;
+    const char *label;
+    double weight;
+    double budget;
+    double coverage;
+    size_t demand_count; /* filled in when read, ignored when set */
+} rollout_level;
+
+typedef struct {
+    const char *id;
+    const char *name;
+    int level;
+    rollout_place place;
+    double weight;
+    double penalty;
+} rollout_demand;
+
+typedef struct {
+    size_t sites, nodes, links, levels, demand;
+    size_t covers; /* entries in all sites' `covers` */
+} rollout_counts;
+
+/* Start each struct from its defaults: some of them are not zero. */
+ROLLOUT_API rollout_network rollout_default_network(const char *problem);
+ROLLOUT_API rollout_site rollout_default_site(const char *id);
+ROLLOUT_API rollout_link rollout_default_link(const char *from, const char *to);
+ROLLOUT_API rollout_level rollout_default_level(int level);
+ROLLOUT_API rollout_demand rollout_default_demand(const char *id, int level);
+
+ROLLOUT_API rollout_result rollout_instance_new(const rollout_network *network, rollout_instance **instance,
+                                                rollout_error *error);
+ROLLOUT_API rollout_result rollout_instance_copy(const rollout_instance *original, rollout_instance **copy,
+                                                 rollout_error *error);
+ROLLOUT_API void rollout_instance_free(rollout_instance *instance);
+
+/* Adding an item again changes nothing; the same id with other values is an error. Levels come in any order, and
+ * demand creates its level where that is new. */
+ROLLOUT_API rollout_result rollout_add_site(rollout_instance *instance, const rollout_site *site, rollout_error *error);
+ROLLOUT_API rollout_result rollout_add_node(rollout_instance *instance, const rollout_node *node, rollout_error *error);
+ROLLOUT_API rollout_result rollout_add_link(rollout_instance *instance, const rollout_link *link, rollout_error *error);
+ROLLOUT_API rollout_result rollout_add_demand(rollout_instance *instance, const rollout_demand *demand,
+                                              rollout_error *error);
+ROLLOUT_API rollout_result rollout_set_level(rollout_instance *instance, const rollout_level *level,
+                                             rollout_error *error);
+ROLLOUT_API void rollout_clear_demand(rollout_instance *instance, int level);
+ROLLOUT_API rollout_result rollout_set_discount_rate(rollout_instance *instance, double rate, rollout_error *error);
+
+/* rollout_revert() undoes every change to items and levels since the last rollout_mark(). */
+ROLLOUT_API rollout_result rollout_mark(rollout_instance *instance, rollout_error *error);
+ROLLOUT_API void rollout_revert(rollout_instance *instance);
+
+/* Items are numbered in the order added, levels in rising order. A site is read without `covers`, whose entries
+ * rollout_get_covered() gives. */
+ROLLOUT_API rollout_network rollout_get_network(const rollout_instance *instance);
+ROLLOUT_API rollout_counts rollout_get_counts(const rollout_instance *instance);
+ROLLOUT_API rollout_site rollout_get_site(const rollout_instance *instance, size_t index);
+ROLLOUT_API const char *rollout_get_covered(const rollout_instance *instance, size_t site, size_t index);
+ROLLOUT_API rollout_node rollout_get_node(const rollout_instance *instance, size_t index);
+ROLLOUT_API rollout_link rollout_get_link(const rollout_instance *instance, size_t index);
+ROLLOUT_API rollout_level rollout_get_level(const rollout_instance *instance, size_t index);
+/* Steps through the demand of all levels in the order added. Start with *cursor at 0. */
+ROLLOUT_API bool rollout_next_demand(const rollout_instance *instance, size_t *cursor, rollout_demand *demand);
+
+/* Each is false where the instance has no such item. Demand is found at its first level. */
+ROLLOUT_API bool rollout_find_site(const rollout_instance *instance, const char *id, rollout_site *site);
+ROLLOUT_API bool rollout_find_node(const rollout_instance *instance, const char *id, rollout_node *node);
+ROLLOUT_API bool rollout_find_link(const rollout_instance *instance, const char *id, rollout_link *link);
+ROLLOUT_API bool rollout_find_demand(const rollout_instance *instance, const char *id, rollout_demand *demand);
+ROLLOUT_API bool rollout_find_level(const rollout_instance *instance, int number, rollout_level *level);
+
+/* Schedules */
+
+typedef enum { ROLLOUT_SUM, ROLLOUT_RATIO, ROLLOUT_BUDGET, ROLLOUT_NPV } rollout_objective;
+typedef enum { ROLLOUT_OPTIMAL, ROLLOUT_FEASIBLE, ROLLOUT_INFEASIBLE, ROLLOUT_UNKNOWN } rollout_status;
+
+typedef struct {
+    int level;
+    const char *label;
+    const char **build; /* ids of what is new at this level */
+    size_t build_count;
+    double build_cost;
+    double total_cost;
+    double standalone_bound; /* the cheapest way to serve this level alone lies between these two */
+    double standalone_best;
+    double served_share; /* by weight, of all demand so far; set where demand may go unserved */
+} rollout_step;
+
+typedef struct {
+    const char *id;
+    int level;
+    const char *reason;
+} rollout_unserved;
+
+typedef struct {
+    const char *id;
+    int level;
+    int served_from; /* a later level, or ROLLOUT_NO_LEVEL for never */
+} rollout_left_out;
+
+typedef struct {
+    int level;
+    double budget;
+    double excess;
+} rollout_overrun;
+
+typedef struct {
+    const char *problem;
+    rollout_objective objective;
+    rollout_status status;
+    const char *message; /* why the status is infeasible or unknown */
+    double value;
+    double lower_bound;
+    double gap;
+    double seconds;
+    rollout_step *levels; /* none unless the status is optimal or feasible */
+    size_t level_count;
+    rollout_unserved *unserved; /* demand that nothing can serve */
+    size_t unserved_count;
+    rollout_left_out *left_out; /* optional demand that this schedule serves late or never */
+    size_t left_out_count;
+    rollout_overrun *over_budget; /* infeasible: the proven least excess; unknown: that of the nearest miss */
+    size_t over_budget_count;
+} rollout_schedule;
+
+/* Only for schedules that the library made. */
+ROLLOUT_API void rollout_schedule_free(rollout_schedule *schedule);
+
+/* ROLLOUT_WRONG_SCHEDULE unless the schedule serves the instance and its figures are true. */
+ROLLOUT_API rollout_result rollout_check(const rollout_instance *instance, const rollout_schedule *schedule,
+                                         rollout_error *error);
+
+/* Solving */
+
+typedef enum { ROLLOUT_AUTO, ROLLOUT_EXACT, ROLLOUT_GOLDEN, ROLLOUT_DOUBLING, ROLLOUT_ONLINE } rollout_algorithm;
+
+typedef struct {
+    double seconds;
+    double value;
+    double lower_bound;
+} rollout_progress;
+
+typedef struct {
+    rollout_objective objective;
+    rollout_algorithm algorithm;
+    double time_limit; /* seconds; the first schedule is always finished */
+    double work_limit; /* replaces time_limit by counted work, in units of roughly a second: one thread then repeats */
+    int threads;       /* 0 for all cores */
+    uint64_t seed;
+    bool portable;                 /* keeps to plain instructions where the processor has vector ones */
+    size_t max_pairs;              /* refuses more pairs of a site and a point in its reach; 0 for no limit */
+    const rollout_schedule *start; /* an earlier plan to start from and stay close to */
+    int freeze_through;            /* keeps what `start` builds up to this level */
+    /* Called on a solver thread, one call at a time, when the value or the bound improves. */
+    void (*on_progress)(void *context, const rollout_progress *progress);
+    void *context;
+} rollout_options;
+
+ROLLOUT_API rollout_options rollout_default_options(void);
+
+/* An infeasible instance is not an error: the schedule's status says so. */
+ROLLOUT_API rollout_result rollout_solve(const rollout_instance *instance, const rollout_options *options,
+                                         rollout_schedule **schedule, rollout_error *error);
+
+/* One solve that other threads can watch and stop. The instance and `start` must outlive it, unchanged. */
+typedef struct rollout_solver rollout_solver;
+
+ROLLOUT_API rollout_result rollout_solver_new(const rollout_instance *instance, const rollout_options *options,
+                                              rollout_solver **solver, rollout_error *error);
+/* Call it once. After a cancel it returns the best schedule so far, or the status unknown. */
+ROLLOUT_API rollout_result rollout_solver_run(rollout_solver *solver, rollout_schedule **schedule,
+                                              rollout_error *error);
+/* Safe from any thread and from a signal handler. */
+ROLLOUT_API void rollout_solver_cancel(rollout_solver *solver);
+/* The best schedule so far. Safe from any thread, but not from on_progress. */
+ROLLOUT_API rollout_result rollout_solver_best(rollout_solver *solver, rollout_schedule **schedule,
+                                               rollout_error *error);
+ROLLOUT_API void rollout_solver_free(rollout_solver *solver);
+
+/* Plans each level on its own, within the options' limit. Both arrays have one entry for each level. */
+ROLLOUT_API rollout_result rollout_solve_separately(const rollout_instance *instance, const rollout_options *options,
+                                                    double *costs, double *lower_bounds, rollout_error *error);
+
+/* Hands out the model for a sum, npv or budget objective, piece by piece, in CPLEX LP format. */
+ROLLOUT_API rollout_result rollout_export_lp(const rollout_instance *instance, rollout_objective objective,
+                                             void (*write)(void *context, const char *text), void *context,
+                                             rollout_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
