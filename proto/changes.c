@@ -88,38 +88,55 @@ static void write_levels(struct arena *arena, const rollout_instance *instance, 
     }
 }
 
-/* The entries of one level, or of all. */
-static void write_entries(struct arena *arena, const rollout_instance *instance, int level,
-                          const struct change_sink *sink)
+static void batch_add_entry(struct batch *batch, const rollout_demand *demand)
 {
-    struct batch batch = batch_begin(arena, sink, "forecast.add", "demand");
-    rollout_demand demand;
-    for (size_t cursor = 0; rollout_next_demand(instance, &cursor, &demand);) {
-        if (level != ROLLOUT_NO_LEVEL && demand.level != level)
-            continue;
-        if (json_array_size(batch.items) > 0 && number_at(batch.params, "level") != demand.level)
-            batch_send(&batch);
-        if (json_array_size(batch.items) == 0)
-            put_level(batch.params, "level", demand.level);
-        write_item(push(batch.items, json_object()), &demand_keys, &demand);
-        if (batch_is_full(&batch))
-            batch_send(&batch);
-    }
-    batch_end(&batch);
+    if (json_array_size(batch->items) > 0 && number_at(batch->params, "level") != demand->level)
+        batch_send(batch);
+    if (json_array_size(batch->items) == 0)
+        put_level(batch->params, "level", demand->level);
+    write_item(push(batch->items, json_object()), &demand_keys, demand);
+    if (batch_is_full(batch))
+        batch_send(batch);
 }
 
 void write_forecast_changes(struct arena *arena, const rollout_instance *instance, bool replaces,
                             const struct change_sink *sink)
 {
     write_levels(arena, instance, replaces ? "forecast.set" : "forecast.add", sink);
-    for (size_t i = 0; i < rollout_get_counts(instance).levels; i++)
-        write_entries(arena, instance, rollout_get_level(instance, i).level, sink);
+    struct batch batch = batch_begin(arena, sink, "forecast.add", "demand");
+    rollout_demand demand;
+    for (size_t i = 0; i < rollout_get_counts(instance).levels; i++) {
+        int level = rollout_get_level(instance, i).level;
+        for (size_t cursor = 0; rollout_next_demand(instance, &cursor, &demand);) {
+            if (demand.level == level)
+                batch_add_entry(&batch, &demand);
+        }
+    }
+    batch_end(&batch);
 }
 
 void write_forecast_history(struct arena *arena, const rollout_instance *instance, const struct change_sink *sink)
 {
     write_levels(arena, instance, "forecast.add", sink);
-    write_entries(arena, instance, ROLLOUT_NO_LEVEL, sink);
+    struct batch batch = batch_begin(arena, sink, "forecast.add", "demand");
+    struct id_table bare = {0};
+    VEC(rollout_demand) placed_later = {0};
+    rollout_demand demand;
+    for (size_t cursor = 0; rollout_next_demand(instance, &cursor, &demand);) {
+        if (!demand.place.metric)
+            id_intern(batch.arena, &bare, demand.id);
+    }
+    /* A new entry takes its place from those before it. For a bare one to stay so, they get theirs afterwards. */
+    for (size_t cursor = 0; rollout_next_demand(instance, &cursor, &demand);) {
+        if (demand.place.metric && id_find(&bare, demand.id) != NONE) {
+            PUSH(batch.arena, placed_later, demand);
+            demand.place.metric = ROLLOUT_NO_METRIC;
+        }
+        batch_add_entry(&batch, &demand);
+    }
+    for (int i = 0; i < placed_later.count; i++)
+        batch_add_entry(&batch, &placed_later.at[i]);
+    batch_end(&batch);
 }
 
 struct removal {

@@ -20,6 +20,5 @@ void write_network_changes(struct arena *arena, const rollout_instance *instance
 /* Level by level, in few changes. */
 void write_forecast_changes(struct arena *arena, const rollout_instance *instance, bool replaces,
                             const struct change_sink *sink);
-/* In the order added. An entry takes its place from those before it, so only this order gives the very same instance.
- */
+/* In the order added, so that they give the very same instance. */
 void write_forecast_history(struct arena *arena, const rollout_instance *instance, const struct change_sink *sink);

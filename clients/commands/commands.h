@@ -14,6 +14,7 @@ int command_diff(const struct arguments *arguments);
 int command_session(const struct arguments *arguments);
 int command_stats(const struct arguments *arguments);
 
-rollout_instance *load_instance(const struct arguments *arguments, const char *path);
-/* Applies the options about money, and saves the instance where that is asked for. */
-rollout_instance *finish_instance(const struct arguments *arguments, rollout_instance *instance);
+/* A JSON instance, with the options about money applied. Like an import, but it has no use for `options`. */
+rollout_instance *load_instance(const struct arguments *arguments, const char *path, rollout_options *options);
+/* Where that is asked for. */
+const rollout_instance *save_instance(const struct arguments *arguments, const rollout_instance *instance);

@@ -82,7 +82,7 @@ int command_compare(const struct arguments *arguments)
     struct arena *arena = arguments->arena;
     rollout_options options = planning_options(arguments);
     destination_vec destinations = open_destinations(arguments, FORMAT_JSON);
-    const rollout_instance *instance = load_instance(arguments, arguments->operands.at[0]);
+    const rollout_instance *instance = load_instance(arguments, arguments->operands.at[0], NULL);
     options.time_limit /= LENGTH(keys);
     options.work_limit /= LENGTH(keys);
     const rollout_schedule *ours = plan_anywhere(arguments, instance, &options);

@@ -1,4 +1,5 @@
 /* rollout diff: how one schedule differs from another. */
+#include "base/span.h"
 #include "cli/files.h"
 #include "commands/commands.h"
 #include "report/report.h"
@@ -21,16 +22,47 @@ static const rollout_schedule *read_plan(struct arena *arena, const char *path)
     return schedule;
 }
 
-static struct builds list_builds(struct arena *arena, const rollout_schedule *schedule)
+static struct span_index index_builds(struct arena *arena, const rollout_schedule *schedule)
+{
+    text_vec ids = {0};
+    for (size_t i = 0; i < schedule->level_count; i++)
+        APPEND(arena, ids, schedule->levels[i].build, schedule->levels[i].build_count);
+    return span_index_new(arena, ids.at, ids.count);
+}
+
+/* Lists it in pieces, cut wherever a build of the other plan on the same way ends. */
+static void list_build(struct arena *arena, struct builds *builds, const char *id, int level, struct span_index *other)
+{
+    struct span span = span_of(arena, &other->ways, id);
+    for (int from = span.from, to = span.to; from < span.to; from = to, to = span.to) {
+        if (span.way < other->on_way.count) {
+            FOR_EACH (i, other->on_way, span.way) {
+                int end = other->spans[i].from > from ? other->spans[i].from : other->spans[i].to;
+                to = end > from ? MIN(to, end) : to;
+            }
+        }
+        const char *piece =
+            from == span.from && to == span.to ? id : span_id(arena, id_text(&other->ways, span.way), from, to);
+        if (id_intern(arena, &builds->ids, piece) == builds->level.count)
+            PUSH(arena, builds->level, level);
+    }
+}
+
+static struct builds list_builds(struct arena *arena, const rollout_schedule *schedule, const rollout_schedule *other)
 {
     struct builds builds = {0};
+    struct span_index index = index_builds(arena, other);
     for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
-        for (size_t i = 0; i < step->build_count; i++) {
-            if (id_intern(arena, &builds.ids, step->build[i]) == builds.level.count)
-                PUSH(arena, builds.level, step->level);
-        }
+        for (size_t i = 0; i < step->build_count; i++)
+            list_build(arena, &builds, step->build[i], step->level, &index);
     }
     return builds;
+}
+
+static bool is_numbered(const struct builds *builds)
+{
+    const char *first = id_text(&builds->ids, 0);
+    return !first[strspn(first, "0123456789")];
 }
 
 static void add_change(json_t *difference, enum change change, const char *id, int from, int to)
@@ -128,7 +160,12 @@ int command_diff(const struct arguments *arguments)
     if (old->objective != new->objective)
         note("the two have different objectives, so their values do not compare");
     json_t *difference = owned(arena, json_object());
-    compare_builds(difference, list_builds(arena, old), list_builds(arena, new));
+    struct builds before = list_builds(arena, old, new), after = list_builds(arena, new, old);
+    compare_builds(difference, before, after);
+    if (before.level.count > 0 && after.level.count > 0 && is_numbered(&before) != is_numbered(&after) &&
+        json_array_size(json_object_get(difference, keys[ADDED])) == (size_t)after.level.count)
+        note("one plan names its builds by row and the other does not, so only their costs compare; to rename them, "
+             "start from that plan with --freeze-through its last year");
     compare_costs(difference, old, new);
     report_value(arena, open_destinations(arguments, FORMAT_JSON), difference, print_difference);
     return EXIT_DONE;

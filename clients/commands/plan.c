@@ -3,18 +3,21 @@
 #include "commands/commands.h"
 #include "commands/planner.h"
 #include "import/networks/import.h"
+#include "import/networks/start.h"
 #include "instance_json.h"
 #include "names.h"
 #include "report/report.h"
 
-rollout_instance *load_instance(const struct arguments *arguments, const char *path)
+rollout_instance *load_instance(const struct arguments *arguments, const char *path, rollout_options *options)
 {
-    return read_instance(arguments->arena, path);
+    (void)options;
+    rollout_instance *instance = read_instance(arguments->arena, path);
+    apply_money_options(arguments, instance);
+    return instance;
 }
 
-rollout_instance *finish_instance(const struct arguments *arguments, rollout_instance *instance)
+const rollout_instance *save_instance(const struct arguments *arguments, const rollout_instance *instance)
 {
-    apply_money_options(arguments, instance);
     if (option_text(arguments, OPTION_SAVE_INSTANCE)) {
         struct arena *arena = arena_new(arguments->arena);
         struct output *output = output_open(arena, option_text(arguments, OPTION_SAVE_INSTANCE));
@@ -25,7 +28,8 @@ rollout_instance *finish_instance(const struct arguments *arguments, rollout_ins
     return instance;
 }
 
-static int plan(const struct arguments *arguments, rollout_instance *(*load)(const struct arguments *, const char *))
+static int plan(const struct arguments *arguments,
+                rollout_instance *(*load)(const struct arguments *, const char *, rollout_options *))
 {
     rollout_options options = planning_options(arguments);
     if (option_text(arguments, OPTION_BUDGET) && options.objective != ROLLOUT_BUDGET)
@@ -33,7 +37,8 @@ static int plan(const struct arguments *arguments, rollout_instance *(*load)(con
     if (option_text(arguments, OPTION_DISCOUNT_RATE) && options.objective != ROLLOUT_NPV)
         note("--discount-rate counts only under --objective npv");
     destination_vec destinations = open_destinations(arguments, FORMAT_HTML);
-    const rollout_instance *instance = finish_instance(arguments, load(arguments, arguments->operands.at[0]));
+    const rollout_instance *instance = save_instance(arguments, load(arguments, arguments->operands.at[0], &options));
+    note_misfit(arguments->arena, &options, instance);
     check_destinations(destinations, instance);
     return report_schedule(arguments->arena, destinations, instance, plan_anywhere(arguments, instance, &options));
 }
@@ -55,7 +60,7 @@ int command_fibre(const struct arguments *arguments)
 
 int command_check(const struct arguments *arguments)
 {
-    const rollout_instance *instance = load_instance(arguments, arguments->operands.at[0]);
+    const rollout_instance *instance = read_instance(arguments->arena, arguments->operands.at[0]);
     const rollout_schedule *schedule = read_schedule(arguments->arena, arguments->operands.at[1]);
     rollout_error error;
     rollout_result result = rollout_check(instance, schedule, &error);
@@ -80,7 +85,7 @@ int command_export(const struct arguments *arguments)
         (rollout_objective)option_choice(arguments, OPTION_OBJECTIVE, objective_names, ROLLOUT_SUM);
     /* The output may also come as an operand, before or after the instance. */
     int source = operands->count > 1 && has_ending(operands->at[0], ".lp");
-    const rollout_instance *instance = load_instance(arguments, operands->at[source]);
+    const rollout_instance *instance = read_instance(arguments->arena, operands->at[source]);
     if (operands->count > 1 && !has_ending(operands->at[!source], ".lp"))
         refuse("", "%s does not end in .lp; name the output with -o", operands->at[!source]);
     struct output *output = output_open(arguments->arena, operands->count > 1 ? operands->at[!source]

@@ -3,7 +3,9 @@
 #include "cli/files.h"
 #include "commands/commands.h"
 #include "commands/planner.h"
+#include "import/networks/addition.h"
 #include "import/networks/import.h"
+#include "import/networks/start.h"
 #include "instance_json.h"
 #include "report/report.h"
 #include "schedule_json.h"
@@ -61,8 +63,8 @@ static int open_session(const struct arguments *arguments, struct remote *remote
         refuse("", "open takes INSTANCE, towers DEMAND or fibre DEMAND, not \"%s\"", kind);
     rollout_instance *instance = (!is_table                     ? load_instance
                                   : strcmp(kind, "towers") == 0 ? import_towers
-                                                                : import_fibre)(arguments, path);
-    finish_instance(arguments, instance);
+                                                                : import_fibre)(arguments, path, NULL);
+    save_instance(arguments, instance);
     destination_vec destinations = open_destinations(arguments, FORMAT_JSON);
     struct upload upload = upload_begin(remote, arena, NULL);
     upload_opening(&upload, instance, option_text(arguments, OPTION_NAME));
@@ -83,63 +85,6 @@ static void print_summary(FILE *out, json_t *summary)
         fprintf(out, "%6.0f %9s\n", number_at(level, "level"), amount(number_at(level, "demand_count")).text);
 }
 
-/* Takes the items and levels of an instance, or of any part of one. */
-static void *read_addition(struct arena *arena, json_t *document, void *instance)
-{
-    struct fields fields = instance_fields(document);
-    if (field(fields, "network"))
-        read_items(arena, instance, fields_of(field(fields, "network"), AT_KEY(NULL, "network"), NULL), true);
-    for (size_t i = 0; i < json_array_size(field_array(fields, "levels")); i++) {
-        struct fields level = level_fields(field(fields, "levels"), i, AT_INDEX(AT_KEY(NULL, "levels"), i));
-        require_field(level, "level");
-        read_level(instance, level, field_int(level, "level", 0), LEVEL_ADD);
-    }
-    return instance;
-}
-
-/* Replacing a year's demand from a table keeps that year's budget and the rest. */
-static void keep_level_settings(rollout_instance *addition, json_t *summary)
-{
-    size_t index = 0;
-    json_t *level = NULL;
-    json_array_foreach (json_object_get(summary, "levels"), index, level) {
-        rollout_level known;
-        if (rollout_find_level(addition, (int)number_at(level, "level"), &known))
-            read_level(addition, (struct fields){level}, known.level, LEVEL_ADD);
-    }
-}
-
-static int add(const struct arguments *arguments, struct remote *remote)
-{
-    struct arena *arena = arguments->arena;
-    const char *session = arguments->operands.at[1], *path = arguments->operands.at[2];
-    json_t *summary = ask(arguments, remote, "session.get");
-    rollout_instance *addition = read_network(arena, fields_of(summary, NULL, NULL));
-    if (has_ending(path, ".json")) {
-        read_json_file(arena, path, read_addition, addition);
-    } else {
-        struct import *import = import_begin(arguments);
-        import->expects_degrees = rollout_get_network(addition).metric == ROLLOUT_GEO;
-        struct points points = read_forecast(
-            import, path, rollout_get_network(addition).metric != ROLLOUT_NO_METRIC ? IN_TOWERS : IN_FIBRE);
-        /* Rows numbered from 1 again would be taken for the session's own. */
-        if (!has_role(points.table, ROLE_NAME))
-            require_role(points.table, ROLE_ID);
-        if (json_array_size(json_object_get(summary, "levels")) > 1)
-            require_role(points.table, ROLE_YEAR);
-        import_finish(import);
-        add_forecast(addition, &points);
-        keep_level_settings(addition, summary);
-    }
-    finish_instance(arguments, addition);
-    destination_vec destinations = open_destinations(arguments, FORMAT_JSON);
-    struct upload upload = upload_begin(remote, arena, session);
-    upload_instance(&upload, addition, option_text(arguments, OPTION_REPLACE));
-    upload_commit(&upload);
-    report_value(arena, destinations, ask(arguments, remote, "session.get"), print_summary);
-    return EXIT_DONE;
-}
-
 static rollout_instance *download(const struct arguments *arguments, struct remote *remote)
 {
     struct arena *arena = arena_new(arguments->arena);
@@ -151,6 +96,27 @@ static rollout_instance *download(const struct arguments *arguments, struct remo
     return instance;
 }
 
+static int add(const struct arguments *arguments, struct remote *remote)
+{
+    struct arena *arena = arguments->arena;
+    destination_vec destinations = open_destinations(arguments, FORMAT_JSON);
+    json_t *summary = ask(arguments, remote, "session.get");
+    bool has_links = number_at(summary, "links") > 0;
+    struct addition addition =
+        read_addition(arguments, arguments->operands.at[2], summary, has_links ? download(arguments, remote) : NULL);
+    save_instance(arguments, addition.instance);
+    struct upload upload = upload_begin(remote, arena, arguments->operands.at[1]);
+    json_t *removal = owned(arena, json_object()), *links = put(removal, "links", json_array());
+    for (int i = 0; i < addition.replaced_links.count; i++)
+        push(links, json_string(addition.replaced_links.at[i]));
+    if (addition.replaced_links.count > 0)
+        upload_change(&upload, "network.remove", removal);
+    upload_instance(&upload, addition.instance, option_text(arguments, OPTION_REPLACE));
+    upload_commit(&upload);
+    report_value(arena, destinations, ask(arguments, remote, "session.get"), print_summary);
+    return EXIT_DONE;
+}
+
 static int solve(const struct arguments *arguments, struct remote *remote)
 {
     for (enum option_id option = OPTION_DISCOUNT_RATE; option <= OPTION_COVERAGE; option++) {
@@ -160,7 +126,8 @@ static int solve(const struct arguments *arguments, struct remote *remote)
     rollout_options options = planning_options(arguments);
     destination_vec destinations = open_destinations(arguments, FORMAT_HTML);
     ask(arguments, remote, "session.get");
-    const rollout_instance *instance = finish_instance(arguments, download(arguments, remote));
+    const rollout_instance *instance = save_instance(arguments, download(arguments, remote));
+    note_misfit(arguments->arena, &options, instance);
     check_destinations(destinations, instance);
     return report_schedule(arguments->arena, destinations, instance,
                            plan_in_session(arguments, remote, arguments->operands.at[1], &options));
@@ -171,7 +138,7 @@ static int show(const struct arguments *arguments, struct remote *remote)
 {
     json_t *summary = ask(arguments, remote, "session.get");
     json_t *job = json_object_get(summary, "job") ? ask(arguments, remote, "plan.get") : NULL;
-    const rollout_instance *instance = finish_instance(arguments, download(arguments, remote));
+    const rollout_instance *instance = save_instance(arguments, download(arguments, remote));
     if (!json_object_get(job, "schedule")) {
         report_value(arguments->arena, open_destinations(arguments, FORMAT_JSON), summary, print_summary);
         return EXIT_DONE;

@@ -80,7 +80,7 @@ static void write_data(FILE *out, const struct report *report)
     put_string(data, "space", (const char *[]){NULL, "geo", "plane"}[map_metric(report->instance)]);
     put_string(data, "valueName", value_name(schedule->objective));
     put_string(data, "value", amount(schedule->value).text);
-    put_string(data, "proof", proof_in_words(report->arena, schedule));
+    put_string(data, "proof", proof_in_words(report));
     put_number(data, "gap", tidy(schedule->gap));
     for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
         json_t *level = push(levels, json_object());

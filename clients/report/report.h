@@ -61,6 +61,6 @@ struct figure {
 /* With thousands parted, and no more decimals than matter. */
 struct figure amount(double value);
 /* How good the plan is proven to be, as a sentence. */
-const char *proof_in_words(struct arena *arena, const rollout_schedule *schedule);
+const char *proof_in_words(const struct report *report);
 /* What the objective's value is called. */
 const char *value_name(rollout_objective objective);

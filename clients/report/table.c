@@ -37,13 +37,15 @@ const char *value_name(rollout_objective objective)
     return objective == ROLLOUT_NPV ? "Net present cost" : "Each year's total, added up";
 }
 
-const char *proof_in_words(struct arena *arena, const rollout_schedule *schedule)
+const char *proof_in_words(const struct report *report)
 {
+    const rollout_schedule *schedule = report->schedule;
+    const char *scope = report->builds_sites ? "" : " on these routes";
     if (schedule->status == ROLLOUT_OPTIMAL)
-        return "Proven optimal: no plan does better.";
+        return arena_printf(report->arena, "Proven optimal: no plan%s does better.", scope);
     if (schedule->lower_bound == 0)
         return "There was no time to prove how good this plan is.";
-    return arena_printf(arena, "No plan can get below %s, so at most %.2f%% could still be saved.",
+    return arena_printf(report->arena, "No plan%s can get below %s, so at most %.2f%% could still be saved.", scope,
                         amount(schedule->lower_bound).text, ceil(1e4 * schedule->gap) / 100);
 }
 
@@ -133,6 +135,6 @@ void write_table(FILE *out, const struct report *report)
         write_names(out, report, step);
     }
     fprintf(out, "\n%s: %s, found in %.1f s.\n%s\n", value_name(schedule->objective), amount(schedule->value).text,
-            schedule->seconds, proof_in_words(report->arena, schedule));
+            schedule->seconds, proof_in_words(report));
     write_left_out(out, report);
 }

@@ -4,6 +4,7 @@
 #include "api/problems.h"
 #include "base/clock.h"
 #include "engine/formulation.h"
+#include "model/adopt.h"
 #include "objectives/objectives.h"
 
 struct rollout_solver {

@@ -118,6 +118,8 @@ struct nearest_search {
     void *context;
     int nearest;
     double squared_distance;
+    const struct kd_groups *groups; /* or NULL */
+    int group;
 };
 
 static void consider(struct nearest_search *query, int position)
@@ -141,6 +143,8 @@ static void search_nearest(struct nearest_search *query, int begin, int end)
         return;
     }
     int middle = begin + (end - begin) / 2, axis = query->tree->split_axis[middle];
+    if (query->groups && query->groups->of_range[middle] == query->group)
+        return;
     double beyond = query->centre.axis[axis] - query->tree->axes[axis][middle];
     consider(query, middle);
     search_nearest(query, beyond < 0 ? begin : middle + 1, beyond < 0 ? middle : end);
@@ -152,5 +156,37 @@ int kd_nearest(const struct kd_tree *tree, struct point centre, bool (*accepts)(
 {
     struct nearest_search query = {tree, centre, accepts, context, NONE, INFINITY};
     search_nearest(&query, 0, tree->count);
+    return query.nearest;
+}
+
+static int mark_groups(const struct kd_tree *tree, const struct kd_groups *groups, int begin, int end)
+{
+    int middle = begin + (end - begin) / 2, group = groups->of_point[tree->index[middle]];
+    if (end - begin <= LEAF_SIZE) {
+        for (int position = begin; position < end; position++)
+            group = groups->of_point[tree->index[position]] == group ? group : NONE;
+        return group;
+    }
+    int before = mark_groups(tree, groups, begin, middle), after = mark_groups(tree, groups, middle + 1, end);
+    return groups->of_range[middle] = before == group && after == group ? group : NONE;
+}
+
+void kd_mark_groups(const struct kd_tree *tree, const struct kd_groups *groups)
+{
+    mark_groups(tree, groups, 0, tree->count);
+}
+
+static bool is_outside(void *context, int point)
+{
+    const struct nearest_search *query = context;
+    return query->groups->of_point[point] != query->group;
+}
+
+int kd_nearest_outside(const struct kd_tree *tree, struct point centre, const struct kd_groups *groups, int group,
+                       double *squared_distance)
+{
+    struct nearest_search query = {tree, centre, is_outside, &query, NONE, *squared_distance, groups, group};
+    search_nearest(&query, 0, tree->count);
+    *squared_distance = query.squared_distance;
     return query.nearest;
 }

@@ -31,3 +31,15 @@ int kd_within(const struct kd_tree *tree, struct point centre, double radius, in
 /* The nearest point that `accepts`, or NONE. */
 int kd_nearest(const struct kd_tree *tree, struct point centre, bool (*accepts)(void *context, int point),
                void *context);
+
+/* A division of the points, for searches that leave one group out. */
+struct kd_groups {
+    int *of_point;
+    int *of_range; /* by the position of its middle: the group of all its points, or NONE */
+};
+
+/* Fills of_range. */
+void kd_mark_groups(const struct kd_tree *tree, const struct kd_groups *groups);
+/* The nearest point of another group that is nearer than *squared_distance, which it lowers; or NONE. */
+int kd_nearest_outside(const struct kd_tree *tree, struct point centre, const struct kd_groups *groups, int group,
+                       double *squared_distance);

@@ -177,39 +177,6 @@ int model_find_object(const struct model *model, const char *id)
     return symbol == NONE ? NONE : model->object_of_symbol[symbol];
 }
 
-static void freeze(struct model *model, const char *id, int level)
-{
-    int object = model_find_object(model, id), stage = level_index(model->instance, level);
-    if (!problem_is(model->problem, IN_ROLLOUTS))
-        refuse("freeze_through", "freezing does not apply to the problem %s", model->problem->name);
-    if (object == NONE)
-        refuse("freeze_through", "the frozen level %d builds \"%s\", which the network does not have", level, id);
-    if (model->built[object])
-        return;
-    if (stage == NONE)
-        refuse("freeze_through", "the forecast has no level %d to freeze; add that level, even empty", level);
-    if (stage < model->opens[object] || stage > model->fixed[object])
-        refuse("freeze_through", "the frozen level %d builds \"%s\", against its earliest or committed level", level,
-               id);
-    model->opens[object] = model->fixed[object] = stage;
-}
-
-int *model_adopt(struct arena *arena, struct model *model, const rollout_schedule *schedule, int freeze_through)
-{
-    int *plan = new_ints(arena, model->object_count, NEVER);
-    for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
-        int stage = MIN(level_position(model->instance, step->level), model->stage_count - 1);
-        for (size_t i = 0; i < step->build_count; i++) {
-            int object = model_find_object(model, step->build[i]);
-            if (step->level <= freeze_through)
-                freeze(model, step->build[i], step->level);
-            if (object != NONE)
-                plan[object] = MAX(stage, model->opens[object]);
-        }
-    }
-    return plan;
-}
-
 double budget_with_rounding(double budget)
 {
     return isnan(budget) ? INFINITY : budget + fmin(5e-7, 1e-9 * fmax(1, budget));

@@ -42,8 +42,6 @@ struct model {
 struct model *model_new(struct arena *arena, const rollout_instance *instance);
 /* Refuses an objective that the instance does not suit. */
 void model_check_objective(const struct model *model, rollout_objective objective);
-/* The part of a schedule that still fits the model, as a plan. Fixes what it builds up to the frozen level. */
-int *model_adopt(struct arena *arena, struct model *model, const rollout_schedule *schedule, int freeze_through);
 int model_find_object(const struct model *model, const char *id);
 /* Raises a budget by what adding up costs can get wrong. */
 double budget_with_rounding(double budget);

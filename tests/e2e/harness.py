@@ -13,7 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("ROLLOUT_BUILD", ROOT / "build"))
 ROLLOUT, ROLLOUTD = BUILD / "bin/rollout", BUILD / "bin/rolloutd"
-EXAMPLES, CASES = ROOT / "clients/examples", ROOT / "tests/cases"
+EXAMPLES, CASES, FAULTS = ROOT / "clients/examples", ROOT / "tests/cases", ROOT / "tests/faults"
 TOWERS = ["towers", EXAMPLES / "austria-towns.csv", "--radius", "12km"]
 FIBRE = ["fibre", EXAMPLES / "austria-fibre-demand.csv", "--links", EXAMPLES / "austria-routes.csv", "--nodes", EXAMPLES / "austria-towns.csv"]
 PLANE = {"problem": "r-domination", "network": {"metric": "plane", "radius": 3}}

@@ -228,6 +228,13 @@ class History(Case):
         call("forecast.add", session=session, level=1, demand=[dict(points(1)[0], name="new")])
         self.assertEqual(self.instance(call, session)["levels"][0]["demand"], [dict(points(1)[0], name="new")])
 
+    def test_links_without_ids_are_added_after_those_of_the_session(self):
+        daemon = self.start()
+        call = self.connect(daemon)
+        session = call("session.open", problem="steiner", network={"root": "hub", "links": [{"from": "hub", "to": "a"}]})["session"]
+        self.rollout("session", "add", session, self.write("more.json", {"network": {"links": [{"from": "a", "to": "b"}]}}), "--server", daemon.address)
+        self.assertEqual([(link["id"], link["to"]) for link in self.instance(call, session)["network"]["links"]], [("1", "a"), ("2", "b")])
+
     def test_a_link_in_place_of_the_store_is_not_followed(self):
         (self.folder / "data").mkdir()
         (self.folder / "data/rollout.db").symlink_to(self.write("target", ""))

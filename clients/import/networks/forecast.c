@@ -1,19 +1,50 @@
 /* Tables of points, the forecast among them. */
 #include "base/space.h"
 #include "cli/files.h"
+#include "import/networks/ids.h"
 #include "import/networks/import.h"
+#include <stdlib.h>
 
-static bool names_are_ids(const struct table *table)
+/* By row, whether it has a name that no other row has. */
+static bool *find_unique_names(const struct table *table)
 {
     struct arena *arena = arena_new(table->arena);
     struct id_table names = {0};
-    bool all_differ = true;
-    for (int row = table->first_row; all_differ && row < table->row_count; row++) {
+    int_vec first_row = {0};
+    bool *is_unique = NEW(table->arena, bool, table->row_count);
+    FOR_EACH_ROW (row, table) {
         const char *name = cell_text(table, row, ROLE_NAME);
-        all_differ = name && id_intern(arena, &names, name) == row - table->first_row;
+        int number = name ? id_intern(arena, &names, name) : NONE;
+        is_unique[row] = number == first_row.count;
+        if (is_unique[row])
+            PUSH(arena, first_row, row);
+        else if (name)
+            is_unique[first_row.at[number]] = false;
     }
     arena_free(arena);
-    return all_differ;
+    return is_unique;
+}
+
+/* Other files can name a row that has no id only by its number. */
+static void make_up_ids(struct points *points, const bool *has_unique_name)
+{
+    struct table *table = points->table;
+    bool is_named_elsewhere =
+        option_text(table->arguments, OPTION_LINKS) || option_text(table->arguments, OPTION_DISTANCES);
+    double *rank = NEW(table->arena, double, table->row_count);
+    note("%s: no id column, so the %s serve as ids", table->path,
+         is_named_elsewhere           ? "row numbers"
+         : has_role(table, ROLE_NAME) ? "names, or else the coordinates,"
+                                      : "coordinates");
+    FOR_EACH_ROW (row, table) {
+        points->id[row] = is_named_elsewhere     ? arena_printf(table->arena, "%d", row - table->first_row + 1)
+                          : has_unique_name[row] ? cell_text(table, row, ROLE_NAME)
+                                                 : place_id(table->arena, row_place(table, row));
+        rank[row] =
+            has_role(table, ROLE_YEAR) ? cell_year(table, row, ROLE_YEAR) : cell_number(table, row, ROLE_COST, 0);
+    }
+    (has_role(table, ROLE_COST) ? price_repeats : number_repeats)(
+        table->arena, points->id + table->first_row, table->row_count - table->first_row, rank + table->first_row);
 }
 
 static bool is_filled(const struct table *table, enum role role)
@@ -30,16 +61,31 @@ struct points read_points(struct import *import, const char *path, role_set role
     struct table *table = table_read(import, path, roles, POINTS);
     struct points points = {table, NEW(table->arena, const char *, table->row_count)};
     enum role role = is_filled(table, ROLE_ID) ? ROLE_ID : ROLE_NAME;
-    bool is_numbered = role == ROLE_NAME && !names_are_ids(table);
-    if (is_numbered && table->places.count == 0 && !has_role(table, ROLE_NAME))
+    if (role == ROLE_NAME && table->places.count > 0) {
+        const bool *has_unique_name = find_unique_names(table);
+        FOR_EACH_ROW (row, table)
+            points.was_numbered |= !has_unique_name[row];
+        if (points.was_numbered) {
+            make_up_ids(&points, has_unique_name);
+            return points;
+        }
+    }
+    if (!has_role(table, role))
         require_role(table, ROLE_ID);
-    is_numbered &= table->places.count > 0;
-    if (role != ROLE_ID)
-        note("%s: no id column, so the %s serve as ids", path, is_numbered ? "row numbers" : "names");
+    if (role == ROLE_NAME)
+        note("%s: no id column, so the names serve as ids", path);
     FOR_EACH_ROW (row, table)
-        points.id[row] = is_numbered ? arena_printf(table->arena, "%d", row - table->first_row + 1)
-                                     : cell_required(table, row, role);
+        points.id[row] = cell_required(table, row, role);
     return points;
+}
+
+const char *id_of_row_number(const struct points *points, const char *text)
+{
+    char *end = NULL;
+    long number = strtol(text, &end, 10), count = points->table->row_count - points->table->first_row;
+    return points->was_numbered && !*end && number >= 1 && number <= count
+               ? points->id[points->table->first_row + number - 1]
+               : NULL;
 }
 
 struct points read_forecast(struct import *import, const char *path, enum problem_set problem)

@@ -1,9 +1,11 @@
-/* Candidate routes where there is no map: straight lines to each point's nearest neighbours, and then between clusters
- * until all are joined. */
+/* Candidate routes where there is no map: straight lines to each point's nearest neighbours, between clusters until all
+ * are joined, and those of the minimum spanning tree. */
 #include "base/sets.h"
 #include "base/space.h"
 #include "cli/files.h"
-#include "import/networks/import.h"
+#include "import/networks/fibre.h"
+#include "import/networks/ids.h"
+#include "import/networks/spanning_tree.h"
 
 /* With this many, nearly every link of a minimum spanning tree is among them. */
 enum { NEIGHBOURS = 8 };
@@ -43,9 +45,33 @@ static bool is_outside(void *context, int point)
     return !is_inside(context, point);
 }
 
+static void add_once(const struct neighbourhood *around, const rollout_node *from, const rollout_node *to)
+{
+    struct arena *arena = arena_new(around->fibre->import->arena);
+    const char *id = route_id(arena, from, to);
+    if (!rollout_find_link(around->fibre->instance, id, &(rollout_link){0}))
+        add_route(around->fibre, id, from, to);
+    arena_free(arena);
+}
+
+/* New neighbours may have displaced a route that is dug, or one of its ends may have gone. */
+static void keep_frozen(const struct fibre *fibre)
+{
+    for (int i = 0; i < fibre->frozen.count; i++) {
+        const char *id = fibre->frozen.at[i];
+        rollout_node ends[2] = {0};
+        if (rollout_find_link(fibre->instance, id, &(rollout_link){0}) ||
+            !scan_route_id(fibre->import->arena, id, ends))
+            continue;
+        for (int side = 0; side < 2; side++)
+            ends[side] = end_or_stand_in(fibre, ends[side]);
+        add_route(fibre, id, &ends[0], &ends[1]);
+    }
+}
+
 static void join(struct neighbourhood *around, int from, int to)
 {
-    add_route(around->fibre, &around->fibre->ends.at[from], &around->fibre->ends.at[to]);
+    add_once(around, &around->fibre->ends.at[from], &around->fibre->ends.at[to]);
     set_join(around->leader, from, to);
 }
 
@@ -84,6 +110,10 @@ void link_neighbours(const struct fibre *fibre)
         while (around.leader[point] == point)
             join_cluster(&around, point);
     }
+    const int *pairs = spanning_tree(arena, &around.tree, around.points);
+    for (int i = 0; i < count - 1; i++)
+        add_once(&around, &fibre->ends.at[pairs[2 * i]], &fibre->ends.at[pairs[2 * i + 1]]);
+    keep_frozen(fibre);
     note("no --streets or --links, so the routes are %zu straight lines between neighbours",
          rollout_get_counts(fibre->instance).links);
     arena_free(arena);

@@ -1,6 +1,7 @@
 /* rollout towers: demand, sites and perhaps measured distances, as an r-domination instance. */
 #include "cli/files.h"
 #include "import/networks/import.h"
+#include "import/networks/start.h"
 #include "instance_json.h"
 
 struct origin {
@@ -13,6 +14,7 @@ struct towers {
     struct points demand;
     struct quantity radius;
     VEC(rollout_site) sites;
+    text_vec numbered;          /* the candidates' ids, where version 1.0 went by their rows */
     VEC(struct origin) origins; /* beside `sites` */
 };
 
@@ -20,6 +22,12 @@ static void add_site(struct towers *towers, rollout_site site, const struct tabl
 {
     PUSH(towers->import->arena, towers->sites, site);
     PUSH(towers->import->arena, towers->origins, (struct origin){table, row});
+}
+
+static void note_numbering(struct towers *towers, const struct points *points)
+{
+    for (int row = points->table->first_row; points->was_numbered && row < points->table->row_count; row++)
+        PUSH(towers->import->arena, towers->numbered, points->id[row]);
 }
 
 static void list_sites(struct towers *towers, struct points points, bool are_built, const char *prefix)
@@ -172,16 +180,16 @@ static void gather_sites(struct towers *towers)
         struct points points = read_points(towers->import, existing, POINT_ROLES | ROLE(RADIUS));
         list_sites(towers, points, true, has_role(points.table, ROLE_ID) || distances ? "" : "existing-");
     }
-    if (sites)
-        list_sites(towers, read_points(towers->import, sites, POINT_ROLES | roles_of_keys(&site_keys, IN_TOWERS)),
-                   false, "");
-    else if (!distances && (existing || option_text(arguments, OPTION_OPEX)))
-        list_sites(towers, towers->demand, false, "");
+    struct points candidates =
+        sites ? read_points(towers->import, sites, POINT_ROLES | roles_of_keys(&site_keys, IN_TOWERS)) : towers->demand;
+    note_numbering(towers, &candidates);
+    if (sites || (!distances && (existing || option_text(arguments, OPTION_OPEX))))
+        list_sites(towers, candidates, false, "");
     if (distances)
         apply_distances(towers, distances);
 }
 
-rollout_instance *import_towers(const struct arguments *arguments, const char *demand_path)
+rollout_instance *import_towers(const struct arguments *arguments, const char *demand_path, rollout_options *options)
 {
     struct towers towers = {import_begin(arguments), .radius = option_quantity(arguments, OPTION_RADIUS, NAN)};
     bool is_measured = option_text(arguments, OPTION_DISTANCES);
@@ -205,6 +213,8 @@ rollout_instance *import_towers(const struct arguments *arguments, const char *d
     rollout_instance *instance = instance_new(arguments->arena, &network);
     add_forecast(instance, &towers.demand);
     add_sites(&towers, instance);
+    apply_money_options(arguments, instance);
+    rename_numbered_builds(arguments->arena, options, instance, towers.numbered);
     arena_free(towers.demand.table->arena);
     return instance;
 }

@@ -1,0 +1,15 @@
+/* What a file adds to a session. */
+#pragma once
+
+#include "cli/arguments.h"
+#include "json.h"
+
+struct addition {
+    rollout_instance *instance;
+    text_vec replaced_links; /* of the session, by their parts */
+};
+
+/* From a demand table, or from any part of a JSON instance. `summary` is what session.get gave, and `current` the
+ * session's instance, or NULL where it has no links. */
+struct addition read_addition(const struct arguments *arguments, const char *path, json_t *summary,
+                              const rollout_instance *current);

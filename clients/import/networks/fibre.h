@@ -1,0 +1,28 @@
+/* What the ways of making a fibre network share. */
+#pragma once
+
+#include "import/networks/import.h"
+
+/* In metres: the usual --max-drop. */
+#define LONGEST_DROP 5000.0
+
+struct fibre {
+    struct import *import;
+    rollout_instance *instance;
+    double cost_per_metre;
+    struct id_table end_ids;
+    VEC(rollout_node) ends; /* beside their ids: the premises, and the roots that are none of them */
+    int_vec roots;          /* among the ends */
+    text_vec frozen;        /* the links that the network must have */
+};
+
+void add_node(const struct fibre *fibre, const rollout_node *node, const char *source);
+/* A straight link, at the cost per metre. */
+void add_route(const struct fibre *fibre, const char *id, const rollout_node *from, const rollout_node *to);
+/* The end with this id at this place. Where it has gone or moved, a node of its own at its old place. */
+rollout_node end_or_stand_in(const struct fibre *fibre, rollout_node end);
+
+/* False where the table has ids of its own. */
+bool link_as_listed(const struct fibre *fibre, const char *path);
+void link_along_streets(const struct fibre *fibre, const char *path);
+void link_neighbours(const struct fibre *fibre);

@@ -1,0 +1,106 @@
+#include "import/networks/start.h"
+
+#include <stdlib.h>
+
+#include "base/span.h"
+#include "cli/files.h"
+
+static text_vec builds_through(struct arena *arena, const rollout_schedule *schedule, int last)
+{
+    text_vec ids = {0};
+    for (size_t i = 0; schedule && i < schedule->level_count && schedule->levels[i].level <= last; i++)
+        APPEND(arena, ids, schedule->levels[i].build, schedule->levels[i].build_count);
+    return ids;
+}
+
+text_vec frozen_builds(struct arena *arena, const rollout_options *options)
+{
+    return options ? builds_through(arena, options->start, options->freeze_through) : (text_vec){0};
+}
+
+/* NAN where there is no such site or link. */
+static double cost_of(const rollout_instance *instance, const char *id)
+{
+    rollout_network network = rollout_get_network(instance);
+    rollout_site site;
+    rollout_link link;
+    if (!network.metric)
+        return rollout_find_link(instance, id, &link) ? link.terms.cost : NAN;
+    if (!network.lists_sites)
+        return rollout_find_demand(instance, id, &(rollout_demand){0}) ? 1 : NAN;
+    return rollout_find_site(instance, id, &site) ? site.terms.cost : NAN;
+}
+
+static bool is_numbered(const rollout_instance *instance, text_vec builds)
+{
+    for (int i = 0; i < builds.count; i++) {
+        if (builds.at[i][strspn(builds.at[i], "0123456789")] || !isnan(cost_of(instance, builds.at[i])))
+            return false;
+    }
+    return builds.count > 0;
+}
+
+/* Only then do costs that add up show that the builds are the same. */
+static bool costs_mostly_differ(struct arena *arena, const rollout_instance *instance, text_vec ids)
+{
+    struct id_table costs = {0};
+    for (int i = 0; i < ids.count; i++)
+        id_intern(arena, &costs, arena_printf(arena, "%.6g", cost_of(instance, ids.at[i])));
+    return 4 * id_count(&costs) > ids.count && id_count(&costs) > 1;
+}
+
+/* NULL where a level would cost something else than it did. */
+static rollout_schedule *renamed(struct arena *arena, const rollout_schedule *old, const rollout_instance *instance,
+                                 text_vec ids)
+{
+    rollout_schedule *new = CLONE(arena, old, 1);
+    new->levels = CLONE(arena, old->levels, old->level_count);
+    for (rollout_step *step = new->levels; step != new->levels + new->level_count; step++) {
+        double cost = 0;
+        step->build = CLONE(arena, step->build, step->build_count);
+        for (size_t i = 0; i < step->build_count; i++) {
+            long number = strtol(step->build[i], NULL, 10);
+            if (number < 1 || number > ids.count)
+                return NULL;
+            step->build[i] = arena_string(arena, ids.at[number - 1]);
+            cost += cost_of(instance, step->build[i]);
+        }
+        if (!(fabs(cost - step->build_cost) <= 1e-5 + 1e-7 * cost))
+            return NULL;
+    }
+    return new;
+}
+
+void rename_numbered_builds(struct arena *arena, rollout_options *options, const rollout_instance *instance,
+                            text_vec ids)
+{
+    if (!options || ids.count == 0 || !is_numbered(instance, builds_through(arena, options->start, INT_MAX)))
+        return;
+    rollout_schedule *start = renamed(arena, options->start, instance, ids);
+    if (start && (costs_mostly_differ(arena, instance, ids) || rollout_check(instance, start, NULL) == ROLLOUT_OK))
+        options->start = start;
+    else if (options->freeze_through != ROLLOUT_NO_LEVEL)
+        refuse("--start-from",
+               "the plan does not fit these files: it names its builds by row, and the rows have changed. Run it once "
+               "with the files that made it and --freeze-through its last year, and start from the result");
+}
+
+void note_misfit(struct arena *arena, const rollout_options *options, const rollout_instance *instance)
+{
+    struct arena *scratch = arena_new(arena);
+    text_vec builds = builds_through(scratch, options->start, INT_MAX);
+    struct id_table ways = {0};
+    for (size_t i = 0; builds.count > 0 && i < rollout_get_counts(instance).links; i++)
+        span_of(scratch, &ways, rollout_get_link(instance, i).id);
+    int way_count = id_count(&ways), missing = 0;
+    const char *example = NULL;
+    for (int i = 0; i < builds.count; i++) {
+        if (isnan(cost_of(instance, builds.at[i])) && span_of(scratch, &ways, builds.at[i]).way >= way_count &&
+            missing++ == 0)
+            example = builds.at[i];
+    }
+    if (missing > 0)
+        note("--start-from: the plan does not %sfit: %d of its %d builds, such as \"%s\", are not in this network",
+             missing < builds.count ? "wholly " : "", missing, builds.count, example);
+    arena_free(scratch);
+}

@@ -1,0 +1,98 @@
+#include "model/adopt.h"
+
+#include "base/span.h"
+
+struct adoption {
+    struct arena *arena;
+    struct model *model;
+    int freeze_through;
+    int *plan;
+    struct span_index index; /* made once an id is not found */
+    int *frozen_length;      /* by object: how much of its way, where it is frozen piece by piece */
+};
+
+static void freeze(struct model *model, int object, int level)
+{
+    int stage = level_index(model->instance, level);
+    if (model->built[object])
+        return;
+    if (stage == NONE)
+        refuse("freeze_through", "the forecast has no level %d to freeze; add that level, even empty", level);
+    if (stage < model->opens[object] || stage > model->fixed[object])
+        refuse("freeze_through", "the frozen level %d builds \"%s\", against its earliest or committed level", level,
+               model_object_id(model, object));
+    model->opens[object] = model->fixed[object] = stage;
+}
+
+static void adopt_object(const struct adoption *adoption, int object, int level)
+{
+    struct model *model = adoption->model;
+    if (level <= adoption->freeze_through)
+        freeze(model, object, level);
+    int stage = MIN(level_position(model->instance, level), model->stage_count - 1);
+    adoption->plan[object] = MIN(adoption->plan[object], MAX(stage, model->opens[object]));
+}
+
+/* True where the network has all of it, under other ids. */
+static bool adopt_span(struct adoption *adoption, const char *id, int level)
+{
+    const struct model *model = adoption->model;
+    struct span_index *index = &adoption->index;
+    if (!adoption->frozen_length) {
+        const char **ids = NEW(adoption->arena, const char *, model->object_count);
+        for (int object = 0; object < model->object_count; object++)
+            ids[object] = model_object_id(model, object);
+        *index = span_index_new(adoption->arena, ids, model->object_count);
+        adoption->frozen_length = NEW(adoption->arena, int, model->object_count);
+    }
+    struct span span = span_of(adoption->arena, &index->ways, id);
+    int64_t found = 0;
+    if (span.way >= index->on_way.count)
+        return false;
+    FOR_EACH (object, index->on_way, span.way) {
+        int overlap = span_overlap(span, index->spans[object]), *frozen = &adoption->frozen_length[object];
+        if (overlap == 0)
+            continue;
+        if (*frozen > 0 && model->fixed[object] != level_index(model->instance, level) &&
+            level <= adoption->freeze_through)
+            continue;
+        adopt_object(adoption, object, level);
+        *frozen = level <= adoption->freeze_through ? MIN(*frozen + overlap, WHOLE_WAY) : *frozen;
+        found += overlap;
+    }
+    return found >= span.to - span.from;
+}
+
+static void refuse_partly_frozen(const struct adoption *adoption)
+{
+    for (int object = 0; adoption->frozen_length && object < adoption->model->object_count; object++) {
+        struct span span = adoption->index.spans[object];
+        int frozen = adoption->frozen_length[object];
+        if (frozen > 0 && frozen < span.to - span.from && !adoption->model->built[object])
+            refuse("freeze_through",
+                   "the frozen levels build only a part of \"%s\"; make the network again with that plan as its start",
+                   model_object_id(adoption->model, object));
+    }
+}
+
+int *model_adopt(struct arena *arena, struct model *model, const rollout_schedule *schedule, int freeze_through)
+{
+    int *plan = new_ints(arena, model->object_count, NEVER);
+    struct adoption adoption = {arena_new(arena), model, freeze_through, plan};
+    for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
+        bool is_frozen = step->level <= freeze_through;
+        if (is_frozen && step->build_count > 0 && !problem_is(model->problem, IN_ROLLOUTS))
+            refuse("freeze_through", "freezing does not apply to the problem %s", model->problem->name);
+        for (size_t i = 0; i < step->build_count; i++) {
+            int object = model_find_object(model, step->build[i]);
+            if (object != NONE)
+                adopt_object(&adoption, object, step->level);
+            else if ((model->sites || !adopt_span(&adoption, step->build[i], step->level)) && is_frozen)
+                refuse("freeze_through", "the frozen level %d builds \"%s\", which the network does not have",
+                       step->level, step->build[i]);
+        }
+    }
+    refuse_partly_frozen(&adoption);
+    arena_free(adoption.arena);
+    return plan;
+}
