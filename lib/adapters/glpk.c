@@ -2,7 +2,7 @@
 #include <glpk.h>
 #include <stdio.h>
 
-#include "adapters/milp.h"
+#include "adapters/glpk.h"
 #include "base/bounds.h"
 
 /* The simplex method has no callback, so it runs in slices of this many iterations. */
@@ -11,11 +11,13 @@ enum { ITERATIONS_PER_SLICE = 100 };
 #define MOST_WORK_FOR_PSEUDOCOSTS 1.5e6
 /* GLPK's tolerances are absolute for small numbers, so the objective is scaled to about this. */
 #define SCALED_OBJECTIVE 1e4
+/* Its tolerance on reduced prices is 1e-10 of the dearest column's. Every bound gives up ten times that. */
+#define MARGIN 1e-9
 
 struct call {
     struct worker *worker;
     const struct milp *milp;
-    double cutoff, step, scale;
+    double cutoff, step, scale, margin;
     int64_t last_tick;
     int iterations;
     int *indices; /* GLPK counts from 1 */
@@ -47,7 +49,7 @@ static void load(struct call *call)
     for (int column = 0; column < milp->objective.count; column++) {
         double upper = milp->upper.at[column];
         glp_set_obj_coef(problem, column + 1, milp->objective.at[column] * call->scale);
-        glp_set_col_bnds(problem, column + 1, isinf(upper) ? GLP_LO : GLP_DB, 0, upper);
+        glp_set_col_bnds(problem, column + 1, isinf(upper) ? GLP_LO : upper > 0 ? GLP_DB : GLP_FX, 0, upper);
         glp_set_col_kind(problem, column + 1, milp->is_integer.at[column] ? GLP_IV : GLP_CV);
     }
     glp_add_rows(problem, milp->row_low.count);
@@ -77,9 +79,9 @@ static bool must_stop(struct call *call)
 /* True where the bound now shows that nothing beats the cutoff. */
 static bool raise_bound(struct call *call, double scaled)
 {
-    double bound = scaled / call->scale;
+    double bound = scaled / call->scale - call->margin;
     if (call->step > 0)
-        bound = safe_bound(bound * (1 - 1e-7) - 1e-6 * call->step, call->step);
+        bound = fmax(bound, safe_bound(bound * (1 - 1e-7) - 1e-6 * call->step, call->step));
     call->outcome.bound = fmax(call->outcome.bound, bound);
     return bound_meets(call->outcome.bound, call->cutoff);
 }
@@ -138,7 +140,7 @@ static void branch_and_bound(struct call *call)
         call->outcome.solution = call->solution;
     }
     if (result == 0 && status == GLP_OPT)
-        call->outcome.bound = glp_mip_obj_val(call->problem) / call->scale;
+        raise_bound(call, glp_mip_obj_val(call->problem));
     if (result == 0 && status == GLP_NOFEAS)
         call->outcome.bound = INFINITY;
 }
@@ -165,26 +167,20 @@ static void run_guarded(struct call *call)
         glp_free_env();
 }
 
-struct milp_outcome milp_solve(struct worker *worker, struct milp *milp, double cutoff, int64_t ticks)
+struct milp_outcome glpk_solve(struct worker *worker, const struct milp *milp, double cutoff, int64_t last_tick)
 {
-    /* GLPK takes no empty program. */
-    milp_term(milp, milp_column(milp, 0, 1), 1);
-    milp_close_row(milp, 0, INFINITY);
-
     int count = milp->objective.count;
-    double largest = 0;
+    double dearest = milp_dearest(milp), size = isfinite(cutoff) && cutoff > 0 ? cutoff : dearest;
     bool is_discrete = true;
-    for (int column = 0; column < count; column++) {
-        largest = fmax(largest, milp->objective.at[column]);
+    for (int column = 0; column < count; column++)
         is_discrete &= milp->is_integer.at[column] || milp->objective.at[column] == 0;
-    }
-    double size = isfinite(cutoff) && cutoff > 0 ? cutoff : largest;
     struct call call = {.worker = worker,
                         .milp = milp,
                         .cutoff = cutoff,
                         .step = is_discrete ? price_step(milp->objective.at, (size_t)count) : 0,
                         .scale = size > 0 ? exp2(ceil(log2(SCALED_OBJECTIVE / size))) : 1,
-                        .last_tick = worker->work + MIN(ticks, INT64_MAX / 2)};
+                        .margin = MARGIN * dearest,
+                        .last_tick = last_tick};
     call.indices = NEW(milp->arena, int, count + 1);
     call.values = NEW(milp->arena, double, count + 1);
     call.solution = NEW(milp->arena, double, count);

@@ -32,6 +32,14 @@ void milp_term(struct milp *milp, int column, double coefficient)
     }
 }
 
+double milp_dearest(const struct milp *milp)
+{
+    double dearest = 0;
+    for (int column = 0; column < milp->objective.count; column++)
+        dearest = fmax(dearest, milp->objective.at[column]);
+    return dearest;
+}
+
 void milp_close_row(struct milp *milp, double low, double high)
 {
     lists_close(&milp->rows);

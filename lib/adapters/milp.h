@@ -20,6 +20,8 @@ void milp_term(struct milp *milp, int column, double coefficient);
 /* One side is infinite, or the two are equal. */
 void milp_close_row(struct milp *milp, double low, double high);
 
+double milp_dearest(const struct milp *milp);
+
 /* notes[column] may say what a column stands for. */
 void milp_write_lp(const struct milp *milp, double constant, const char *const *notes,
                    void (*write)(void *, const char *), void *context);
@@ -29,5 +31,6 @@ struct milp_outcome {
     const double *solution; /* the best found, or NULL */
 };
 
-/* Branch and bound by GLPK, until nothing can beat `cutoff`, the worker stops, or the ticks are spent. */
-struct milp_outcome milp_solve(struct worker *worker, struct milp *milp, double cutoff, int64_t ticks);
+/* Branch and bound by GLPK, until nothing can beat `cutoff`, the worker stops, or the ticks are spent. A row
+ * with only an upper limit and only binary columns is met exactly. */
+struct milp_outcome milp_solve(struct worker *worker, const struct milp *milp, double cutoff, int64_t ticks);

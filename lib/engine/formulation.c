@@ -5,6 +5,7 @@
 /* In coefficients. GLPK usually closes a small model in a blink. Past the largest, one of its steps takes too long to
  * keep a time limit or answer a cancel. */
 enum { SMALL_MODEL = 12000, LARGEST_MODEL = 100000, LARGEST_MODEL_FOR_PROOF = 400000 };
+#define ROW_TOLERANCE 1e-7
 
 int formulation_build(struct formulation *formulation, int object, int stage)
 {
@@ -49,11 +50,12 @@ static void limit_totals(struct formulation *formulation, const double *limit, i
     }
 }
 
-static void minimise_slack(struct formulation *formulation, const double *limit, const double *slope)
+/* The slack's column counts in this unit, so that it stays near 1. */
+static void minimise_slack(struct formulation *formulation, const double *limit, const double *slope, double unit)
 {
     struct milp *milp = &formulation->milp;
     FILL(milp->objective.at, milp->objective.count, 0);
-    limit_totals(formulation, limit, milp_column(milp, 1, INFINITY), slope);
+    limit_totals(formulation, limit, milp_column(milp, unit, INFINITY), slope);
 }
 
 static void offer_solution(struct worker *worker, struct formulation *formulation, struct task *task,
@@ -90,7 +92,7 @@ void formulation_solve(struct worker *worker, struct task *task, double deadline
     if (task->budget)
         limit_totals(&formulation, task->budget, NONE, NULL);
     if (task->divisor)
-        minimise_slack(&formulation, NULL, task->divisor);
+        minimise_slack(&formulation, NULL, task->divisor, 1);
 
     double constant = task->divisor ? 0 : task->constant;
     struct milp_outcome outcome = milp_solve(worker, &formulation.milp, task->value - constant, INT64_MAX);
@@ -105,10 +107,17 @@ double formulation_least_excess(struct worker *worker, const struct task *task, 
 {
     struct arena *arena = arena_new(worker->arena);
     struct formulation formulation = formulate(worker, arena, task);
-    minimise_slack(&formulation, budget, new_doubles(arena, (size_t)task->stage_count, 1));
-    double excess = milp_solve(worker, &formulation.milp, INFINITY, INT64_MAX).bound;
+    double known = 0, largest = 0;
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        known = fmax(known, task->miss_totals[stage] - budget[stage]);
+        largest = isinf(budget[stage]) ? largest : fmax(largest, budget[stage]);
+    }
+    minimise_slack(&formulation, budget, new_doubles(arena, (size_t)task->stage_count, known + largest),
+                   known + largest);
+    double excess = known > 0 ? milp_solve(worker, &formulation.milp, known, INT64_MAX).bound : 0;
     arena_free(arena);
-    return excess;
+    /* The rows hold to GLPK's tolerance, which a smaller excess could be due to. */
+    return excess > ROW_TOLERANCE * (known + largest) ? excess : 0;
 }
 
 void formulation_export(struct worker *worker, const struct task *task, void (*write)(void *, const char *),

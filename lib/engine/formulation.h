@@ -21,7 +21,7 @@ bool formulation_fits(const struct task *task);
 /* Offers GLPK's plan and bound, unless the task is solved or too large for it. Where no plan meets the budgets, the
  * bound becomes INFINITY. */
 void formulation_solve(struct worker *worker, struct task *task, double deadline);
-/* A proven lower bound on the greatest excess over these budgets. */
+/* A proven lower bound on the greatest excess over these budgets, once a plan has been offered. */
 double formulation_least_excess(struct worker *worker, const struct task *task, const double *budget);
 void formulation_export(struct worker *worker, const struct task *task, void (*write)(void *, const char *),
                         void *context);

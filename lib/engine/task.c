@@ -201,14 +201,16 @@ void task_offer(struct worker *worker, struct task *task, const int *plan)
         task->method->legalise(arena, task, whole);
 
     double *totals = NEW(arena, double, task->stage_count), price = task->constant;
+    /* Long, so that a budget's allowance for rounding holds for any number of builds. */
+    long double *spent = NEW(arena, long double, task->stage_count), total = 0;
     for (int object = 0; object < model->object_count; object++) {
         if (whole[object] != NEVER) {
             price += task_price(task, object, whole[object]);
-            totals[whole[object]] += task->cost[object];
+            spent[whole[object]] += task->cost[object];
         }
     }
-    for (int stage = 1; stage < task->stage_count; stage++)
-        totals[stage] += totals[stage - 1];
+    for (int stage = 0; stage < task->stage_count; stage++)
+        totals[stage] = (double)(total += spent[stage]);
     if (task->has_optional_demand)
         price += penalties(arena, task, whole);
 

@@ -179,5 +179,5 @@ int model_find_object(const struct model *model, const char *id)
 
 double budget_with_rounding(double budget)
 {
-    return isnan(budget) ? INFINITY : budget + fmin(5e-7, 1e-9 * fmax(1, budget));
+    return isnan(budget) ? INFINITY : budget * (1 + 2e-14);
 }

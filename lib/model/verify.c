@@ -104,7 +104,7 @@ static double true_value(const struct audit *audit, const int *served)
         if (!agrees(step->build_cost, spent) || !agrees(step->total_cost, total))
             WRONG("level %d states costs of %.12g and %.12g in total, but its builds cost %.12g and %.12g", step->level,
                   step->build_cost, step->total_cost, spent, total);
-        if (objective == ROLLOUT_BUDGET && total > level->budget + 1e-6)
+        if (objective == ROLLOUT_BUDGET && total > level->budget * (1 + 1e-9) + (level->budget > 0 ? 1e-6 : 0))
             WRONG("level %d costs %.12g, over its budget of %.12g", step->level, total, level->budget);
         if (objective == ROLLOUT_RATIO)
             value = fmax(value, level_ratio(step, total));

@@ -78,7 +78,7 @@ static void close_exactly(struct worker *worker, struct run *run, double deadlin
         double kept = budget[stage];
         budget[stage] = INFINITY;
         double without = isinf(kept) ? 0 : formulation_least_excess(worker, task, budget);
-        if (without > 1e-6)
+        if (without > 0)
             excess = without;
         else
             budget[stage] = kept;

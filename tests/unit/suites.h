@@ -7,7 +7,8 @@
 /* Each adds its file's tests. */
 #define SUITES(X)  \
     X(brute_force) \
-    X(theorems) X(solvers) X(matrix) X(matching) X(base) X(library) X(memory) X(threads) X(text) X(keys) X(store)
+    X(theorems)    \
+    X(solvers) X(matrix) X(matching) X(base) X(library) X(memory) X(threads) X(text) X(keys) X(magnitudes) X(store)
 
 #define X(name) void add_##name##_tests(TCase *tests);
 SUITES(X)

@@ -5,6 +5,8 @@
 
 /* Half of what the verifier allows, so that a point exactly on the rim counts whatever the rounding. */
 #define RIM (1 + 5e-10)
+/* The k-d tree compares squares, which underflow below this. */
+#define LEAST_SQUARABLE 1e-140
 
 struct reach_builder {
     struct worker *worker;
@@ -24,6 +26,16 @@ static void close_site(struct reach_builder *builder)
              builder->reached.start.count - 1, builder->model->object_count, limit);
 }
 
+static int keep_truly_within(const struct model *model, int site, double radius, int *found, int count)
+{
+    int kept = 0;
+    for (int i = 0; i < count; i++) {
+        if (place_distance(model->sites[site].place, model->demand[found[i]].place) <= radius)
+            found[kept++] = found[i];
+    }
+    return kept;
+}
+
 static void reach_in_space(struct reach_builder *builder, struct arena *arena)
 {
     const struct model *model = builder->model;
@@ -35,6 +47,8 @@ static void reach_in_space(struct reach_builder *builder, struct arena *arena)
     for (int site = 0; site < model->object_count; site++) {
         double radius = chord_length(model->instance->network.metric, model_radius(model, site) * RIM);
         int count = kd_within(&tree, point_at(model->sites[site].place), radius, found);
+        if (radius < LEAST_SQUARABLE && model->instance->network.metric == ROLLOUT_PLANE)
+            count = keep_truly_within(model, site, radius, found, count);
         APPEND(builder->reached.arena, builder->reached.item, found, count);
         close_site(builder);
     }

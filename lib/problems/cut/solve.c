@@ -9,6 +9,7 @@
 #include <float.h>
 
 #include "adapters/flow.h"
+#include "base/heap.h"
 #include "problems/cut/cut.h"
 
 /* The search gives up after this many rounds without any gain, which leaves the time to GLPK. */
@@ -65,10 +66,47 @@ static double grain_of(const double *prices, size_t count)
     return isinf(least) ? 1 : fmax(ldexp(1, ilogb(least) - GRAIN_BITS), DBL_MIN);
 }
 
+/* The narrowest link on the widest path from the source to the sink, or 0. */
+static double bottleneck(const struct cutter *cutter)
+{
+    const struct model *model = cutter->task->model;
+    struct arena *arena = arena_new(cutter->worker->arena);
+    double *width = NEW(arena, double, model->node_count);
+    struct heap heap = {arena};
+    heap_push(&heap, -INFINITY, model->source);
+    while (heap.count > 0 && width[model->sink] == 0) {
+        struct heap_entry widest = heap_pop(&heap);
+        if (width[widest.item] > 0)
+            continue;
+        width[widest.item] = -widest.key;
+        FOR_EACH (end, model->ends_at, widest.item) {
+            if (cutter->capacity[end / 2] > 0 && (end % 2 == 0 || !cutter->network.directed))
+                heap_push(&heap, fmax(widest.key, -cutter->capacity[end / 2]), model->end[end ^ 1]);
+        }
+    }
+    double narrowest = width[model->sink];
+    arena_free(arena);
+    return narrowest;
+}
+
+/* No minimum cut is above the bottleneck times the number of links. Capacities far beyond that would swamp the rest. */
+static void cap_capacities(struct cutter *cutter)
+{
+    double largest = 0;
+    for (int link = 0; link < cutter->network.link_count; link++)
+        largest = fmax(largest, cutter->capacity[link]);
+    if (largest < ldexp(cutter->grain, DBL_MANT_DIG - 2))
+        return;
+    double cap = 2 * fmax(bottleneck(cutter), cutter->grain) * cutter->network.link_count;
+    for (int link = 0; link < cutter->network.link_count; link++)
+        cutter->capacity[link] = fmin(cutter->capacity[link], cap);
+}
+
 /* Capacities are rounded down to whole grains, so that their sums are exact. Otherwise the flow spends most of its time
  * on moving rounding errors about. */
 static double flow_in_grains(struct cutter *cutter, double *load, int stage)
 {
+    cap_capacities(cutter);
     for (int link = 0; link < cutter->network.link_count; link++)
         cutter->capacity[link] -= fmod(cutter->capacity[link], cutter->grain);
     return max_flow(cutter->worker, &cutter->network, cutter->capacity, load, side_of(cutter, stage));
