@@ -18,11 +18,14 @@ static const struct command {
      "plan which towers to build in which year",
      "  rollout towers towns.csv --radius 12km -o map.html\n"
      "  rollout towers homes.xlsx --sites masts.gpkg --radius 800m -o plan.csv\n"
-     "  rollout towers towns.csv --radius 12km --coverage 2027=80%,2031=98%\n"},
+     "  rollout towers towns.csv --radius 12km --coverage 2027=80%,2031=98%\n"
+     "  rollout towers towns.csv --radius 12km --objective served --spend 20 --years 2027-2031\n"},
     {"fibre", "DEMAND", 1, 1, FOR_FIBRE | FOR_TABLES | SOLVING, command_fibre,
      "plan which fibre routes to build in which year",
      "  rollout fibre premises.csv --streets city.osm.pbf --root 15.60,48.41 -o map.html\n"
-     "  rollout fibre demand.csv --links routes.csv --nodes towns.csv\n"},
+     "  rollout fibre demand.csv --links routes.csv --nodes towns.csv\n"
+     "  rollout fibre homes.csv --streets city.osm.pbf --roots exchanges.csv --cost-per-metre 45 \\\n"
+     "      --objective profit --revenue 360 --horizon 2046 --discount-rate 8% --spend 4M --years 2027-2031\n"},
     {"solve", "INSTANCE.json[.gz]", 1, 1, SOLVING, command_solve, "plan an instance of any of the four problems",
      "  rollout solve instance.json --time-limit 60 -o plan.json\n"
      "  rollout solve instance.json --start-from plan.json --freeze-through 2028\n"},

@@ -7,7 +7,7 @@ _rollout() {
     rolloutd) choices="token backup" ;;
     session) choices="list open add solve show cancel close" ;;
     token) choices="add list revoke" ;;
-    --objective) choices="sum npv ratio budget" ;;
+    --objective) choices="sum npv ratio budget served profit" ;;
     --algorithm) choices="auto exact golden doubling online" ;;
     --format) choices="table json csv geojson html prometheus" ;;
     esac

@@ -27,4 +27,7 @@ printf '\nFibre to the 400 largest, in metres\n\n'
 build/bin/rollout fibre $examples/austria-fibre-demand.csv \
     --links $examples/austria-routes.csv --nodes $examples/austria-towns.csv \
     --server "$address" --time-limit 3 -o - -o austria-fibre.html
-printf '\nThe maps are austria-towers.html and austria-fibre.html, in %s\n' "$PWD"
+printf '\nThe most people that twenty towers a year can reach\n\n'
+build/bin/rollout towers $examples/austria-towns.csv --radius 12km --objective served --spend 20 --column year= --years 2027-2031 \
+    --server "$address" --time-limit 3 -o - -o austria-reach.html
+printf '\nThe maps are austria-towers.html, austria-fibre.html and austria-reach.html, in %s\n' "$PWD"

@@ -100,6 +100,8 @@ rollout_instance *read_network(struct arena *arena, struct fields fields)
     rollout_network network = rollout_default_network(field_string(fields, "problem"));
     read_item(given, &network_keys, KEYS(ITEM_LISTS), &network, &inner);
     read_item(fields, &instance_keys, NULL, &network, &outer);
+    if (field(given, "roots") && network.root_count == 0)
+        refuse_at(AT_KEY(given.where, "roots"), "\"roots\" is empty; name at least one node");
     network.lists_sites = field_array(given, "sites") != NULL;
     rollout_instance *instance = create(arena, &network, given.where);
     read_items(arena, instance, given, false);

@@ -5,7 +5,7 @@
 #include "base/arena.h"
 
 const char *const metric_names[] = {"", "geo", "plane", "graph", "explicit", NULL};
-const char *const objective_names[] = {"sum", "ratio", "budget", "npv", NULL};
+const char *const objective_names[] = {"sum", "ratio", "budget", "npv", "served", "profit", NULL};
 const char *const algorithm_names[] = {"auto", "exact", "golden", "doubling", "online", NULL};
 const char *const status_names[] = {"optimal", "feasible", "infeasible", "unknown", NULL};
 

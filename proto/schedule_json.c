@@ -20,7 +20,7 @@ bool has_plan(const rollout_schedule *schedule)
 
 double schedule_loss(const rollout_schedule *schedule)
 {
-    return schedule->value;
+    return rollout_is_maximised(schedule->objective) ? -schedule->value : schedule->value;
 }
 
 static void write_step(json_t *object, const rollout_step *step)
@@ -60,6 +60,8 @@ json_t *schedule_to_json(struct arena *arena, const rollout_schedule *schedule)
     if (has_plan(schedule)) {
         put_number(object, "value", tidy(schedule->value));
         put_number(object, "lower_bound", tidy(schedule->lower_bound));
+        put_number(object, "upper_bound",
+                   rollout_is_maximised(schedule->objective) ? tidy(schedule->upper_bound) : NAN);
         put_number(object, "gap", tidy(schedule->gap));
     }
     put_number(object, "seconds", round(schedule->seconds * 1e6) / 1e6);
@@ -154,6 +156,7 @@ rollout_schedule *schedule_from_json(struct arena *arena, json_t *value, const s
     schedule->message = field_string(fields, "message");
     schedule->value = field_number(fields, "value", NAN);
     schedule->lower_bound = field_number(fields, "lower_bound", NAN);
+    schedule->upper_bound = field_number(fields, "upper_bound", NAN);
     schedule->gap = field_number(fields, "gap", NAN);
     schedule->seconds = field_number(fields, "seconds", 0);
     schedule->levels = read_list(arena, fields, "levels", &schedule->level_count, sizeof(rollout_step), read_step);

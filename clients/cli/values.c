@@ -200,8 +200,29 @@ double parse_share(enum option_id option, const char *text)
 
 double parse_amount(enum option_id option, const char *text)
 {
+    static const struct {
+        const char *suffix;
+        double worth;
+    } multiples[] = {{"", 1}, {"k", 1e3}, {"M", 1e6}, {"G", 1e9}, {"B", 1e9}, {"bn", 1e9}};
     struct number number = scan_option(option, text);
-    if (*number.unit)
-        refuse(option_name(option), "\"%s\" is not a plain number", text);
-    return number.value;
+    for (int i = 0; i < LENGTH(multiples); i++) {
+        if (strcasecmp(number.unit, multiples[i].suffix) == 0)
+            return number.value * multiples[i].worth;
+    }
+    refuse(option_name(option), "\"%s\" is not an amount; write 40000000, 40M, 250k or 1.2bn", text);
+}
+
+struct years option_years(const struct arguments *arguments, enum option_id option)
+{
+    const char *text = option_text(arguments, option);
+    if (!text)
+        return (struct years){1, 0};
+    char *end = NULL;
+    long first = strtol(text, &end, 10), last = first;
+    const char *rest = end;
+    if (end != text && skip_one_of(&rest, (const char *[]){"-", "–", "..", NULL}))
+        last = strtol(rest, &end, 10);
+    if (end == text || *end || first < 0 || last < first || last > 9999 || last - first >= ROLLOUT_MAX_LEVELS)
+        refuse(option_name(option), "\"%s\" is not a range of years, such as 2027-2031", text);
+    return (struct years){(int)first, (int)last};
 }

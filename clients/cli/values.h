@@ -29,4 +29,12 @@ double option_measure(const struct arguments *arguments, enum option_id option, 
                       double absent);
 /* 0.8 or 80%. */
 double parse_share(enum option_id option, const char *text);
+/* 40000000 or 40M. */
 double parse_amount(enum option_id option, const char *text);
+
+struct years {
+    int first, last;
+};
+
+/* From 1 to 0 where the option is not given. */
+struct years option_years(const struct arguments *arguments, enum option_id option);

@@ -32,13 +32,13 @@ static int plan(const struct arguments *arguments,
                 rollout_instance *(*load)(const struct arguments *, const char *, rollout_options *))
 {
     rollout_options options = planning_options(arguments);
-    if (option_text(arguments, OPTION_BUDGET) && options.objective != ROLLOUT_BUDGET)
-        refuse("--budget", "it needs --objective budget");
-    if (option_text(arguments, OPTION_DISCOUNT_RATE) && options.objective != ROLLOUT_NPV)
-        note("--discount-rate counts only under --objective npv");
+    if (option_text(arguments, OPTION_BUDGET) && options.objective != ROLLOUT_BUDGET &&
+        !rollout_is_maximised(options.objective))
+        refuse("--budget", "it needs --objective budget, served or profit");
     destination_vec destinations = open_destinations(arguments, FORMAT_HTML);
     const rollout_instance *instance = save_instance(arguments, load(arguments, arguments->operands.at[0], &options));
     note_misfit(arguments->arena, &options, instance);
+    note_idle_keys(instance, options.objective);
     check_destinations(destinations, instance);
     return report_schedule(arguments->arena, destinations, instance, plan_anywhere(arguments, instance, &options));
 }

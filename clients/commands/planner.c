@@ -34,6 +34,27 @@ rollout_options planning_options(const struct arguments *arguments)
     return options;
 }
 
+void note_idle_keys(const rollout_instance *instance, rollout_objective objective)
+{
+    rollout_network network = rollout_get_network(instance);
+    bool has_revenue = false, has_penalty = false,
+         is_discounted = objective == ROLLOUT_NPV || objective == ROLLOUT_PROFIT;
+    rollout_demand demand;
+    for (size_t cursor = 0; rollout_next_demand(instance, &cursor, &demand);) {
+        has_revenue |= demand.revenue > 0;
+        has_penalty |= demand.penalty > 0;
+    }
+    if (network.discount_rate > 0 && !is_discounted)
+        note("--discount-rate counts only under --objective npv or profit");
+    if (network.horizon.is_given && !is_discounted)
+        note("--horizon counts only under --objective npv or profit");
+    if (has_revenue != (objective == ROLLOUT_PROFIT))
+        note(has_revenue ? "revenue counts only under --objective profit"
+                         : "nothing earns any revenue; give --revenue, or a revenue column");
+    if (has_penalty && objective == ROLLOUT_SERVED)
+        note("penalties do not count under --objective served");
+}
+
 static void on_signal(int number)
 {
     (void)number;
@@ -59,14 +80,17 @@ struct display {
 static void show_progress(void *context, const rollout_progress *progress)
 {
     struct display *display = context;
+    bool is_maximised = !isnan(progress->upper_bound);
+    double bound = is_maximised ? progress->upper_bound : progress->lower_bound,
+           size = fmax(fabs(bound), fabs(progress->value));
     if (display->logs)
-        fprintf(stderr, "progress %.4f %.15g %.15g\n", progress->seconds, progress->value, progress->lower_bound);
+        fprintf(stderr, "progress %.4f %.15g %.15g\n", progress->seconds, progress->value, bound);
     if (!display->is_live || progress->seconds < display->shown_at + 0.05)
         return;
     display->shown_at = progress->seconds;
-    fprintf(stderr, "\r%6.1f s   cost %s   bound %s   gap %.2f%%   (Ctrl-C keeps this plan)\033[K", progress->seconds,
-            amount(progress->value).text, amount(progress->lower_bound).text,
-            progress->value > 0 ? 100 * (1 - progress->lower_bound / progress->value) : 0);
+    fprintf(stderr, "\r%6.1f s   %s %s   bound %s   gap %.2f%%   (Ctrl-C keeps this plan)\033[K", progress->seconds,
+            is_maximised ? "value" : "cost", amount(progress->value).text, amount(bound).text,
+            size > 0 ? 100 * fabs(progress->value - bound) / size : 0);
 }
 
 static struct display display_begin(const struct arguments *arguments)

@@ -4,6 +4,8 @@
 #include "remote/upload.h"
 
 rollout_options planning_options(const struct arguments *arguments);
+/* Says which keys of the instance the objective takes no account of. */
+void note_idle_keys(const rollout_instance *instance, rollout_objective objective);
 rollout_schedule *plan_here(const struct arguments *arguments, const rollout_instance *instance,
                             const rollout_options *options);
 rollout_schedule *plan_in_session(const struct arguments *arguments, struct remote *remote, const char *session,

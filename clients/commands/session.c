@@ -128,6 +128,7 @@ static int solve(const struct arguments *arguments, struct remote *remote)
     ask(arguments, remote, "session.get");
     const rollout_instance *instance = save_instance(arguments, download(arguments, remote));
     note_misfit(arguments->arena, &options, instance);
+    note_idle_keys(instance, options.objective);
     check_destinations(destinations, instance);
     return report_schedule(arguments->arena, destinations, instance,
                            plan_in_session(arguments, remote, arguments->operands.at[1], &options));

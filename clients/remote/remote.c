@@ -75,7 +75,8 @@ static void pass_on_progress(const struct watcher *watcher, json_t *params)
     if (watcher && watcher->on_progress)
         watcher->on_progress(watcher->context,
                              &(rollout_progress){field_number(fields, "seconds", 0), field_number(fields, "value", NAN),
-                                                 field_number(fields, "lower_bound", NAN)});
+                                                 field_number(fields, "lower_bound", NAN),
+                                                 field_number(fields, "upper_bound", NAN)});
 }
 
 static json_t *exchange(struct remote *remote, struct arena *arena, const char *method, json_t *params,

@@ -81,12 +81,17 @@ static void write_data(FILE *out, const struct report *report)
     put_string(data, "valueName", value_name(schedule->objective));
     put_string(data, "value", amount(schedule->value).text);
     put_string(data, "proof", proof_in_words(report));
+    put_string(data, "payback", payback_in_words(report));
     put_number(data, "gap", tidy(schedule->gap));
     for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
         json_t *level = push(levels, json_object());
         put_string(level, "name", step->label ? step->label : arena_printf(report->arena, "%d", step->level));
         put_number(level, "cost", tidy(step->build_cost));
         put_number(level, "total", tidy(step->total_cost));
+        const struct account *account = &report->accounts[step - schedule->levels];
+        put_number(level, "cap", account->cap);
+        put_number(level, "reached", rollout_is_maximised(schedule->objective) ? tidy(account->served) : NAN);
+        put_number(level, "cashFlow", schedule->objective == ROLLOUT_PROFIT ? tidy(account->cash_flow) : NAN);
         put_number(level, "share", tidy(step->served_share));
     }
     add_rows(data, report);

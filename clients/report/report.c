@@ -101,12 +101,14 @@ static void add_build(struct report *report, const char *id, int level)
         build.from = site.place.metric ? (rollout_node){.place = site.place} : locate(instance, id);
         build.name = site.name ? site.name : build.from.name;
         build.cost = site.terms.cost;
+        build.opex = site.terms.opex;
         if (network.metric == ROLLOUT_GEO || network.metric == ROLLOUT_PLANE)
             build.radius = isnan(site.radius) ? network.radius : site.radius;
     } else if (rollout_find_link(instance, id, &link)) {
         build.from = locate(instance, link.from);
         build.to = locate(instance, link.to);
         build.cost = link.terms.cost;
+        build.opex = link.terms.opex;
         name_link(report->arena, &build);
     }
     PUSH(report->arena, report->builds, build);
@@ -128,6 +130,7 @@ static struct report report_new(struct arena *arena, const rollout_instance *ins
     }
     for (size_t i = 0; i < schedule->left_out_count; i++)
         id_intern(arena, &report.left_out, schedule->left_out[i].id);
+    keep_accounts(&report);
     return report;
 }
 

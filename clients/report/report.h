@@ -9,9 +9,16 @@
 struct build {
     const char *id, *name;
     int level; /* ROLLOUT_NO_LEVEL for what stands already */
-    double cost, radius;
+    double cost, opex, radius;
     bool is_street;        /* between two nodes that the import made up */
     rollout_node from, to; /* a site has only from.place */
+};
+
+/* A level's own year, not discounted. */
+struct account {
+    double cap;    /* NAN for none */
+    double served; /* by weight */
+    double revenue, opex, penalties, cash_flow;
 };
 
 struct report {
@@ -21,6 +28,8 @@ struct report {
     bool builds_sites;
     VEC(struct build) builds;
     struct id_table left_out; /* numbered as in the schedule */
+    struct account *accounts; /* beside the schedule's levels */
+    bool has_caps;
 };
 
 enum format { FORMAT_TABLE, FORMAT_JSON, FORMAT_CSV, FORMAT_GEOJSON, FORMAT_HTML };
@@ -60,7 +69,14 @@ struct figure {
 
 /* With thousands parted, and no more decimals than matter. */
 struct figure amount(double value);
+int decimals_for(double value);
+struct figure with_decimals(double value, int decimals);
 /* How good the plan is proven to be, as a sentence. */
 const char *proof_in_words(const struct report *report);
+/* Fills in the accounts, once the builds are listed. */
+void keep_accounts(struct report *report);
+/* The year from which the discounted cash flows add up to a gain, as a sentence. NULL unless the objective is profit.
+ */
+const char *payback_in_words(const struct report *report);
 /* What the objective's value is called. */
 const char *value_name(rollout_objective objective);

@@ -6,50 +6,7 @@
 /* Bytes of names on a line, and entries in a list of demand that a plan leaves out. */
 enum { NAMES_WIDTH = 46, MOST_LEFT_OUT = 8 };
 
-static int decimals_for(double value)
-{
-    return value == round(value) || fabs(value) >= 1e4 ? 0 : fabs(value) >= 10 ? 2 : 4;
-}
-
-static struct figure with_decimals(double value, int decimals)
-{
-    struct figure figure = {""};
-    char plain[40];
-    snprintf(plain, sizeof plain, fabs(value) < 1e18 ? "%.*f" : "%.*e", decimals, value);
-    size_t whole = strcspn(plain, ".e"), used = 0;
-    for (size_t i = 0; plain[i]; i++) {
-        if (i > (value < 0) && i < whole && (whole - i) % 3 == 0)
-            figure.text[used++] = ',';
-        figure.text[used++] = plain[i];
-    }
-    return figure;
-}
-
-struct figure amount(double value)
-{
-    return with_decimals(value, decimals_for(value));
-}
-
-const char *value_name(rollout_objective objective)
-{
-    if (objective == ROLLOUT_RATIO)
-        return "Worst ratio to planning a year alone";
-    return objective == ROLLOUT_NPV ? "Net present cost" : "Each year's total, added up";
-}
-
-const char *proof_in_words(const struct report *report)
-{
-    const rollout_schedule *schedule = report->schedule;
-    const char *scope = report->builds_sites ? "" : " on these routes";
-    if (schedule->status == ROLLOUT_OPTIMAL)
-        return arena_printf(report->arena, "Proven optimal: no plan%s does better.", scope);
-    if (schedule->lower_bound == 0)
-        return "There was no time to prove how good this plan is.";
-    return arena_printf(report->arena, "No plan%s can get below %s, so at most %.2f%% could still be saved.", scope,
-                        amount(schedule->lower_bound).text, ceil(1e4 * schedule->gap) / 100);
-}
-
-static void write_failure(FILE *out, const rollout_schedule *schedule)
+static void write_failure(FILE *out, const rollout_schedule *schedule, bool has_caps)
 {
     fputs(schedule->status == ROLLOUT_INFEASIBLE ? "Infeasible: " : "Unknown: ", out);
     print_safely(out, schedule->message);
@@ -63,7 +20,10 @@ static void write_failure(FILE *out, const rollout_schedule *schedule)
     }
     for (const rollout_overrun *over = schedule->over_budget;
          over != schedule->over_budget + schedule->over_budget_count; over++)
-        fprintf(out, "  %d  budget %s, excess %s\n", over->level, amount(over->budget).text, amount(over->excess).text);
+        fprintf(out, "  %d  %s %s, excess %s\n", over->level, has_caps ? "cap" : "budget", amount(over->budget).text,
+                amount(over->excess).text);
+    if (has_caps && schedule->unserved_count == 0 && !rollout_is_maximised(schedule->objective))
+        fputs("To serve as many as the money allows, give --objective served.\n", out);
 }
 
 static const char *label_of(const char *name, const char *id)
@@ -108,33 +68,86 @@ static void write_left_out(FILE *out, const struct report *report)
         fprintf(out, "Served later than forecast: %zu.\n", report->schedule->left_out_count - never);
 }
 
+enum column { COST, CAP, TOTAL, REACHED, REVENUE, CASH_FLOW, COLUMN_COUNT };
+
+/* NAN where it does not apply. */
+static double figure_at(const struct report *report, size_t index, enum column column)
+{
+    const rollout_step *step = &report->schedule->levels[index];
+    const struct account *account = &report->accounts[index];
+    bool is_profit = report->schedule->objective == ROLLOUT_PROFIT;
+    return (double[]){step->build_cost,
+                      account->cap,
+                      step->total_cost,
+                      rollout_is_maximised(report->schedule->objective) ? account->served : NAN,
+                      is_profit ? account->revenue : NAN,
+                      is_profit ? account->cash_flow : NAN}[column];
+}
+
+static const char *const headings[] = {"Cost", "Cap", "Total", "Reached", "Revenue", "Cash flow"};
+
+struct layout {
+    int width[COLUMN_COUNT]; /* 0 for a column that is not shown */
+    int decimals[COLUMN_COUNT];
+};
+
+static struct layout lay_out(const struct report *report)
+{
+    struct layout layout = {0};
+    size_t count = report->schedule->level_count;
+    for (enum column column = 0; column < COLUMN_COUNT; column++) {
+        /* Costs and their totals look alike. */
+        enum column widest = column == COST ? TOTAL : column, finest = column == TOTAL ? COST : column;
+        double largest = -1;
+        for (size_t i = 0; i < count; i++)
+            largest = fmax(largest, fabs(figure_at(report, i, widest)));
+        for (size_t i = 0; i < count && largest < 1e4; i++)
+            layout.decimals[column] =
+                MAX(layout.decimals[column], decimals_for(fmax(0, fabs(figure_at(report, i, finest)))));
+        int width = MAX(8, 2 + (int)strlen(with_decimals(largest, layout.decimals[column]).text));
+        layout.width[column] = largest < 0 ? 0 : MAX(width, 1 + (int)strlen(headings[column]));
+    }
+    return layout;
+}
+
+static void write_row(FILE *out, const struct report *report, const struct layout *layout, size_t index)
+{
+    const rollout_step *step = &report->schedule->levels[index];
+    fprintf(out, "%5d %7s", step->level, amount((double)step->build_count).text);
+    for (enum column column = 0; column < COLUMN_COUNT; column++) {
+        double figure = figure_at(report, index, column);
+        if (layout->width[column] > 0)
+            fprintf(out, " %*s", layout->width[column],
+                    isnan(figure) ? "-" : with_decimals(figure, layout->decimals[column]).text);
+    }
+    if (!isnan(step->served_share))
+        fprintf(out, " %6.1f%%", floor(1000 * step->served_share + 1e-6) / 10);
+    if (!isnan(step->standalone_bound))
+        fprintf(out, " %7.4f", step->total_cost > 0 ? step->total_cost / step->standalone_bound : 1);
+    write_names(out, report, step);
+}
+
 void write_table(FILE *out, const struct report *report)
 {
     const rollout_schedule *schedule = report->schedule;
     if (!has_plan(schedule)) {
-        write_failure(out, schedule);
+        write_failure(out, schedule, report->has_caps);
         return;
     }
-    bool has_shares = !isnan(schedule->levels[0].served_share),
-         has_ratios = !isnan(schedule->levels[0].standalone_bound);
-    double total = schedule->levels[schedule->level_count - 1].total_cost;
-    int decimals = 0;
-    for (size_t i = 0; i < schedule->level_count && total < 1e4; i++)
-        decimals = MAX(decimals, decimals_for(schedule->levels[i].build_cost));
-    int width = MAX(8, 2 + (int)strlen(with_decimals(total, decimals).text));
-    fprintf(out, "%5s %7s %*s %*s", schedule->levels[0].level > 1000 ? "Year" : "Level",
-            report->builds_sites ? "Sites" : "Links", width, "Cost", width, "Total");
-    fprintf(out, "%s%s  Builds\n", has_shares ? "  Served" : "", has_ratios ? "   Ratio" : "");
-    for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
-        fprintf(out, "%5d %7s %*s %*s", step->level, amount((double)step->build_count).text, width,
-                with_decimals(step->build_cost, decimals).text, width, with_decimals(step->total_cost, decimals).text);
-        if (has_shares)
-            fprintf(out, " %6.1f%%", floor(1000 * step->served_share + 1e-6) / 10);
-        if (has_ratios)
-            fprintf(out, " %7.4f", step->total_cost > 0 ? step->total_cost / step->standalone_bound : 1);
-        write_names(out, report, step);
+    struct layout layout = lay_out(report);
+    fprintf(out, "%5s %7s", schedule->levels[0].level > 1000 ? "Year" : "Level",
+            report->builds_sites ? "Sites" : "Links");
+    for (enum column column = 0; column < COLUMN_COUNT; column++) {
+        if (layout.width[column] > 0)
+            fprintf(out, " %*s", layout.width[column], headings[column]);
     }
+    fprintf(out, "%s%s  Builds\n", isnan(schedule->levels[0].served_share) ? "" : "  Served",
+            isnan(schedule->levels[0].standalone_bound) ? "" : "   Ratio");
+    for (size_t i = 0; i < schedule->level_count; i++)
+        write_row(out, report, &layout, i);
     fprintf(out, "\n%s: %s, found in %.1f s.\n%s\n", value_name(schedule->objective), amount(schedule->value).text,
             schedule->seconds, proof_in_words(report));
+    if (payback_in_words(report))
+        fprintf(out, "%s\n", payback_in_words(report));
     write_left_out(out, report);
 }

@@ -44,9 +44,11 @@ void job_send_progress(struct job *job)
         notice->reply = arena_printf(
             notice->arena,
             "{\"jsonrpc\":\"2.0\",\"method\":\"plan.progress\",\"params\":{\"session\":\"%s\",\"job\":\"%s\","
-            "\"seconds\":%.6f,\"value\":%.15g,\"lower_bound\":%.15g}}\n",
+            "\"seconds\":%.6f,\"value\":%.15g,\"lower_bound\":%.15g%s}}\n",
             handle_of('s', job->session).text, handle_of('j', job->id).text, progress.seconds, progress.value,
-            progress.lower_bound);
+            progress.lower_bound,
+            isnan(progress.upper_bound) ? ""
+                                        : arena_printf(notice->arena, ",\"upper_bound\":%.15g", progress.upper_bound));
         job->scheduler->deliver(job->scheduler->context, notice);
     }
 }

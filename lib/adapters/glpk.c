@@ -83,7 +83,7 @@ static bool raise_bound(struct call *call, double scaled)
     if (call->step > 0)
         bound = fmax(bound, safe_bound(bound * (1 - 1e-7) - 1e-6 * call->step, call->step));
     call->outcome.bound = fmax(call->outcome.bound, bound);
-    return bound_meets(call->outcome.bound, call->cutoff);
+    return bound_rounds_to(call->outcome.bound, call->cutoff);
 }
 
 static bool solve_relaxation(struct call *call)

@@ -79,7 +79,7 @@ static void put_row(const struct lp_file *file, const struct milp *milp, int row
         put(file, " %s %.17g\n", isinf(high) ? ">=" : "=", low);
 }
 
-void milp_write_lp(const struct milp *milp, double constant, const char *const *notes,
+void milp_write_lp(const struct milp *milp, double constant, bool is_negated, const char *const *notes,
                    void (*write)(void *, const char *), void *context)
 {
     const struct lp_file *file = &(struct lp_file){write, context};
@@ -88,9 +88,10 @@ void milp_write_lp(const struct milp *milp, double constant, const char *const *
         if (notes[column])
             put(file, "\\ x%d %s\n", column, notes[column]);
     }
-    put(file, "Minimize\n value: %.17g one\n", constant);
+    double sign = is_negated ? -1 : 1;
+    put(file, "%s\n value: %.17g one\n", is_negated ? "Maximize" : "Minimize", sign * constant);
     for (int column = 0; column < column_count; column++)
-        put(file, " %+.17g x%d\n", milp->objective.at[column], column);
+        put(file, " %+.17g x%d\n", sign * milp->objective.at[column], column);
     put(file, "Subject To\n constant: one = 1\n");
     for (int row = 0; row < milp->row_low.count; row++)
         put_row(file, milp, row);

@@ -22,8 +22,8 @@ void milp_close_row(struct milp *milp, double low, double high);
 
 double milp_dearest(const struct milp *milp);
 
-/* notes[column] may say what a column stands for. */
-void milp_write_lp(const struct milp *milp, double constant, const char *const *notes,
+/* notes[column] may say what a column stands for. Where it is negated, the file maximises the opposite. */
+void milp_write_lp(const struct milp *milp, double constant, bool is_negated, const char *const *notes,
                    void (*write)(void *, const char *), void *context);
 
 struct milp_outcome {

@@ -144,7 +144,7 @@ struct milp_outcome milp_solve(struct worker *worker, const struct milp *milp, d
         presolve.cutoff = fmin(presolve.cutoff, value);
         is_settled = !outcome.solution || WIDEST_SPREAD * value >= milp_dearest(&copy);
         is_settled &= isfinite(value) || !outcome.solution;
-        is_settled |= bound_meets(best.bound, presolve.cutoff) || worker->stopped || worker->work >= last_tick;
+        is_settled |= bound_rounds_to(best.bound, presolve.cutoff) || worker->stopped || worker->work >= last_tick;
         arena_free(scratch);
     }
     arena_free(arena);

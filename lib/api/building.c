@@ -129,6 +129,13 @@ rollout_result rollout_set_discount_rate(rollout_instance *instance, double rate
     GUARDED(error, set_network(instance, &network));
 }
 
+rollout_result rollout_set_horizon(rollout_instance *instance, rollout_optional year, rollout_error *error)
+{
+    rollout_network network = instance->network;
+    network.horizon = year;
+    GUARDED(error, set_network(instance, &network));
+}
+
 rollout_result rollout_mark(rollout_instance *instance, rollout_error *error)
 {
     GUARDED(error, instance_mark(instance));

@@ -10,7 +10,7 @@ rollout_result rollout_check(const rollout_instance *instance, const rollout_sch
         return trap.kind;
     }
     arena = arena_new(NULL);
-    verify_schedule(arena, model_new(arena, instance), schedule);
+    verify_schedule(arena, model_new(arena, instance, schedule->objective), schedule);
     arena_free(arena);
     return trap_leave(&trap);
 }

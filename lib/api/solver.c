@@ -97,11 +97,14 @@ static double elapsed(const rollout_solver *solver)
 static void report_progress(void *context, const struct task *task)
 {
     rollout_solver *solver = context;
-    rollout_progress progress = {elapsed(solver), task->value, fmin(task->bound, task->value)};
+    rollout_progress progress = {elapsed(solver), task->value, fmin(task->bound, task->value), NAN};
     if (solver->reported.seconds > 0 && progress.value == solver->reported.value &&
         progress.lower_bound == solver->reported.lower_bound)
         return;
     solver->reported = progress;
+    if (task->is_maximised)
+        progress = (rollout_progress){progress.seconds, task_gain(task, progress.value),
+                                      task_gain(task, progress.value), task_gain(task, progress.lower_bound)};
     solver->run.options.on_progress(solver->run.options.context, &progress);
 }
 
@@ -110,8 +113,7 @@ static void set_up(rollout_solver *solver)
     struct arena *arena = solver->leader.arena;
     struct run *run = &solver->run;
     const rollout_options *options = &run->options;
-    struct model *model = run->model = model_new(arena, solver->instance);
-    model_check_objective(model, options->objective);
+    struct model *model = run->model = model_new(arena, solver->instance, options->objective);
     const int *start = options->start ? model_adopt(arena, model, options->start, options->freeze_through) : NULL;
     const struct method *method = method_for(model->problem->name);
     if (method->prepare)
@@ -120,7 +122,7 @@ static void set_up(rollout_solver *solver)
     run->standalone_bound = new_doubles(arena, (size_t)model->stage_count, NAN);
     run->standalone_best = new_doubles(arena, (size_t)model->stage_count, NAN);
     run->standalone_plan = NEW(arena, int *, model->stage_count);
-    run->task = task_new(arena, model, method, options->objective);
+    run->task = task_new(arena, model, method);
     run->task->start = run->task->close_to = start;
     run->task->wants_proof = options->algorithm == ROLLOUT_EXACT;
     run->task->on_progress = options->on_progress ? report_progress : NULL;
@@ -217,6 +219,8 @@ static void plan_separately(rollout_solver *solver, void *context)
     const struct separate_results *results = context;
     struct run *run = &solver->run;
     require_feasible(solver);
+    if (run->model->has_spend || run->task->is_maximised)
+        refuse("objective", "levels cannot be planned separately under \"spend\", served or profit");
     solve_standalone(&solver->leader, run, run->limit);
     COPY(results->costs, run->standalone_best, run->model->stage_count);
     COPY(results->lower_bounds, run->standalone_bound, run->model->stage_count);

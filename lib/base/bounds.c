@@ -8,6 +8,11 @@ bool bound_meets(double bound, double value)
     return bound >= value * (1 - PROOF_TOLERANCE);
 }
 
+bool bound_rounds_to(double bound, double value)
+{
+    return bound >= value * (1 - PROOF_TOLERANCE / 10);
+}
+
 double price_step(const double *prices, size_t count)
 {
     int64_t step = 0;

@@ -22,12 +22,54 @@ void formulation_add_standing(struct formulation *formulation, int object, int f
         milp_term(&formulation->milp, formulation_build(formulation, object, built), 1);
 }
 
+static void add_optional_demand(struct formulation *formulation)
+{
+    const struct task *task = formulation->task;
+    const struct model *model = task->model;
+    struct milp *milp = &formulation->milp;
+    formulation->left_out = NEW(milp->arena, int, (size_t)model->demand_count *(size_t)task->stage_count);
+    for (int demand = 0, *column = formulation->left_out; demand < model->demand_count; demand++) {
+        for (int stage = 0; stage < task->stage_count; stage++)
+            *column++ = task->due[demand] <= stage && stage < task->required[demand]
+                            ? milp_binary(milp, task_loss(task, demand, stage))
+                            : NONE;
+    }
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        if (isinf(task->allowance[stage]))
+            continue;
+        for (int demand = 0; demand < model->demand_count; demand++)
+            milp_term(milp, formulation_left_out(formulation, demand, stage), model->demand[demand].weight);
+        milp_close_row(milp, -INFINITY, task->allowance[stage]);
+    }
+}
+
+static void limit_spending(struct formulation *formulation)
+{
+    const struct task *task = formulation->task;
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        double room = task->spend[stage];
+        if (isinf(room))
+            continue;
+        for (int object = 0; object < task->model->object_count; object++) {
+            room -= task->fixed[object] == stage ? task->cost[object] : 0;
+            if (task->fixed[object] == NEVER)
+                milp_term(&formulation->milp,
+                          formulation->column_of[(size_t)object * (size_t)task->stage_count + (size_t)stage],
+                          task->cost[object]);
+        }
+        milp_close_row(&formulation->milp, -INFINITY, room);
+    }
+}
+
 static struct formulation formulate(struct worker *worker, struct arena *arena, const struct task *task)
 {
     size_t count = (size_t)task->model->object_count * (size_t)task->stage_count;
     struct formulation formulation = {task, milp_new(arena), NEW(arena, int, count)};
     FILL(formulation.column_of, count, NONE);
+    add_optional_demand(&formulation);
     task->method->formulate(worker, &formulation);
+    if (task->spend)
+        limit_spending(&formulation);
     return formulation;
 }
 
@@ -141,5 +183,5 @@ void formulation_export(struct worker *worker, const struct task *task, void (*w
             notes[*column] = note;
         }
     }
-    milp_write_lp(&formulation.milp, task->constant, notes, write, context);
+    milp_write_lp(&formulation.milp, task->constant - task->ceiling, task->is_maximised, notes, write, context);
 }

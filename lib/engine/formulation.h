@@ -1,4 +1,4 @@
-/* A task as one mixed-integer program. The problem adds its rows; budgets and ratios are added here. */
+/* A task as one mixed-integer program. The problem adds its rows; shares, caps and ratios are added here. */
 #pragma once
 
 #include "adapters/milp.h"
@@ -8,12 +8,19 @@ struct formulation {
     const struct task *task;
     struct milp milp;
     int *column_of; /* by object and stage, NONE until it is asked for */
+    int *left_out;  /* by demand item and stage; NONE unless it is optional then */
 };
 
 /* The binary column for building the object at exactly this stage, or NONE where that is not allowed. */
 int formulation_build(struct formulation *formulation, int object, int stage);
 /* Adds 1 to the open row where the object stands by this stage, and was not built before `first`. */
 void formulation_add_standing(struct formulation *formulation, int object, int first, int stage);
+
+/* The binary column for leaving the item out at this stage, or NONE where it does not count or must be served. */
+static inline int formulation_left_out(const struct formulation *formulation, int demand, int stage)
+{
+    return formulation->left_out[(size_t)demand * (size_t)formulation->task->stage_count + (size_t)stage];
+}
 
 /* GLPK is likely to close it at once; and GLPK may be tried on it at all. */
 bool formulation_is_small(const struct task *task);

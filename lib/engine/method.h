@@ -18,7 +18,7 @@ struct method {
     void (*find_served)(struct arena *arena, const struct model *model, const int *plan, int *served);
 
     /* Offers plans and raises the bound until they meet, the worker stops, or it has nothing left to try. It offers
-     * one plan however late it is. The task is known to be feasible. */
+     * one plan however late it is, which only the caps can make fail. The task is feasible without them. */
     void (*solve)(struct worker *worker, struct task *task);
 
     /* Optional. Turns a plan that serves the demand into one that the verifier accepts, at no higher cost at any

@@ -100,10 +100,18 @@ static void write_plan(struct arena *arena, const struct run *run, rollout_sched
         return;
     }
     /* Only rounding is smoothed over: a bound really above the value is a fault, and the verifier says so. */
-    if (fabs(schedule->lower_bound - schedule->value) <= 1e-8 * schedule->value)
+    if (bound_rounds_to(schedule->lower_bound, schedule->value) &&
+        bound_rounds_to(schedule->value, schedule->lower_bound))
         schedule->lower_bound = schedule->value;
-    schedule->status = bound_meets(schedule->lower_bound, schedule->value) ? ROLLOUT_OPTIMAL : ROLLOUT_FEASIBLE;
-    schedule->gap = schedule->value > 0 ? (schedule->value - schedule->lower_bound) / schedule->value : 0;
+    schedule->status =
+        task_is_proof(run->task, schedule->lower_bound, schedule->value) ? ROLLOUT_OPTIMAL : ROLLOUT_FEASIBLE;
+    double gap = schedule->value - schedule->lower_bound, size = schedule->value;
+    if (run->task->is_maximised) {
+        schedule->upper_bound = task_gain(run->task, schedule->lower_bound);
+        schedule->lower_bound = schedule->value = task_gain(run->task, schedule->value);
+        size = fmax(fabs(schedule->value), fabs(schedule->upper_bound));
+    }
+    schedule->gap = size > 0 ? gap / size : 0;
     list_builds(arena, model, plan, schedule);
     if (model->has_optional_demand)
         list_left_out(arena, run->task, plan, schedule);
@@ -118,7 +126,8 @@ static rollout_schedule *write_schedule(struct arena *arena, const struct run *r
                                       .value = NAN,
                                       .lower_bound = NAN,
                                       .gap = NAN,
-                                      .seconds = seconds},
+                                      .seconds = seconds,
+                                      .upper_bound = NAN},
                                      arena};
     if (run->task)
         write_plan(arena, run, &owned->schedule);

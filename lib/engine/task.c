@@ -1,10 +1,5 @@
 #include "engine/task.h"
 
-#include "engine/formulation.h"
-
-/* The solver gets this long with a small model before GLPK takes over, and fifty times as long with a middling one. */
-#define HEAD_START_SECONDS 0.01
-
 static struct task *task_blank(struct arena *arena, const struct model *model, const struct method *method,
                                int stage_count)
 {
@@ -25,6 +20,8 @@ static struct task *task_blank(struct arena *arena, const struct model *model, c
     task->capital = NEW(arena, double, stage_count + 1);
     task->running = NEW(arena, double, stage_count + 1);
     task->penalty_weight = NEW(arena, double, stage_count);
+    task->served_weight = NEW(arena, double, stage_count);
+    task->revenue_weight = NEW(arena, double, stage_count);
     task->allowance = NEW(arena, double, stage_count);
     task->plan = new_ints(arena, model->object_count, NEVER);
     task->totals = NEW(arena, double, stage_count);
@@ -48,12 +45,50 @@ static void set_discounted_prices(struct task *task)
 {
     const struct model *model = task->model;
     double rate = model->instance->network.discount_rate, decay = log1p(rate);
-    double first = model->levels[0].level, last = model->levels[model->stage_count - 1].level;
+    double first = model->levels[0].level, last = model->horizon;
     for (int stage = 0; stage < task->stage_count; stage++) {
         double year = model->levels[stage].level, years = last - year + 1;
         task->capital[stage] = task->penalty_weight[stage] = exp((first - year) * decay);
         task->running[stage] = task->capital[stage] * (rate > 0 ? expm1(-years * decay) / expm1(-decay) : years);
     }
+}
+
+static void set_gains(struct task *task)
+{
+    const struct model *model = task->model;
+    double weight = 0, revenue = 0;
+    for (int stage = 0, demand = 0; stage < task->stage_count; stage++) {
+        for (; demand < model->demand_count && model->due[demand] == stage; demand++) {
+            weight += model->demand[demand].weight;
+            revenue += model->demand[demand].revenue;
+        }
+        if (model->objective == ROLLOUT_SERVED) {
+            task->served_weight[stage] = model->levels[stage].weight;
+            task->capital[stage] = task->penalty_weight[stage] = 0;
+        } else {
+            task->revenue_weight[stage] = task->running[stage] - task->running[stage + 1];
+        }
+        task->ceiling += weight * task->served_weight[stage] + revenue * task->revenue_weight[stage];
+    }
+}
+
+static void set_caps(struct arena *arena, struct task *task)
+{
+    const struct model *model = task->model;
+    bool has_budget = false;
+    for (int stage = 0; stage < task->stage_count; stage++)
+        has_budget |= !isnan(model->levels[stage].budget);
+    if (model->objective == ROLLOUT_BUDGET || (has_budget && task->is_maximised))
+        task->budget = NEW(arena, double, task->stage_count);
+    if (model->has_spend)
+        task->spend = NEW(arena, double, task->stage_count);
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        if (task->budget)
+            task->budget[stage] = budget_with_rounding(model->levels[stage].budget);
+        if (task->spend)
+            task->spend[stage] = budget_with_rounding(model->levels[stage].spend);
+    }
+    task->is_capped = task->spend || model->objective == ROLLOUT_SERVED || (task->budget && task->is_maximised);
 }
 
 static void set_allowances(struct task *task)
@@ -69,23 +104,22 @@ static void set_allowances(struct task *task)
     }
 }
 
-struct task *task_new(struct arena *arena, const struct model *model, const struct method *method,
-                      rollout_objective objective)
+struct task *task_new(struct arena *arena, const struct model *model, const struct method *method)
 {
+    rollout_objective objective = model->objective;
     struct task *task = task_blank(arena, model, method, model->stage_count);
     for (int stage = task->stage_count - 1; stage >= 0; stage--) {
         task->penalty_weight[stage] = model->levels[stage].weight;
         task->capital[stage] = task->capital[stage + 1] + model->levels[stage].weight;
     }
-    if (objective == ROLLOUT_NPV)
+    if (objective == ROLLOUT_NPV || objective == ROLLOUT_PROFIT)
         set_discounted_prices(task);
+    task->is_maximised = rollout_is_maximised(objective);
+    if (task->is_maximised)
+        set_gains(task);
     set_allowances(task);
     with_constant(task);
-    if (objective == ROLLOUT_BUDGET) {
-        task->budget = NEW(arena, double, task->stage_count);
-        for (int stage = 0; stage < task->stage_count; stage++)
-            task->budget[stage] = budget_with_rounding(model->levels[stage].budget);
-    }
+    set_caps(arena, task);
     if (objective == ROLLOUT_RATIO) {
         task->divisor = NEW(arena, double, task->stage_count);
         task->bound = 1;
@@ -102,6 +136,22 @@ struct task *task_weighted(struct arena *arena, const struct task *base, const d
         task->allowance[stage] = base->allowance[stage];
     }
     return with_constant(task);
+}
+
+struct task *task_uncapped(struct arena *arena, struct task *base)
+{
+    struct task *task = task_new(arena, base->model, base->method);
+    task->spend = task->budget = NULL;
+    task->is_capped = false;
+    task->start = base->start;
+    task->close_to = base->close_to;
+    task->parent = base;
+    return task;
+}
+
+struct task *task_bare(struct arena *arena, const struct task *base)
+{
+    return task_weighted(arena, base, new_doubles(arena, (size_t)base->stage_count, 1), 0);
 }
 
 /* Seen from one stage, all that came by then is there from the start, and the rest never comes. */
@@ -138,14 +188,14 @@ double task_tally_unserved(struct arena *arena, const struct task *task, const i
         const struct demand *item = &model->demand[demand];
         for (int stage = task->due[demand]; stage < MIN(served[demand], task->stage_count); stage++) {
             missed[stage] += item->weight;
-            sum += isnan(item->penalty) ? 0 : item->penalty * task->penalty_weight[stage];
+            sum += stage < task->required[demand] ? task_loss(task, demand, stage) : INFINITY;
         }
     }
     return sum;
 }
 
-/* INFINITY where a coverage share is missed. */
-static double penalties(struct arena *arena, const struct task *task, const int *plan)
+/* INFINITY where required demand or a coverage share is missed. */
+static double losses(struct arena *arena, const struct task *task, const int *plan)
 {
     double *missed = NEW(arena, double, task->stage_count), sum = task_tally_unserved(arena, task, plan, missed);
     for (int stage = 0; stage < task->stage_count; stage++)
@@ -209,13 +259,16 @@ void task_offer(struct worker *worker, struct task *task, const int *plan)
             spent[whole[object]] += task->cost[object];
         }
     }
-    for (int stage = 0; stage < task->stage_count; stage++)
+    bool is_within_spend = true;
+    for (int stage = 0; stage < task->stage_count; stage++) {
         totals[stage] = (double)(total += spent[stage]);
-    if (task->has_optional_demand)
-        price += penalties(arena, task, whole);
+        is_within_spend &= !task->spend || spent[stage] <= task->spend[stage];
+    }
+    if (task->has_optional_demand || task->is_capped)
+        price += losses(arena, task, whole);
 
     pthread_mutex_lock(&task->lock);
-    bool kept = isfinite(price) && consider(task, whole, totals, price);
+    bool kept = isfinite(price) && is_within_spend && consider(task, whole, totals, price);
     pthread_mutex_unlock(&task->lock);
     if (kept && task->parent)
         task_offer(worker, task->parent, whole);
@@ -267,38 +320,44 @@ double task_best_price(struct task *task)
     return price;
 }
 
+bool task_has_shares(const struct task *task)
+{
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        if (isfinite(task->allowance[stage]))
+            return true;
+    }
+    return false;
+}
+
+bool task_has_duties(const struct task *task)
+{
+    bool has_required = false;
+    for (int demand = 0; demand < task->model->demand_count; demand++)
+        has_required |= task->required[demand] != NEVER;
+    return has_required || task_has_shares(task);
+}
+
+bool task_wants_served(const struct task *task, int demand)
+{
+    bool is_wanted = task->required[demand] != NEVER;
+    for (int stage = task->due[demand]; stage < task->stage_count && !is_wanted; stage++)
+        is_wanted = task_loss(task, demand, stage) > 0 ||
+                    (isfinite(task->allowance[stage]) && task->model->demand[demand].weight > 0);
+    return is_wanted;
+}
+
+bool task_is_proof(const struct task *task, double bound, double value)
+{
+    if (!task->is_maximised || isinf(value))
+        return bound_meets(bound, value);
+    double gain = fabs(task->ceiling - value);
+    return bound_rounds_to(bound, value) || bound_meets(gain - (value - bound), gain);
+}
+
 bool task_is_solved(struct task *task)
 {
     pthread_mutex_lock(&task->lock);
-    bool solved = bound_meets(task->bound, task->value);
+    bool solved = task_is_proof(task, task->bound, task->value);
     pthread_mutex_unlock(&task->lock);
     return solved;
-}
-
-static void search(struct worker *worker, struct task *task, double deadline)
-{
-    worker_set_deadline(worker, deadline);
-    if (isinf(task->value) || (!worker->stopped && !task_is_solved(task)))
-        task->method->solve(worker, task);
-}
-
-void task_solve(struct worker *worker, struct task *task, double deadline)
-{
-    struct arena *outer = worker->arena;
-    const int *start = task->start;
-    worker->arena = arena_new(outer);
-    if (formulation_is_small(task)) {
-        search(worker, task, fmin(deadline, worker_now(worker) + HEAD_START_SECONDS));
-        formulation_solve(worker, task, worker_share(worker, deadline, 0.5));
-    } else if (formulation_fits(task) && !task->method->proves_parts && !task->parent) {
-        search(worker, task, fmin(worker_share(worker, deadline, 0.1), worker_now(worker) + 50 * HEAD_START_SECONDS));
-        formulation_solve(worker, task, worker_share(worker, deadline, task->wants_proof ? 0.8 : 0.3));
-    }
-    if (isfinite(task->value))
-        task->start = CLONE(worker->arena, task->plan, task->model->object_count);
-    search(worker, task, deadline);
-    formulation_solve(worker, task, deadline);
-    task->start = start;
-    arena_free(worker->arena);
-    worker->arena = outer;
 }

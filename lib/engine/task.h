@@ -1,5 +1,5 @@
 /* One minimisation over a model: the prices, the demand that counts, and the best plan and bound so far. Solvers
- * minimise the total price and know nothing of objectives. */
+ * minimise the total price, with the losses of what goes unserved, and know nothing of objectives. */
 #pragma once
 
 #include "base/bounds.h"
@@ -17,13 +17,19 @@ struct task {
     double constant;
     /* By stage: what a unit of cost, of opex and of penalty adds to the value. */
     double *capital, *running, *penalty_weight;
+    /* By stage: what is lost with a unit of weight, and of revenue, that goes unserved. */
+    double *served_weight, *revenue_weight;
+    bool is_maximised; /* the objective's value is `ceiling` less the task's */
+    double ceiling;
     double *allowance; /* the weight of demand that may go unserved */
     /* By demand item, as in the model. What is due NEVER does not count. */
     const int *due, *required;
     bool has_optional_demand;
 
-    /* By stage, or NULL. They decide which offers count, and only the exact model sees them. */
-    double *budget;
+    /* By stage, or NULL. They decide which offers count. The exact model sees them all; solvers see the first two where
+     * the task `is_capped`. */
+    double *budget, *spend;
+    bool is_capped;
     double *divisor; /* the value is the greatest total / divisor */
 
     const int *start;    /* a plan to begin from; it need not be feasible */
@@ -48,10 +54,13 @@ struct task {
 };
 
 /* The whole model, at the prices that the objective sets. */
-struct task *task_new(struct arena *arena, const struct model *model, const struct method *method,
-                      rollout_objective objective);
+struct task *task_new(struct arena *arena, const struct model *model, const struct method *method);
 /* Minimises the sum of weight[stage] * total[stage], and `penalty_scale` times the penalties of `base`. */
 struct task *task_weighted(struct arena *arena, const struct task *base, const double *weight, double penalty_scale);
+/* The same without `spend` and `budget`. It offers its plans to `base`. */
+struct task *task_uncapped(struct arena *arena, struct task *base);
+/* The least sum of totals that serves what must be, whatever the caps and losses. */
+struct task *task_bare(struct arena *arena, const struct task *base);
 /* One stage on its own, at plain cost and with no penalties. */
 struct task *task_standalone(struct arena *arena, const struct task *base, int stage);
 
@@ -62,6 +71,20 @@ static inline double task_price(const struct task *task, int object, int stage)
     if (task->fixed[object] != NEVER)
         return 0;
     return task->cost[object] * task->capital[stage] + task->opex[object] * task->running[stage];
+}
+
+/* What leaving the demand out at this stage adds to the value. */
+static inline double task_loss(const struct task *task, int demand, int stage)
+{
+    const struct demand *item = &task->model->demand[demand];
+    return (isnan(item->penalty) ? 0 : item->penalty * task->penalty_weight[stage]) +
+           item->weight * task->served_weight[stage] + item->revenue * task->revenue_weight[stage];
+}
+
+/* A value of the task as one of a maximised objective. What is left after rounding is 0. */
+static inline double task_gain(const struct task *task, double value)
+{
+    return fabs(task->ceiling - value) <= 1e-12 * task->ceiling ? 0 : task->ceiling - value;
 }
 
 /* A hair lower for what `close_to` builds: enough to break ties, too little to matter to a bound. */
@@ -82,9 +105,13 @@ void task_set_divisors(struct task *task, const double *divisor);
 bool task_wants_report(const struct worker *worker, struct task *task);
 /* The value of the best plan without the constant. */
 double task_best_price(struct task *task);
-/* Writes the weight that the plan leaves out at each stage, and returns the penalties for it. */
+/* Writes the weight that the plan leaves out at each stage, and returns the losses by it. */
 double task_tally_unserved(struct arena *arena, const struct task *task, const int *plan, double *missed);
+bool task_has_shares(const struct task *task);
+/* Whether any demand must be served, by name or as a share. */
+bool task_has_duties(const struct task *task);
+/* Whether anything depends on serving it. */
+bool task_wants_served(const struct task *task, int demand);
+/* Whether the bound proves the value. */
+bool task_is_proof(const struct task *task, double bound, double value);
 bool task_is_solved(struct task *task);
-
-/* The problem's solver, and GLPK where the model is small. */
-void task_solve(struct worker *worker, struct task *task, double deadline);

@@ -24,7 +24,7 @@ extern "C" {
 
 #define ROLLOUT_API __attribute__((visibility("default")))
 #define ROLLOUT_VERSION "1.1.0"
-#define ROLLOUT_ABI 1
+#define ROLLOUT_ABI 2
 
 /* An optional level that is absent. An absent double is NAN, an absent string NULL. */
 #define ROLLOUT_NO_LEVEL INT_MIN
@@ -76,6 +76,9 @@ typedef struct {
     const char *sink;
     bool directed;
     double discount_rate;
+    rollout_optional horizon; /* the last year in which opex and revenue count */
+    const char *const *roots; /* in place of `root`: any of them will do */
+    size_t root_count;
 } rollout_network;
 
 typedef struct {
@@ -122,7 +125,8 @@ typedef struct {
     double weight;
     double budget;
     double coverage;
-    size_t demand_count; /* filled in when read, ignored when set */
+    size_t demand_count;    /* filled in when read, ignored when set */
+    rollout_optional spend; /* the most that this level may pay */
 } rollout_level;
 
 typedef struct {
@@ -132,6 +136,8 @@ typedef struct {
     rollout_place place;
     double weight;
     double penalty;
+    double revenue; /* in each year in which it is served */
+    bool required;
 } rollout_demand;
 
 typedef struct {
@@ -164,6 +170,7 @@ ROLLOUT_API rollout_result rollout_set_level(rollout_instance *instance, const r
                                              rollout_error *error);
 ROLLOUT_API void rollout_clear_demand(rollout_instance *instance, int level);
 ROLLOUT_API rollout_result rollout_set_discount_rate(rollout_instance *instance, double rate, rollout_error *error);
+ROLLOUT_API rollout_result rollout_set_horizon(rollout_instance *instance, rollout_optional year, rollout_error *error);
 
 /* rollout_revert() undoes every change to items and levels since the last rollout_mark(). */
 ROLLOUT_API rollout_result rollout_mark(rollout_instance *instance, rollout_error *error);
@@ -192,7 +199,15 @@ ROLLOUT_API bool rollout_find_level(const rollout_instance *instance, int number
 
 /* Schedules */
 
-typedef enum { ROLLOUT_SUM, ROLLOUT_RATIO, ROLLOUT_BUDGET, ROLLOUT_NPV } rollout_objective;
+/* The last two are maximised. */
+typedef enum {
+    ROLLOUT_SUM,
+    ROLLOUT_RATIO,
+    ROLLOUT_BUDGET,
+    ROLLOUT_NPV,
+    ROLLOUT_SERVED,
+    ROLLOUT_PROFIT
+} rollout_objective;
 typedef enum { ROLLOUT_OPTIMAL, ROLLOUT_FEASIBLE, ROLLOUT_INFEASIBLE, ROLLOUT_UNKNOWN } rollout_status;
 
 typedef struct {
@@ -221,7 +236,7 @@ typedef struct {
 
 typedef struct {
     int level;
-    double budget;
+    double budget; /* or the cap on spending that is passed */
     double excess;
 } rollout_overrun;
 
@@ -242,7 +257,13 @@ typedef struct {
     size_t left_out_count;
     rollout_overrun *over_budget; /* infeasible: the proven least excess; unknown: that of the nearest miss */
     size_t over_budget_count;
+    double upper_bound; /* only where the objective is maximised; then `lower_bound` repeats the value */
 } rollout_schedule;
+
+static inline bool rollout_is_maximised(rollout_objective objective)
+{
+    return objective == ROLLOUT_SERVED || objective == ROLLOUT_PROFIT;
+}
 
 /* Only for schedules that the library made. */
 ROLLOUT_API void rollout_schedule_free(rollout_schedule *schedule);
@@ -259,6 +280,7 @@ typedef struct {
     double seconds;
     double value;
     double lower_bound;
+    double upper_bound; /* as in a schedule; otherwise NAN */
 } rollout_progress;
 
 typedef struct {
@@ -302,7 +324,7 @@ ROLLOUT_API void rollout_solver_free(rollout_solver *solver);
 ROLLOUT_API rollout_result rollout_solve_separately(const rollout_instance *instance, const rollout_options *options,
                                                     double *costs, double *lower_bounds, rollout_error *error);
 
-/* Hands out the model for a sum, npv or budget objective, piece by piece, in CPLEX LP format. */
+/* Hands out the model for any objective but ratio, piece by piece, in CPLEX LP format. */
 ROLLOUT_API rollout_result rollout_export_lp(const rollout_instance *instance, rollout_objective objective,
                                              void (*write)(void *context, const char *text), void *context,
                                              rollout_error *error);

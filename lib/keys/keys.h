@@ -41,12 +41,14 @@ struct range {
 /* KEY(name, type, member of the public struct, default, range, problems) */
 /* clang-format off */
 #define INSTANCE_KEYS(KEY)                                                    \
-    KEY(discount_rate, NUMBER,    discount_rate,   0,     AMOUNT, IN_ALL)
+    KEY(discount_rate, NUMBER,    discount_rate,   0,     AMOUNT, IN_ALL)    \
+    KEY(horizon,       OPTIONAL,  horizon,         NAN,   YEAR,   IN_ROLLOUTS)
 
 #define NETWORK_KEYS(KEY)                                                     \
     KEY(metric,        METRIC,    metric,          0,     ANY,    IN_TOWERS) \
     KEY(radius,        NUMBER,    radius,          NAN,   AMOUNT, IN_TOWERS) \
     KEY(root,          REFERENCE, root,            0,     ANY,    IN_FIBRE)  \
+    KEY(roots,         IDS,       roots,           0,     ANY,    IN_FIBRE)  \
     KEY(source,        REFERENCE, source,          0,     ANY,    IN_CUT)    \
     KEY(sink,          REFERENCE, sink,            0,     ANY,    IN_CUT)    \
     KEY(directed,      FLAG,      directed,        false, ANY,    IN_CUT)
@@ -80,12 +82,15 @@ struct range {
     KEY(label,         TEXT,      label,           0,     ANY,    IN_ALL)    \
     KEY(weight,        NUMBER,    weight,          1,     AMOUNT, IN_ALL)    \
     KEY(budget,        NUMBER,    budget,          NAN,   AMOUNT, IN_ALL)    \
-    KEY(coverage,      NUMBER,    coverage,        NAN,   SHARE,  IN_TOWERS)
+    KEY(coverage,      NUMBER,    coverage,        NAN,   SHARE,  IN_ROLLOUTS) \
+    KEY(spend,         OPTIONAL,  spend,           NAN,   AMOUNT, IN_ROLLOUTS)
 
 #define DEMAND_KEYS(KEY)                                                      \
     NODE_KEYS(KEY)                                                            \
     KEY(weight,        NUMBER,    weight,          1,     AMOUNT, IN_ALL)    \
-    KEY(penalty,       NUMBER,    penalty,         NAN,   AMOUNT, IN_TOWERS)
+    KEY(penalty,       NUMBER,    penalty,         NAN,   AMOUNT, IN_ROLLOUTS) \
+    KEY(revenue,       NUMBER,    revenue,         0,     AMOUNT, IN_ROLLOUTS) \
+    KEY(required,      FLAG,      required,        false, ANY,    IN_ROLLOUTS)
 /* clang-format on */
 
 struct key {

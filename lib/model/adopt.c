@@ -75,6 +75,18 @@ static void refuse_partly_frozen(const struct adoption *adoption)
     }
 }
 
+/* Money left over in a year that has passed buys nothing. */
+static void close_frozen_levels(struct model *model, int freeze_through)
+{
+    int first_open = 0;
+    while (first_open < model->stage_count && model->levels[first_open].level <= freeze_through)
+        first_open++;
+    for (int object = 0; object < model->object_count; object++) {
+        if (model->fixed[object] == NEVER)
+            model->opens[object] = MAX(model->opens[object], first_open < model->stage_count ? first_open : NEVER);
+    }
+}
+
 int *model_adopt(struct arena *arena, struct model *model, const rollout_schedule *schedule, int freeze_through)
 {
     int *plan = new_ints(arena, model->object_count, NEVER);
@@ -93,6 +105,8 @@ int *model_adopt(struct arena *arena, struct model *model, const rollout_schedul
         }
     }
     refuse_partly_frozen(&adoption);
+    if (model->has_spend || rollout_is_maximised(model->objective))
+        close_frozen_levels(model, freeze_through);
     arena_free(adoption.arena);
     return plan;
 }

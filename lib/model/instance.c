@@ -16,6 +16,10 @@ rollout_instance *instance_create(struct arena *arena, const struct problem *pro
             MEMBER(const char *, &instance->network, key) =
                 arena_string(arena, MEMBER(const char *const, network, key));
     }
+    const char **roots = NEW(arena, const char *, network->root_count);
+    for (size_t i = 0; i < network->root_count; i++)
+        roots[i] = arena_string(arena, network->roots[i]);
+    instance->network.roots = roots;
     return instance;
 }
 

@@ -21,7 +21,8 @@ static void number_demand(struct arena *arena, struct model *model)
     }
 }
 
-/* Demand without a penalty must be served from the first level that sets no coverage share. */
+/* Where the objective is a cost, demand without a penalty must be served from the first level that sets no coverage
+ * share. */
 static void find_required(struct arena *arena, struct model *model)
 {
     int *next_strict = new_ints(arena, model->stage_count + 1, NEVER);
@@ -31,7 +32,11 @@ static void find_required(struct arena *arena, struct model *model)
     }
     model->required = NEW(arena, int, model->demand_count);
     for (int demand = 0; demand < model->demand_count; demand++) {
-        model->required[demand] = isnan(model->demand[demand].penalty) ? next_strict[model->due[demand]] : NEVER;
+        const struct demand *item = &model->demand[demand];
+        bool is_optional = !isnan(item->penalty) || rollout_is_maximised(model->objective);
+        model->required[demand] = item->required ? model->due[demand]
+                                  : is_optional  ? NEVER
+                                                 : next_strict[model->due[demand]];
         model->has_optional_demand |= model->required[demand] != model->due[demand];
     }
 }
@@ -118,11 +123,41 @@ static int named_node(const struct model *model, const char *path, const char *i
     return model->node_of_symbol[symbol];
 }
 
+static void merge_roots(struct model *model)
+{
+    const rollout_instance *instance = model->instance;
+    for (size_t i = 0; i < instance->network.root_count; i++) {
+        int symbol = find_symbol(instance, instance->network.roots[i]);
+        if (symbol != NONE)
+            model->node_of_symbol[symbol] = 0;
+        model->node_count = 1;
+    }
+}
+
+/* A text may be in the instance as a name alone. */
+static void check_roots(struct arena *arena, const struct model *model)
+{
+    const rollout_instance *instance = model->instance;
+    if (instance->network.root_count == 0)
+        return;
+    bool *is_linked = NEW(arena, bool, instance->by_id.count);
+    for (int link = 0; link < model->link_count; link++)
+        is_linked[instance->links.at[link].from] = is_linked[instance->links.at[link].to] = true;
+    for (const char *const *id = instance->network.roots; id != instance->network.roots + instance->network.root_count;
+         id++) {
+        int symbol = find_symbol(instance, *id);
+        if (symbol == NONE ||
+            !(is_linked[symbol] || instance->by_id.at[symbol].node != NONE || model->demand_of_symbol[symbol] != NONE))
+            refuse("network.roots", "the root \"%s\" is not a node of the network", *id);
+    }
+}
+
 static void number_nodes(struct arena *arena, struct model *model)
 {
     const rollout_instance *instance = model->instance;
     model->node_of_symbol = new_ints(arena, instance->by_id.count, NONE);
     model->link_count = instance->links.count;
+    merge_roots(model);
     model->end = NEW(arena, int, 2 * model->link_count);
     for (int link = 0; link < model->link_count; link++) {
         model->end[2 * link] = number_node(model, instance->links.at[link].from);
@@ -140,35 +175,56 @@ static void number_nodes(struct arena *arena, struct model *model)
                    model_demand_id(model, demand));
     }
     model->ends_at = lists_group(arena, model->end, 2 * model->link_count, model->node_count);
-    model->root = named_node(model, "network.root", instance->network.root);
+    model->root = instance->network.root_count > 0 ? 0 : named_node(model, "network.root", instance->network.root);
     model->source = named_node(model, "network.source", instance->network.source);
     model->sink = named_node(model, "network.sink", instance->network.sink);
     if (problem_is(model->problem, IN_FIBRE) && model->root == NONE && model->demand_count > 0)
         model->root = model_demand_node(model, 0);
 }
 
-struct model *model_new(struct arena *arena, const rollout_instance *instance)
+static void check_objective(const struct model *model)
+{
+    if ((unsigned)model->objective > ROLLOUT_PROFIT)
+        refuse("objective", "there is no objective %d", model->objective);
+    if (rollout_is_maximised(model->objective) && !problem_is(model->problem, IN_ROLLOUTS))
+        refuse("objective", "the objectives served and profit do not apply to the problem %s", model->problem->name);
+    if (model->objective == ROLLOUT_RATIO && (model->has_optional_demand || model->has_spend))
+        refuse("objective", "the objective ratio takes no %s; use sum, npv or budget",
+               model->has_spend ? "\"spend\"" : "\"coverage\" or \"penalty\"");
+}
+
+static void read_levels(struct model *model)
+{
+    const rollout_instance *instance = model->instance;
+    model->stage_count = instance->levels.count;
+    model->levels = instance->levels.at;
+    for (int stage = 0; stage < model->stage_count; stage++)
+        model->has_spend |= !isnan(model->levels[stage].spend);
+    int last = model->levels[model->stage_count - 1].level;
+    model->horizon = instance->network.horizon.is_given ? (int)instance->network.horizon.value : last;
+    if (model->horizon < last)
+        refuse("horizon",
+               "\"horizon\" is %d, before the last level %d; it is the last year that counts, not a number of years",
+               model->horizon, last);
+}
+
+struct model *model_new(struct arena *arena, const rollout_instance *instance, rollout_objective objective)
 {
     if (instance->levels.count == 0)
         refuse("levels", "there is nothing to plan: the forecast has no levels");
     struct model *model = NEW(arena, struct model, 1);
     model->instance = instance;
     model->problem = instance->problem;
-    model->stage_count = instance->levels.count;
-    model->levels = instance->levels.at;
+    model->objective = objective;
+    model->has_optional_demand = rollout_is_maximised(objective);
+    read_levels(model);
     number_demand(arena, model);
     find_required(arena, model);
     number_objects(arena, model);
     number_nodes(arena, model);
+    check_roots(arena, model);
+    check_objective(model);
     return model;
-}
-
-void model_check_objective(const struct model *model, rollout_objective objective)
-{
-    if ((unsigned)objective > ROLLOUT_NPV)
-        refuse("objective", "there is no objective %d", objective);
-    if (objective == ROLLOUT_RATIO && model->has_optional_demand)
-        refuse("objective", "the objective ratio takes no \"coverage\" or \"penalty\"; use sum, npv or budget");
 }
 
 int model_find_object(const struct model *model, const char *id)

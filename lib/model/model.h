@@ -11,8 +11,11 @@ enum { NEVER = INT16_MAX };
 struct model {
     const rollout_instance *instance;
     const struct problem *problem;
+    rollout_objective objective;
     int stage_count;
     const struct level *levels;
+    int horizon;
+    bool has_spend;
 
     int object_count;
     const struct site *sites; /* the objects, where the problem builds sites */
@@ -32,16 +35,15 @@ struct model {
 
     int node_count, link_count;
     int *node_of_symbol;
-    int *end;             /* link i joins end[2 * i] to end[2 * i + 1] */
-    struct lists ends_at; /* for each node, its indices into `end` */
-    int root, source, sink;
+    int *end;               /* link i joins end[2 * i] to end[2 * i + 1] */
+    struct lists ends_at;   /* for each node, its indices into `end` */
+    int root, source, sink; /* several roots are one node */
 
     const void *shape; /* what the problem's prepare() made */
 };
 
-struct model *model_new(struct arena *arena, const rollout_instance *instance);
 /* Refuses an objective that the instance does not suit. */
-void model_check_objective(const struct model *model, rollout_objective objective);
+struct model *model_new(struct arena *arena, const rollout_instance *instance, rollout_objective objective);
 int model_find_object(const struct model *model, const char *id);
 /* Raises a budget by what adding up costs can get wrong. */
 double budget_with_rounding(double budget);

@@ -100,6 +100,8 @@ void validate_network(const struct problem *problem, const rollout_network *netw
         refuse_for_problem(problem, "sites");
     if (problem->builds_sites && (network->metric < ROLLOUT_GEO || network->metric > ROLLOUT_EXPLICIT))
         refuse("metric", "%s needs a \"metric\": geo, plane, graph or explicit", problem->name);
+    if (network->root && network->root_count > 0)
+        refuse("roots", "give either \"root\" or \"roots\"");
     if (problem_is(problem, IN_CUT)) {
         check_id("source", network->source);
         check_id("sink", network->sink);

@@ -41,28 +41,39 @@ static void read_plan(const struct audit *audit)
     }
 }
 
-/* The penalties for what this stage leaves out, which must be no more than it may. */
-static double check_service(const struct audit *audit, const int *served, int stage)
+/* What a level serves, and what it leaves out. */
+struct service {
+    double weight, revenue, penalties;
+};
+
+static struct service check_service(const struct audit *audit, const int *served, int stage)
 {
     const struct model *model = audit->model;
     const struct level *level = &model->levels[stage];
-    double whole = 0, missed = 0, penalties = 0;
+    struct service service = {0};
+    double whole = 0;
+    bool is_strict = isnan(level->coverage) && !rollout_is_maximised(model->objective);
     for (int demand = 0; demand < model->demand_count && model->due[demand] <= stage; demand++) {
         const struct demand *item = &model->demand[demand];
-        whole += item->weight;
-        if (served[demand] <= stage)
-            continue;
-        if (isnan(level->coverage) && isnan(item->penalty))
+        double share = served[demand] <= stage;
+        if (share < 1 && (item->required || (is_strict && isnan(item->penalty))))
             WRONG("\"%s\" is not served at level %d", model_demand_id(model, demand), level->level);
-        missed += item->weight;
-        penalties += isnan(item->penalty) ? 0 : item->penalty;
+        whole += item->weight;
+        service.weight += share * item->weight;
+        service.revenue += share * item->revenue;
+        service.penalties += isnan(item->penalty) ? 0 : (1 - share) * item->penalty;
     }
-    if (whole - missed < level->coverage * whole * (1 - 1e-9))
-        WRONG("level %d serves a share of %.6g, short of %.6g", level->level, 1 - missed / whole, level->coverage);
+    if (service.weight < level->coverage * whole * (1 - 1e-9))
+        WRONG("level %d serves a share of %.6g, short of %.6g", level->level, service.weight / whole, level->coverage);
     double stated = audit->schedule->levels[stage].served_share;
-    if (!isnan(stated) && whole > 0 && !agrees(stated, 1 - missed / whole))
-        WRONG("level %d states a served share of %.6g but has %.6g", level->level, stated, 1 - missed / whole);
-    return penalties;
+    if (!isnan(stated) && whole > 0 && !agrees(stated, service.weight / whole))
+        WRONG("level %d states a served share of %.6g but has %.6g", level->level, stated, service.weight / whole);
+    return service;
+}
+
+static bool exceeds(double amount, double limit)
+{
+    return amount > limit * (1 + 1e-9) + (limit > 0 ? 1e-6 : 0);
 }
 
 static double discount(const struct model *model, int year)
@@ -70,11 +81,11 @@ static double discount(const struct model *model, int year)
     return pow(1 + model->instance->network.discount_rate, (double)model->levels[0].level - year);
 }
 
-/* What 1 a year is worth from this stage up to the next, or in the last year. */
+/* What 1 a year is worth from this stage up to the next, or to the horizon. */
 static double annuity(const struct model *model, int stage)
 {
     int year = model->levels[stage].level;
-    int next = stage + 1 < model->stage_count ? model->levels[stage + 1].level : year + 1;
+    int next = stage + 1 < model->stage_count ? model->levels[stage + 1].level : model->horizon + 1;
     double rate = model->instance->network.discount_rate, years = (double)next - year;
     return discount(model, year) * (rate > 0 ? -expm1(-years * log1p(rate)) * (1 + rate) / rate : years);
 }
@@ -95,7 +106,8 @@ static double true_value(const struct audit *audit, const int *served)
     for (int stage = 0; stage < model->stage_count; stage++) {
         const rollout_step *step = &audit->schedule->levels[stage];
         const struct level *level = &model->levels[stage];
-        double spent = 0, penalties = check_service(audit, served, stage);
+        struct service service = check_service(audit, served, stage);
+        double spent = 0;
         FOR_EACH (object, builds, stage) {
             spent += model->cost[object];
             opex += model->opex[object];
@@ -104,16 +116,42 @@ static double true_value(const struct audit *audit, const int *served)
         if (!agrees(step->build_cost, spent) || !agrees(step->total_cost, total))
             WRONG("level %d states costs of %.12g and %.12g in total, but its builds cost %.12g and %.12g", step->level,
                   step->build_cost, step->total_cost, spent, total);
-        if (objective == ROLLOUT_BUDGET && total > level->budget * (1 + 1e-9) + (level->budget > 0 ? 1e-6 : 0))
+        if (exceeds(spent, level->spend))
+            WRONG("level %d spends %.12g, over its cap of %.12g", step->level, spent, level->spend);
+        if ((objective == ROLLOUT_BUDGET || rollout_is_maximised(objective)) && exceeds(total, level->budget))
             WRONG("level %d costs %.12g, over its budget of %.12g", step->level, total, level->budget);
+        double present_cost =
+            (spent + service.penalties) * discount(model, level->level) + opex * annuity(model, stage);
         if (objective == ROLLOUT_RATIO)
             value = fmax(value, level_ratio(step, total));
         else if (objective == ROLLOUT_NPV)
-            value += (spent + penalties) * discount(model, level->level) + opex * annuity(model, stage);
+            value += present_cost;
+        else if (objective == ROLLOUT_PROFIT)
+            value += service.revenue * annuity(model, stage) - present_cost;
+        else if (objective == ROLLOUT_SERVED)
+            value += service.weight * level->weight;
         else
-            value += (total + penalties) * level->weight;
+            value += (total + service.penalties) * level->weight;
     }
     return value;
+}
+
+static void check_bound(const rollout_schedule *schedule, double value)
+{
+    bool is_maximised = rollout_is_maximised(schedule->objective);
+    const char *side = is_maximised ? "upper" : "lower";
+    double bound = is_maximised ? schedule->upper_bound : schedule->lower_bound;
+    double room = is_maximised ? bound - value : value - bound,
+           size = is_maximised ? fmax(fabs(bound), fabs(value)) : value;
+    bool meets = fabs(room) <= 1e-6 * fmax(1, fabs(value));
+    if (is_maximised && isnan(bound))
+        WRONG("there is no upper bound");
+    if (!meets && room < 0)
+        WRONG("the %s bound %.12g is %s the value %.12g", side, bound, is_maximised ? "below" : "above", value);
+    if (!meets && schedule->status == ROLLOUT_OPTIMAL)
+        WRONG("the status is optimal, but the %s bound does not meet the value", side);
+    if (!meets && size > 0 && fabs(schedule->gap - room / size) > 1e-4)
+        WRONG("the gap is stated as %.6g, which the value and the %s bound do not give", schedule->gap, side);
 }
 
 void verify_schedule(struct arena *arena, const struct model *model, const rollout_schedule *schedule)
@@ -135,11 +173,5 @@ void verify_schedule(struct arena *arena, const struct model *model, const rollo
 
     if (!isfinite(value) || !agrees(schedule->value, value))
         WRONG("the value is stated as %.12g but is %.12g", schedule->value, value);
-    bool meets = fabs(schedule->lower_bound - value) <= 1e-6 * fmax(1, value);
-    if (!meets && schedule->lower_bound > value)
-        WRONG("the lower bound %.12g is above the value %.12g", schedule->lower_bound, value);
-    if (!meets && schedule->status == ROLLOUT_OPTIMAL)
-        WRONG("the status is optimal, but the lower bound does not meet the value");
-    if (value > 0 && fabs(schedule->gap - (value - schedule->lower_bound) / value) > 1e-4)
-        WRONG("the gap is stated as %.6g, which the value and the lower bound do not give", schedule->gap);
+    check_bound(schedule, value);
 }

@@ -13,6 +13,9 @@ void objectives_check(const struct run *run)
     if (algorithm == ROLLOUT_GOLDEN && run->model->stage_count > 2)
         refuse("algorithm", "golden is for two levels, and this instance has %d; use doubling",
                run->model->stage_count);
+    if (algorithm > ROLLOUT_EXACT && (run->model->has_spend || run->task->is_maximised))
+        refuse("algorithm", "golden, doubling and online take no %s; use auto or exact",
+               run->model->has_spend ? "\"spend\"" : "objective served or profit");
     if ((algorithm == ROLLOUT_GOLDEN || algorithm == ROLLOUT_DOUBLING) && run->model->has_optional_demand)
         refuse("algorithm", "golden and doubling serve all demand; they take no \"coverage\" or \"penalty\"");
 }
@@ -57,6 +60,8 @@ static void dispatch(struct worker *worker, struct run *run)
 {
     if (run->options.algorithm != ROLLOUT_AUTO && run->options.algorithm != ROLLOUT_EXACT)
         solve_by_rule(worker, run);
+    else if (run->task->is_capped)
+        solve_capped(worker, run);
     else if (run->options.objective == ROLLOUT_RATIO)
         solve_ratio(worker, run);
     else if (run->options.objective == ROLLOUT_BUDGET)
@@ -77,6 +82,6 @@ void objectives_solve(struct worker *worker, struct run *run)
     } else if (error.kind != ROLLOUT_CANCELLED) {
         fail_with(&error);
     }
-    if (run->task->budget && isinf(run->task->value) && !run->infeasible)
+    if (run->task->budget && !run->task->is_capped && isinf(run->task->value) && !run->infeasible)
         explain_nearest_miss(worker->arena, run);
 }

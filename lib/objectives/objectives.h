@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/run.h"
+#include "engine/solve.h"
 
 /* Refuses an algorithm that the instance does not suit. */
 void objectives_check(const struct run *run);
@@ -20,6 +21,8 @@ void solve_online(struct worker *worker, struct run *run, double deadline);
 
 void solve_ratio(struct worker *worker, struct run *run);
 void solve_budget(struct worker *worker, struct run *run);
+/* Under `spend`, and for the maximised objectives. */
+void solve_capped(struct worker *worker, struct run *run);
 /* Says why there is no plan within the budgets, where nothing was proven. */
 void explain_nearest_miss(struct arena *arena, struct run *run);
 

@@ -47,6 +47,18 @@ def quality(options):
         Path(options.plot).write_text(plot.draw(panels))
 
 
+def planning(options):
+    """cases with the planner's keys, each under its own objective, and the seconds to pass the plain method and HiGHS"""
+    print_heading("Case", "Value", "Bound", "Gap %", "Better than best %", "Seconds to by hand", "Seconds to HiGHS", "Seconds", "MB")
+    for name, path, reference in cases_in(options.folder, options.only):
+        limit = options.time_limit * (6 if re.search(options.long, name) else 1)
+        run = solve(path, "--objective", reference.get("objective", "sum"), "--time-limit", limit, "--seed", options.seed)
+        sign = 1 if "upper_bound" in run.schedule else -1
+        print_row(name, run.value, run.upper_bound if sign > 0 else run.lower_bound, 100 * run.gap,
+                  round(100 * sign * (run.value / reference.get("best", math.nan) - 1), 4) + 0.0,
+                  *[run.seconds_to(reference[peer]) if peer in reference else None for peer in ("by_hand", "highs")], run.seconds, round(run.megabytes))
+
+
 def peers(options):
     """seconds on one thread to reach what each peer has after a minute"""
     print_heading("Case", "HiGHS", "CFT", "SCIP-Jack")
@@ -94,9 +106,10 @@ def scale(options):
     for kind, size, levels, limit in [("homes", 100000, 5, 0), ("homes", 1000000, 5, 0), ("homes", 1000000, 30, 0),
                                       ("streets", 5000, 5, 0), ("streets", 50000, 5, 0), ("streets", 50000, 30, 0),
                                       ("towns", 5000, 5, 10), ("towns", 5000, 30, 10), ("streets", 1000, 5, 10), ("streets", 1000, 30, 10),
-                                      ("cut", 10000, 5, 10), ("edge-cover", 20000, 5, 10)]:
+                                      ("homes-spend", 1000000, 5, 0), ("cut", 10000, 5, 10), ("edge-cover", 20000, 5, 10)]:
         if re.search(options.only, kind):
-            run = solve(save(kind, generate.KINDS[kind](size, levels, options.seed)), "--time-limit", limit)
+            run = solve(save(kind, generate.KINDS[kind](size, levels, options.seed)), "--time-limit", limit,
+                        "--objective", "served" if "spend" in kind else "sum")
             print_row(f"{kind} {size:,}", levels, limit, run.wall_seconds, round(run.megabytes), 100 * run.gap)
 
 
@@ -160,13 +173,14 @@ def replanning(options):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (quality, peers, threads, vectors, scale, limits, objectives, expansion, replanning)}
+    parts = {part.__name__: part for part in (quality, planning, peers, threads, vectors, scale, limits, objectives, expansion, replanning)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter,
                                      epilog="parts:\n" + "\n".join(f"  {name:11} {part.__doc__.replace('%', ' percent')}" for name, part in parts.items()))
     parser.add_argument("part", choices=parts)
     parser.add_argument("folder", nargs="?", help="instances as .json or .json.gz, and perhaps a reference.tsv; default: generated ones")
     parser.add_argument("--only", default="", metavar="PATTERN", help="the cases whose names match")
     parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--long", default="city|metro|backhaul-france", metavar="PATTERN", help="the planning cases that get six times as long")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--runs", type=int, default=8, help="the seeds for each case, in threads")
     parser.add_argument("--size", type=int, default=5000, help="of the generated cases")

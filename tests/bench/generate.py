@@ -42,6 +42,14 @@ def homes(count, levels=5, seed=1):
             "levels": in_levels(rng, settlements(rng, count, 300 * across), levels)}
 
 
+def homes_with_spend(count, levels=5, seed=1):
+    """Over all years, the money reaches most of them."""
+    instance = homes(count, levels, seed)
+    for level in instance["levels"]:
+        level["spend"] = 0.4 * count / levels
+    return instance
+
+
 def streets(premises, levels=5, seed=1):
     """A street grid with eighteen links for each premise."""
     rng = random.Random(seed)
@@ -80,7 +88,7 @@ def cut(nodes, levels=5, seed=1):
             "levels": in_levels(rng, [link for link in growing if rng.random() < 0.7], levels)}
 
 
-KINDS = {"towns": towns, "homes": homes, "streets": streets, "edge-cover": edge_cover, "cut": cut}
+KINDS = {"towns": towns, "homes": homes, "homes-spend": homes_with_spend, "streets": streets, "edge-cover": edge_cover, "cut": cut}
 
 if __name__ == "__main__":
     if len(sys.argv) < 3 or sys.argv[1] not in KINDS:

@@ -28,7 +28,8 @@ class Run:
         return self.schedule.get(key, math.nan)
 
     def seconds_to(self, value):
-        return next((seconds for seconds, reached, _ in self.trace if reached <= value), math.inf)
+        sign = -1 if "upper_bound" in self.schedule else 1
+        return next((seconds for seconds, reached, _ in self.trace if sign * reached <= sign * value), math.inf)
 
     def value_at(self, moment):
         return min((value for seconds, value, _ in self.trace if seconds <= moment), default=self.trace[0][1])
@@ -88,13 +89,14 @@ def has_peer():
 
 
 def cases_in(folder, pattern):
-    """Each case's path, and the numbers of its row in reference.tsv, if the folder has one."""
+    """Each case's path, and the numbers and the objective of its row in reference.tsv, if the folder has one."""
     table = Path(folder) / "reference.tsv"
     rows = {row["case"]: row for row in csv.DictReader(table.open(), delimiter="\t")} if table.exists() else {}
     for path in sorted(Path(folder).glob("*.json*")):
         name = path.name.split(".")[0]
         if re.search(pattern, name):
-            yield name, path, {key: float(text) for key, text in rows.get(name, {}).items() if re.fullmatch(r"[\d.]+", text)}
+            yield name, path, {key: text if key == "objective" else float(text) for key, text in rows.get(name, {}).items()
+                               if key == "objective" or re.fullmatch(r"-?[\d.]+", text)}
 
 
 def print_row(*cells):

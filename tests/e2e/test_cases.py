@@ -30,6 +30,24 @@ class Cases(Case):
                     self.assertAlmostEqual(here["value"], float(row["optimum"]), 6)
                     self.rollout("check", path, self.write("plan.json", here))
 
+    def test_every_mixture_of_keys_is_proven_and_exported(self):
+        server = ["--server", self.start().address]
+        for row in map(json.loads, (CASES / "mixed.jsonl").read_text().splitlines()):
+            with self.subTest(row["name"], objective=row["objective"]):
+                path, objective = self.write("mixed.json", row["instance"]), ["--objective", row["objective"]]
+                here, there = (self.plan("solve", path, *objective, "--threads", 1, "--work-limit", 20, *way, status=3 * (row["optimum"] is None))
+                               for way in ([], server))
+                self.assertEqual(dict(here, seconds=0), dict(there, seconds=0))
+                validate(row["instance"], "instance")
+                validate(here, "schedule")
+                if row["optimum"] is not None:
+                    self.assertEqual(here["status"], "optimal")
+                    self.assertAlmostEqual(here["value"], row["optimum"], 5)
+                    self.rollout("check", path, self.write("plan.json", here))
+                    self.rollout("export", "--lp", path, *objective, "-o", "model.lp")
+                    self.run_program("glpsol", "--lp", "model.lp", "-o", "solution")
+                    self.assertAlmostEqual(float(re.search(r"value = (\S+)", (self.folder / "solution").read_text())[1]), row["optimum"], 5)
+
     def test_infeasible_answers_name_the_cause(self):
         for case, item in (("steiner-cut-off", "8"), ("towers-out-of-reach", "far")):
             unserved = self.plan("solve", CASES / f"{case}.json", status=3)["unserved"]

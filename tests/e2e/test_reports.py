@@ -64,6 +64,13 @@ class Reports(Case):
         browser.find_element(By.ID, "switch-list").click()
         self.assertIn("Farm", browser.find_element(By.TAG_NAME, "tbody").text)
 
+    def test_the_map_of_a_plan_for_profit(self):
+        self.rollout(*self.towers, "--objective", "profit", "--revenue", 0.4, "--column", "penalty=", "--horizon", 2035, "--spend", 1, "-o", "map.html")
+        browser = self.open_page("map.html")
+        self.assertEqual(browser.find_element(By.ID, "accounts").text.split("\n"), ["Cap", "1", "1", "Reached", "1", "2", "Cash flow", "-0.6", "-0.2"])
+        self.assertIn("pays back in 2029", browser.find_element(By.ID, "proof").text)
+        self.check_slider_and_silence(browser)
+
     def test_the_fibre_map(self):
         self.rollout(*FIBRE, "--time-limit", 0, "-o", "map.html")
         self.check_slider_and_silence(self.open_page("map.html"))

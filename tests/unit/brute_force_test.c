@@ -7,8 +7,9 @@ enum { SEEDS = 300 };
 static void check_progress(void *optimum, const rollout_progress *progress)
 {
     double best = *(double *)optimum;
-    ck_assert_double_le(progress->lower_bound, best * (1 + 1e-7) + 1e-9);
-    ck_assert_double_ge(progress->value, best * (1 - 1e-7) - 1e-9);
+    ck_assert_double_le(progress->lower_bound, best + 1e-7 * fabs(best) + 1e-9);
+    ck_assert_double_ge(isnan(progress->upper_bound) ? progress->value : progress->upper_bound,
+                        best - 1e-7 * fabs(best) - 1e-9);
 }
 
 /* Around the standalone optima, where budgets bind and often conflict. */
@@ -37,7 +38,7 @@ static void check_overruns(struct sample sample, const rollout_schedule *schedul
 }
 
 /* Returns whether it has a plan. */
-static bool compare(struct sample *sample, struct random *random, rollout_objective objective, int seed)
+static bool compare(struct sample *sample, struct random *random, rollout_objective objective, int seed, bool has_money)
 {
     if (objective == ROLLOUT_BUDGET)
         set_budgets(random, sample);
@@ -49,9 +50,9 @@ static bool compare(struct sample *sample, struct random *random, rollout_object
     ck_assert_msg(schedule->status == (isinf(optimum) ? ROLLOUT_INFEASIBLE : ROLLOUT_OPTIMAL),
                   "seed %d: status %d, value %g, bound %g, optimum %g", seed, schedule->status, schedule->value,
                   schedule->lower_bound, optimum);
-    if (isinf(optimum))
+    if (isinf(optimum) && !has_money)
         check_overruns(*sample, schedule);
-    else
+    if (isfinite(optimum))
         ck_assert_msg(fabs(schedule->value - optimum) <= 1e-6 * fmax(1, optimum), "seed %d: %.9g, not %.9g", seed,
                       schedule->value, optimum);
     rollout_schedule_free(schedule);
@@ -64,7 +65,7 @@ START_TEST(every_problem_and_objective)
     for (int seed = 0; seed < SEEDS; seed++) {
         struct random random = {(uint64_t)(seed * 100 + _i)};
         struct sample sample = tiny_sample(&random, (enum kind)(_i % KINDS));
-        feasible += compare(&sample, &random, (rollout_objective)(_i / KINDS), seed);
+        feasible += compare(&sample, &random, (rollout_objective)(_i / KINDS), seed, false);
     }
     ck_assert_int_gt(feasible, SEEDS / 3);
 }
@@ -77,10 +78,25 @@ START_TEST(planning_constraints_in_any_mix)
         struct random random = {(uint64_t)(seed * 100 + 50 + _i)};
         struct sample sample = tiny_sample(&random, _i % 2 ? STEINER : TOWERS);
         sample_constrain(&random, &sample);
-        feasible +=
-            compare(&sample, &random, (rollout_objective[]){ROLLOUT_SUM, ROLLOUT_NPV, ROLLOUT_BUDGET}[_i / 2], seed);
+        feasible += compare(&sample, &random, (rollout_objective[]){ROLLOUT_SUM, ROLLOUT_NPV, ROLLOUT_BUDGET}[_i / 2],
+                            seed, false);
     }
     ck_assert_int_gt(feasible, SEEDS / 2);
+}
+END_TEST
+
+START_TEST(money_in_any_mix)
+{
+    static const rollout_objective objectives[] = {ROLLOUT_SERVED, ROLLOUT_PROFIT, ROLLOUT_SUM, ROLLOUT_NPV,
+                                                   ROLLOUT_BUDGET};
+    int feasible = 0;
+    for (int seed = 0; seed < SEEDS; seed++) {
+        struct random random = {(uint64_t)(seed * 100 + 80 + _i)};
+        struct sample sample = tiny_sample(&random, _i % 2 ? STEINER : TOWERS);
+        sample_add_money(&random, &sample);
+        feasible += compare(&sample, &random, objectives[_i / 2], seed, true);
+    }
+    ck_assert_int_gt(feasible, SEEDS / 4);
 }
 END_TEST
 
@@ -107,5 +123,6 @@ void add_brute_force_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, every_problem_and_objective, 0, 4 * KINDS);
     tcase_add_loop_test(tests, planning_constraints_in_any_mix, 0, 6);
+    tcase_add_loop_test(tests, money_in_any_mix, 0, 10);
     tcase_add_loop_test(tests, a_start_from_another_forecast_costs_nothing, 0, KINDS);
 }

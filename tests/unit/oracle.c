@@ -22,7 +22,17 @@ static uint64_t served_by(const struct sample *sample, unsigned standing)
         if (standing >> i & 1)
             served |= sample->kind == TOWERS ? sample->objects[i].covers : ends;
     }
-    return sample->kind == STEINER ? reached_from(sample, 0, standing) : served;
+    return sample->kind == STEINER
+               ? reached_from(sample, 0, standing) | reached_from(sample, sample->has_two_roots, standing)
+               : served;
+}
+
+static bool has_spend(const struct sample *sample)
+{
+    bool has_any = false;
+    for (int stage = 0; stage < sample->size.stages; stage++)
+        has_any |= sample->levels[stage].spend.is_given;
+    return has_any;
 }
 
 static bool is_permitted(const struct sample *sample, unsigned standing, int stage)
@@ -34,12 +44,16 @@ static bool is_permitted(const struct sample *sample, unsigned standing, int sta
         if ((terms.built && !stands) || (stands && year < terms.earliest) ||
             (terms.committed != ROLLOUT_NO_LEVEL && stands != (year >= terms.committed)))
             return false;
+        bool is_chosen = stands && !terms.built && terms.committed == ROLLOUT_NO_LEVEL;
+        if (is_chosen && sample->kind == STEINER && has_spend(sample) &&
+            !(served_by(sample, standing) >> sample->objects[i].from & 1))
+            return false;
     }
     return true;
 }
 
 /* INFINITY where these objects may not be all that stands at the stage. */
-static double penalties(const struct sample *sample, unsigned standing, int stage)
+static double penalties(const struct sample *sample, unsigned standing, int stage, bool is_maximised)
 {
     if (sample->kind == CUT) {
         unsigned present = 0;
@@ -57,7 +71,10 @@ static double penalties(const struct sample *sample, unsigned standing, int stag
         if (served >> node & 1)
             reached += sample->nodes[node].weight;
         else
-            sum += !isnan(penalty) ? penalty : isnan(coverage) ? INFINITY : 0;
+            sum += sample->nodes[node].required       ? INFINITY
+                   : !isnan(penalty)                  ? penalty
+                   : isnan(coverage) && !is_maximised ? INFINITY
+                                                      : 0;
     }
     return reached < coverage * whole - 1e-9 || !is_permitted(sample, standing, stage) ? INFINITY : sum;
 }
@@ -76,7 +93,8 @@ double oracle_standalone(const struct sample *sample, int stage)
 {
     double least = INFINITY;
     for (unsigned standing = 0; standing < 1U << sample->size.objects; standing++)
-        least = isinf(penalties(sample, standing, stage)) ? least : fmin(least, cost_of(sample, standing, false));
+        least =
+            isinf(penalties(sample, standing, stage, false)) ? least : fmin(least, cost_of(sample, standing, false));
     return least;
 }
 
@@ -85,12 +103,38 @@ static double discount(const struct sample *sample, int year)
     return pow(1 + sample->rate, sample->levels[0].level - year);
 }
 
-static double present_cost(const struct sample *sample, unsigned added, int stage)
+/* What having this set stand, from the stage until the next, adds to a value that is minimised. */
+static double stage_value(const struct sample *sample, rollout_objective objective, unsigned set, int stage)
 {
-    double cost = cost_of(sample, added, false) * discount(sample, sample->levels[stage].level);
-    for (int year = sample->levels[stage].level; year <= sample->levels[sample->size.stages - 1].level; year++)
-        cost += cost_of(sample, added, true) * discount(sample, year);
-    return cost;
+    const rollout_level *level = &sample->levels[stage];
+    double penalty = penalties(sample, set, stage, rollout_is_maximised(objective)),
+           total = cost_of(sample, set, false);
+    if (isinf(penalty) ||
+        ((objective == ROLLOUT_BUDGET || rollout_is_maximised(objective)) && total > level->budget + 1e-9))
+        return INFINITY;
+    if (objective == ROLLOUT_RATIO)
+        return total == 0 ? 1 : total / oracle_standalone(sample, stage);
+    if (objective == ROLLOUT_SUM || objective == ROLLOUT_BUDGET)
+        return (total + penalty) * level->weight;
+    double weight = 0, revenue = 0, value = penalty * discount(sample, level->level);
+    for (int node = 0; node < sample->size.nodes; node++) {
+        bool is_served = sample->nodes[node].due <= stage && served_by(sample, set) >> node & 1;
+        weight += is_served ? sample->nodes[node].weight : 0;
+        revenue += is_served && objective == ROLLOUT_PROFIT ? sample->nodes[node].revenue : 0;
+    }
+    int end = stage + 1 < sample->size.stages ? level[1].level : level->level + sample->extra_years + 1;
+    for (int year = level->level; year < end; year++)
+        value += (cost_of(sample, set, true) - revenue) * discount(sample, year);
+    return objective == ROLLOUT_SERVED ? -weight * level->weight : value;
+}
+
+static double step_value(const struct sample *sample, rollout_objective objective, unsigned added, int stage)
+{
+    const rollout_level *level = &sample->levels[stage];
+    double cost = cost_of(sample, added, false);
+    if (level->spend.is_given && cost > level->spend.value + 1e-9)
+        return INFINITY;
+    return objective == ROLLOUT_NPV || objective == ROLLOUT_PROFIT ? cost * discount(sample, level->level) : 0;
 }
 
 /* best[set] is the least value of any nested sequence that has exactly this set standing at the current stage. */
@@ -101,26 +145,16 @@ double oracle_optimum(const struct sample *sample, rollout_objective objective)
     for (unsigned set = 0; set < LENGTH(best); set++)
         best[set] = set == 0 ? 0 : INFINITY;
     for (int stage = 0; stage < sample->size.stages; stage++) {
-        const rollout_level *level = &sample->levels[stage];
-        double alone = oracle_standalone(sample, stage);
         least = INFINITY;
         for (unsigned set = sets; set-- > 0;) {
-            double penalty = penalties(sample, set, stage), total = cost_of(sample, set, false), before = INFINITY;
+            double own = stage_value(sample, objective, set, stage), before = INFINITY;
             for (unsigned earlier = 0; earlier <= set; earlier++) {
                 if ((earlier & set) == earlier)
-                    before =
-                        fmin(before, best[earlier] +
-                                         (objective == ROLLOUT_NPV ? present_cost(sample, set ^ earlier, stage) : 0));
+                    before = fmin(before, best[earlier] + step_value(sample, objective, set ^ earlier, stage));
             }
-            if (isinf(penalty) || (objective == ROLLOUT_BUDGET && total > level->budget + 1e-9))
-                best[set] = INFINITY;
-            else if (objective == ROLLOUT_RATIO)
-                best[set] = fmax(before, total == 0 ? 1 : total / alone);
-            else
-                best[set] = before + (objective == ROLLOUT_NPV ? penalty * discount(sample, level->level)
-                                                               : (total + penalty) * level->weight);
+            best[set] = objective == ROLLOUT_RATIO ? fmax(before, own) : before + own;
             least = fmin(least, best[set]);
         }
     }
-    return least;
+    return rollout_is_maximised(objective) && isfinite(least) ? -least : least;
 }

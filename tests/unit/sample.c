@@ -48,10 +48,10 @@ struct sample tiny_sample(struct random *random, enum kind kind)
     return sample_new(random, kind, (struct size){objects, nodes, stages}, random_below(random, 5) > 0);
 }
 
-void sample_constrain(struct random *random, struct sample *sample)
+static void constrain(struct random *random, struct sample *sample, bool may_leave_out)
 {
-    bool has_coverage = sample->kind == TOWERS && random_below(random, 2),
-         has_penalties = sample->kind == TOWERS && random_below(random, 2);
+    bool has_coverage = may_leave_out && random_below(random, 2),
+         has_penalties = may_leave_out && random_below(random, 2);
     sample->rate = random_below(random, 3) * 0.08;
     for (int i = 0; i < sample->size.objects; i++) {
         rollout_terms *terms = &sample->objects[i].terms;
@@ -66,6 +66,31 @@ void sample_constrain(struct random *random, struct sample *sample)
     for (int node = 0; node < sample->size.nodes; node++) {
         sample->nodes[node].weight = random_below(random, 5);
         sample->nodes[node].penalty = has_penalties && random_below(random, 2) ? random_cost(random, false) : NAN;
+    }
+}
+
+void sample_constrain(struct random *random, struct sample *sample)
+{
+    constrain(random, sample, sample->kind == TOWERS);
+}
+
+void sample_add_money(struct random *random, struct sample *sample)
+{
+    constrain(random, sample, true);
+    sample->extra_years = random_below(random, 6);
+    sample->has_two_roots = sample->kind == STEINER && random_below(random, 3) == 0;
+    bool has_caps = random_below(random, 4) > 0, has_duties = random_below(random, 2);
+    double usual = 3 + 1.5 * sample->size.objects / sample->size.stages;
+    for (int stage = 0; stage < sample->size.stages; stage++) {
+        rollout_level *level = &sample->levels[stage];
+        level->spend =
+            (rollout_optional){has_caps && random_below(random, 5) > 0, round(usual * (0.4 + 2 * random_unit(random)))};
+        level->budget = random_below(random, 5) == 0 ? usual * (stage + 1) : NAN;
+        level->coverage = has_duties ? level->coverage : NAN;
+    }
+    for (int node = 0; node < sample->size.nodes; node++) {
+        sample->nodes[node].revenue = random_below(random, 4) * 0.9;
+        sample->nodes[node].required = has_duties && random_below(random, 6) == 0;
     }
 }
 
@@ -89,12 +114,19 @@ static void add_objects(const struct sample *sample, rollout_instance *instance,
 
 rollout_instance *sample_instance(const struct sample *sample)
 {
-    static const char *const problems[] = {"r-domination", "steiner", "edge-cover", "cut"};
+    static const char *const problems[] = {"r-domination", "steiner", "edge-cover", "cut"}, *const roots[] = {"0", "1"};
     char names[MOST_OBJECTS][12];
     for (int i = 0; i < MOST_OBJECTS; i++)
         snprintf(names[i], sizeof names[i], "%d", i);
     rollout_network network = {problems[sample->kind], sample->metric, NAN, .directed = sample->directed, sample->rate};
     network.root = sample->kind == STEINER ? "0" : NULL;
+    if (sample->has_two_roots) {
+        network.root = NULL;
+        network.roots = roots;
+        network.root_count = LENGTH(roots);
+    }
+    network.horizon = (rollout_optional){sample->extra_years > 0,
+                                         sample->levels[sample->size.stages - 1].level + sample->extra_years};
     network.source = sample->kind == CUT ? "1" : NULL;
     network.sink = sample->kind == CUT ? "0" : NULL;
     rollout_instance *instance = NULL;
@@ -110,6 +142,8 @@ rollout_instance *sample_instance(const struct sample *sample)
         rollout_demand demand = rollout_default_demand(names[i], sample->levels[stage].level);
         demand.weight = sample->kind == CUT ? 1 : sample->nodes[i].weight;
         demand.penalty = sample->kind == CUT ? NAN : sample->nodes[i].penalty;
+        demand.revenue = sample->nodes[i % MOST_NODES].revenue;
+        demand.required = sample->nodes[i % MOST_NODES].required;
         ASSERT_OK(rollout_add_demand(instance, &demand, &error));
     }
     return instance;

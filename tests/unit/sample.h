@@ -17,6 +17,8 @@ struct sample {
     rollout_metric metric;
     bool directed;
     double rate;
+    int extra_years; /* of the horizon */
+    bool has_two_roots;
     struct {
         int from, to;
         uint64_t covers;
@@ -25,7 +27,8 @@ struct sample {
     } objects[MOST_OBJECTS];
     struct {
         int due;
-        double weight, penalty;
+        double weight, penalty, revenue;
+        bool required;
     } nodes[MOST_NODES];
     rollout_level levels[MOST_STAGES];
 };
@@ -35,6 +38,8 @@ struct sample sample_new(struct random *random, enum kind kind, struct size size
 struct sample tiny_sample(struct random *random, enum kind kind);
 /* Adds built, committed, earliest, opex, a rate, and for towers perhaps coverage and penalties. */
 void sample_constrain(struct random *random, struct sample *sample);
+/* Adds those for fibre too, and revenue, required demand, a horizon, and perhaps caps and a second root. */
+void sample_add_money(struct random *random, struct sample *sample);
 rollout_instance *sample_instance(const struct sample *sample);
 
 /* INFINITY where there is no plan. */

@@ -18,11 +18,10 @@ static struct verdict solve_both_ways(const struct sample *sample, rollout_objec
     rollout_instance *instance = sample_instance(sample);
     struct control control = {.counts_work = true, 1, SIZE_MAX, kernels_choose(false)};
     struct worker worker = {&control, arena_new(NULL), .abandon_at = INFINITY};
-    struct model *model = model_new(worker.arena, instance);
+    struct model *model = model_new(worker.arena, instance, objective);
     const struct method *method = method_for(model->problem->name);
     model->shape = method->prepare ? method->prepare(&worker, model) : NULL;
-    struct task *exact = task_new(worker.arena, model, method, objective),
-                *own = task_new(worker.arena, model, method, objective);
+    struct task *exact = task_new(worker.arena, model, method), *own = task_new(worker.arena, model, method);
     exact->wants_proof = true;
     formulation_solve(&worker, exact, INFINITY);
     ck_assert(task_is_solved(exact));
@@ -35,6 +34,35 @@ static struct verdict solve_both_ways(const struct sample *sample, rollout_objec
     rollout_instance_free(instance);
     return verdict;
 }
+
+/* Values are the task's: prices and losses. */
+START_TEST(bounds_hold_and_plans_come_close_with_money)
+{
+    static const rollout_objective objectives[] = {ROLLOUT_SERVED, ROLLOUT_PROFIT, ROLLOUT_NPV};
+    double optima = 0, values = 0, bounds = 0;
+    int feasible = 0, found = 0;
+    for (int seed = 0; seed < SEEDS; seed++) {
+        struct random random = {(uint64_t)(seed * 100 + 20 + _i)};
+        struct sample sample = sample_new(&random, _i % 2 ? STEINER : TOWERS,
+                                          _i % 2 ? (struct size){22, 14, 3} : (struct size){24, 36, 3}, true);
+        sample_add_money(&random, &sample);
+        struct verdict verdict = solve_both_ways(&sample, objectives[_i / 2]);
+        feasible += isfinite(verdict.optimum);
+        if (isinf(verdict.value))
+            continue;
+        ck_assert_msg(verdict.bound <= verdict.optimum * (1 + 1e-7) + 1e-9 &&
+                          verdict.optimum <= verdict.value * (1 + 1e-7) + 1e-9,
+                      "seed %d: %.9g, %.9g, %.9g", seed, verdict.bound, verdict.optimum, verdict.value);
+        found++;
+        optima += verdict.optimum;
+        values += verdict.value;
+        bounds += verdict.bound;
+    }
+    ck_assert_int_gt(feasible, SEEDS / 5);
+    ck_assert_msg(found >= 0.9 * feasible && values <= 1.03 * optima && bounds >= 0.75 * optima,
+                  "%d of %d found; values %g, bounds %g", found, feasible, values / optima, bounds / optima);
+}
+END_TEST
 
 START_TEST(bounds_hold_and_plans_come_close)
 {
@@ -125,6 +153,7 @@ END_TEST
 
 void add_solvers_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, bounds_hold_and_plans_come_close_with_money, 0, 6);
     tcase_add_loop_test(tests, bounds_hold_and_plans_come_close, 0, KINDS + 2);
     tcase_add_loop_test(tests, trees_through_hubs_are_sound, 0, SEEDS);
     tcase_add_test(tests, few_hubs_join_the_even_corners_of_a_hypercube);

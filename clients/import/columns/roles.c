@@ -28,6 +28,8 @@ static const struct {
     {"cost", " cost | costs capex price buildcost totalcost sitecost linkcost kosten costeur costusd costgbp "},
     {"cost_per_metre", " costpermetre costpermeter costperm "},
     {"opex", " opex | yearlycost annualcost runningcost "},
+    {"revenue", " revenue | revenues yearlyrevenue annualrevenue "},
+    {"required", " required | mandatory mustserve "},
     {"built", " built | existing "},
     {"committed", " committed committedyear "},
     {"earliest", " earliest earliestyear notbefore "},

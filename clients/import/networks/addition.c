@@ -90,7 +90,7 @@ struct addition read_addition(const struct arguments *arguments, const char *pat
         /* Made-up ids could be taken for the session's own. */
         if (!has_role(points.table, ROLE_NAME))
             require_role(points.table, ROLE_ID);
-        if (json_array_size(json_object_get(summary, "levels")) > 1)
+        if (json_array_size(json_object_get(summary, "levels")) > 1 && !option_text(arguments, OPTION_YEARS))
             require_role(points.table, ROLE_YEAR);
         add_forecast(addition.instance, &points);
         if (is_fibre)
@@ -98,6 +98,10 @@ struct addition read_addition(const struct arguments *arguments, const char *pat
                 import, current ? current : instance_new(arguments->arena, &network), &points, addition.instance);
         import_finish(import);
         keep_level_settings(addition.instance, summary);
+    }
+    for (enum option_id option = OPTION_DISCOUNT_RATE; option <= OPTION_HORIZON; option++) {
+        if (option_text(arguments, option))
+            refuse(option_name(option), "it is fixed when the session is opened");
     }
     apply_money_options(arguments, addition.instance);
     return addition;

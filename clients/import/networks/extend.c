@@ -43,7 +43,7 @@ static void survey_link(struct extension *extension, int index, struct id_table 
         PUSH(streets->arena, streets->places, to.place);
     } else if ((is_route || *from.id == '@') && length > extension->longest) {
         extension->longest = length;
-        extension->fibre.cost_per_metre = link.terms.cost / (fmax(1, round(1000 * length)) / 1000);
+        extension->fibre.cost_per_metre = link.terms.cost / length;
     }
 }
 

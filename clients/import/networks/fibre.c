@@ -1,8 +1,6 @@
 /* rollout fibre: premises and routes, as a Steiner instance. */
 #include "import/networks/fibre.h"
 #include "base/space.h"
-#include "cli/files.h"
-#include "import/networks/ids.h"
 #include "import/networks/start.h"
 #include "instance_json.h"
 
@@ -23,48 +21,6 @@ static void list_ends(struct fibre *fibre, const struct points *points)
             refuse_row(points->table, row, "\"%s\" is already at %.10g, %.10g; an id names one place", node.id,
                        fibre->ends.at[known].place.x, fibre->ends.at[known].place.y);
     }
-}
-
-static int nearest_end(const struct fibre *fibre, rollout_place place)
-{
-    int nearest = NONE;
-    double least = INFINITY;
-    for (int i = 0; i < fibre->ends.count; i++) {
-        const rollout_node *end = &fibre->ends.at[i];
-        if (end->place.metric == place.metric && place_distance(place, end->place) < least) {
-            least = place_distance(place, end->place);
-            nearest = i;
-        }
-    }
-    note("the root is \"%s\", %.0f m from the place given", fibre->ends.at[nearest].id, least);
-    return nearest;
-}
-
-/* Returns the root's id. A place becomes a node of its own, unless the links are given. */
-static const char *choose_root(struct fibre *fibre, const char *text, const struct points *located, bool has_links)
-{
-    struct arena *arena = fibre->import->arena;
-    rollout_place place = row_place(located->table, located->table->first_row);
-    if (id_find(&fibre->end_ids, text) == NONE && id_of_row_number(located, text))
-        text = id_of_row_number(located, text);
-    if (id_find(&fibre->end_ids, text) != NONE)
-        return text;
-    if (!scan_place(text, &place)) {
-        if (!has_links)
-            refuse("--root", "\"%s\" is neither the id of a premise nor LON,LAT", text);
-        return text;
-    }
-    if (place.metric == ROLLOUT_NO_METRIC)
-        refuse("--root", "a place needs coordinates for the nodes; give --nodes, or the root's id");
-    check_same_area("--root", place, located->table);
-    if (has_links)
-        return fibre->ends.at[nearest_end(fibre, place)].id;
-    const char *id = "root";
-    while (id_find(&fibre->end_ids, id) != NONE)
-        id = arena_printf(arena, "@%s", id);
-    id_intern(arena, &fibre->end_ids, id);
-    PUSH(arena, fibre->ends, (rollout_node){id, NULL, place});
-    return id;
 }
 
 static bool is_root(const struct fibre *fibre, int end)
@@ -113,10 +69,10 @@ rollout_instance *import_fibre(const struct arguments *arguments, const char *de
     list_ends(&fibre, &demand);
 
     rollout_network network = rollout_default_network("steiner");
-    if (option_text(arguments, OPTION_ROOT))
-        network.root = choose_root(&fibre, option_text(arguments, OPTION_ROOT), &located, links != NULL);
-    if (network.root && id_find(&fibre.end_ids, network.root) != NONE)
-        PUSH(arguments->arena, fibre.roots, id_find(&fibre.end_ids, network.root));
+    text_vec roots = choose_roots(&fibre, &located);
+    network.root = roots.count == 1 ? roots.at[0] : NULL;
+    network.roots = roots.at;
+    network.root_count = roots.count > 1 ? (size_t)roots.count : 0;
     fibre.instance = instance_new(arguments->arena, &network);
     add_forecast(fibre.instance, &demand);
     for (int i = 0; i < fibre.ends.count; i++)

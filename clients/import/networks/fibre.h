@@ -22,6 +22,10 @@ void add_route(const struct fibre *fibre, const char *id, const rollout_node *fr
 /* The end with this id at this place. Where it has gone or moved, a node of its own at its old place. */
 rollout_node end_or_stand_in(const struct fibre *fibre, rollout_node end);
 
+/* Returns their ids, and adds those at new places to the ends. `located` is the table that gives the ends their places.
+ */
+text_vec choose_roots(struct fibre *fibre, const struct points *located);
+
 /* False where the table has ids of its own. */
 bool link_as_listed(const struct fibre *fibre, const char *path);
 void link_along_streets(const struct fibre *fibre, const char *path);

@@ -88,29 +88,41 @@ const char *id_of_row_number(const struct points *points, const char *text)
                : NULL;
 }
 
+static bool depends_on_weight(const struct arguments *arguments)
+{
+    const char *objective = option_text(arguments, OPTION_OBJECTIVE);
+    return option_text(arguments, OPTION_COVERAGE) || option_text(arguments, OPTION_REVENUE) ||
+           option_text(arguments, OPTION_SPEND) || (objective && strcmp(objective, "served") == 0);
+}
+
 struct points read_forecast(struct import *import, const char *path, enum problem_set problem)
 {
     struct points points = read_points(import, path, POINT_ROLES | ROLE(YEAR) | roles_of_keys(&demand_keys, problem));
-    if (!has_role(points.table, ROLE_YEAR))
+    if (!has_role(points.table, ROLE_YEAR) && !option_text(import->arguments, OPTION_YEARS))
         note("%s: no year column, so all demand is one level", path);
+    if (!has_role(points.table, ROLE_WEIGHT) && depends_on_weight(import->arguments))
+        note("%s: no weight column, so each row counts as 1; name one with --column weight=HEADER", path);
     return points;
 }
 
 rollout_demand demand_in_row(const struct points *points, int row)
 {
     struct table *table = points->table;
-    const char *penalty = option_text(table->arguments, OPTION_PENALTY);
-    rollout_demand demand =
-        rollout_default_demand(points->id[row], has_role(table, ROLE_YEAR) ? cell_year(table, row, ROLE_YEAR) : 1);
+    const char *penalty = option_text(table->arguments, OPTION_PENALTY),
+               *revenue = option_text(table->arguments, OPTION_REVENUE);
+    rollout_demand demand = rollout_default_demand(
+        points->id[row], has_role(table, ROLE_YEAR) ? cell_year(table, row, ROLE_YEAR)
+                                                    : option_years(table->arguments, OPTION_YEARS).first);
     demand.name = cell_text(table, row, ROLE_NAME);
     demand.place = row_place(table, row);
     /* A weight that nothing depends on is no reason to refuse a file. */
     struct number weight = scan_number(table_cell(table, row, table->column[ROLE_WEIGHT]));
-    if (option_text(table->arguments, OPTION_COVERAGE))
+    if (depends_on_weight(table->arguments))
         demand.weight = cell_number(table, row, ROLE_WEIGHT, has_role(table, ROLE_WEIGHT) ? INFINITY : 1);
     else if (weight.value >= 0 && !*weight.unit)
         demand.weight = cell_number(table, row, ROLE_WEIGHT, 1);
     demand.penalty = penalty ? parse_amount(OPTION_PENALTY, penalty) : NAN;
+    demand.revenue = revenue ? demand.weight * parse_amount(OPTION_REVENUE, revenue) : 0;
     read_plain_keys(table, row, &demand_keys, &demand);
     return demand;
 }

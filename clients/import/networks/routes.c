@@ -15,7 +15,7 @@ void add_route(const struct fibre *fibre, const char *id, const rollout_node *fr
     const char *opex = option_text(fibre->import->arguments, OPTION_OPEX);
     rollout_link link = rollout_default_link(from->id, to->id);
     link.id = id;
-    link.terms.cost = fibre->cost_per_metre * round(1000 * place_distance(from->place, to->place)) / 1000;
+    link.terms.cost = fibre->cost_per_metre * round(1e6 * place_distance(from->place, to->place)) / 1e6;
     link.terms.opex = opex ? link.terms.cost * parse_share(OPTION_OPEX, opex) : 0;
     rollout_error error;
     must(rollout_add_link(fibre->instance, &link, &error), &error);

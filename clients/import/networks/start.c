@@ -5,6 +5,9 @@
 #include "base/span.h"
 #include "cli/files.h"
 
+/* Version 1.0 rounded each straight link to the millimetre. */
+#define COST_TOLERANCE 1e-4
+
 static text_vec builds_through(struct arena *arena, const rollout_schedule *schedule, int last)
 {
     text_vec ids = {0};
@@ -65,7 +68,7 @@ static rollout_schedule *renamed(struct arena *arena, const rollout_schedule *ol
             step->build[i] = arena_string(arena, ids.at[number - 1]);
             cost += cost_of(instance, step->build[i]);
         }
-        if (!(fabs(cost - step->build_cost) <= 1e-5 + 1e-7 * cost))
+        if (!(fabs(cost - step->build_cost) <= COST_TOLERANCE * cost))
             return NULL;
     }
     return new;

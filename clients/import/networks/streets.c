@@ -54,12 +54,9 @@ static int network_of(const struct streets *streets, int segment)
     return set_find(streets->leader, segment_at(streets, segment)->from);
 }
 
-static void find_connected(struct streets *streets, rollout_place root)
+/* `length` is by network. */
+static int network_at(struct streets *streets, rollout_place root, const double *length)
 {
-    int count = streets->segments.all.count, stray = 0;
-    double *length = NEW(streets->arena, double, streets->segments.vertices.count);
-    for (int segment = 0; segment < count; segment++)
-        length[network_of(streets, segment)] += segment_length(&streets->segments, segment);
     struct foot nearest = nearest_foot(&streets->segments, root, NULL, &streets->feet);
     int network = network_of(streets, nearest.segment);
     feet_within(&streets->segments, root, nearest.distance + 2 * LONG_DROP, &streets->feet);
@@ -67,13 +64,41 @@ static void find_connected(struct streets *streets, rollout_place root)
         int other = network_of(streets, streets->feet.at[i].segment);
         network = length[other] > FRAGMENT_RATIO * length[network] ? other : network;
     }
+    return network;
+}
+
+/* Without a root, the first premise of the first year is it. */
+static rollout_place root_place(const struct fibre *fibre, int index)
+{
+    rollout_demand demand;
+    size_t cursor = 0;
+    if (fibre->roots.count > 0)
+        return fibre->ends.at[fibre->roots.at[index]].place;
+    int first = rollout_get_level(fibre->instance, 0).level;
+    while (rollout_next_demand(fibre->instance, &cursor, &demand) && demand.level != first)
+        continue;
+    return demand.place;
+}
+
+static void find_connected(struct streets *streets)
+{
+    int count = streets->segments.all.count, stray = 0;
+    double *length = NEW(streets->arena, double, streets->segments.vertices.count), reached = 0;
+    bool *has_root = NEW(streets->arena, bool, streets->segments.vertices.count);
+    for (int segment = 0; segment < count; segment++)
+        length[network_of(streets, segment)] += segment_length(&streets->segments, segment);
+    for (int i = 0; i < MAX(streets->fibre->roots.count, 1); i++) {
+        int network = network_at(streets, root_place(streets->fibre, i), length);
+        reached += has_root[network] ? 0 : length[network];
+        has_root[network] = true;
+    }
     streets->is_connected = NEW(streets->arena, bool, count);
     for (int segment = 0; segment < count; segment++) {
-        streets->is_connected[segment] = network_of(streets, segment) == network;
+        streets->is_connected[segment] = has_root[network_of(streets, segment)];
         stray += !streets->is_connected[segment];
     }
-    note("%s: %.1f km of streets reach the root; %d of %d segments do not, and are ignored", streets->layer->path,
-         length[network] / 1000, stray, count);
+    note("%s: %.1f km of streets reach %s root; %d of %d segments do not, and are ignored", streets->layer->path,
+         reached / 1000, streets->fibre->roots.count > 1 ? "a" : "the", stray, count);
 }
 
 static void tap_premises(struct streets *streets)
@@ -118,17 +143,6 @@ static void keep_frozen_drops(struct streets *streets)
     }
 }
 
-/* The root, or else the first premise of the first year. */
-static rollout_place root_place(const struct fibre *fibre)
-{
-    rollout_demand demand;
-    size_t cursor = 0;
-    int first = rollout_get_level(fibre->instance, 0).level;
-    while (rollout_next_demand(fibre->instance, &cursor, &demand) && demand.level != first)
-        continue;
-    return fibre->roots.count == 0 ? demand.place : fibre->ends.at[fibre->roots.at[0]].place;
-}
-
 void link_along_streets(const struct fibre *fibre, const char *path)
 {
     struct table *layer =
@@ -136,7 +150,7 @@ void link_along_streets(const struct fibre *fibre, const char *path)
     check_same_area("the forecast", fibre->ends.at[0].place, layer);
     struct streets streets = {fibre, layer->arena, layer, segments_new(layer->arena, layer)};
     join_lines(&streets, option_measure(fibre->import->arguments, OPTION_TOLERANCE, LENGTH, 0.5));
-    find_connected(&streets, root_place(fibre));
+    find_connected(&streets);
     tap_premises(&streets);
     keep_frozen_drops(&streets);
     add_street_links(&streets);

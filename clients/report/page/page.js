@@ -10,9 +10,9 @@ const ROWS_AT_A_TIME = 200;
 /** @param {string} id @returns {HTMLElement} */
 const byId = id => document.getElementById(id);
 /** @param {number} value @returns {string} */
-const inFull = value => value.toLocaleString('en', {maximumFractionDigits: value < 1000 ? 2 : 0});
+const inFull = value => value.toLocaleString('en', {maximumFractionDigits: Math.abs(value) < 1000 ? 2 : 0});
 /** @param {number} value @returns {string} */
-const inShort = value => value < 1e5 ? inFull(value) : value.toLocaleString('en', {notation: 'compact', maximumSignificantDigits: 3});
+const inShort = value => Math.abs(value) < 1e5 ? inFull(value) : value.toLocaleString('en', {notation: 'compact', maximumSignificantDigits: 3});
 /** @param {number} stage @returns {string} */
 const yearOf = stage => stage < 0 ? 'Existing' : stage > lastStage ? 'Never' : plan.levels[stage].name;
 
@@ -135,15 +135,32 @@ function fillSummary() {
   byId('gap').textContent = plan.gap < 1e-6 ? 'Optimal' : `≤ ${(Math.ceil(1000 * plan.gap) / 10).toFixed(1)}%`;
   byId('gap').parentElement.hidden = plan.gap === 1;
   byId('gap-name').textContent = plan.gap < 1e-6 ? 'proven' : 'from the best possible';
-  byId('proof').textContent = `${plan.valueName}: ${plan.value}. ${plan.proof}`;
+  byId('proof').textContent = `${plan.valueName}: ${plan.value}. ${plan.proof} ${plan.payback ?? ''}`;
+}
 
-  const tallest = Math.max(...plan.levels.map(level => level.cost)) || 1;
+/** A bar for each year's cost, inside an outline of its cap. */
+function fillChart() {
+  const tallest = Math.max(...plan.levels.map(level => Math.max(level.cost, level.cap ?? 0))) || 1;
+  if (plan.levels.some(level => level.cap !== undefined))
+    byId('chart-title').textContent = 'Cost by year, against the cap';
   byId('chart').classList.toggle('crowded', lastStage > 8);
   byId('chart').append(...plan.levels.map((level, stage) => {
     const bar = Object.assign(element('i'), {style: `height: ${108 * level.cost / tallest}px; background: ${colourOf(stage)}`});
-    return Object.assign(element('button', element('span', inShort(level.cost)), bar, element('span', level.name)),
+    const unspent = Object.assign(element('i'), {className: 'unspent', hidden: level.cap === undefined,
+                                                 style: `height: ${108 * (level.cap - level.cost) / tallest}px`});
+    return Object.assign(element('button', element('span', inShort(level.cost)), unspent, bar, element('span', level.name)),
                          {title: `${level.name}: ${inFull(level.cost)}`, onclick: () => show(stage)});
   }));
+}
+
+/** A row under the chart for each figure that the plan has. */
+function fillAccounts() {
+  for (const [key, name] of [['cap', 'Cap'], ['reached', 'Reached'], ['cashFlow', 'Cash flow']]) {
+    const cells = plan.levels.map(level => element('span', level[key] === undefined ? '–' : inShort(level[key])));
+    if (plan.levels.some(level => level[key] !== undefined))
+      byId('accounts').append(element('dt', name), element('dd', ...cells));
+  }
+  byId('accounts').classList.toggle('crowded', lastStage > 8);
 }
 
 function fillLegend() {
@@ -190,6 +207,8 @@ function connectControls() {
 }
 
 fillSummary();
+fillChart();
+fillAccounts();
 fillLegend();
 connectControls();
 show(lastStage);

@@ -14,6 +14,8 @@ const void *cover_prepare(struct worker *worker, const struct model *model);
 void cover_find_served(struct arena *arena, const struct model *model, const int *plan, int *served);
 void cover_verify(struct arena *arena, const struct model *model, const int *plan, int *served);
 void cover_solve(struct worker *worker, struct task *task);
+/* For tasks that are no plain set cover. */
+void solve_siting(struct worker *worker, struct task *task);
 
 /* Completes the plan, and puts off what it does not need. Where `marginal` is not NULL, it receives for each stage what
  * the last unit of weight cost that its coverage share asked for. */
@@ -31,14 +33,7 @@ double improve_cover(struct worker *worker, struct task *task, const double *mul
                      int *plan);
 void meet_shares(struct worker *worker, struct task *task, int *plan, const double *marginal);
 
-/* What leaving the demand out at this stage adds to the value. */
-static inline double penalty_at(const struct task *task, int demand, int stage)
-{
-    double penalty = task->model->demand[demand].penalty;
-    return isnan(penalty) ? 0 : penalty * task->penalty_weight[stage];
-}
-
 static inline double price_of_leaving_out(const struct task *task, const double *multiplier, int demand, int stage)
 {
-    return penalty_at(task, demand, stage) + (multiplier ? multiplier[stage] * task->model->demand[demand].weight : 0);
+    return task_loss(task, demand, stage) + (multiplier ? multiplier[stage] * task->model->demand[demand].weight : 0);
 }

@@ -142,7 +142,7 @@ static int tally_dependants(const struct greedy *greedy, int site)
             break;
         for (int stage = first; stage < MIN(otherwise, task->stage_count); stage++) {
             greedy->gain[stage] += task->model->demand[demand].weight;
-            greedy->penalty[stage] += penalty_at(task, demand, stage);
+            greedy->penalty[stage] += task_loss(task, demand, stage);
         }
     }
     worker_persist(greedy->worker, 20 * (int64_t)list_length(&greedy->reach->demand_of, site));
@@ -209,7 +209,7 @@ void greedy_avoid_penalties(struct worker *worker, const struct task *task, int 
     struct greedy greedy = greedy_begin(worker, task, plan);
     int *need = CLONE(greedy.arena, task->required, task->model->demand_count);
     for (int demand = 0; demand < task->model->demand_count; demand++) {
-        if (task->due[demand] != NEVER && penalty_at(task, demand, task->due[demand]) > 0)
+        if (task->due[demand] != NEVER && task_loss(task, demand, task->due[demand]) > 0)
             need[demand] = task->due[demand];
     }
     pursue(&greedy, (struct goal){need, false, INFINITY});

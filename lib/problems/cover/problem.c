@@ -2,34 +2,48 @@
 #include "engine/formulation.h"
 #include "problems/cover/cover.h"
 
-/* The demand is served by this stage, or `left_out` is 1. */
-static void add_row(struct formulation *formulation, int demand, int stage, int left_out)
-{
-    const struct reach *reach = formulation->task->model->shape;
-    FOR_EACH (site, reach->sites_of, demand)
-        formulation_add_standing(formulation, site, 0, stage);
-    milp_term(&formulation->milp, left_out, 1);
-    milp_close_row(&formulation->milp, 1, INFINITY);
-}
-
 static void formulate(struct worker *worker, struct formulation *formulation)
 {
+    (void)worker;
     const struct task *task = formulation->task;
-    const struct model *model = task->model;
-    struct milp *milp = &formulation->milp;
-    int *left_out = NEW(worker->arena, int, model->demand_count);
+    const struct reach *reach = task->model->shape;
     for (int stage = 0; stage < task->stage_count; stage++) {
-        for (int demand = 0; demand < model->demand_count; demand++) {
-            bool is_optional = task->due[demand] <= stage && stage < task->required[demand];
-            left_out[demand] = is_optional ? milp_binary(milp, penalty_at(task, demand, stage)) : NONE;
-            if (is_optional || stage == task->required[demand])
-                add_row(formulation, demand, stage, left_out[demand]);
+        for (int demand = 0; demand < task->model->demand_count; demand++) {
+            int left_out = formulation_left_out(formulation, demand, stage);
+            if (left_out == NONE && stage != task->required[demand])
+                continue;
+            FOR_EACH (site, reach->sites_of, demand)
+                formulation_add_standing(formulation, site, 0, stage);
+            milp_term(&formulation->milp, left_out, 1);
+            milp_close_row(&formulation->milp, 1, INFINITY);
         }
-        if (isinf(task->allowance[stage]))
+    }
+}
+
+/* Where sites are free, the solver has no reason to leave out those that add nothing. */
+static void drop_useless(struct arena *arena, const struct task *task, int *plan)
+{
+    if (task->model->objective != ROLLOUT_SERVED)
+        return;
+    const struct model *model = task->model;
+    const struct reach *reach = model->shape;
+    int *served = new_ints(arena, model->demand_count, NEVER), *servers = NEW(arena, int, model->demand_count);
+    cover_find_served(arena, model, plan, served);
+    for (int demand = 0; demand < model->demand_count; demand++)
+        served[demand] = task_wants_served(task, demand) ? MAX(served[demand], task->due[demand]) : NONE;
+    for (int site = 0; site < model->object_count; site++) {
+        for (int at = reach->demand_of.start[site]; plan[site] != NEVER && at < reach->demand_of.start[site + 1]; at++)
+            servers[reach->demand_of.item[at]] += plan[site] <= served[reach->demand_of.item[at]];
+    }
+    for (int site = 0; site < model->object_count; site++) {
+        bool is_needed = plan[site] == NEVER || task->fixed[site] != NEVER;
+        for (int at = reach->demand_of.start[site]; !is_needed && at < reach->demand_of.start[site + 1]; at++)
+            is_needed = plan[site] <= served[reach->demand_of.item[at]] && servers[reach->demand_of.item[at]] == 1;
+        if (is_needed)
             continue;
-        for (int demand = 0; demand < model->demand_count; demand++)
-            milp_term(milp, left_out[demand], model->demand[demand].weight);
-        milp_close_row(milp, -INFINITY, task->allowance[stage]);
+        FOR_EACH (demand, reach->demand_of, site)
+            servers[demand] -= plan[site] <= served[demand];
+        plan[site] = NEVER;
     }
 }
 
@@ -50,6 +64,7 @@ const struct method cover_method = {
     .prepare = cover_prepare,
     .find_served = cover_find_served,
     .solve = cover_solve,
+    .legalise = drop_useless,
     .formulate = formulate,
     .model_size = model_size,
 };

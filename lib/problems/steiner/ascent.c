@@ -1,5 +1,8 @@
 /* Raising a terminal's cuts one after the other is a backward Dijkstra search over the slacks, so one search does many
- * steps of Wong's algorithm. The terminal with the smallest cut goes next (Pajor, Uchoa and Werneck). */
+ * steps of Wong's algorithm. The terminal with the smallest cut goes next (Pajor, Uchoa and Werneck).
+ *
+ * With prizes, a node has a terminal at each stage, and cuts rise only as far as the prizes inside them pay for (after
+ * Leitner, Ljubić, Luipersbeck and Sinnl). A terminal whose cut meets another's waits until that one has run out. */
 #include "problems/steiner/ascent.h"
 
 /* A turn lasts until the cut is this much more crowded than the next terminal's, so that turns are few. */
@@ -20,17 +23,29 @@ struct cut_search {
     struct worker *worker;
     struct ascent *ascent;
     const struct branch *tree;
-    bool *is_active;
+    int *front; /* by node: the stage of its terminal that is active, or NEVER */
     struct heap frontier;
     VEC(struct layered) inside, ready;
     double height;
     int cut_size, tree_crossings;
+    int met; /* the root, or the active terminal that the cut has reached; or NONE */
+
+    double funds;   /* of the terminals inside */
+    int_vec payers; /* their slots, in the order in which they came in */
+    struct heap turns;
+    int *first_waiting, *next_waiting; /* by node */
 };
 
-struct ascent ascent_new(struct arena *arena, const struct graph *graph)
+struct ascent ascent_new(struct arena *arena, const struct graph *graph, const double *prize)
 {
-    return (struct ascent){graph, CLONE(arena, graph->price, graph_slot(graph, graph->arc_count, 0)), 0,
-                           NEW(arena, struct reached, graph_slot(graph, graph->node_count, 0))};
+    size_t slots = graph_slot(graph, graph->node_count, 0);
+    return (struct ascent){graph,
+                           CLONE(arena, graph->price, graph_slot(graph, graph->arc_count, 0)),
+                           0,
+                           NEW(arena, struct reached, slots),
+                           0,
+                           prize,
+                           prize ? CLONE(arena, prize, slots) : NULL};
 }
 
 void ascent_relax(struct ascent *ascent, double share)
@@ -39,6 +54,8 @@ void ascent_relax(struct ascent *ascent, double share)
     size_t count = graph_slot(ascent->graph, ascent->graph->arc_count, 0);
     for (size_t slot = 0; slot < count; slot++)
         ascent->slack[slot] = isinf(price[slot]) ? INFINITY : share * ascent->slack[slot] + (1 - share) * price[slot];
+    for (size_t slot = 0; ascent->prize && slot < graph_slot(ascent->graph, ascent->graph->node_count, 0); slot++)
+        ascent->funds[slot] = share * ascent->funds[slot] + (1 - share) * ascent->prize[slot];
     ascent->bound *= share;
 }
 
@@ -61,6 +78,10 @@ static void take_inside(struct cut_search *cut, struct layered at)
     const struct graph *graph = ascent->graph;
     ascent->reached[graph_slot(graph, at.node, at.stage)].search = ascent->search + 1;
     PUSH(cut->frontier.arena, cut->inside, at);
+    if (ascent->funds && ascent->funds[graph_slot(graph, at.node, at.stage)] > 0) {
+        cut->funds += ascent->funds[graph_slot(graph, at.node, at.stage)];
+        PUSH(cut->frontier.arena, cut->payers, (int)graph_slot(graph, at.node, at.stage));
+    }
     FOR_EACH_ARC (arc, graph, at.node) {
         int head = graph->arcs[arc].head;
         if (ascent->reached[graph_slot(graph, head, at.stage)].search > ascent->search) {
@@ -82,22 +103,26 @@ static bool flood(struct cut_search *cut, int terminal)
     const struct graph *graph = cut->ascent->graph;
     while (cut->ready.count > 0) {
         struct layered at = POP(cut->ready);
-        if (cut->is_active[at.node] && at.node != terminal && graph->due[at.node] <= at.stage)
+        if (cut->front[at.node] <= at.stage && at.node != terminal) {
+            cut->met = at.node;
             return false;
+        }
         if (cut->ascent->reached[graph_slot(graph, at.node, at.stage)].search == cut->ascent->search)
             take_inside(cut, at);
     }
     return true;
 }
 
-static void step_up(struct cut_search *cut)
+/* False where the funds end first. */
+static bool step_up(struct cut_search *cut)
 {
     int stages = cut->ascent->graph->stage_count;
     struct heap_entry entry = heap_pop(&cut->frontier);
     while (cut->ascent->reached[entry.item].search > cut->ascent->search)
         entry = heap_pop(&cut->frontier);
-    cut->height = entry.key;
+    cut->height = MIN(entry.key, cut->funds);
     PUSH(cut->frontier.arena, cut->ready, (struct layered){entry.item / stages, entry.item % stages});
+    return entry.key <= cut->funds;
 }
 
 /* Each arc pays for the part of the rise during which it was in the cut. */
@@ -115,6 +140,12 @@ static void pay(struct cut_search *cut)
                 *slack = entered + *slack <= left ? 0 : MAX(0, *slack - (left - entered));
         }
     }
+    double owed = cut->height;
+    for (int i = 0; i < cut->payers.count; i++) {
+        double *funds = &ascent->funds[cut->payers.at[i]], paid = cut->height < cut->funds ? MIN(owed, *funds) : *funds;
+        *funds -= paid;
+        owed -= paid;
+    }
     ascent->bound += cut->height;
 }
 
@@ -122,46 +153,87 @@ static void pay(struct cut_search *cut)
  * optimal cut cross once. Without the division, late terminals wait until the early ones have used up their arcs. */
 static double crowding(const struct cut_search *cut, int terminal)
 {
-    return (double)cut->cut_size * MAX(cut->tree_crossings, 1) / (cut->ascent->graph->due[terminal] + 1);
+    return (double)cut->cut_size * MAX(cut->tree_crossings, 1) / (cut->front[terminal] + 1);
 }
 
-/* Returns how crowded the terminal's cut has become, or INFINITY once it is joined. */
+/* Returns how crowded the terminal's cut has become, or INFINITY once it can rise no further. */
 static double raise_terminal(struct cut_search *cut, int terminal, double rival)
 {
     cut->ascent->search += 2;
-    cut->frontier.count = cut->inside.count = cut->ready.count = 0;
+    cut->frontier.count = cut->inside.count = cut->ready.count = cut->payers.count = 0;
+    cut->funds = cut->ascent->funds ? 0 : INFINITY;
+    cut->met = NONE;
     cut->height = cut->cut_size = cut->tree_crossings = 0;
-    reach(cut, terminal, cut->ascent->graph->due[terminal], 0);
+    reach(cut, terminal, cut->front[terminal], 0);
     bool is_open = flood(cut, terminal);
     double limit = GROWTH * fmax(rival, crowding(cut, terminal));
-    while (is_open && crowding(cut, terminal) <= limit) {
-        step_up(cut);
-        is_open = flood(cut, terminal);
-    }
+    while (is_open && crowding(cut, terminal) <= limit)
+        is_open = step_up(cut) && flood(cut, terminal);
     if (cut->height > 0)
         pay(cut);
     worker_spend(cut->worker, 100 + 70 * (int64_t)cut->inside.count);
     return is_open ? crowding(cut, terminal) : INFINITY;
 }
 
+/* Makes the node's first terminal that has funds active. One without any passes the turn on to those that wait for it.
+ */
+static void activate(struct cut_search *cut, int node, double crowded)
+{
+    const struct ascent *ascent = cut->ascent;
+    int stage = ascent->funds ? 0 : ascent->graph->due[node];
+    while (ascent->funds && stage < ascent->graph->stage_count &&
+           ascent->funds[graph_slot(ascent->graph, node, stage)] == 0)
+        stage++;
+    cut->front[node] = stage < ascent->graph->stage_count ? stage : NEVER;
+    heap_push(&cut->turns, cut->front[node] == NEVER ? 0 : crowded, node);
+}
+
+static void release_waiting(struct cut_search *cut, int node, double crowded)
+{
+    for (int waiting = cut->first_waiting[node]; waiting != NONE; waiting = cut->next_waiting[waiting])
+        activate(cut, waiting, crowded);
+    cut->first_waiting[node] = NONE;
+}
+
+static void take_turn(struct cut_search *cut)
+{
+    struct heap_entry turn = heap_pop(&cut->turns);
+    int terminal = turn.item;
+    if (cut->front[terminal] == NEVER) {
+        release_waiting(cut, terminal, heap_least(&cut->turns) < INFINITY ? heap_least(&cut->turns) : 1);
+        return;
+    }
+    double crowded = raise_terminal(cut, terminal, heap_least(&cut->turns));
+    if (isfinite(crowded)) {
+        heap_push(&cut->turns, crowded * (1 + JITTER * random_unit(&cut->worker->random)), terminal);
+    } else if (cut->met == NONE) {
+        release_waiting(cut, terminal, turn.key);
+        activate(cut, terminal, turn.key);
+    } else {
+        cut->front[terminal] = NEVER;
+        cut->next_waiting[terminal] = cut->first_waiting[cut->met];
+        cut->first_waiting[cut->met] = terminal;
+    }
+}
+
 bool ascend(struct worker *worker, struct ascent *ascent, const struct branch *tree, int64_t least_ticks)
 {
     const struct graph *graph = ascent->graph;
     struct arena *arena = arena_new(worker->arena);
-    struct cut_search cut = {worker, ascent, tree, NEW(arena, bool, graph->node_count), {arena}};
-    struct heap turns = {arena};
-    cut.is_active[ROOT] = true;
-    for (int i = 0; i < graph->terminals.count; i++) {
-        cut.is_active[graph->terminals.at[i]] = true;
-        heap_push(&turns, 1 + random_unit(&worker->random), graph->terminals.at[i]);
-    }
-    for (int64_t until = worker->work + least_ticks; turns.count > 0 && !(worker->stopped && worker->work >= until);) {
-        int terminal = heap_pop(&turns).item;
-        double crowded = raise_terminal(&cut, terminal, heap_least(&turns));
-        cut.is_active[terminal] = isfinite(crowded);
-        if (isfinite(crowded))
-            heap_push(&turns, crowded * (1 + JITTER * random_unit(&worker->random)), terminal);
-    }
+    struct cut_search cut = {worker,
+                             ascent,
+                             tree,
+                             new_ints(arena, graph->node_count, NEVER),
+                             {arena},
+                             .turns = {arena},
+                             new_ints(arena, graph->node_count, NONE),
+                             NEW(arena, int, graph->node_count)};
+    cut.front[ROOT] = 0;
+    for (int i = 0; i < graph->terminals.count; i++)
+        activate(&cut, graph->terminals.at[i], 1 + random_unit(&worker->random));
+    for (int64_t until = worker->work + least_ticks;
+         cut.turns.count > 0 && !(worker->stopped && worker->work >= until);)
+        take_turn(&cut);
     arena_free(arena);
-    return turns.count == 0;
+    return cut.turns.count == 0;
 }

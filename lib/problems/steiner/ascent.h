@@ -12,11 +12,18 @@ struct ascent {
     double bound; /* holds at every moment, also after an ascent that was cut short */
     struct reached *reached;
     int64_t search;
+    /* By node and stage, or NULL where every terminal must be served: the price of going without, and what is left of
+     * it to raise cuts with. */
+    const double *prize;
+    double *funds;
 };
 
-struct ascent ascent_new(struct arena *arena, const struct graph *graph);
+/* The ascent keeps two more numbers for each arc and stage, so it is left out beyond this many. */
+#define LARGEST_LAYERED_GRAPH 1e8
+
+struct ascent ascent_new(struct arena *arena, const struct graph *graph, const double *prize);
 /* Scales all duals down to this share, which makes room to ascend in another way. */
 void ascent_relax(struct ascent *ascent, double share);
-/* Ascends until every terminal is joined, or the worker has stopped and `least_ticks` are spent. Prefers cuts that the
- * tree crosses only once. True where it finished. */
+/* Ascends until every terminal is joined or has spent its prize, or the worker has stopped and `least_ticks` are spent.
+ * Prefers cuts that the tree crosses only once. True where it finished. */
 bool ascend(struct worker *worker, struct ascent *ascent, const struct branch *tree, int64_t least_ticks);

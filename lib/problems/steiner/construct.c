@@ -65,7 +65,7 @@ static int join(struct growth *growth, int node, int stage)
     for (; tree->at[node].stage == NEVER; node = tree_parent(tree, node)) {
         tree->at[node] = (struct branch){growth->toward_tree[node], stage};
         tree->price += arc_price(tree->graph, tree->at[node].up, stage);
-        joined += tree->graph->due[node] == stage;
+        joined += tree->due[node] == stage;
         add_source(growth, node);
     }
     return joined;
@@ -78,7 +78,7 @@ static void grow_stage(struct growth *growth, int stage)
     int waiting = 0;
     for (int i = 0; i < graph->terminals.count; i++) {
         int terminal = graph->terminals.at[i];
-        if (graph->due[terminal] != stage || tree->at[terminal].stage != NEVER)
+        if (tree->due[terminal] != stage || tree->at[terminal].stage != NEVER)
             continue;
         waiting++;
         if (isfinite(growth->distance[terminal]))
@@ -88,7 +88,7 @@ static void grow_stage(struct growth *growth, int stage)
         struct heap_entry entry = heap_pop(&growth->heap);
         if (entry.key > growth->distance[entry.item])
             continue;
-        if (graph->due[entry.item] == stage && tree->at[entry.item].stage == NEVER) {
+        if (tree->due[entry.item] == stage && tree->at[entry.item].stage == NEVER) {
             waiting -= join(growth, entry.item, stage);
             continue;
         }

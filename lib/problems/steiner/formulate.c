@@ -8,24 +8,37 @@ double steiner_model_size(const struct task *task)
 {
     double terminals = 0;
     for (int demand = 0; demand < task->model->demand_count; demand++)
-        terminals += task->due[demand] != NEVER;
+        terminals += MAX(0, MIN(task->required[demand], task->stage_count - 1) - task->due[demand] + 1);
     return (terminals + 1) * (task->model->link_count * (7.0 + task->stage_count) + task->model->node_count);
 }
 
-/* Column flow + e leaves the node at end e of its link. What a node keeps of the flow is its `intake`. */
-static void conserve(struct formulation *formulation, int flow, const double *intake)
+/* What a node keeps of a flow: this amount, unless it is left out. */
+struct intake {
+    double amount;
+    int left_out;
+};
+
+/* Column flow + e leaves the node at end e of its link. */
+static void add_inflow(struct formulation *formulation, int flow, int node)
+{
+    const struct model *model = formulation->task->model;
+    FOR_EACH (end, model->ends_at, node) {
+        if (model->end[end ^ 1] != node) {
+            milp_term(&formulation->milp, flow + (end ^ 1), 1);
+            milp_term(&formulation->milp, flow + end, -1);
+        }
+    }
+}
+
+static void conserve(struct formulation *formulation, int flow, const struct intake *intake)
 {
     const struct model *model = formulation->task->model;
     for (int node = 0; node < model->node_count; node++) {
         if (node == model->root)
             continue;
-        FOR_EACH (end, model->ends_at, node) {
-            if (model->end[end ^ 1] != node) {
-                milp_term(&formulation->milp, flow + (end ^ 1), 1);
-                milp_term(&formulation->milp, flow + end, -1);
-            }
-        }
-        milp_close_row(&formulation->milp, intake[node], intake[node]);
+        add_inflow(formulation, flow, node);
+        milp_term(&formulation->milp, intake[node].left_out, intake[node].amount);
+        milp_close_row(&formulation->milp, intake[node].amount, intake[node].amount);
     }
 }
 
@@ -49,7 +62,23 @@ static void limit_arcs(struct formulation *formulation, int arcs, int first, int
     }
 }
 
-static void flow_by_terminal(struct formulation *formulation, double *intake)
+static void flow_to_terminal(struct formulation *formulation, const int *direction, int demand, int stage,
+                             struct intake *intake)
+{
+    const struct model *model = formulation->task->model;
+    int flow = add_arc_columns(formulation), node = model_demand_node(model, demand);
+    intake[node] = (struct intake){1, formulation_left_out(formulation, demand, stage)};
+    conserve(formulation, flow, intake);
+    intake[node].amount = 0;
+    for (int end = 0; end < 2 * model->link_count; end++) {
+        for (int built = 0; built <= stage; built++)
+            milp_term(&formulation->milp, direction[built] + end, 1);
+        milp_term(&formulation->milp, flow + end, -1);
+        milp_close_row(&formulation->milp, 0, INFINITY);
+    }
+}
+
+static void flow_by_terminal(struct formulation *formulation, struct intake *intake)
 {
     const struct task *task = formulation->task;
     int *direction = NEW(formulation->milp.arena, int, task->stage_count);
@@ -58,38 +87,51 @@ static void flow_by_terminal(struct formulation *formulation, double *intake)
         limit_arcs(formulation, direction[stage], stage, stage, 1);
     }
     for (int demand = 0; demand < task->model->demand_count; demand++) {
-        if (task->due[demand] == NEVER)
-            continue;
-        int flow = add_arc_columns(formulation), node = model_demand_node(task->model, demand);
-        intake[node] = 1;
-        conserve(formulation, flow, intake);
-        intake[node] = 0;
-        for (int end = 0; end < 2 * task->model->link_count; end++) {
-            for (int stage = 0; stage <= task->due[demand]; stage++)
-                milp_term(&formulation->milp, direction[stage] + end, 1);
-            milp_term(&formulation->milp, flow + end, -1);
-            milp_close_row(&formulation->milp, 0, INFINITY);
-        }
+        for (int stage = task->due[demand]; stage <= MIN(task->required[demand], task->stage_count - 1); stage++)
+            flow_to_terminal(formulation, direction, demand, stage, intake);
     }
 }
 
-static void flow_by_stage(struct formulation *formulation, double *intake)
+static void flow_by_stage(struct formulation *formulation, struct intake *intake)
 {
     const struct task *task = formulation->task;
-    for (int stage = 0, demand = 0; stage < task->stage_count; stage++) {
-        for (; demand < task->model->demand_count && task->due[demand] == stage; demand++)
-            intake[model_demand_node(task->model, demand)] = 1;
-        int flow = add_arc_columns(formulation);
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        int demand = 0, flow = add_arc_columns(formulation);
+        for (; demand < task->model->demand_count && task->due[demand] <= stage; demand++)
+            intake[model_demand_node(task->model, demand)] =
+                (struct intake){1, formulation_left_out(formulation, demand, stage)};
         conserve(formulation, flow, intake);
         limit_arcs(formulation, flow, 0, stage, demand);
     }
 }
 
+/* Each link that is chosen at the stage draws a unit from the root, at its first end. */
+static void join_when_built(struct formulation *formulation, int stage)
+{
+    const struct task *task = formulation->task;
+    const struct model *model = task->model;
+    int flow = add_arc_columns(formulation);
+    for (int node = 0; node < model->node_count; node++) {
+        if (node == model->root)
+            continue;
+        add_inflow(formulation, flow, node);
+        FOR_EACH (end, model->ends_at, node) {
+            if (end % 2 == 0 && task->fixed[end / 2] == NEVER)
+                milp_term(&formulation->milp, formulation_build(formulation, end / 2, stage), -1);
+        }
+        milp_close_row(&formulation->milp, 0, 0);
+    }
+    limit_arcs(formulation, flow, 0, stage, model->link_count);
+}
+
 void steiner_formulate(struct worker *worker, struct formulation *formulation)
 {
-    double *intake = NEW(worker->arena, double, formulation->task->model->node_count);
-    if (steiner_model_size(formulation->task) <= LARGEST_STRONG_MODEL)
+    const struct task *task = formulation->task;
+    struct intake *intake = NEW(worker->arena, struct intake, task->model->node_count);
+    if (steiner_model_size(task) <= LARGEST_STRONG_MODEL)
         flow_by_terminal(formulation, intake);
     else
         flow_by_stage(formulation, intake);
+    for (int stage = 0; task->spend && stage + 1 < task->stage_count; stage++)
+        join_when_built(formulation, stage);
 }

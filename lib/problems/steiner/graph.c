@@ -7,6 +7,8 @@
 
 /* Parallel links are looked for only at nodes of at most this degree. */
 enum { MOST_NEIGHBOURS_SCANNED = 16 };
+/* Under caps, a trunk may be built over several years, so a merged link stays below this share of the least cap. */
+#define LONGEST_PIECE 0.02
 
 struct reduction {
     const struct task *task;
@@ -18,6 +20,8 @@ struct reduction {
     bool *is_alive;
     double *price;
     struct subset pending;
+    double *cost, longest; /* by link, where there are caps; else 0 */
+    int *demand;           /* by node, where the solver chooses; else NONE */
 };
 
 static double *prices_of(const struct reduction *reduction, int link)
@@ -46,7 +50,7 @@ static bool never_dearer(const struct reduction *reduction, int link, int other)
         if (prices_of(reduction, link)[stage] > prices_of(reduction, other)[stage])
             return false;
     }
-    return true;
+    return reduction->cost[link] <= reduction->cost[other];
 }
 
 static void drop_if_useless(struct reduction *reduction, int link)
@@ -88,6 +92,7 @@ static void bypass(struct reduction *reduction, int node, int kept, int absorbed
 {
     for (int stage = 0; stage < reduction->graph->stage_count; stage++)
         prices_of(reduction, kept / 2)[stage] += prices_of(reduction, absorbed / 2)[stage];
+    reduction->cost[kept / 2] += reduction->cost[absorbed / 2];
     set_join(reduction->merged_into, kept / 2, absorbed / 2);
     reduction->is_alive[absorbed / 2] = false;
     reduction->degree[node] = 0;
@@ -100,7 +105,8 @@ static void bypass(struct reduction *reduction, int node, int kept, int absorbed
 static void simplify_node(struct reduction *reduction, int node)
 {
     int degree = reduction->degree[node], ends[2] = {0}, count = 0;
-    if (node == reduction->task->model->root || !(degree == 1 || (degree == 2 && reduction->due[node] == NEVER)))
+    if (node == reduction->task->model->root || reduction->demand[node] != NONE ||
+        !(degree == 1 || (degree == 2 && reduction->due[node] == NEVER)))
         return;
     FOR_EACH (end, reduction->ends_at, node) {
         if (reduction->is_alive[end / 2])
@@ -108,7 +114,7 @@ static void simplify_node(struct reduction *reduction, int node)
     }
     if (degree == 1)
         trim_leaf(reduction, node, ends[0]);
-    else
+    else if (reduction->cost[ends[0] / 2] + reduction->cost[ends[1] / 2] <= reduction->longest)
         bypass(reduction, node, MIN(ends[0], ends[1]), MAX(ends[0], ends[1]));
 }
 
@@ -126,22 +132,33 @@ static struct reduction reduction_begin(struct arena *arena, const struct task *
                                   new_range(arena, links),
                                   NEW(arena, bool, links),
                                   NEW(arena, double, graph_slot(graph, links, 0)),
-                                  subset_new(arena, nodes)};
+                                  subset_new(arena, nodes),
+                                  NEW(arena, double, links),
+                                  INFINITY,
+                                  new_ints(arena, nodes, NONE)};
     reduction.ends_at.item = CLONE(arena, model->ends_at.item, 2 * links);
     for (int slot = 0; slot < 2 * links; slot++)
         reduction.slot_of[model->ends_at.item[slot]] = slot;
     for (int link = 0; link < links; link++) {
         reduction.is_alive[link] = true;
-        for (int stage = 0; stage < task->stage_count; stage++)
-            prices_of(&reduction, link)[stage] = task_biased_price(task, link, stage);
+        reduction.cost[link] = task->is_capped && task->fixed[link] == NEVER ? task->cost[link] : 0;
+        for (int stage = 0; stage < graph->stage_count; stage++)
+            prices_of(&reduction, link)[stage] = task_biased_price(task, link, MIN(stage, task->stage_count - 1));
+    }
+    for (int stage = 0; task->is_capped && stage < task->stage_count; stage++) {
+        double cap = fmin(task->spend ? task->spend[stage] : INFINITY, task->budget ? task->budget[stage] : INFINITY);
+        reduction.longest = cap > 0 ? fmin(reduction.longest, LONGEST_PIECE * cap) : reduction.longest;
     }
     graph->step = price_step(reduction.price, graph_slot(graph, links, 0));
     for (int node = 0; node < nodes; node++) {
         reduction.degree[node] = list_length(&model->ends_at, node);
         revisit(&reduction, node);
     }
-    for (int demand = 0; demand < model->demand_count; demand++)
-        reduction.due[model_demand_node(model, demand)] = task->due[demand];
+    for (int demand = 0; demand < model->demand_count; demand++) {
+        reduction.due[model_demand_node(model, demand)] = task->required[demand];
+        if (chooses_demand(task) && task_wants_served(task, demand))
+            reduction.demand[model_demand_node(model, demand)] = demand;
+    }
     reduction.due[model->root] = 0;
     return reduction;
 }
@@ -169,12 +186,15 @@ static void write_graph(struct arena *arena, struct arena *scratch, struct reduc
     }
 
     graph->due = NEW(arena, int, graph->node_count);
+    graph->demand = NEW(arena, int, graph->node_count);
     for (int node = 0; node < graph->node_count; node++) {
         graph->due[node] = reduction->due[order[node]];
-        if (node != ROOT && graph->due[node] != NEVER)
+        graph->demand[node] = node == ROOT ? NONE : reduction->demand[order[node]];
+        if (node != ROOT && (graph->due[node] != NEVER || graph->demand[node] != NONE))
             PUSH(arena, graph->terminals, node);
     }
     graph->arcs = NEW(arena, struct arc, graph->arc_count);
+    graph->cost = NEW(arena, double, graph->arc_count);
     graph->price = NEW(arena, double, graph_slot(graph, graph->arc_count, 0));
     for (int end = 0; end < 2 * model->link_count; end++) {
         int arc = arc_of_end[end], leader = set_find(reduction->merged_into, end / 2);
@@ -182,6 +202,7 @@ static void write_graph(struct arena *arena, struct arena *scratch, struct reduc
         graph->forced[end / 2] = graph->forced[leader];
         if (arc != NONE) {
             graph->arcs[arc] = (struct arc){number[reduction->end[end ^ 1]], arc_of_end[end ^ 1]};
+            graph->cost[arc] = reduction->cost[end / 2];
             COPY(graph->price + graph_slot(graph, arc, 0), prices_of(reduction, end / 2), graph->stage_count);
         }
     }
@@ -192,8 +213,9 @@ struct graph *graph_new(struct worker *worker, const struct task *task)
     int links = task->model->link_count;
     struct arena *arena = worker->arena, *scratch = arena_new(arena);
     struct graph *graph = NEW(arena, struct graph, 1);
-    *graph = (struct graph){
-        .stage_count = task->stage_count, .arc_of = NEW(arena, int, links), .forced = new_ints(arena, links, NEVER)};
+    *graph = (struct graph){.stage_count = task->stage_count + chooses_demand(task),
+                            .arc_of = NEW(arena, int, links),
+                            .forced = new_ints(arena, links, NEVER)};
     struct reduction reduction = reduction_begin(scratch, task, graph);
     for (int link = 0; link < links; link++) {
         if (reduction.is_alive[link])

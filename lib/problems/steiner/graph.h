@@ -20,6 +20,11 @@ struct graph {
     double forced_price; /* of the links that every plan has, which are not in the graph */
     double step;         /* divides every plain price, or is 0 */
 
+    /* Only where the solver chooses whom to serve when. Then no link is forced, `due` is when a terminal must be
+     * served, and there is one more stage: a spare one, for the terminals that are not. */
+    int *demand;  /* by node: its item, or NONE */
+    double *cost; /* by arc: what it takes of the caps */
+
     /* By link of the model. */
     int *arc_of; /* one of the two arcs that it is part of, or NONE */
     int *forced; /* the stage at which every plan builds it, or NEVER */
@@ -36,6 +41,11 @@ static inline size_t graph_slot(const struct graph *graph, int item, int stage)
 static inline double arc_price(const struct graph *graph, int arc, int stage)
 {
     return graph->price[graph_slot(graph, arc, stage)];
+}
+
+static inline bool chooses_demand(const struct task *task)
+{
+    return task->has_optional_demand || task->is_capped;
 }
 
 struct graph *graph_new(struct worker *worker, const struct task *task);

@@ -67,7 +67,7 @@ static void legalise(struct arena *arena, const struct task *task, int *plan)
     struct descent descent = descend(arena, model, plan);
     bool *is_needed = NEW(arena, bool, model->node_count);
     for (int demand = 0; demand < model->demand_count; demand++)
-        is_needed[model_demand_node(model, demand)] = task->due[demand] != NEVER;
+        is_needed[model_demand_node(model, demand)] |= task_wants_served(task, demand);
     COPY(plan, task->fixed, model->link_count);
     for (int i = descent.count - 1; i > 0; i--) {
         int node = descent.order[i], link = descent.link[node];

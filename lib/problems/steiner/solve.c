@@ -4,10 +4,9 @@
 #include "problems/steiner/annealing.h"
 #include "problems/steiner/ascent.h"
 #include "problems/steiner/hubs.h"
+#include "problems/steiner/plans.h"
 #include "problems/steiner/steiner.h"
 
-/* The ascent keeps two more numbers for each arc and stage. */
-#define LARGEST_LAYERED_GRAPH 1e8
 /* Even with no time left, the first bound gets this much for each arc. */
 enum { FIRST_BOUND_TICKS = 400, MOST_FIRST_BOUND_TICKS = 200000000 };
 
@@ -49,22 +48,6 @@ struct tree_search {
     int64_t search_ticks, bound_ticks;
     bool is_bounding, is_annealing;
 };
-
-static void offer(struct worker *worker, struct task *task, const struct tree *tree)
-{
-    const struct graph *graph = tree->graph;
-    struct arena *arena = arena_new(worker->arena);
-    int *plan = CLONE(arena, graph->forced, task->model->link_count), *built = new_ints(arena, graph->arc_count, NEVER);
-    for (int node = 0; node < graph->node_count; node++) {
-        struct branch branch = tree->at[node];
-        if (branch.up != NONE)
-            built[branch.up] = built[graph->arcs[branch.up].twin] = branch.stage;
-    }
-    for (int link = 0; link < task->model->link_count; link++)
-        plan[link] = graph->arc_of[link] == NONE ? plan[link] : built[graph->arc_of[link]];
-    task_offer(worker, task, plan);
-    arena_free(arena);
-}
 
 static void load_best(struct tree_search *search, struct tree *tree)
 {
@@ -174,7 +157,7 @@ static void run_job(struct tree_search *search, struct annealer *annealer)
     } else if (annealing_join(annealer)) {
         end_pass(search, tree);
         if (task_wants_report(worker, search->task))
-            offer(worker, search->task, tree);
+            offer_branches(worker, search->task, tree->graph, tree->at);
     }
 
     pthread_mutex_lock(&search->lock);
@@ -208,26 +191,7 @@ static void improve(struct tree_search *search, struct tree *tree)
         end_pass(search, tree);
     }
     load_best(search, tree);
-    offer(worker, search->task, tree);
-}
-
-/* Under this guide, what the start plan builds by a stage is free then. */
-static double *guide_from_plan(struct arena *arena, const struct graph *graph, const int *plan, int link_count)
-{
-    int *built = NEW(arena, int, graph->arc_count);
-    for (int link = 0; link < link_count; link++) {
-        int arc = graph->arc_of[link];
-        if (arc != NONE)
-            built[arc] = built[graph->arcs[arc].twin] = MAX(built[arc], plan[link]);
-    }
-    double *guide = CLONE(arena, graph->price, graph_slot(graph, graph->arc_count, 0));
-    for (int arc = 0; arc < graph->arc_count; arc++) {
-        for (int stage = 0; stage < graph->stage_count && built[arc] != NEVER; stage++) {
-            if (isfinite(arc_price(graph, arc, stage)))
-                guide[graph_slot(graph, arc, stage)] -= arc_price(graph, arc, MAX(stage, built[arc]));
-        }
-    }
-    return guide;
+    offer_branches(worker, search->task, tree->graph, tree->at);
 }
 
 static void first_tree(struct worker *worker, struct task *task, struct tree *tree)
@@ -238,7 +202,7 @@ static void first_tree(struct worker *worker, struct task *task, struct tree *tr
     else
         tree_construct(tree, NULL, 1);
     arena_free(arena);
-    offer(worker, task, tree);
+    offer_branches(worker, task, tree->graph, tree->at);
 }
 
 void steiner_solve(struct worker *worker, struct task *task)
@@ -248,11 +212,15 @@ void steiner_solve(struct worker *worker, struct task *task)
         return;
     }
     const struct graph *graph = graph_new(worker, task);
+    if (chooses_demand(task)) {
+        collect_prizes(worker, task, graph);
+        return;
+    }
     struct tree tree = tree_new(worker, graph);
     first_tree(worker, task, &tree);
     struct tree_search search = {task, graph, .guided_price = INFINITY, .intensity = 1};
     if ((double)graph_slot(graph, graph->arc_count, 0) <= LARGEST_LAYERED_GRAPH)
-        search.ascent = ascent_new(worker->arena, graph);
+        search.ascent = ascent_new(worker->arena, graph, NULL);
     report_bound(&search);
     if (graph->terminals.count == 0)
         return;

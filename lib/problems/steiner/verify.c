@@ -22,7 +22,8 @@ void steiner_verify(struct arena *arena, const struct model *model, const int *p
         }
         int root = model->root == NONE ? NONE : set_find(leader, model->root);
         FOR_EACH (link, builds, stage) {
-            if (needs_tree && set_find(leader, model->end[2 * link]) != root)
+            if ((needs_tree || (model->has_spend && model->fixed[link] == NEVER)) &&
+                set_find(leader, model->end[2 * link]) != root)
                 reject(model, link, stage, "is not connected to the root");
         }
         for (int demand = 0; demand < model->demand_count; demand++) {

@@ -1,0 +1,103 @@
+/* Planning within caps on each level's spending. The solvers take the caps as they are; this finds out why there is no
+ * plan. */
+#include "engine/caps.h"
+#include "objectives/objectives.h"
+
+/* The share of the time after which a search with no plan yet is interrupted to look for a proof, and that proof's. */
+#define FIRST_SEARCH_SHARE 0.1
+#define PROOF_SHARE 0.25
+/* The shares of the time left that go to solving without the caps, for as long as they make no difference. */
+static const double UNCAPPED_SHARES[] = {0, 0.1, 0.7, 1};
+
+static void report(struct arena *arena, struct run *run, int stage, double limit, double cost, const char *message)
+{
+    PUSH(arena, run->over_budget, (rollout_overrun){run->model->levels[stage].level, limit, cost - limit});
+    run->infeasible = true;
+    run->message = run->message ? run->message : message;
+}
+
+static void check_commitments(struct arena *arena, struct run *run)
+{
+    const struct task *task = run->task;
+    long double total = 0;
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        const struct level *level = &run->model->levels[stage];
+        long double spent = 0;
+        const char *example = NULL;
+        for (int object = 0; object < run->model->object_count; object++) {
+            spent += task->fixed[object] == stage ? task->cost[object] : 0;
+            example = !example && spent > 0 ? model_object_id(run->model, object) : example;
+        }
+        total += spent;
+        if (task->spend && spent > task->spend[stage])
+            report(arena, run, stage, level->spend, (double)spent,
+                   arena_printf(
+                       arena,
+                       "the builds committed for level %d, such as \"%s\", cost %.12Lg, over its \"spend\" of %.12g",
+                       level->level, example, spent, level->spend));
+        else if (task->budget && total > task->budget[stage])
+            report(arena, run, stage, level->budget, (double)total,
+                   arena_printf(arena, "the builds committed up to level %d cost %.12Lg, over its \"budget\" of %.12g",
+                                level->level, total, level->budget));
+    }
+}
+
+/* Looks for a stage whose duties alone cost more than all the caps up to it allow. */
+static void check_duties(struct worker *worker, struct run *run, double deadline)
+{
+    struct caps caps = caps_new(worker->arena, run->task);
+    for (int stage = 0; stage < run->task->stage_count && !run->infeasible; stage++) {
+        if (isinf(caps.total[stage]))
+            continue;
+        struct arena *arena = arena_new(worker->arena);
+        struct task *alone = task_standalone(arena, run->task, stage);
+        task_solve(worker, alone, worker_share(worker, deadline, 1.0 / (run->task->stage_count - stage)));
+        double limit = caps.total[stage] + alone->constant, cost = alone->bound;
+        arena_free(arena);
+        if (cost > limit * (1 + 1e-9))
+            report(worker->arena, run, stage, limit, cost,
+                   arena_printf(worker->arena,
+                                "the demand that must be served by level %d costs at least %.12g, and the caps "
+                                "(\"spend\" and \"budget\") allow %.12g by then",
+                                run->model->levels[stage].level, cost, limit));
+    }
+}
+
+/* Without the caps, the problem's faster solver applies. Its bound holds, and its plan may fit, or be a good start.
+ * True where that has taken all the time. */
+static bool solve_uncapped(struct worker *worker, struct run *run)
+{
+    struct task *task = run->task, *uncapped = task_uncapped(worker->arena, task);
+    for (int round = 0; round < LENGTH(UNCAPPED_SHARES); round++) {
+        task_solve(worker, uncapped, worker_share(worker, run->limit, UNCAPPED_SHARES[round]));
+        task_raise_bound(task, uncapped->bound);
+        task->start = task->close_to || !task_has_duties(task) ? task->start : uncapped->plan;
+        if (!bound_meets(uncapped->value, task->value) && (round > 0 || !task_has_duties(task)))
+            return false;
+    }
+    return task_is_solved(task) || worker_now(worker) >= run->limit;
+}
+
+void solve_capped(struct worker *worker, struct run *run)
+{
+    struct task *task = run->task;
+    check_commitments(worker->arena, run);
+    if (run->infeasible || (run->options.objective != ROLLOUT_SERVED && solve_uncapped(worker, run)))
+        return;
+    if (task_has_duties(task)) {
+        task_solve(worker, task, 0);
+        if (isinf(task->value))
+            task_solve(worker, task, worker_share(worker, run->limit, FIRST_SEARCH_SHARE));
+        if (isinf(task->value))
+            check_duties(worker, run, worker_share(worker, run->limit, PROOF_SHARE));
+    }
+    if (!run->infeasible && isfinite(task->bound))
+        task_solve(worker, task, run->limit);
+    if (run->infeasible || isfinite(task->value))
+        return;
+    run->infeasible = isinf(task->bound);
+    run->message =
+        run->infeasible
+            ? "no schedule pays for the demand that must be served within the caps (\"spend\" and \"budget\")"
+            : "found no schedule that serves what must be within the caps, and no proof that there is none";
+}

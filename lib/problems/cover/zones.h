@@ -1,0 +1,47 @@
+/* A task with its demand merged into zones: all the items that the same sites reach. Sites that another outdoes are
+ * left without zones. Tables are laid out stage by stage. */
+#pragma once
+
+#include "engine/caps.h"
+
+/* One way to treat a site: it stands from one stage up to another. Both are the stage count where it is never built. */
+struct option {
+    int from, to;
+    double price;
+};
+
+struct zones {
+    const struct task *task;
+    int count, site_count, stage_count;
+    struct lists sites_of, zones_of;
+    double *loss;      /* by stage and zone: what leaving it out adds to the value */
+    double *weight;    /* likewise: what that takes of the allowance. NULL without shares */
+    bool *is_required; /* likewise */
+    struct option *options;
+    int *first_option; /* by site, and one more. A site's first is the least that it can do */
+    struct caps caps;
+    double step; /* divides every price and loss, or is 0 */
+};
+
+/* Keeps every site that the plan builds. */
+struct zones zones_new(struct worker *worker, const struct task *task, const int *plan);
+
+#define FOR_EACH_OPTION(name, zones, site)                                             \
+    for (const struct option *(name) = (zones)->options + (zones)->first_option[site]; \
+         (name) != (zones)->options + (zones)->first_option[(site) + 1]; (name)++)
+
+static inline size_t zone_slot(const struct zones *zones, int stage, int zone)
+{
+    return (size_t)stage * (size_t)zones->count + (size_t)zone;
+}
+
+static inline size_t site_slot(const struct zones *zones, int stage, int site)
+{
+    return (size_t)stage * (size_t)zones->site_count + (size_t)site;
+}
+
+/* What it takes of the caps. What is committed has been taken already. */
+static inline double zones_outlay(const struct zones *zones, int site)
+{
+    return zones->task->fixed[site] == NEVER ? zones->task->cost[site] : 0;
+}
