@@ -23,16 +23,37 @@ double schedule_loss(const rollout_schedule *schedule)
     return rollout_is_maximised(schedule->objective) ? -schedule->value : schedule->value;
 }
 
-static void write_step(json_t *object, const rollout_step *step)
+static void write_ids(json_t *list, const char **ids, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        push(list, json_string(ids[i]));
+}
+
+static void write_loads(json_t *list, const rollout_step *step)
+{
+    for (const rollout_load *load = step->loads; load != step->loads + step->load_count; load++) {
+        json_t *entry = push(list, json_object());
+        put_string(entry, "id", load->id);
+        put_number(entry, "load", tidy(load->load));
+        put_number(entry, "capacity", load->capacity);
+    }
+}
+
+static void write_step(json_t *object, const rollout_step *step, rollout_objective objective)
 {
     put_level(object, "level", step->level);
     put_string(object, "label", step->label);
-    json_t *build = put(object, "build", json_array());
-    for (size_t i = 0; i < step->build_count; i++)
-        push(build, json_string(step->build[i]));
+    write_ids(put(object, "build", json_array()), step->build, step->build_count);
+    if (step->remove_count > 0)
+        write_ids(put(object, "remove", json_array()), step->remove, step->remove_count);
     put_number(object, "build_cost", tidy(step->build_cost));
     put_number(object, "total_cost", tidy(step->total_cost));
     put_number(object, "served_share", tidy(step->served_share));
+    put_number(object, "served_weight", rollout_is_maximised(objective) ? tidy(step->served_weight) : NAN);
+    put_number(object, "revenue", objective == ROLLOUT_PROFIT ? tidy(step->revenue) : NAN);
+    put_number(object, "penalties", objective == ROLLOUT_PROFIT ? tidy(step->penalties) : NAN);
+    if (step->loads)
+        write_loads(put(object, "loads", json_array()), step);
     if (!isnan(step->standalone_bound)) {
         json_t *standalone = put(object, "standalone", json_object());
         put_number(standalone, "lower_bound", tidy(step->standalone_bound));
@@ -67,7 +88,7 @@ json_t *schedule_to_json(struct arena *arena, const rollout_schedule *schedule)
     put_number(object, "seconds", round(schedule->seconds * 1e6) / 1e6);
     json_t *levels = put(object, "levels", json_array());
     for (size_t i = 0; i < schedule->level_count; i++)
-        write_step(push(levels, json_object()), &schedule->levels[i]);
+        write_step(push(levels, json_object()), &schedule->levels[i], schedule->objective);
     for (size_t i = 0; i < schedule->unserved_count; i++) {
         const rollout_unserved *item = &schedule->unserved[i];
         put_string(add_entry(object, "unserved", item->id, item->level), "reason", item->reason);
@@ -84,34 +105,63 @@ json_t *schedule_to_json(struct arena *arena, const rollout_schedule *schedule)
     return object;
 }
 
+static const char *read_id(struct arena *arena, struct fields fields)
+{
+    require_field(fields, "id");
+    return field_id(fields, "id", NEW(arena, struct id_buffer, 1));
+}
+
+static void *read_list(struct arena *arena, struct fields fields, const char *key, size_t *count, size_t size,
+                       void (*read)(struct arena *, struct fields, void *))
+{
+    json_t *list = field_array(fields, key);
+    *count = json_array_size(list);
+    char *entries = arena_allocate(arena, *count, size);
+    for (size_t i = 0; i < *count; i++)
+        read(arena, fields_of(json_array_get(list, i), AT_INDEX(AT_KEY(fields.where, key), i), NULL),
+             entries + i * size);
+    return entries;
+}
+
+static void read_load(struct arena *arena, struct fields fields, void *entry)
+{
+    *(rollout_load *)entry = (rollout_load){read_id(arena, fields), field_number(fields, "load", NAN),
+                                            field_number(fields, "capacity", NAN)};
+}
+
+static const char **read_ids(struct arena *arena, struct fields fields, const char *key, size_t *count)
+{
+    json_t *list = field_array(fields, key);
+    *count = json_array_size(list);
+    const char **ids = NEW(arena, const char *, *count);
+    struct id_buffer *buffers = NEW(arena, struct id_buffer, *count);
+    for (size_t i = 0; i < *count; i++)
+        ids[i] = as_id(json_array_get(list, i), AT_INDEX(AT_KEY(fields.where, key), i), &buffers[i]);
+    return ids;
+}
+
 static void read_step(struct arena *arena, struct fields fields, void *entry)
 {
     rollout_step *step = entry;
-    json_t *build = field_array(fields, "build");
     require_field(fields, "level");
-    *step = (rollout_step){field_int(fields, "level", 0),
-                           field_string(fields, "label"),
-                           NEW(arena, const char *, json_array_size(build)),
-                           json_array_size(build),
-                           field_number(fields, "build_cost", NAN),
-                           field_number(fields, "total_cost", NAN),
-                           NAN,
-                           NAN,
-                           field_number(fields, "served_share", NAN)};
-    struct id_buffer *buffers = NEW(arena, struct id_buffer, step->build_count);
-    for (size_t i = 0; i < step->build_count; i++)
-        step->build[i] = as_id(json_array_get(build, i), AT_INDEX(AT_KEY(fields.where, "build"), i), &buffers[i]);
+    step->level = field_int(fields, "level", 0);
+    step->label = field_string(fields, "label");
+    step->build = read_ids(arena, fields, "build", &step->build_count);
+    step->remove = read_ids(arena, fields, "remove", &step->remove_count);
+    if (field(fields, "loads"))
+        step->loads = read_list(arena, fields, "loads", &step->load_count, sizeof(rollout_load), read_load);
+    step->build_cost = field_number(fields, "build_cost", NAN);
+    step->total_cost = field_number(fields, "total_cost", NAN);
+    step->served_share = field_number(fields, "served_share", NAN);
+    step->served_weight = field_number(fields, "served_weight", NAN);
+    step->revenue = field_number(fields, "revenue", NAN);
+    step->penalties = field_number(fields, "penalties", NAN);
+    step->standalone_bound = step->standalone_best = NAN;
     if (field(fields, "standalone")) {
         struct fields standalone = fields_of(field(fields, "standalone"), AT_KEY(fields.where, "standalone"), NULL);
         step->standalone_bound = field_number(standalone, "lower_bound", NAN);
         step->standalone_best = field_number(standalone, "best", NAN);
     }
-}
-
-static const char *read_id(struct arena *arena, struct fields fields)
-{
-    require_field(fields, "id");
-    return field_id(fields, "id", NEW(arena, struct id_buffer, 1));
 }
 
 static void read_unserved(struct arena *arena, struct fields fields, void *entry)
@@ -131,18 +181,6 @@ static void read_overrun(struct arena *arena, struct fields fields, void *entry)
     (void)arena;
     *(rollout_overrun *)entry = (rollout_overrun){field_int(fields, "level", 0), field_number(fields, "budget", NAN),
                                                   field_number(fields, "excess", NAN)};
-}
-
-static void *read_list(struct arena *arena, struct fields fields, const char *key, size_t *count, size_t size,
-                       void (*read)(struct arena *, struct fields, void *))
-{
-    json_t *list = field_array(fields, key);
-    *count = json_array_size(list);
-    char *entries = arena_allocate(arena, *count, size);
-    for (size_t i = 0; i < *count; i++)
-        read(arena, fields_of(json_array_get(list, i), AT_INDEX(AT_KEY(fields.where, key), i), NULL),
-             entries + i * size);
-    return entries;
 }
 
 rollout_schedule *schedule_from_json(struct arena *arena, json_t *value, const struct json_path *where)

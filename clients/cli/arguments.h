@@ -25,6 +25,9 @@ enum option_group {
     X(SITES, "sites", "FILE", FOR_TOWERS, "candidate sites (default: every demand point, at cost 1)")                 \
     X(EXISTING, "existing", "FILE", FOR_TOWERS, "sites that stand already")                                           \
     X(DISTANCES, "distances", "FILE", FOR_TOWERS, "a table of site, point and distance, in place of straight lines")  \
+    X(TYPES, "types", "FILE", FOR_TOWERS, "kinds of site and their upgrades, each offered at every candidate place")  \
+    X(CAPACITY, "capacity", "LOAD", FOR_TOWERS, "what a site carries, where no column gives it")                      \
+    X(REDUNDANCY, "redundancy", "N", FOR_TOWERS, "how many masts must reach a point, where no column gives it")       \
     X(LINKS, "links", "FILE", FOR_FIBRE, "candidate routes, as from, to and cost")                                    \
     X(NODES, "nodes", "FILE", FOR_FIBRE, "where the ends of the links lie")                                           \
     X(STREETS, "streets", "FILE", FOR_FIBRE, "a line layer or OpenStreetMap file to route along")                     \
@@ -45,6 +48,7 @@ enum option_group {
     X(HORIZON, "horizon", "YEAR", FOR_MONEY, "the last year of opex and revenue (default: the last one planned)")     \
     X(YEARS, "years", "FIRST-LAST", FOR_MONEY, "plan each of these; demand without a year is due from the first")     \
     X(SPEND, "spend", "[YEAR=]AMOUNT", FOR_MONEY, "the most that a year may spend: 40M, or 2027=40M,2028=25M")        \
+    X(GROWTH, "growth", "SHARE", FOR_MONEY, "by which every load rises each year, compounding: 20%")                  \
     X(BUDGET, "budget", "YEAR=AMOUNT", FOR_MONEY, "the most that may be spent in all by that year")                   \
     X(COVERAGE, "coverage", "YEAR=SHARE", FOR_MONEY, "the share of demand to serve from that year on: 2027=80%")      \
     X(SAVE_INSTANCE, "save-instance", "FILE", FOR_MONEY, "also write the instance as JSON")                           \

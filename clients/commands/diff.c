@@ -96,6 +96,18 @@ static void compare_builds(json_t *difference, struct builds old, struct builds 
     put_number(difference, "unchanged", kept);
 }
 
+/* The same schedule, with its removals in the place of its builds. */
+static const rollout_schedule *as_removals(struct arena *arena, const rollout_schedule *schedule)
+{
+    rollout_schedule *copy = CLONE(arena, schedule, 1);
+    copy->levels = CLONE(arena, schedule->levels, schedule->level_count);
+    for (rollout_step *step = copy->levels; step != copy->levels + copy->level_count; step++) {
+        step->build = step->remove;
+        step->build_count = step->remove_count;
+    }
+    return copy;
+}
+
 static void put_costs(json_t *object, double old, double new)
 {
     put_number(object, "old", old);
@@ -127,7 +139,7 @@ static void print_costs(FILE *out, json_t *costs)
             change);
 }
 
-static void print_difference(FILE *out, json_t *difference)
+static void print_changes(FILE *out, json_t *difference)
 {
     size_t index = 0;
     json_t *entry = NULL;
@@ -142,8 +154,19 @@ static void print_difference(FILE *out, json_t *difference)
                 fprintf(out, "  from %.0f to %.0f\n", number_at(entry, "old_level"), number_at(entry, "new_level"));
         }
     }
-    fprintf(out, "Unchanged: %.0f\n\n%6s %14s %14s %14s\n", number_at(difference, "unchanged"), "Cost", "Old", "New",
-            "Change");
+    fprintf(out, "Unchanged: %.0f\n\n", number_at(difference, "unchanged"));
+}
+
+static void print_difference(FILE *out, json_t *difference)
+{
+    size_t index = 0;
+    json_t *entry = NULL;
+    print_changes(out, difference);
+    if (json_object_get(difference, "removals")) {
+        fputs("Of the removals:\n", out);
+        print_changes(out, json_object_get(difference, "removals"));
+    }
+    fprintf(out, "%6s %14s %14s %14s\n", "Cost", "Old", "New", "Change");
     json_array_foreach (json_object_get(difference, "levels"), index, entry) {
         fprintf(out, "%6.0f", number_at(entry, "level"));
         print_costs(out, entry);
@@ -166,6 +189,10 @@ int command_diff(const struct arguments *arguments)
         json_array_size(json_object_get(difference, keys[ADDED])) == (size_t)after.level.count)
         note("one plan names its builds by row and the other does not, so only their costs compare; to rename them, "
              "start from that plan with --freeze-through its last year");
+    before = list_builds(arena, as_removals(arena, old), new);
+    after = list_builds(arena, as_removals(arena, new), old);
+    if (before.level.count + after.level.count > 0)
+        compare_builds(put(difference, "removals", json_object()), before, after);
     compare_costs(difference, old, new);
     report_value(arena, open_destinations(arguments, FORMAT_JSON), difference, print_difference);
     return EXIT_DONE;

@@ -37,13 +37,20 @@ rollout_options planning_options(const struct arguments *arguments)
 void note_idle_keys(const rollout_instance *instance, rollout_objective objective)
 {
     rollout_network network = rollout_get_network(instance);
-    bool has_revenue = false, has_penalty = false,
+    bool has_revenue = false, has_penalty = false, has_load = false,
          is_discounted = objective == ROLLOUT_NPV || objective == ROLLOUT_PROFIT;
     rollout_demand demand;
     for (size_t cursor = 0; rollout_next_demand(instance, &cursor, &demand);) {
         has_revenue |= demand.revenue > 0;
         has_penalty |= demand.penalty > 0;
+        has_load |= demand.load.is_given;
     }
+    for (size_t i = 0; i < rollout_get_counts(instance).levels; i++)
+        has_load |= rollout_get_level(instance, i).growth.is_given;
+    for (size_t i = 0; has_load && i < rollout_get_counts(instance).sites; i++)
+        has_load = !rollout_get_site(instance, i).capacity.is_given;
+    if (has_load)
+        note("load and growth count only where sites have a capacity");
     if (network.discount_rate > 0 && !is_discounted)
         note("--discount-rate counts only under --objective npv or profit");
     if (network.horizon.is_given && !is_discounted)

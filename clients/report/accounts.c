@@ -4,34 +4,45 @@
 /* Payback is looked for this far ahead. */
 enum { MOST_YEARS = 1000 };
 
-void keep_accounts(struct report *report)
+static struct account account_of(const struct report *report, size_t index)
 {
-    const rollout_schedule *schedule = report->schedule;
-    int count = (int)schedule->level_count, served_from = 0;
-    struct account *accounts = report->accounts = NEW(report->arena, struct account, count);
-    for (size_t i = 0; i < rollout_get_counts(report->instance).levels; i++)
-        report->has_caps |= rollout_get_level(report->instance, i).spend.is_given;
-    rollout_demand demand;
-    for (size_t cursor = 0; count > 0 && !isnan(schedule->levels[0].served_share) &&
-                            next_served(report, &cursor, &demand, &served_from);) {
-        for (int i = count - 1; i >= 0 && schedule->levels[i].level >= demand.level; i--) {
-            bool is_served = served_from != ROLLOUT_NO_LEVEL && served_from <= schedule->levels[i].level;
-            accounts[i].served += is_served ? demand.weight : 0;
-            accounts[i].revenue += is_served ? demand.revenue : 0;
-            accounts[i].penalties += is_served || isnan(demand.penalty) ? 0 : demand.penalty;
+    const rollout_step *step = &report->schedule->levels[index];
+    rollout_level level = {0};
+    rollout_find_level(report->instance, step->level, &level);
+    struct account account = {level.spend.is_given ? level.spend.value : NAN, step->served_weight, step->revenue};
+    double load = 0, capacity = 0;
+    for (const struct build *build = report->builds.at; build != report->builds.at + report->builds.count; build++) {
+        account.fees += build->removed == step->level ? build->fee : 0;
+        account.upgrades += build->base && build->level == step->level;
+        if (!build_stands(build, step->level))
+            continue;
+        account.opex += build->opex;
+        if (build->load && build->capacity > 0 && !isnan(build->load[index])) {
+            load += build->load[index];
+            capacity += build->capacity;
+            account.full_sites += build->load[index] >= build->capacity * (1 - 1e-6);
         }
     }
-    for (const struct build *build = report->builds.at; build != report->builds.at + report->builds.count; build++) {
-        for (int i = 0; i < count && build->level != ROLLOUT_NO_LEVEL; i++)
-            accounts[i].opex += schedule->levels[i].level >= build->level ? build->opex : 0;
-    }
-    for (int i = 0; i < count; i++) {
-        rollout_level level = {0};
-        rollout_find_level(report->instance, schedule->levels[i].level, &level);
-        accounts[i].cap = level.spend.is_given ? level.spend.value : NAN;
-        accounts[i].cash_flow =
-            accounts[i].revenue - accounts[i].opex - accounts[i].penalties - schedule->levels[i].build_cost;
-    }
+    account.usage = capacity > 0 ? load / capacity : NAN;
+    account.cash_flow = account.revenue - account.opex - account.fees - step->penalties - step->build_cost;
+    return account;
+}
+
+void keep_accounts(struct report *report)
+{
+    report->accounts = NEW(report->arena, struct account, report->schedule->level_count);
+    for (size_t i = 0; i < report->schedule->level_count; i++)
+        report->accounts[i] = account_of(report, i);
+    for (size_t i = 0; i < rollout_get_counts(report->instance).levels; i++)
+        report->has_caps |= rollout_get_level(report->instance, i).spend.is_given;
+}
+
+double last_load(const struct report *report, const struct build *build)
+{
+    double load = NAN;
+    for (size_t i = 0; build->load && i < report->schedule->level_count; i++)
+        load = isnan(build->load[i]) ? load : build->load[i];
+    return load;
 }
 
 const char *payback_in_words(const struct report *report)

@@ -26,6 +26,18 @@ static void write_place(FILE *out, rollout_place place)
         fputs(",,", out);
 }
 
+/* Where a plan has upgrades, removals or loads: the base, the year of removal, and the load in its last year. */
+static void write_radio(FILE *out, const struct report *report, const struct build *build)
+{
+    write_text(out, build->base);
+    fputc(',', out);
+    if (build->removed != ROLLOUT_NO_LEVEL)
+        fprintf(out, "%d", build->removed);
+    const double figures[] = {build->capacity, last_load(report, build)};
+    for (int i = 0; i < LENGTH(figures); i++)
+        fprintf(out, isnan(figures[i]) ? "," : ",%.12g", figures[i]);
+}
+
 void write_csv(FILE *out, const struct report *report)
 {
     rollout_metric metric = map_metric(report->instance);
@@ -35,21 +47,25 @@ void write_csv(FILE *out, const struct report *report)
         fprintf(out, ",%s,%s", x, y);
     else if (metric)
         fprintf(out, ",from_%s,from_%s,to_%s,to_%s", x, y, x, y);
-    fputc('\n', out);
+    bool has_radio = report->has_loads || report->has_removals || report->has_upgrades;
+    fputs(has_radio ? ",requires,removed,capacity,load\n" : "\n", out);
     for (int i = 0; i < report->builds.count; i++) {
         const struct build *build = &report->builds.at[i];
-        if (build->level == ROLLOUT_NO_LEVEL)
+        if (build->level == ROLLOUT_NO_LEVEL && build->removed == ROLLOUT_NO_LEVEL)
             continue;
-        fprintf(out, "%d", build->level);
+        if (build->level != ROLLOUT_NO_LEVEL)
+            fprintf(out, "%d", build->level);
         write_text(out, build->id);
         write_text(out, report->builds_sites ? build->name : build->from.id);
         if (!report->builds_sites)
             write_text(out, build->to.id);
-        fprintf(out, ",%.15g", build->cost);
+        fprintf(out, ",%.15g", build->level == ROLLOUT_NO_LEVEL ? 0 : build->cost);
         if (metric)
             write_place(out, build->from.place);
         if (metric && !report->builds_sites)
             write_place(out, build->to.place);
+        if (has_radio)
+            write_radio(out, report, build);
         fputc('\n', out);
     }
 }

@@ -42,12 +42,16 @@ void write_geojson(FILE *out, const struct report *report)
     fputs("{\"type\":\"FeatureCollection\",\"features\":[", out);
     for (int i = 0; i < report->builds.count; i++) {
         const struct build *build = &report->builds.at[i];
-        if (build->level == ROLLOUT_NO_LEVEL)
+        if (build->level == ROLLOUT_NO_LEVEL && build->removed == ROLLOUT_NO_LEVEL)
             continue;
         json_t *properties =
             begin_feature(feature, report->builds_sites ? "site" : "link", build->id, build->name, build->level);
-        put_number(properties, "cost", tidy(build->cost));
+        put_number(properties, "cost", build->level == ROLLOUT_NO_LEVEL ? 0 : tidy(build->cost));
         put_number(properties, "radius", build->radius);
+        put_string(properties, "requires", build->base);
+        put_level(properties, "removed", build->removed);
+        put_number(properties, "capacity", build->capacity);
+        put_number(properties, "load", last_load(report, build));
         put_string(properties, "from", build->to.id ? build->from.id : NULL);
         put_string(properties, "to", build->to.id);
         end_feature(out, report->arena, feature, geometry(build->from.place, report->builds_sites ? NULL : &build->to),

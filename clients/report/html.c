@@ -45,6 +45,17 @@ static void push_place(json_t *row, rollout_place place)
     push(row, number_or_null(place.metric ? round(place.y * 1e6) / 1e6 : NAN));
 }
 
+static void add_radio(json_t *radio, const rollout_schedule *schedule, const struct build *build)
+{
+    put(radio, "isUpgrade", json_boolean(build->base));
+    put(radio, "until", stage_of(schedule, build->removed, (int)schedule->level_count));
+    put_number(radio, "fee", build->fee);
+    put_number(radio, "capacity", build->capacity);
+    json_t *loads = put(radio, "loads", json_array());
+    for (size_t i = 0; build->load && i < schedule->level_count; i++)
+        push(loads, number_or_null(build->load[i]));
+}
+
 /* Rows are arrays, to keep the file small; page.js names their members. */
 static void add_rows(json_t *data, const struct report *report)
 {
@@ -60,6 +71,8 @@ static void add_rows(json_t *data, const struct report *report)
         push(row, number_or_null(build->radius));
         push_place(row, build->from.place);
         push_place(row, build->to.place);
+        if (build->base || build->load || build->removed != ROLLOUT_NO_LEVEL)
+            add_radio(push(row, json_object()), schedule, build);
     }
     rollout_demand demand;
     int served_from = 0;
@@ -92,6 +105,9 @@ static void write_data(FILE *out, const struct report *report)
         put_number(level, "cap", account->cap);
         put_number(level, "reached", rollout_is_maximised(schedule->objective) ? tidy(account->served) : NAN);
         put_number(level, "cashFlow", schedule->objective == ROLLOUT_PROFIT ? tidy(account->cash_flow) : NAN);
+        put_number(level, "upgrades", report->has_upgrades ? (double)account->upgrades : NAN);
+        put_number(level, "removed", report->has_removals ? (double)step->remove_count : NAN);
+        put_number(level, "usage", round(100 * account->usage));
         put_number(level, "share", tidy(step->served_share));
     }
     add_rows(data, report);

@@ -93,7 +93,7 @@ static void add_build(struct report *report, const char *id, int level)
 {
     const rollout_instance *instance = report->instance;
     rollout_network network = rollout_get_network(instance);
-    struct build build = {id, .level = level, .radius = NAN};
+    struct build build = {id, .level = level, ROLLOUT_NO_LEVEL, .radius = NAN, .capacity = NAN};
     rollout_site site = rollout_default_site(id);
     rollout_link link;
     if (report->builds_sites) {
@@ -101,17 +101,47 @@ static void add_build(struct report *report, const char *id, int level)
         build.from = site.place.metric ? (rollout_node){.place = site.place} : locate(instance, id);
         build.name = site.name ? site.name : build.from.name;
         build.cost = site.terms.cost;
-        build.opex = site.terms.opex;
+        build.opex = site.terms.built && !site.removal.is_given ? 0 : site.terms.opex;
+        build.fee = site.removal.value;
+        build.base = site.base;
+        build.capacity = site.capacity.is_given ? site.capacity.value : NAN;
         if (network.metric == ROLLOUT_GEO || network.metric == ROLLOUT_PLANE)
             build.radius = isnan(site.radius) ? network.radius : site.radius;
     } else if (rollout_find_link(instance, id, &link)) {
         build.from = locate(instance, link.from);
         build.to = locate(instance, link.to);
         build.cost = link.terms.cost;
-        build.opex = link.terms.opex;
+        build.opex = link.terms.built ? 0 : link.terms.opex;
         name_link(report->arena, &build);
     }
     PUSH(report->arena, report->builds, build);
+}
+
+/* Their removals and loads. */
+static void follow_sites(struct report *report)
+{
+    const rollout_schedule *schedule = report->schedule;
+    struct id_table ids = {0};
+    for (size_t i = 0; i < schedule->level_count; i++) {
+        report->has_removals |= schedule->levels[i].remove_count > 0;
+        report->has_loads |= schedule->levels[i].load_count > 0;
+    }
+    for (struct build *build = report->builds.at; build != report->builds.at + report->builds.count; build++) {
+        report->has_upgrades |= build->base != NULL;
+        build->load = report->has_loads ? new_doubles(report->arena, schedule->level_count, NAN) : NULL;
+        if (report->has_loads || report->has_removals)
+            id_intern(report->arena, &ids, build->id);
+    }
+    for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
+        for (size_t i = 0; i < step->remove_count + step->load_count; i++) {
+            const rollout_load *load = i < step->load_count ? &step->loads[i] : NULL;
+            int found = id_find(&ids, load ? load->id : step->remove[i - step->load_count]);
+            if (found != NONE && load)
+                report->builds.at[found].load[step - schedule->levels] = load->load;
+            else if (found != NONE)
+                report->builds.at[found].removed = step->level;
+        }
+    }
 }
 
 static struct report report_new(struct arena *arena, const rollout_instance *instance, const rollout_schedule *schedule)
@@ -130,6 +160,7 @@ static struct report report_new(struct arena *arena, const rollout_instance *ins
     }
     for (size_t i = 0; i < schedule->left_out_count; i++)
         id_intern(arena, &report.left_out, schedule->left_out[i].id);
+    follow_sites(&report);
     keep_accounts(&report);
     return report;
 }

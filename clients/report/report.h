@@ -8,17 +8,22 @@
 /* A site or link that the schedule builds, or that stands already. */
 struct build {
     const char *id, *name;
-    int level; /* ROLLOUT_NO_LEVEL for what stands already */
-    double cost, opex, radius;
-    bool is_street;        /* between two nodes that the import made up */
-    rollout_node from, to; /* a site has only from.place */
+    int level;   /* ROLLOUT_NO_LEVEL for what stands already */
+    int removed; /* a level, or ROLLOUT_NO_LEVEL */
+    double cost, opex, radius, fee;
+    const char *base;       /* what it upgrades, or NULL */
+    double capacity, *load; /* NAN for no limit; by level, or NULL where no site has a capacity */
+    bool is_street;         /* between two nodes that the import made up */
+    rollout_node from, to;  /* a site has only from.place */
 };
 
 /* A level's own year, not discounted. */
 struct account {
     double cap;    /* NAN for none */
     double served; /* by weight */
-    double revenue, opex, penalties, cash_flow;
+    double revenue, opex, fees, cash_flow;
+    int upgrades, full_sites;
+    double usage; /* of the capacity that stands; NAN where there is none */
 };
 
 struct report {
@@ -29,7 +34,7 @@ struct report {
     VEC(struct build) builds;
     struct id_table left_out; /* numbered as in the schedule */
     struct account *accounts; /* beside the schedule's levels */
-    bool has_caps;
+    bool has_caps, has_removals, has_upgrades, has_loads;
 };
 
 enum format { FORMAT_TABLE, FORMAT_JSON, FORMAT_CSV, FORMAT_GEOJSON, FORMAT_HTML };
@@ -55,6 +60,11 @@ void report_value(struct arena *arena, destination_vec destinations, json_t *val
 /* Steps through the demand items, each once at its first level, with their places and the level from which each is
  * served. */
 bool next_served(const struct report *report, size_t *cursor, rollout_demand *demand, int *served_from);
+static inline bool build_stands(const struct build *build, int level)
+{
+    return build->level <= level && (build->removed == ROLLOUT_NO_LEVEL || level < build->removed);
+}
+
 /* ROLLOUT_NO_METRIC where nothing has a place. */
 rollout_metric map_metric(const rollout_instance *instance);
 
@@ -75,6 +85,8 @@ struct figure with_decimals(double value, int decimals);
 const char *proof_in_words(const struct report *report);
 /* Fills in the accounts, once the builds are listed. */
 void keep_accounts(struct report *report);
+/* In the last year in which it stands, or NAN. */
+double last_load(const struct report *report, const struct build *build);
 /* The year from which the discounted cash flows add up to a gain, as a sentence. NULL unless the objective is profit.
  */
 const char *payback_in_words(const struct report *report);

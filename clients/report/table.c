@@ -68,7 +68,7 @@ static void write_left_out(FILE *out, const struct report *report)
         fprintf(out, "Served later than forecast: %zu.\n", report->schedule->left_out_count - never);
 }
 
-enum column { COST, CAP, TOTAL, REACHED, REVENUE, CASH_FLOW, COLUMN_COUNT };
+enum column { UPGRADES, REMOVED, COST, FEES, CAP, TOTAL, USAGE, FULL, REACHED, REVENUE, CASH_FLOW, COLUMN_COUNT };
 
 /* NAN where it does not apply. */
 static double figure_at(const struct report *report, size_t index, enum column column)
@@ -76,15 +76,21 @@ static double figure_at(const struct report *report, size_t index, enum column c
     const rollout_step *step = &report->schedule->levels[index];
     const struct account *account = &report->accounts[index];
     bool is_profit = report->schedule->objective == ROLLOUT_PROFIT;
-    return (double[]){step->build_cost,
+    return (double[]){report->has_upgrades ? (double)account->upgrades : NAN,
+                      report->has_removals ? (double)step->remove_count : NAN,
+                      step->build_cost,
+                      report->has_removals ? account->fees : NAN,
                       account->cap,
                       step->total_cost,
+                      round(100 * account->usage),
+                      report->has_loads ? (double)account->full_sites : NAN,
                       rollout_is_maximised(report->schedule->objective) ? account->served : NAN,
                       is_profit ? account->revenue : NAN,
                       is_profit ? account->cash_flow : NAN}[column];
 }
 
-static const char *const headings[] = {"Cost", "Cap", "Total", "Reached", "Revenue", "Cash flow"};
+static const char *const headings[] = {"Upgrades", "Removed", "Cost",    "Removal", "Cap",      "Total",
+                                       "% used",   "Full",    "Reached", "Revenue", "Cash flow"};
 
 struct layout {
     int width[COLUMN_COUNT]; /* 0 for a column that is not shown */

@@ -207,7 +207,9 @@ static void require_feasible(rollout_solver *solver)
 {
     struct run *run = &solver->run;
     if (!run_can_serve(solver->leader.arena, run))
-        refuse("levels", "%s, such as \"%s\": %s", run->message, run->unserved.at[0].id, run->unserved.at[0].reason);
+        refuse("levels", run->unserved.count > 0 ? "%s, such as \"%s\": %s" : "%s%s%s", run->message,
+               run->unserved.count > 0 ? run->unserved.at[0].id : "",
+               run->unserved.count > 0 ? run->unserved.at[0].reason : "");
 }
 
 struct separate_results {
@@ -219,8 +221,8 @@ static void plan_separately(rollout_solver *solver, void *context)
     const struct separate_results *results = context;
     struct run *run = &solver->run;
     require_feasible(solver);
-    if (run->model->has_spend || run->task->is_maximised)
-        refuse("objective", "levels cannot be planned separately under \"spend\", served or profit");
+    if (run->model->has_spend || run->task->is_maximised || run->model->radio_key)
+        refuse("objective", "levels cannot be planned separately under \"spend\", served, profit or the radio keys");
     solve_standalone(&solver->leader, run, run->limit);
     COPY(results->costs, run->standalone_best, run->model->stage_count);
     COPY(results->lower_bounds, run->standalone_bound, run->model->stage_count);

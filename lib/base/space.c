@@ -179,7 +179,7 @@ void kd_mark_groups(const struct kd_tree *tree, const struct kd_groups *groups)
 static bool is_outside(void *context, int point)
 {
     const struct nearest_search *query = context;
-    return query->groups->of_point[point] != query->group;
+    return !query->groups || query->groups->of_point[point] != query->group;
 }
 
 int kd_nearest_outside(const struct kd_tree *tree, struct point centre, const struct kd_groups *groups, int group,

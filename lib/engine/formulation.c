@@ -7,19 +7,80 @@
 enum { SMALL_MODEL = 12000, LARGEST_MODEL = 100000, LARGEST_MODEL_FOR_PROOF = 400000 };
 #define ROW_TOLERANCE 1e-7
 
+static size_t slot_of(const struct task *task, int entry, int stage)
+{
+    return (size_t)entry * (size_t)task->stage_count + (size_t)stage;
+}
+
 int formulation_build(struct formulation *formulation, int object, int stage)
 {
     const struct task *task = formulation->task;
-    int *column = &formulation->column_of[(size_t)object * (size_t)task->stage_count + (size_t)stage];
+    int *column = &formulation->column_of[slot_of(task, object, stage)];
     if (*column == NONE && stage >= task->opens[object])
         *column = milp_binary(&formulation->milp, task_price(task, object, stage));
     return *column;
 }
 
+void formulation_add_standing_times(struct formulation *formulation, int object, int first, int stage,
+                                    double coefficient)
+{
+    const struct task *task = formulation->task;
+    if (model_is_removable(task->model, object))
+        milp_term(&formulation->milp, formulation->stands[slot_of(task, object, stage)], coefficient);
+    for (int built = first; built <= stage && !model_is_removable(task->model, object); built++)
+        milp_term(&formulation->milp, formulation_build(formulation, object, built), coefficient);
+}
+
 void formulation_add_standing(struct formulation *formulation, int object, int first, int stage)
 {
-    for (int built = first; built <= stage; built++)
-        milp_term(&formulation->milp, formulation_build(formulation, object, built), 1);
+    formulation_add_standing_times(formulation, object, first, stage, 1);
+}
+
+/* Building, standing and removal each have their own price, so that none is below 0. */
+static void add_removable(struct formulation *formulation, int site)
+{
+    const struct task *task = formulation->task;
+    const struct model *model = task->model;
+    struct milp *milp = &formulation->milp;
+    int entry = model->object_count + site;
+    for (int stage = 0, before = NONE; stage < task->stage_count; stage++) {
+        int build = formulation_build(formulation, site, stage),
+            *removal = &formulation->column_of[slot_of(task, entry, stage)];
+        int stands = formulation->stands[slot_of(task, site, stage)] =
+            milp_binary(milp, task->opex[site] * (task->running[stage] - task->running[stage + 1]));
+        if (build != NONE && task->fixed[site] == NEVER)
+            milp->objective.at[build] = task->cost[site] * task->capital[stage];
+        if (stage >= task->opens[entry])
+            *removal = milp_binary(milp, model->sites[site].removal * task->capital[stage]);
+        milp_term(milp, before, 1);
+        milp_term(milp, build, 1);
+        milp_term(milp, *removal, -1);
+        milp_term(milp, stands, -1);
+        milp_close_row(milp, 0, 0);
+        milp_term(milp, model->built[site] && stage == 0 ? build : before, 1);
+        milp_term(milp, *removal, -1);
+        milp_close_row(milp, 0, INFINITY);
+        before = stands;
+    }
+}
+
+/* With the radio keys, a build can get in the way, and a second one would add capacity. */
+static void build_at_most_once(struct formulation *formulation)
+{
+    const struct task *task = formulation->task;
+    for (int object = 0; object < task->model->object_count; object++) {
+        if (model_is_removable(task->model, object))
+            add_removable(formulation, object);
+        for (int stage = 0; stage < task->stage_count; stage++)
+            milp_term(&formulation->milp, formulation_build(formulation, object, stage), 1);
+        milp_close_row(&formulation->milp, -INFINITY, 1);
+    }
+    for (int entry = 0; entry < task->model->plan_length; entry++) {
+        if (task->fixed[entry] == NEVER)
+            continue;
+        milp_term(&formulation->milp, formulation->column_of[slot_of(task, entry, task->fixed[entry])], 1);
+        milp_close_row(&formulation->milp, 1, 1);
+    }
 }
 
 static void add_optional_demand(struct formulation *formulation)
@@ -29,10 +90,13 @@ static void add_optional_demand(struct formulation *formulation)
     struct milp *milp = &formulation->milp;
     formulation->left_out = NEW(milp->arena, int, (size_t)model->demand_count *(size_t)task->stage_count);
     for (int demand = 0, *column = formulation->left_out; demand < model->demand_count; demand++) {
-        for (int stage = 0; stage < task->stage_count; stage++)
-            *column++ = task->due[demand] <= stage && stage < task->required[demand]
-                            ? milp_binary(milp, task_loss(task, demand, stage))
-                            : NONE;
+        for (int stage = 0; stage < task->stage_count; stage++, column++) {
+            *column = task->due[demand] <= stage && !task_requires(task, demand, stage)
+                          ? milp_column(milp, task_loss(task, demand, stage), 1)
+                          : NONE;
+            if (*column != NONE)
+                milp->is_integer.at[*column] = !model->has_capacity;
+        }
     }
     for (int stage = 0; stage < task->stage_count; stage++) {
         if (isinf(task->allowance[stage]))
@@ -53,19 +117,24 @@ static void limit_spending(struct formulation *formulation)
         for (int object = 0; object < task->model->object_count; object++) {
             room -= task->fixed[object] == stage ? task->cost[object] : 0;
             if (task->fixed[object] == NEVER)
-                milp_term(&formulation->milp,
-                          formulation->column_of[(size_t)object * (size_t)task->stage_count + (size_t)stage],
-                          task->cost[object]);
+                milp_term(&formulation->milp, formulation->column_of[slot_of(task, object, stage)], task->cost[object]);
         }
+        for (int site = 0; task->model->has_removal && site < task->model->site_count; site++)
+            milp_term(&formulation->milp,
+                      formulation->column_of[slot_of(task, task->model->object_count + site, stage)],
+                      task->model->sites[site].removal);
         milp_close_row(&formulation->milp, -INFINITY, room);
     }
 }
 
 static struct formulation formulate(struct worker *worker, struct arena *arena, const struct task *task)
 {
-    size_t count = (size_t)task->model->object_count * (size_t)task->stage_count;
-    struct formulation formulation = {task, milp_new(arena), NEW(arena, int, count)};
+    size_t count = slot_of(task, task->model->plan_length, 0);
+    struct formulation formulation = {task, milp_new(arena), NEW(arena, int, count),
+                                      NEW(arena, int, task->model->has_removal ? count : 0)};
     FILL(formulation.column_of, count, NONE);
+    if (task->model->radio_key)
+        build_at_most_once(&formulation);
     add_optional_demand(&formulation);
     task->method->formulate(worker, &formulation);
     if (task->spend)
@@ -103,9 +172,9 @@ static void minimise_slack(struct formulation *formulation, const double *limit,
 static void offer_solution(struct worker *worker, struct formulation *formulation, struct task *task,
                            const double *solution)
 {
-    int *plan = new_ints(formulation->milp.arena, task->model->object_count, NEVER);
+    int *plan = new_ints(formulation->milp.arena, task->model->plan_length, NEVER);
     const int *column = formulation->column_of;
-    for (int object = 0; object < task->model->object_count; object++) {
+    for (int object = 0; object < task->model->plan_length; object++) {
         for (int stage = 0; stage < task->stage_count; stage++, column++) {
             if (*column != NONE && solution[*column] > 0.5)
                 plan[object] = MIN(plan[object], stage);
@@ -172,12 +241,13 @@ void formulation_export(struct worker *worker, const struct task *task, void (*w
 
     const char **notes = NEW(worker->arena, const char *, formulation.milp.objective.count);
     const int *column = formulation.column_of;
-    for (int object = 0; object < model->object_count; object++) {
+    for (int object = 0; object < model->plan_length; object++) {
         for (int stage = 0; stage < task->stage_count; stage++, column++) {
             if (*column == NONE)
                 continue;
-            char *note = arena_printf(worker->arena, "builds %.200s at level %d", model_object_id(model, object),
-                                      model->levels[stage].level);
+            char *note = arena_printf(worker->arena, "%s %.200s at level %d",
+                                      object < model->object_count ? "builds" : "removes",
+                                      model_object_id(model, object % model->object_count), model->levels[stage].level);
             for (char *letter = note; *letter; letter++)
                 *letter = iscntrl((unsigned char)*letter) ? ' ' : *letter;
             notes[*column] = note;

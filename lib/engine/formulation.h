@@ -7,16 +7,21 @@
 struct formulation {
     const struct task *task;
     struct milp milp;
-    int *column_of; /* by object and stage, NONE until it is asked for */
+    int *column_of; /* by entry of a plan and stage, NONE until it is asked for */
+    int *stands;    /* by object and stage, where it may be removed */
     int *left_out;  /* by demand item and stage; NONE unless it is optional then */
 };
 
 /* The binary column for building the object at exactly this stage, or NONE where that is not allowed. */
 int formulation_build(struct formulation *formulation, int object, int stage);
-/* Adds 1 to the open row where the object stands by this stage, and was not built before `first`. */
+/* Adds the coefficient to the open row where the object stands at this stage, and was not built before `first`. */
+void formulation_add_standing_times(struct formulation *formulation, int object, int first, int stage,
+                                    double coefficient);
+/* The same, with 1. */
 void formulation_add_standing(struct formulation *formulation, int object, int first, int stage);
 
-/* The binary column for leaving the item out at this stage, or NONE where it does not count or must be served. */
+/* The column for the share of the item that is left out at this stage, or NONE where it does not count or must be
+ * served. */
 static inline int formulation_left_out(const struct formulation *formulation, int demand, int stage)
 {
     return formulation->left_out[(size_t)demand * (size_t)formulation->task->stage_count + (size_t)stage];

@@ -17,6 +17,10 @@ struct method {
     /* Lowers served[demand] to the stage from which the plan serves it. NULL where every instance is feasible. */
     void (*find_served)(struct arena *arena, const struct model *model, const int *plan, int *served);
 
+    /* Takes its place where there are radio keys. Adds up the weight that each stage leaves out, and returns the
+     * losses; INFINITY where the plan breaks a rule or a requirement. */
+    double (*tally)(struct arena *arena, const struct task *task, const int *plan, double *missed);
+
     /* Offers plans and raises the bound until they meet, the worker stops, or it has nothing left to try. It offers
      * one plan however late it is, which only the caps can make fail. The task is feasible without them. */
     void (*solve)(struct worker *worker, struct task *task);

@@ -23,5 +23,8 @@ struct run {
 /* Fills run->unserved, and is false, where the demand cannot be served whatever is built. */
 bool run_can_serve(struct arena *arena, struct run *run);
 
+/* Writes up who is served and left out, and the sites' loads. */
+void describe_service(struct arena *arena, const struct task *task, const int *plan, rollout_schedule *schedule);
+
 /* Verified, and owned by the caller. An interim schedule may be made on any thread. */
 rollout_schedule *schedule_new(const struct run *run, double seconds, bool is_final);

@@ -18,7 +18,7 @@ static void take_snapshot(const struct run *run, rollout_schedule *schedule, int
 {
     struct task *task = run->task;
     pthread_mutex_lock(&task->lock);
-    COPY(plan, task->plan, run->model->object_count);
+    COPY(plan, task->plan, run->model->plan_length);
     schedule->value = task->value;
     schedule->lower_bound = task->bound;
     for (int stage = 0; stage < task->stage_count; stage++) {
@@ -47,32 +47,15 @@ static void list_builds(struct arena *arena, const struct model *model, const in
     }
 }
 
-static void list_left_out(struct arena *arena, const struct task *task, const int *plan, rollout_schedule *schedule)
+static void list_removals(struct arena *arena, const struct model *model, const int *plan, rollout_schedule *schedule)
 {
-    const struct model *model = task->model;
-    int *served = new_ints(arena, model->demand_count, NEVER);
-    double *arrives = NEW(arena, double, model->stage_count), *joins = NEW(arena, double, model->stage_count);
-    VEC(rollout_left_out) left_out = {0};
-    task->method->find_served(arena, model, plan, served);
-    for (int demand = 0; demand < model->demand_count; demand++) {
-        const struct demand *item = &model->demand[demand];
-        int due = model->due[demand], stage = MAX(served[demand], due);
-        arrives[due] += item->weight;
-        if (stage != NEVER)
-            joins[stage] += item->weight;
-        if (stage > due)
-            PUSH(arena, left_out,
-                 (rollout_left_out){arena_string(arena, model_demand_id(model, demand)), item->level,
-                                    stage == NEVER ? ROLLOUT_NO_LEVEL : model->levels[stage].level});
-    }
-    double whole = 0, reached = 0;
+    struct lists removals = lists_group(arena, plan + model->object_count, model->object_count, model->stage_count);
     for (int stage = 0; stage < model->stage_count; stage++) {
-        whole += arrives[stage];
-        reached += joins[stage];
-        schedule->levels[stage].served_share = whole > 0 ? fmin(1, reached / whole) : 1;
+        rollout_step *step = &schedule->levels[stage];
+        step->remove = NEW(arena, const char *, list_length(&removals, stage));
+        FOR_EACH (site, removals, stage)
+            step->remove[step->remove_count++] = arena_string(arena, model_object_id(model, site));
     }
-    schedule->left_out = left_out.at;
-    schedule->left_out_count = (size_t)left_out.count;
 }
 
 static void explain_absence(struct arena *arena, const struct run *run, rollout_schedule *schedule)
@@ -92,7 +75,7 @@ static void explain_absence(struct arena *arena, const struct run *run, rollout_
 static void write_plan(struct arena *arena, const struct run *run, rollout_schedule *schedule)
 {
     const struct model *model = run->model;
-    int *plan = NEW(arena, int, model->object_count);
+    int *plan = NEW(arena, int, model->plan_length);
     schedule->levels = NEW(arena, rollout_step, model->stage_count);
     take_snapshot(run, schedule, plan);
     if (isinf(schedule->value)) {
@@ -113,8 +96,10 @@ static void write_plan(struct arena *arena, const struct run *run, rollout_sched
     }
     schedule->gap = size > 0 ? gap / size : 0;
     list_builds(arena, model, plan, schedule);
-    if (model->has_optional_demand)
-        list_left_out(arena, run->task, plan, schedule);
+    if (model->has_removal)
+        list_removals(arena, model, plan, schedule);
+    if (model->has_optional_demand || model->has_capacity)
+        describe_service(arena, run->task, plan, schedule);
     verify_schedule(arena, model, schedule);
 }
 

@@ -25,7 +25,7 @@ void task_solve(struct worker *worker, struct task *task, double deadline)
         formulation_solve(worker, task, worker_share(worker, deadline, task->wants_proof ? 0.8 : 0.3));
     }
     if (isfinite(task->value))
-        task->start = CLONE(worker->arena, task->plan, task->model->object_count);
+        task->start = CLONE(worker->arena, task->plan, task->model->plan_length);
     search(worker, task, deadline);
     formulation_solve(worker, task, deadline);
     task->start = start;

@@ -23,7 +23,13 @@ static struct task *task_blank(struct arena *arena, const struct model *model, c
     task->served_weight = NEW(arena, double, stage_count);
     task->revenue_weight = NEW(arena, double, stage_count);
     task->allowance = NEW(arena, double, stage_count);
-    task->plan = new_ints(arena, model->object_count, NEVER);
+    task->plan = new_ints(arena, model->plan_length, NEVER);
+    task->growth = NEW(arena, double, stage_count);
+    task->is_lenient = NEW(arena, bool, stage_count);
+    for (int stage = 0; stage < stage_count; stage++) {
+        task->growth[stage] = model_growth(model, stage);
+        task->is_lenient[stage] = !isnan(model->levels[stage].coverage);
+    }
     task->totals = NEW(arena, double, stage_count);
     task->miss_totals = NEW(arena, double, stage_count);
     lock_init(arena, &task->lock);
@@ -34,8 +40,9 @@ static struct task *with_constant(struct task *task)
 {
     for (int object = 0; object < task->model->object_count; object++) {
         int stage = task->fixed[object];
+        double opex = model_is_removable(task->model, object) ? 0 : task->opex[object];
         if (stage != NEVER)
-            task->constant += task->cost[object] * task->capital[stage] + task->opex[object] * task->running[stage];
+            task->constant += task->cost[object] * task->capital[stage] + opex * task->running[stage];
     }
     task->bound = task->constant;
     return task;
@@ -88,7 +95,8 @@ static void set_caps(struct arena *arena, struct task *task)
         if (task->spend)
             task->spend[stage] = budget_with_rounding(model->levels[stage].spend);
     }
-    task->is_capped = task->spend || model->objective == ROLLOUT_SERVED || (task->budget && task->is_maximised);
+    task->is_capped =
+        task->spend || model->objective == ROLLOUT_SERVED || (task->budget && (task->is_maximised || model->radio_key));
 }
 
 static void set_allowances(struct task *task)
@@ -169,155 +177,14 @@ struct task *task_standalone(struct arena *arena, const struct task *base, int s
     struct task *task = task_blank(arena, model, base->method, 1);
     task->capital[0] = 1;
     task->allowance[0] = base->allowance[stage];
+    task->growth[0] = base->growth[stage];
+    task->is_lenient[0] = base->is_lenient[stage];
     task->opens = flatten(arena, base->opens, model->object_count, stage);
     task->fixed = flatten(arena, base->fixed, model->object_count, stage);
     task->due = flatten(arena, base->due, model->demand_count, stage);
     task->required = flatten(arena, base->required, model->demand_count, stage);
     task->wants_proof = base->wants_proof;
     return with_constant(task);
-}
-
-double task_tally_unserved(struct arena *arena, const struct task *task, const int *plan, double *missed)
-{
-    const struct model *model = task->model;
-    int *served = new_ints(arena, model->demand_count, NEVER);
-    double sum = 0;
-    FILL(missed, task->stage_count, 0);
-    task->method->find_served(arena, model, plan, served);
-    for (int demand = 0; demand < model->demand_count; demand++) {
-        const struct demand *item = &model->demand[demand];
-        for (int stage = task->due[demand]; stage < MIN(served[demand], task->stage_count); stage++) {
-            missed[stage] += item->weight;
-            sum += stage < task->required[demand] ? task_loss(task, demand, stage) : INFINITY;
-        }
-    }
-    return sum;
-}
-
-/* INFINITY where required demand or a coverage share is missed. */
-static double losses(struct arena *arena, const struct task *task, const int *plan)
-{
-    double *missed = NEW(arena, double, task->stage_count), sum = task_tally_unserved(arena, task, plan, missed);
-    for (int stage = 0; stage < task->stage_count; stage++)
-        sum = missed[stage] > task->allowance[stage] ? INFINITY : sum;
-    return sum;
-}
-
-static double worst_ratio(const double *totals, const double *divisor, int stage_count)
-{
-    double worst = 0;
-    for (int stage = 0; stage < stage_count; stage++)
-        worst = fmax(worst, totals[stage] == 0 && divisor[stage] == 0 ? 1 : totals[stage] / divisor[stage]);
-    return worst;
-}
-
-static void report(struct task *task)
-{
-    if (task->on_progress && isfinite(task->value))
-        task->on_progress(task->context, task);
-}
-
-/* True where the plan is kept. */
-static bool consider(struct task *task, const int *plan, const double *totals, double price)
-{
-    double miss = task->budget ? worst_ratio(totals, task->budget, task->stage_count) : 0;
-    double value = task->divisor ? worst_ratio(totals, task->divisor, task->stage_count) : price;
-    if (miss < task->miss) {
-        task->miss = miss;
-        COPY(task->miss_totals, totals, task->stage_count);
-    }
-    int changes = 0;
-    for (int object = 0; task->close_to && object < task->model->object_count; object++)
-        changes += plan[object] != task->close_to[object];
-    bool better = changes < task->changes ? value <= task->value * (1 + 1e-12) : value < task->value * (1 - 1e-12);
-    if (miss > 1 || !isfinite(value) || !better)
-        return false;
-    task->value = value;
-    task->changes = changes;
-    COPY(task->plan, plan, task->model->object_count);
-    COPY(task->totals, totals, task->stage_count);
-    report(task);
-    return true;
-}
-
-void task_offer(struct worker *worker, struct task *task, const int *plan)
-{
-    const struct model *model = task->model;
-    struct arena *arena = arena_new(worker->arena);
-    int *whole = NEW(arena, int, model->object_count);
-    for (int object = 0; object < model->object_count; object++)
-        whole[object] = MIN(plan[object], task->fixed[object]);
-    if (task->method->legalise)
-        task->method->legalise(arena, task, whole);
-
-    double *totals = NEW(arena, double, task->stage_count), price = task->constant;
-    /* Long, so that a budget's allowance for rounding holds for any number of builds. */
-    long double *spent = NEW(arena, long double, task->stage_count), total = 0;
-    for (int object = 0; object < model->object_count; object++) {
-        if (whole[object] != NEVER) {
-            price += task_price(task, object, whole[object]);
-            spent[whole[object]] += task->cost[object];
-        }
-    }
-    bool is_within_spend = true;
-    for (int stage = 0; stage < task->stage_count; stage++) {
-        totals[stage] = (double)(total += spent[stage]);
-        is_within_spend &= !task->spend || spent[stage] <= task->spend[stage];
-    }
-    if (task->has_optional_demand || task->is_capped)
-        price += losses(arena, task, whole);
-
-    pthread_mutex_lock(&task->lock);
-    bool kept = isfinite(price) && is_within_spend && consider(task, whole, totals, price);
-    pthread_mutex_unlock(&task->lock);
-    if (kept && task->parent)
-        task_offer(worker, task->parent, whole);
-    arena_free(arena);
-}
-
-void task_raise_bound(struct task *task, double bound)
-{
-    pthread_mutex_lock(&task->lock);
-    if (bound > task->bound) {
-        task->bound = bound;
-        report(task);
-    }
-    pthread_mutex_unlock(&task->lock);
-}
-
-void task_raise_price_bound(struct task *task, double bound)
-{
-    task_raise_bound(task, bound + task->constant);
-}
-
-void task_set_divisors(struct task *task, const double *divisor)
-{
-    pthread_mutex_lock(&task->lock);
-    COPY(task->divisor, divisor, task->stage_count);
-    if (isfinite(task->value))
-        task->value = worst_ratio(task->totals, divisor, task->stage_count);
-    report(task);
-    pthread_mutex_unlock(&task->lock);
-}
-
-bool task_wants_report(const struct worker *worker, struct task *task)
-{
-    /* An offer takes some 30 ns an object; this pause keeps that to a few percent. */
-    double now = worker_now(worker), pause = 0.005 + 1e-6 * task->model->object_count;
-    pthread_mutex_lock(&task->lock);
-    bool due = now >= task->next_report;
-    if (due)
-        task->next_report = now + pause;
-    pthread_mutex_unlock(&task->lock);
-    return due;
-}
-
-double task_best_price(struct task *task)
-{
-    pthread_mutex_lock(&task->lock);
-    double price = task->value - task->constant;
-    pthread_mutex_unlock(&task->lock);
-    return price;
 }
 
 bool task_has_shares(const struct task *task)
@@ -344,20 +211,4 @@ bool task_wants_served(const struct task *task, int demand)
         is_wanted = task_loss(task, demand, stage) > 0 ||
                     (isfinite(task->allowance[stage]) && task->model->demand[demand].weight > 0);
     return is_wanted;
-}
-
-bool task_is_proof(const struct task *task, double bound, double value)
-{
-    if (!task->is_maximised || isinf(value))
-        return bound_meets(bound, value);
-    double gain = fabs(task->ceiling - value);
-    return bound_rounds_to(bound, value) || bound_meets(gain - (value - bound), gain);
-}
-
-bool task_is_solved(struct task *task)
-{
-    pthread_mutex_lock(&task->lock);
-    bool solved = task_is_proof(task, task->bound, task->value);
-    pthread_mutex_unlock(&task->lock);
-    return solved;
 }

@@ -10,8 +10,13 @@ struct task {
     const struct model *model;
     const struct method *method;
     int stage_count;
+    bool has_optional_demand;
+    bool is_maximised; /* the objective's value is `ceiling` less the task's */
+    bool is_capped;    /* the solvers must keep to `budget` and `spend` themselves */
+    bool wants_proof;  /* spend the time on exact methods */
 
-    /* By object. One that is `fixed` has price 0, and what it really costs is in `constant`. */
+    /* By object. One that is `fixed` has price 0, and what it really costs is in `constant`, but for the opex
+     * of a site that may be removed. */
     const double *cost, *opex;
     const int *opens, *fixed;
     double constant;
@@ -19,22 +24,20 @@ struct task {
     double *capital, *running, *penalty_weight;
     /* By stage: what is lost with a unit of weight, and of revenue, that goes unserved. */
     double *served_weight, *revenue_weight;
-    bool is_maximised; /* the objective's value is `ceiling` less the task's */
     double ceiling;
+    double *growth;
+    bool *is_lenient;  /* it has a coverage share, so only `required` items must be served */
     double *allowance; /* the weight of demand that may go unserved */
     /* By demand item, as in the model. What is due NEVER does not count. */
     const int *due, *required;
-    bool has_optional_demand;
 
     /* By stage, or NULL. They decide which offers count. The exact model sees them all; solvers see the first two where
      * the task `is_capped`. */
     double *budget, *spend;
-    bool is_capped;
     double *divisor; /* the value is the greatest total / divisor */
 
     const int *start;    /* a plan to begin from; it need not be feasible */
     const int *close_to; /* among plans of equal price, prefer those that change least of this one; or NULL */
-    bool wants_proof;    /* spend the time on exact methods */
     double bound_share;  /* of the effort, relative to the usual; 0 for a first bound only */
 
     /* Called with the lock held, so they must not fail. */
@@ -71,6 +74,21 @@ static inline double task_price(const struct task *task, int object, int stage)
     if (task->fixed[object] != NEVER)
         return 0;
     return task->cost[object] * task->capital[stage] + task->opex[object] * task->running[stage];
+}
+
+/* Of a site that may be removed, and stands from one stage up to another, which may be the stage count. */
+static inline double task_interval_price(const struct task *task, int site, int from, int to)
+{
+    double cost = task->fixed[site] == NEVER ? task->cost[site] * task->capital[from] : 0;
+    return cost + task->opex[site] * (task->running[from] - task->running[to]) +
+           task->model->sites[site].removal * task->capital[to];
+}
+
+/* What stays built stays served, so only with radio keys does it matter after its first such stage. */
+static inline bool task_requires(const struct task *task, int demand, int stage)
+{
+    return stage >= task->required[demand] &&
+           (!task->model->radio_key || !task->is_lenient[stage] || task->model->demand[demand].required);
 }
 
 /* What leaving the demand out at this stage adds to the value. */

@@ -23,6 +23,45 @@ static int first_short_stage(struct arena *arena, struct run *run, const int *se
     return NEVER;
 }
 
+/* With every site standing that may, whatever its location. */
+static void check_radio(struct arena *arena, struct run *run, int stage)
+{
+    const struct model *model = run->model;
+    struct arena *scratch = arena_new(arena);
+    int *plan = CLONE(scratch, model->fixed, model->plan_length), level = model->levels[stage].level;
+    double *share = NEW(scratch, double, model->demand_count), missing = 0, missed = 0;
+    COPY(plan, model->opens, model->object_count);
+    model->problem->carry(scratch, model, plan, stage, share, NEW(scratch, double, model->site_count));
+    for (int demand = 0; demand < model->demand_count && model->due[demand] <= stage; demand++) {
+        double short_by = (1 - share[demand]) * model_load(model, demand) * model_growth(model, stage);
+        missed += (1 - share[demand]) * model->demand[demand].weight;
+        if (share[demand] >= 1 - 1e-7 || !task_requires(run->task, demand, stage))
+            continue;
+        bool lacks_masts = !model->has_capacity || (share[demand] == 0 && model_redundancy(model, demand) > 1);
+        missing += lacks_masts ? 0 : short_by;
+        const char *reason =
+            lacks_masts
+                ? arena_printf(arena, "it needs %d masts in reach%s, and there are not so many",
+                               model_redundancy(model, demand), model->has_capacity ? " with room for its load" : "")
+                : arena_printf(arena, "the sites in its reach are full, and %.6g of its load is left over", short_by);
+        PUSH(arena, run->unserved, (rollout_unserved){model_demand_id(model, demand), level, reason});
+    }
+    arena_free(scratch);
+    run->infeasible = run->unserved.count > 0 || missed > run->task->allowance[stage] * (1 + 1e-7);
+    if (missing > 0)
+        run->message = arena_printf(
+            arena, "in level %d, even with every site built, the capacity is short by a load of %.6g, at %d points",
+            level, missing, run->unserved.count);
+    else if (run->unserved.count > 0)
+        run->message = arena_printf(arena, "in level %d, %d points cannot have the redundancy that they ask for", level,
+                                    run->unserved.count);
+    else if (run->infeasible)
+        run->message = arena_printf(
+            arena,
+            "in level %d, even with every site built, a weight of %.6g goes unserved, more than its coverage allows",
+            level, missed);
+}
+
 bool run_can_serve(struct arena *arena, struct run *run)
 {
     const struct model *model = run->model;
@@ -53,5 +92,7 @@ bool run_can_serve(struct arena *arena, struct run *run)
     if (run->infeasible && !run->message)
         run->message =
             arena_printf(arena, "%d of %d demand items cannot be served", run->unserved.count, model->demand_count);
+    for (int stage = 0; model->radio_key && stage < model->stage_count && !run->infeasible; stage++)
+        check_radio(arena, run, stage);
     return !run->infeasible;
 }

@@ -104,6 +104,10 @@ typedef struct {
     rollout_terms terms;
     const char *const *covers;
     size_t cover_count;
+    rollout_optional capacity;
+    const char *base;         /* the key "requires": the site that this one upgrades */
+    const char *location;     /* of the sites that share one, at most one stands at a time */
+    rollout_optional removal; /* the price at which it may be taken down */
 } rollout_site;
 
 typedef struct {
@@ -125,8 +129,9 @@ typedef struct {
     double weight;
     double budget;
     double coverage;
-    size_t demand_count;    /* filled in when read, ignored when set */
-    rollout_optional spend; /* the most that this level may pay */
+    size_t demand_count;     /* filled in when read, ignored when set */
+    rollout_optional spend;  /* the most that this level may pay */
+    rollout_optional growth; /* multiplies every load so far; 1 where absent */
 } rollout_level;
 
 typedef struct {
@@ -138,6 +143,8 @@ typedef struct {
     double penalty;
     double revenue; /* in each year in which it is served */
     bool required;
+    rollout_optional load;       /* its weight where absent */
+    rollout_optional redundancy; /* how many masts must reach it; 1 where absent */
 } rollout_demand;
 
 typedef struct {
@@ -211,6 +218,12 @@ typedef enum {
 typedef enum { ROLLOUT_OPTIMAL, ROLLOUT_FEASIBLE, ROLLOUT_INFEASIBLE, ROLLOUT_UNKNOWN } rollout_status;
 
 typedef struct {
+    const char *id;
+    double load;
+    double capacity; /* NAN for no limit */
+} rollout_load;
+
+typedef struct {
     int level;
     const char *label;
     const char **build; /* ids of what is new at this level */
@@ -220,6 +233,11 @@ typedef struct {
     double standalone_bound; /* the cheapest way to serve this level alone lies between these two */
     double standalone_best;
     double served_share; /* by weight, of all demand so far; set where demand may go unserved */
+    const char **remove; /* ids of what is taken down at this level */
+    size_t remove_count;
+    rollout_load *loads; /* of the sites that stand, where any has a capacity */
+    size_t load_count;
+    double served_weight, revenue, penalties; /* in the level's own year, where the objective is maximised */
 } rollout_step;
 
 typedef struct {

@@ -1,7 +1,7 @@
 #include "keys/keys.h"
 
 #define DESCRIBE(item, name, type, member, usual, range, problems) \
-    {#name, KEY_##type, offsetof(item, member), usual, {RANGE_##range}, problems},
+    {#name, KEY_##type, problems, offsetof(item, member), usual, {RANGE_##range}},
 #define OF_NETWORK(...) DESCRIBE(rollout_network, __VA_ARGS__)
 #define OF_SITE(...) DESCRIBE(rollout_site, __VA_ARGS__)
 #define OF_NODE(...) DESCRIBE(rollout_node, __VA_ARGS__)
@@ -21,10 +21,10 @@ TABLE(node, NODE_KEYS(OF_NODE));
 TABLE(link, LINK_KEYS(OF_LINK));
 TABLE(level, LEVEL_KEYS(OF_LEVEL));
 TABLE(demand, DEMAND_KEYS(OF_DEMAND));
-TABLE(coordinate, {"lon", KEY_NUMBER, offsetof(rollout_place, x), NAN, {-180, 180}, IN_ALL},
-      {"lat", KEY_NUMBER, offsetof(rollout_place, y), NAN, {-90, 90}, IN_ALL},
-      {"x", KEY_NUMBER, offsetof(rollout_place, x), NAN, {-1e30, 1e30}, IN_ALL},
-      {"y", KEY_NUMBER, offsetof(rollout_place, y), NAN, {-1e30, 1e30}, IN_ALL});
+TABLE(coordinate, {"lon", KEY_NUMBER, IN_ALL, offsetof(rollout_place, x), NAN, {-180, 180}},
+      {"lat", KEY_NUMBER, IN_ALL, offsetof(rollout_place, y), NAN, {-90, 90}},
+      {"x", KEY_NUMBER, IN_ALL, offsetof(rollout_place, x), NAN, {-1e30, 1e30}},
+      {"y", KEY_NUMBER, IN_ALL, offsetof(rollout_place, y), NAN, {-1e30, 1e30}});
 
 const struct key *key_named(const struct key_table *table, const char *name)
 {

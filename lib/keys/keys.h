@@ -35,6 +35,7 @@ struct range {
 /* Amounts stay far enough below the range of a double that their sums and squares are finite. */
 #define RANGE_AMOUNT 0, 1e30
 #define RANGE_SHARE 0, 1
+#define RANGE_COUNT 1, 1000, true
 #define RANGE_YEAR -1e9, 1e9, true
 #define RANGE_ANY -INFINITY, INFINITY
 
@@ -69,7 +70,11 @@ struct range {
     NODE_KEYS(KEY)                                                            \
     KEY(radius,        NUMBER,    radius,          NAN,   AMOUNT, IN_TOWERS) \
     TERM_KEYS(KEY, IN_TOWERS)                                                 \
-    KEY(covers,        IDS,       covers,          0,     ANY,    IN_TOWERS)
+    KEY(covers,        IDS,       covers,          0,     ANY,    IN_TOWERS) \
+    KEY(capacity,      OPTIONAL,  capacity,        NAN,   AMOUNT, IN_TOWERS) \
+    KEY(requires,      REFERENCE, base,            0,     ANY,    IN_TOWERS) \
+    KEY(location,      REFERENCE, location,        0,     ANY,    IN_TOWERS) \
+    KEY(removal,       OPTIONAL,  removal,         NAN,   AMOUNT, IN_TOWERS)
 
 #define LINK_KEYS(KEY)                                                        \
     KEY(id,            REFERENCE, id,              0,     ANY,    IN_ALL)    \
@@ -83,23 +88,26 @@ struct range {
     KEY(weight,        NUMBER,    weight,          1,     AMOUNT, IN_ALL)    \
     KEY(budget,        NUMBER,    budget,          NAN,   AMOUNT, IN_ALL)    \
     KEY(coverage,      NUMBER,    coverage,        NAN,   SHARE,  IN_ROLLOUTS) \
-    KEY(spend,         OPTIONAL,  spend,           NAN,   AMOUNT, IN_ROLLOUTS)
+    KEY(spend,         OPTIONAL,  spend,           NAN,   AMOUNT, IN_ROLLOUTS) \
+    KEY(growth,        OPTIONAL,  growth,          NAN,   AMOUNT, IN_TOWERS)
 
 #define DEMAND_KEYS(KEY)                                                      \
     NODE_KEYS(KEY)                                                            \
     KEY(weight,        NUMBER,    weight,          1,     AMOUNT, IN_ALL)    \
     KEY(penalty,       NUMBER,    penalty,         NAN,   AMOUNT, IN_ROLLOUTS) \
     KEY(revenue,       NUMBER,    revenue,         0,     AMOUNT, IN_ROLLOUTS) \
-    KEY(required,      FLAG,      required,        false, ANY,    IN_ROLLOUTS)
+    KEY(required,      FLAG,      required,        false, ANY,    IN_ROLLOUTS) \
+    KEY(load,          OPTIONAL,  load,            NAN,   AMOUNT, IN_TOWERS) \
+    KEY(redundancy,    OPTIONAL,  redundancy,      NAN,   COUNT,  IN_TOWERS)
 /* clang-format on */
 
 struct key {
     const char *name;
     enum key_type type;
+    enum problem_set problems;
     size_t offset; /* in the public struct */
     double usual;
     struct range range;
-    enum problem_set problems;
 };
 
 /* The keys of one kind of item. */

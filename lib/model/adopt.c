@@ -75,13 +75,32 @@ static void refuse_partly_frozen(const struct adoption *adoption)
     }
 }
 
-/* Money left over in a year that has passed buys nothing. */
-static void close_frozen_levels(struct model *model, int freeze_through)
+static void adopt_removals(struct model *model, const rollout_schedule *schedule, int freeze_through, int *plan)
+{
+    for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
+        int stage = level_index(model->instance, step->level);
+        for (size_t i = 0; i < step->remove_count; i++) {
+            int site = model_find_object(model, step->remove[i]), removal = model->object_count + site;
+            bool fits = site != NONE && model_is_removable(model, site) && stage != NONE;
+            if (fits)
+                plan[removal] = stage;
+            if (step->level > freeze_through)
+                continue;
+            if (!fits || model->fixed[site] == NEVER)
+                refuse("freeze_through", "the frozen level %d removes \"%s\", which cannot be removed then",
+                       step->level, step->remove[i]);
+            model->opens[removal] = model->fixed[removal] = stage;
+        }
+    }
+}
+
+/* For these entries of a plan: a year that has passed buys nothing with the money that it left, and removes no more. */
+static void close_frozen_levels(struct model *model, int freeze_through, int first, int end)
 {
     int first_open = 0;
     while (first_open < model->stage_count && model->levels[first_open].level <= freeze_through)
         first_open++;
-    for (int object = 0; object < model->object_count; object++) {
+    for (int object = first; object < end; object++) {
         if (model->fixed[object] == NEVER)
             model->opens[object] = MAX(model->opens[object], first_open < model->stage_count ? first_open : NEVER);
     }
@@ -89,7 +108,7 @@ static void close_frozen_levels(struct model *model, int freeze_through)
 
 int *model_adopt(struct arena *arena, struct model *model, const rollout_schedule *schedule, int freeze_through)
 {
-    int *plan = new_ints(arena, model->object_count, NEVER);
+    int *plan = new_ints(arena, model->plan_length, NEVER);
     struct adoption adoption = {arena_new(arena), model, freeze_through, plan};
     for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
         bool is_frozen = step->level <= freeze_through;
@@ -105,8 +124,10 @@ int *model_adopt(struct arena *arena, struct model *model, const rollout_schedul
         }
     }
     refuse_partly_frozen(&adoption);
+    adopt_removals(model, schedule, freeze_through, plan);
     if (model->has_spend || rollout_is_maximised(model->objective))
-        close_frozen_levels(model, freeze_through);
+        close_frozen_levels(model, freeze_through, 0, model->object_count);
+    close_frozen_levels(model, freeze_through, model->object_count, model->plan_length);
     arena_free(adoption.arena);
     return plan;
 }

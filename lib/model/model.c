@@ -1,4 +1,5 @@
 #include "model/model.h"
+#include "model/radio.h"
 
 static void number_demand(struct arena *arena, struct model *model)
 {
@@ -78,7 +79,7 @@ static void apply_terms(struct model *model, int object, const rollout_terms *te
     model->fixed[object] = fixed;
     model->built[object] = terms->built;
     model->cost[object] = terms->built ? 0 : terms->cost;
-    model->opex[object] = terms->built ? 0 : terms->opex;
+    model->opex[object] = terms->built && !model_is_removable(model, object) ? 0 : terms->opex;
 }
 
 static void number_objects(struct arena *arena, struct model *model)
@@ -90,13 +91,14 @@ static void number_objects(struct arena *arena, struct model *model)
         count = implied ? model->demand_count : instance->sites.count;
         model->sites = implied ? implied_sites(arena, model) : instance->sites.at;
     }
-    model->object_count = count;
+    model->object_count = model->plan_length = count;
+    model->site_count = builds_sites ? count : 0;
     model->object_symbol = NEW(arena, int, count);
     model->object_of_symbol = new_ints(arena, instance->by_id.count, NONE);
     model->cost = NEW(arena, double, count);
     model->opex = NEW(arena, double, count);
-    model->opens = NEW(arena, int, count);
-    model->fixed = NEW(arena, int, count);
+    model->opens = new_ints(arena, 2 * count, NEVER);
+    model->fixed = new_ints(arena, 2 * count, NEVER);
     model->built = NEW(arena, bool, count);
     for (int object = 0; object < count; object++) {
         model->object_symbol[object] = builds_sites ? model->sites[object].id : instance->links.at[object].id;
@@ -223,6 +225,7 @@ struct model *model_new(struct arena *arena, const rollout_instance *instance, r
     number_objects(arena, model);
     number_nodes(arena, model);
     check_roots(arena, model);
+    read_radio_keys(arena, model);
     check_objective(model);
     return model;
 }

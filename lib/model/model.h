@@ -1,5 +1,6 @@
 /* An instance, numbered for the solvers and the verifier. A stage is the position of a level, from 0. A plan gives
- * each object (site or link) the stage at which it is built, or NEVER. */
+ * each object (site or link) the stage at which it is built, or NEVER. Where sites may be removed, a second half gives
+ * the stages of their removal, and so do `opens` and `fixed`. */
 #pragma once
 
 #include "base/lists.h"
@@ -17,7 +18,8 @@ struct model {
     int horizon;
     bool has_spend;
 
-    int object_count;
+    int object_count, plan_length;
+    int site_count;           /* the first objects */
     const struct site *sites; /* the objects, where the problem builds sites */
     int *object_symbol;
     int *object_of_symbol;
@@ -25,6 +27,13 @@ struct model {
     int *opens;          /* the first stage at which it may stand, or NEVER */
     int *fixed;          /* the stage from which it stands in any case, or NEVER */
     bool *built;
+
+    /* The first of the radio keys that is in use, or NULL. */
+    const char *radio_key;
+    bool has_capacity, has_removal;
+    int *base, *mast; /* by site: the one that it requires, or NONE; and the last in that chain */
+    int *location;    /* by site: a number that it shares with its rivals, or NONE */
+    int location_count;
 
     int demand_count; /* each id once, in rising order of stage */
     struct demand *demand;
@@ -61,6 +70,42 @@ static inline const char *model_demand_id(const struct model *model, int demand)
 static inline int model_demand_node(const struct model *model, int demand)
 {
     return model->node_of_symbol[model->demand[demand].id];
+}
+
+static inline int model_removed(const struct model *model, const int *plan, int object)
+{
+    return model->has_removal ? plan[model->object_count + object] : NEVER;
+}
+
+static inline bool model_stands(const struct model *model, const int *plan, int object, int stage)
+{
+    return plan[object] <= stage && stage < model_removed(model, plan, object);
+}
+
+static inline bool model_is_removable(const struct model *model, int object)
+{
+    return object < model->site_count && !isnan(model->sites[object].removal);
+}
+
+static inline double model_capacity(const struct model *model, int site)
+{
+    return isnan(model->sites[site].capacity) ? INFINITY : model->sites[site].capacity;
+}
+
+/* Before growth. */
+static inline double model_load(const struct model *model, int demand)
+{
+    return isnan(model->demand[demand].load) ? model->demand[demand].weight : model->demand[demand].load;
+}
+
+static inline double model_growth(const struct model *model, int stage)
+{
+    return isnan(model->levels[stage].growth) ? 1 : model->levels[stage].growth;
+}
+
+static inline int model_redundancy(const struct model *model, int demand)
+{
+    return isnan(model->demand[demand].redundancy) ? 1 : (int)model->demand[demand].redundancy;
 }
 
 static inline double model_radius(const struct model *model, int site)

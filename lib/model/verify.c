@@ -1,17 +1,18 @@
 #include "model/verify.h"
+#include "model/audit.h"
 
-#define WRONG(...) fail(ROLLOUT_WRONG_SCHEDULE, __VA_ARGS__)
-
-struct audit {
-    struct arena *arena;
-    const struct model *model;
-    const rollout_schedule *schedule;
-    int *plan;
-};
-
-static bool agrees(double stated, double actual)
+static void read_removals(const struct audit *audit, int stage)
 {
-    return fabs(stated - actual) <= 1e-6 + 1e-7 * fabs(actual);
+    const struct model *model = audit->model;
+    const rollout_step *step = &audit->schedule->levels[stage];
+    for (size_t i = 0; i < step->remove_count; i++) {
+        int site = model_find_object(model, step->remove[i]);
+        if (site == NONE || !model_is_removable(model, site) || stage < model->opens[model->object_count + site])
+            WRONG("level %d removes \"%s\", which may not be removed", step->level, step->remove[i]);
+        if ((audit->plan[site] == NEVER && !model->built[site]) || model_removed(model, audit->plan, site) != NEVER)
+            WRONG("level %d removes \"%s\", which does not stand", step->level, step->remove[i]);
+        audit->plan[model->object_count + site] = stage;
+    }
 }
 
 static void read_plan(const struct audit *audit)
@@ -21,6 +22,7 @@ static void read_plan(const struct audit *audit)
         const rollout_step *step = &audit->schedule->levels[stage];
         if (step->level != model->levels[stage].level)
             WRONG("the schedule has level %d where the instance has %d", step->level, model->levels[stage].level);
+        read_removals(audit, stage);
         for (size_t i = 0; i < step->build_count; i++) {
             int object = model_find_object(model, step->build[i]);
             if (object == NONE)
@@ -39,36 +41,6 @@ static void read_plan(const struct audit *audit)
             WRONG("\"%s\" is committed for level %d but not built then", model_object_id(model, object),
                   model->levels[model->fixed[object]].level);
     }
-}
-
-/* What a level serves, and what it leaves out. */
-struct service {
-    double weight, revenue, penalties;
-};
-
-static struct service check_service(const struct audit *audit, const int *served, int stage)
-{
-    const struct model *model = audit->model;
-    const struct level *level = &model->levels[stage];
-    struct service service = {0};
-    double whole = 0;
-    bool is_strict = isnan(level->coverage) && !rollout_is_maximised(model->objective);
-    for (int demand = 0; demand < model->demand_count && model->due[demand] <= stage; demand++) {
-        const struct demand *item = &model->demand[demand];
-        double share = served[demand] <= stage;
-        if (share < 1 && (item->required || (is_strict && isnan(item->penalty))))
-            WRONG("\"%s\" is not served at level %d", model_demand_id(model, demand), level->level);
-        whole += item->weight;
-        service.weight += share * item->weight;
-        service.revenue += share * item->revenue;
-        service.penalties += isnan(item->penalty) ? 0 : (1 - share) * item->penalty;
-    }
-    if (service.weight < level->coverage * whole * (1 - 1e-9))
-        WRONG("level %d serves a share of %.6g, short of %.6g", level->level, service.weight / whole, level->coverage);
-    double stated = audit->schedule->levels[stage].served_share;
-    if (!isnan(stated) && whole > 0 && !agrees(stated, service.weight / whole))
-        WRONG("level %d states a served share of %.6g but has %.6g", level->level, stated, service.weight / whole);
-    return service;
 }
 
 static bool exceeds(double amount, double limit)
@@ -97,31 +69,36 @@ static double level_ratio(const rollout_step *step, double total)
     return total == 0 ? 1 : total / step->standalone_bound;
 }
 
-static double true_value(const struct audit *audit, const int *served)
+static double true_value(const struct audit *audit)
 {
     const struct model *model = audit->model;
     rollout_objective objective = audit->schedule->objective;
     struct lists builds = lists_group(audit->arena, audit->plan, model->object_count, model->stage_count);
-    double total = 0, opex = 0, value = 0;
+    double total = 0, all_fees = 0, opex = 0, value = 0;
     for (int stage = 0; stage < model->stage_count; stage++) {
         const rollout_step *step = &audit->schedule->levels[stage];
         const struct level *level = &model->levels[stage];
-        struct service service = check_service(audit, served, stage);
-        double spent = 0;
+        struct service service = check_service(audit, stage);
+        double spent = 0, fees = 0;
         FOR_EACH (object, builds, stage) {
             spent += model->cost[object];
             opex += model->opex[object];
         }
+        for (int site = 0; site < model->site_count && model->has_removal; site++) {
+            fees += model_removed(model, audit->plan, site) == stage ? model->sites[site].removal : 0;
+            opex -= model_removed(model, audit->plan, site) == stage ? model->opex[site] : 0;
+        }
         total += spent;
+        all_fees += fees;
         if (!agrees(step->build_cost, spent) || !agrees(step->total_cost, total))
             WRONG("level %d states costs of %.12g and %.12g in total, but its builds cost %.12g and %.12g", step->level,
                   step->build_cost, step->total_cost, spent, total);
-        if (exceeds(spent, level->spend))
-            WRONG("level %d spends %.12g, over its cap of %.12g", step->level, spent, level->spend);
+        if (exceeds(spent + fees, level->spend))
+            WRONG("level %d spends %.12g, over its cap of %.12g", step->level, spent + fees, level->spend);
         if ((objective == ROLLOUT_BUDGET || rollout_is_maximised(objective)) && exceeds(total, level->budget))
             WRONG("level %d costs %.12g, over its budget of %.12g", step->level, total, level->budget);
         double present_cost =
-            (spent + service.penalties) * discount(model, level->level) + opex * annuity(model, stage);
+            (spent + fees + service.penalties) * discount(model, level->level) + opex * annuity(model, stage);
         if (objective == ROLLOUT_RATIO)
             value = fmax(value, level_ratio(step, total));
         else if (objective == ROLLOUT_NPV)
@@ -131,7 +108,7 @@ static double true_value(const struct audit *audit, const int *served)
         else if (objective == ROLLOUT_SERVED)
             value += service.weight * level->weight;
         else
-            value += (total + service.penalties) * level->weight;
+            value += (total + all_fees + service.penalties) * level->weight;
     }
     return value;
 }
@@ -164,11 +141,12 @@ void verify_schedule(struct arena *arena, const struct model *model, const rollo
         WRONG("the schedule has %zu levels, the instance %d", schedule->level_count, model->stage_count);
 
     struct arena *scratch = arena_new(arena);
-    struct audit audit = {scratch, model, schedule, new_ints(scratch, model->object_count, NEVER)};
-    int *served = new_ints(scratch, model->demand_count, NEVER);
+    struct audit audit = {scratch, model, schedule, new_ints(scratch, model->plan_length, NEVER),
+                          new_ints(scratch, model->demand_count, NEVER)};
     read_plan(&audit);
-    model->problem->verify(scratch, model, audit.plan, served);
-    double value = true_value(&audit, served);
+    if (!model->radio_key)
+        model->problem->verify(scratch, model, audit.plan, audit.served);
+    double value = true_value(&audit);
     arena_free(scratch);
 
     if (!isfinite(value) || !agrees(schedule->value, value))

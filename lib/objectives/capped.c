@@ -1,5 +1,5 @@
-/* Planning within caps on each level's spending. The solvers take the caps as they are; this finds out why there is no
- * plan. */
+/* Planning within caps on each level's spending, or with the radio keys. The solvers take these as they are, and may
+ * find no plan; this finds out why. */
 #include "engine/caps.h"
 #include "objectives/objectives.h"
 
@@ -82,13 +82,14 @@ void solve_capped(struct worker *worker, struct run *run)
 {
     struct task *task = run->task;
     check_commitments(worker->arena, run);
-    if (run->infeasible || (run->options.objective != ROLLOUT_SERVED && solve_uncapped(worker, run)))
+    if (run->infeasible ||
+        (run->options.objective != ROLLOUT_SERVED && !run->model->radio_key && solve_uncapped(worker, run)))
         return;
     if (task_has_duties(task)) {
         task_solve(worker, task, 0);
         if (isinf(task->value))
             task_solve(worker, task, worker_share(worker, run->limit, FIRST_SEARCH_SHARE));
-        if (isinf(task->value))
+        if (isinf(task->value) && !run->model->has_removal)
             check_duties(worker, run, worker_share(worker, run->limit, PROOF_SHARE));
     }
     if (!run->infeasible && isfinite(task->bound))
@@ -96,8 +97,9 @@ void solve_capped(struct worker *worker, struct run *run)
     if (run->infeasible || isfinite(task->value))
         return;
     run->infeasible = isinf(task->bound);
-    run->message =
-        run->infeasible
-            ? "no schedule pays for the demand that must be served within the caps (\"spend\" and \"budget\")"
-            : "found no schedule that serves what must be within the caps, and no proof that there is none";
+    run->message = arena_printf(worker->arena, "%s what must be served%s%s%s",
+                                run->infeasible ? "no schedule serves" : "found no schedule that serves",
+                                task->spend || task->budget ? " within the caps (\"spend\" and \"budget\")" : "",
+                                run->model->radio_key ? ", given which sites require and exclude each other" : "",
+                                run->infeasible ? "" : ", and no proof that there is none");
 }

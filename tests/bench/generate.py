@@ -50,6 +50,15 @@ def homes_with_spend(count, levels=5, seed=1):
     return instance
 
 
+def homes_with_capacity(count, levels=5, seed=1):
+    """A site carries about half of what it reaches, and may get a second carrier."""
+    instance = homes(count, levels, seed)
+    sites = instance["network"]["sites"]
+    sites[:] = [dict(site, capacity=80) for site in sites]
+    sites += [dict(site, id=site["id"] + "+", requires=site["id"], cost=site["cost"] // 3) for site in sites]
+    return instance
+
+
 def streets(premises, levels=5, seed=1):
     """A street grid with eighteen links for each premise."""
     rng = random.Random(seed)
@@ -88,7 +97,8 @@ def cut(nodes, levels=5, seed=1):
             "levels": in_levels(rng, [link for link in growing if rng.random() < 0.7], levels)}
 
 
-KINDS = {"towns": towns, "homes": homes, "homes-spend": homes_with_spend, "streets": streets, "edge-cover": edge_cover, "cut": cut}
+KINDS = {"towns": towns, "homes": homes, "homes-capacity": homes_with_capacity,
+         "homes-spend": homes_with_spend, "streets": streets, "edge-cover": edge_cover, "cut": cut}
 
 if __name__ == "__main__":
     if len(sys.argv) < 3 or sys.argv[1] not in KINDS:

@@ -71,6 +71,15 @@ class Reports(Case):
         self.assertIn("pays back in 2029", browser.find_element(By.ID, "proof").text)
         self.check_slider_and_silence(browser)
 
+    def test_the_map_shows_upgrades_removals_and_loads(self):
+        self.write("sites.csv", "id,lon,lat,cost,capacity,requires,built,opex,removal\nidle,14,47,0,,,yes,5,1\na,15,47,1,0.5,,,,\nup,15,47,1,2,a,,,\nb,15.5,47,1,4,,,,\n")
+        self.rollout(*self.towers, "--sites", "sites.csv", "--objective", "npv", "-o", "map.html")
+        browser = self.open_page("map.html")
+        self.assertEqual(browser.find_element(By.ID, "accounts").text.split("\n"), ["Upgrades", "1", "0", "Sites removed", "1", "0", "% of capacity used", "40", "31"])
+        browser.find_element(By.CSS_SELECTOR, "tbody tr").click()
+        self.assertIn("Carries 1 of 4 in 2028", browser.find_element(By.CLASS_NAME, "leaflet-popup-content").get_attribute("textContent"))
+        self.check_slider_and_silence(browser)
+
     def test_the_fibre_map(self):
         self.rollout(*FIBRE, "--time-limit", 0, "-o", "map.html")
         self.check_slider_and_silence(self.open_page("map.html"))

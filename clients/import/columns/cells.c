@@ -39,13 +39,20 @@ static bool is_coordinate(enum role role)
     return role == ROLE_LON || role == ROLE_LAT;
 }
 
+static bool is_reference(enum role role)
+{
+    const struct key *key = key_named(&site_keys, role_name(role));
+    return key && key_is_text(key);
+}
+
 /* The mark that the table's clear numbers use, or '?'. */
 static char find_decimal_mark(const struct table *table)
 {
     int choice = option_choice(table->arguments, OPTION_DECIMAL, KEYS("point", "comma"), NONE);
     bool has_point = choice == 0, has_comma = choice == 1, doubts_comma = false;
     for (enum role role = ROLE_LON; choice == NONE && role_name(role); role++) {
-        bool is_numeric = has_role(table, role) && (role < ROLE_FROM || role >= ROLE_DISTANCE) && role != ROLE_YEAR;
+        bool is_numeric = has_role(table, role) && (role < ROLE_FROM || role >= ROLE_DISTANCE) && !is_reference(role) &&
+                          role != ROLE_YEAR;
         for (int row = table->first_row; is_numeric && row < table->row_count; row++) {
             struct number number = scan_number(table_cell(table, row, table->column[role]));
             bool is_clear = isnan(number.otherwise) || is_coordinate(role);
@@ -128,7 +135,9 @@ void read_plain_keys(struct table *table, int row, const struct key_table *keys,
 {
     for (enum role role = FIRST_PLAIN_ROLE; role_name(role); role++) {
         const struct key *key = cell_value(table, row, role) ? key_named(keys, role_name(role)) : NULL;
-        if (key && key->type == KEY_FLAG)
+        if (key && key_is_text(key))
+            MEMBER(const char *, item, key) = cell_text(table, row, role);
+        else if (key && key->type == KEY_FLAG)
             key_set_number(key, item, cell_flag(table, row, role));
         else if (key)
             key_set_number(key, item,

@@ -17,7 +17,7 @@ static const struct {
 } synonyms[] = {
     {"id", " id | siteid nodeid pointid premiseid linkid edgeid towerid identifier uprn | premise site node point "
            "code ref | objectid fid gid "},
-    {"name", " name | sitename placename label title | town city village place address "},
+    {"name", " name | sitename placename label title | type | town city village place address "},
     {"lon", " lon long lng longitude longitud longitudine längengrad "},
     {"lat", " lat latitude latitud latitudine breitengrad "},
     {"x", " x xcoord xcoordinate pointx easting eastings "},
@@ -30,6 +30,9 @@ static const struct {
     {"opex", " opex | yearlycost annualcost runningcost "},
     {"revenue", " revenue | revenues yearlyrevenue annualrevenue "},
     {"required", " required | mandatory mustserve "},
+    {"load", " load | traffic "},
+    {"requires", " requires | upgrades upgradeof "},
+    {"removal", " removal | removalcost "},
     {"built", " built | existing "},
     {"committed", " committed committedyear "},
     {"earliest", " earliest earliestyear notbefore "},
@@ -46,7 +49,8 @@ static const struct {
 
 static bool is_plain(const struct key *key)
 {
-    return key->type == KEY_NUMBER || key->type == KEY_OPTIONAL || key->type == KEY_FLAG || key->type == KEY_LEVEL;
+    return key->type == KEY_NUMBER || key->type == KEY_OPTIONAL || key->type == KEY_FLAG || key->type == KEY_LEVEL ||
+           (key->type == KEY_REFERENCE && strcmp(key->name, "id") != 0);
 }
 
 /* By role, and then NULL. */
@@ -55,11 +59,11 @@ static const char *const *role_names(void)
     static const char *names[MOST_ROLES + 1] = {
         "id",   "name",   "lon",  "lat", "x",    "y",     "year",    "weight", "cost", "cost_per_metre",
         "opex", "radius", "from", "to",  "site", "point", "distance"};
-    const struct key_table *const items[] = {&demand_keys, &site_keys, &link_keys};
+    const struct key_table items[] = {demand_keys, site_keys, link_keys};
     if (names[FIRST_PLAIN_ROLE])
         return names;
     for (int item = 0, count = FIRST_PLAIN_ROLE; item < LENGTH(items); item++) {
-        FOR_EACH_KEY (key, items[item]) {
+        FOR_EACH_KEY (key, &items[item]) {
             if (is_plain(key) && name_position(names, key->name) == NONE && count < MOST_ROLES)
                 names[count++] = key->name;
         }
@@ -235,7 +239,8 @@ void assign_roles(struct import *import, struct table *table, role_set roles)
                         !import->chosen[role];
         if ((roles & ((role_set)1 << role)) && !is_spare)
             assign_role(import, table, role);
-        if (has_role(table, role) && (role == ROLE_ID || (role >= ROLE_FROM && role <= ROLE_POINT)))
+        if (has_role(table, role) &&
+            (role == ROLE_ID || (role >= ROLE_FROM && role <= ROLE_POINT) || strcmp(role_name(role), "requires") == 0))
             tidy_ids(table, table->column[role], role_name(role));
         if (has_role(table, role))
             used = arena_printf(table->arena, "%s, %s = \"%s\"", used, role_name(role),

@@ -50,7 +50,7 @@ void import_finish(const struct import *import);
 const char *role_name(enum role role);
 /* MOST_ROLES where the key is none. */
 enum role role_of_key(const struct key *key);
-/* Those of an item's numbers, flags and years that apply to the problem. */
+/* Those of an item's numbers, flags, years and references that apply to the problem. */
 role_set roles_of_keys(const struct key_table *keys, enum problem_set problem);
 
 /* Takes the row that looks most like a header, and returns how many of its cells name a role. */

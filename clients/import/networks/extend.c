@@ -135,6 +135,7 @@ static void route_to_neighbours(const struct extension *extension)
     struct arena *arena = extension->streets->arena;
     VEC(rollout_node) nodes = {0};
     VEC(struct point) points = {0};
+    RESERVE(arena, points, 1);
     for (size_t i = 0; i < rollout_get_counts(extension->network).nodes; i++)
         PUSH(arena, nodes, rollout_get_node(extension->network, i));
     int old_count = nodes.count;

@@ -11,6 +11,7 @@ static bool *find_unique_names(const struct table *table)
     struct arena *arena = arena_new(table->arena);
     struct id_table names = {0};
     int_vec first_row = {0};
+    RESERVE(arena, first_row, 1);
     bool *is_unique = NEW(table->arena, bool, table->row_count);
     FOR_EACH_ROW (row, table) {
         const char *name = cell_text(table, row, ROLE_NAME);
@@ -92,7 +93,8 @@ static bool depends_on_weight(const struct arguments *arguments)
 {
     const char *objective = option_text(arguments, OPTION_OBJECTIVE);
     return option_text(arguments, OPTION_COVERAGE) || option_text(arguments, OPTION_REVENUE) ||
-           option_text(arguments, OPTION_SPEND) || (objective && strcmp(objective, "served") == 0);
+           option_text(arguments, OPTION_SPEND) || option_text(arguments, OPTION_CAPACITY) ||
+           option_text(arguments, OPTION_TYPES) || (objective && strcmp(objective, "served") == 0);
 }
 
 struct points read_forecast(struct import *import, const char *path, enum problem_set problem)
@@ -100,7 +102,8 @@ struct points read_forecast(struct import *import, const char *path, enum proble
     struct points points = read_points(import, path, POINT_ROLES | ROLE(YEAR) | roles_of_keys(&demand_keys, problem));
     if (!has_role(points.table, ROLE_YEAR) && !option_text(import->arguments, OPTION_YEARS))
         note("%s: no year column, so all demand is one level", path);
-    if (!has_role(points.table, ROLE_WEIGHT) && depends_on_weight(import->arguments))
+    if (!has_role(points.table, ROLE_WEIGHT) && !has_role(points.table, role_of_key(key_named(&demand_keys, "load"))) &&
+        depends_on_weight(import->arguments))
         note("%s: no weight column, so each row counts as 1; name one with --column weight=HEADER", path);
     return points;
 }
@@ -123,6 +126,8 @@ rollout_demand demand_in_row(const struct points *points, int row)
         demand.weight = cell_number(table, row, ROLE_WEIGHT, 1);
     demand.penalty = penalty ? parse_amount(OPTION_PENALTY, penalty) : NAN;
     demand.revenue = revenue ? demand.weight * parse_amount(OPTION_REVENUE, revenue) : 0;
+    demand.redundancy.value = (double)option_integer(table->arguments, OPTION_REDUNDANCY, 1, 1000, 0);
+    demand.redundancy.is_given = demand.redundancy.value > 0;
     read_plain_keys(table, row, &demand_keys, &demand);
     return demand;
 }

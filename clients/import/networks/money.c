@@ -53,7 +53,7 @@ static void add_years(const struct arguments *arguments, rollout_instance *insta
 void apply_money_options(const struct arguments *arguments, rollout_instance *instance)
 {
     rollout_error error;
-    const char *rate = option_text(arguments, OPTION_DISCOUNT_RATE);
+    const char *rate = option_text(arguments, OPTION_DISCOUNT_RATE), *growth = option_text(arguments, OPTION_GROWTH);
     if (rate)
         must(rollout_set_discount_rate(instance, parse_share(OPTION_DISCOUNT_RATE, rate), &error), &error);
     add_years(arguments, instance);
@@ -67,6 +67,9 @@ void apply_money_options(const struct arguments *arguments, rollout_instance *in
         share = isnan(coverage[i]) ? share : coverage[i];
         level.coverage = isnan(share) ? level.coverage : share;
         level.budget = isnan(budget[i]) ? level.budget : budget[i];
+        if (growth)
+            level.growth = (rollout_optional){
+                true, pow(1 + parse_share(OPTION_GROWTH, growth), level.level - rollout_get_level(instance, 0).level)};
         level.spend = isnan(spend[i]) ? level.spend : (rollout_optional){true, spend[i]};
         if (option_text(arguments, OPTION_SPEND) && !level.spend.is_given)
             note("--spend: %d is not named, so it has no cap", level.level);

@@ -2,6 +2,7 @@
 #include "cli/files.h"
 #include "import/networks/import.h"
 #include "import/networks/start.h"
+#include "import/networks/types.h"
 #include "instance_json.h"
 
 struct origin {
@@ -13,7 +14,8 @@ struct towers {
     struct import *import;
     struct points demand;
     struct quantity radius;
-    VEC(rollout_site) sites;
+    site_vec types; /* or none */
+    site_vec sites;
     text_vec numbered;          /* the candidates' ids, where version 1.0 went by their rows */
     VEC(struct origin) origins; /* beside `sites` */
 };
@@ -44,8 +46,8 @@ static void list_sites(struct towers *towers, struct points points, bool are_bui
         site.place = row_place(table, row);
         site.radius = cell_quantity(table, row, ROLE_RADIUS).value;
         read_plain_keys(table, row, &site_keys, &site);
-        read_costs(table, row, 1, &site.terms);
         site.terms.built |= are_built;
+        read_costs(table, row, towers->types.count > 0 ? 0 : 1, &site.terms);
         add_site(towers, site, table, row);
     }
 }
@@ -101,7 +103,9 @@ static struct directory site_directory(struct towers *towers, const struct table
         const char *id = cell_required(table, row, ROLE_SITE);
         if (look_up(&ids, id) == NONE) {
             enter(table->arena, &ids, id, towers->sites.count);
-            add_site(towers, rollout_default_site(id), table, row);
+            rollout_site site = rollout_default_site(id);
+            site.terms.cost = towers->types.count == 0;
+            add_site(towers, site, table, row);
         }
     }
     return better_directory(table, ROLE_SITE, ids, names);
@@ -158,17 +162,33 @@ static void apply_distances(struct towers *towers, const char *path)
 
 static void add_sites(const struct towers *towers, rollout_instance *instance)
 {
+    struct arena *arena = arena_new(towers->import->arena);
+    const char *capacity = option_text(towers->import->arguments, OPTION_CAPACITY);
+    struct id_table places = {0};
     for (int i = 0; i < towers->sites.count; i++) {
-        const rollout_site *site = &towers->sites.at[i];
         struct origin origin = towers->origins.at[i];
-        rollout_error error;
-        rollout_site twin;
+        int known = id_count(&places);
         /* A point that the forecast names in two years is still one site. */
-        if (origin.table == towers->demand.table && rollout_find_site(instance, site->id, &twin))
+        if (id_intern(arena, &places, towers->sites.at[i].id) < known && origin.table == towers->demand.table)
             continue;
-        must_for_row(origin.table, origin.row, rollout_add_site(instance, site, &error), &error);
-        add_committed_level(instance, &site->terms);
+        site_vec offered = {0};
+        offer_types(arena, towers->types, &towers->sites.at[i], &offered);
+        for (int j = 0; j < MAX(offered.count, 1); j++) {
+            rollout_site site = offered.count > 0 ? offered.at[j] : towers->sites.at[i];
+            if (capacity && !site.capacity.is_given)
+                site.capacity = (rollout_optional){true, parse_amount(OPTION_CAPACITY, capacity)};
+            rollout_error error;
+            must_for_row(origin.table, origin.row, rollout_add_site(instance, &site, &error), &error);
+            add_committed_level(instance, &site.terms);
+        }
     }
+    arena_free(arena);
+}
+
+/* These say nothing of a site that stands, but for the opex that removing it would save. */
+static role_set roles_of_terms(void)
+{
+    return roles_of_keys(&link_keys, IN_FIBRE) & ~ROLE(OPEX);
 }
 
 static void gather_sites(struct towers *towers)
@@ -177,13 +197,15 @@ static void gather_sites(struct towers *towers)
     const char *sites = option_text(arguments, OPTION_SITES), *existing = option_text(arguments, OPTION_EXISTING);
     const char *distances = option_text(arguments, OPTION_DISTANCES);
     if (existing) {
-        struct points points = read_points(towers->import, existing, POINT_ROLES | ROLE(RADIUS));
+        struct points points = read_points(towers->import, existing,
+                                           POINT_ROLES | (roles_of_keys(&site_keys, IN_TOWERS) & ~roles_of_terms()));
         list_sites(towers, points, true, has_role(points.table, ROLE_ID) || distances ? "" : "existing-");
     }
     struct points candidates =
         sites ? read_points(towers->import, sites, POINT_ROLES | roles_of_keys(&site_keys, IN_TOWERS)) : towers->demand;
     note_numbering(towers, &candidates);
-    if (sites || (!distances && (existing || option_text(arguments, OPTION_OPEX))))
+    if (sites || (!distances && (existing || option_text(arguments, OPTION_OPEX) ||
+                                 option_text(arguments, OPTION_CAPACITY) || towers->types.count > 0)))
         list_sites(towers, candidates, false, "");
     if (distances)
         apply_distances(towers, distances);
@@ -195,9 +217,16 @@ rollout_instance *import_towers(const struct arguments *arguments, const char *d
     bool is_measured = option_text(arguments, OPTION_DISTANCES);
     if (!is_measured && towers.radius.dimension == DURATION)
         refuse("--radius", "a time needs a table of travel times; give --distances");
-    if (isnan(towers.radius.value) && !is_measured && !option_text(arguments, OPTION_SITES))
+    if (isnan(towers.radius.value) && !is_measured && !option_text(arguments, OPTION_SITES) &&
+        !option_text(arguments, OPTION_TYPES))
         refuse("", "give --radius, such as --radius 12km, to say how far a tower reaches");
+    if (option_text(arguments, OPTION_TYPES))
+        towers.types = read_types(towers.import, option_text(arguments, OPTION_TYPES));
     towers.import->expects_degrees = towers.radius.dimension == LENGTH;
+    for (int type = 0; type < towers.types.count && is_measured; type++) {
+        if (!isnan(towers.types.at[type].radius))
+            refuse("--types", "with --distances, a type has no radius of its own; give --radius");
+    }
     towers.demand = read_forecast(towers.import, demand_path, IN_TOWERS);
     if (!is_measured)
         require_places(towers.demand.table);

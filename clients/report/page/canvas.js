@@ -1,12 +1,13 @@
 // Draws the whole plan on one canvas. Positions are projected once, and nothing is redrawn while the map is dragged.
 'use strict';
 
-const PALETTE = {existing: '#6b7280', served: '#55627a', future: '#d3d9e3', missed: '#e02424'};
+const PALETTE = {existing: '#6b7280', served: '#55627a', future: '#d3d9e3', missed: '#e02424', full: '#d9480f'};
 
 /**
  * A place in pixels at zoom 0.
  * @typedef {{x: number, y: number}} Spot
- * @typedef {{label: string, stage: number, cost: number, radius: number, at: ?Spot, to: ?Spot}} Build
+ * @typedef {{label: string, stage: number, cost: number, radius: number, at: ?Spot, to: ?Spot, until: number,
+ *            loads: ?number[], capacity?: number, fee?: number, isUpgrade?: boolean}} Build
  * @typedef {{label: string, stage: number, served: number, at: ?Spot}} Demand
  * @typedef {{stage: number, showsReach: boolean, showsDemand: boolean}} View
  */
@@ -49,13 +50,16 @@ class PlanCanvas {
     Object.assign(this.canvas.style, {width: `${size.x}px`, height: `${size.y}px`});
     this.pen.scale(density, density);
 
-    const standing = this.builds.filter(build => build.stage <= view.stage).reverse();
+    const standing = this.builds.filter(build => build.stage <= view.stage && view.stage < build.until).reverse();
     const crowding = Math.sqrt(standing.filter(build => this.isVisible(build.at, 0)).length + 1);
     if (view.showsReach)
-      standing.filter(build => build.radius > 0).forEach(build => this.drawReach(build));
+      standing.filter(build => build.radius > 0 && !build.isUpgrade).forEach(build => this.drawReach(build));
     if (view.showsDemand)
       this.drawDemand();
-    standing.forEach(build => build.to ? this.drawRoute(build) : this.drawSite(build, Math.max(1.5, Math.min(6, 55 / crowding))));
+    const dot = Math.max(1.5, Math.min(6, 55 / crowding));
+    this.builds.filter(build => build.until <= view.stage).forEach(build => this.drawRemoved(build, dot));
+    standing.filter(build => build.to).forEach(build => this.drawRoute(build));
+    standing.filter(build => !build.to).forEach(build => build.isUpgrade ? this.drawUpgrade(build, dot) : this.drawSite(build, dot));
   }
 
   /** @param {Spot} spot @param {number} margin in pixels @returns {boolean} */
@@ -86,6 +90,40 @@ class PlanCanvas {
       return;
     Object.assign(this.pen, {fillStyle: this.colourOf(build.stage), strokeStyle: '#fff', lineWidth: size / 3.5});
     this.pen.fill();
+    this.pen.stroke();
+    this.drawUsage(build, 1.6 * size);
+  }
+
+  /** An arc round the site, whole where it is full. @param {Build} build @param {number} radius in pixels */
+  drawUsage(build, radius) {
+    const share = build.loads[this.view.stage] / build.capacity;
+    if (!(share > 0))
+      return;
+    Object.assign(this.pen, {strokeStyle: share > 0.999 ? PALETTE.full : PALETTE.served, lineWidth: 1.5});
+    this.pen.beginPath();
+    this.pen.arc(...this.onScreen(build.at), radius, -Math.PI / 2, 2 * Math.PI * share - Math.PI / 2);
+    this.pen.stroke();
+  }
+
+  /** A triangle above its mast. @param {Build} build @param {number} size in pixels */
+  drawUpgrade(build, size) {
+    const [x, y] = this.onScreen(build.at);
+    this.pen.fillStyle = this.colourOf(build.stage);
+    this.pen.beginPath();
+    [[-1.2, -2.4], [1.2, -2.4], [0, -4.4]].forEach(([right, down]) => this.pen.lineTo(x + right * size, y + down * size));
+    this.pen.fill();
+    this.drawUsage(build, 1.6 * size + 2);
+  }
+
+  /** @param {Build} build @param {number} size in pixels */
+  drawRemoved(build, size) {
+    const [x, y] = this.onScreen(build.at);
+    Object.assign(this.pen, {strokeStyle: this.colourOf(build.until), lineWidth: 1.2});
+    this.pen.beginPath();
+    for (const side of [-size, size]) {
+      this.pen.moveTo(x - size, y - side);
+      this.pen.lineTo(x + size, y + side);
+    }
     this.pen.stroke();
   }
 

@@ -46,7 +46,8 @@ const project = (x, y) => x === null ? null : crs.latLngToPoint(L.latLng(y, x), 
 const pixelsPerUnit = y => plan.space === 'geo' ? 256 / (40075016.686 * Math.cos(y * Math.PI / 180)) : 1;
 
 /** @type {Build[]} */
-const builds = plan.builds.map(([id, name, stage, cost, radius, x, y, toX, toY]) => ({
+const builds = plan.builds.map(([id, name, stage, cost, radius, x, y, toX, toY, radio]) => ({
+  until: Infinity, loads: [], ...radio,
   label: name ?? id, stage, cost, radius: radius * pixelsPerUnit(y),
   at: noun === 'links' && toX === null ? null : project(x, y), to: project(toX, toY),
 }));
@@ -55,8 +56,12 @@ const demand = plan.demand.map(([label, stage, served, x, y]) => ({label, stage,
 
 /** @param {Build|Demand} item @returns {string} */
 function describe(item) {
-  if (item.served === undefined)
-    return item.stage < 0 ? 'Stands already' : `Built in ${yearOf(item.stage)} for ${inFull(item.cost)}`;
+  if (item.served === undefined) {
+    const stage = byId('slider').valueAsNumber, load = item.loads[stage] ?? null;
+    return (item.stage < 0 ? 'Stands already' : `${item.isUpgrade ? 'Upgraded' : 'Built'} in ${yearOf(item.stage)} for ${inFull(item.cost)}`) +
+      (item.until <= lastStage ? `, removed in ${yearOf(item.until)} for ${inFull(item.fee)}` : '') +
+      (load === null ? '' : `. Carries ${inFull(load)}${item.capacity === undefined ? '' : ` of ${inFull(item.capacity)}`} in ${yearOf(stage)}`);
+  }
   return `Demand from ${yearOf(item.stage)}, ${item.served > lastStage ? 'never served' : `served from ${yearOf(item.served)}`}`;
 }
 
@@ -155,7 +160,8 @@ function fillChart() {
 
 /** A row under the chart for each figure that the plan has. */
 function fillAccounts() {
-  for (const [key, name] of [['cap', 'Cap'], ['reached', 'Reached'], ['cashFlow', 'Cash flow']]) {
+  for (const [key, name] of [['cap', 'Cap'], ['reached', 'Reached'], ['cashFlow', 'Cash flow'],
+                             ['upgrades', 'Upgrades'], ['removed', 'Sites removed'], ['usage', '% of capacity used']]) {
     const cells = plan.levels.map(level => element('span', level[key] === undefined ? '–' : inShort(level[key])));
     if (plan.levels.some(level => level[key] !== undefined))
       byId('accounts').append(element('dt', name), element('dd', ...cells));
@@ -169,6 +175,8 @@ function fillLegend() {
                 ...plan.levels.map((level, stage) => [colourOf(stage), level.name]), [PALETTE.served, 'Served'],
                 ...(lastStage > 0 ? [[PALETTE.future, 'Later demand']] : []), ...(leavesOut ? [[PALETTE.missed, 'Left out']] : [])];
   byId('keys').append(...keys.map(([colour, name]) => element('span', swatch(colour), name)));
+  const marks = [['▲ Upgrade', build => build.isUpgrade], ['✕ Removed', build => build.until <= lastStage], ['◔ How full', build => build.capacity > 0]];
+  byId('keys').append(...marks.filter(([, applies]) => builds.some(applies)).map(([name]) => element('span', name)));
   byId('switch-list').hidden = !leavesOut;
   byId('reach-option').hidden = !builds.some(build => build.radius > 0);
   byId('background-option').hidden = plan.space !== 'geo';

@@ -13,6 +13,12 @@ struct reach {
 const void *cover_prepare(struct worker *worker, const struct model *model);
 void cover_find_served(struct arena *arena, const struct model *model, const int *plan, int *served);
 void cover_verify(struct arena *arena, const struct model *model, const int *plan, int *served);
+void cover_carry(struct arena *arena, const struct model *model, const int *plan, int stage, double *share,
+                 double *load);
+/* The verifier's: the demand in reach of the wanted sites, perhaps twice; and cover_carry() for any sites. */
+struct lists measure_reach(struct arena *arena, const struct model *model, const bool *is_wanted);
+void carry_load(struct arena *arena, const struct model *model, const bool *serves, int stage, double *share,
+                double *load);
 void cover_solve(struct worker *worker, struct task *task);
 /* For tasks that are no plain set cover. */
 void solve_siting(struct worker *worker, struct task *task);

@@ -1,11 +1,27 @@
 /* The problem's entry in the table, and its exact model. */
 #include "engine/formulation.h"
 #include "problems/cover/cover.h"
+#include "problems/cover/radio.h"
+
+static void add_standing(struct formulation *formulation, void *unused, int site, int stage, double coefficient)
+{
+    (void)unused;
+    formulation_add_standing_times(formulation, site, 0, stage, coefficient);
+}
+
+static double tally(struct arena *arena, const struct task *task, const int *plan, double *missed)
+{
+    return tally_radio(arena, task, plan, NULL, missed);
+}
 
 static void formulate(struct worker *worker, struct formulation *formulation)
 {
     (void)worker;
     const struct task *task = formulation->task;
+    if (task->model->radio_key) {
+        formulate_radio(formulation, add_standing, NULL);
+        return;
+    }
     const struct reach *reach = task->model->shape;
     for (int stage = 0; stage < task->stage_count; stage++) {
         for (int demand = 0; demand < task->model->demand_count; demand++) {
@@ -23,7 +39,7 @@ static void formulate(struct worker *worker, struct formulation *formulation)
 /* Where sites are free, the solver has no reason to leave out those that add nothing. */
 static void drop_useless(struct arena *arena, const struct task *task, int *plan)
 {
-    if (task->model->objective != ROLLOUT_SERVED)
+    if (task->model->objective != ROLLOUT_SERVED || task->model->radio_key)
         return;
     const struct model *model = task->model;
     const struct reach *reach = model->shape;
@@ -50,7 +66,9 @@ static void drop_useless(struct arena *arena, const struct task *task, int *plan
 static double model_size(const struct task *task)
 {
     const struct reach *reach = task->model->shape;
-    double stages = task->stage_count, rows_each = task->has_optional_demand ? (stages + 2) / 3 : 1;
+    double stages = task->stage_count, rows_each = task->model->radio_key      ? stages
+                                                   : task->has_optional_demand ? (stages + 2) / 3
+                                                                               : 1;
     return (lists_size(&reach->sites_of) * (stages + 1) / 2 + task->model->demand_count) * rows_each;
 }
 
@@ -59,10 +77,12 @@ const struct method cover_method = {
                 .bit = IN_TOWERS,
                 .unreachable = "no site has it in reach",
                 .builds_sites = true,
-                .verify = cover_verify},
+                .verify = cover_verify,
+                .carry = cover_carry},
     .proves_parts = true,
     .prepare = cover_prepare,
     .find_served = cover_find_served,
+    .tally = tally,
     .solve = cover_solve,
     .legalise = drop_useless,
     .formulate = formulate,

@@ -23,7 +23,7 @@ static void close_site(struct reach_builder *builder)
         fail(ROLLOUT_TOO_LARGE,
              "the first %d of %d sites already reach more than the limit of %zu points between them. Is the radius "
              "too large?",
-             builder->reached.start.count - 1, builder->model->object_count, limit);
+             builder->reached.start.count - 1, builder->model->site_count, limit);
 }
 
 static int keep_truly_within(const struct model *model, int site, double radius, int *found, int count)
@@ -44,7 +44,7 @@ static void reach_in_space(struct reach_builder *builder, struct arena *arena)
         points[demand] = point_at(model->demand[demand].place);
     struct kd_tree tree = kd_build(arena, builder->worker->control->kernels, points, model->demand_count);
     int *found = NEW(arena, int, model->demand_count);
-    for (int site = 0; site < model->object_count; site++) {
+    for (int site = 0; site < model->site_count; site++) {
         double radius = chord_length(model->instance->network.metric, model_radius(model, site) * RIM);
         int count = kd_within(&tree, point_at(model->sites[site].place), radius, found);
         if (radius < LEAST_SQUARABLE && model->instance->network.metric == ROLLOUT_PLANE)
@@ -61,7 +61,7 @@ static void reach_in_graph(struct reach_builder *builder, struct arena *arena)
     for (int demand = 0; demand < model->demand_count; demand++)
         demand_at[model_demand_node(model, demand)] = demand;
     struct heap heap = {arena};
-    for (int site = 0; site < model->object_count; site++) {
+    for (int site = 0; site < model->site_count; site++) {
         double radius = model_radius(model, site) * RIM;
         heap_push(&heap, 0, model->node_of_symbol[model->sites[site].id]);
         while (heap.count > 0) {
@@ -86,7 +86,7 @@ static void reach_from_lists(struct reach_builder *builder, struct arena *arena)
 {
     const struct model *model = builder->model;
     int *listed_by = new_ints(arena, model->demand_count, NONE);
-    for (int site = 0; site < model->object_count; site++) {
+    for (int site = 0; site < model->site_count; site++) {
         for (int i = 0; i < model->sites[site].covers.count; i++) {
             int demand =
                 model->demand_of_symbol[model->instance->symbols.lists.at[model->sites[site].covers.first + i]];
@@ -120,7 +120,7 @@ void cover_find_served(struct arena *arena, const struct model *model, const int
 {
     (void)arena;
     const struct reach *reach = model->shape;
-    for (int site = 0; site < model->object_count; site++) {
+    for (int site = 0; site < model->site_count; site++) {
         if (plan[site] == NEVER)
             continue;
         FOR_EACH (demand, reach->demand_of, site)

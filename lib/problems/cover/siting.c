@@ -4,6 +4,8 @@
 
 /* Stakes are floats, and one that dwarfs the rest would swamp their sums. */
 #define GREATEST_STAKE 1e25
+/* The search keeps this many cuts, and one more for each site in use. */
+enum { MOST_CUTS = 300 };
 
 struct multipliers multipliers_new(struct arena *arena, int stage_count)
 {
@@ -40,10 +42,21 @@ static void count_as_missed(struct siting *siting, int stage, int zone, int sign
         spread_stake(siting, stage, zone, sign * (double)siting->stake[slot]);
 }
 
+void siting_shift_cuts(struct siting *siting, int site, const struct option *option, int sign)
+{
+    FOR_EACH (at, siting->cuts.terms_of, site) {
+        const struct term *term = &siting->cuts.terms.at[at];
+        struct cut *cut = &siting->cuts.all.at[term->cut];
+        cut->have += cut->stage >= option->from && cut->stage < option->to ? sign * term->share : 0;
+    }
+}
+
 static void book_option(struct siting *siting, int site, const struct option *option, int sign)
 {
     siting->value += sign * option->price;
     siting->spent[option->from] += sign * zones_outlay(siting->zones, site);
+    siting->fees[option->to] += sign * option->fee;
+    siting_shift_cuts(siting, site, option, sign);
 }
 
 void siting_choose(struct siting *siting, int site, const struct option *option)
@@ -57,7 +70,7 @@ void siting_choose(struct siting *siting, int site, const struct option *option)
             continue;
         FOR_EACH (zone, zones->zones_of, site) {
             cover[zone] = (uint16_t)(cover[zone] + change);
-            if (cover[zone] == (change > 0))
+            if (cover[zone] == zones->need[zone] - (change < 0))
                 count_as_missed(siting, stage, zone, -change);
         }
         siting->worker->work += 4 * (int64_t)list_length(&zones->zones_of, site);
@@ -75,19 +88,24 @@ void siting_refresh(struct siting *siting)
     const struct zones *zones = siting->zones;
     FILL(siting->gain, site_slot(zones, zones->stage_count, 0), 0);
     FILL(siting->spent, zones->stage_count + 1, 0);
+    FILL(siting->fees, zones->stage_count + 1, 0);
+    for (int i = 0; i < siting->cuts.all.count; i++)
+        siting->cuts.all.at[i].have = 0;
     FILL(siting->missed, zones->stage_count, 0);
     subset_clear(&siting->unmet);
     siting->value = 0;
-    for (int site = 0; site < zones->site_count; site++)
-        book_option(siting, site, siting->choice[site], 1);
+    for (int site = 0; site < zones->site_count; site++) {
+        if (siting->choice[site]->from < zones->stage_count)
+            book_option(siting, site, siting->choice[site], 1);
+    }
     for (int stage = 0; stage < zones->stage_count; stage++) {
         for (int zone = 0; zone < zones->count; zone++) {
             size_t slot = zone_slot(zones, stage, zone);
             double stake =
                 zones->loss[slot] + (zones->weight ? siting->multipliers.share[stage] * zones->weight[slot] : 0);
-            siting->stake[slot] =
-                (float)fmin(stake + (zones->is_required[slot] ? siting->pressure[slot] : 0), GREATEST_STAKE);
-            if (siting->cover[slot] == 0)
+            siting->stake[slot] = (float)fmin(
+                stake / zones->need[zone] + (zones->is_required[slot] ? siting->pressure[slot] : 0), GREATEST_STAKE);
+            if (siting->cover[slot] < zones->need[zone])
                 count_as_missed(siting, stage, zone, 1);
         }
     }
@@ -121,7 +139,9 @@ struct siting siting_new(struct worker *worker, const struct zones *zones)
                             .spent = NEW(arena, double, zones->stage_count + 1),
                             NEW(arena, double, zones->stage_count),
                             subset_new(arena, (int)slots),
-                            multipliers_new(arena, zones->stage_count)};
+                            multipliers_new(arena, zones->stage_count),
+                            NEW(arena, double, zones->stage_count + 1),
+                            cuts_new(arena, zones->site_count)};
     FILL(siting.choice, zones->site_count, &nothing);
     siting_refresh(&siting);
     for (int site = 0; site < zones->site_count; site++)
@@ -129,29 +149,89 @@ struct siting siting_new(struct worker *worker, const struct zones *zones)
     return siting;
 }
 
+static bool contains(const struct option *outer, const struct option *inner)
+{
+    return inner->from == inner->to || (outer->from <= inner->from && inner->to <= outer->to);
+}
+
+bool siting_allows(const struct siting *siting, int site, const struct option *option)
+{
+    const struct zones *zones = siting->zones;
+    const struct model *model = zones->task->model;
+    if (!model->radio_key)
+        return true;
+    bool is_allowed = model->base[site] == NONE || contains(siting->choice[model->base[site]], option);
+    FOR_EACH (upgrade, zones->upgrades_of, site)
+        is_allowed &= contains(option, siting->choice[upgrade]);
+    if (model->location[site] == NONE)
+        return is_allowed;
+    FOR_EACH (rival, zones->at_location, model->location[site])
+        is_allowed &= rival == site ||
+                      MAX(option->from, siting->choice[rival]->from) >= MIN(option->to, siting->choice[rival]->to);
+    return is_allowed;
+}
+
+bool siting_separate(struct siting *siting, double pressure)
+{
+    const struct zones *zones = siting->zones;
+    struct cuts *cuts = &siting->cuts;
+    struct arena *arena = arena_new(siting->worker->arena);
+    double *capacity = NEW(arena, double, zones->site_count);
+    int before = cuts->all.count;
+    for (int stage = 0; stage < zones->stage_count; stage++) {
+        for (int site = 0; site < zones->site_count; site++)
+            capacity[site] = stage >= siting->choice[site]->from && stage < siting->choice[site]->to
+                                 ? model_capacity(zones->task->model, site)
+                                 : NAN;
+        for (int added = separate_hall_cuts(siting->worker, zones, stage, capacity, cuts); added > 0; added--) {
+            struct cut *cut = &cuts->all.at[cuts->all.count - added];
+            for (int term = cut->first; term < cut->end; term++)
+                cut->have += isnan(capacity[cuts->terms.at[term].site]) ? 0 : cuts->terms.at[term].share;
+            cut->pressure = pressure;
+            cut->last_short = siting->worker->work;
+        }
+    }
+    arena_free(arena);
+    if (cuts->all.count == before)
+        return true;
+    cuts_index(cuts, MOST_CUTS + siting->active.count);
+    siting->worker->work += 8 * (int64_t)cuts->terms.count;
+    return false;
+}
+
 void siting_load(struct siting *siting, const int *plan)
 {
     const struct zones *zones = siting->zones;
     for (int site = 0; site < zones->site_count; site++) {
-        const struct option *chosen = &zones->options[zones->first_option[site]];
-        FOR_EACH_OPTION (option, zones, site)
-            chosen = option->from == plan[site] ? option : chosen;
-        if (chosen != siting->choice[site])
-            siting_choose(siting, site, chosen);
+        int chosen = zones->first_option[site],
+            to = MIN(model_removed(zones->task->model, plan, site), zones->stage_count);
+        for (int i = chosen; i < zones->first_option[site + 1]; i++)
+            chosen = zones->options[i].from == plan[site] && zones->options[i].to == to ? i : chosen;
+        siting_choose(siting, site, &zones->options[chosen]);
     }
     siting_refresh(siting);
 }
 
 void siting_write(const struct siting *siting, int *plan)
 {
-    for (int site = 0; site < siting->zones->site_count; site++)
-        plan[site] = siting->choice[site]->from < siting->zones->stage_count ? siting->choice[site]->from : NEVER;
+    for (int site = 0; site < siting->zones->site_count; site++) {
+        const struct option *option = siting->choice[site];
+        plan[site] = option->from < siting->zones->stage_count ? option->from : NEVER;
+        if (siting->zones->task->model->has_removal)
+            plan[siting->zones->task->model->object_count + site] =
+                option->to < siting->zones->stage_count ? option->to : NEVER;
+    }
+}
+
+double siting_overspent(const struct siting *siting, int stage)
+{
+    return siting->spent[stage] + siting->fees[stage] - siting->zones->caps.spend[stage];
 }
 
 double siting_room(const struct siting *siting, int stage)
 {
     const struct caps *caps = &siting->zones->caps;
-    double room = caps->spend[stage] - siting->spent[stage], total = 0;
+    double room = caps->spend[stage] - siting->spent[stage] - siting->fees[stage], total = 0;
     for (int other = 0; other < siting->zones->stage_count; other++) {
         total += siting->spent[other];
         room = other >= stage ? fmin(room, caps->budget[other] - total) : room;
@@ -165,8 +245,8 @@ bool siting_is_feasible(const struct siting *siting)
     double total = 0;
     for (int stage = 0; stage < zones->stage_count; stage++) {
         total += siting->spent[stage];
-        if (siting->spent[stage] > zones->caps.spend[stage] || total > zones->caps.budget[stage] ||
-            siting->missed[stage] > zones->task->allowance[stage])
+        if (siting->spent[stage] + siting->fees[stage] > zones->caps.spend[stage] ||
+            total > zones->caps.budget[stage] || siting->missed[stage] > zones->task->allowance[stage])
             return false;
     }
     return siting->unmet.count == 0;
@@ -202,7 +282,7 @@ static double return_on(const struct siting *siting, int site, int stage, const 
         double gain = -option->price;
         for (int later = stage; option->from == stage && later < option->to; later++)
             gain += siting->gain[site_slot(zones, later, site)];
-        if (gain > most) {
+        if (gain > most && option->fee == 0 && siting_allows(siting, site, option)) {
             most = gain;
             *best = option;
         }
@@ -228,7 +308,7 @@ static double fill_stage(struct siting *siting, struct heap *offers, int stage)
             continue;
         if (-ratio > heap_least(offers))
             heap_push(offers, -ratio, site);
-        else if (zones_outlay(zones, site) <= siting_room(siting, stage))
+        else if (!zones->load && zones_outlay(zones, site) <= siting_room(siting, stage))
             siting_choose(siting, site, option);
         else if (isfinite(ratio))
             turned_down = fmax(turned_down, ratio);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/sets.h"
-#include "problems/cover/zones.h"
+#include "problems/cover/cuts.h"
 
 /* Lagrange multipliers, by stage. */
 struct multipliers {
@@ -23,16 +23,26 @@ struct siting {
     double *spent, *missed; /* by stage */
     struct subset unmet;    /* the slots that are required and not covered */
     struct multipliers multipliers;
+    double *fees; /* by stage, for removals */
+    struct cuts cuts;
 };
 
 /* Every site begins with its first option. */
 struct siting siting_new(struct worker *worker, const struct zones *zones);
 void siting_choose(struct siting *siting, int site, const struct option *option);
+/* Whether the site may take this option, beside its base, its upgrades and the rivals at its location. */
+bool siting_allows(const struct siting *siting, int site, const struct option *option);
+/* Adds the cuts that it breaks. True where there are none, so that it can carry the required load. */
+bool siting_separate(struct siting *siting, double pressure);
 void siting_load(struct siting *siting, const int *plan);
 void siting_write(const struct siting *siting, int *plan);
 /* Works out the stakes and gains afresh, after the pressures or the shares' multipliers have changed. */
 void siting_refresh(struct siting *siting);
+/* Adds the option to what the cuts have, or takes it away. */
+void siting_shift_cuts(struct siting *siting, int site, const struct option *option, int sign);
 void siting_press(struct siting *siting, int slot, float more);
+/* By how much the stage passes its `spend`. */
+double siting_overspent(const struct siting *siting, int stage);
 /* What the caps leave for this stage. */
 double siting_room(const struct siting *siting, int stage);
 bool siting_is_feasible(const struct siting *siting);

@@ -1,6 +1,6 @@
 /* The linear relaxation of a siting, by the primal-dual hybrid gradient with Halpern restarts (Lu and Yang). Each
- * site's options form a simplex, onto which it is projected. The rows are the zones at each stage, and the caps. A
- * zone's loss is a ceiling on its dual.
+ * site's options form a simplex, onto which it is projected. The rows are the zones at each stage, the caps, and the
+ * cuts. A zone's loss is a ceiling on its dual.
  *
  * Steps are diagonal (Pock and Chambolle), with each row's pace kept near the size of its dual, as weights and losses
  * span many orders. The bound is the Lagrangian, in doubles, and holds whatever the duals are. */
@@ -9,8 +9,13 @@
 #include "problems/cover/siting.h"
 
 /* How much of the step length goes to the zones' duals, and to the caps'. */
-#define ZONE_PACE 6
+#define ZONE_PACE 8
 #define CAP_PACE 0.3
+#define CUT_PACE 4
+#define LEAST_CUT_DUAL 0.01
+/* A site takes part in the search for cuts once it stands this far. */
+#define LEAST_STANDING 0.003
+enum { MOST_NEW_CUTS = 4000 };
 enum { FIRST_RUN = 20, LONGEST_RUN = 400, MOST_IDLE_RUNS = 4 };
 #define RUN_GROWTH 1.25
 /* A run is idle if it closes less than this share of the gap. */
@@ -33,6 +38,10 @@ struct relaxation {
     float *by_site, *by_zone, *trial;            /* scratch */
     double *share, *share_step, *spent, *missed; /* by stage */
     float anchor_share;
+    struct cuts cuts;
+    struct side cut_duals; /* with room for more */
+    float *cut_pace;
+    double *fees; /* by stage */
 };
 
 static struct side side_new(struct arena *arena, size_t count)
@@ -61,6 +70,33 @@ static void add_up_caps(const struct zones *zones, const float *values, double *
     double later = sums[zones->stage_count] = 0;
     for (int stage = zones->stage_count - 1; stage >= 0; stage--)
         sums[stage] = values[stage] + (later += values[zones->stage_count + stage]);
+}
+
+static double fee_price(const float *caps, const struct option *option)
+{
+    return option->fee > 0 ? option->fee * caps[option->to] : 0;
+}
+
+/* Adds each cut's value, times its terms, to a table by stage and site. */
+static void spread_cuts(const struct relaxation *lp, const float *values, bool is_absolute, float *by_site)
+{
+    for (int i = 0; i < lp->cuts.all.count; i++) {
+        const struct cut *cut = &lp->cuts.all.at[i];
+        for (const struct term *term = lp->cuts.terms.at + cut->first;
+             values[i] != 0 && term != lp->cuts.terms.at + cut->end; term++)
+            by_site[site_slot(lp->zones, cut->stage, term->site)] +=
+                values[i] * (float)(is_absolute ? fabs(term->share) : term->share);
+    }
+    lp->worker->work += 2 * (int64_t)lp->cuts.terms.count;
+}
+
+static double sum_of_cut(const struct relaxation *lp, const struct cut *cut, bool is_absolute)
+{
+    double sum = 0;
+    for (const struct term *term = lp->cuts.terms.at + cut->first; term != lp->cuts.terms.at + cut->end; term++)
+        sum +=
+            lp->by_site[site_slot(lp->zones, cut->stage, term->site)] * (is_absolute ? fabs(term->share) : term->share);
+    return sum;
 }
 
 static void sum_by_stage(const struct relaxation *lp, const struct lists *lists, const float *values, size_t stride,
@@ -99,7 +135,8 @@ static void step_site(struct relaxation *lp, int site, const double *money)
     double outlay = zones_outlay(zones, site);
     float *column = lp->by_site + site, most = -INFINITY;
     for (int i = 0; i < count; i++) {
-        double reduced = options[i].price / lp->unit + money[options[i].from] * outlay;
+        double reduced =
+            options[i].price / lp->unit + money[options[i].from] * outlay + fee_price(lp->caps.point, &options[i]);
         for (int stage = options[i].from; stage < options[i].to; stage++)
             reduced -= column[site_slot(zones, stage, 0)];
         lp->trial[i] = lp->options.point[first + (size_t)i] - (float)fmin(lp->options.rate[first] * reduced, 1e30);
@@ -113,6 +150,7 @@ static void step_site(struct relaxation *lp, int site, const double *money)
     for (int i = 0; i < count; i++) {
         float reflected = advance(&lp->options, first + (size_t)i, MAX(0, lp->trial[i] - shift), lp->anchor_share);
         lp->spent[options[i].from] += reflected * outlay;
+        lp->fees[options[i].to] += reflected * options[i].fee;
         for (int stage = options[i].from; reflected != 0 && stage < options[i].to; stage++)
             column[site_slot(zones, stage, 0)] += reflected;
     }
@@ -123,18 +161,28 @@ static void iterate(struct relaxation *lp, double *money)
     const struct zones *zones = lp->zones;
     int stages = zones->stage_count;
     sum_by_stage(lp, &zones->zones_of, lp->duals.point, (size_t)zones->count, lp->by_site);
+    spread_cuts(lp, lp->cut_duals.point, false, lp->by_site);
     add_up_caps(zones, lp->caps.point, money);
+    FILL(lp->fees, stages + 1, 0);
     FILL(lp->spent, stages + 1, 0);
     for (int site = 0; site < zones->site_count; site++)
         step_site(lp, site, money);
     sum_by_stage(lp, &zones->sites_of, lp->by_site, (size_t)zones->site_count, lp->by_zone);
-    for (size_t slot = 0; slot < lp->duals.count; slot++) {
-        float stepped = lp->duals.point[slot] + lp->duals.rate[slot] * (1 - lp->by_zone[slot]);
-        advance(&lp->duals, slot, MAX(0, MIN(stepped, lp->ceiling[slot])), lp->anchor_share);
+    for (size_t first = 0; first < lp->duals.count; first += (size_t)zones->count) {
+        for (size_t slot = first; slot < first + (size_t)zones->count; slot++) {
+            float stepped =
+                lp->duals.point[slot] + lp->duals.rate[slot] * ((float)zones->need[slot - first] - lp->by_zone[slot]);
+            advance(&lp->duals, slot, MAX(0, MIN(stepped, lp->ceiling[slot])), lp->anchor_share);
+        }
+    }
+    for (int i = 0; i < lp->cuts.all.count; i++) {
+        double shortfall = lp->cuts.all.at[i].need - sum_of_cut(lp, &lp->cuts.all.at[i], false);
+        advance(&lp->cut_duals, (size_t)i, (float)fmax(0, lp->cut_duals.point[i] + lp->cut_duals.rate[i] * shortfall),
+                lp->anchor_share);
     }
     double total = 0;
     for (int row = 0; row < 2 * stages; row++) {
-        double used = row < stages ? lp->spent[row] : (total += lp->spent[row - stages]);
+        double used = row < stages ? lp->spent[row] + lp->fees[row] : (total += lp->spent[row - stages]);
         if (isfinite(cap_of(zones, row)))
             advance(&lp->caps, (size_t)row,
                     (float)fmax(0, lp->caps.point[row] + lp->caps.rate[row] * (used - cap_of(zones, row))),
@@ -146,8 +194,10 @@ static void iterate(struct relaxation *lp, double *money)
 static double true_ceiling(const struct relaxation *lp, int stage, size_t slot)
 {
     const struct zones *zones = lp->zones;
-    return zones->is_required[slot] ? INFINITY
-                                    : zones->loss[slot] + (zones->weight ? lp->share[stage] * zones->weight[slot] : 0);
+    return zones->is_required[slot]
+               ? INFINITY
+               : (zones->loss[slot] + (zones->weight ? lp->share[stage] * zones->weight[slot] : 0)) /
+                     zones->need[slot - zone_slot(zones, stage, 0)];
 }
 
 static double lagrangian(const struct relaxation *lp, double *money)
@@ -159,11 +209,17 @@ static double lagrangian(const struct relaxation *lp, double *money)
         for (int zone = 0; zone < zones->count; zone++) {
             size_t slot = zone_slot(zones, stage, zone);
             double dual = fmin(lp->unit * lp->duals.stepped[slot], true_ceiling(lp, stage, slot));
-            gained += dual;
+            gained += dual * zones->need[zone];
             for (int at = zones->sites_of.start[zone]; dual > 0 && at < zones->sites_of.start[zone + 1]; at++)
                 gain[site_slot(zones, stage, zones->sites_of.item[at])] += dual;
         }
         lost += lp->share[stage] > 0 ? lp->share[stage] * zones->task->allowance[stage] : 0;
+    }
+    for (int i = 0; i < lp->cuts.all.count; i++) {
+        const struct cut *cut = &lp->cuts.all.at[i];
+        gained += lp->unit * lp->cut_duals.stepped[i] * cut->need;
+        for (const struct term *term = lp->cuts.terms.at + cut->first; term != lp->cuts.terms.at + cut->end; term++)
+            gain[site_slot(zones, cut->stage, term->site)] += lp->unit * lp->cut_duals.stepped[i] * term->share;
     }
     add_up_caps(zones, lp->caps.stepped, money);
     for (int row = 0; row < 2 * zones->stage_count; row++)
@@ -171,7 +227,8 @@ static double lagrangian(const struct relaxation *lp, double *money)
     for (int site = 0; site < zones->site_count; site++) {
         double least = INFINITY;
         FOR_EACH_OPTION (option, zones, site) {
-            double reduced = option->price + lp->unit * money[option->from] * zones_outlay(zones, site);
+            double reduced = option->price + lp->unit * (money[option->from] * zones_outlay(zones, site) +
+                                                         fee_price(lp->caps.stepped, option));
             for (int stage = option->from; stage < option->to; stage++)
                 reduced -= gain[site_slot(zones, stage, site)];
             least = fmin(least, reduced);
@@ -179,7 +236,7 @@ static double lagrangian(const struct relaxation *lp, double *money)
         lost -= least;
     }
     arena_free(arena);
-    return gained - lost - 1e-12 * (gained + fabs(lost));
+    return gained - lost - 1e-12 * (fabs(gained) + fabs(lost));
 }
 
 static void set_rates(struct relaxation *lp, double *money)
@@ -187,6 +244,7 @@ static void set_rates(struct relaxation *lp, double *money)
     const struct zones *zones = lp->zones;
     double outlay = DBL_MIN;
     sum_by_stage(lp, &zones->zones_of, lp->pace, (size_t)zones->count, lp->by_site);
+    spread_cuts(lp, lp->cut_pace, true, lp->by_site);
     add_up_caps(zones, lp->cap_pace, money);
     for (int site = 0; site < zones->site_count; site++) {
         double load = money[0] * zones_outlay(zones, site) + 1e-12;
@@ -204,6 +262,8 @@ static void set_rates(struct relaxation *lp, double *money)
     sum_by_stage(lp, &zones->sites_of, lp->by_site, (size_t)zones->site_count, lp->by_zone);
     for (size_t slot = 0; slot < lp->duals.count; slot++)
         lp->duals.rate[slot] = lp->pace[slot] / MAX(lp->by_zone[slot], 1);
+    for (int i = 0; i < lp->cuts.all.count; i++)
+        lp->cut_duals.rate[i] = lp->cut_pace[i] / (float)fmax(sum_of_cut(lp, &lp->cuts.all.at[i], true), 1);
     for (int row = 0; row < 2 * zones->stage_count; row++)
         lp->caps.rate[row] = (float)fmin(FLT_MAX, lp->cap_pace[row] / outlay /
                                                       (row < zones->stage_count ? 1 : row - zones->stage_count + 1));
@@ -228,10 +288,10 @@ static void steer_shares(struct relaxation *lp)
 static void restart(struct relaxation *lp, double *money)
 {
     const struct zones *zones = lp->zones;
-    const struct side *const sides[] = {&lp->options, &lp->duals, &lp->caps};
+    const struct side sides[] = {lp->options, lp->duals, lp->caps, lp->cut_duals};
     for (int i = 0; i < LENGTH(sides); i++) {
-        COPY(sides[i]->anchor, sides[i]->stepped, sides[i]->count);
-        COPY(sides[i]->point, sides[i]->stepped, sides[i]->count);
+        COPY(sides[i].anchor, sides[i].stepped, sides[i].count);
+        COPY(sides[i].point, sides[i].stepped, sides[i].count);
     }
     for (int stage = 0; stage < zones->stage_count; stage++) {
         for (size_t slot = zone_slot(zones, stage, 0); slot < zone_slot(zones, stage + 1, 0); slot++) {
@@ -239,6 +299,8 @@ static void restart(struct relaxation *lp, double *money)
             lp->pace[slot] = (float)(ZONE_PACE * ((lp->usual[slot] + 3 * lp->duals.stepped[slot]) / 4));
         }
     }
+    for (int i = 0; i < lp->cuts.all.count; i++)
+        lp->cut_pace[i] = (float)(CUT_PACE * (LEAST_CUT_DUAL + lp->cut_duals.stepped[i]));
     set_rates(lp, money);
 }
 
@@ -272,6 +334,28 @@ static void guess_duals(struct relaxation *lp, const struct siting *siting)
     }
 }
 
+/* Adds the cuts that the relaxation's own capacities break. */
+static void separate(struct relaxation *lp)
+{
+    const struct zones *zones = lp->zones;
+    struct arena *arena = arena_new(lp->worker->arena);
+    struct cuts found = cuts_new(arena, zones->site_count);
+    double *capacity = NEW(arena, double, zones->site_count);
+    for (int stage = 0; stage < zones->stage_count && !worker_poll(lp->worker); stage++) {
+        for (int site = 0; site < zones->site_count; site++) {
+            double standing = 0;
+            FOR_EACH_OPTION (option, zones, site)
+                standing +=
+                    stage >= option->from && stage < option->to ? lp->options.stepped[option - zones->options] : 0;
+            capacity[site] = standing > LEAST_STANDING ? standing * model_capacity(zones->task->model, site) : NAN;
+        }
+        separate_hall_cuts(lp->worker, zones, stage, capacity, &found);
+    }
+    for (int i = 0; i < found.all.count && (size_t)lp->cuts.all.count + 2 <= lp->cut_duals.count; i++)
+        add_rounded(&lp->cuts, &found, i);
+    arena_free(arena);
+}
+
 static struct relaxation relaxation_begin(struct arena *arena, const struct siting *siting)
 {
     const struct zones *zones = siting->zones;
@@ -303,6 +387,13 @@ static struct relaxation relaxation_begin(struct arena *arena, const struct siti
         lp.caps.stepped[row] = (float)(multiplier / lp.unit);
         lp.cap_pace[row] = (float)(CAP_PACE * fmax(multiplier / lp.unit, cost > 0 ? 0.1 / cost / stages : 0));
     }
+    lp.fees = NEW(arena, double, stages + 1);
+    lp.cuts = cuts_new(arena, zones->site_count);
+    add_ties(&lp.cuts, zones);
+    for (int i = 0; i < siting->cuts.all.count; i++)
+        add_rounded(&lp.cuts, &siting->cuts, i);
+    lp.cut_duals = side_new(arena, (size_t)lp.cuts.all.count + (zones->load ? MOST_NEW_CUTS : 0));
+    lp.cut_pace = NEW(arena, float, lp.cut_duals.count);
     guess_duals(&lp, siting);
     return lp;
 }
@@ -330,6 +421,8 @@ void siting_bound(const struct siting *siting, struct task *task)
         length = fmin(length * RUN_GROWTH, LONGEST_RUN);
         if (siting->zones->weight)
             steer_shares(&lp);
+        if (siting->zones->load)
+            separate(&lp);
     }
     arena_free(arena);
 }

@@ -3,7 +3,7 @@
 
 void cover_solve(struct worker *worker, struct task *task)
 {
-    if (task->is_capped) {
+    if (task->is_capped || task->model->radio_key) {
         solve_siting(worker, task);
         return;
     }

@@ -8,17 +8,22 @@
 struct option {
     int from, to;
     double price;
+    double fee; /* for its removal */
 };
 
 struct zones {
     const struct task *task;
     int count, site_count, stage_count;
-    struct lists sites_of, zones_of;
+    struct lists sites_of, zones_of;      /* without the upgrades whose bases reach the zone too */
+    struct lists carriers_of, carried_by; /* with them */
+    int *need;                            /* by zone: how many masts */
+    struct lists upgrades_of, at_location;
     double *loss;      /* by stage and zone: what leaving it out adds to the value */
     double *weight;    /* likewise: what that takes of the allowance. NULL without shares */
     bool *is_required; /* likewise */
     struct option *options;
-    int *first_option; /* by site, and one more. A site's first is the least that it can do */
+    int *first_option;    /* by site, and one more. A site's first is the least that it can do */
+    double *load, *worth; /* likewise, with worth_of_load(); NULL without capacities */
     struct caps caps;
     double step; /* divides every price and loss, or is 0 */
 };

@@ -69,7 +69,7 @@ static void fill_row(struct subsets *subsets, unsigned set)
 static void trace(struct arena *arena, const struct subsets *subsets, unsigned whole, double *guide)
 {
     const struct graph *graph = subsets->graph;
-    int count = subsets->nodes.count;
+    int count = MAX(subsets->nodes.count, 1);
     bool *is_seen = NEW(arena, bool, ((size_t)whole + 1) * (size_t)count);
     int_vec pending = {0};
     PUSH(arena, pending, (int)whole * count);

@@ -1,0 +1,196 @@
+/* What a task is offered: plans, which it values afresh, and bounds. */
+#include "engine/task.h"
+
+#define MOST_WORK_TO_DROP_IDLE 2e4
+
+double task_tally_unserved(struct arena *arena, const struct task *task, const int *plan, double *missed)
+{
+    const struct model *model = task->model;
+    FILL(missed, task->stage_count, 0);
+    if (model->radio_key)
+        return task->method->tally(arena, task, plan, missed);
+    int *served = new_ints(arena, model->demand_count, NEVER);
+    double sum = 0;
+    task->method->find_served(arena, model, plan, served);
+    for (int demand = 0; demand < model->demand_count; demand++) {
+        const struct demand *item = &model->demand[demand];
+        for (int stage = task->due[demand]; stage < MIN(served[demand], task->stage_count); stage++) {
+            missed[stage] += item->weight;
+            sum += stage < task->required[demand] ? task_loss(task, demand, stage) : INFINITY;
+        }
+    }
+    return sum;
+}
+
+/* INFINITY where required demand or a coverage share is missed. */
+static double losses(struct arena *arena, const struct task *task, const int *plan)
+{
+    double *missed = NEW(arena, double, task->stage_count), sum = task_tally_unserved(arena, task, plan, missed);
+    for (int stage = 0; stage < task->stage_count; stage++)
+        sum = missed[stage] > task->allowance[stage] ? INFINITY : sum;
+    return sum;
+}
+
+/* Where builds are free, tries the plan without each, as long as that is quick. Larger plans come from greedy rules,
+ * which build nothing for nothing. */
+static void drop_idle(struct arena *arena, const struct task *task, int *plan)
+{
+    const struct model *model = task->model;
+    if ((double)model->object_count * model->demand_count > MOST_WORK_TO_DROP_IDLE)
+        return;
+    double loss = losses(arena, task, plan);
+    for (bool has_dropped = isfinite(loss); has_dropped;) {
+        has_dropped = false;
+        for (int object = 0; object < model->object_count; object++) {
+            int *trial =
+                plan[object] == NEVER || task->fixed[object] != NEVER ? NULL : CLONE(arena, plan, model->plan_length);
+            for (int entry = object; trial && entry < model->plan_length; entry += model->object_count)
+                trial[entry] = NEVER;
+            if (trial && losses(arena, task, trial) <= loss * (1 + 1e-12)) {
+                COPY(plan, trial, model->plan_length);
+                has_dropped = true;
+            }
+        }
+    }
+}
+
+static double worst_ratio(const double *totals, const double *divisor, int stage_count)
+{
+    double worst = 0;
+    for (int stage = 0; stage < stage_count; stage++)
+        worst = fmax(worst, totals[stage] == 0 && divisor[stage] == 0 ? 1 : totals[stage] / divisor[stage]);
+    return worst;
+}
+
+static void report(struct task *task)
+{
+    if (task->on_progress && isfinite(task->value))
+        task->on_progress(task->context, task);
+}
+
+/* True where the plan is kept. */
+static bool consider(struct task *task, const int *plan, const double *totals, double price)
+{
+    double miss = task->budget ? worst_ratio(totals, task->budget, task->stage_count) : 0;
+    double value = task->divisor ? worst_ratio(totals, task->divisor, task->stage_count) : price;
+    if (miss < task->miss) {
+        task->miss = miss;
+        COPY(task->miss_totals, totals, task->stage_count);
+    }
+    int changes = 0;
+    for (int object = 0; task->close_to && object < task->model->plan_length; object++)
+        changes += plan[object] != task->close_to[object];
+    bool better = changes < task->changes ? value <= task->value * (1 + 1e-12) : value < task->value * (1 - 1e-12);
+    if (miss > 1 || !isfinite(value) || !better)
+        return false;
+    task->value = value;
+    task->changes = changes;
+    COPY(task->plan, plan, task->model->plan_length);
+    COPY(task->totals, totals, task->stage_count);
+    report(task);
+    return true;
+}
+
+void task_offer(struct worker *worker, struct task *task, const int *plan)
+{
+    const struct model *model = task->model;
+    struct arena *arena = arena_new(worker->arena);
+    int *whole = NEW(arena, int, model->plan_length);
+    for (int object = 0; object < model->plan_length; object++)
+        whole[object] = MIN(plan[object], task->fixed[object]);
+    if (task->method->legalise)
+        task->method->legalise(arena, task, whole);
+
+    if (model->objective == ROLLOUT_SERVED && model->radio_key)
+        drop_idle(arena, task, whole);
+
+    double *totals = NEW(arena, double, task->stage_count), price = task->constant;
+    /* Long, so that a budget's allowance for rounding holds for any number of builds. */
+    long double *spent = NEW(arena, long double, task->stage_count),
+                *fees = NEW(arena, long double, task->stage_count + 1), total = 0;
+    for (int object = 0; object < model->object_count; object++) {
+        if (whole[object] == NEVER)
+            continue;
+        int removed = MIN(model_removed(model, whole, object), task->stage_count);
+        bool is_removable = model_is_removable(model, object) && whole[object] >= task->opens[object];
+        price += is_removable ? task_interval_price(task, object, whole[object], removed)
+                              : task_price(task, object, whole[object]);
+        spent[whole[object]] += task->cost[object];
+        fees[removed] += is_removable ? model->sites[object].removal : 0;
+    }
+    bool is_within_spend = true;
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        totals[stage] = (double)(total += spent[stage]);
+        is_within_spend &= !task->spend || spent[stage] + fees[stage] <= task->spend[stage];
+    }
+    if (task->has_optional_demand || task->is_capped || model->radio_key)
+        price += losses(arena, task, whole);
+
+    pthread_mutex_lock(&task->lock);
+    bool kept = isfinite(price) && is_within_spend && consider(task, whole, totals, price);
+    pthread_mutex_unlock(&task->lock);
+    if (kept && task->parent)
+        task_offer(worker, task->parent, whole);
+    arena_free(arena);
+}
+
+void task_raise_bound(struct task *task, double bound)
+{
+    pthread_mutex_lock(&task->lock);
+    if (bound > task->bound) {
+        task->bound = bound;
+        report(task);
+    }
+    pthread_mutex_unlock(&task->lock);
+}
+
+void task_raise_price_bound(struct task *task, double bound)
+{
+    task_raise_bound(task, bound + task->constant);
+}
+
+void task_set_divisors(struct task *task, const double *divisor)
+{
+    pthread_mutex_lock(&task->lock);
+    COPY(task->divisor, divisor, task->stage_count);
+    if (isfinite(task->value))
+        task->value = worst_ratio(task->totals, divisor, task->stage_count);
+    report(task);
+    pthread_mutex_unlock(&task->lock);
+}
+
+bool task_wants_report(const struct worker *worker, struct task *task)
+{
+    /* An offer takes some 30 ns an object; this pause keeps that to a few percent. */
+    double now = worker_now(worker), pause = 0.005 + 1e-6 * task->model->object_count;
+    pthread_mutex_lock(&task->lock);
+    bool due = now >= task->next_report;
+    if (due)
+        task->next_report = now + pause;
+    pthread_mutex_unlock(&task->lock);
+    return due;
+}
+
+double task_best_price(struct task *task)
+{
+    pthread_mutex_lock(&task->lock);
+    double price = task->value - task->constant;
+    pthread_mutex_unlock(&task->lock);
+    return price;
+}
+
+bool task_is_proof(const struct task *task, double bound, double value)
+{
+    if (!task->is_maximised || isinf(value))
+        return bound_meets(bound, value);
+    double gain = fabs(task->ceiling - value);
+    return bound_rounds_to(bound, value) || bound_meets(gain - (value - bound), gain);
+}
+
+bool task_is_solved(struct task *task)
+{
+    pthread_mutex_lock(&task->lock);
+    bool solved = task_is_proof(task, task->bound, task->value);
+    pthread_mutex_unlock(&task->lock);
+    return solved;
+}

@@ -1,0 +1,109 @@
+"""Tiny seeded instances with any mixture of keys, and their optima straight from the definitions."""
+import math
+from functools import cache
+from itertools import combinations
+
+
+def subsets(items):
+    return [frozenset(chosen) for size in range(len(items) + 1) for chosen in combinations(items, size)]
+
+
+def some(rng, chance, **keys):
+    return keys if rng.random() < chance else {}
+
+
+def tiny_instance(rng):
+    points = list("pqrs")
+    capacity, removal, money = (rng.choice([0, 0.7]) for _ in range(3))
+    sites = [{"id": f"s{i}", "cost": rng.randint(0, 9), "opex": rng.randint(0, 3), "covers": rng.sample(points, rng.randint(2, 4)),
+              **some(rng, capacity, capacity=rng.randint(2, 12)), **some(rng, removal, removal=rng.randint(0, 3)), **some(rng, 0.25, location="hill"),
+              **some(rng, 0.25 * (i > 0), requires=f"s{rng.randrange(max(i, 1))}"),
+              **(some(rng, 0.15, built=True) or some(rng, 0.1, committed=2027) or some(rng, 0.1, earliest=2028))} for i in range(5)]
+    has_coverage = not capacity and rng.random() < 0.3
+
+    def levels(years, names):
+        made = [{"level": year, "weight": rng.randint(1, 2), "demand": [], **some(rng, 0.6, growth=rng.choice([0.5, 1.5, 2])),
+                 **some(rng, money, spend=rng.randint(4, 16)), **some(rng, money / 4, budget=rng.randint(8, 24)),
+                 **some(rng, 0.6 * has_coverage, coverage=0.5)} for year in years]
+        for name in names:
+            rng.choice(made)["demand"].append({"id": name, "weight": rng.randint(0, 4), "revenue": rng.randint(0, 5), **some(rng, 0.3, load=rng.randint(0, 5)),
+                                               **some(rng, 0.15, redundancy=2), **(some(rng, 0.3, penalty=rng.randint(1, 9)) or some(rng, 0.1, required=True))})
+        return made
+    return {"problem": "r-domination", "discount_rate": rng.choice([0, 0.1]), "horizon": 2032, "network": {"metric": "explicit", "sites": sites},
+            "levels": levels([2027, 2028, 2030], points)}
+
+
+class BruteForce:
+    def __init__(self, instance, objective):
+        self.instance, self.objective, self.is_maximised = instance, objective, objective in ("served", "profit")
+        self.sites = {site["id"]: site for site in instance["network"]["sites"]}
+        self.things = self.sites
+
+    def discount(self, year):
+        return (1 + self.instance["discount_rate"]) ** (2027 - year)
+
+    def mast(self, name):
+        return self.mast(self.sites[name]["requires"]) if "requires" in self.sites[name] else name
+
+    def shares(self, level, demand, standing, worth):
+        """By Hall's theorem, the most that a set of points can have carried is the least cut. The best go first."""
+        near = {name: {site for site in standing if name in self.sites[site]["covers"]} for name in demand}
+        load = {name: item.get("load", item["weight"]) * level.get("growth", 1) for name, item in demand.items()}
+        reached = [name for name, item in demand.items() if len(set(map(self.mast, near[name]))) >= item.get("redundancy", 1)]
+        order = sorted(reached, key=lambda name: -worth[name] / (load[name] or 1))
+
+        def most(names):
+            return min(sum(load[name] for name in names if name not in cut) +
+                       sum(self.sites[site].get("capacity", math.inf) for site in set().union(*(near[name] for name in cut))) for cut in subsets(names))
+        return {name: (most(order[:i + 1]) - most(order[:i])) / load[name] if load[name] else 1 for i, name in enumerate(order)}
+
+    def is_legal(self, standing):
+        sites = [self.sites[name] for name in standing]
+        return all(site.get("requires", site["id"]) in standing for site in sites) and sum("location" in site for site in sites) < 2
+
+    def service(self, levels, index, standing):
+        """What the level loses by whom it leaves out, less what it earns, and its opex."""
+        level, objective = levels[index], self.objective
+        demand = {item["id"]: item for earlier in levels[:index + 1] for item in earlier["demand"]}
+        years = sum(map(self.discount, range(level["level"], levels[index + 1]["level"] if index + 1 < len(levels) else self.instance["horizon"] + 1)))
+        factor = self.discount(level["level"]) if objective in ("npv", "profit") else level["weight"]
+        gain = {name: {"served": item["weight"] * factor, "profit": item["revenue"] * years}.get(objective, 0) for name, item in demand.items()}
+        penalty = {name: item.get("penalty", 0) * factor * (objective != "served") for name, item in demand.items()}
+        must = {name for name, item in demand.items() if item.get("required") or not (self.is_maximised or "coverage" in level or "penalty" in item)}
+        share = self.shares(level, demand, standing, {name: math.inf if name in must else gain[name] + penalty[name] for name in demand})
+        reached = sum(item["weight"] * share.get(name, 0) for name, item in demand.items())
+        if any(share.get(name, 0) < 1 - 1e-9 for name in must) or reached < level.get("coverage", 0) * sum(item["weight"] for item in demand.values()):
+            return math.inf
+        opex = sum(self.things[name]["opex"] for name in standing if "removal" in self.things[name] or not self.things[name].get("built"))
+        return opex * years * (objective in ("npv", "profit")) + sum(penalty[name] - (gain[name] + penalty[name]) * share.get(name, 0) for name in demand)
+
+    def steps(self, level, standing, used):
+        """Each way to go on: what stands then, what is built, and what that and the removals cost."""
+        year, things = level["level"], self.things
+        due = frozenset(name for name, thing in things.items() if thing.get("committed") == year)
+        free = [name for name, thing in things.items() if name not in used and "committed" not in thing and thing.get("earliest", 0) <= year]
+        for removed in subsets([name for name in standing if "removal" in things[name]]):
+            for built in (chosen | due for chosen in subsets(free)):
+                paid = sum(things[name]["cost"] for name in built) + sum(things[name]["removal"] for name in removed)
+                if paid <= level.get("spend", math.inf) and self.is_legal(standing - removed | built):
+                    yield standing - removed | built, built, paid
+
+    def optimum(self):
+        """None where there is no plan."""
+        levels = self.instance["levels"]
+        service = cache(lambda index, standing: self.service(levels, index, standing))
+
+        @cache
+        def rest(index, standing, used):
+            if index == len(levels):
+                return 0
+            level, best = levels[index], math.inf
+            price = {"served": 0, "npv": self.discount(level["level"]), "profit": self.discount(level["level"])}.get(self.objective, sum(later["weight"] for later in levels[index:]))
+            for now, built, paid in self.steps(level, standing, used):
+                total = sum(self.things[name]["cost"] for name in used | built if not self.things[name].get("built"))
+                if (total <= level.get("budget", math.inf) or self.objective in ("sum", "npv")) and service(index, now) < math.inf:
+                    best = min(best, paid * price + service(index, now) + rest(index + 1, now, used | built))
+            return best
+        built = frozenset(name for name, thing in self.things.items() if thing.get("built"))
+        value = rest(0, built, built)
+        return None if math.isinf(value) else -value if self.is_maximised else value
