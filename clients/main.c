@@ -14,7 +14,7 @@ static const struct command {
     int (*run)(const struct arguments *);
     const char *summary, *examples;
 } commands[] = {
-    {"towers", "DEMAND", 1, 1, FOR_TOWERS | FOR_TABLES | SOLVING, command_towers,
+    {"towers", "DEMAND", 1, 1, FOR_TOWERS | FOR_FIBRE | FOR_TABLES | SOLVING, command_towers,
      "plan which towers to build in which year",
      "  rollout towers towns.csv --radius 12km -o map.html\n"
      "  rollout towers homes.xlsx --sites masts.gpkg --radius 800m -o plan.csv\n"
@@ -26,13 +26,14 @@ static const struct command {
      "  rollout fibre demand.csv --links routes.csv --nodes towns.csv\n"
      "  rollout fibre homes.csv --streets city.osm.pbf --roots exchanges.csv --cost-per-metre 45 \\\n"
      "      --objective profit --revenue 360 --horizon 2046 --discount-rate 8% --spend 4M --years 2027-2031\n"},
-    {"solve", "INSTANCE.json[.gz]", 1, 1, SOLVING, command_solve, "plan an instance of any of the four problems",
+    {"solve", "INSTANCE.json[.gz]", 1, 1, SOLVING, command_solve, "plan an instance of any problem",
      "  rollout solve instance.json --time-limit 60 -o plan.json\n"
      "  rollout solve instance.json --start-from plan.json --freeze-through 2028\n"},
     {"check", "INSTANCE SCHEDULE", 2, 2, 0, command_check, "verify a schedule and its figures",
      "  rollout check instance.json plan.json\n"},
-    {"compare", "INSTANCE", 1, 1, FOR_EFFORT | FOR_OUTPUT | FOR_SERVER, command_compare,
-     "show what nesting costs and what the forecast is worth", "  rollout compare instance.json --time-limit 40\n"},
+    {"compare", "INSTANCE", 1, 1, FOR_OBJECTIVE | FOR_EFFORT | FOR_OUTPUT | FOR_SERVER, command_compare,
+     "show what nesting costs, and what the forecast or knowing the future is worth",
+     "  rollout compare instance.json --time-limit 40\n"},
     {"diff", "OLD NEW", 2, 2, FOR_OUTPUT, command_diff, "show how two schedules differ",
      "  rollout diff plan.json replan.json\n"},
     {"export", "--lp INSTANCE", 1, 2, FOR_EXPORT | FOR_OBJECTIVE | FOR_OUTPUT, command_export,

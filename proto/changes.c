@@ -2,6 +2,32 @@
 
 #include "base/id_table.h"
 
+/* Without one, a change only makes its scenario, or sets the probability. */
+static bool names_a_level(struct fields params)
+{
+    bool has_key = field(params, "demand");
+    FOR_EACH_KEY (key, &level_keys)
+        has_key |= field(params, key->name) != NULL;
+    return has_key;
+}
+
+static void check_order(const rollout_instance *instance, const rollout_instance *forecast, struct fields params)
+{
+    int number = field_int(params, "level", 0);
+    rollout_counts counts = rollout_get_counts(instance);
+    if (forecast != instance && counts.levels > 0 && number <= rollout_get_level(instance, counts.levels - 1).level)
+        refuse_at(AT_KEY(params.where, "level"),
+                  "a scenario's level must come after the last common level, which is %d",
+                  rollout_get_level(instance, counts.levels - 1).level);
+    for (size_t i = 0; forecast == instance && i < counts.scenarios; i++) {
+        rollout_scenario scenario = rollout_get_scenario(instance, i);
+        if (rollout_get_counts(scenario.forecast).levels > 0 && number >= rollout_get_level(scenario.forecast, 0).level)
+            refuse_at(AT_KEY(params.where, "level"),
+                      "the scenario \"%s\" begins at level %d, so level %d needs a \"scenario\"", scenario.name,
+                      rollout_get_level(scenario.forecast, 0).level, number);
+    }
+}
+
 void apply_change(struct arena *scratch, rollout_instance *instance, const char *method, struct fields params,
                   unsigned how)
 {
@@ -9,8 +35,14 @@ void apply_change(struct arena *scratch, rollout_instance *instance, const char 
         read_items(scratch, instance, params, true);
         return;
     }
+    if (field(params, "probability"))
+        require_field(params, "scenario");
+    rollout_instance *forecast = field(params, "scenario") ? read_scenario(instance, params, "scenario") : instance;
+    if (forecast != instance && !names_a_level(params))
+        return;
     require_field(params, "level");
-    read_level(instance, params, field_int(params, "level", 0),
+    check_order(instance, forecast, params);
+    read_level(forecast, params, field_int(params, "level", 0),
                how | (strcmp(method, "forecast.set") == 0 ? LEVEL_REPLACE : LEVEL_ADD));
 }
 
@@ -99,10 +131,10 @@ static void batch_add_entry(struct batch *batch, const rollout_demand *demand)
         batch_send(batch);
 }
 
-void write_forecast_changes(struct arena *arena, const rollout_instance *instance, bool replaces,
-                            const struct change_sink *sink)
+static void write_by_level(struct arena *arena, const rollout_instance *instance, const char *method,
+                           const struct change_sink *sink)
 {
-    write_levels(arena, instance, replaces ? "forecast.set" : "forecast.add", sink);
+    write_levels(arena, instance, method, sink);
     struct batch batch = batch_begin(arena, sink, "forecast.add", "demand");
     rollout_demand demand;
     for (size_t i = 0; i < rollout_get_counts(instance).levels; i++) {
@@ -115,9 +147,10 @@ void write_forecast_changes(struct arena *arena, const rollout_instance *instanc
     batch_end(&batch);
 }
 
-void write_forecast_history(struct arena *arena, const rollout_instance *instance, const struct change_sink *sink)
+static void write_in_order(struct arena *arena, const rollout_instance *instance, const char *method,
+                           const struct change_sink *sink)
 {
-    write_levels(arena, instance, "forecast.add", sink);
+    write_levels(arena, instance, method, sink);
     struct batch batch = batch_begin(arena, sink, "forecast.add", "demand");
     struct id_table bare = {0};
     VEC(rollout_demand) placed_later = {0};
@@ -137,6 +170,45 @@ void write_forecast_history(struct arena *arena, const rollout_instance *instanc
     for (int i = 0; i < placed_later.count; i++)
         batch_add_entry(&batch, &placed_later.at[i]);
     batch_end(&batch);
+}
+
+struct scenario_sink {
+    const struct change_sink *sink;
+    const char *name;
+};
+
+static void take_for_scenario(void *context, const char *method, json_t *params)
+{
+    const struct scenario_sink *scenario = context;
+    put_string(params, "scenario", scenario->name);
+    scenario->sink->take(scenario->sink->context, method, params);
+}
+
+static void write_forecasts(struct arena *arena, const rollout_instance *instance, const char *method,
+                            const struct change_sink *sink,
+                            void (*write)(struct arena *, const rollout_instance *, const char *,
+                                          const struct change_sink *))
+{
+    write(arena, instance, method, sink);
+    for (size_t i = 0; i < rollout_get_counts(instance).scenarios; i++) {
+        rollout_scenario scenario = rollout_get_scenario(instance, i);
+        struct change_sink own = {take_for_scenario, &(struct scenario_sink){sink, scenario.name}, sink->batch_bytes};
+        json_t *params = owned(arena, json_object());
+        put_number(params, "probability", scenario.probability);
+        own.take(own.context, "forecast.add", params);
+        write(arena, scenario.forecast, method, &own);
+    }
+}
+
+void write_forecast_changes(struct arena *arena, const rollout_instance *instance, bool replaces,
+                            const struct change_sink *sink)
+{
+    write_forecasts(arena, instance, replaces ? "forecast.set" : "forecast.add", sink, write_by_level);
+}
+
+void write_forecast_history(struct arena *arena, const rollout_instance *instance, const struct change_sink *sink)
+{
+    write_forecasts(arena, instance, "forecast.add", sink, write_in_order);
 }
 
 struct removal {

@@ -8,16 +8,21 @@
 /* Instances that the arena owns. */
 rollout_instance *instance_new(struct arena *arena, const rollout_network *network);
 rollout_instance *instance_copy(struct arena *arena, const rollout_instance *original);
+rollout_instance *instance_future(struct arena *arena, const rollout_instance *instance, size_t scenario);
 rollout_instance *instance_from_json(struct arena *arena, json_t *document);
 
-/* The top of a document, and one of its levels. Both refuse unknown keys. */
+/* The top of a document, and one of its scenarios or levels. They refuse unknown keys. */
 struct fields instance_fields(json_t *document);
+struct fields scenario_fields(struct fields document, size_t index, const struct json_path *where);
 struct fields level_fields(json_t *levels, size_t index, const struct json_path *where);
 
 /* From "problem", "network" and the instance's own keys. */
 rollout_instance *read_network(struct arena *arena, struct fields fields);
 /* Adds the ITEM_LISTS. Where repeats are allowed, an item that is there already is no error. */
 void read_items(struct arena *arena, rollout_instance *instance, struct fields fields, bool allows_repeats);
+
+/* Takes the scenario's name and any "probability", and returns its forecast. */
+rollout_instance *read_scenario(rollout_instance *instance, struct fields fields, const char *name_key);
 
 enum { LEVEL_ADD = 0, LEVEL_REPLACE = 1 << 0, LEVEL_SKIP_REPEATS = 1 << 1 };
 /* Takes a level's keys and its "demand". */
@@ -35,5 +40,9 @@ struct item_kind {
 
 enum { ITEM_KINDS = 3 };
 struct item_kind item_kind(const rollout_instance *instance, int kind);
+/* The instance itself at 0, and then the forecasts of its scenarios; NULL after the last. */
+const rollout_instance *forecast_at(const rollout_instance *instance, size_t index);
+/* With the levels of its longest future, and the demand of all. */
+rollout_counts counts_in_all(const rollout_instance *instance);
 /* As a file, an item to a line. */
 char *instance_to_text(struct arena *arena, const rollout_instance *instance);

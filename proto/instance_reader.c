@@ -24,6 +24,15 @@ rollout_instance *instance_new(struct arena *arena, const rollout_network *netwo
     return create(arena, network, NULL);
 }
 
+rollout_instance *instance_future(struct arena *arena, const rollout_instance *instance, size_t scenario)
+{
+    rollout_instance *future = NULL;
+    rollout_error error;
+    must(rollout_instance_future(instance, scenario, &future, &error), &error);
+    arena_defer(arena, release, future);
+    return future;
+}
+
 rollout_instance *instance_copy(struct arena *arena, const rollout_instance *original)
 {
     rollout_instance *copy = NULL;
@@ -140,25 +149,59 @@ struct fields level_fields(json_t *levels, size_t index, const struct json_path 
 struct fields instance_fields(json_t *document)
 {
     struct fields fields = fields_of(document, NULL, NULL);
-    check_item_keys(fields, &instance_keys, KEYS("problem", "name", "network", "levels"));
+    check_item_keys(fields, &instance_keys, KEYS("problem", "name", "network", "levels", "scenarios"));
     return fields;
+}
+
+rollout_instance *read_scenario(rollout_instance *instance, struct fields fields, const char *name_key)
+{
+    struct id_buffer buffer;
+    rollout_instance *forecast = NULL;
+    rollout_error error;
+    require_field(fields, name_key);
+    const char *name = field_id(fields, name_key, &buffer);
+    must_at(fields.where,
+            rollout_set_scenario(instance, name, field_number(fields, "probability", NAN), &forecast, &error), &error);
+    return forecast;
+}
+
+struct fields scenario_fields(struct fields document, size_t index, const struct json_path *where)
+{
+    return fields_of(json_array_get(field_array(document, "scenarios"), index), where,
+                     KEYS("name", "probability", "levels"));
+}
+
+/* They go on from the levels of `common`, which may be the instance itself. */
+static void read_levels(rollout_instance *instance, struct fields fields, const rollout_instance *common)
+{
+    require_field(fields, "levels");
+    json_t *levels = field_array(fields, "levels");
+    size_t before = rollout_get_counts(common).levels;
+    int previous = before > 0 ? rollout_get_level(common, before - 1).level : ROLLOUT_NO_LEVEL;
+    for (size_t i = 0; i < json_array_size(levels); i++) {
+        const struct json_path *where = AT_INDEX(AT_KEY(fields.where, "levels"), i);
+        struct fields level = level_fields(levels, i, where);
+        int number = field_int(level, "level", (int)(before + i) + 1);
+        if (number <= previous)
+            refuse_at(AT_KEY(where, "level"), "level %d follows level %d; levels must rise", number, previous);
+        read_level(instance, level, number, LEVEL_ADD);
+        previous = number;
+    }
 }
 
 rollout_instance *instance_from_json(struct arena *arena, json_t *document)
 {
     struct fields fields = instance_fields(document);
     rollout_instance *instance = read_network(arena, fields);
-    require_field(fields, "levels");
-    json_t *levels = field_array(fields, "levels");
-    int previous = ROLLOUT_NO_LEVEL;
-    for (size_t i = 0; i < json_array_size(levels); i++) {
-        const struct json_path *where = AT_INDEX(AT_KEY(NULL, "levels"), i);
-        struct fields level = level_fields(levels, i, where);
-        int number = field_int(level, "level", (int)i + 1);
-        if (number <= previous)
-            refuse_at(AT_KEY(where, "level"), "level %d follows level %d; levels must rise", number, previous);
-        read_level(instance, level, number, LEVEL_ADD);
-        previous = number;
+    read_levels(instance, fields, instance);
+    if (field(fields, "scenarios") && json_array_size(field_array(fields, "scenarios")) == 0)
+        refuse("scenarios", "\"scenarios\" is empty; give at least one, or leave the key out");
+    for (size_t i = 0; i < json_array_size(field_array(fields, "scenarios")); i++) {
+        struct fields scenario = scenario_fields(fields, i, AT_INDEX(AT_KEY(NULL, "scenarios"), i));
+        rollout_instance *forecast = read_scenario(instance, scenario, "name");
+        if (rollout_get_counts(instance).scenarios == i)
+            refuse_at(AT_KEY(scenario.where, "name"), "an earlier scenario has this name; give each its own");
+        read_levels(forecast, scenario, instance);
     }
     return instance;
 }

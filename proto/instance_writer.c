@@ -31,6 +31,24 @@ struct item_kind item_kind(const rollout_instance *instance, int kind)
                                 {"links", counts.links, write_link}}[kind];
 }
 
+const rollout_instance *forecast_at(const rollout_instance *instance, size_t index)
+{
+    if (index > rollout_get_counts(instance).scenarios)
+        return NULL;
+    return index == 0 ? instance : rollout_get_scenario(instance, index - 1).forecast;
+}
+
+rollout_counts counts_in_all(const rollout_instance *instance)
+{
+    rollout_counts counts = rollout_get_counts(instance);
+    for (size_t i = 0, common = counts.levels; i < counts.scenarios; i++) {
+        rollout_counts own = rollout_get_counts(rollout_get_scenario(instance, i).forecast);
+        counts.levels = MAX(counts.levels, common + own.levels);
+        counts.demand += own.demand;
+    }
+    return counts;
+}
+
 void write_network(json_t *object, const rollout_instance *instance)
 {
     rollout_network network = rollout_get_network(instance);
@@ -87,27 +105,43 @@ static void add_network(struct text_writer *writer, const rollout_instance *inst
     }
 }
 
-char *instance_to_text(struct arena *arena, const rollout_instance *instance)
+static void add_levels(struct text_writer *writer, const rollout_instance *instance)
 {
-    struct text_writer writer = {arena, .item = owned(arena, json_object())};
-    add_network(&writer, instance);
-    add_text(&writer, "},\n\"levels\": [");
+    add_text(writer, ",\n\"levels\": [");
     for (size_t i = 0; i < rollout_get_counts(instance).levels; i++) {
         rollout_level level = rollout_get_level(instance, i);
-        write_item(writer.item, &level_keys, &level);
-        add_item(&writer, i > 0 ? ",\n " : "\n ", 1);
-        add_text(&writer, ", \"demand\": [");
+        write_item(writer->item, &level_keys, &level);
+        add_item(writer, i > 0 ? ",\n " : "\n ", 1);
+        add_text(writer, ", \"demand\": [");
         rollout_demand demand;
         for (size_t cursor = 0, count = 0;
              count < level.demand_count && rollout_next_demand(instance, &cursor, &demand);) {
             if (demand.level != level.level)
                 continue;
-            write_item(writer.item, &demand_keys, &demand);
-            add_item(&writer, count++ > 0 ? ",\n  " : "\n  ", 0);
+            write_item(writer->item, &demand_keys, &demand);
+            add_item(writer, count++ > 0 ? ",\n  " : "\n  ", 0);
         }
-        add_text(&writer, "]}");
+        add_text(writer, "]}");
     }
-    add_text(&writer, "]}\n");
+    add_text(writer, "]");
+}
+
+char *instance_to_text(struct arena *arena, const rollout_instance *instance)
+{
+    struct text_writer writer = {arena, .item = owned(arena, json_object())};
+    add_network(&writer, instance);
+    add_text(&writer, "}");
+    add_levels(&writer, instance);
+    size_t count = rollout_get_counts(instance).scenarios;
+    for (size_t i = 0; i < count; i++) {
+        rollout_scenario scenario = rollout_get_scenario(instance, i);
+        put_string(writer.item, "name", scenario.name);
+        put_number(writer.item, "probability", scenario.probability);
+        add_item(&writer, i > 0 ? ",\n" : ",\n\"scenarios\": [\n", 1);
+        add_levels(&writer, scenario.forecast);
+        add_text(&writer, i + 1 < count ? "}" : "}]");
+    }
+    add_text(&writer, "}\n");
     PUSH(arena, writer.text, '\0');
     return writer.text.at;
 }

@@ -71,6 +71,29 @@ static json_t *add_entry(json_t *object, const char *key, const char *id, int le
     return entry;
 }
 
+static void write_outcome(json_t *object, const rollout_outcome *outcome, rollout_objective objective)
+{
+    json_t *levels = put(object, "levels", json_array());
+    for (size_t i = 0; i < outcome->level_count; i++)
+        write_step(push(levels, json_object()), &outcome->levels[i], objective);
+    for (size_t i = 0; i < outcome->left_out_count; i++) {
+        const rollout_left_out *item = &outcome->left_out[i];
+        put_level(add_entry(object, "left_out", item->id, item->level), "served_from", item->served_from);
+    }
+}
+
+static void write_scenarios(json_t *list, const rollout_schedule *schedule)
+{
+    for (size_t i = 0; i < schedule->scenario_count; i++) {
+        const rollout_outcome *outcome = &schedule->scenarios[i];
+        json_t *entry = push(list, json_object());
+        put_string(entry, "name", outcome->name);
+        put_number(entry, "probability", outcome->probability);
+        put_number(entry, "value", tidy(outcome->value));
+        write_outcome(entry, outcome, schedule->objective);
+    }
+}
+
 json_t *schedule_to_json(struct arena *arena, const rollout_schedule *schedule)
 {
     json_t *object = owned(arena, json_object());
@@ -86,16 +109,15 @@ json_t *schedule_to_json(struct arena *arena, const rollout_schedule *schedule)
         put_number(object, "gap", tidy(schedule->gap));
     }
     put_number(object, "seconds", round(schedule->seconds * 1e6) / 1e6);
-    json_t *levels = put(object, "levels", json_array());
-    for (size_t i = 0; i < schedule->level_count; i++)
-        write_step(push(levels, json_object()), &schedule->levels[i], schedule->objective);
+    write_outcome(object,
+                  &(rollout_outcome){
+                      .levels = schedule->levels, schedule->level_count, schedule->left_out, schedule->left_out_count},
+                  schedule->objective);
+    if (schedule->scenario_count > 0)
+        write_scenarios(put(object, "scenarios", json_array()), schedule);
     for (size_t i = 0; i < schedule->unserved_count; i++) {
         const rollout_unserved *item = &schedule->unserved[i];
         put_string(add_entry(object, "unserved", item->id, item->level), "reason", item->reason);
-    }
-    for (size_t i = 0; i < schedule->left_out_count; i++) {
-        const rollout_left_out *item = &schedule->left_out[i];
-        put_level(add_entry(object, "left_out", item->id, item->level), "served_from", item->served_from);
     }
     for (size_t i = 0; i < schedule->over_budget_count; i++) {
         json_t *entry = add_entry(object, "over_budget", NULL, schedule->over_budget[i].level);
@@ -183,6 +205,23 @@ static void read_overrun(struct arena *arena, struct fields fields, void *entry)
                                                   field_number(fields, "excess", NAN)};
 }
 
+static void read_outcome(struct arena *arena, struct fields fields, void *entry)
+{
+    rollout_outcome *outcome = entry;
+    require_field(fields, "name");
+    *outcome = (rollout_outcome){field_id(fields, "name", NEW(arena, struct id_buffer, 1)),
+                                 field_number(fields, "probability", NAN), field_number(fields, "value", NAN)};
+    outcome->levels = read_list(arena, fields, "levels", &outcome->level_count, sizeof(rollout_step), read_step);
+    outcome->left_out =
+        read_list(arena, fields, "left_out", &outcome->left_out_count, sizeof(rollout_left_out), read_left_out);
+}
+
+const rollout_schedule *schedule_future(struct arena *arena, const rollout_schedule *schedule, size_t scenario)
+{
+    rollout_step *room = NEW(arena, rollout_step, schedule->level_count + schedule->scenarios[scenario].level_count);
+    return CLONE(arena, (rollout_schedule[]){rollout_schedule_future(schedule, scenario, room)}, 1);
+}
+
 rollout_schedule *schedule_from_json(struct arena *arena, json_t *value, const struct json_path *where)
 {
     struct fields fields = fields_of(value, where, NULL);
@@ -204,6 +243,8 @@ rollout_schedule *schedule_from_json(struct arena *arena, json_t *value, const s
         read_list(arena, fields, "left_out", &schedule->left_out_count, sizeof(rollout_left_out), read_left_out);
     schedule->over_budget =
         read_list(arena, fields, "over_budget", &schedule->over_budget_count, sizeof(rollout_overrun), read_overrun);
+    schedule->scenarios =
+        read_list(arena, fields, "scenarios", &schedule->scenario_count, sizeof(rollout_outcome), read_outcome);
     return schedule;
 }
 

@@ -8,6 +8,7 @@
 /* Hands a schedule that the library made to the arena. */
 rollout_schedule *owned_schedule(struct arena *arena, rollout_schedule *schedule);
 bool has_plan(const rollout_schedule *schedule);
+const rollout_schedule *schedule_future(struct arena *arena, const rollout_schedule *schedule, size_t scenario);
 /* Its value, signed so that less is better. */
 double schedule_loss(const rollout_schedule *schedule);
 

@@ -28,6 +28,7 @@ enum option_group {
     X(TYPES, "types", "FILE", FOR_TOWERS, "kinds of site and their upgrades, each offered at every candidate place")  \
     X(CAPACITY, "capacity", "LOAD", FOR_TOWERS, "what a site carries, where no column gives it")                      \
     X(REDUNDANCY, "redundancy", "N", FOR_TOWERS, "how many masts must reach a point, where no column gives it")       \
+    X(BACKHAUL, "backhaul", NULL, FOR_TOWERS, "also plan the links that join each tower to a root, as for fibre")     \
     X(LINKS, "links", "FILE", FOR_FIBRE, "candidate routes, as from, to and cost")                                    \
     X(NODES, "nodes", "FILE", FOR_FIBRE, "where the ends of the links lie")                                           \
     X(STREETS, "streets", "FILE", FOR_FIBRE, "a line layer or OpenStreetMap file to route along")                     \
@@ -49,6 +50,8 @@ enum option_group {
     X(YEARS, "years", "FIRST-LAST", FOR_MONEY, "plan each of these; demand without a year is due from the first")     \
     X(SPEND, "spend", "[YEAR=]AMOUNT", FOR_MONEY, "the most that a year may spend: 40M, or 2027=40M,2028=25M")        \
     X(GROWTH, "growth", "SHARE", FOR_MONEY, "by which every load rises each year, compounding: 20%")                  \
+    X(PROBABILITY, "probability", "NAME=SHARE", FOR_MONEY,                                                            \
+      "of a scenario: high=30%. The others share the rest evenly")                                                    \
     X(BUDGET, "budget", "YEAR=AMOUNT", FOR_MONEY, "the most that may be spent in all by that year")                   \
     X(COVERAGE, "coverage", "YEAR=SHARE", FOR_MONEY, "the share of demand to serve from that year on: 2027=80%")      \
     X(SAVE_INSTANCE, "save-instance", "FILE", FOR_MONEY, "also write the instance as JSON")                           \

@@ -18,3 +18,4 @@ int command_stats(const struct arguments *arguments);
 rollout_instance *load_instance(const struct arguments *arguments, const char *path, rollout_options *options);
 /* Where that is asked for. */
 const rollout_instance *save_instance(const struct arguments *arguments, const rollout_instance *instance);
+int compare_futures(const struct arguments *arguments, const rollout_instance *instance, rollout_options options);

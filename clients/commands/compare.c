@@ -81,8 +81,12 @@ int command_compare(const struct arguments *arguments)
 {
     struct arena *arena = arguments->arena;
     rollout_options options = planning_options(arguments);
-    destination_vec destinations = open_destinations(arguments, FORMAT_JSON);
     const rollout_instance *instance = load_instance(arguments, arguments->operands.at[0], NULL);
+    if (rollout_get_counts(instance).scenarios > 0)
+        return compare_futures(arguments, instance, options);
+    if (options.objective != ROLLOUT_SUM)
+        refuse("--objective", "without scenarios, compare goes by sum");
+    destination_vec destinations = open_destinations(arguments, FORMAT_JSON);
     options.time_limit /= LENGTH(keys);
     options.work_limit /= LENGTH(keys);
     const rollout_schedule *ours = plan_anywhere(arguments, instance, &options);

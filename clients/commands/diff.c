@@ -161,6 +161,16 @@ static void print_difference(FILE *out, json_t *difference)
 {
     size_t index = 0;
     json_t *entry = NULL;
+    json_array_foreach (json_object_get(difference, "scenarios"), index, entry) {
+        fputs("In the scenario ", out);
+        print_safely(out, json_string_value(json_object_get(entry, "name")));
+        fputs(":\n", out);
+        print_difference(out, entry);
+        fputs(index + 1 < json_array_size(json_object_get(difference, "scenarios"))
+                  ? "\n"
+                  : "\nIn the common levels, with the expected value:\n",
+              out);
+    }
     print_changes(out, difference);
     if (json_object_get(difference, "removals")) {
         fputs("Of the removals:\n", out);
@@ -175,14 +185,9 @@ static void print_difference(FILE *out, json_t *difference)
     print_costs(out, json_object_get(difference, "value"));
 }
 
-int command_diff(const struct arguments *arguments)
+static void compare_plans(struct arena *arena, json_t *difference, const rollout_schedule *old,
+                          const rollout_schedule *new)
 {
-    struct arena *arena = arguments->arena;
-    const rollout_schedule *old = read_plan(arena, arguments->operands.at[0]),
-                           *new = read_plan(arena, arguments->operands.at[1]);
-    if (old->objective != new->objective)
-        note("the two have different objectives, so their values do not compare");
-    json_t *difference = owned(arena, json_object());
     struct builds before = list_builds(arena, old, new), after = list_builds(arena, new, old);
     compare_builds(difference, before, after);
     if (before.level.count > 0 && after.level.count > 0 && is_numbered(&before) != is_numbered(&after) &&
@@ -194,6 +199,57 @@ int command_diff(const struct arguments *arguments)
     if (before.level.count + after.level.count > 0)
         compare_builds(put(difference, "removals", json_object()), before, after);
     compare_costs(difference, old, new);
+}
+
+/* A plan without scenarios is the same in each. NULL where it has only others. */
+static const rollout_schedule *in_scenario(struct arena *arena, const rollout_schedule *schedule, const char *name)
+{
+    for (size_t i = 0; i < schedule->scenario_count; i++) {
+        if (strcmp(schedule->scenarios[i].name, name) == 0)
+            return schedule_future(arena, schedule, i);
+    }
+    return schedule->scenario_count == 0 ? schedule : NULL;
+}
+
+static void compare_scenarios(struct arena *arena, json_t *list, const rollout_schedule *old,
+                              const rollout_schedule *new)
+{
+    for (size_t i = 0; i < new->scenario_count + old->scenario_count; i++) {
+        const char *name =
+            i < new->scenario_count ? new->scenarios[i].name : old->scenarios[i - new->scenario_count].name;
+        const rollout_schedule *before = in_scenario(arena, old, name), *after = in_scenario(arena, new, name);
+        if (!before || !after) {
+            note("only the %s plan has the scenario \"%s\"", before ? "old" : "new", name);
+        } else if (i < new->scenario_count || new->scenario_count == 0) {
+            json_t *entry = push(list, json_object());
+            put_string(entry, "name", name);
+            compare_plans(arena, entry, before, after);
+        }
+    }
+}
+
+/* Without the levels that the other plan leaves to its scenarios. */
+static const rollout_schedule *common_part(struct arena *arena, const rollout_schedule *schedule,
+                                           const rollout_schedule *other)
+{
+    rollout_schedule *part = CLONE(arena, schedule, 1);
+    int last = other->level_count > 0 ? other->levels[other->level_count - 1].level : ROLLOUT_NO_LEVEL;
+    while (other->scenario_count > 0 && part->level_count > 0 && part->levels[part->level_count - 1].level > last)
+        part->level_count--;
+    return part;
+}
+
+int command_diff(const struct arguments *arguments)
+{
+    struct arena *arena = arguments->arena;
+    const rollout_schedule *old = read_plan(arena, arguments->operands.at[0]),
+                           *new = read_plan(arena, arguments->operands.at[1]);
+    if (old->objective != new->objective)
+        note("the two have different objectives, so their values do not compare");
+    json_t *difference = owned(arena, json_object());
+    compare_plans(arena, difference, common_part(arena, old, new), common_part(arena, new, old));
+    if (old->scenario_count + new->scenario_count > 0)
+        compare_scenarios(arena, put(difference, "scenarios", json_array()), old, new);
     report_value(arena, open_destinations(arguments, FORMAT_JSON), difference, print_difference);
     return EXIT_DONE;
 }

@@ -3,6 +3,7 @@
 #include "commands/commands.h"
 #include "commands/planner.h"
 #include "import/networks/import.h"
+#include "import/networks/scenarios.h"
 #include "import/networks/start.h"
 #include "instance_json.h"
 #include "names.h"
@@ -12,6 +13,8 @@ rollout_instance *load_instance(const struct arguments *arguments, const char *p
 {
     (void)options;
     rollout_instance *instance = read_instance(arguments->arena, path);
+    if (option_text(arguments, OPTION_PROBABILITY))
+        apply_probabilities(arguments, instance, false);
     apply_money_options(arguments, instance);
     return instance;
 }

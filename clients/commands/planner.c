@@ -5,6 +5,7 @@
 
 #include "cli/files.h"
 #include "cli/values.h"
+#include "instance_json.h"
 #include "names.h"
 #include "report/report.h"
 #include "schedule_json.h"
@@ -34,21 +35,49 @@ rollout_options planning_options(const struct arguments *arguments)
     return options;
 }
 
+static void note_unlinked_sites(const rollout_instance *instance)
+{
+    struct arena *arena = arena_new(NULL);
+    struct id_table linked = {0};
+    rollout_counts counts = rollout_get_counts(instance);
+    rollout_network network = rollout_get_network(instance);
+    for (size_t i = 0; i < 2 * counts.links; i++)
+        id_intern(arena, &linked,
+                  i % 2 ? rollout_get_link(instance, i / 2).to : rollout_get_link(instance, i / 2).from);
+    for (size_t i = 0; i < MAX(network.root_count, 1); i++)
+        id_intern(arena, &linked, network.root ? network.root : network.roots[i]);
+    int count = 0;
+    const char *example = NULL;
+    for (size_t i = 0; i < counts.sites; i++) {
+        rollout_site site = rollout_get_site(instance, i);
+        if (!site.node && id_find(&linked, site.id) == NONE && count++ == 0)
+            example = site.id;
+    }
+    if (count > 0)
+        note("the site \"%s\" is on no link, and so can serve nothing; %d more are like it", example, count - 1);
+    arena_free(arena);
+}
+
 void note_idle_keys(const rollout_instance *instance, rollout_objective objective)
 {
     rollout_network network = rollout_get_network(instance);
     bool has_revenue = false, has_penalty = false, has_load = false,
          is_discounted = objective == ROLLOUT_NPV || objective == ROLLOUT_PROFIT;
     rollout_demand demand;
-    for (size_t cursor = 0; rollout_next_demand(instance, &cursor, &demand);) {
-        has_revenue |= demand.revenue > 0;
-        has_penalty |= demand.penalty > 0;
-        has_load |= demand.load.is_given;
+    for (size_t index = 0; forecast_at(instance, index); index++) {
+        const rollout_instance *forecast = forecast_at(instance, index);
+        for (size_t cursor = 0; rollout_next_demand(forecast, &cursor, &demand);) {
+            has_revenue |= demand.revenue > 0;
+            has_penalty |= demand.penalty > 0;
+            has_load |= demand.load.is_given;
+        }
+        for (size_t i = 0; i < rollout_get_counts(forecast).levels; i++)
+            has_load |= rollout_get_level(forecast, i).growth.is_given;
     }
-    for (size_t i = 0; i < rollout_get_counts(instance).levels; i++)
-        has_load |= rollout_get_level(instance, i).growth.is_given;
     for (size_t i = 0; has_load && i < rollout_get_counts(instance).sites; i++)
         has_load = !rollout_get_site(instance, i).capacity.is_given;
+    if (strcmp(network.problem, "backhaul") == 0)
+        note_unlinked_sites(instance);
     if (has_load)
         note("load and growth count only where sites have a capacity");
     if (network.discount_rate > 0 && !is_discounted)

@@ -74,15 +74,28 @@ static int open_session(const struct arguments *arguments, struct remote *remote
     return EXIT_DONE;
 }
 
-static void print_summary(FILE *out, json_t *summary)
+static void print_levels(FILE *out, json_t *forecast)
 {
     size_t index = 0;
     json_t *level = NULL;
+    json_array_foreach (json_object_get(forecast, "levels"), index, level)
+        fprintf(out, "%6.0f %9s\n", number_at(level, "level"), amount(number_at(level, "demand_count")).text);
+}
+
+static void print_summary(FILE *out, json_t *summary)
+{
+    size_t index = 0;
     fprintf(out, "Session %s: %s, with %.0f sites, %.0f nodes and %.0f links\n%6s %9s\n", text_at(summary, "session"),
             text_at(summary, "problem"), number_at(summary, "sites"), number_at(summary, "nodes"),
             number_at(summary, "links"), "Level", "Demand");
-    json_array_foreach (json_object_get(summary, "levels"), index, level)
-        fprintf(out, "%6.0f %9s\n", number_at(level, "level"), amount(number_at(level, "demand_count")).text);
+    print_levels(out, summary);
+    json_t *scenario = NULL;
+    json_array_foreach (json_object_get(summary, "scenarios"), index, scenario) {
+        fputs("Scenario ", out);
+        print_safely(out, text_at(scenario, "name"));
+        fprintf(out, ", %.4g%% likely\n", 100 * number_at(scenario, "probability"));
+        print_levels(out, scenario);
+    }
 }
 
 static rollout_instance *download(const struct arguments *arguments, struct remote *remote)

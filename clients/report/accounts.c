@@ -13,6 +13,7 @@ static struct account account_of(const struct report *report, size_t index)
     double load = 0, capacity = 0;
     for (const struct build *build = report->builds.at; build != report->builds.at + report->builds.count; build++) {
         account.fees += build->removed == step->level ? build->fee : 0;
+        account.links += !build->is_site && build->level == step->level;
         account.upgrades += build->base && build->level == step->level;
         if (!build_stands(build, step->level))
             continue;
@@ -48,7 +49,7 @@ double last_load(const struct report *report, const struct build *build)
 const char *payback_in_words(const struct report *report)
 {
     const rollout_schedule *schedule = report->schedule;
-    if (schedule->objective != ROLLOUT_PROFIT)
+    if (schedule->objective != ROLLOUT_PROFIT || schedule->scenario_count > 0)
         return NULL;
     if (schedule->levels[schedule->level_count - 1].total_cost == 0)
         return "Nothing is invested, so there is nothing to pay back.";

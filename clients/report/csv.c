@@ -38,34 +38,50 @@ static void write_radio(FILE *out, const struct report *report, const struct bui
         fprintf(out, isnan(figures[i]) ? "," : ",%.12g", figures[i]);
 }
 
+static bool has_radio(const struct report *report)
+{
+    return report->has_loads || report->has_removals || report->has_upgrades;
+}
+
+static void write_row(FILE *out, const struct report *report, const struct report *future, const struct build *build,
+                      rollout_metric metric)
+{
+    if (build->level != ROLLOUT_NO_LEVEL)
+        fprintf(out, "%d", build->level);
+    write_text(out, build->id);
+    if (report->builds_sites)
+        write_text(out, build->name);
+    for (int side = 0; side < 2 && report->builds_links; side++)
+        write_text(out, build->is_site ? NULL : side ? build->to.id : build->from.id);
+    fprintf(out, ",%.15g", build->level == ROLLOUT_NO_LEVEL ? 0 : build->cost);
+    if (metric)
+        write_place(out, build->from.place);
+    if (metric && report->builds_links)
+        write_place(out, build->to.place);
+    if (has_radio(report))
+        write_radio(out, future, build);
+    if (future->outcome) {
+        write_text(out, is_common(future, build) ? NULL : future->outcome->name);
+        write_text(out, build->is_certain ? "yes" : "no");
+    }
+    fputc('\n', out);
+}
+
 void write_csv(FILE *out, const struct report *report)
 {
     rollout_metric metric = map_metric(report->instance);
     const char *x = metric == ROLLOUT_GEO ? "lon" : "x", *y = metric == ROLLOUT_GEO ? "lat" : "y";
-    fputs(report->builds_sites ? "year,id,name,cost" : "year,id,from,to,cost", out);
-    if (metric && report->builds_sites)
+    fprintf(out, "year,id%s%s,cost", report->builds_sites ? ",name" : "", report->builds_links ? ",from,to" : "");
+    if (metric && !report->builds_links)
         fprintf(out, ",%s,%s", x, y);
     else if (metric)
         fprintf(out, ",from_%s,from_%s,to_%s,to_%s", x, y, x, y);
-    bool has_radio = report->has_loads || report->has_removals || report->has_upgrades;
-    fputs(has_radio ? ",requires,removed,capacity,load\n" : "\n", out);
-    for (int i = 0; i < report->builds.count; i++) {
-        const struct build *build = &report->builds.at[i];
-        if (build->level == ROLLOUT_NO_LEVEL && build->removed == ROLLOUT_NO_LEVEL)
-            continue;
-        if (build->level != ROLLOUT_NO_LEVEL)
-            fprintf(out, "%d", build->level);
-        write_text(out, build->id);
-        write_text(out, report->builds_sites ? build->name : build->from.id);
-        if (!report->builds_sites)
-            write_text(out, build->to.id);
-        fprintf(out, ",%.15g", build->level == ROLLOUT_NO_LEVEL ? 0 : build->cost);
-        if (metric)
-            write_place(out, build->from.place);
-        if (metric && !report->builds_sites)
-            write_place(out, build->to.place);
-        if (has_radio)
-            write_radio(out, report, build);
-        fputc('\n', out);
+    fprintf(out, "%s%s\n", has_radio(report) ? ",requires,removed,capacity,load" : "",
+            report->futures->outcome ? ",scenario,in_all_scenarios" : "");
+    FOR_EACH_FUTURE (future, report) {
+        for (int i = 0; i < future->builds.count; i++) {
+            if (is_listed(report, future, &future->builds.at[i]))
+                write_row(out, report, future, &future->builds.at[i], metric);
+        }
     }
 }

@@ -35,17 +35,17 @@ static void end_feature(FILE *out, struct arena *arena, json_t *feature, json_t 
     arena_free(scratch);
 }
 
-void write_geojson(FILE *out, const struct report *report)
+static void write_future(FILE *out, const struct report *whole, const struct report *report, int *count)
 {
     json_t *feature = owned(report->arena, json_object());
-    int count = 0, served_from = 0;
-    fputs("{\"type\":\"FeatureCollection\",\"features\":[", out);
+    const char *scenario = report->outcome ? report->outcome->name : NULL;
+    int served_from = 0;
     for (int i = 0; i < report->builds.count; i++) {
         const struct build *build = &report->builds.at[i];
-        if (build->level == ROLLOUT_NO_LEVEL && build->removed == ROLLOUT_NO_LEVEL)
+        if (!is_listed(whole, report, build))
             continue;
         json_t *properties =
-            begin_feature(feature, report->builds_sites ? "site" : "link", build->id, build->name, build->level);
+            begin_feature(feature, build->is_site ? "site" : "link", build->id, build->name, build->level);
         put_number(properties, "cost", build->level == ROLLOUT_NO_LEVEL ? 0 : tidy(build->cost));
         put_number(properties, "radius", build->radius);
         put_string(properties, "requires", build->base);
@@ -54,16 +54,29 @@ void write_geojson(FILE *out, const struct report *report)
         put_number(properties, "load", last_load(report, build));
         put_string(properties, "from", build->to.id ? build->from.id : NULL);
         put_string(properties, "to", build->to.id);
-        end_feature(out, report->arena, feature, geometry(build->from.place, report->builds_sites ? NULL : &build->to),
-                    &count);
+        put_string(properties, "scenario", is_common(report, build) ? NULL : scenario);
+        if (scenario)
+            put(properties, "in_all_scenarios", json_boolean(build->is_certain));
+        end_feature(out, report->arena, feature, geometry(build->from.place, build->is_site ? NULL : &build->to),
+                    count);
     }
     rollout_demand demand;
     for (size_t cursor = 0;
          report->schedule->left_out_count > 0 && next_served(report, &cursor, &demand, &served_from);) {
         if (served_from == demand.level)
             continue;
-        put_level(begin_feature(feature, "left out", demand.id, demand.name, demand.level), "served_from", served_from);
-        end_feature(out, report->arena, feature, geometry(demand.place, NULL), &count);
+        json_t *properties = begin_feature(feature, "left out", demand.id, demand.name, demand.level);
+        put_level(properties, "served_from", served_from);
+        put_string(properties, "scenario", scenario);
+        end_feature(out, report->arena, feature, geometry(demand.place, NULL), count);
     }
+}
+
+void write_geojson(FILE *out, const struct report *report)
+{
+    int count = 0;
+    fputs("{\"type\":\"FeatureCollection\",\"features\":[", out);
+    FOR_EACH_FUTURE (future, report)
+        write_future(out, report, future, &count);
     fputs("\n]}\n", out);
 }

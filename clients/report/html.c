@@ -71,6 +71,7 @@ static void add_rows(json_t *data, const struct report *report)
         push(row, number_or_null(build->radius));
         push_place(row, build->from.place);
         push_place(row, build->to.place);
+        push(row, json_integer(report->outcome && !build->is_certain));
         if (build->base || build->load || build->removed != ROLLOUT_NO_LEVEL)
             add_radio(push(row, json_object()), schedule, build);
     }
@@ -85,17 +86,16 @@ static void add_rows(json_t *data, const struct report *report)
     }
 }
 
-static void write_data(FILE *out, const struct report *report)
+static void add_future(json_t *data, const struct report *report)
 {
     const rollout_schedule *schedule = report->schedule;
-    json_t *data = owned(report->arena, json_object()), *levels = put(data, "levels", json_array());
-    put_string(data, "problem", schedule->problem);
-    put_string(data, "space", (const char *[]){NULL, "geo", "plane"}[map_metric(report->instance)]);
-    put_string(data, "valueName", value_name(schedule->objective));
-    put_string(data, "value", amount(schedule->value).text);
-    put_string(data, "proof", proof_in_words(report));
+    json_t *levels = put(data, "levels", json_array());
     put_string(data, "payback", payback_in_words(report));
-    put_number(data, "gap", tidy(schedule->gap));
+    if (report->outcome) {
+        put_string(data, "scenario", report->outcome->name);
+        put_number(data, "probability", report->outcome->probability);
+        put_string(data, "ownValue", amount(schedule->value).text);
+    }
     for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
         json_t *level = push(levels, json_object());
         put_string(level, "name", step->label ? step->label : arena_printf(report->arena, "%d", step->level));
@@ -111,6 +111,20 @@ static void write_data(FILE *out, const struct report *report)
         put_number(level, "share", tidy(step->served_share));
     }
     add_rows(data, report);
+}
+
+static void write_data(FILE *out, const struct report *report)
+{
+    const rollout_schedule *schedule = report->schedule;
+    json_t *data = owned(report->arena, json_object()), *futures = put(data, "futures", json_array());
+    put_string(data, "problem", schedule->problem);
+    put_string(data, "space", (const char *[]){NULL, "geo", "plane"}[map_metric(report->instance)]);
+    put_string(data, "valueName", value_name(report));
+    put_string(data, "value", amount(schedule->value).text);
+    put_string(data, "proof", proof_in_words(report));
+    put_number(data, "gap", tidy(schedule->gap));
+    FOR_EACH_FUTURE (future, report)
+        add_future(push(futures, json_object()), future);
     /* Without a "<", no name can end the script element. */
     for (const char *letter = dump_json(report->arena, data, JSON_COMPACT); *letter; letter++) {
         if (*letter == '<')

@@ -5,6 +5,7 @@
 
 #include "cli/exit_status.h"
 #include "cli/files.h"
+#include "instance_json.h"
 #include "names.h"
 #include "schedule_json.h"
 
@@ -64,8 +65,10 @@ rollout_metric map_metric(const rollout_instance *instance)
     for (size_t i = 0; !metric && i < counts.nodes; i++)
         metric = rollout_get_node(instance, i).place.metric;
     rollout_demand demand;
-    for (size_t cursor = 0; !metric && rollout_next_demand(instance, &cursor, &demand);)
-        metric = demand.place.metric;
+    for (size_t i = 0; forecast_at(instance, i); i++) {
+        for (size_t cursor = 0; !metric && rollout_next_demand(forecast_at(instance, i), &cursor, &demand);)
+            metric = demand.place.metric;
+    }
     return metric;
 }
 
@@ -96,7 +99,8 @@ static void add_build(struct report *report, const char *id, int level)
     struct build build = {id, .level = level, ROLLOUT_NO_LEVEL, .radius = NAN, .capacity = NAN};
     rollout_site site = rollout_default_site(id);
     rollout_link link;
-    if (report->builds_sites) {
+    build.is_site = !report->builds_links || (report->builds_sites && !rollout_find_link(instance, id, &link));
+    if (build.is_site) {
         rollout_find_site(instance, id, &site);
         build.from = site.place.metric ? (rollout_node){.place = site.place} : locate(instance, id);
         build.name = site.name ? site.name : build.from.name;
@@ -148,11 +152,14 @@ static struct report report_new(struct arena *arena, const rollout_instance *ins
 {
     struct report report = {arena, instance, schedule, rollout_get_network(instance).metric != ROLLOUT_NO_METRIC};
     rollout_counts counts = rollout_get_counts(instance);
-    for (size_t i = 0; i < (report.builds_sites ? counts.sites : counts.links); i++) {
-        if (report.builds_sites ? rollout_get_site(instance, i).terms.built : rollout_get_link(instance, i).terms.built)
-            add_build(&report,
-                      report.builds_sites ? rollout_get_site(instance, i).id : rollout_get_link(instance, i).id,
-                      ROLLOUT_NO_LEVEL);
+    report.builds_links = !report.builds_sites || strcmp(rollout_get_network(instance).problem, "backhaul") == 0;
+    for (size_t i = 0; i < counts.sites; i++) {
+        if (rollout_get_site(instance, i).terms.built)
+            add_build(&report, rollout_get_site(instance, i).id, ROLLOUT_NO_LEVEL);
+    }
+    for (size_t i = 0; i < counts.links && report.builds_links; i++) {
+        if (rollout_get_link(instance, i).terms.built)
+            add_build(&report, rollout_get_link(instance, i).id, ROLLOUT_NO_LEVEL);
     }
     for (size_t i = 0; i < schedule->level_count; i++) {
         for (size_t j = 0; j < schedule->levels[i].build_count; j++)
@@ -163,6 +170,69 @@ static struct report report_new(struct arena *arena, const rollout_instance *ins
     follow_sites(&report);
     keep_accounts(&report);
     return report;
+}
+
+static void mark_certain(struct report *futures, size_t count)
+{
+    struct arena *arena = arena_new(futures->arena);
+    struct id_table ids = {0};
+    int *times = NEW(arena, int, futures->builds.count);
+    for (int i = 0; i < futures->builds.count; i++)
+        id_intern(arena, &ids, futures->builds.at[i].id);
+    for (int pass = 0; pass < 2; pass++) {
+        for (struct report *future = futures; future != futures + count; future++) {
+            for (struct build *build = future->builds.at; build != future->builds.at + future->builds.count; build++) {
+                int known = id_find(&ids, build->id);
+                if (known != NONE && pass == 0)
+                    times[known]++;
+                build->is_certain = known != NONE && (size_t)times[known] == count;
+            }
+        }
+    }
+    arena_free(arena);
+}
+
+/* A stored plan may be older than the instance's scenarios. */
+static const rollout_instance *instance_for(const struct report *report, const char *scenario)
+{
+    for (size_t i = 0; i < rollout_get_counts(report->instance).scenarios; i++) {
+        if (strcmp(rollout_get_scenario(report->instance, i).name, scenario) == 0)
+            return instance_future(report->arena, report->instance, i);
+    }
+    return report->instance;
+}
+
+static void add_futures(struct report *report)
+{
+    const rollout_schedule *schedule = report->schedule;
+    report->futures = report;
+    report->future_count = MAX(schedule->scenario_count, 1);
+    if (schedule->scenario_count == 0)
+        return;
+    struct report *futures = NEW(report->arena, struct report, report->future_count);
+    for (size_t i = 0; i < report->future_count; i++) {
+        futures[i] = report_new(report->arena, instance_for(report, schedule->scenarios[i].name),
+                                schedule_future(report->arena, schedule, i));
+        futures[i].outcome = &schedule->scenarios[i];
+        futures[i].first_own = schedule->level_count;
+        report->has_removals |= futures[i].has_removals;
+        report->has_upgrades |= futures[i].has_upgrades;
+        report->has_loads |= futures[i].has_loads;
+    }
+    mark_certain(futures, report->future_count);
+    report->futures = futures;
+}
+
+bool is_common(const struct report *future, const struct build *build)
+{
+    int last = future->first_own > 0 ? future->schedule->levels[future->first_own - 1].level : ROLLOUT_NO_LEVEL;
+    return MAX(build->level, build->removed) <= last;
+}
+
+bool is_listed(const struct report *report, const struct report *future, const struct build *build)
+{
+    return (build->level != ROLLOUT_NO_LEVEL || build->removed != ROLLOUT_NO_LEVEL) &&
+           (future == report->futures || !is_common(future, build));
 }
 
 bool next_served(const struct report *report, size_t *cursor, rollout_demand *demand, int *served_from)
@@ -191,6 +261,7 @@ int report_schedule(struct arena *arena, destination_vec destinations, const rol
     static void (*const writers[])(FILE *, const struct report *) = {write_table, write_json, write_csv, write_geojson,
                                                                      write_html};
     struct report report = report_new(arena, instance, schedule);
+    add_futures(&report);
     bool is_explained = false;
     for (int i = 0; i < destinations.count; i++) {
         struct destination destination = destinations.at[i];

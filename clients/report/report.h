@@ -13,8 +13,10 @@ struct build {
     double cost, opex, radius, fee;
     const char *base;       /* what it upgrades, or NULL */
     double capacity, *load; /* NAN for no limit; by level, or NULL where no site has a capacity */
-    bool is_street;         /* between two nodes that the import made up */
-    rollout_node from, to;  /* a site has only from.place */
+    bool is_site;
+    bool is_certain;       /* every scenario builds it, at some level */
+    bool is_street;        /* between two nodes that the import made up */
+    rollout_node from, to; /* a site has only from.place */
 };
 
 /* A level's own year, not discounted. */
@@ -22,7 +24,7 @@ struct account {
     double cap;    /* NAN for none */
     double served; /* by weight */
     double revenue, opex, fees, cash_flow;
-    int upgrades, full_sites;
+    int links, upgrades, full_sites;
     double usage; /* of the capacity that stands; NAN where there is none */
 };
 
@@ -30,12 +32,22 @@ struct report {
     struct arena *arena;
     const rollout_instance *instance;
     const rollout_schedule *schedule;
-    bool builds_sites;
+    bool builds_sites, builds_links;
     VEC(struct build) builds;
     struct id_table left_out; /* numbered as in the schedule */
     struct account *accounts; /* beside the schedule's levels */
     bool has_caps, has_removals, has_upgrades, has_loads;
+
+    /* Beside the schedule's scenarios, or else the report itself. The builds and accounts are in these. */
+    const struct report *futures;
+    size_t future_count;
+    const rollout_outcome *outcome; /* that this one is about, or NULL */
+    size_t first_own;               /* the index of the first level that is not common */
 };
+
+#define FOR_EACH_FUTURE(future, report)                                                                             \
+    for (const struct report *(future) = (report)->futures; (future) != (report)->futures + (report)->future_count; \
+         (future)++)
 
 enum format { FORMAT_TABLE, FORMAT_JSON, FORMAT_CSV, FORMAT_GEOJSON, FORMAT_HTML };
 
@@ -65,6 +77,11 @@ static inline bool build_stands(const struct build *build, int level)
     return build->level <= level && (build->removed == ROLLOUT_NO_LEVEL || level < build->removed);
 }
 
+/* Whether it is the same in all scenarios, because it is decided in the common levels. */
+bool is_common(const struct report *future, const struct build *build);
+/* Whether a list of all builds has a row for it here. A common one has its row under the first scenario. */
+bool is_listed(const struct report *report, const struct report *future, const struct build *build);
+
 /* ROLLOUT_NO_METRIC where nothing has a place. */
 rollout_metric map_metric(const rollout_instance *instance);
 
@@ -91,4 +108,4 @@ double last_load(const struct report *report, const struct build *build);
  */
 const char *payback_in_words(const struct report *report);
 /* What the objective's value is called. */
-const char *value_name(rollout_objective objective);
+const char *value_name(const struct report *report);

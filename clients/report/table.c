@@ -68,7 +68,21 @@ static void write_left_out(FILE *out, const struct report *report)
         fprintf(out, "Served later than forecast: %zu.\n", report->schedule->left_out_count - never);
 }
 
-enum column { UPGRADES, REMOVED, COST, FEES, CAP, TOTAL, USAGE, FULL, REACHED, REVENUE, CASH_FLOW, COLUMN_COUNT };
+enum column {
+    LINKS,
+    UPGRADES,
+    REMOVED,
+    COST,
+    FEES,
+    CAP,
+    TOTAL,
+    USAGE,
+    FULL,
+    REACHED,
+    REVENUE,
+    CASH_FLOW,
+    COLUMN_COUNT
+};
 
 /* NAN where it does not apply. */
 static double figure_at(const struct report *report, size_t index, enum column column)
@@ -76,7 +90,8 @@ static double figure_at(const struct report *report, size_t index, enum column c
     const rollout_step *step = &report->schedule->levels[index];
     const struct account *account = &report->accounts[index];
     bool is_profit = report->schedule->objective == ROLLOUT_PROFIT;
-    return (double[]){report->has_upgrades ? (double)account->upgrades : NAN,
+    return (double[]){report->builds_sites && report->builds_links ? (double)account->links : NAN,
+                      report->has_upgrades ? (double)account->upgrades : NAN,
                       report->has_removals ? (double)step->remove_count : NAN,
                       step->build_cost,
                       report->has_removals ? account->fees : NAN,
@@ -89,17 +104,17 @@ static double figure_at(const struct report *report, size_t index, enum column c
                       is_profit ? account->cash_flow : NAN}[column];
 }
 
-static const char *const headings[] = {"Upgrades", "Removed", "Cost",    "Removal", "Cap",      "Total",
-                                       "% used",   "Full",    "Reached", "Revenue", "Cash flow"};
+static const char *const headings[] = {"Links", "Upgrades", "Removed", "Cost",    "Removal", "Cap",
+                                       "Total", "% used",   "Full",    "Reached", "Revenue", "Cash flow"};
 
 struct layout {
     int width[COLUMN_COUNT]; /* 0 for a column that is not shown */
     int decimals[COLUMN_COUNT];
 };
 
-static struct layout lay_out(const struct report *report)
+/* Widens the layout to suit one future. */
+static struct layout lay_out(struct layout layout, const struct report *report)
 {
-    struct layout layout = {0};
     size_t count = report->schedule->level_count;
     for (enum column column = 0; column < COLUMN_COUNT; column++) {
         /* Costs and their totals look alike. */
@@ -111,7 +126,8 @@ static struct layout lay_out(const struct report *report)
             layout.decimals[column] =
                 MAX(layout.decimals[column], decimals_for(fmax(0, fabs(figure_at(report, i, finest)))));
         int width = MAX(8, 2 + (int)strlen(with_decimals(largest, layout.decimals[column]).text));
-        layout.width[column] = largest < 0 ? 0 : MAX(width, 1 + (int)strlen(headings[column]));
+        if (largest >= 0)
+            layout.width[column] = MAX(layout.width[column], MAX(width, 1 + (int)strlen(headings[column])));
     }
     return layout;
 }
@@ -119,7 +135,8 @@ static struct layout lay_out(const struct report *report)
 static void write_row(FILE *out, const struct report *report, const struct layout *layout, size_t index)
 {
     const rollout_step *step = &report->schedule->levels[index];
-    fprintf(out, "%5d %7s", step->level, amount((double)step->build_count).text);
+    fprintf(out, "%5d %7s", step->level,
+            amount((double)step->build_count - (report->builds_sites ? report->accounts[index].links : 0)).text);
     for (enum column column = 0; column < COLUMN_COUNT; column++) {
         double figure = figure_at(report, index, column);
         if (layout->width[column] > 0)
@@ -133,6 +150,36 @@ static void write_row(FILE *out, const struct report *report, const struct layou
     write_names(out, report, step);
 }
 
+static void write_heading(FILE *out, const struct report *report, const struct layout *layout)
+{
+    const rollout_step *first = report->schedule->levels;
+    fprintf(out, "%5s %7s", first->level > 1000 ? "Year" : "Level", report->builds_sites ? "Sites" : "Links");
+    for (enum column column = 0; column < COLUMN_COUNT; column++) {
+        if (layout->width[column] > 0)
+            fprintf(out, " %*s", layout->width[column], headings[column]);
+    }
+    fprintf(out, "%s%s  Builds\n", isnan(first->served_share) ? "" : "  Served",
+            isnan(first->standalone_bound) ? "" : "   Ratio");
+}
+
+static void write_remarks(FILE *out, const struct report *report)
+{
+    if (payback_in_words(report))
+        fprintf(out, "%s\n", payback_in_words(report));
+    write_left_out(out, report);
+}
+
+static void write_scenario(FILE *out, const struct report *future, const struct layout *layout)
+{
+    fputs("\nIn the scenario ", out);
+    print_safely(out, future->outcome->name);
+    fprintf(out, " (%.4g%% likely), for a value of %s:\n", 100 * future->outcome->probability,
+            amount(future->outcome->value).text);
+    for (size_t i = future->first_own; i < future->schedule->level_count; i++)
+        write_row(out, future, layout, i);
+    write_remarks(out, future);
+}
+
 void write_table(FILE *out, const struct report *report)
 {
     const rollout_schedule *schedule = report->schedule;
@@ -140,20 +187,16 @@ void write_table(FILE *out, const struct report *report)
         write_failure(out, schedule, report->has_caps);
         return;
     }
-    struct layout layout = lay_out(report);
-    fprintf(out, "%5s %7s", schedule->levels[0].level > 1000 ? "Year" : "Level",
-            report->builds_sites ? "Sites" : "Links");
-    for (enum column column = 0; column < COLUMN_COUNT; column++) {
-        if (layout.width[column] > 0)
-            fprintf(out, " %*s", layout.width[column], headings[column]);
-    }
-    fprintf(out, "%s%s  Builds\n", isnan(schedule->levels[0].served_share) ? "" : "  Served",
-            isnan(schedule->levels[0].standalone_bound) ? "" : "   Ratio");
+    struct layout layout = {0};
+    FOR_EACH_FUTURE (future, report)
+        layout = lay_out(layout, future);
+    write_heading(out, report->futures, &layout);
     for (size_t i = 0; i < schedule->level_count; i++)
-        write_row(out, report, &layout, i);
-    fprintf(out, "\n%s: %s, found in %.1f s.\n%s\n", value_name(schedule->objective), amount(schedule->value).text,
+        write_row(out, report->futures, &layout, i);
+    for (size_t i = 0; i < schedule->scenario_count; i++)
+        write_scenario(out, &report->futures[i], &layout);
+    fprintf(out, "\n%s: %s, found in %.1f s.\n%s\n", value_name(report), amount(schedule->value).text,
             schedule->seconds, proof_in_words(report));
-    if (payback_in_words(report))
-        fprintf(out, "%s\n", payback_in_words(report));
-    write_left_out(out, report);
+    if (schedule->scenario_count == 0)
+        write_remarks(out, report);
 }

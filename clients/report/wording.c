@@ -25,19 +25,20 @@ struct figure amount(double value)
     return with_decimals(value, decimals_for(value));
 }
 
-const char *value_name(rollout_objective objective)
+const char *value_name(const struct report *report)
 {
     static const char *const names[] = {
         [ROLLOUT_SUM] = "Each year's total, added up",      [ROLLOUT_RATIO] = "Worst ratio to planning a year alone",
         [ROLLOUT_BUDGET] = "Each year's total, added up",   [ROLLOUT_NPV] = "Net present cost",
         [ROLLOUT_SERVED] = "Served in each year, added up", [ROLLOUT_PROFIT] = "Net present value"};
-    return names[objective];
+    return arena_printf(report->arena, "%s%s", names[report->schedule->objective],
+                        report->schedule->scenario_count > 0 ? ", as expected over all scenarios" : "");
 }
 
 const char *proof_in_words(const struct report *report)
 {
     const rollout_schedule *schedule = report->schedule;
-    const char *scope = report->builds_sites ? "" : " on these routes";
+    const char *scope = report->builds_links ? " on these routes" : "";
     if (schedule->status == ROLLOUT_OPTIMAL)
         return arena_printf(report->arena, "Proven optimal: no plan%s does better.", scope);
     if (rollout_is_maximised(schedule->objective))

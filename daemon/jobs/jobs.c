@@ -89,7 +89,7 @@ struct job *job_submit(struct scheduler *scheduler, const struct request *reques
         fail(ROLLOUT_BUSY, "you have this server's limit of %" PRId64 " unfinished jobs; wait for one, or cancel it",
              unfinished);
     const rollout_instance *instance = session_load(scheduler->sessions, session)->history.instance;
-    if (rollout_get_counts(instance).levels == 0)
+    if (counts_in_all(instance).levels == 0)
         refuse("session", "there is nothing to plan yet; send demand with forecast.add");
 
     struct arena *arena = arena_new(scheduler->arena);

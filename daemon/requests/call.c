@@ -1,4 +1,5 @@
 #include "requests/call.h"
+#include "instance_json.h"
 
 int64_t handle_param(const struct call *call, const char *key, char letter)
 {
@@ -28,7 +29,7 @@ json_t *new_result(const struct call *call, int64_t session)
 
 json_t *counts_of(const struct call *call, int64_t session, const rollout_instance *instance)
 {
-    rollout_counts counts = rollout_get_counts(instance);
+    rollout_counts counts = counts_in_all(instance);
     json_t *result = new_result(call, session);
     put_number(result, "sites", (double)counts.sites);
     put_number(result, "nodes", (double)counts.nodes);

@@ -60,9 +60,11 @@ void change_session(struct call *call)
     const struct session *session =
         session_change(&call->dispatcher->sessions, call->arena, session_param(call), &change);
     json_t *result = counts_of(call, session->id, session->history.instance);
+    rollout_instance *forecast = session->history.instance;
+    if (field(call->params, "scenario"))
+        forecast = read_scenario(forecast, call->params, "scenario");
     rollout_level level;
-    if (field(call->params, "level") &&
-        rollout_find_level(session->history.instance, field_int(call->params, "level", 0), &level)) {
+    if (field(call->params, "level") && rollout_find_level(forecast, field_int(call->params, "level", 0), &level)) {
         put_level(result, "level", level.level);
         put_number(result, "demand_count", (double)level.demand_count);
     }

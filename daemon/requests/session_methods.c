@@ -38,18 +38,33 @@ static void render_download(struct request *request)
     reply_with_text(request, with_member(request->arena, download->summary, "instance", text));
 }
 
-void get_session(struct call *call)
+static void describe_forecast(json_t *object, const rollout_instance *instance)
 {
-    int64_t id = session_param(call);
-    const struct history *history = &session_load(&call->dispatcher->sessions, id)->history;
-    const rollout_instance *instance = history->instance;
-    json_t *result = counts_of(call, id, instance), *levels = put(result, "levels", json_array());
-    for (size_t i = 0; i < rollout_get_counts(instance).levels; i++) {
+    rollout_counts counts = rollout_get_counts(instance);
+    json_t *levels = put(object, "levels", json_array());
+    for (size_t i = 0; i < counts.levels; i++) {
         rollout_level level = rollout_get_level(instance, i);
         json_t *entry = push(levels, json_object());
         write_item(entry, &level_keys, &level);
         put_number(entry, "demand_count", (double)level.demand_count);
     }
+    json_t *scenarios = counts.scenarios > 0 ? put(object, "scenarios", json_array()) : NULL;
+    for (size_t i = 0; i < counts.scenarios; i++) {
+        rollout_scenario scenario = rollout_get_scenario(instance, i);
+        json_t *entry = push(scenarios, json_object());
+        put_string(entry, "name", scenario.name);
+        put_number(entry, "probability", scenario.probability);
+        describe_forecast(entry, scenario.forecast);
+    }
+}
+
+void get_session(struct call *call)
+{
+    int64_t id = session_param(call);
+    const struct history *history = &session_load(&call->dispatcher->sessions, id)->history;
+    const rollout_instance *instance = history->instance;
+    json_t *result = counts_of(call, id, instance);
+    describe_forecast(result, instance);
     write_network(result, instance);
     if (history->unreadable.count > 0)
         put_string(result, "warning",

@@ -10,7 +10,7 @@ enum { CHANGE_FORMAT = 2 };
 
 static int64_t item_count(const rollout_instance *instance)
 {
-    rollout_counts counts = rollout_get_counts(instance);
+    rollout_counts counts = counts_in_all(instance);
     return (int64_t)(counts.sites + counts.nodes + counts.links + counts.demand);
 }
 
@@ -166,8 +166,9 @@ void history_append(struct store *store, int64_t session, const struct change *c
 
 bool history_is_stale(const struct history *history)
 {
-    return history->stale_items >= item_count(history->instance) +
-                                       (int64_t)rollout_get_counts(history->instance).levels + STALE_ITEMS_TOLERATED;
+    rollout_counts counts = counts_in_all(history->instance);
+    int64_t levels = (int64_t)((counts.levels + 1) * (counts.scenarios + 1));
+    return history->stale_items >= item_count(history->instance) + levels + STALE_ITEMS_TOLERATED;
 }
 
 struct compaction {

@@ -47,12 +47,15 @@ static void check_count(const char *what, int64_t count, int64_t limit)
 
 static void check_limits(const struct limits *limits, const struct history *history)
 {
-    rollout_counts counts = rollout_get_counts(history->instance);
+    rollout_counts counts = counts_in_all(history->instance);
     check_count("levels", (int64_t)counts.levels, limits->levels);
     check_count("demand points", (int64_t)counts.demand, limits->points);
     check_count("sites", (int64_t)counts.sites, limits->points);
     check_count("nodes", (int64_t)counts.nodes, limits->points);
     check_count("links", (int64_t)counts.links, limits->links);
+    /* Each future is solved on its own copy of the network. */
+    check_count("sites and links over all scenarios", (int64_t)((counts.sites + counts.links) * counts.scenarios),
+                limits->points + limits->links);
     check_count("coverage pairs", (int64_t)counts.covers, limits->coverage_pairs);
     check_count("bytes", history->bytes, limits->session_bytes);
 }

@@ -1,5 +1,6 @@
 /* The public functions that make and change an instance. */
 #include "api/problems.h"
+#include "model/futures.h"
 #include "model/validate.h"
 
 /* The body of a public function that makes one call. */
@@ -53,7 +54,8 @@ rollout_demand rollout_default_demand(const char *id, int level)
     return demand;
 }
 
-static rollout_result create(const rollout_network *network, const rollout_instance *original,
+/* Of the original, where there is one, it copies the future of that scenario, or all for NONE. */
+static rollout_result create(const rollout_network *network, const rollout_instance *original, int scenario,
                              rollout_instance **instance, rollout_error *error)
 {
     struct arena *volatile arena = NULL;
@@ -65,24 +67,36 @@ static rollout_result create(const rollout_network *network, const rollout_insta
     }
     arena = arena_new(NULL);
     *instance = instance_create(arena, &method_for(network->problem)->problem, network);
-    if (original)
+    if (original && scenario != NONE) {
+        if (scenario >= original->scenarios.count)
+            refuse("scenario", "the instance has only %d scenarios", original->scenarios.count);
+        instance_copy_future(*instance, original, scenario);
+    } else if (original) {
         instance_copy_items(*instance, original);
+        instance_copy_scenarios(*instance, original);
+    }
     return trap_leave(&trap);
 }
 
 rollout_result rollout_instance_new(const rollout_network *network, rollout_instance **instance, rollout_error *error)
 {
-    return create(network, NULL, instance, error);
+    return create(network, NULL, NONE, instance, error);
 }
 
 rollout_result rollout_instance_copy(const rollout_instance *original, rollout_instance **copy, rollout_error *error)
 {
-    return create(&original->network, original, copy, error);
+    return create(&original->network, original, NONE, copy, error);
+}
+
+rollout_result rollout_instance_future(const rollout_instance *instance, size_t scenario, rollout_instance **future,
+                                       rollout_error *error)
+{
+    return create(&instance->network, instance, (int)MIN(scenario, INT_MAX), future, error);
 }
 
 void rollout_instance_free(rollout_instance *instance)
 {
-    if (instance)
+    if (instance && !instance->is_forecast)
         arena_free(instance->arena);
 }
 
@@ -109,6 +123,13 @@ rollout_result rollout_add_demand(rollout_instance *instance, const rollout_dema
 rollout_result rollout_set_level(rollout_instance *instance, const rollout_level *level, rollout_error *error)
 {
     GUARDED(error, instance_set_level(instance, level));
+}
+
+rollout_result rollout_set_scenario(rollout_instance *instance, const char *name, double probability,
+                                    rollout_instance **forecast, rollout_error *error)
+{
+    *forecast = NULL;
+    GUARDED(error, *forecast = instance_set_scenario(instance, name, probability));
 }
 
 void rollout_clear_demand(rollout_instance *instance, int level)

@@ -10,7 +10,12 @@ rollout_result rollout_check(const rollout_instance *instance, const rollout_sch
         return trap.kind;
     }
     arena = arena_new(NULL);
-    verify_schedule(arena, model_new(arena, instance, schedule->objective), schedule);
+    if (instance->scenarios.count > 0) {
+        struct futures futures = futures_new(arena, instance, schedule->objective);
+        verify_outcomes(arena, &futures, schedule);
+    } else {
+        verify_schedule(arena, model_new(arena, instance, schedule->objective), schedule);
+    }
     arena_free(arena);
     return trap_leave(&trap);
 }

@@ -2,12 +2,14 @@
 
 #include <stdio.h>
 
+#include "backhaul/backhaul.h"
 #include "problems/cover/cover.h"
 #include "problems/cut/cut.h"
 #include "problems/edge_cover/edge_cover.h"
 #include "problems/steiner/steiner.h"
 
-static const struct method *const methods[] = {&cover_method, &steiner_method, &edge_cover_method, &cut_method, NULL};
+static const struct method *const methods[] = {&cover_method,      &steiner_method, &backhaul_method,
+                                               &edge_cover_method, &cut_method,     NULL};
 
 const struct method *method_for(const char *problem)
 {

@@ -14,7 +14,8 @@ rollout_counts rollout_get_counts(const rollout_instance *instance)
                              .nodes = (size_t)instance->nodes.count,
                              .links = (size_t)instance->links.count,
                              .levels = (size_t)instance->levels.count,
-                             .covers = (size_t)instance->symbols.lists.count};
+                             .covers = (size_t)instance->symbols.lists.count,
+                             .scenarios = (size_t)instance->scenarios.count};
     for (int i = 0; i < instance->levels.count; i++)
         counts.demand += (size_t)instance->levels.at[i].demand_count;
     return counts;
@@ -51,6 +52,12 @@ rollout_level rollout_get_level(const rollout_instance *instance, size_t index)
     rollout_level level = {.demand_count = (size_t)instance->levels.at[index].demand_count};
     record_load(&instance->symbols, &level_record, &instance->levels.at[index], &level);
     return level;
+}
+
+rollout_scenario rollout_get_scenario(const rollout_instance *instance, size_t index)
+{
+    const struct scenario *scenario = &instance->scenarios.at[index];
+    return (rollout_scenario){scenario->name, scenario->probability, scenario->forecast};
 }
 
 static bool get_demand(const rollout_instance *instance, int index, rollout_demand *demand)

@@ -6,6 +6,7 @@
 #include "engine/formulation.h"
 #include "model/adopt.h"
 #include "objectives/objectives.h"
+#include "scenarios/scenarios.h"
 
 struct rollout_solver {
     struct arena *arena;
@@ -51,7 +52,8 @@ static rollout_solver *create(struct arena *arena, const rollout_instance *insta
     solver->instance = instance;
     solver->control.counts_work = !isnan(options->work_limit);
     solver->control.threads = options->threads > 0 ? options->threads : usable_cores();
-    solver->control.max_pairs = options->max_pairs > 0 ? options->max_pairs : SIZE_MAX;
+    solver->control.max_pairs =
+        options->max_pairs > 0 ? options->max_pairs / (size_t)MAX(instance->scenarios.count, 1) : SIZE_MAX;
     solver->control.kernels = kernels_choose(options->portable);
     solver->run.options = *options;
     solver->run.limit = solver->control.counts_work ? options->work_limit : options->time_limit;
@@ -108,24 +110,31 @@ static void report_progress(void *context, const struct task *task)
     solver->run.options.on_progress(solver->run.options.context, &progress);
 }
 
-static void set_up(rollout_solver *solver)
+static bool has_scenarios(const rollout_solver *solver)
+{
+    return solver->instance->scenarios.count > 0;
+}
+
+static void begin_single_future(rollout_solver *solver, const struct method *method)
 {
     struct arena *arena = solver->leader.arena;
-    struct run *run = &solver->run;
-    const rollout_options *options = &run->options;
-    struct model *model = run->model = model_new(arena, solver->instance, options->objective);
-    const int *start = options->start ? model_adopt(arena, model, options->start, options->freeze_through) : NULL;
-    const struct method *method = method_for(model->problem->name);
+    const rollout_options *options = &solver->run.options;
+    struct model *model = model_new(arena, solver->instance, options->objective);
+    const int *start = options->start ? model_adopt(arena, model, options->start, NULL, options->freeze_through) : NULL;
     if (method->prepare)
         model->shape = method->prepare(&solver->leader, model);
+    run_begin(arena, &solver->run, model, method, start);
+}
 
-    run->standalone_bound = new_doubles(arena, (size_t)model->stage_count, NAN);
-    run->standalone_best = new_doubles(arena, (size_t)model->stage_count, NAN);
-    run->standalone_plan = NEW(arena, int *, model->stage_count);
-    run->task = task_new(arena, model, method);
-    run->task->start = run->task->close_to = start;
-    run->task->wants_proof = options->algorithm == ROLLOUT_EXACT;
-    run->task->on_progress = options->on_progress ? report_progress : NULL;
+static void set_up(rollout_solver *solver)
+{
+    struct run *run = &solver->run;
+    const struct method *method = method_for(solver->instance->problem->name);
+    if (has_scenarios(solver))
+        scenarios_begin(&solver->leader, run, solver->instance, method);
+    else
+        begin_single_future(solver, method);
+    run->task->on_progress = run->options.on_progress ? report_progress : NULL;
     run->task->context = solver;
     solver->is_ready = true;
 }
@@ -148,6 +157,10 @@ static rollout_result work(rollout_solver *solver, void (*job)(rollout_solver *,
 static void plan(rollout_solver *solver, void *unused)
 {
     (void)unused;
+    if (has_scenarios(solver)) {
+        scenarios_solve(&solver->leader, &solver->run);
+        return;
+    }
     objectives_check(&solver->run);
     if (run_can_serve(solver->leader.arena, &solver->run))
         objectives_solve(&solver->leader, &solver->run);
@@ -206,7 +219,7 @@ static rollout_result work_once(const rollout_instance *instance, const rollout_
 static void require_feasible(rollout_solver *solver)
 {
     struct run *run = &solver->run;
-    if (!run_can_serve(solver->leader.arena, run))
+    if (!(has_scenarios(solver) ? scenarios_can_serve : run_can_serve)(solver->leader.arena, run))
         refuse("levels", run->unserved.count > 0 ? "%s, such as \"%s\": %s" : "%s%s%s", run->message,
                run->unserved.count > 0 ? run->unserved.at[0].id : "",
                run->unserved.count > 0 ? run->unserved.at[0].reason : "");
@@ -220,9 +233,12 @@ static void plan_separately(rollout_solver *solver, void *context)
 {
     const struct separate_results *results = context;
     struct run *run = &solver->run;
+    if (has_scenarios(solver))
+        refuse("scenarios", "levels cannot be planned separately with \"scenarios\"; take one future at a time");
     require_feasible(solver);
-    if (run->model->has_spend || run->task->is_maximised || run->model->radio_key)
-        refuse("objective", "levels cannot be planned separately under \"spend\", served, profit or the radio keys");
+    if (run->model->has_spend || run->task->is_maximised || model_special_key(run->model))
+        refuse("objective",
+               "levels cannot be planned separately under \"spend\", served, profit, backhaul or the radio keys");
     solve_standalone(&solver->leader, run, run->limit);
     COPY(results->costs, run->standalone_best, run->model->stage_count);
     COPY(results->lower_bounds, run->standalone_bound, run->model->stage_count);
@@ -245,7 +261,10 @@ static void export_model(rollout_solver *solver, void *context)
     if (solver->run.options.objective == ROLLOUT_RATIO)
         refuse("objective", "ratio has no model of its own: it needs each level's optimum first");
     require_feasible(solver);
-    formulation_export(&solver->leader, solver->run.task, sink->write, sink->context);
+    if (has_scenarios(solver))
+        scenarios_export(&solver->leader, &solver->run, sink->write, sink->context);
+    else
+        formulation_export(&solver->leader, solver->run.task, sink->write, sink->context);
 }
 
 rollout_result rollout_export_lp(const rollout_instance *instance, rollout_objective objective,

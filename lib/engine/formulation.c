@@ -127,19 +127,31 @@ static void limit_spending(struct formulation *formulation)
     }
 }
 
-static struct formulation formulate(struct worker *worker, struct arena *arena, const struct task *task)
+/* Adds to the program. In the first stages, everything that may be built has a column, needed or not. */
+static struct formulation formulate_after(struct worker *worker, struct milp milp, const struct task *task,
+                                          int first_stages)
 {
+    struct arena *arena = milp.arena;
     size_t count = slot_of(task, task->model->plan_length, 0);
-    struct formulation formulation = {task, milp_new(arena), NEW(arena, int, count),
+    struct formulation formulation = {task, milp, NEW(arena, int, count),
                                       NEW(arena, int, task->model->has_removal ? count : 0)};
     FILL(formulation.column_of, count, NONE);
     if (task->model->radio_key)
         build_at_most_once(&formulation);
+    for (int stage = 0; stage < first_stages; stage++) {
+        for (int object = 0; object < task->model->object_count; object++)
+            formulation_build(&formulation, object, stage);
+    }
     add_optional_demand(&formulation);
     task->method->formulate(worker, &formulation);
     if (task->spend)
         limit_spending(&formulation);
     return formulation;
+}
+
+static struct formulation formulate(struct worker *worker, struct arena *arena, const struct task *task)
+{
+    return formulate_after(worker, milp_new(arena), task, 0);
 }
 
 /* total[stage] <= limit[stage] + slope[stage] * slack, where either array may be NULL for zeros. */
@@ -169,9 +181,18 @@ static void minimise_slack(struct formulation *formulation, const double *limit,
     limit_totals(formulation, limit, milp_column(milp, unit, INFINITY), slope);
 }
 
-static void offer_solution(struct worker *worker, struct formulation *formulation, struct task *task,
-                           const double *solution)
+struct formulation formulation_append(struct worker *worker, struct milp milp, const struct task *task,
+                                      int first_stages)
 {
+    struct formulation formulation = formulate_after(worker, milp, task, first_stages);
+    if (task->budget)
+        limit_totals(&formulation, task->budget, NONE, NULL);
+    return formulation;
+}
+
+int *formulation_plan(const struct formulation *formulation, const double *solution)
+{
+    const struct task *task = formulation->task;
     int *plan = new_ints(formulation->milp.arena, task->model->plan_length, NEVER);
     const int *column = formulation->column_of;
     for (int object = 0; object < task->model->plan_length; object++) {
@@ -180,17 +201,22 @@ static void offer_solution(struct worker *worker, struct formulation *formulatio
                 plan[object] = MIN(plan[object], stage);
         }
     }
-    task_offer(worker, task, plan);
+    return plan;
+}
+
+static double size_of(const struct task *task)
+{
+    return task->model_size > 0 ? task->model_size : task->method->model_size(task);
 }
 
 bool formulation_is_small(const struct task *task)
 {
-    return task->method->model_size(task) <= SMALL_MODEL;
+    return size_of(task) <= SMALL_MODEL;
 }
 
 bool formulation_fits(const struct task *task)
 {
-    return task->method->model_size(task) <= (task->wants_proof ? LARGEST_MODEL_FOR_PROOF : LARGEST_MODEL);
+    return size_of(task) <= (task->wants_proof ? LARGEST_MODEL_FOR_PROOF : LARGEST_MODEL);
 }
 
 void formulation_solve(struct worker *worker, struct task *task, double deadline)
@@ -199,16 +225,14 @@ void formulation_solve(struct worker *worker, struct task *task, double deadline
     if (worker->stopped || task_is_solved(task) || !formulation_fits(task))
         return;
     struct arena *arena = arena_new(worker->arena);
-    struct formulation formulation = formulate(worker, arena, task);
-    if (task->budget)
-        limit_totals(&formulation, task->budget, NONE, NULL);
+    struct formulation formulation = formulation_append(worker, milp_new(arena), task, 0);
     if (task->divisor)
         minimise_slack(&formulation, NULL, task->divisor, 1);
 
     double constant = task->divisor ? 0 : task->constant;
     struct milp_outcome outcome = milp_solve(worker, &formulation.milp, task->value - constant, INT64_MAX);
     if (outcome.solution)
-        offer_solution(worker, &formulation, task, outcome.solution);
+        task_offer(worker, task, formulation_plan(&formulation, outcome.solution));
     /* With divisors below the true optima, the least slack overstates the best possible ratio; the caller checks. */
     task_raise_bound(task, fmin(outcome.bound + constant, task->value));
     arena_free(arena);
@@ -231,27 +255,31 @@ double formulation_least_excess(struct worker *worker, const struct task *task, 
     return excess > ROW_TOLERANCE * (known + largest) ? excess : 0;
 }
 
-void formulation_export(struct worker *worker, const struct task *task, void (*write)(void *, const char *),
-                        void *context)
+void formulation_annotate(const struct formulation *formulation, const char *suffix, const char **notes)
 {
+    const struct task *task = formulation->task;
     const struct model *model = task->model;
-    struct formulation formulation = formulate(worker, worker->arena, task);
-    if (task->budget)
-        limit_totals(&formulation, task->budget, NONE, NULL);
-
-    const char **notes = NEW(worker->arena, const char *, formulation.milp.objective.count);
-    const int *column = formulation.column_of;
+    const int *column = formulation->column_of;
     for (int object = 0; object < model->plan_length; object++) {
         for (int stage = 0; stage < task->stage_count; stage++, column++) {
             if (*column == NONE)
                 continue;
-            char *note = arena_printf(worker->arena, "%s %.200s at level %d",
-                                      object < model->object_count ? "builds" : "removes",
-                                      model_object_id(model, object % model->object_count), model->levels[stage].level);
+            char *note =
+                arena_printf(formulation->milp.arena, "%s %.200s at level %d%.60s",
+                             object < model->object_count ? "builds" : "removes",
+                             model_object_id(model, object % model->object_count), model->levels[stage].level, suffix);
             for (char *letter = note; *letter; letter++)
                 *letter = iscntrl((unsigned char)*letter) ? ' ' : *letter;
             notes[*column] = note;
         }
     }
+}
+
+void formulation_export(struct worker *worker, const struct task *task, void (*write)(void *, const char *),
+                        void *context)
+{
+    struct formulation formulation = formulation_append(worker, milp_new(worker->arena), task, 0);
+    const char **notes = NEW(worker->arena, const char *, formulation.milp.objective.count);
+    formulation_annotate(&formulation, "", notes);
     milp_write_lp(&formulation.milp, task->constant - task->ceiling, task->is_maximised, notes, write, context);
 }

@@ -27,6 +27,14 @@ static inline int formulation_left_out(const struct formulation *formulation, in
     return formulation->left_out[(size_t)demand * (size_t)formulation->task->stage_count + (size_t)stage];
 }
 
+/* Adds the task's columns and rows to a program, which goes on in the result. In the first stages, everything that may
+ * be built has a column. */
+struct formulation formulation_append(struct worker *worker, struct milp milp, const struct task *task,
+                                      int first_stages);
+int *formulation_plan(const struct formulation *formulation, const double *solution);
+/* Says what its columns build and remove. */
+void formulation_annotate(const struct formulation *formulation, const char *suffix, const char **notes);
+
 /* GLPK is likely to close it at once; and GLPK may be tried on it at all. */
 bool formulation_is_small(const struct task *task);
 bool formulation_fits(const struct task *task);

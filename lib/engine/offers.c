@@ -41,7 +41,7 @@ static void drop_idle(struct arena *arena, const struct task *task, int *plan)
     double loss = losses(arena, task, plan);
     for (bool has_dropped = isfinite(loss); has_dropped;) {
         has_dropped = false;
-        for (int object = 0; object < model->object_count; object++) {
+        for (int object = 0; object < model->site_count; object++) {
             int *trial =
                 plan[object] == NEVER || task->fixed[object] != NEVER ? NULL : CLONE(arena, plan, model->plan_length);
             for (int entry = object; trial && entry < model->plan_length; entry += model->object_count)
@@ -91,31 +91,34 @@ static bool consider(struct task *task, const int *plan, const double *totals, d
     return true;
 }
 
-void task_offer(struct worker *worker, struct task *task, const int *plan)
+int *task_legalise(struct arena *arena, const struct task *task, const int *plan)
 {
     const struct model *model = task->model;
-    struct arena *arena = arena_new(worker->arena);
     int *whole = NEW(arena, int, model->plan_length);
-    for (int object = 0; object < model->plan_length; object++)
-        whole[object] = MIN(plan[object], task->fixed[object]);
+    for (int entry = 0; entry < model->plan_length; entry++)
+        whole[entry] = MIN(plan[entry], task->fixed[entry]);
+    if (model->objective == ROLLOUT_SERVED && model_special_key(model))
+        drop_idle(arena, task, whole);
     if (task->method->legalise)
         task->method->legalise(arena, task, whole);
+    return whole;
+}
 
-    if (model->objective == ROLLOUT_SERVED && model->radio_key)
-        drop_idle(arena, task, whole);
-
-    double *totals = NEW(arena, double, task->stage_count), price = task->constant;
+double task_evaluate(struct arena *arena, const struct task *task, const int *plan, double *totals)
+{
+    const struct model *model = task->model;
+    double price = task->constant;
     /* Long, so that a budget's allowance for rounding holds for any number of builds. */
     long double *spent = NEW(arena, long double, task->stage_count),
                 *fees = NEW(arena, long double, task->stage_count + 1), total = 0;
     for (int object = 0; object < model->object_count; object++) {
-        if (whole[object] == NEVER)
+        if (plan[object] == NEVER)
             continue;
-        int removed = MIN(model_removed(model, whole, object), task->stage_count);
-        bool is_removable = model_is_removable(model, object) && whole[object] >= task->opens[object];
-        price += is_removable ? task_interval_price(task, object, whole[object], removed)
-                              : task_price(task, object, whole[object]);
-        spent[whole[object]] += task->cost[object];
+        int removed = MIN(model_removed(model, plan, object), task->stage_count);
+        bool is_removable = model_is_removable(model, object) && plan[object] >= task->opens[object];
+        price += is_removable ? task_interval_price(task, object, plan[object], removed)
+                              : task_price(task, object, plan[object]);
+        spent[plan[object]] += task->cost[object];
         fees[removed] += is_removable ? model->sites[object].removal : 0;
     }
     bool is_within_spend = true;
@@ -123,14 +126,23 @@ void task_offer(struct worker *worker, struct task *task, const int *plan)
         totals[stage] = (double)(total += spent[stage]);
         is_within_spend &= !task->spend || spent[stage] + fees[stage] <= task->spend[stage];
     }
-    if (task->has_optional_demand || task->is_capped || model->radio_key)
-        price += losses(arena, task, whole);
+    if (task->has_optional_demand || task->is_capped || model_special_key(model))
+        price += losses(arena, task, plan);
+    return is_within_spend ? price : INFINITY;
+}
 
+void task_offer(struct worker *worker, struct task *task, const int *plan)
+{
+    struct arena *arena = arena_new(worker->arena);
+    double *totals = NEW(arena, double, task->stage_count);
+    int *whole = task->judge ? CLONE(arena, plan, task->model->plan_length) : task_legalise(arena, task, plan);
+    double price =
+        task->judge ? task->judge(arena, task->plan_context, whole) : task_evaluate(arena, task, whole, totals);
     pthread_mutex_lock(&task->lock);
-    bool kept = isfinite(price) && is_within_spend && consider(task, whole, totals, price);
+    bool kept = isfinite(price) && consider(task, whole, totals, price);
     pthread_mutex_unlock(&task->lock);
     if (kept && task->parent)
-        task_offer(worker, task->parent, whole);
+        task_offer(worker, task->parent, task->for_parent ? task->for_parent(arena, task->plan_context, whole) : whole);
     arena_free(arena);
 }
 

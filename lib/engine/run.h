@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/task.h"
+#include "model/futures.h"
 
 struct run {
     rollout_options options;
@@ -13,12 +14,23 @@ struct run {
     double *standalone_bound, *standalone_best;
     int **standalone_plan; /* single-stage plans */
 
+    /* With scenarios, each future has a run of its own. The plan of `task` then has a part for the common stages and
+     * one for each future, all laid out like a future's plan, and `model` holds only their sizes. */
+    struct futures futures;
+    struct run *alone;
+
     /* Why there is no schedule. Only the leading thread uses these. */
     bool infeasible;
     const char *message;
     VEC(rollout_unserved) unserved;
     VEC(rollout_overrun) over_budget;
 };
+
+/* Gives the run its task. The start may be NULL. */
+void run_begin(struct arena *arena, struct run *run, struct model *model, const struct method *method,
+               const int *start);
+/* What a plan of the run's task comes to in one future. */
+int *plan_in_future(struct arena *arena, const struct run *run, const int *plan, int future);
 
 /* Fills run->unserved, and is false, where the demand cannot be served whatever is built. */
 bool run_can_serve(struct arena *arena, struct run *run);

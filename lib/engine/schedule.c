@@ -72,6 +72,44 @@ static void explain_absence(struct arena *arena, const struct run *run, rollout_
     }
 }
 
+static void describe_plan(struct arena *arena, const struct task *task, const int *plan, rollout_schedule *schedule)
+{
+    const struct model *model = task->model;
+    list_builds(arena, model, plan, schedule);
+    if (model->has_removal)
+        list_removals(arena, model, plan, schedule);
+    if (model->has_optional_demand || model->has_capacity)
+        describe_service(arena, task, plan, schedule);
+}
+
+static void describe_outcomes(struct arena *arena, const struct run *run, const int *plan, rollout_schedule *schedule)
+{
+    size_t common = (size_t)run->futures.common_stages;
+    schedule->scenarios = NEW(arena, rollout_outcome, run->futures.count);
+    for (int i = 0; i < run->futures.count; i++) {
+        struct arena *scratch = arena_new(arena);
+        const struct task *task = run->alone[i].task;
+        const int *own = plan_in_future(scratch, run, plan, i);
+        double *totals = NEW(scratch, double, task->stage_count), value = task_evaluate(scratch, task, own, totals);
+        rollout_schedule whole = {.levels = NEW(arena, rollout_step, task->stage_count)};
+        for (int stage = 0; stage < task->stage_count; stage++)
+            whole.levels[stage] =
+                (rollout_step){.total_cost = totals[stage], .standalone_bound = NAN, .standalone_best = NAN};
+        describe_plan(arena, task, own, &whole);
+        schedule->levels = whole.levels;
+        schedule->level_count = common;
+        schedule->scenarios[schedule->scenario_count++] =
+            (rollout_outcome){arena_string(arena, run->futures.at[i].name),
+                              run->futures.at[i].probability,
+                              task->is_maximised ? task_gain(task, value) : value,
+                              whole.levels + common,
+                              whole.level_count - common,
+                              whole.left_out,
+                              whole.left_out_count};
+        arena_free(scratch);
+    }
+}
+
 static void write_plan(struct arena *arena, const struct run *run, rollout_schedule *schedule)
 {
     const struct model *model = run->model;
@@ -95,12 +133,13 @@ static void write_plan(struct arena *arena, const struct run *run, rollout_sched
         size = fmax(fabs(schedule->value), fabs(schedule->upper_bound));
     }
     schedule->gap = size > 0 ? gap / size : 0;
-    list_builds(arena, model, plan, schedule);
-    if (model->has_removal)
-        list_removals(arena, model, plan, schedule);
-    if (model->has_optional_demand || model->has_capacity)
-        describe_service(arena, run->task, plan, schedule);
-    verify_schedule(arena, model, schedule);
+    if (run->futures.count > 0) {
+        describe_outcomes(arena, run, plan, schedule);
+        verify_outcomes(arena, &run->futures, schedule);
+    } else {
+        describe_plan(arena, run->task, plan, schedule);
+        verify_schedule(arena, model, schedule);
+    }
 }
 
 static rollout_schedule *write_schedule(struct arena *arena, const struct run *run, double seconds, bool is_final)

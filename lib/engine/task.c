@@ -1,7 +1,6 @@
 #include "engine/task.h"
 
-static struct task *task_blank(struct arena *arena, const struct model *model, const struct method *method,
-                               int stage_count)
+struct task *task_blank(struct arena *arena, const struct model *model, const struct method *method, int stage_count)
 {
     struct task *task = NEW(arena, struct task, 1);
     *task = (struct task){.model = model,
@@ -95,8 +94,8 @@ static void set_caps(struct arena *arena, struct task *task)
         if (task->spend)
             task->spend[stage] = budget_with_rounding(model->levels[stage].spend);
     }
-    task->is_capped =
-        task->spend || model->objective == ROLLOUT_SERVED || (task->budget && (task->is_maximised || model->radio_key));
+    task->is_capped = task->spend || model->objective == ROLLOUT_SERVED ||
+                      (task->budget && (task->is_maximised || model_special_key(model)));
 }
 
 static void set_allowances(struct task *task)
@@ -144,6 +143,14 @@ struct task *task_weighted(struct arena *arena, const struct task *base, const d
         task->allowance[stage] = base->allowance[stage];
     }
     return with_constant(task);
+}
+
+struct task *task_alike(struct arena *arena, const struct task *base, const struct model *model)
+{
+    struct task *task = task_blank(arena, model, base->method, base->stage_count);
+    memcpy(task, base, offsetof(struct task, start));
+    task->model = model;
+    return task;
 }
 
 struct task *task_uncapped(struct arena *arena, struct task *base)

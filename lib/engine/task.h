@@ -36,6 +36,7 @@ struct task {
     double *budget, *spend;
     double *divisor; /* the value is the greatest total / divisor */
 
+    /* task_alike() copies up to here. */
     const int *start;    /* a plan to begin from; it need not be feasible */
     const int *close_to; /* among plans of equal price, prefer those that change least of this one; or NULL */
     double bound_share;  /* of the effort, relative to the usual; 0 for a first bound only */
@@ -44,6 +45,12 @@ struct task {
     void (*on_progress)(void *context, const struct task *task);
     void *context;
     struct task *parent; /* is offered every improved plan as well */
+    /* Optional. Turns a plan into one of the parent, where that has another model. */
+    int *(*for_parent)(struct arena *arena, const void *context, const int *plan);
+    /* Optional. Values the plans of a task that stands for several, and may change them. */
+    double (*judge)(struct arena *arena, const void *context, int *plan);
+    const void *plan_context; /* for these two */
+    double model_size;        /* of such a task's exact model; otherwise 0 */
 
     pthread_mutex_t lock; /* guards the rest */
     int *plan;
@@ -56,10 +63,14 @@ struct task {
     double next_report;
 };
 
+/* Nothing has a price, and nothing is lost. */
+struct task *task_blank(struct arena *arena, const struct model *model, const struct method *method, int stage_count);
 /* The whole model, at the prices that the objective sets. */
 struct task *task_new(struct arena *arena, const struct model *model, const struct method *method);
 /* Minimises the sum of weight[stage] * total[stage], and `penalty_scale` times the penalties of `base`. */
 struct task *task_weighted(struct arena *arena, const struct task *base, const double *weight, double penalty_scale);
+/* With the same prices, losses and caps, on a model with the same demand. It has no start, plan or bound yet. */
+struct task *task_alike(struct arena *arena, const struct task *base, const struct model *model);
 /* The same without `spend` and `budget`. It offers its plans to `base`. */
 struct task *task_uncapped(struct arena *arena, struct task *base);
 /* The least sum of totals that serves what must be, whatever the caps and losses. */
@@ -113,6 +124,10 @@ static inline double task_biased_price(const struct task *task, int object, int 
     return task_price(task, object, stage) * (before == NEVER ? 1 : 1 - bias);
 }
 
+/* A copy with all that is fixed, in the form that the verifier asks for. */
+int *task_legalise(struct arena *arena, const struct task *task, const int *plan);
+/* Of such a plan. INFINITY where it breaks a requirement, a share or `spend`. Writes its totals by stage. */
+double task_evaluate(struct arena *arena, const struct task *task, const int *plan, double *totals);
 /* Keeps the plan if it is within the coverage shares and budgets and better than the last. */
 void task_offer(struct worker *worker, struct task *task, const int *plan);
 /* `bound` is on the total price, without the constant. */

@@ -29,6 +29,7 @@ extern "C" {
 /* An optional level that is absent. An absent double is NAN, an absent string NULL. */
 #define ROLLOUT_NO_LEVEL INT_MIN
 #define ROLLOUT_MAX_LEVELS 1000
+#define ROLLOUT_MAX_SCENARIOS 1000
 #define ROLLOUT_MAX_THREADS 256
 
 /* Errors */
@@ -67,7 +68,7 @@ typedef struct {
 typedef enum { ROLLOUT_NO_METRIC, ROLLOUT_GEO, ROLLOUT_PLANE, ROLLOUT_GRAPH, ROLLOUT_EXPLICIT } rollout_metric;
 
 typedef struct {
-    const char *problem; /* "r-domination", "steiner", "edge-cover" or "cut" */
+    const char *problem; /* "r-domination", "steiner", "backhaul", "edge-cover" or "cut" */
     rollout_metric metric;
     double radius;
     bool lists_sites; /* even while it has none; otherwise the demand points stand in for them */
@@ -108,6 +109,7 @@ typedef struct {
     const char *base;         /* the key "requires": the site that this one upgrades */
     const char *location;     /* of the sites that share one, at most one stands at a time */
     rollout_optional removal; /* the price at which it may be taken down */
+    const char *node;         /* for backhaul: where it joins the links; its own id where absent */
 } rollout_site;
 
 typedef struct {
@@ -149,8 +151,16 @@ typedef struct {
 
 typedef struct {
     size_t sites, nodes, links, levels, demand;
-    size_t covers; /* entries in all sites' `covers` */
+    size_t covers;    /* entries in all sites' `covers` */
+    size_t scenarios; /* whose levels and demand are counted in their own forecasts */
 } rollout_counts;
+
+/* One way in which the forecast may go on after the instance's own levels. */
+typedef struct {
+    const char *name;
+    double probability;
+    const rollout_instance *forecast; /* its later levels and their demand, and nothing else */
+} rollout_scenario;
 
 /* Start each struct from its defaults: some of them are not zero. */
 ROLLOUT_API rollout_network rollout_default_network(const char *problem);
@@ -179,6 +189,14 @@ ROLLOUT_API void rollout_clear_demand(rollout_instance *instance, int level);
 ROLLOUT_API rollout_result rollout_set_discount_rate(rollout_instance *instance, double rate, rollout_error *error);
 ROLLOUT_API rollout_result rollout_set_horizon(rollout_instance *instance, rollout_optional year, rollout_error *error);
 
+/* Makes the scenario where it is new; a probability of NAN leaves that as it is. `forecast` takes the scenario's levels
+ * and demand, through the functions above. It belongs to the instance, and is marked, reverted and freed with it. */
+ROLLOUT_API rollout_result rollout_set_scenario(rollout_instance *instance, const char *name, double probability,
+                                                rollout_instance **forecast, rollout_error *error);
+/* A new instance without scenarios, in which this one has come true. */
+ROLLOUT_API rollout_result rollout_instance_future(const rollout_instance *instance, size_t scenario,
+                                                   rollout_instance **future, rollout_error *error);
+
 /* rollout_revert() undoes every change to items and levels since the last rollout_mark(). */
 ROLLOUT_API rollout_result rollout_mark(rollout_instance *instance, rollout_error *error);
 ROLLOUT_API void rollout_revert(rollout_instance *instance);
@@ -192,6 +210,7 @@ ROLLOUT_API const char *rollout_get_covered(const rollout_instance *instance, si
 ROLLOUT_API rollout_node rollout_get_node(const rollout_instance *instance, size_t index);
 ROLLOUT_API rollout_link rollout_get_link(const rollout_instance *instance, size_t index);
 ROLLOUT_API rollout_level rollout_get_level(const rollout_instance *instance, size_t index);
+ROLLOUT_API rollout_scenario rollout_get_scenario(const rollout_instance *instance, size_t index);
 /* Steps through the demand of all levels in the order added. Start with *cursor at 0. */
 ROLLOUT_API bool rollout_next_demand(const rollout_instance *instance, size_t *cursor, rollout_demand *demand);
 
@@ -258,6 +277,17 @@ typedef struct {
     double excess;
 } rollout_overrun;
 
+/* How a schedule goes on in one scenario. */
+typedef struct {
+    const char *name;
+    double probability;
+    double value;         /* with the common levels */
+    rollout_step *levels; /* its own; `total_cost` runs on */
+    size_t level_count;
+    rollout_left_out *left_out;
+    size_t left_out_count;
+} rollout_outcome;
+
 typedef struct {
     const char *problem;
     rollout_objective objective;
@@ -276,11 +306,37 @@ typedef struct {
     rollout_overrun *over_budget; /* infeasible: the proven least excess; unknown: that of the nearest miss */
     size_t over_budget_count;
     double upper_bound; /* only where the objective is maximised; then `lower_bound` repeats the value */
+    rollout_outcome
+        *scenarios; /* in the instance's order. `levels` are then the common ones, and `value` is expected */
+    size_t scenario_count;
 } rollout_schedule;
 
 static inline bool rollout_is_maximised(rollout_objective objective)
 {
     return objective == ROLLOUT_SERVED || objective == ROLLOUT_PROFIT;
+}
+
+/* The schedule for rollout_instance_future(), which claims no bound. It keeps its levels in `room`, which must hold the
+ * common ones and the scenario's. */
+static inline rollout_schedule rollout_schedule_future(const rollout_schedule *schedule, size_t scenario,
+                                                       rollout_step *room)
+{
+    const rollout_outcome *outcome = &schedule->scenarios[scenario];
+    rollout_schedule future = *schedule;
+    future.status = ROLLOUT_FEASIBLE;
+    future.value = outcome->value;
+    future.lower_bound = rollout_is_maximised(schedule->objective) ? outcome->value : 0;
+    future.upper_bound = INFINITY;
+    future.gap = 1;
+    future.levels = room;
+    future.level_count += outcome->level_count;
+    for (size_t i = 0; i < future.level_count; i++)
+        room[i] = i < schedule->level_count ? schedule->levels[i] : outcome->levels[i - schedule->level_count];
+    future.left_out = outcome->left_out;
+    future.left_out_count = outcome->left_out_count;
+    future.scenarios = NULL;
+    future.scenario_count = 0;
+    return future;
 }
 
 /* Only for schedules that the library made. */

@@ -9,6 +9,7 @@ enum problem_set {
     IN_FIBRE = 1 << 1,
     IN_EDGE_COVER = 1 << 2,
     IN_CUT = 1 << 3,
+    IN_BACKHAUL = 1 << 4, /* which is also in towers and in fibre */
     IN_ROLLOUTS = IN_TOWERS | IN_FIBRE,
     IN_ALL = IN_ROLLOUTS | IN_EDGE_COVER | IN_CUT
 };
@@ -74,7 +75,8 @@ struct range {
     KEY(capacity,      OPTIONAL,  capacity,        NAN,   AMOUNT, IN_TOWERS) \
     KEY(requires,      REFERENCE, base,            0,     ANY,    IN_TOWERS) \
     KEY(location,      REFERENCE, location,        0,     ANY,    IN_TOWERS) \
-    KEY(removal,       OPTIONAL,  removal,         NAN,   AMOUNT, IN_TOWERS)
+    KEY(removal,       OPTIONAL,  removal,         NAN,   AMOUNT, IN_TOWERS) \
+    KEY(node,          REFERENCE, node,            0,     ANY,    IN_BACKHAUL)
 
 #define LINK_KEYS(KEY)                                                        \
     KEY(id,            REFERENCE, id,              0,     ANY,    IN_ALL)    \

@@ -106,8 +106,31 @@ static void close_frozen_levels(struct model *model, int freeze_through, int fir
     }
 }
 
-int *model_adopt(struct arena *arena, struct model *model, const rollout_schedule *schedule, int freeze_through)
+/* A plan with scenarios goes on as in the one of this name. For want of that, the likeliest is a good start. */
+static const rollout_schedule *follow_scenario(struct arena *arena, const rollout_schedule *schedule, const char *name,
+                                               int freeze_through)
 {
+    size_t likeliest = 0;
+    for (size_t i = 0; i < schedule->scenario_count; i++) {
+        if (name && schedule->scenarios[i].name && strcmp(schedule->scenarios[i].name, name) == 0)
+            return schedule_in_future(arena, schedule, i);
+        likeliest = schedule->scenarios[i].probability > schedule->scenarios[likeliest].probability ? i : likeliest;
+    }
+    for (size_t i = 0; i < schedule->scenario_count; i++) {
+        const rollout_outcome *outcome = &schedule->scenarios[i];
+        if (outcome->level_count > 0 && outcome->levels[0].level <= freeze_through)
+            refuse("freeze_through",
+                   "what the earlier plan builds in level %d depends on the scenario; to say which came true, keep "
+                   "that one under its name, with a probability of 1",
+                   outcome->levels[0].level);
+    }
+    return schedule->scenario_count > 0 ? schedule_in_future(arena, schedule, likeliest) : schedule;
+}
+
+int *model_adopt(struct arena *arena, struct model *model, const rollout_schedule *schedule, const char *scenario,
+                 int freeze_through)
+{
+    schedule = follow_scenario(arena, schedule, scenario, freeze_through);
     int *plan = new_ints(arena, model->plan_length, NEVER);
     struct adoption adoption = {arena_new(arena), model, freeze_through, plan};
     for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
@@ -118,7 +141,9 @@ int *model_adopt(struct arena *arena, struct model *model, const rollout_schedul
             int object = model_find_object(model, step->build[i]);
             if (object != NONE)
                 adopt_object(&adoption, object, step->level);
-            else if ((model->sites || !adopt_span(&adoption, step->build[i], step->level)) && is_frozen)
+            else if ((model->site_count == model->object_count ||
+                      !adopt_span(&adoption, step->build[i], step->level)) &&
+                     is_frozen)
                 refuse("freeze_through", "the frozen level %d builds \"%s\", which the network does not have",
                        step->level, step->build[i]);
         }

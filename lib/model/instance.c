@@ -35,6 +35,14 @@ void instance_copy_items(rollout_instance *copy, const rollout_instance *origina
     APPEND(copy->arena, copy->levels, original->levels.at, original->levels.count);
 }
 
+void instance_copy_scenarios(rollout_instance *copy, const rollout_instance *original)
+{
+    for (int i = 0; i < original->scenarios.count; i++) {
+        const struct scenario *scenario = &original->scenarios.at[i];
+        instance_copy_items(instance_set_scenario(copy, scenario->name, scenario->probability), scenario->forecast);
+    }
+}
+
 static void store(rollout_instance *instance, const struct record_type *type, const void *item, void *record)
 {
     record_store(instance->arena, &instance->symbols, type, item, record);
@@ -68,7 +76,7 @@ void instance_add_site(rollout_instance *instance, const rollout_site *given)
 
 void instance_add_node(rollout_instance *instance, const rollout_node *given)
 {
-    validate_keys(instance->problem, &node_keys, given);
+    validate_node(instance, given);
     struct node node;
     store(instance, &node_record, given, &node);
     int *known = &instance->by_id.at[node.id].node;
@@ -184,6 +192,25 @@ void instance_clear_demand(rollout_instance *instance, int level)
     }
 }
 
+rollout_instance *instance_set_scenario(rollout_instance *instance, const char *name, double probability)
+{
+    validate_scenario(instance, name, probability);
+    int index = 0;
+    while (index < instance->scenarios.count && strcmp(instance->scenarios.at[index].name, name) != 0)
+        index++;
+    if (index == ROLLOUT_MAX_SCENARIOS)
+        fail(ROLLOUT_TOO_LARGE, "an instance has at most %d scenarios", ROLLOUT_MAX_SCENARIOS);
+    if (index == instance->scenarios.count) {
+        struct arena *arena = arena_new(instance->arena);
+        rollout_instance *forecast = instance_create(arena, instance->problem, &instance->network);
+        forecast->is_forecast = true;
+        PUSH(instance->arena, instance->scenarios, (struct scenario){arena_string(arena, name), NAN, NAN, forecast});
+    }
+    if (!isnan(probability))
+        instance->scenarios.at[index].probability = probability;
+    return instance->scenarios.at[index].forecast;
+}
+
 void instance_mark(rollout_instance *instance)
 {
     RESERVE(instance->arena, instance->mark.levels, instance->levels.count + 1);
@@ -195,6 +222,11 @@ void instance_mark(rollout_instance *instance)
     instance->mark.nodes = instance->nodes.count;
     instance->mark.links = instance->links.count;
     instance->mark.demand = instance->demand.count;
+    instance->mark.scenarios = instance->scenarios.count;
+    for (int i = 0; i < instance->scenarios.count; i++) {
+        instance->scenarios.at[i].marked_probability = instance->scenarios.at[i].probability;
+        instance_mark(instance->scenarios.at[i].forecast);
+    }
 }
 
 void instance_revert(rollout_instance *instance)
@@ -220,4 +252,10 @@ void instance_revert(rollout_instance *instance)
     instance->levels.count = instance->mark.levels.count;
     for (int i = 0; i < instance->levels.count; i++)
         instance->levels.at[i] = instance->mark.levels.at[i];
+    while (instance->scenarios.count > instance->mark.scenarios)
+        arena_free(POP(instance->scenarios).forecast->arena);
+    for (int i = 0; i < instance->scenarios.count; i++) {
+        instance->scenarios.at[i].probability = instance->scenarios.at[i].marked_probability;
+        instance_revert(instance->scenarios.at[i].forecast);
+    }
 }

@@ -17,6 +17,12 @@ struct overwritten {
 
 typedef VEC(struct level) level_vec;
 
+struct scenario {
+    const char *name;
+    double probability, marked_probability;
+    rollout_instance *forecast; /* in an arena of its own, which also holds the name */
+};
+
 struct rollout_instance {
     struct arena *arena;
     const struct problem *problem;
@@ -28,8 +34,10 @@ struct rollout_instance {
     VEC(struct link) links;
     VEC(struct demand) demand;
     level_vec levels; /* rising */
+    VEC(struct scenario) scenarios;
+    bool is_forecast; /* of a scenario */
     struct {
-        int symbols, lists, sites, nodes, links, demand;
+        int symbols, lists, sites, nodes, links, demand, scenarios;
         level_vec levels;
         VEC(struct overwritten) overwritten;
     } mark;
@@ -38,12 +46,14 @@ struct rollout_instance {
 /* These do the work of the public functions of like names, and fail by unwinding. */
 rollout_instance *instance_create(struct arena *arena, const struct problem *problem, const rollout_network *network);
 void instance_copy_items(rollout_instance *copy, const rollout_instance *original);
+void instance_copy_scenarios(rollout_instance *copy, const rollout_instance *original);
 void instance_add_site(rollout_instance *instance, const rollout_site *given);
 void instance_add_node(rollout_instance *instance, const rollout_node *given);
 void instance_add_link(rollout_instance *instance, const rollout_link *given);
 void instance_add_demand(rollout_instance *instance, const rollout_demand *given);
 void instance_set_level(rollout_instance *instance, const rollout_level *given);
 void instance_clear_demand(rollout_instance *instance, int level);
+rollout_instance *instance_set_scenario(rollout_instance *instance, const char *name, double probability);
 void instance_mark(rollout_instance *instance);
 void instance_revert(rollout_instance *instance);
 

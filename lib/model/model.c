@@ -64,7 +64,8 @@ static const struct site *implied_sites(struct arena *arena, const struct model 
 
 static void apply_terms(struct model *model, int object, const rollout_terms *terms)
 {
-    const char *path = model->sites ? "network.sites" : "network.links", *id = model_object_id(model, object);
+    const char *path = object < model->site_count ? "network.sites" : "network.links",
+               *id = model_object_id(model, object);
     int opens = level_position(model->instance, terms->earliest), fixed = NEVER;
     if (terms->built && opens > 0)
         refuse(path, "\"%s\" is built, yet its earliest level is %d; keep one of the two", id, terms->earliest);
@@ -86,13 +87,12 @@ static void number_objects(struct arena *arena, struct model *model)
 {
     const rollout_instance *instance = model->instance;
     bool builds_sites = model->problem->builds_sites, implied = sites_are_implied(instance);
-    int count = instance->links.count;
     if (builds_sites) {
-        count = implied ? model->demand_count : instance->sites.count;
+        model->site_count = implied ? model->demand_count : instance->sites.count;
         model->sites = implied ? implied_sites(arena, model) : instance->sites.at;
     }
+    int count = model->site_count + (!builds_sites || problem_is(model->problem, IN_FIBRE) ? instance->links.count : 0);
     model->object_count = model->plan_length = count;
-    model->site_count = builds_sites ? count : 0;
     model->object_symbol = NEW(arena, int, count);
     model->object_of_symbol = new_ints(arena, instance->by_id.count, NONE);
     model->cost = NEW(arena, double, count);
@@ -101,10 +101,15 @@ static void number_objects(struct arena *arena, struct model *model)
     model->fixed = new_ints(arena, 2 * count, NEVER);
     model->built = NEW(arena, bool, count);
     for (int object = 0; object < count; object++) {
-        model->object_symbol[object] = builds_sites ? model->sites[object].id : instance->links.at[object].id;
+        int link = object - model->site_count;
+        model->object_symbol[object] = link < 0 ? model->sites[object].id : instance->links.at[link].id;
+        if (model->object_of_symbol[model->object_symbol[object]] != NONE)
+            refuse(
+                "network.links",
+                "a site and a link both have the id \"%s\", and they share one list of builds; give the link another",
+                model_object_id(model, object));
         model->object_of_symbol[model->object_symbol[object]] = object;
-        apply_terms(model, object,
-                    builds_sites ? TERMS_OF(model->sites[object]) : TERMS_OF(instance->links.at[object]));
+        apply_terms(model, object, link < 0 ? TERMS_OF(model->sites[object]) : TERMS_OF(instance->links.at[link]));
     }
 }
 
@@ -167,9 +172,10 @@ static void number_nodes(struct arena *arena, struct model *model)
     }
     for (int node = 0; node < instance->nodes.count; node++)
         number_node(model, instance->nodes.at[node].id);
-    for (int site = 0; model->sites && site < model->object_count; site++)
-        number_node(model, model->sites[site].id);
-    for (int demand = 0; demand < model->demand_count; demand++) {
+    bool has_backhaul = problem_is(model->problem, IN_BACKHAUL);
+    for (int site = 0; site < model->site_count; site++)
+        number_node(model, model_site_symbol(model, site));
+    for (int demand = 0; demand < model->demand_count && !has_backhaul; demand++) {
         if (!model->problem->demands_links)
             number_node(model, model->demand[demand].id);
         else if (model->object_of_symbol[model->demand[demand].id] == NONE)
@@ -184,12 +190,25 @@ static void number_nodes(struct arena *arena, struct model *model)
         model->root = model_demand_node(model, 0);
 }
 
+/* A site that names no node may simply be out of the links' reach. */
+static void check_sites_are_linked(const struct model *model)
+{
+    for (int site = 0; site < model->site_count && problem_is(model->problem, IN_BACKHAUL); site++) {
+        int symbol = model_site_symbol(model, site), node = model->node_of_symbol[symbol];
+        if (model->sites[site].node != NONE && node != model->root && list_length(&model->ends_at, node) == 0)
+            refuse("network.sites", "the site \"%s\" is on no link: none begins or ends at the node \"%s\"",
+                   model_object_id(model, site), symbol_text(model->instance, symbol));
+    }
+}
+
 static void check_objective(const struct model *model)
 {
     if ((unsigned)model->objective > ROLLOUT_PROFIT)
         refuse("objective", "there is no objective %d", model->objective);
     if (rollout_is_maximised(model->objective) && !problem_is(model->problem, IN_ROLLOUTS))
         refuse("objective", "the objectives served and profit do not apply to the problem %s", model->problem->name);
+    if (model->objective == ROLLOUT_RATIO && model_special_key(model))
+        refuse("objective", "the objective ratio takes no \"%s\"; use sum, npv or budget", model_special_key(model));
     if (model->objective == ROLLOUT_RATIO && (model->has_optional_demand || model->has_spend))
         refuse("objective", "the objective ratio takes no %s; use sum, npv or budget",
                model->has_spend ? "\"spend\"" : "\"coverage\" or \"penalty\"");
@@ -225,6 +244,7 @@ struct model *model_new(struct arena *arena, const rollout_instance *instance, r
     number_objects(arena, model);
     number_nodes(arena, model);
     check_roots(arena, model);
+    check_sites_are_linked(model);
     read_radio_keys(arena, model);
     check_objective(model);
     return model;

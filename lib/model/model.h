@@ -20,7 +20,7 @@ struct model {
 
     int object_count, plan_length;
     int site_count;           /* the first objects */
-    const struct site *sites; /* the objects, where the problem builds sites */
+    const struct site *sites; /* where the problem builds sites; any links come after them */
     int *object_symbol;
     int *object_of_symbol;
     double *cost, *opex; /* 0 for what is built already */
@@ -72,6 +72,18 @@ static inline int model_demand_node(const struct model *model, int demand)
     return model->node_of_symbol[model->demand[demand].id];
 }
 
+/* Of the node at which it stands. */
+static inline int model_site_symbol(const struct model *model, int site)
+{
+    return model->sites[site].node == NONE ? model->sites[site].id : model->sites[site].node;
+}
+
+/* What makes it more than one of the paper's problems at other prices, as a user would call it; or NULL. */
+static inline const char *model_special_key(const struct model *model)
+{
+    return problem_is(model->problem, IN_BACKHAUL) ? "backhaul" : model->radio_key;
+}
+
 static inline int model_removed(const struct model *model, const int *plan, int object)
 {
     return model->has_removal ? plan[model->object_count + object] : NEVER;
@@ -84,7 +96,7 @@ static inline bool model_stands(const struct model *model, const int *plan, int 
 
 static inline bool model_is_removable(const struct model *model, int object)
 {
-    return object < model->site_count && !isnan(model->sites[object].removal);
+    return object < model->site_count && model->sites && !isnan(model->sites[object].removal);
 }
 
 static inline double model_capacity(const struct model *model, int site)

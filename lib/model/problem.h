@@ -15,7 +15,7 @@ struct problem {
     /* Lowers served[demand] to the stage from which the plan serves it, without model->shape or any solver's code.
      * Fails on a plan of an illegal form. */
     void (*verify)(struct arena *arena, const struct model *model, const int *plan, int *served);
-    /* Takes its place where there are radio keys: the share of each item that the stage serves, with the best
+    /* Says more where there are radio keys: the share of each item that the stage serves, with the best
      * assignment of load, and each site's load. Both start as zeros. */
     void (*carry)(struct arena *arena, const struct model *model, const int *plan, int stage, double *share,
                   double *load);

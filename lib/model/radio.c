@@ -75,6 +75,4 @@ void read_radio_keys(struct arena *arena, struct model *model)
     find_bases(model);
     find_masts(arena, model);
     check_capacity_with_coverage(model);
-    if (model->radio_key && model->objective == ROLLOUT_RATIO)
-        refuse("objective", "the objective ratio takes no \"%s\"; use sum, npv or budget", model->radio_key);
 }

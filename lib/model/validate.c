@@ -100,6 +100,10 @@ void validate_network(const struct problem *problem, const rollout_network *netw
         refuse_for_problem(problem, "sites");
     if (problem->builds_sites && (network->metric < ROLLOUT_GEO || network->metric > ROLLOUT_EXPLICIT))
         refuse("metric", "%s needs a \"metric\": geo, plane, graph or explicit", problem->name);
+    if (problem_is(problem, IN_BACKHAUL) && network->metric == ROLLOUT_GRAPH)
+        refuse("metric", "backhaul takes the metric geo, plane or explicit, as its links are to be built");
+    if (problem_is(problem, IN_BACKHAUL) && !network->root && network->root_count == 0)
+        refuse("root", "backhaul needs a \"root\", or \"roots\"");
     if (network->root && network->root_count > 0)
         refuse("roots", "give either \"root\" or \"roots\"");
     if (problem_is(problem, IN_CUT)) {
@@ -110,8 +114,31 @@ void validate_network(const struct problem *problem, const rollout_network *netw
     }
 }
 
+static void check_is_whole(const rollout_instance *instance, const char *key)
+{
+    if (instance->is_forecast)
+        refuse(key, "a scenario has levels and demand only; its %s are the instance's", key);
+}
+
+void validate_scenario(const rollout_instance *instance, const char *name, double probability)
+{
+    check_is_whole(instance, "scenarios");
+    if (!problem_is(instance->problem, IN_ROLLOUTS))
+        refuse_for_problem(instance->problem, "scenarios");
+    check_id("name", name);
+    if (!isnan(probability))
+        check_number(&(struct key){"probability", .range = {RANGE_SHARE}}, probability);
+}
+
+void validate_node(const rollout_instance *instance, const rollout_node *node)
+{
+    check_is_whole(instance, "nodes");
+    validate_keys(instance->problem, &node_keys, node);
+}
+
 void validate_site(const rollout_instance *instance, const rollout_site *site)
 {
+    check_is_whole(instance, "sites");
     if (!instance->problem->builds_sites)
         refuse_for_problem(instance->problem, "sites");
     validate_keys(instance->problem, &site_keys, site);
@@ -125,7 +152,9 @@ void validate_site(const rollout_instance *instance, const rollout_site *site)
 
 void validate_link(const rollout_instance *instance, const rollout_link *link)
 {
-    if (instance->problem->builds_sites && instance->network.metric != ROLLOUT_GRAPH)
+    check_is_whole(instance, "links");
+    if (!problem_is(instance->problem, IN_FIBRE) && instance->problem->builds_sites &&
+        instance->network.metric != ROLLOUT_GRAPH)
         refuse("", "links need the metric graph");
     if (link->id)
         check_id("id", link->id);

@@ -131,25 +131,62 @@ static void check_bound(const rollout_schedule *schedule, double value)
         WRONG("the gap is stated as %.6g, which the value and the %s bound do not give", schedule->gap, side);
 }
 
-void verify_schedule(struct arena *arena, const struct model *model, const rollout_schedule *schedule)
+static void check_outline(const struct model *model, const rollout_schedule *schedule, int levels, int scenarios)
 {
     if (schedule->status != ROLLOUT_OPTIMAL && schedule->status != ROLLOUT_FEASIBLE)
         WRONG("there is no plan to check: the status is neither optimal nor feasible");
     if (schedule->problem && strcmp(schedule->problem, model->problem->name) != 0)
         WRONG("the schedule is for %s, the instance for %s", schedule->problem, model->problem->name);
-    if (schedule->level_count != (size_t)model->stage_count)
-        WRONG("the schedule has %zu levels, the instance %d", schedule->level_count, model->stage_count);
+    if (schedule->scenario_count != (size_t)scenarios)
+        WRONG("the schedule has %zu scenarios, the instance %d", schedule->scenario_count, scenarios);
+    if (schedule->level_count != (size_t)levels)
+        WRONG("the schedule has %zu levels, the instance %d", schedule->level_count, levels);
+}
 
+/* All but the bound. Returns the true value. */
+static double check_plan(struct arena *arena, const struct model *model, const rollout_schedule *schedule)
+{
+    check_outline(model, schedule, model->stage_count, 0);
     struct arena *scratch = arena_new(arena);
     struct audit audit = {scratch, model, schedule, new_ints(scratch, model->plan_length, NEVER),
                           new_ints(scratch, model->demand_count, NEVER)};
     read_plan(&audit);
-    if (!model->radio_key)
-        model->problem->verify(scratch, model, audit.plan, audit.served);
+    model->problem->verify(scratch, model, audit.plan, audit.served);
     double value = true_value(&audit);
     arena_free(scratch);
 
     if (!isfinite(value) || !agrees(schedule->value, value))
         WRONG("the value is stated as %.12g but is %.12g", schedule->value, value);
-    check_bound(schedule, value);
+    return value;
+}
+
+void verify_schedule(struct arena *arena, const struct model *model, const rollout_schedule *schedule)
+{
+    check_bound(schedule, check_plan(arena, model, schedule));
+}
+
+static double check_outcome(struct arena *arena, const struct future *future, const rollout_schedule *schedule,
+                            size_t index)
+{
+    const char *name = schedule->scenarios[index].name;
+    if (!name || strcmp(name, future->name) != 0)
+        WRONG("the schedule has the scenario \"%s\" where the instance has \"%s\"", name ? name : "", future->name);
+    rollout_error error;
+    struct trap trap;
+    if (TRAPPED(&trap, &error))
+        fail_in_future(name, &error);
+    double value = check_plan(arena, future->model, schedule_in_future(arena, schedule, index));
+    trap_leave(&trap);
+    return value;
+}
+
+void verify_outcomes(struct arena *arena, const struct futures *futures, const rollout_schedule *schedule)
+{
+    check_outline(futures->at[0].model, schedule, futures->common_stages, futures->count);
+    double expected = 0;
+    for (int i = 0; i < futures->count; i++)
+        expected += futures->at[i].probability * check_outcome(arena, &futures->at[i], schedule, (size_t)i);
+    if (!agrees(schedule->value, expected))
+        WRONG("the value is stated as %.12g, but its scenarios give %.12g", schedule->value, expected);
+    check_bound(schedule, expected);
 }

@@ -83,7 +83,7 @@ void solve_capped(struct worker *worker, struct run *run)
     struct task *task = run->task;
     check_commitments(worker->arena, run);
     if (run->infeasible ||
-        (run->options.objective != ROLLOUT_SERVED && !run->model->radio_key && solve_uncapped(worker, run)))
+        (run->options.objective != ROLLOUT_SERVED && !model_special_key(run->model) && solve_uncapped(worker, run)))
         return;
     if (task_has_duties(task)) {
         task_solve(worker, task, 0);

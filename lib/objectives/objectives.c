@@ -16,8 +16,9 @@ void objectives_check(const struct run *run)
     if (algorithm > ROLLOUT_EXACT && (run->model->has_spend || run->task->is_maximised))
         refuse("algorithm", "golden, doubling and online take no %s; use auto or exact",
                run->model->has_spend ? "\"spend\"" : "objective served or profit");
-    if (algorithm > ROLLOUT_EXACT && run->model->radio_key)
-        refuse("algorithm", "golden, doubling and online take no \"%s\"; use auto or exact", run->model->radio_key);
+    if (algorithm > ROLLOUT_EXACT && model_special_key(run->model))
+        refuse("algorithm", "golden, doubling and online take no \"%s\"; use auto or exact",
+               model_special_key(run->model));
     if ((algorithm == ROLLOUT_GOLDEN || algorithm == ROLLOUT_DOUBLING) && run->model->has_optional_demand)
         refuse("algorithm", "golden and doubling serve all demand; they take no \"coverage\" or \"penalty\"");
 }
@@ -62,7 +63,7 @@ static void dispatch(struct worker *worker, struct run *run)
 {
     if (run->options.algorithm != ROLLOUT_AUTO && run->options.algorithm != ROLLOUT_EXACT)
         solve_by_rule(worker, run);
-    else if (run->task->is_capped || run->model->radio_key)
+    else if (run->task->is_capped || model_special_key(run->model))
         solve_capped(worker, run);
     else if (run->options.objective == ROLLOUT_RATIO)
         solve_ratio(worker, run);

@@ -114,6 +114,16 @@ def scale(options):
             print_row(f"{kind} {size:,}", levels, limit, run.wall_seconds, round(run.megabytes), 100 * run.gap)
 
 
+def scenarios(options):
+    """generated towers and fibre with 5 and 50 scenarios, and a time limit in proportion"""
+    print_heading("Instance", "Scenarios", "Seconds to a first plan", "Time limit", "MB", "Gap %")
+    for kind, size in [("homes", 5000), ("streets", 1000)]:
+        for count in (5, 50):
+            path = save(kind, generate.with_scenarios(generate.KINDS[kind](size, 5, options.seed), count, options.seed))
+            run = solve(path, "--time-limit", count / 2)
+            print_row(f"{kind} {size:,}", count, solve(path, "--time-limit", 0).seconds, count / 2, round(run.megabytes), 100 * run.gap)
+
+
 def limits(options):
     """the worst overrun of short time limits, over objectives and algorithms"""
     print_heading("Case", "Runs", "Worst overrun %", "With", "Time limit")
@@ -174,7 +184,7 @@ def replanning(options):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (quality, planning, peers, threads, vectors, scale, limits, objectives, expansion, replanning)}
+    parts = {part.__name__: part for part in (quality, planning, peers, threads, vectors, scale, scenarios, limits, objectives, expansion, replanning)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter,
                                      epilog="parts:\n" + "\n".join(f"  {name:11} {part.__doc__.replace('%', ' percent')}" for name, part in parts.items()))
     parser.add_argument("part", choices=parts)
@@ -189,7 +199,7 @@ if __name__ == "__main__":
     parser.add_argument("--plot", metavar="FILE.svg", help="draw cost against time")
     parser.add_argument("--plotted", default="", metavar="PATTERN", help="the cases to draw")
     chosen = parser.parse_args()
-    if not chosen.folder and chosen.part != "scale":
+    if not chosen.folder and chosen.part not in ("scale", "scenarios"):
         save("towers-homes", generate.homes(chosen.size, seed=chosen.seed))
         chosen.folder = save("fibre-streets", generate.streets(chosen.size // 5, seed=chosen.seed)).parent
     parts[chosen.part](chosen)

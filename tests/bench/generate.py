@@ -70,6 +70,17 @@ def streets(premises, levels=5, seed=1):
             "levels": in_levels(rng, rng.sample(range(across ** 2), premises), levels)}
 
 
+def with_scenarios(instance, count, seed=1):
+    """Two common levels. Each scenario brings its own half of the later demand, in years of its own."""
+    rng, later = random.Random(seed), instance["levels"][2:]
+    items = [item for level in later for item in level["demand"]]
+
+    def future():
+        levels = in_levels(rng, rng.sample(items, len(items) // 2), len(later))
+        return [dict(level, level=old["level"]) for level, old in zip(levels, later)]
+    return dict(instance, levels=instance["levels"][:2], scenarios=[{"name": f"f{i}", "probability": 1 / count, "levels": future()} for i in range(count)])
+
+
 def random_links(rng, nodes):
     """Five for each node, and at least one at each."""
     return [{"from": i % nodes, "to": rng.randrange(nodes), "cost": rng.randint(1, 100)} for i in range(5 * nodes)]

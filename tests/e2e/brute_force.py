@@ -12,13 +12,17 @@ def some(rng, chance, **keys):
     return keys if rng.random() < chance else {}
 
 
-def tiny_instance(rng):
+def tiny_instance(rng, has_backhaul=False, has_scenarios=False):
     points = list("pqrs")
     capacity, removal, money = (rng.choice([0, 0.7]) for _ in range(3))
     sites = [{"id": f"s{i}", "cost": rng.randint(0, 9), "opex": rng.randint(0, 3), "covers": rng.sample(points, rng.randint(2, 4)),
               **some(rng, capacity, capacity=rng.randint(2, 12)), **some(rng, removal, removal=rng.randint(0, 3)), **some(rng, 0.25, location="hill"),
               **some(rng, 0.25 * (i > 0), requires=f"s{rng.randrange(max(i, 1))}"),
-              **(some(rng, 0.15, built=True) or some(rng, 0.1, committed=2027) or some(rng, 0.1, earliest=2028))} for i in range(5)]
+              **(some(rng, 0.15, built=True) or some(rng, 0.1, committed=2027) or some(rng, 0.1, earliest=2028))} for i in range(3 if has_backhaul else 5)]
+    for site in sites * has_backhaul:
+        site.update(node=rng.choice("abc"), covers=rng.sample(points, rng.randint(3, 4)))
+    links = [{"id": a + b, "from": a, "to": b, "cost": rng.randint(0, 5), "opex": rng.randint(0, 1), **(some(rng, 0.1, built=True) or some(rng, 0.1, earliest=2028))}
+             for a, b in ("oa", "ab", "bc", "oc")]
     has_coverage = not capacity and rng.random() < 0.3
 
     def levels(years, names):
@@ -29,15 +33,51 @@ def tiny_instance(rng):
             rng.choice(made)["demand"].append({"id": name, "weight": rng.randint(0, 4), "revenue": rng.randint(0, 5), **some(rng, 0.3, load=rng.randint(0, 5)),
                                                **some(rng, 0.15, redundancy=2), **(some(rng, 0.3, penalty=rng.randint(1, 9)) or some(rng, 0.1, required=True))})
         return made
-    return {"problem": "r-domination", "discount_rate": rng.choice([0, 0.1]), "horizon": 2032, "network": {"metric": "explicit", "sites": sites},
-            "levels": levels([2027, 2028, 2030], points)}
+    return {"problem": "backhaul" if has_backhaul else "r-domination", "discount_rate": rng.choice([0, 0.1]), "horizon": 2032,
+            "network": {"metric": "explicit", "sites": sites, **({"links": links, "root": "o"} if has_backhaul else {})},
+            **({"levels": levels([2027], points[:2]), "scenarios": tiny_scenarios(rng, levels, points[2:])} if has_scenarios else {"levels": levels([2027, 2028, 2030], points)})}
+
+
+def tiny_scenarios(rng, levels, points):
+    return [{"name": f"f{i}", "probability": probability, "levels": levels(rng.choice([[2028], [2029], [2028, 2030]]), rng.sample(points, rng.randint(0, len(points))))}
+            for i, probability in enumerate(rng.choice([[0.3, 0.7], [0.2, 0.5, 0.3]]))]
+
+
+def plain_scenarios(rng, is_fibre):
+    """Without the keys that need the general method. Returns it twice: the second is for brute force, which takes fibre for backhaul."""
+    points = list("abcd")
+
+    def terms():
+        return {"cost": rng.randint(0, 9), "opex": rng.randint(0, 2), **(some(rng, 0.1, built=True) or some(rng, 0.1, committed=2027) or some(rng, 0.15, earliest=2028))}
+
+    def levels(years, names):
+        made = [{"level": year, "weight": rng.randint(0, 2), "demand": []} for year in years]
+        for name in names:
+            rng.choice(made)["demand"].append({"id": name, "weight": 1, "revenue": 0, **some(rng, 0.3 * (not is_fibre), penalty=rng.randint(1, 9))})
+        return made
+    forecast = {"discount_rate": 0.1, "horizon": 2032, "levels": levels([2027], points[:1]), "scenarios": tiny_scenarios(rng, levels, points[1:])}
+    if not is_fibre:
+        sites = [{"id": f"s{i}", "covers": rng.sample(points, rng.randint(1, 3)), **terms()} for i in range(6)]
+        return [{"problem": "r-domination", "network": {"metric": "explicit", "sites": sites}, **forecast}] * 2
+    links = [{"id": a + b, "from": a, "to": b, **terms()} for a, b in ("oe", "ea", "ob", "ab", "bc", "cd", "ad")]
+    for link in links[1:]:
+        link.pop("committed", None)
+    sites = [{"id": f"at {name}", "node": name, "covers": [name], "cost": 0, "opex": 0, "built": True} for name in points]
+    return [{"problem": "steiner", "network": {"root": "o", "links": links, **more}, **forecast} for more in ({}, {"sites": sites})]
 
 
 class BruteForce:
     def __init__(self, instance, objective):
         self.instance, self.objective, self.is_maximised = instance, objective, objective in ("served", "profit")
         self.sites = {site["id"]: site for site in instance["network"]["sites"]}
-        self.things = self.sites
+        self.links = {link["id"]: link for link in instance["network"].get("links", [])}
+        self.things = {**self.sites, **self.links}
+
+    def joined(self, standing):
+        nodes = {"o"}
+        for _ in self.links:
+            nodes |= {node for name in standing & self.links.keys() if nodes & set(name) for node in name}
+        return nodes
 
     def discount(self, year):
         return (1 + self.instance["discount_rate"]) ** (2027 - year)
@@ -47,7 +87,8 @@ class BruteForce:
 
     def shares(self, level, demand, standing, worth):
         """By Hall's theorem, the most that a set of points can have carried is the least cut. The best go first."""
-        near = {name: {site for site in standing if name in self.sites[site]["covers"]} for name in demand}
+        serving = [site for site in standing & self.sites.keys() if self.sites[site].get("node", "o") in self.joined(standing)]
+        near = {name: {site for site in serving if name in self.sites[site]["covers"]} for name in demand}
         load = {name: item.get("load", item["weight"]) * level.get("growth", 1) for name, item in demand.items()}
         reached = [name for name, item in demand.items() if len(set(map(self.mast, near[name]))) >= item.get("redundancy", 1)]
         order = sorted(reached, key=lambda name: -worth[name] / (load[name] or 1))
@@ -58,7 +99,9 @@ class BruteForce:
         return {name: (most(order[:i + 1]) - most(order[:i])) / load[name] if load[name] else 1 for i, name in enumerate(order)}
 
     def is_legal(self, standing):
-        sites = [self.sites[name] for name in standing]
+        sites = [self.sites[name] for name in standing & self.sites.keys()]
+        if any(name[0] not in self.joined(standing) for name in standing & self.links.keys() if not self.links[name].get("built")):
+            return False
         return all(site.get("requires", site["id"]) in standing for site in sites) and sum("location" in site for site in sites) < 2
 
     def service(self, levels, index, standing):
@@ -88,22 +131,30 @@ class BruteForce:
                 if paid <= level.get("spend", math.inf) and self.is_legal(standing - removed | built):
                     yield standing - removed | built, built, paid
 
+    def price(self, levels, index):
+        discount = self.discount(levels[index]["level"])
+        return {"served": 0, "npv": discount, "profit": discount}.get(self.objective, sum(later["weight"] for later in levels[index:]))
+
     def optimum(self):
         """None where there is no plan."""
-        levels = self.instance["levels"]
-        service = cache(lambda index, standing: self.service(levels, index, standing))
+        scenarios = self.instance.get("scenarios", [{"probability": 1, "levels": []}])
+        futures = [self.instance["levels"] + scenario["levels"] for scenario in scenarios]
+        service = cache(lambda future, index, standing: self.service(futures[future], index, standing))
 
         @cache
-        def rest(index, standing, used):
-            if index == len(levels):
+        def rest(group, index, standing, used):
+            """The futures of the group cannot be told apart yet."""
+            if index == len(self.instance["levels"]) and len(group) > 1:
+                return sum(rest((future,), index, standing, used) for future in group)
+            if index == len(futures[group[0]]):
                 return 0
-            level, best = levels[index], math.inf
-            price = {"served": 0, "npv": self.discount(level["level"]), "profit": self.discount(level["level"])}.get(self.objective, sum(later["weight"] for later in levels[index:]))
+            level, best = futures[group[0]][index], math.inf
             for now, built, paid in self.steps(level, standing, used):
                 total = sum(self.things[name]["cost"] for name in used | built if not self.things[name].get("built"))
-                if (total <= level.get("budget", math.inf) or self.objective in ("sum", "npv")) and service(index, now) < math.inf:
-                    best = min(best, paid * price + service(index, now) + rest(index + 1, now, used | built))
+                if (total <= level.get("budget", math.inf) or self.objective in ("sum", "npv")) and service(group[0], index, now) < math.inf:
+                    here = sum(scenarios[future]["probability"] * (paid * self.price(futures[future], index) + service(future, index, now)) for future in group)
+                    best = min(best, here + rest(group, index + 1, now, used | built))
             return best
         built = frozenset(name for name, thing in self.things.items() if thing.get("built"))
-        value = rest(0, built, built)
+        value = rest(tuple(range(len(futures))), 0, built, built)
         return None if math.isinf(value) else -value if self.is_maximised else value

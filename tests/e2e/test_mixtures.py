@@ -1,7 +1,7 @@
 """Tiny instances with any mixture of keys come out proven, and equal to brute force."""
 import random
 
-from brute_force import BruteForce, tiny_instance
+from brute_force import BruteForce, plain_scenarios, tiny_instance
 from harness import Case
 
 OBJECTIVES = ["sum", "npv", "budget", "served", "profit"]
@@ -23,3 +23,26 @@ class Mixtures(Case):
 
     def test_radio(self):
         self.compare(300)
+
+    def test_backhaul(self):
+        self.compare(100, has_backhaul=True)
+
+    def test_scenarios(self):
+        self.compare(80, has_scenarios=True)
+
+    def test_scenarios_with_backhaul(self):
+        self.compare(40, has_backhaul=True, has_scenarios=True)
+
+    def test_the_searches_for_plain_scenarios_bracket_the_optimum(self):
+        """With no time, GLPK has no part in the plan or the bound."""
+        tight = 0
+        for seed in range(120):
+            (instance, twin), objective = plain_scenarios(random.Random(seed), seed % 2), ["sum", "npv"][seed // 2 % 2]
+            optimum = BruteForce(twin, objective).optimum()
+            with self.subTest(seed=seed):
+                plan = self.plan("solve", self.write("tiny.json", instance), "--objective", objective, "--time-limit", 0, status=3 * (optimum is None))
+                if optimum is not None:
+                    self.assertLessEqual(plan["lower_bound"], optimum + 1e-6)
+                    self.assertGreaterEqual(plan["value"], optimum - 1e-6)
+                    tight += plan["lower_bound"] > optimum - 1e-6
+        self.assertGreater(tight, 30)

@@ -6,8 +6,9 @@ from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.ui import Select
 
-from harness import FIBRE, Case
+from harness import FIBRE, Case, eventually
 
 MARKUP = "</script><img src=x onerror=document.title='run'><!--"
 
@@ -83,3 +84,12 @@ class Reports(Case):
     def test_the_fibre_map(self):
         self.rollout(*FIBRE, "--time-limit", 0, "-o", "map.html")
         self.check_slider_and_silence(self.open_page("map.html"))
+
+    def test_the_map_switches_between_scenarios(self):
+        self.write("towns.csv", "id,lon,lat,year,scenario\na,15,47,2027,\nb,15.5,47,2028,high\nc,16,47.2,2028,high\nc,16,47.2,2029,low\n")
+        self.rollout(*self.towers, "--probability", "high=30%", "-o", "map.html")
+        browser = self.open_page("map.html")
+        self.assertIn("2 of its 2 new sites are built in every scenario", browser.find_element(By.ID, "outcome").text)
+        Select(browser.find_element(By.ID, "scenario")).select_by_value("high")
+        eventually(lambda: "2 of its 3" in browser.execute_script("return document.getElementById('outcome')?.textContent ?? ''"))
+        self.assertIn("Not in every one", browser.find_element(By.ID, "keys").text)

@@ -43,7 +43,7 @@ START_TEST(the_schema_has_each_key_and_no_other)
     const struct {
         const struct key_table *keys;
         int others;
-    } objects[] = {{&instance_keys, 4}, {&network_keys, 3}, {&level_keys, 1}, {&site_keys},
+    } objects[] = {{&instance_keys, 5}, {&network_keys, 3}, {&level_keys, 1}, {&site_keys},
                    {&node_keys},        {&link_keys},       {&demand_keys}};
     json_t *schema = json_load_file(SOURCE_FOLDER "/proto/schemas/instance.schema.json", 0, NULL);
     for (int i = 0; i < LENGTH(objects); i++) {

@@ -24,6 +24,7 @@ static const struct {
     {"y", " y ycoord ycoordinate pointy northing northings "},
     {"year", " year | level yr jahr année annee año anno rolloutyear targetyear demandyear startyear fiscalyear | "
              "date due duedate startdate phase stage "},
+    {"scenario", " scenario | szenario scénario escenario "},
     {"weight", " weight | population pop inhabitants | households homes "},
     {"cost", " cost | costs capex price buildcost totalcost sitecost linkcost kosten costeur costusd costgbp "},
     {"cost_per_metre", " costpermetre costpermeter costperm "},
@@ -33,6 +34,7 @@ static const struct {
     {"load", " load | traffic "},
     {"requires", " requires | upgrades upgradeof "},
     {"removal", " removal | removalcost "},
+    {"node", " node "},
     {"built", " built | existing "},
     {"committed", " committed committedyear "},
     {"earliest", " earliest earliestyear notbefore "},
@@ -57,8 +59,8 @@ static bool is_plain(const struct key *key)
 static const char *const *role_names(void)
 {
     static const char *names[MOST_ROLES + 1] = {
-        "id",   "name",   "lon",  "lat", "x",    "y",     "year",    "weight", "cost", "cost_per_metre",
-        "opex", "radius", "from", "to",  "site", "point", "distance"};
+        "id",   "name",   "lon",  "lat", "x",    "y",     "year",     "weight",  "cost", "cost_per_metre",
+        "opex", "radius", "from", "to",  "site", "point", "distance", "scenario"};
     const struct key_table items[] = {demand_keys, site_keys, link_keys};
     if (names[FIRST_PLAIN_ROLE])
         return names;

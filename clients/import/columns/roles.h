@@ -24,6 +24,7 @@ enum role {
     ROLE_SITE,
     ROLE_POINT,
     ROLE_DISTANCE,
+    ROLE_SCENARIO,
     FIRST_PLAIN_ROLE,
     MOST_ROLES = 64
 };

@@ -2,6 +2,7 @@
 
 #include "cli/files.h"
 #include "import/networks/extend.h"
+#include "import/networks/scenarios.h"
 #include "instance_json.h"
 
 struct json_addition {
@@ -39,6 +40,29 @@ static void number_links(struct arena *arena, struct fields network, const rollo
     }
 }
 
+static void read_numbered_levels(rollout_instance *forecast, struct fields fields)
+{
+    for (size_t i = 0; i < json_array_size(field_array(fields, "levels")); i++) {
+        struct fields level = level_fields(field(fields, "levels"), i, AT_INDEX(AT_KEY(fields.where, "levels"), i));
+        require_field(level, "level");
+        read_level(forecast, level, field_int(level, "level", 0), LEVEL_ADD);
+    }
+}
+
+/* Gives the addition the session's scenarios, and returns the first year that they have. */
+static int copy_scenarios(rollout_instance *addition, json_t *summary)
+{
+    size_t index = 0;
+    json_t *scenario = NULL;
+    int first = INT_MAX;
+    json_array_foreach (json_object_get(summary, "scenarios"), index, scenario) {
+        json_t *level = json_array_get(json_object_get(scenario, "levels"), 0);
+        read_scenario(addition, (struct fields){scenario}, "name");
+        first = level ? MIN(first, (int)number_at(level, "level")) : first;
+    }
+    return first;
+}
+
 static void *read_parts(struct arena *arena, json_t *document, void *context)
 {
     const struct json_addition *addition = context;
@@ -50,10 +74,10 @@ static void *read_parts(struct arena *arena, json_t *document, void *context)
             number_links(arena, network, addition->current);
         read_items(arena, addition->instance, network, true);
     }
-    for (size_t i = 0; i < json_array_size(field_array(fields, "levels")); i++) {
-        struct fields level = level_fields(field(fields, "levels"), i, AT_INDEX(AT_KEY(NULL, "levels"), i));
-        require_field(level, "level");
-        read_level(addition->instance, level, field_int(level, "level", 0), LEVEL_ADD);
+    read_numbered_levels(addition->instance, fields);
+    for (size_t i = 0; i < json_array_size(field_array(fields, "scenarios")); i++) {
+        struct fields scenario = scenario_fields(fields, i, AT_INDEX(AT_KEY(NULL, "scenarios"), i));
+        read_numbered_levels(read_scenario(addition->instance, scenario, "name"), scenario);
     }
     return NULL;
 }
@@ -68,6 +92,10 @@ static void keep_level_settings(rollout_instance *addition, json_t *summary)
         if (rollout_find_level(addition, (int)number_at(level, "level"), &known))
             read_level(addition, (struct fields){level}, known.level, LEVEL_ADD);
     }
+    json_t *scenario = NULL;
+    json_array_foreach (json_object_get(summary, "scenarios"), index, scenario)
+        keep_level_settings(scenario_forecast(addition, json_string_value(json_object_get(scenario, "name"))),
+                            scenario);
 }
 
 struct addition read_addition(const struct arguments *arguments, const char *path, json_t *summary,
@@ -75,6 +103,7 @@ struct addition read_addition(const struct arguments *arguments, const char *pat
 {
     struct addition addition = {read_network(arguments->arena, fields_of(summary, NULL, NULL))};
     rollout_network network = rollout_get_network(addition.instance);
+    int first_uncertain = copy_scenarios(addition.instance, summary);
     if (has_ending(path, ".json")) {
         read_json_file(arguments->arena, path, read_parts, &(struct json_addition){addition.instance, current});
     } else {
@@ -90,9 +119,10 @@ struct addition read_addition(const struct arguments *arguments, const char *pat
         /* Made-up ids could be taken for the session's own. */
         if (!has_role(points.table, ROLE_NAME))
             require_role(points.table, ROLE_ID);
-        if (json_array_size(json_object_get(summary, "levels")) > 1 && !option_text(arguments, OPTION_YEARS))
+        if ((json_array_size(json_object_get(summary, "levels")) > 1 || first_uncertain < INT_MAX) &&
+            !option_text(arguments, OPTION_YEARS))
             require_role(points.table, ROLE_YEAR);
-        add_forecast(addition.instance, &points);
+        add_forecast_from(addition.instance, &points, first_uncertain);
         if (is_fibre)
             addition.replaced_links = extend_network(
                 import, current ? current : instance_new(arguments->arena, &network), &points, addition.instance);
@@ -106,6 +136,7 @@ struct addition read_addition(const struct arguments *arguments, const char *pat
         if (option_text(arguments, option))
             refuse(option_name(option), "it is fixed when the session is opened");
     }
+    apply_probabilities(arguments, addition.instance, true);
     apply_money_options(arguments, addition.instance);
     return addition;
 }

@@ -4,8 +4,7 @@
 #include "import/networks/start.h"
 #include "instance_json.h"
 
-/* Each id once, with its place. */
-static void list_ends(struct fibre *fibre, const struct points *points)
+void list_ends(struct fibre *fibre, const struct points *points)
 {
     struct arena *arena = fibre->import->arena;
     RESERVE(arena, fibre->ends, fibre->ends.count + points->table->row_count);
@@ -48,39 +47,55 @@ static text_vec add_links(const struct fibre *fibre, bool needs_ids)
     return ids;
 }
 
+struct fibre fibre_begin(struct import *import)
+{
+    const struct arguments *arguments = import->arguments;
+    if (option_text(arguments, OPTION_LINKS) && option_text(arguments, OPTION_STREETS))
+        refuse("", "give either --links or --streets");
+    if (option_text(arguments, OPTION_NODES) && !option_text(arguments, OPTION_LINKS))
+        refuse("--nodes", "it needs --links");
+    import->expects_degrees |= option_text(arguments, OPTION_STREETS) != NULL;
+    return (struct fibre){import, .cost_per_metre = option_measure(arguments, OPTION_COST_PER_METRE, NO_DIMENSION, 1)};
+}
+
+void place_ends(struct fibre *fibre, struct points points, rollout_network *network)
+{
+    const struct arguments *arguments = fibre->import->arguments;
+    struct points located = points;
+    if (option_text(arguments, OPTION_NODES)) {
+        located = read_points(fibre->import, option_text(arguments, OPTION_NODES), POINT_ROLES);
+        list_ends(fibre, &located);
+    }
+    if (option_text(arguments, OPTION_NODES) || !option_text(arguments, OPTION_LINKS))
+        require_places(located.table);
+    list_ends(fibre, &points);
+    fibre->source = located.table->path;
+    text_vec roots = choose_roots(fibre, &located);
+    network->root = roots.count == 1 ? roots.at[0] : NULL;
+    network->roots = roots.at;
+    network->root_count = roots.count > 1 ? (size_t)roots.count : 0;
+}
+
+text_vec link_ends(struct fibre *fibre, rollout_instance *instance, const rollout_options *options)
+{
+    fibre->instance = instance;
+    for (int i = 0; i < fibre->ends.count; i++)
+        add_node(fibre, &fibre->ends.at[i], is_root(fibre, i) ? "--root" : fibre->source);
+    fibre->frozen = frozen_builds(fibre->import->arena, options);
+    return add_links(fibre, options && options->start);
+}
+
 rollout_instance *import_fibre(const struct arguments *arguments, const char *demand_path, rollout_options *options)
 {
-    const char *links = option_text(arguments, OPTION_LINKS), *streets = option_text(arguments, OPTION_STREETS);
-    const char *nodes = option_text(arguments, OPTION_NODES);
-    if (links && streets)
-        refuse("", "give either --links or --streets");
-    if (nodes && !links)
-        refuse("--nodes", "it needs --links");
-    struct fibre fibre = {import_begin(arguments),
-                          .cost_per_metre = option_measure(arguments, OPTION_COST_PER_METRE, NO_DIMENSION, 1)};
-    fibre.import->expects_degrees = streets != NULL;
-    struct points demand = read_forecast(fibre.import, demand_path, IN_FIBRE), located = demand;
-    if (nodes) {
-        located = read_points(fibre.import, nodes, POINT_ROLES);
-        list_ends(&fibre, &located);
-    }
-    if (nodes || !links)
-        require_places(located.table);
-    list_ends(&fibre, &demand);
-
+    struct fibre fibre = fibre_begin(import_begin(arguments));
+    struct points demand = read_forecast(fibre.import, demand_path, IN_FIBRE);
     rollout_network network = rollout_default_network("steiner");
-    text_vec roots = choose_roots(&fibre, &located);
-    network.root = roots.count == 1 ? roots.at[0] : NULL;
-    network.roots = roots.at;
-    network.root_count = roots.count > 1 ? (size_t)roots.count : 0;
-    fibre.instance = instance_new(arguments->arena, &network);
-    add_forecast(fibre.instance, &demand);
-    for (int i = 0; i < fibre.ends.count; i++)
-        add_node(&fibre, &fibre.ends.at[i], is_root(&fibre, i) ? "--root" : located.table->path);
-    fibre.frozen = frozen_builds(arguments->arena, options);
-    text_vec made_up = add_links(&fibre, options && options->start);
+    place_ends(&fibre, demand, &network);
+    rollout_instance *instance = instance_new(arguments->arena, &network);
+    add_forecast(instance, &demand);
+    text_vec made_up = link_ends(&fibre, instance, options);
     import_finish(fibre.import);
-    apply_money_options(arguments, fibre.instance);
-    rename_numbered_builds(arguments->arena, options, fibre.instance, made_up);
-    return fibre.instance;
+    apply_money_options(arguments, instance);
+    rename_numbered_builds(arguments->arena, options, instance, made_up);
+    return instance;
 }

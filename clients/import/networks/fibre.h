@@ -14,7 +14,16 @@ struct fibre {
     VEC(rollout_node) ends; /* beside their ids: the premises, and the roots that are none of them */
     int_vec roots;          /* among the ends */
     text_vec frozen;        /* the links that the network must have */
+    const char *source;     /* the file that places the ends */
 };
+
+struct fibre fibre_begin(struct import *import);
+/* Adds each id once, with its place. */
+void list_ends(struct fibre *fibre, const struct points *points);
+/* Lists these points and any --nodes as ends, and gives the network its roots. */
+void place_ends(struct fibre *fibre, struct points points, rollout_network *network);
+/* Adds the nodes and links. Where there is a start, returns the links' ids in order, if they are made up. */
+text_vec link_ends(struct fibre *fibre, rollout_instance *instance, const rollout_options *options);
 
 void add_node(const struct fibre *fibre, const rollout_node *node, const char *source);
 /* A straight link, at the cost per metre. */

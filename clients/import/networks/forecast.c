@@ -3,6 +3,7 @@
 #include "cli/files.h"
 #include "import/networks/ids.h"
 #include "import/networks/import.h"
+#include "import/networks/scenarios.h"
 #include <stdlib.h>
 
 /* By row, whether it has a name that no other row has. */
@@ -99,7 +100,8 @@ static bool depends_on_weight(const struct arguments *arguments)
 
 struct points read_forecast(struct import *import, const char *path, enum problem_set problem)
 {
-    struct points points = read_points(import, path, POINT_ROLES | ROLE(YEAR) | roles_of_keys(&demand_keys, problem));
+    struct points points =
+        read_points(import, path, POINT_ROLES | ROLE(YEAR) | ROLE(SCENARIO) | roles_of_keys(&demand_keys, problem));
     if (!has_role(points.table, ROLE_YEAR) && !option_text(import->arguments, OPTION_YEARS))
         note("%s: no year column, so all demand is one level", path);
     if (!has_role(points.table, ROLE_WEIGHT) && !has_role(points.table, role_of_key(key_named(&demand_keys, "load"))) &&
@@ -132,13 +134,51 @@ rollout_demand demand_in_row(const struct points *points, int row)
     return demand;
 }
 
-void add_forecast(rollout_instance *instance, const struct points *points)
+/* Makes the scenarios in the order of their rows, and lowers the year to the first that one of them has. */
+static int find_scenarios(rollout_instance *instance, const struct points *points, int first_uncertain)
 {
-    FOR_EACH_ROW (row, points->table) {
+    const struct table *table = points->table;
+    int first = first_uncertain;
+    FOR_EACH_ROW (row, table) {
+        const char *name = cell_text(table, row, ROLE_SCENARIO);
+        rollout_instance *forecast = NULL;
+        rollout_error error;
+        if (!name)
+            continue;
+        must_for_row(table, row, rollout_set_scenario(instance, name, NAN, &forecast, &error), &error);
+        first = MIN(first, demand_in_row(points, row).level);
+    }
+    return first;
+}
+
+void add_forecast_from(rollout_instance *instance, const struct points *points, int first_uncertain)
+{
+    const struct table *table = points->table;
+    first_uncertain = find_scenarios(instance, points, first_uncertain);
+    forecast_vec all = all_forecasts(table->arena, instance);
+    FOR_EACH_ROW (row, table) {
         rollout_demand demand = demand_in_row(points, row);
         rollout_error error;
-        must_for_row(points->table, row, rollout_add_demand(instance, &demand, &error), &error);
+        const char *name = cell_text(table, row, ROLE_SCENARIO);
+        rollout_instance *own = name ? scenario_forecast(instance, name) : instance;
+        bool is_in_all = !name && demand.level >= first_uncertain;
+        for (int i = is_in_all; i < (is_in_all ? all.count : 1); i++)
+            must_for_row(table, row, rollout_add_demand(is_in_all ? all.at[i] : own, &demand, &error), &error);
     }
+}
+
+void add_forecast(rollout_instance *instance, const struct points *points)
+{
+    const struct arguments *arguments = points->table->arguments;
+    find_scenarios(instance, points, INT_MAX);
+    apply_probabilities(arguments, instance, true);
+    add_forecast_from(instance, points, INT_MAX);
+    align_years(arguments->arena, instance);
+    if (rollout_get_counts(instance).scenarios > 0 && rollout_get_counts(instance).levels == 0 &&
+        !option_text(arguments, OPTION_YEARS))
+        note("%s: the scenarios differ from the first year on, so each is planned on its own; leave the scenario empty "
+             "in the years that are to be decided now",
+             points->table->path);
 }
 
 void require_places(const struct table *table)
@@ -178,12 +218,9 @@ void check_same_area(const char *path, rollout_place place, const struct table *
             path, apart / 1000, other->path);
 }
 
-void add_committed_level(rollout_instance *instance, const rollout_terms *terms)
+void add_committed_level(struct arena *arena, rollout_instance *instance, const rollout_terms *terms)
 {
-    rollout_level level = rollout_default_level(terms->committed);
-    rollout_error error;
-    if (terms->committed == ROLLOUT_NO_LEVEL || rollout_find_level(instance, terms->committed, &level))
-        return;
-    note("%d has a commitment but no demand; it is planned as a year of its own", terms->committed);
-    must(rollout_set_level(instance, &level, &error), &error);
+    if (terms->committed != ROLLOUT_NO_LEVEL &&
+        add_year(arena, instance, terms->committed, first_uncertain_year(instance)))
+        note("%d has a commitment but no demand; it is planned as a year of its own", terms->committed);
 }

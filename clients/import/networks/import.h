@@ -22,7 +22,10 @@ struct points {
 struct points read_points(struct import *import, const char *path, role_set roles);
 struct points read_forecast(struct import *import, const char *path, enum problem_set problem);
 rollout_demand demand_in_row(const struct points *points, int row);
+/* A whole forecast, with the probabilities of its scenarios. */
 void add_forecast(rollout_instance *instance, const struct points *points);
+/* Only its rows. From that year on, or from the first that has a scenario, a row without one is in all. */
+void add_forecast_from(rollout_instance *instance, const struct points *points, int first_uncertain);
 /* The id of the row that has this number, where the rows were numbered; else NULL. */
 const char *id_of_row_number(const struct points *points, const char *text);
 void require_places(const struct table *table);
@@ -30,4 +33,4 @@ void require_places(const struct table *table);
 void check_same_area(const char *path, rollout_place place, const struct table *other);
 rollout_place middle_of(const struct table *table);
 /* A committed year is a level, even if the forecast has no demand then. */
-void add_committed_level(rollout_instance *instance, const rollout_terms *terms);
+void add_committed_level(struct arena *arena, rollout_instance *instance, const rollout_terms *terms);

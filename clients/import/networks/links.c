@@ -47,7 +47,7 @@ bool link_as_listed(const struct fibre *fibre, const char *path)
         rollout_error error;
         links[row].id = ids[row];
         must_for_row(table, row, rollout_add_link(fibre->instance, &links[row], &error), &error);
-        add_committed_level(fibre->instance, &links[row].terms);
+        add_committed_level(fibre->import->arena, fibre->instance, &links[row].terms);
     }
     arena_free(table->arena);
     return !has_ids;

@@ -1,13 +1,14 @@
 /* The options that set the years, their caps and obligations, and the discounting. */
 #include "cli/files.h"
 #include "import/networks/import.h"
+#include "import/networks/scenarios.h"
 
 /* Reads every YEAR=VALUE of the option, also several parted by commas, into an array by level. A lone value holds for
  * every level. NAN where none is given. */
-static double *by_level(const struct arguments *arguments, const rollout_instance *instance, enum option_id option,
+static double *by_level(const struct arguments *arguments, int_vec years, enum option_id option,
                         double (*parse)(enum option_id, const char *))
 {
-    size_t count = rollout_get_counts(instance).levels;
+    size_t count = (size_t)years.count;
     double *values = new_doubles(arguments->arena, count, NAN);
     for (int i = 0; i < arguments->values[option].count; i++) {
         char *rest = arena_string(arguments->arena, arguments->values[option].at[i]);
@@ -21,7 +22,7 @@ static double *by_level(const struct arguments *arguments, const rollout_instanc
                 refuse(option_name(option), "\"%s\" is not YEAR=VALUE; write numbers without commas", pair);
             *equals = '\0';
             size_t index = 0;
-            while (index < count && rollout_get_level(instance, index).level != scan_year(pair))
+            while (index < count && years.at[index] != scan_year(pair))
                 index++;
             if (index == count)
                 refuse(option_name(option), "the forecast has no year %s; add it with --years", pair);
@@ -31,23 +32,62 @@ static double *by_level(const struct arguments *arguments, const rollout_instanc
     return values;
 }
 
+/* Of all the forecasts, rising. */
+static int_vec list_years(struct arena *arena, forecast_vec forecasts)
+{
+    int_vec years = {0};
+    for (int last = ROLLOUT_NO_LEVEL;; PUSH(arena, years, last)) {
+        int next = INT_MAX;
+        for (int i = 0; i < forecasts.count; i++) {
+            size_t index = rollout_get_counts(forecasts.at[i]).levels;
+            while (index > 0 && rollout_get_level(forecasts.at[i], index - 1).level > last)
+                index--;
+            if (index < rollout_get_counts(forecasts.at[i]).levels)
+                next = MIN(next, rollout_get_level(forecasts.at[i], index).level);
+        }
+        if ((last = next) == INT_MAX)
+            return years;
+    }
+}
+
 static void add_years(const struct arguments *arguments, rollout_instance *instance)
 {
+    struct arena *arena = arguments->arena;
     struct years years = option_years(arguments, OPTION_YEARS);
-    rollout_error error;
-    for (int year = years.first; year <= years.last; year++) {
-        rollout_level level = rollout_default_level(year);
-        rollout_find_level(instance, year, &level);
-        must(rollout_set_level(instance, &level, &error), &error);
-    }
-    for (size_t i = 0; years.first <= years.last && i < rollout_get_counts(instance).levels; i++) {
-        int year = rollout_get_level(instance, i).level;
-        if (year < years.first || year > years.last)
-            note("--years: the forecast also has %d, which is planned too", year);
+    for (int year = years.first; year <= years.last; year++)
+        add_year(arena, instance, year, first_uncertain_year(instance));
+    int_vec all = years.first <= years.last ? list_years(arena, all_forecasts(arena, instance)) : (int_vec){0};
+    for (int i = 0; i < all.count; i++) {
+        if (all.at[i] < years.first || all.at[i] > years.last)
+            note("--years: the forecast also has %d, which is planned too", all.at[i]);
     }
     int horizon = (int)option_integer(arguments, OPTION_HORIZON, 0, 1000000000, NONE);
+    rollout_error error;
     if (horizon != NONE)
         must(rollout_set_horizon(instance, (rollout_optional){true, horizon}, &error), &error);
+}
+
+/* What the options say of one year. NAN leaves a key as it is. */
+struct settings {
+    double spend, budget, coverage, growth;
+};
+
+static void apply_to_year(forecast_vec forecasts, int year, struct settings settings, bool should_have_cap)
+{
+    for (int i = 0; i < forecasts.count; i++) {
+        rollout_level level;
+        rollout_error error;
+        if (!rollout_find_level(forecasts.at[i], year, &level))
+            continue;
+        level.coverage = isnan(settings.coverage) ? level.coverage : settings.coverage;
+        level.budget = isnan(settings.budget) ? level.budget : settings.budget;
+        level.growth = isnan(settings.growth) ? level.growth : (rollout_optional){true, settings.growth};
+        level.spend = isnan(settings.spend) ? level.spend : (rollout_optional){true, settings.spend};
+        if (should_have_cap && !level.spend.is_given)
+            note("--spend: %d is not named, so it has no cap", year);
+        should_have_cap &= level.spend.is_given;
+        must(rollout_set_level(forecasts.at[i], &level, &error), &error);
+    }
 }
 
 void apply_money_options(const struct arguments *arguments, rollout_instance *instance)
@@ -57,22 +97,17 @@ void apply_money_options(const struct arguments *arguments, rollout_instance *in
     if (rate)
         must(rollout_set_discount_rate(instance, parse_share(OPTION_DISCOUNT_RATE, rate), &error), &error);
     add_years(arguments, instance);
-    const double *spend = by_level(arguments, instance, OPTION_SPEND, parse_amount);
-    const double *budget = by_level(arguments, instance, OPTION_BUDGET, parse_amount);
-    const double *coverage = by_level(arguments, instance, OPTION_COVERAGE, parse_share);
+    forecast_vec forecasts = all_forecasts(arguments->arena, instance);
+    int_vec years = list_years(arguments->arena, forecasts);
+    const double *spend = by_level(arguments, years, OPTION_SPEND, parse_amount);
+    const double *budget = by_level(arguments, years, OPTION_BUDGET, parse_amount);
+    const double *coverage = by_level(arguments, years, OPTION_COVERAGE, parse_share);
     /* An obligation lasts until the next one. Before the first there is none. */
     double share = option_text(arguments, OPTION_COVERAGE) ? 0 : NAN;
-    for (size_t i = 0; i < rollout_get_counts(instance).levels; i++) {
-        rollout_level level = rollout_get_level(instance, i);
+    for (int i = 0; i < years.count; i++) {
         share = isnan(coverage[i]) ? share : coverage[i];
-        level.coverage = isnan(share) ? level.coverage : share;
-        level.budget = isnan(budget[i]) ? level.budget : budget[i];
-        if (growth)
-            level.growth = (rollout_optional){
-                true, pow(1 + parse_share(OPTION_GROWTH, growth), level.level - rollout_get_level(instance, 0).level)};
-        level.spend = isnan(spend[i]) ? level.spend : (rollout_optional){true, spend[i]};
-        if (option_text(arguments, OPTION_SPEND) && !level.spend.is_given)
-            note("--spend: %d is not named, so it has no cap", level.level);
-        must(rollout_set_level(instance, &level, &error), &error);
+        double grown = growth ? pow(1 + parse_share(OPTION_GROWTH, growth), years.at[i] - years.at[0]) : NAN;
+        apply_to_year(forecasts, years.at[i], (struct settings){spend[i], budget[i], share, grown},
+                      option_text(arguments, OPTION_SPEND));
     }
 }

@@ -4,6 +4,7 @@
 
 #include "base/span.h"
 #include "cli/files.h"
+#include "instance_json.h"
 
 /* Version 1.0 rounded each straight link to the millimetre. */
 #define COST_TOLERANCE 1e-4
@@ -13,6 +14,11 @@ static text_vec builds_through(struct arena *arena, const rollout_schedule *sche
     text_vec ids = {0};
     for (size_t i = 0; schedule && i < schedule->level_count && schedule->levels[i].level <= last; i++)
         APPEND(arena, ids, schedule->levels[i].build, schedule->levels[i].build_count);
+    for (size_t i = 0; schedule && i < schedule->scenario_count; i++) {
+        const rollout_outcome *outcome = &schedule->scenarios[i];
+        for (size_t j = 0; j < outcome->level_count && outcome->levels[j].level <= last; j++)
+            APPEND(arena, ids, outcome->levels[j].build, outcome->levels[j].build_count);
+    }
     return ids;
 }
 
@@ -27,10 +33,14 @@ static double cost_of(const rollout_instance *instance, const char *id)
     rollout_network network = rollout_get_network(instance);
     rollout_site site;
     rollout_link link;
+    if (network.metric != ROLLOUT_GRAPH && rollout_find_link(instance, id, &link))
+        return link.terms.cost;
     if (!network.metric)
-        return rollout_find_link(instance, id, &link) ? link.terms.cost : NAN;
-    if (!network.lists_sites)
-        return rollout_find_demand(instance, id, &(rollout_demand){0}) ? 1 : NAN;
+        return NAN;
+    for (size_t i = 0; !network.lists_sites && forecast_at(instance, i); i++) {
+        if (rollout_find_demand(forecast_at(instance, i), id, &(rollout_demand){0}))
+            return 1;
+    }
     return rollout_find_site(instance, id, &site) ? site.terms.cost : NAN;
 }
 

@@ -28,7 +28,7 @@ static rollout_terms *terms_by_row(const struct streets *streets)
         terms[row] = link.terms;
         terms[row].cost /= length[row];
         terms[row].opex /= length[row];
-        add_committed_level(streets->fibre->instance, &terms[row]);
+        add_committed_level(streets->fibre->import->arena, streets->fibre->instance, &terms[row]);
     }
     return terms;
 }

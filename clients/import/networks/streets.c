@@ -6,6 +6,7 @@
 #include "cli/files.h"
 #include "import/networks/ids.h"
 #include "import/networks/streets.h"
+#include "instance_json.h"
 
 /* In metres: a drop longer than this is worth a warning. */
 #define LONG_DROP 100.0
@@ -74,8 +75,9 @@ static rollout_place root_place(const struct fibre *fibre, int index)
     size_t cursor = 0;
     if (fibre->roots.count > 0)
         return fibre->ends.at[fibre->roots.at[index]].place;
-    int first = rollout_get_level(fibre->instance, 0).level;
-    while (rollout_next_demand(fibre->instance, &cursor, &demand) && demand.level != first)
+    const rollout_instance *forecast = forecast_at(fibre->instance, rollout_get_counts(fibre->instance).demand == 0);
+    int first = rollout_get_level(forecast, 0).level;
+    while (rollout_next_demand(forecast, &cursor, &demand) && demand.level != first)
         continue;
     return demand.place;
 }

@@ -1,6 +1,6 @@
 /* rollout towers: demand, sites and perhaps measured distances, as an r-domination instance. */
 #include "cli/files.h"
-#include "import/networks/import.h"
+#include "import/networks/fibre.h"
 #include "import/networks/start.h"
 #include "import/networks/types.h"
 #include "instance_json.h"
@@ -12,7 +12,8 @@ struct origin {
 
 struct towers {
     struct import *import;
-    struct points demand;
+    struct points demand, candidates;
+    struct fibre *backhaul; /* or NULL */
     struct quantity radius;
     site_vec types; /* or none */
     site_vec sites;
@@ -48,6 +49,7 @@ static void list_sites(struct towers *towers, struct points points, bool are_bui
         read_plain_keys(table, row, &site_keys, &site);
         site.terms.built |= are_built;
         read_costs(table, row, towers->types.count > 0 ? 0 : 1, &site.terms);
+        points.id[row] = site.id;
         add_site(towers, site, table, row);
     }
 }
@@ -177,9 +179,10 @@ static void add_sites(const struct towers *towers, rollout_instance *instance)
             rollout_site site = offered.count > 0 ? offered.at[j] : towers->sites.at[i];
             if (capacity && !site.capacity.is_given)
                 site.capacity = (rollout_optional){true, parse_amount(OPTION_CAPACITY, capacity)};
+            site.node = towers->backhaul && !site.node && offered.count > 0 ? towers->sites.at[i].id : site.node;
             rollout_error error;
             must_for_row(origin.table, origin.row, rollout_add_site(instance, &site, &error), &error);
-            add_committed_level(instance, &site.terms);
+            add_committed_level(arena, instance, &site.terms);
         }
     }
     arena_free(arena);
@@ -200,15 +203,39 @@ static void gather_sites(struct towers *towers)
         struct points points = read_points(towers->import, existing,
                                            POINT_ROLES | (roles_of_keys(&site_keys, IN_TOWERS) & ~roles_of_terms()));
         list_sites(towers, points, true, has_role(points.table, ROLE_ID) || distances ? "" : "existing-");
+        if (towers->backhaul)
+            list_ends(towers->backhaul, &points);
     }
-    struct points candidates =
-        sites ? read_points(towers->import, sites, POINT_ROLES | roles_of_keys(&site_keys, IN_TOWERS)) : towers->demand;
+    struct points candidates = towers->candidates =
+        sites ? read_points(
+                    towers->import, sites,
+                    POINT_ROLES |
+                        roles_of_keys(&site_keys, IN_TOWERS | (option_text(arguments, OPTION_LINKS) ? IN_BACKHAUL : 0)))
+              : towers->demand;
     note_numbering(towers, &candidates);
     if (sites || (!distances && (existing || option_text(arguments, OPTION_OPEX) ||
                                  option_text(arguments, OPTION_CAPACITY) || towers->types.count > 0)))
         list_sites(towers, candidates, false, "");
     if (distances)
         apply_distances(towers, distances);
+}
+
+/* NULL without --backhaul. */
+static struct fibre *begin_backhaul(struct import *import)
+{
+    const struct arguments *arguments = import->arguments;
+    bool is_wanted = option_text(arguments, OPTION_BACKHAUL);
+    for (enum option_id option = OPTION_LINKS; option <= OPTION_MAX_DROP && !is_wanted; option++) {
+        if (option_text(arguments, option))
+            refuse("", "%s does not apply to towers without --backhaul", option_name(option));
+    }
+    if (!is_wanted)
+        return NULL;
+    if (!option_text(arguments, OPTION_ROOT) && !option_text(arguments, OPTION_ROOTS))
+        refuse("--backhaul", "give --root or --roots, to say where the links must lead");
+    struct fibre *fibre = NEW(import->arena, struct fibre, 1);
+    *fibre = fibre_begin(import);
+    return fibre;
 }
 
 rollout_instance *import_towers(const struct arguments *arguments, const char *demand_path, rollout_options *options)
@@ -227,13 +254,15 @@ rollout_instance *import_towers(const struct arguments *arguments, const char *d
         if (!isnan(towers.types.at[type].radius))
             refuse("--types", "with --distances, a type has no radius of its own; give --radius");
     }
+    towers.backhaul = begin_backhaul(towers.import);
     towers.demand = read_forecast(towers.import, demand_path, IN_TOWERS);
     if (!is_measured)
         require_places(towers.demand.table);
     gather_sites(&towers);
-    import_finish(towers.import);
 
-    rollout_network network = rollout_default_network("r-domination");
+    rollout_network network = rollout_default_network(towers.backhaul ? "backhaul" : "r-domination");
+    if (towers.backhaul)
+        place_ends(towers.backhaul, towers.candidates, &network);
     network.metric =
         is_measured ? ROLLOUT_EXPLICIT : row_place(towers.demand.table, towers.demand.table->first_row).metric;
     network.radius = is_measured ? NAN : towers.radius.value;
@@ -242,6 +271,9 @@ rollout_instance *import_towers(const struct arguments *arguments, const char *d
     rollout_instance *instance = instance_new(arguments->arena, &network);
     add_forecast(instance, &towers.demand);
     add_sites(&towers, instance);
+    if (towers.backhaul)
+        link_ends(towers.backhaul, instance, options);
+    import_finish(towers.import);
     apply_money_options(arguments, instance);
     rename_numbered_builds(arguments->arena, options, instance, towers.numbered);
     arena_free(towers.demand.table->arena);

@@ -7,7 +7,7 @@ const PALETTE = {existing: '#6b7280', served: '#55627a', future: '#d3d9e3', miss
  * A place in pixels at zoom 0.
  * @typedef {{x: number, y: number}} Spot
  * @typedef {{label: string, stage: number, cost: number, radius: number, at: ?Spot, to: ?Spot, until: number,
- *            loads: ?number[], capacity?: number, fee?: number, isUpgrade?: boolean}} Build
+ *            loads: ?number[], capacity?: number, fee?: number, isUpgrade?: boolean, depends: boolean}} Build
  * @typedef {{label: string, stage: number, served: number, at: ?Spot}} Demand
  * @typedef {{stage: number, showsReach: boolean, showsDemand: boolean}} View
  */
@@ -88,7 +88,8 @@ class PlanCanvas {
   drawSite(build, size) {
     if (!this.traceCircle(build, size))
       return;
-    Object.assign(this.pen, {fillStyle: this.colourOf(build.stage), strokeStyle: '#fff', lineWidth: size / 3.5});
+    const [fillStyle, strokeStyle] = build.depends ? ['#fff', this.colourOf(build.stage)] : [this.colourOf(build.stage), '#fff'];
+    Object.assign(this.pen, {fillStyle, strokeStyle, lineWidth: size / (build.depends ? 2.2 : 3.5)});
     this.pen.fill();
     this.pen.stroke();
     this.drawUsage(build, 1.6 * size);
@@ -133,7 +134,9 @@ class PlanCanvas {
     this.pen.beginPath();
     this.pen.moveTo(...this.onScreen(build.at));
     this.pen.lineTo(...this.onScreen(build.to));
+    this.pen.setLineDash(build.depends ? [1, 4] : []);
     this.pen.stroke();
+    this.pen.setLineDash([]);
   }
 
   drawDemand() {

@@ -1,9 +1,14 @@
 // The page around the canvas. Users' text only ever reaches it as text nodes.
 
-const plan = JSON.parse(document.getElementById('plan').textContent);
+const whole = JSON.parse(document.getElementById('plan').textContent);
+// The page shows one future. To switch, it loads again, with the choice and the view in its address.
+const address = new URLSearchParams(location.hash.slice(1));
+const likeliest = whole.futures.reduce((best, future) => future.probability > best.probability ? future : best);
+const plan = {...whole, ...whole.futures.find(future => future.scenario === address.get('scenario')) ?? likeliest};
 const lastStage = plan.levels.length - 1;
 const crs = plan.space === 'geo' ? L.CRS.EPSG3857 : L.CRS.Simple;
 const [title, noun] = {'r-domination': ['Tower rollout', 'sites'], 'steiner': ['Fibre rollout', 'links'],
+                       'backhaul': ['Towers with backhaul', 'sites and links'],
                        'edge-cover': ['Link rollout', 'links'], 'cut': ['Links to cut', 'links']}[plan.problem];
 const ROWS_AT_A_TIME = 200;
 
@@ -46,8 +51,8 @@ const project = (x, y) => x === null ? null : crs.latLngToPoint(L.latLng(y, x), 
 const pixelsPerUnit = y => plan.space === 'geo' ? 256 / (40075016.686 * Math.cos(y * Math.PI / 180)) : 1;
 
 /** @type {Build[]} */
-const builds = plan.builds.map(([id, name, stage, cost, radius, x, y, toX, toY, radio]) => ({
-  until: Infinity, loads: [], ...radio,
+const builds = plan.builds.map(([id, name, stage, cost, radius, x, y, toX, toY, depends, radio]) => ({
+  depends: Boolean(depends), until: Infinity, loads: [], ...radio,
   label: name ?? id, stage, cost, radius: radius * pixelsPerUnit(y),
   at: noun === 'links' && toX === null ? null : project(x, y), to: project(toX, toY),
 }));
@@ -59,6 +64,7 @@ function describe(item) {
   if (item.served === undefined) {
     const stage = byId('slider').valueAsNumber, load = item.loads[stage] ?? null;
     return (item.stage < 0 ? 'Stands already' : `${item.isUpgrade ? 'Upgraded' : 'Built'} in ${yearOf(item.stage)} for ${inFull(item.cost)}`) +
+      (plan.scenario === undefined || item.stage < 0 ? '' : item.depends ? ', not in every scenario' : ', and in every scenario') +
       (item.until <= lastStage ? `, removed in ${yearOf(item.until)} for ${inFull(item.fee)}` : '') +
       (load === null ? '' : `. Carries ${inFull(load)}${item.capacity === undefined ? '' : ` of ${inFull(item.capacity)}`} in ${yearOf(stage)}`);
   }
@@ -77,6 +83,9 @@ function makeMap() {
   const corners = plan.space ? [made.unproject(extent.min, 0), made.unproject(extent.max, 0)] : [[0, 0], [1, 1]];
   made.attributionControl.setPrefix('Leaflet');
   made.fitBounds(corners, {paddingTopLeft: [50, 100], paddingBottomRight: [50, 130], maxZoom: 18});
+  const [zoom, lat, lng] = (address.get('view') ?? '').split(',').map(parseFloat);
+  if ([zoom, lat, lng].every(Number.isFinite))
+    made.setView([lat, lng], zoom);
   if (plan.space === 'geo')
     L.control.scale({imperial: false}).addTo(made);
   return made;
@@ -143,6 +152,22 @@ function fillSummary() {
   byId('proof').textContent = `${plan.valueName}: ${plan.value}. ${plan.proof} ${plan.payback ?? ''}`;
 }
 
+function fillScenarios() {
+  byId('scenarios').hidden = plan.scenario === undefined;
+  if (plan.scenario === undefined)
+    return;
+  byId('scenario').append(...whole.futures.map(({scenario, probability}) =>
+    new Option(`${scenario} (${inFull(100 * probability)}% likely)`, scenario, false, scenario === plan.scenario)));
+  const own = builds.filter(build => build.stage >= 0);
+  byId('outcome').textContent = `Its value is ${plan.ownValue}. ${inFull(own.filter(build => !build.depends).length)} of its ` +
+    `${inFull(own.length)} new ${noun} are built in every scenario.`;
+  byId('scenario').onchange = event => {
+    const {lat, lng} = map.getCenter();
+    location.hash = new URLSearchParams({scenario: event.target.value, view: [map.getZoom(), lat, lng], stage: byId('slider').value});
+    location.reload();
+  };
+}
+
 /** A bar for each year's cost, inside an outline of its cap. */
 function fillChart() {
   const tallest = Math.max(...plan.levels.map(level => Math.max(level.cost, level.cap ?? 0))) || 1;
@@ -175,7 +200,8 @@ function fillLegend() {
                 ...plan.levels.map((level, stage) => [colourOf(stage), level.name]), [PALETTE.served, 'Served'],
                 ...(lastStage > 0 ? [[PALETTE.future, 'Later demand']] : []), ...(leavesOut ? [[PALETTE.missed, 'Left out']] : [])];
   byId('keys').append(...keys.map(([colour, name]) => element('span', swatch(colour), name)));
-  const marks = [['▲ Upgrade', build => build.isUpgrade], ['✕ Removed', build => build.until <= lastStage], ['◔ How full', build => build.capacity > 0]];
+  const marks = [['▲ Upgrade', build => build.isUpgrade], ['✕ Removed', build => build.until <= lastStage], ['◔ How full', build => build.capacity > 0],
+                 ['● ━ In every scenario', () => plan.scenario !== undefined], ['○ ┅ Not in every one', build => build.depends]];
   byId('keys').append(...marks.filter(([, applies]) => builds.some(applies)).map(([name]) => element('span', name)));
   byId('switch-list').hidden = !leavesOut;
   byId('reach-option').hidden = !builds.some(build => build.radius > 0);
@@ -215,8 +241,9 @@ function connectControls() {
 }
 
 fillSummary();
+fillScenarios();
 fillChart();
 fillAccounts();
 fillLegend();
 connectControls();
-show(lastStage);
+show(plan.levels[address.get('stage')] ? Number(address.get('stage')) : lastStage);

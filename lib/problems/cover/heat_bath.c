@@ -2,6 +2,8 @@
 
 /* Successors this many temperatures worse than the best are never drawn. */
 #define REACH_OF_HEAT 12
+/* In temperatures. Without it, a search with a partner fills the map with idle sites, which pin the partner down. */
+#define TOLL 1.2
 
 struct bath bath_new(struct arena *arena, struct siting *siting)
 {
@@ -42,7 +44,7 @@ static void consider(struct bath *bath, int site, const struct option *option, d
 {
     const struct siting *siting = bath->siting;
     const struct zones *zones = siting->zones;
-    energy += option->price;
+    energy += option->price + (option->from < option->to ? bath->toll : 0);
     for (int stage = option->from; stage < option->to; stage++)
         energy -= siting->gain[site_slot(zones, stage, site)] + bath->freed[site_slot(zones, stage, site)];
     double limit = bath->least + REACH_OF_HEAT * bath->temperature;
@@ -52,9 +54,15 @@ static void consider(struct bath *bath, int site, const struct option *option, d
     if (option->fee > 0)
         energy +=
             cap_energy(bath, siting->multipliers.spend[option->to], siting_overspent(siting, option->to), option->fee);
+    double noise = bath->temperature * logf(-logf((float)(1e-7 + 0.9999998 * random_unit(&siting->worker->random))));
+    if (siting->partner && option->from < option->to) {
+        double room = bath->best.score - noise - energy;
+        energy += option == bath->lifted.option ? bath->lifted.score
+                  : room <= 0                   ? INFINITY
+                                                : siting->partner->price(siting->partner, site, option->from, room);
+    }
     bath->least = MIN(bath->least, energy);
-    double score =
-        energy + bath->temperature * logf(-logf((float)(1e-7 + 0.9999998 * random_unit(&siting->worker->random))));
+    double score = energy + noise;
     if (score < bath->best.score)
         bath->best = (struct successor){site, option, score};
 }
@@ -165,6 +173,13 @@ bool bath_redraw(struct bath *bath, int site)
     siting->spent[now->from] -= zones_outlay(zones, site);
     siting->fees[now->to] -= now->fee;
     siting->choice[site] = &zones->options[zones->first_option[site]];
+    double temperature = bath->temperature;
+    if (siting->partner) {
+        bath->lifted =
+            (struct successor){site, now, now->from < now->to ? siting->partner->lift(siting->partner, site) : 0};
+        bath->toll = TOLL * temperature;
+        bath->temperature *= heat_of_stage(zones, now->from);
+    }
     bath->best = (struct successor){site, now, INFINITY};
     bath->least = INFINITY;
     consider(bath, site, now, 0);
@@ -177,10 +192,13 @@ bool bath_redraw(struct bath *bath, int site)
     siting->fees[now->to] = fees;
     siting->spent[now->from] = spent;
     siting->worker->work += 100;
-    if (bath->best.option == now)
-        return false;
-    siting_choose(siting, bath->best.site, bath->best.option);
-    if (bath->best.site != site)
+    bath->temperature = temperature;
+    bool has_changed = bath->best.option != now;
+    if (has_changed)
+        siting_choose(siting, bath->best.site, bath->best.option);
+    if (has_changed && bath->best.site != site)
         siting_choose(siting, site, &zones->options[zones->first_option[site]]);
-    return true;
+    if (siting->partner)
+        siting->partner->settle(siting->partner, has_changed ? bath->best.site : NONE);
+    return has_changed;
 }

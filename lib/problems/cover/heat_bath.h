@@ -18,8 +18,9 @@ struct bath {
     double *freed; /* by stage and site: what it would gain of what only the lifted site provides */
     bool *is_neighbour;
     int *neighbours, neighbour_count;
-    struct successor best;
-    double least; /* of the successors' energies so far */
+    struct successor lifted, best; /* the first has what the partner saves by it */
+    double least;
+    double toll; /* on each site that stands */
 };
 
 struct bath bath_new(struct arena *arena, struct siting *siting);

@@ -13,6 +13,13 @@ struct multipliers multipliers_new(struct arena *arena, int stage_count)
                                 NEW(arena, double, stage_count)};
 }
 
+struct multipliers multipliers_copy(struct arena *arena, const struct multipliers *multipliers, int stage_count)
+{
+    return (struct multipliers){CLONE(arena, multipliers->spend, stage_count),
+                                CLONE(arena, multipliers->budget, stage_count),
+                                CLONE(arena, multipliers->share, stage_count)};
+}
+
 double price_of_money(const struct multipliers *multipliers, int stage, int stage_count)
 {
     double price = stage < stage_count ? multipliers->spend[stage] : 0;
@@ -94,6 +101,8 @@ void siting_refresh(struct siting *siting)
     FILL(siting->missed, zones->stage_count, 0);
     subset_clear(&siting->unmet);
     siting->value = 0;
+    if (siting->partner)
+        COPY(siting->spent, siting->partner->spent, zones->stage_count);
     for (int site = 0; site < zones->site_count; site++) {
         if (siting->choice[site]->from < zones->stage_count)
             book_option(siting, site, siting->choice[site], 1);
@@ -273,8 +282,7 @@ double siting_scale(const struct siting *siting)
     return scale > 0 ? scale : 1;
 }
 
-/* What building it at this stage would gain for each unit of money, or 0. */
-static double return_on(const struct siting *siting, int site, int stage, const struct option **best)
+double siting_gain(const struct siting *siting, int site, int stage, const struct option **best)
 {
     const struct zones *zones = siting->zones;
     double most = 0;
@@ -287,7 +295,14 @@ static double return_on(const struct siting *siting, int site, int stage, const 
             *best = option;
         }
     }
-    return most > 0 ? most / zones_outlay(zones, site) : 0;
+    return most;
+}
+
+/* For each unit of money. */
+static double return_on(const struct siting *siting, int site, int stage, const struct option **best)
+{
+    double gain = siting_gain(siting, site, stage, best);
+    return gain > 0 ? gain / zones_outlay(siting->zones, site) : 0;
 }
 
 /* Returns the best return that the caps turned down. */
@@ -323,6 +338,13 @@ void siting_fill(struct siting *siting)
     double *margin = NEW(offers.arena, double, zones->stage_count + 1);
     for (int stage = 0; stage < zones->stage_count; stage++)
         margin[stage] = fill_stage(siting, &offers, stage);
+    siting_set_margins(siting, margin);
+    arena_free(offers.arena);
+}
+
+void siting_set_margins(struct siting *siting, const double *margin)
+{
+    const struct zones *zones = siting->zones;
     struct multipliers *multipliers = &siting->multipliers;
     for (int stage = zones->stage_count - 1; stage >= 0; stage--) {
         multipliers->spend[stage] = multipliers->budget[stage] = 0;
@@ -330,5 +352,4 @@ void siting_fill(struct siting *siting)
         bool is_spend = zones->caps.spend[stage] - siting->spent[stage] <= siting_room(siting, stage);
         (is_spend ? multipliers->spend : multipliers->budget)[stage] = more;
     }
-    arena_free(offers.arena);
 }

@@ -9,6 +9,41 @@ struct multipliers {
     double *spend, *budget, *share;
 };
 
+/* A partner's price for each site adds this many times to the scale, as its branches freeze sooner than sites do. */
+#define PARTNER_SCALE 2
+
+/* With a partner, what stands for longer is kept warmer: it costs more, and the later stages build on it. */
+static inline double heat_of_stage(const struct zones *zones, int stage)
+{
+    return cbrt(MAX(zones->stage_count - stage, 1));
+}
+
+/* What sites need beside themselves, and pay for together: their backhaul. */
+struct partner {
+    /* Makes do without the site, and returns what that saves. */
+    double (*lift)(struct partner *partner, int site);
+    /* What providing for it from this stage would add, or INFINITY beyond the limit. */
+    double (*price)(struct partner *partner, int site, int stage, double limit);
+    /* Provides for the site that has taken the lifted one's place, or for NONE undoes the lift. */
+    void (*settle)(struct partner *partner, int site);
+    /* Tries a move of its own, near the site. */
+    void (*shake)(struct partner *partner, int site, double temperature);
+    /* Brings its part of the siting's value and spending up to date, and now and then its prices of money. */
+    void (*account)(struct partner *partner);
+    /* Remembers its state, and offers the task the one that it remembers with this plan of the sites. */
+    void (*keep)(struct partner *partner);
+    void (*offer)(struct partner *partner, const int *plan);
+    double value, *spent;
+};
+
+/* What the relaxation's duals leave: any plan's price is at least `bound`, plus these for what it chooses. */
+struct residual {
+    double bound;
+    double *option; /* beside the zones' options */
+    double *loss;   /* by stage and zone */
+    double *money;  /* by stage, for each unit spent on anything else */
+};
+
 struct siting {
     struct worker *worker;
     const struct zones *zones;
@@ -25,6 +60,7 @@ struct siting {
     struct multipliers multipliers;
     double *fees; /* by stage, for removals */
     struct cuts cuts;
+    struct partner *partner; /* or NULL */
 };
 
 /* Every site begins with its first option. */
@@ -48,14 +84,24 @@ double siting_room(const struct siting *siting, int stage);
 bool siting_is_feasible(const struct siting *siting);
 
 struct multipliers multipliers_new(struct arena *arena, int stage_count);
+struct multipliers multipliers_copy(struct arena *arena, const struct multipliers *multipliers, int stage_count);
 /* What a unit of money spent at this stage adds to the Lagrangian. */
 double price_of_money(const struct multipliers *multipliers, int stage, int stage_count);
 /* The typical price of a site in use, with that of its money. */
 double siting_scale(const struct siting *siting);
 
+/* The start, where it will do. Otherwise one that serves what must be, as cheaply as greedy rules can. */
+int *first_siting_plan(struct worker *worker, struct task *task);
+/* The most that building it at this stage would gain, with the option that does; or 0. */
+double siting_gain(const struct siting *siting, int site, int stage, const struct option **best);
+/* Sets the multipliers so that a unit of money is worth this much, by stage. */
+void siting_set_margins(struct siting *siting, const double *margin);
 /* Adds sites, stage by stage, in the order of their gain for the money. Sets the multipliers from the last ones. */
 void siting_fill(struct siting *siting);
+/* In proportion to the price of a typical site. The siting needs a refresh afterwards. */
+void set_first_pressures(const struct siting *siting, double scale);
 /* Simulated annealing until the worker stops, from this share of the usual heat. Offers the task what it finds. */
 void siting_anneal(struct siting *siting, struct task *task, double heat);
-/* Raises the task's bound by the linear relaxation, until the worker stops or the gains do. */
-void siting_bound(const struct siting *siting, struct task *task);
+/* Raises the task's bound by the linear relaxation, until the worker stops or the gains do. `residual` may be
+ * NULL. */
+void siting_bound(const struct siting *siting, struct task *task, struct residual *residual);

@@ -54,17 +54,24 @@ struct annealing {
 
 static void keep_if_best(struct annealing *search)
 {
-    if (search->siting->value >= search->value * (1 - 1e-10) || !siting_is_feasible(search->siting))
+    struct siting *siting = search->siting;
+    struct partner *partner = siting->partner;
+    if (partner && siting->unmet.count == 0)
+        partner->account(partner);
+    double value = siting->value + (partner ? partner->value : 0);
+    if (value >= search->value * (1 - 1e-10) || !siting_is_feasible(siting))
         return;
-    search->value = search->siting->value;
-    siting_write(search->siting, search->plan);
-    search->siting->worker->work += search->siting->zones->site_count;
+    search->value = value;
+    siting_write(siting, search->plan);
+    if (partner)
+        partner->keep(partner);
+    siting->worker->work += siting->zones->site_count;
     search->has_news = true;
 }
 
 static void draw(struct annealing *search, int site)
 {
-    if (bath_redraw(&search->bath, site) && !search->siting->zones->load)
+    if (bath_redraw(&search->bath, site) && !search->siting->zones->load && !search->siting->partner)
         keep_if_best(search);
 }
 
@@ -88,7 +95,10 @@ static void step(struct annealing *search)
     struct random *random = &siting->worker->random;
     if (siting->active.count > 0)
         draw(search, siting->active.member[random_below(random, siting->active.count)]);
-    for (int i = 0; i < INSERTIONS_PER_STEP; i++) {
+    if (siting->partner && siting->active.count > 0)
+        siting->partner->shake(siting->partner, siting->active.member[random_below(random, siting->active.count)],
+                               search->bath.temperature);
+    for (int i = 0; i < (siting->partner ? 1 : INSERTIONS_PER_STEP); i++) {
         int site = random_below(random, zones->site_count);
         if (!subset_has(&siting->active, site))
             draw(search, site);
@@ -184,7 +194,9 @@ static void set_climate(struct annealing *search, double heat, double progress)
 
 static void report(struct annealing *search)
 {
-    if (search->has_news)
+    if (search->has_news && search->siting->partner)
+        search->siting->partner->offer(search->siting->partner, search->plan);
+    else if (search->has_news)
         task_offer(search->siting->worker, search->task, search->plan);
     search->has_news = false;
 }
@@ -204,8 +216,12 @@ static void run(struct annealing *search, double heat, int64_t least_steps)
             set_climate(search, heat, progress);
         for (int i = 0; i < STEPS_PER_BATCH; i++)
             step(search);
+        if (siting->partner && search->task->is_capped)
+            siting->partner->account(siting->partner);
         if (siting->zones->load)
             check_capacities(search);
+        else if (siting->partner)
+            keep_if_best(search);
         if (steps >= next_sweep && has_duties && heat > 0) {
             end_sweep(search, progress);
             next_sweep = steps + STEPS_PER_SWEEP_AND_SITE * (int64_t)siting->active.count;
@@ -228,9 +244,8 @@ static double typical_cost(const struct siting *siting)
 }
 
 /* A zone that has few others to share its sites with needs more. */
-static void set_first_pressures(const struct annealing *search)
+void set_first_pressures(const struct siting *siting, double scale)
 {
-    const struct siting *siting = search->siting;
     const struct zones *zones = siting->zones;
     for (int zone = 0; zone < zones->count; zone++) {
         int most = 1;
@@ -238,7 +253,7 @@ static void set_first_pressures(const struct annealing *search)
             most = MAX(most, list_length(&zones->zones_of, site));
         for (int stage = 0; stage < zones->stage_count; stage++)
             siting->pressure[zone_slot(zones, stage, zone)] =
-                (float)(search->scale * (FIRST_PRESSURE + PRESSURE_OF_A_LONE_ZONE / most));
+                (float)(scale * (FIRST_PRESSURE + PRESSURE_OF_A_LONE_ZONE / most));
     }
 }
 
@@ -247,26 +262,28 @@ void siting_anneal(struct siting *siting, struct task *task, double heat)
     const struct zones *zones = siting->zones;
     struct worker *worker = siting->worker;
     struct arena *arena = arena_new(worker->arena);
-    struct annealing search = {bath_new(arena, siting),
-                               siting,
-                               task,
-                               siting_scale(siting),
-                               typical_cost(siting),
-                               1,
-                               0,
-                               NEW(arena, int, task->model->plan_length),
-                               INFINITY};
+    struct annealing search = {
+        bath_new(arena, siting),
+        siting,
+        task,
+        siting_scale(siting) +
+            (siting->partner ? PARTNER_SCALE * siting->partner->value / (siting->active.count + 1) : 0),
+        typical_cost(siting),
+        1,
+        0,
+        NEW(arena, int, task->model->plan_length),
+        INFINITY};
     double end = worker->deadline;
-    set_first_pressures(&search);
+    set_first_pressures(siting, search.scale);
     siting_refresh(siting);
     if (!zones->load || siting_separate(siting, CUT_PRESSURE * search.scale))
         keep_if_best(&search);
     worker_set_deadline(worker, worker_share(worker, end, task->is_capped ? SOFT_SHARE : 0.99));
     run(&search, heat, isfinite(search.value) ? 0 : LEAST_STEPS_PER_SITE * (int64_t)(siting->active.count + 30));
     worker_set_deadline(worker, end);
-    if (task->model->radio_key && siting->value < search.value && !worker->control->cancelled)
+    if (!siting->partner && task->model->radio_key && siting->value < search.value && !worker->control->cancelled)
         offer_completed(&search);
-    if (isfinite(search.value) && !worker->stopped && task->is_capped) {
+    if (isfinite(search.value) && !worker->stopped && task->is_capped && !siting->partner) {
         siting_load(siting, search.plan);
         search.bath.temperature = search.scale * LAST_HEAT / 10;
         search.bath.stiffness = INFINITY;

@@ -200,7 +200,26 @@ static double true_ceiling(const struct relaxation *lp, int stage, size_t slot)
                      zones->need[slot - zone_slot(zones, stage, 0)];
 }
 
-static double lagrangian(const struct relaxation *lp, double *money)
+static double least_reduced_price(const struct relaxation *lp, int site, const double *gain, const double *money,
+                                  struct residual *residual)
+{
+    const struct zones *zones = lp->zones;
+    double least = INFINITY;
+    FOR_EACH_OPTION (option, zones, site) {
+        double reduced = option->price + lp->unit * (money[option->from] * zones_outlay(zones, site) +
+                                                     fee_price(lp->caps.stepped, option));
+        for (int stage = option->from; stage < option->to; stage++)
+            reduced -= gain[site_slot(zones, stage, site)];
+        least = fmin(least, reduced);
+        if (residual)
+            residual->option[option - zones->options] = reduced;
+    }
+    for (int i = zones->first_option[site]; residual && i < zones->first_option[site + 1]; i++)
+        residual->option[i] -= least;
+    return least;
+}
+
+static double lagrangian(const struct relaxation *lp, double *money, struct residual *residual)
 {
     const struct zones *zones = lp->zones;
     struct arena *arena = arena_new(lp->worker->arena);
@@ -209,6 +228,8 @@ static double lagrangian(const struct relaxation *lp, double *money)
         for (int zone = 0; zone < zones->count; zone++) {
             size_t slot = zone_slot(zones, stage, zone);
             double dual = fmin(lp->unit * lp->duals.stepped[slot], true_ceiling(lp, stage, slot));
+            if (residual)
+                residual->loss[slot] = (true_ceiling(lp, stage, slot) - dual) * zones->need[zone];
             gained += dual * zones->need[zone];
             for (int at = zones->sites_of.start[zone]; dual > 0 && at < zones->sites_of.start[zone + 1]; at++)
                 gain[site_slot(zones, stage, zones->sites_of.item[at])] += dual;
@@ -224,17 +245,8 @@ static double lagrangian(const struct relaxation *lp, double *money)
     add_up_caps(zones, lp->caps.stepped, money);
     for (int row = 0; row < 2 * zones->stage_count; row++)
         lost += lp->caps.stepped[row] > 0 ? lp->unit * lp->caps.stepped[row] * cap_of(zones, row) : 0;
-    for (int site = 0; site < zones->site_count; site++) {
-        double least = INFINITY;
-        FOR_EACH_OPTION (option, zones, site) {
-            double reduced = option->price + lp->unit * (money[option->from] * zones_outlay(zones, site) +
-                                                         fee_price(lp->caps.stepped, option));
-            for (int stage = option->from; stage < option->to; stage++)
-                reduced -= gain[site_slot(zones, stage, site)];
-            least = fmin(least, reduced);
-        }
-        lost -= least;
-    }
+    for (int site = 0; site < zones->site_count; site++)
+        lost -= least_reduced_price(lp, site, gain, money, residual);
     arena_free(arena);
     return gained - lost - 1e-12 * (fabs(gained) + fabs(lost));
 }
@@ -398,12 +410,12 @@ static struct relaxation relaxation_begin(struct arena *arena, const struct siti
     return lp;
 }
 
-void siting_bound(const struct siting *siting, struct task *task)
+void siting_bound(const struct siting *siting, struct task *task, struct residual *residual)
 {
     struct worker *worker = siting->worker;
     struct arena *arena = arena_new(worker->arena);
     struct relaxation lp = relaxation_begin(arena, siting);
-    double *money = NEW(arena, double, siting->zones->stage_count + 1), best = lagrangian(&lp, money),
+    double *money = NEW(arena, double, siting->zones->stage_count + 1), best = lagrangian(&lp, money, NULL),
            length = FIRST_RUN;
     task_raise_price_bound(task, safe_bound(best, siting->zones->step));
     for (int idle = 0; idle < MOST_IDLE_RUNS && !worker_poll(worker) && !task_is_solved(task);) {
@@ -412,7 +424,7 @@ void siting_bound(const struct siting *siting, struct task *task)
             lp.anchor_share = 1 / (float)(i + 2);
             iterate(&lp, money);
         }
-        double bound = lagrangian(&lp, money);
+        double bound = lagrangian(&lp, money, NULL);
         task_raise_price_bound(task, safe_bound(bound, siting->zones->step));
         idle = bound - best < LEAST_GAIN * fmin(task_best_price(task) - best, fabs(best)) && length >= LONGEST_RUN
                    ? idle + 1
@@ -424,5 +436,9 @@ void siting_bound(const struct siting *siting, struct task *task)
         if (siting->zones->load)
             separate(&lp);
     }
+    if (residual)
+        residual->bound = lagrangian(&lp, money, residual);
+    for (int stage = 0; residual && stage < siting->zones->stage_count; stage++)
+        residual->money[stage] = lp.unit * money[stage];
     arena_free(arena);
 }

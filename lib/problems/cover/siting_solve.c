@@ -40,8 +40,7 @@ static void bring_forward(struct arena *arena, const struct task *task, int *pla
     }
 }
 
-/* The start, where it will do. Otherwise the least that serves what must be. */
-static int *first_plan(struct worker *worker, struct task *task)
+int *first_siting_plan(struct worker *worker, struct task *task)
 {
     int count = task->model->plan_length,
         *plan = task->start ? CLONE(worker->arena, task->start, count) : new_ints(worker->arena, count, NEVER);
@@ -111,13 +110,10 @@ static void run_jobs(struct worker *worker, void *context)
 {
     const struct siting_search *search = context;
     struct task *task = search->task;
-    const struct multipliers *first = &search->first->multipliers;
     struct siting siting = siting_new(worker, search->first->zones);
     int *plan = NEW(worker->arena, int, task->model->plan_length), threads = worker->control->threads;
     siting_write(search->first, plan);
-    COPY(siting.multipliers.spend, first->spend, task->stage_count);
-    COPY(siting.multipliers.budget, first->budget, task->stage_count);
-    COPY(siting.multipliers.share, first->share, task->stage_count);
+    siting.multipliers = multipliers_copy(worker->arena, &search->first->multipliers, task->stage_count);
     double end = worker->deadline, length = fmin(FIRST_ANNEALING_SECONDS, (end - worker_now(worker)) / 20);
     for (int round = 0; !worker_poll(worker) && !task_is_solved(task); round++, length *= ANNEALING_GROWTH) {
         copy_best(task, plan);
@@ -125,7 +121,7 @@ static void run_jobs(struct worker *worker, void *context)
         if (round == 1 && worker->index == 0) {
             worker_set_deadline(worker,
                                 worker_share(worker, end, threads > 1 ? BOUND_SHARE_IN_TEAM : BOUND_SHARE_ALONE));
-            siting_bound(&siting, task);
+            siting_bound(&siting, task, NULL);
         }
         double now = worker_now(worker);
         worker_set_deadline(worker, now + ANNEALING_GROWTH * length > end ? end : now + length);
@@ -140,7 +136,7 @@ static void run_jobs(struct worker *worker, void *context)
 
 void solve_siting(struct worker *worker, struct task *task)
 {
-    int *plan = first_plan(worker, task);
+    int *plan = first_siting_plan(worker, task);
     struct zones zones = zones_new(worker, task, plan);
     if (task->model->radio_key && isinf(task->value)) {
         complete_plan(worker, &zones, plan, 0);
@@ -156,7 +152,7 @@ void solve_siting(struct worker *worker, struct task *task)
     task_offer(worker, task, plan);
     double end = worker->deadline;
     worker_set_deadline(worker, 0);
-    siting_bound(&siting, task);
+    siting_bound(&siting, task, NULL);
     if (isinf(task->value) && zones.site_count > 0)
         siting_anneal(&siting, task, HEAT_OF_A_REPLAN);
     worker_set_deadline(worker, end);

@@ -249,7 +249,7 @@ struct zones zones_new(struct worker *worker, const struct task *task, const int
     for (int site = 0; site < zones.site_count; site++)
         is_dropped[site] = !is_affordable(&zones, site);
     for (int site = 0; site < zones.site_count; site++) {
-        bool is_kept = model->radio_key || task->fixed[site] != NEVER || plan[site] != NEVER;
+        bool is_kept = model_special_key(model) || task->fixed[site] != NEVER || plan[site] != NEVER;
         is_dropped[site] = is_dropped[site] || (!is_kept && is_outdone(worker, task, site, is_dropped, zone_of));
     }
     zones.count = number_zones(worker, scratch, task, is_dropped, zone_of);

@@ -34,6 +34,7 @@ struct cut_search {
     int_vec payers; /* their slots, in the order in which they came in */
     struct heap turns;
     int *first_waiting, *next_waiting; /* by node */
+    int64_t next_spread;
 };
 
 struct ascent ascent_new(struct arena *arena, const struct graph *graph, const double *prize)
@@ -85,8 +86,9 @@ static void take_inside(struct cut_search *cut, struct layered at)
     FOR_EACH_ARC (arc, graph, at.node) {
         int head = graph->arcs[arc].head;
         if (ascent->reached[graph_slot(graph, head, at.stage)].search > ascent->search) {
-            cut->cut_size--;
-            cut->tree_crossings -= cut->tree[head].up == graph->arcs[arc].twin && cut->tree[head].stage == at.stage;
+            cut->cut_size -= graph->arcs[arc].twin != NONE;
+            cut->tree_crossings -= cut->tree[head].up == graph->arcs[arc].twin && cut->tree[head].up != NONE &&
+                                   cut->tree[head].stage == at.stage;
         } else {
             cut->cut_size++;
             cut->tree_crossings += cut->tree[at.node].up == arc && cut->tree[at.node].stage == at.stage;
@@ -216,6 +218,27 @@ static void take_turn(struct cut_search *cut)
     }
 }
 
+/* Where no terminal can stop another's cut, each would have to find the root. So what it reaches already stands for it.
+ */
+static void spread_root(struct cut_search *cut)
+{
+    const struct graph *graph = cut->ascent->graph;
+    struct arena *arena = arena_new(cut->frontier.arena);
+    int *reached = new_ints(arena, graph->node_count, NEVER), *order = NEW(arena, int, graph->node_count), count = 1;
+    reached[ROOT] = 0;
+    for (int stage = 0; stage < graph->stage_count; stage++) {
+        for (int next = 0; next < count; next++) {
+            FOR_EACH_ARC (arc, graph, order[next]) {
+                int head = graph->arcs[arc].head;
+                if (reached[head] == NEVER && cut->ascent->slack[graph_slot(graph, graph->arcs[arc].twin, stage)] == 0)
+                    cut->front[order[count++] = head] = reached[head] = stage;
+            }
+        }
+    }
+    cut->next_spread = cut->worker->work + 20 * (int64_t)count * graph->stage_count + graph->node_count;
+    arena_free(arena);
+}
+
 bool ascend(struct worker *worker, struct ascent *ascent, const struct branch *tree, int64_t least_ticks)
 {
     const struct graph *graph = ascent->graph;
@@ -232,8 +255,11 @@ bool ascend(struct worker *worker, struct ascent *ascent, const struct branch *t
     for (int i = 0; i < graph->terminals.count; i++)
         activate(&cut, graph->terminals.at[i], 1 + random_unit(&worker->random));
     for (int64_t until = worker->work + least_ticks;
-         cut.turns.count > 0 && !(worker->stopped && worker->work >= until);)
+         cut.turns.count > 0 && !(worker->stopped && worker->work >= until);) {
+        if (graph->has_sinks && worker->work >= cut.next_spread)
+            spread_root(&cut);
         take_turn(&cut);
+    }
     arena_free(arena);
     return cut.turns.count == 0;
 }

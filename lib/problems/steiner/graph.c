@@ -22,6 +22,7 @@ struct reduction {
     struct subset pending;
     double *cost, longest; /* by link, where there are caps; else 0 */
     int *demand;           /* by node, where the solver chooses; else NONE */
+    bool keeps_parallels;
 };
 
 static double *prices_of(const struct reduction *reduction, int link)
@@ -60,7 +61,7 @@ static void drop_if_useless(struct reduction *reduction, int link)
         drop(reduction, link);
         return;
     }
-    if (list_length(&reduction->ends_at, from) > MOST_NEIGHBOURS_SCANNED)
+    if (reduction->keeps_parallels || list_length(&reduction->ends_at, from) > MOST_NEIGHBOURS_SCANNED)
         return;
     FOR_EACH (end, reduction->ends_at, from) {
         int other = end / 2;
@@ -208,7 +209,7 @@ static void write_graph(struct arena *arena, struct arena *scratch, struct reduc
     }
 }
 
-struct graph *graph_new(struct worker *worker, const struct task *task)
+static struct graph *reduce(struct worker *worker, const struct task *task, bool keeps_parallels)
 {
     int links = task->model->link_count;
     struct arena *arena = worker->arena, *scratch = arena_new(arena);
@@ -217,6 +218,7 @@ struct graph *graph_new(struct worker *worker, const struct task *task)
                             .arc_of = NEW(arena, int, links),
                             .forced = new_ints(arena, links, NEVER)};
     struct reduction reduction = reduction_begin(scratch, task, graph);
+    reduction.keeps_parallels = keeps_parallels;
     for (int link = 0; link < links; link++) {
         if (reduction.is_alive[link])
             drop_if_useless(&reduction, link);
@@ -231,4 +233,17 @@ struct graph *graph_new(struct worker *worker, const struct task *task)
     write_graph(arena, scratch, &reduction);
     arena_free(scratch);
     return graph;
+}
+
+struct graph *graph_new(struct worker *worker, const struct task *task)
+{
+    return reduce(worker, task, false);
+}
+
+struct graph *graph_outline(struct worker *worker, const struct model *model)
+{
+    struct task *task = task_blank(worker->arena, model, NULL, 1);
+    task->opens = task->required = NEW(worker->arena, int, MAX(model->link_count, model->demand_count));
+    task->has_optional_demand = true;
+    return reduce(worker, task, true);
 }

@@ -7,11 +7,12 @@ enum { ROOT = 0 };
 
 struct arc {
     int head;
-    int twin; /* the same link, the other way */
+    int twin; /* the same link, the other way; NONE in a graph that is only for the ascent, where there is none */
 };
 
 struct graph {
     int node_count, arc_count, stage_count;
+    bool has_sinks; /* no cut can reach its terminals */
     int *first_arc; /* node_count + 1 offsets */
     struct arc *arcs;
     double *price; /* by arc, then stage; INFINITY before a link may be built */
@@ -49,3 +50,6 @@ static inline bool chooses_demand(const struct task *task)
 }
 
 struct graph *graph_new(struct worker *worker, const struct task *task);
+/* With only those reductions that hold at any prices. Every demand item stays a terminal, and the prices mean nothing.
+ */
+struct graph *graph_outline(struct worker *worker, const struct model *model);

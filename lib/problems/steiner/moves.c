@@ -1,4 +1,5 @@
 #include "problems/steiner/moves.h"
+#include <float.h>
 
 enum { MOST_CUTS = 4 };
 #define JUNCTION_CHANCE 0.4
@@ -246,4 +247,24 @@ bool try_move(struct mover *mover, int centre, double tolerance)
         return true;
     tree_undo(tree);
     return false;
+}
+
+double price_of_joining(struct mover *mover, int node, int stage, double limit)
+{
+    if (mover->tree.at[node].stage <= stage)
+        return 0;
+    int target = search_for_tree(mover, node, (struct view){stage}, limit);
+    return target == NONE ? INFINITY : mover->labels[target].distance;
+}
+
+void set_due(struct mover *mover, int node, int stage)
+{
+    struct tree *tree = &mover->tree;
+    bool is_sooner = stage < tree->at[node].stage;
+    if (is_sooner && tree->at[node].up != NONE)
+        tree_cut(tree, node);
+    tree->due[node] = stage;
+    tree_refresh(tree, node);
+    if (is_sooner)
+        follow_way(mover, search_for_tree(mover, node, (struct view){stage}, DBL_MAX));
 }

@@ -25,3 +25,8 @@ struct mover mover_new(struct worker *worker, const struct graph *graph);
 bool try_move(struct mover *mover, int centre, double tolerance);
 /* The nodes nearest to `centre` by hops, up to this many terminals, in mover->queue. */
 void gather_region(struct mover *mover, int centre, int terminals);
+
+/* What it would add to join the node to the root by this stage, or INFINITY beyond the limit. */
+double price_of_joining(struct mover *mover, int node, int stage, double limit);
+/* Makes the node due at this stage, which may be NEVER, and joins it anew if that is sooner than it is. */
+void set_due(struct mover *mover, int node, int stage);

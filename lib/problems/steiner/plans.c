@@ -1,17 +1,23 @@
 #include "problems/steiner/plans.h"
 
-void offer_branches(struct worker *worker, struct task *task, const struct graph *graph, const struct branch *branches)
+int *plan_of_branches(struct arena *arena, const struct task *task, const struct graph *graph,
+                      const struct branch *branches)
 {
-    struct arena *arena = arena_new(worker->arena);
     int *plan = CLONE(arena, graph->forced, task->model->link_count), *built = new_ints(arena, graph->arc_count, NEVER);
     for (int node = 0; node < graph->node_count; node++) {
         struct branch branch = branches[node];
-        if (branch.up != NONE && branch.stage < task->stage_count)
+        if (branch.up != NONE && branch.stage < graph->stage_count - chooses_demand(task))
             built[branch.up] = built[graph->arcs[branch.up].twin] = branch.stage;
     }
     for (int link = 0; link < task->model->link_count; link++)
         plan[link] = graph->arc_of[link] == NONE ? plan[link] : built[graph->arc_of[link]];
-    task_offer(worker, task, plan);
+    return plan;
+}
+
+void offer_branches(struct worker *worker, struct task *task, const struct graph *graph, const struct branch *branches)
+{
+    struct arena *arena = arena_new(worker->arena);
+    task_offer(worker, task, plan_of_branches(arena, task, graph, branches));
     arena_free(arena);
 }
 

@@ -35,7 +35,7 @@ static struct descent descend(struct arena *arena, const struct model *model, co
     return descent;
 }
 
-static void find_served(struct arena *arena, const struct model *model, const int *plan, int *served)
+void steiner_find_served(struct arena *arena, const struct model *model, const int *plan, int *served)
 {
     struct arena *scratch = arena_new(arena);
     struct descent descent = descend(scratch, model, plan);
@@ -60,7 +60,7 @@ static void break_cycles(struct arena *arena, const struct task *task, int *plan
 }
 
 /* Also puts off each link until it joins the root's tree, and drops those that lead to no demand. */
-static void legalise(struct arena *arena, const struct task *task, int *plan)
+void steiner_legalise(struct arena *arena, const struct task *task, int *plan)
 {
     const struct model *model = task->model;
     break_cycles(arena, task, plan);
@@ -83,9 +83,9 @@ const struct method steiner_method = {
                 .bit = IN_FIBRE,
                 .unreachable = "no route joins it to the root",
                 .verify = steiner_verify},
-    .find_served = find_served,
+    .find_served = steiner_find_served,
     .solve = steiner_solve,
-    .legalise = legalise,
+    .legalise = steiner_legalise,
     .formulate = steiner_formulate,
     .model_size = steiner_model_size,
 };

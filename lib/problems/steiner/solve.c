@@ -205,17 +205,8 @@ static void first_tree(struct worker *worker, struct task *task, struct tree *tr
     offer_branches(worker, task, tree->graph, tree->at);
 }
 
-void steiner_solve(struct worker *worker, struct task *task)
+void join_terminals(struct worker *worker, struct task *task, const struct graph *graph)
 {
-    if (task->model->root == NONE) {
-        task_offer(worker, task, task->fixed);
-        return;
-    }
-    const struct graph *graph = graph_new(worker, task);
-    if (chooses_demand(task)) {
-        collect_prizes(worker, task, graph);
-        return;
-    }
     struct tree tree = tree_new(worker, graph);
     first_tree(worker, task, &tree);
     struct tree_search search = {task, graph, .guided_price = INFINITY, .intensity = 1};
@@ -231,4 +222,12 @@ void steiner_solve(struct worker *worker, struct task *task)
         return;
     }
     improve(&search, &tree);
+}
+
+void steiner_solve(struct worker *worker, struct task *task)
+{
+    if (task->model->root == NONE)
+        task_offer(worker, task, task->fixed);
+    else
+        (chooses_demand(task) ? collect_prizes : join_terminals)(worker, task, graph_new(worker, task));
 }

@@ -8,8 +8,14 @@ extern const struct method steiner_method;
 
 void steiner_solve(struct worker *worker, struct task *task);
 struct graph;
+/* Where all demand is required. An arc and its twin may differ in price. */
+void join_terminals(struct worker *worker, struct task *task, const struct graph *graph);
 /* Where the solver chooses whom to serve when. */
 void collect_prizes(struct worker *worker, struct task *task, const struct graph *graph);
+void steiner_find_served(struct arena *arena, const struct model *model, const int *plan, int *served);
+void steiner_legalise(struct arena *arena, const struct task *task, int *plan);
+/* The verifier's, for any set of links; and for those of a schedule. */
+void steiner_join(struct arena *arena, const struct model *model, const int *plan, bool checks_form, int *served);
 void steiner_verify(struct arena *arena, const struct model *model, const int *plan, int *served);
 void steiner_formulate(struct worker *worker, struct formulation *formulation);
 double steiner_model_size(const struct task *task);

@@ -8,9 +8,9 @@ static _Noreturn void reject(const struct model *model, int link, int stage, con
          model_object_id(model, link), fault);
 }
 
-void steiner_verify(struct arena *arena, const struct model *model, const int *plan, int *served)
+void steiner_join(struct arena *arena, const struct model *model, const int *plan, bool checks_form, int *served)
 {
-    bool needs_tree = true;
+    bool needs_tree = checks_form;
     for (int link = 0; link < model->link_count; link++)
         needs_tree &= model->fixed[link] == NEVER;
     int *leader = new_range(arena, model->node_count);
@@ -22,7 +22,7 @@ void steiner_verify(struct arena *arena, const struct model *model, const int *p
         }
         int root = model->root == NONE ? NONE : set_find(leader, model->root);
         FOR_EACH (link, builds, stage) {
-            if ((needs_tree || (model->has_spend && model->fixed[link] == NEVER)) &&
+            if ((needs_tree || (checks_form && model->has_spend && model->fixed[link] == NEVER)) &&
                 set_find(leader, model->end[2 * link]) != root)
                 reject(model, link, stage, "is not connected to the root");
         }
@@ -31,4 +31,9 @@ void steiner_verify(struct arena *arena, const struct model *model, const int *p
                 served[demand] = stage;
         }
     }
+}
+
+void steiner_verify(struct arena *arena, const struct model *model, const int *plan, int *served)
+{
+    steiner_join(arena, model, plan, true, served);
 }

@@ -1,0 +1,87 @@
+#include "backhaul/backhaul.h"
+#include "problems/cover/cover.h"
+#include "problems/steiner/steiner.h"
+
+struct model *link_model(struct arena *arena, const struct model *model)
+{
+    int sites = model->site_count;
+    struct model *view = CLONE(arena, model, 1);
+    view->object_count = view->plan_length = model->link_count;
+    view->site_count = 0;
+    view->object_symbol += sites;
+    view->cost += sites;
+    view->opex += sites;
+    view->opens += sites;
+    view->fixed += sites;
+    view->built += sites;
+    view->radio_key = NULL;
+    view->has_removal = view->has_capacity = false;
+    view->has_optional_demand = true;
+    view->demand_count = sites;
+    view->demand = NEW(arena, struct demand, sites);
+    view->due = NEW(arena, int, sites);
+    view->required = new_ints(arena, sites, NEVER);
+    for (int site = 0; site < sites; site++)
+        view->demand[site] = (struct demand){.id = model_site_symbol(model, site), .weight = 1};
+    return view;
+}
+
+struct task *link_task(struct arena *arena, const struct task *task)
+{
+    int sites = task->model->site_count;
+    struct task *view = task_blank(arena, link_model(arena, task->model), &steiner_method, task->stage_count);
+    view->opens = task->opens + sites;
+    view->fixed = task->fixed + sites;
+    view->capital = task->capital;
+    view->running = task->running;
+    view->is_capped = task->is_capped;
+    view->close_to = task->close_to ? task->close_to + sites : NULL;
+    FILL(view->served_weight, task->stage_count, 1);
+    return view;
+}
+
+int *find_joined(struct arena *arena, const struct model *model, const int *plan)
+{
+    int *joined = new_ints(arena, model->site_count, NEVER);
+    steiner_find_served(arena, link_model(arena, model), plan + model->site_count, joined);
+    return joined;
+}
+
+int *without_links(struct arena *arena, const struct model *model, const int *plan)
+{
+    int *entries = new_ints(arena, 2 * model->site_count, NEVER);
+    COPY(entries, plan, model->site_count);
+    if (model->has_removal)
+        COPY(entries + model->site_count, plan + model->object_count, model->site_count);
+    return entries;
+}
+
+struct task *site_task(struct arena *arena, const struct task *task)
+{
+    const struct model *whole = task->model;
+    struct model *model = CLONE(arena, whole, 1);
+    model->object_count = whole->site_count;
+    model->plan_length = whole->site_count * (1 + whole->has_removal);
+    struct task *view = task_alike(arena, task, model);
+    view->method = &cover_method;
+    double *cost = CLONE(arena, task->cost, whole->site_count), *opex = CLONE(arena, task->opex, whole->site_count);
+    int *opens = without_links(arena, whole, task->opens), *fixed = without_links(arena, whole, task->fixed);
+    const int *joined = find_joined(arena, whole, task->opens);
+    struct caps caps = caps_new(arena, task);
+    for (int site = 0; site < whole->site_count; site++) {
+        bool is_bound = fixed[site] != NEVER && whole->radio_key;
+        cost[site] *= fixed[site] == NEVER;
+        opex[site] *= fixed[site] == NEVER || is_bound;
+        opens[site] = whole->radio_key ? opens[site] : MAX(opens[site], joined[site]);
+        fixed[site] = is_bound ? fixed[site] : NEVER;
+    }
+    view->cost = cost;
+    view->opex = opex;
+    view->opens = opens;
+    view->fixed = fixed;
+    view->spend = task->spend ? caps.spend : NULL;
+    view->budget = task->budget ? caps.budget : NULL;
+    view->start = task->start ? without_links(arena, whole, task->start) : NULL;
+    view->close_to = task->close_to ? without_links(arena, whole, task->close_to) : NULL;
+    return view;
+}

@@ -1,0 +1,128 @@
+/* The task that stands for all futures, and how its plans are valued. */
+#include "model/adopt.h"
+#include "scenarios/scenarios.h"
+
+int *joint_plan_new(struct arena *arena, const struct run *run)
+{
+    return new_ints(arena, run->model->plan_length, NEVER);
+}
+
+void joint_plan_take(const struct run *run, int *joint, int future, const int *plan)
+{
+    int length = run->futures.at[future].model->plan_length, *own = joint + (size_t)(future + 1) * (size_t)length;
+    for (int entry = 0; entry < length; entry++) {
+        bool is_common = plan[entry] < run->futures.common_stages;
+        joint[entry] = is_common ? MIN(joint[entry], plan[entry]) : joint[entry];
+        own[entry] = is_common ? NEVER : plan[entry];
+    }
+}
+
+/* Each future drops what it has no use for. What one of them keeps of the common stages stays in all, and is removed
+ * when the offer said. */
+static void legalise(struct arena *arena, const struct run *run, int *plan)
+{
+    const int *offered = CLONE(arena, plan, run->model->plan_length);
+    FILL(plan, run->model->plan_length, NEVER);
+    for (int i = 0; i < run->futures.count; i++) {
+        struct arena *scratch = arena_new(arena);
+        joint_plan_take(run, plan, i,
+                        task_legalise(scratch, run->alone[i].task, plan_in_future(scratch, run, offered, i)));
+        arena_free(scratch);
+    }
+    const struct model *model = run->futures.at[0].model;
+    for (int part = 1; part <= run->futures.count && model->has_removal; part++) {
+        for (int site = 0, first = part * model->plan_length + model->object_count; site < model->site_count; site++)
+            plan[first + site] =
+                plan[site] == NEVER ? plan[first + site] : MIN(plan[first + site], offered[first + site]);
+    }
+}
+
+static double judge(struct arena *arena, const void *context, int *plan)
+{
+    const struct run *run = context;
+    double expected = 0;
+    legalise(arena, run, plan);
+    for (int i = 0; i < run->futures.count && isfinite(expected); i++) {
+        struct arena *scratch = arena_new(arena);
+        const struct task *task = run->alone[i].task;
+        double *totals = NEW(scratch, double, task->stage_count),
+               value = task_evaluate(scratch, task, plan_in_future(scratch, run, plan, i), totals);
+        for (int stage = 0; task->budget && stage < task->stage_count; stage++)
+            value = totals[stage] > task->budget[stage] ? INFINITY : value;
+        expected += isfinite(value) ? run->futures.at[i].probability * value : INFINITY;
+        arena_free(scratch);
+    }
+    return expected;
+}
+
+static void begin_future(struct worker *worker, struct run *run, int index, const struct method *method)
+{
+    const struct future *future = &run->futures.at[index];
+    const rollout_options *options = &run->options;
+    struct model *model = future->model;
+    const int *start = options->start
+                           ? model_adopt(worker->arena, model, options->start, future->name, options->freeze_through)
+                           : NULL;
+    const int *first = run->futures.at[0].model->fixed;
+    for (int entry = 0; entry < model->plan_length; entry++) {
+        int stage = MIN(model->fixed[entry], first[entry]);
+        if (model->fixed[entry] != first[entry] && stage < run->futures.common_stages)
+            refuse("freeze_through", "level %d is common to all scenarios now, but the earlier plan's differ in it",
+                   model->levels[stage].level);
+    }
+    if (method->prepare)
+        model->shape = method->prepare(worker, model);
+    run->alone[index].options = *options;
+    run_begin(worker->arena, &run->alone[index], model, method, start);
+    run->alone[index].task->is_capped |= run->alone[index].task->budget != NULL;
+}
+
+void scenarios_begin(struct worker *worker, struct run *run, const rollout_instance *instance,
+                     const struct method *method)
+{
+    struct arena *arena = worker->arena;
+    run->futures = futures_new(arena, instance, run->options.objective);
+    run->alone = NEW(arena, struct run, run->futures.count);
+    const struct model *first = run->futures.at[0].model;
+    if (((double)run->futures.count + 1) * first->plan_length > INT_MAX / 2)
+        fail(ROLLOUT_TOO_LARGE, "%d scenarios are too many for a network of %d sites and links", run->futures.count,
+             first->object_count);
+    int length = (run->futures.count + 1) * first->plan_length;
+    run->model =
+        CLONE(arena, (&(struct model){.object_count = length, .plan_length = length, .link_count = length}), 1);
+    struct task *task = task_blank(arena, run->model, method, 0);
+    int *start = run->options.start ? joint_plan_new(arena, run) : NULL;
+    for (int i = 0; i < run->futures.count; i++) {
+        begin_future(worker, run, i, method);
+        const struct task *own = run->alone[i].task;
+        task->bound = task->constant += run->futures.at[i].probability * own->constant;
+        task->ceiling += run->futures.at[i].probability * own->ceiling;
+        task->model_size += method->model_size(own) + 1;
+        if (start)
+            joint_plan_take(run, start, i, own->start);
+    }
+    task->is_maximised = rollout_is_maximised(run->options.objective);
+    task->wants_proof = run->options.algorithm == ROLLOUT_EXACT;
+    task->start = task->close_to = start;
+    task->judge = judge;
+    task->plan_context = run;
+    run->task = task;
+}
+
+void blame_future(struct arena *arena, struct run *run, int future)
+{
+    const struct run *alone = &run->alone[future];
+    run->infeasible = alone->infeasible;
+    run->message = arena_printf(arena, "in the scenario \"%s\", %s", run->futures.at[future].name, alone->message);
+    APPEND(arena, run->unserved, alone->unserved.at, alone->unserved.count);
+    APPEND(arena, run->over_budget, alone->over_budget.at, alone->over_budget.count);
+}
+
+bool scenarios_can_serve(struct arena *arena, struct run *run)
+{
+    for (int i = 0; i < run->futures.count && !run->infeasible; i++) {
+        if (!run_can_serve(arena, &run->alone[i]))
+            blame_future(arena, run, i);
+    }
+    return !run->infeasible;
+}

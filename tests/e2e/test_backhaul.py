@@ -1,0 +1,36 @@
+"""Towers with their backhaul."""
+import csv
+
+from harness import EXAMPLES, Case
+
+
+class Backhaul(Case):
+    def towers(self, *more):
+        demand, sites = self.write("town.csv", "id,x,y,year\ntown,10,0,2027\n"), self.write("sites.csv", "id,x,y,cost\nnear,6,0,5\ncheap,14,0,1\n")
+        return ["towers", demand, "--sites", sites, "--radius", 4, "--backhaul", "--root", "0,0", *more]
+
+    def test_a_dearer_tower_wins_by_its_shorter_link(self):
+        table = self.rollout(*self.towers("-o", "-", "-o", "plan.json", "-o", "plan.csv", "-o", "map.html")).stdout
+        self.assertRegex(table, r"Sites +Links +Cost.*\n 2027 +1 +1 +11 ")
+        self.assertEqual([(row["name"] == "", row["cost"]) for row in csv.DictReader((self.folder / "plan.csv").read_text().splitlines())], [(True, "5"), (False, "6")])
+        frozen = self.plan(*self.towers("--start-from", "plan.json", "--freeze-through", 2027, "--cost-per-metre", 0.1, "--server", self.start().address))
+        self.assertEqual(frozen["levels"][0]["build"], self.read("plan.json")["levels"][0]["build"])
+
+    def test_check_finds_a_tower_without_its_link(self):
+        plan = self.plan(*self.towers("--save-instance", "in.json"))
+        plan["levels"][0]["build"] = ["near"]
+        self.assertIn("not served", self.rollout("check", "in.json", self.write("plan.json", plan), status=1).stderr)
+
+    def test_faults_are_named(self):
+        def instance(site, link):
+            return self.write("in.json", {"problem": "backhaul", "levels": [{"demand": ["p"]}],
+                                          "network": {"metric": "explicit", "root": "o", "sites": [{"covers": ["p"], **site}], "links": [{"from": "o", "to": "a", **link}]}})
+        self.refuses(["solve", instance({"id": "a"}, {"id": "a"})], "both have the id", '"a"')
+        self.refuses(["solve", instance({"id": "s", "node": "z"}, {})], "on no link", '"s"')
+        self.assertIn('"s" is on no link', self.rollout("solve", instance({"id": "s"}, {}), status=3).stderr)
+        self.refuses(self.towers()[:-2], "--root")
+
+    def test_a_country_gets_a_plan_with_and_without_caps(self):
+        towers = ["towers", EXAMPLES / "austria-towns.csv", "--radius", "20km", "--backhaul", "--root", "2761369", "--cost-per-metre", 1e-4, "--threads", 1, "--work-limit", 0.3]
+        self.assertGreater(self.plan(*towers)["lower_bound"], 0)
+        self.assertGreater(self.plan(*towers, "--objective", "served", "--spend", 40)["levels"][-1]["served_share"], 0.3)
