@@ -255,6 +255,7 @@ rollout_options read_options(struct arena *arena, struct fields fields)
     options.algorithm = (rollout_algorithm)field_choice(fields, "algorithm", algorithm_names, ROLLOUT_AUTO);
     options.time_limit = field_number(fields, "time_limit", options.time_limit);
     options.work_limit = field_number(fields, "work_limit", NAN);
+    options.gap = field_number(fields, "gap", 0);
     options.threads = field_int(fields, "threads", 0);
     options.freeze_through = field_int(fields, "freeze_through", ROLLOUT_NO_LEVEL);
     json_t *seed = field(fields, "seed");
@@ -271,6 +272,7 @@ void write_options(struct arena *arena, json_t *object, const rollout_options *o
     put_string(object, "algorithm", algorithm_names[options->algorithm]);
     put_number(object, "time_limit", options->time_limit);
     put_number(object, "work_limit", options->work_limit);
+    put_number(object, "gap", options->gap > 0 ? options->gap : NAN);
     put_number(object, "threads", options->threads);
     put(object, "seed", json_integer((json_int_t)options->seed));
     put_level(object, "freeze_through", options->freeze_through);

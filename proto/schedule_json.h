@@ -3,7 +3,8 @@
 
 #include "json.h"
 
-#define OPTION_KEYS "objective", "algorithm", "time_limit", "work_limit", "threads", "seed", "start", "freeze_through"
+#define OPTION_KEYS \
+    "objective", "algorithm", "time_limit", "work_limit", "gap", "threads", "seed", "start", "freeze_through"
 
 /* Hands a schedule that the library made to the arena. */
 rollout_schedule *owned_schedule(struct arena *arena, rollout_schedule *schedule);

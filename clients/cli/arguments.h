@@ -63,6 +63,7 @@ enum option_group {
     X(TIME_LIMIT, "time-limit", "SECONDS", FOR_EFFORT, "default 10; 0 asks for just a first plan")                    \
     X(WORK_LIMIT, "work-limit", "UNITS", FOR_EFFORT,                                                                  \
       "counted work in place of time, so that one thread repeats exactly")                                            \
+    X(GAP, "gap", "SHARE", FOR_EFFORT, "stop once the plan is proven to be this close to the best: 1%")               \
     X(THREADS, "threads", "N", FOR_EFFORT, "default: all cores")                                                      \
     X(SEED, "seed", "N", FOR_EFFORT, "for the random choices (default 1)")                                            \
     X(PORTABLE, "portable", NULL, FOR_EFFORT, "use no vector instructions in this process")                           \

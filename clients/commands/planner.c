@@ -21,6 +21,7 @@ rollout_options planning_options(const struct arguments *arguments)
     options.algorithm = (rollout_algorithm)option_choice(arguments, OPTION_ALGORITHM, algorithm_names, ROLLOUT_AUTO);
     options.time_limit = option_measure(arguments, OPTION_TIME_LIMIT, DURATION, options.time_limit);
     options.work_limit = option_measure(arguments, OPTION_WORK_LIMIT, NO_DIMENSION, NAN);
+    options.gap = option_text(arguments, OPTION_GAP) ? parse_share(OPTION_GAP, option_text(arguments, OPTION_GAP)) : 0;
     options.threads = (int)option_integer(arguments, OPTION_THREADS, 0, ROLLOUT_MAX_THREADS, 0);
     options.seed = (uint64_t)option_integer(arguments, OPTION_SEED, INT64_MIN, INT64_MAX, (int64_t)options.seed);
     options.portable = option_text(arguments, OPTION_PORTABLE);

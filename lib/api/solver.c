@@ -31,6 +31,8 @@ static void check_options(const rollout_options *options)
         refuse("time_limit", "the time limit is %g; it must be 0 or more seconds", options->time_limit);
     if (options->work_limit < 0)
         refuse("work_limit", "the work limit is %g; it must be 0 or more", options->work_limit);
+    if (!(options->gap >= 0 && options->gap <= 1))
+        refuse("gap", "the gap is %g; it is a share between 0 and 1, such as 0.01 for 1%%", options->gap);
     if (options->threads < 0 || options->threads > ROLLOUT_MAX_THREADS)
         refuse("threads", "the thread count is %d; it must lie between 1 and %d, or be 0 for all cores",
                options->threads, ROLLOUT_MAX_THREADS);
@@ -107,7 +109,11 @@ static void report_progress(void *context, const struct task *task)
     if (task->is_maximised)
         progress = (rollout_progress){progress.seconds, task_gain(task, progress.value),
                                       task_gain(task, progress.value), task_gain(task, progress.lower_bound)};
-    solver->run.options.on_progress(solver->run.options.context, &progress);
+    double bound = task->is_maximised ? progress.upper_bound : progress.lower_bound, wanted = solver->run.options.gap;
+    if (wanted > 0 && fabs(progress.value - bound) <= wanted * fmax(fabs(progress.value), fabs(bound)))
+        rollout_solver_cancel(solver);
+    if (solver->run.options.on_progress)
+        solver->run.options.on_progress(solver->run.options.context, &progress);
 }
 
 static bool has_scenarios(const rollout_solver *solver)
@@ -134,7 +140,7 @@ static void set_up(rollout_solver *solver)
         scenarios_begin(&solver->leader, run, solver->instance, method);
     else
         begin_single_future(solver, method);
-    run->task->on_progress = run->options.on_progress ? report_progress : NULL;
+    run->task->on_progress = run->options.on_progress || run->options.gap > 0 ? report_progress : NULL;
     run->task->context = solver;
     solver->is_ready = true;
 }

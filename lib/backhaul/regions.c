@@ -57,7 +57,8 @@ static double value_of(const struct router *router)
 static void save(struct state *state, const struct router *router)
 {
     const struct tree *tree = &router->mover.tree;
-    COPY(state->choice, router->siting.choice, router->siting.zones->site_count);
+    for (int site = 0; site < router->siting.zones->site_count; site++)
+        state->choice[site] = router->siting.choice[site];
     COPY(state->at, tree->at, router->graph.node_count);
     COPY(state->due, tree->due, router->graph.node_count);
     state->tree_price = tree->price;

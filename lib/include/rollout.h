@@ -371,6 +371,7 @@ typedef struct {
     /* Called on a solver thread, one call at a time, when the value or the bound improves. */
     void (*on_progress)(void *context, const rollout_progress *progress);
     void *context;
+    double gap; /* the solve ends once its proven gap is at most this share */
 } rollout_options;
 
 ROLLOUT_API rollout_options rollout_default_options(void);

@@ -159,6 +159,16 @@ static void check_roots(struct arena *arena, const struct model *model)
     }
 }
 
+/* A search within a radius can then stop at the first link that is too long, however many a hub has. */
+static void sort_ends_by_length(struct arena *arena, struct model *model)
+{
+    double *length = NEW(arena, double, 2 * model->link_count);
+    for (int end = 0; end < 2 * model->link_count; end++)
+        length[end] = model->instance->links.at[end / 2].cost;
+    for (int node = 0; node < model->node_count; node++)
+        sort_by_key(model->ends_at.item + model->ends_at.start[node], list_length(&model->ends_at, node), length);
+}
+
 static void number_nodes(struct arena *arena, struct model *model)
 {
     const rollout_instance *instance = model->instance;
@@ -183,6 +193,8 @@ static void number_nodes(struct arena *arena, struct model *model)
                    model_demand_id(model, demand));
     }
     model->ends_at = lists_group(arena, model->end, 2 * model->link_count, model->node_count);
+    if (instance->network.metric == ROLLOUT_GRAPH)
+        sort_ends_by_length(arena, model);
     model->root = instance->network.root_count > 0 ? 0 : named_node(model, "network.root", instance->network.root);
     model->source = named_node(model, "network.source", instance->network.source);
     model->sink = named_node(model, "network.sink", instance->network.sink);

@@ -45,7 +45,7 @@ struct model {
     int node_count, link_count;
     int *node_of_symbol;
     int *end;               /* link i joins end[2 * i] to end[2 * i + 1] */
-    struct lists ends_at;   /* for each node, its indices into `end` */
+    struct lists ends_at;   /* for each node, its indices into `end`; for the metric graph, the shortest first */
     int root, source, sink; /* several roots are one node */
 
     const void *shape; /* what the problem's prepare() made */

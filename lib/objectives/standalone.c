@@ -3,17 +3,23 @@
 
 /* A ratio is computed from the bounds, so they get more of the effort than usual. */
 #define BOUND_SHARE_FOR_RATIO 4
+/* Beyond this many stages, the first pass solves only those whose numbers grow by this factor. */
+enum { MOST_STAGES_UNSKETCHED = 30 };
+#define SKETCH_GROWTH 1.6
 
 /* Every schedule's total at a stage is at least that stage's standalone bound. */
 static void publish(struct run *run)
 {
     struct task *task = run->task;
     double bound = 0;
-    for (int stage = 0; stage < task->stage_count; stage++)
+    bool has_all = true;
+    for (int stage = 0; stage < task->stage_count; stage++) {
         bound += (task->capital[stage] - task->capital[stage + 1]) * fmax(0, run->standalone_bound[stage]);
+        has_all &= !isnan(run->standalone_bound[stage]);
+    }
     if (!task->divisor)
         task_raise_bound(task, bound);
-    else if (!isnan(run->standalone_bound[task->stage_count - 1]))
+    else if (has_all)
         task_set_divisors(task, run->standalone_bound);
 }
 
@@ -42,9 +48,46 @@ void solve_standalone_stage(struct worker *worker, struct run *run, int stage, d
     arena_free(arena);
 }
 
+/* Then no stage alone costs less than the one before, and a stage's plan serves all earlier ones. */
+static bool stages_only_grow(const struct task *task)
+{
+    bool only_grow = !task->has_optional_demand;
+    for (int object = 0; object < task->model->object_count; object++)
+        only_grow &= task->opens[object] == 0 && (task->fixed[object] == 0 || task->fixed[object] == NEVER);
+    return only_grow;
+}
+
+/* The stages between two that are solved take the bound of the earlier one, and the plan of the later. */
+static void fill_in(struct worker *worker, struct run *run, int earlier, int later)
+{
+    pthread_mutex_lock(&run->task->lock);
+    for (int stage = earlier + 1; stage < later; stage++) {
+        run->standalone_best[stage] = run->standalone_best[later];
+        run->standalone_bound[stage] = fmin(run->standalone_bound[earlier], run->standalone_best[later]);
+    }
+    pthread_mutex_unlock(&run->task->lock);
+    for (int stage = earlier + 1; stage < later; stage++)
+        run->standalone_plan[stage] = CLONE(worker->arena, run->standalone_plan[later], run->model->object_count);
+}
+
+/* A first pass that solves only a few of many stages, and more where a bound is still 0. */
+static void sketch(struct worker *worker, struct run *run)
+{
+    int count = run->model->stage_count;
+    solve_standalone_stage(worker, run, 0, 0);
+    for (int stage = 0, next = 0; stage < count - 1; stage = next) {
+        next = MIN(run->standalone_bound[stage] > 0 ? (int)ceil((stage + 1) * SKETCH_GROWTH) : stage + 1, count - 1);
+        solve_standalone_stage(worker, run, next, 0);
+        fill_in(worker, run, stage, next);
+    }
+    publish(run);
+}
+
 void solve_standalone(struct worker *worker, struct run *run, double deadline)
 {
     int count = run->model->stage_count;
+    if (count > MOST_STAGES_UNSKETCHED && isnan(run->standalone_best[0]) && stages_only_grow(run->task))
+        sketch(worker, run);
     for (int stage = 0; stage < count; stage++) {
         /* Later stages are larger, and get more of the time. */
         double share = 2.0 * (stage + 1) / ((count + stage + 1.0) * (count - stage));

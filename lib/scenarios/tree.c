@@ -16,6 +16,7 @@ static const struct graph *outline_for_all(struct worker *worker, const struct f
 {
     struct model *model = CLONE(worker->arena, futures->at[0].model, 1);
     VEC(struct demand) demand = {0};
+    RESERVE(worker->arena, demand, 1);
     for (int i = 0; i < futures->count; i++)
         APPEND(worker->arena, demand, futures->at[i].model->demand, futures->at[i].model->demand_count);
     model->demand = demand.at;

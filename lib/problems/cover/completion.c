@@ -147,9 +147,9 @@ static struct traffic survey(struct completion *completion, struct arena *arena)
     size_t first = zone_slot(zones, completion->stage, 0);
     double *load = NEW(arena, double, zones->count);
     for (int zone = 0; zone < zones->count; zone++) {
-        completion->lacking[zone] =
-            MAX(0, zones->need[zone] - count_masts(completion->model, &zones->sites_of, zone, completion->capacity,
-                                                   completion->counted_in, ++completion->visit));
+        int masts = count_masts(completion->model, &zones->sites_of, zone, completion->capacity, completion->counted_in,
+                                ++completion->visit);
+        completion->lacking[zone] = MAX(0, zones->need[zone] - masts);
         load[zone] = zones->load && completion->lacking[zone] == 0 ? zones->load[first + (size_t)zone] : 0;
     }
     struct traffic traffic = route_traffic(arena, &(struct traffic_question){zones->count, &zones->carried_by, load,
@@ -203,7 +203,7 @@ static bool add_round(struct completion *completion, struct arena *arena)
     }
     completion->is_duty = unmet > 0 || excess > 0;
     for (int zone = 0; zone < zones->count && unmet == 0; zone++) {
-        completion->value[zone] = excess > 0 ? zones->weight[zone_slot(zones, stage, zone)] : 0;
+        completion->value[zone] = excess > 0 && zones->weight ? zones->weight[zone_slot(zones, stage, zone)] : 0;
         for (int later = stage;
              excess <= 0 && later < zones->stage_count && zones->loss[zone_slot(zones, stage, zone)] > 0; later++)
             completion->value[zone] += zones->loss[zone_slot(zones, later, zone)];

@@ -73,7 +73,9 @@ static void reach_in_graph(struct reach_builder *builder, struct arena *arena)
                 lists_add(&builder->reached, demand_at[nearest.item]);
             FOR_EACH (end, model->ends_at, nearest.item) {
                 double distance = nearest.key + model->instance->links.at[end / 2].cost;
-                if (distance <= radius && settled_by[model->end[end ^ 1]] != site)
+                if (distance > radius)
+                    break;
+                if (settled_by[model->end[end ^ 1]] != site)
                     heap_push(&heap, distance, model->end[end ^ 1]);
             }
             worker_persist(builder->worker, 100);

@@ -319,7 +319,7 @@ static double fill_stage(struct siting *siting, struct heap *offers, int stage)
         int site = heap_pop(offers).item;
         double ratio = return_on(siting, site, stage, &option);
         worker_persist(siting->worker, 100);
-        if (ratio == 0)
+        if (ratio == 0 || !option)
             continue;
         if (-ratio > heap_least(offers))
             heap_push(offers, -ratio, site);

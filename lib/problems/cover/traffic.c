@@ -30,6 +30,7 @@ static int_vec form_groups(struct arena *arena, const struct traffic_question *q
     size_t mask = ((size_t)2 << ilogb(1.5 * question->count + 1)) - 1;
     int *slots = NEW(arena, int, mask + 1);
     int_vec first = {0};
+    RESERVE(arena, first, 1);
     for (int item = 0; item < question->count; item++) {
         uint64_t worth = 0;
         memcpy(&worth, &question->worth[item], sizeof worth);

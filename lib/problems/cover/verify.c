@@ -31,6 +31,17 @@ static void measure_in_space(struct lists_builder *reached, const struct model *
     arena_free(arena);
 }
 
+/* A key is the radius that is left, negated. */
+static void spread(struct heap *heap, const struct model *model, struct heap_entry from)
+{
+    FOR_EACH (end, model->ends_at, from.item) {
+        double key = from.key + model->instance->links.at[end / 2].cost;
+        if (key > 0)
+            return;
+        heap_push(heap, key, model->end[end ^ 1]);
+    }
+}
+
 static void measure_in_graph(struct lists_builder *reached, const struct model *model, const bool *is_wanted)
 {
     struct arena *arena = reached->arena;
@@ -43,13 +54,12 @@ static void measure_in_graph(struct lists_builder *reached, const struct model *
             heap_push(&heap, -generous_radius(model, site), model->node_of_symbol[model->sites[site].id]);
         while (heap.count > 0) {
             struct heap_entry entry = heap_pop(&heap);
-            if (entry.key > 0 || seen_by[entry.item] == site)
+            if (seen_by[entry.item] == site)
                 continue;
             seen_by[entry.item] = site;
             if (demand_at[entry.item] != NONE)
                 lists_add(reached, demand_at[entry.item]);
-            FOR_EACH (end, model->ends_at, entry.item)
-                heap_push(&heap, entry.key + model->instance->links.at[end / 2].cost, model->end[end ^ 1]);
+            spread(&heap, model, entry);
         }
         lists_close(reached);
     }
@@ -67,12 +77,11 @@ static void verify_graph(struct arena *arena, const struct model *model, const i
             heap_push(&heap, -generous_radius(model, site), model->node_of_symbol[model->sites[site].id]);
         while (heap.count > 0) {
             struct heap_entry entry = heap_pop(&heap);
-            if (entry.key > 0 || -entry.key <= left[entry.item])
+            if (-entry.key <= left[entry.item])
                 continue;
             left[entry.item] = -entry.key;
             reached[entry.item] = MIN(reached[entry.item], stage);
-            FOR_EACH (end, model->ends_at, entry.item)
-                heap_push(&heap, entry.key + model->instance->links.at[end / 2].cost, model->end[end ^ 1]);
+            spread(&heap, model, entry);
         }
     }
     for (int demand = 0; demand < model->demand_count; demand++)

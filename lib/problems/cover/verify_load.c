@@ -129,6 +129,7 @@ void carry_load(struct arena *arena, const struct model *model, const bool *serv
     struct id_table keys = {0};
     char_vec key = {0};
     double_vec rank = {0}, pooled = {0};
+    RESERVE(arena, pooled, 1);
     int *pool_of = new_ints(arena, model->demand_count, NONE), *counted_for = new_ints(arena, model->site_count, NONE);
     for (int demand = 0; demand < model->demand_count && model->due[demand] <= stage; demand++) {
         double own = model_load(model, demand) * model_growth(model, stage);

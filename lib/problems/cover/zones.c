@@ -212,6 +212,7 @@ static void list_options(struct arena *arena, struct zones *zones, const bool *i
     const struct task *task = zones->task;
     int count = zones->stage_count;
     option_vec options = {0};
+    RESERVE(arena, options, zones->site_count + 1);
     zones->first_option = NEW(arena, int, zones->site_count + 1);
     for (int site = 0; site < zones->site_count; site++) {
         if (task->fixed[site] != NEVER)

@@ -16,7 +16,7 @@
 enum { MOST_IDLE_ROUNDS = 60 };
 /* How far a kick disturbs the capacities, at most. */
 #define KICK 0.6
-enum { GRAIN_BITS = 31 };
+enum { GRAIN_BITS = 31, FLOWS_WHEN_LATE = 8 };
 
 struct cutter {
     struct worker *worker;
@@ -173,6 +173,21 @@ static void reflow(struct cutter *cutter, int stage, bool is_first)
     cutter->flow[stage] = flow_in_grains(cutter, loads_of(cutter, stage), stage);
 }
 
+/* Once time is short, most stages take the cut of a later one, which holds for them too. */
+static void first_flows(struct cutter *cutter)
+{
+    int count = cutter->task->stage_count, stride = (count + FLOWS_WHEN_LATE - 1) / FLOWS_WHEN_LATE;
+    double late = worker_share(cutter->worker, cutter->worker->deadline, 0.5);
+    for (int stage = count - 1; stage >= 0; stage--) {
+        if ((count - 1 - stage) % stride == 0 || worker_now(cutter->worker) < late) {
+            reflow(cutter, stage, true);
+        } else {
+            COPY(side_of(cutter, stage), side_of(cutter, stage + 1), cutter->network.node_count);
+            FILL(loads_of(cutter, stage), cutter->network.link_count, 0);
+        }
+    }
+}
+
 static void report_bound(struct cutter *cutter, double step)
 {
     double bound = 0;
@@ -236,8 +251,7 @@ void cut_solve(struct worker *worker, struct task *task)
     }
     double step = price_step(cutter.loads, stages * links);
     cutter.grain = grain_of(cutter.loads, stages * links);
-    for (int stage = 0; stage < task->stage_count; stage++)
-        reflow(&cutter, stage, true);
+    first_flows(&cutter);
     settle(&cutter);
     report_bound(&cutter, step);
     /* A flow cannot be interrupted, so none begins that would end too late. */

@@ -122,6 +122,7 @@ double solve_by_subsets(struct tree *tree, const struct ascent *ascent, double u
     struct arena *arena = arena_new(tree->worker->arena);
     struct subsets subsets = {graph, .position = new_ints(arena, graph->node_count, NONE), .heap = {arena}};
     const double *outward = reduced_distances(arena, ascent, true), *back = reduced_distances(arena, ascent, false);
+    RESERVE(arena, subsets.nodes, 1);
     for (int node = 0; node < graph->node_count; node++) {
         if (node == ROOT || safe_bound(ascent->bound + outward[node] + back[node], 0) <= upper) {
             subsets.position[node] = subsets.nodes.count;
