@@ -37,9 +37,8 @@ endmacro()
 require(igraph igraph>=0.10)
 require(jansson jansson)
 require(daemon_libraries libuv sqlite3 openssl libsystemd)
-require(client_libraries openssl zlib uchardet)
+require(client_libraries openssl zlib uchardet expat)
 find_library(glpk glpk REQUIRED)
-find_library(csv csv REQUIRED)
 
 # Members that an initialiser leaves out are zero on purpose.
 function(add_sources target)
@@ -75,7 +74,7 @@ target_link_libraries(daemon PUBLIC proto PkgConfig::daemon_libraries)
 add_library(client STATIC)
 add_sources(client clients/commands/*.c clients/import/*.c clients/report/*.c clients/remote/*.c clients/cli/*.c)
 target_include_directories(client PUBLIC clients)
-target_link_libraries(client PUBLIC proto PkgConfig::client_libraries ${csv} ${CMAKE_DL_LIBS})
+target_link_libraries(client PUBLIC proto PkgConfig::client_libraries ${CMAKE_DL_LIBS})
 
 # Each file of the map page becomes a C string, named after it.
 file(GLOB page_files CONFIGURE_DEPENDS clients/report/page/*)

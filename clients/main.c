@@ -4,6 +4,7 @@
 #include "cli/clashes.h"
 #include "cli/files.h"
 #include "commands/commands.h"
+#include "names.h"
 
 #define SOLVING (FOR_MONEY | FOR_OBJECTIVE | FOR_EFFORT | FOR_PLANNING | FOR_OUTPUT | FOR_SERVER)
 
@@ -85,7 +86,9 @@ static int run(struct arena *arena, int argc, char **argv)
         print_overview(stderr);
         return EXIT_BAD_INPUT;
     }
+    const char *names[LENGTH(commands) + 1] = {0};
     for (int i = 0; i < LENGTH(commands); i++) {
+        names[i] = commands[i].name;
         if (strcmp(argv[1], commands[i].name) == 0)
             return run_command(arena, &commands[i], argc - 1, argv + 1);
     }
@@ -94,7 +97,7 @@ static int run(struct arena *arena, int argc, char **argv)
     else if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 || strcmp(argv[1], "help") == 0)
         print_overview(stdout);
     else
-        refuse("", "there is no command \"%s\"; see rollout --help", argv[1]);
+        refuse("", "there is no command \"%s\"%s; see rollout --help", argv[1], nearest_name_hint(names, argv[1]));
     return EXIT_DONE;
 }
 

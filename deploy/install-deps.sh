@@ -4,7 +4,7 @@
 set -eu
 
 packages="gcc libc6-dev make cmake pkg-config libuv1-dev libjansson-dev libigraph-dev libglpk-dev libsqlite3-dev
-          libssl-dev libsystemd-dev zlib1g-dev libcsv-dev libuchardet-dev libjs-leaflet"
+          libssl-dev libsystemd-dev zlib1g-dev libexpat1-dev libuchardet-dev libjs-leaflet"
 for purpose in "$@"; do
     case $purpose in
     gis) packages="$packages gdal-bin" ;;

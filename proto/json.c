@@ -25,7 +25,8 @@ json_t *parse_json(struct arena *arena, const char *text, size_t length)
     /* jansson lets a NUL after a number pass, and whatever stores the text would cut it there. */
     const char *zero = memchr(text, '\0', length);
     if (zero)
-        fail(ROLLOUT_INVALID_INPUT, "not valid JSON: byte %zu is a NUL", (size_t)(zero - text) + 1);
+        fail(ROLLOUT_INVALID_INPUT, "not valid JSON: byte %zu is a NUL, where UTF-8 text was expected",
+             (size_t)(zero - text) + 1);
     json_error_t error;
     json_t *value = json_loadb(text + mark, length - mark, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &error);
     if (value || json_error_code(&error) == json_error_out_of_memory || !error.text[0])

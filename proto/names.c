@@ -29,6 +29,38 @@ const char *names_joined(const char *const *names)
     return text;
 }
 
+enum { LONGEST_COMPARED = 32 };
+
+/* Letters added, dropped, changed or swapped. */
+static int slips_between(const char *one, const char *other)
+{
+    int slips[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1] = {0}, rows = (int)strnlen(one, LONGEST_COMPARED),
+                                                       columns = (int)strnlen(other, LONGEST_COMPARED);
+    for (int i = 0; i <= rows; i++) {
+        for (int j = 0; j <= columns; j++) {
+            int least = i == 0 || j == 0 ? i + j
+                                         : MIN(slips[i - 1][j - 1] + (one[i - 1] != other[j - 1]),
+                                               1 + MIN(slips[i - 1][j], slips[i][j - 1]));
+            bool is_swap = i > 1 && j > 1 && one[i - 1] == other[j - 2] && one[i - 2] == other[j - 1];
+            slips[i][j] = is_swap ? MIN(least, slips[i - 2][j - 2] + 1) : least;
+        }
+    }
+    return slips[rows][columns];
+}
+
+const char *nearest_name_hint(const char *const *names, const char *text)
+{
+    static _Thread_local char hint[100];
+    hint[0] = '\0';
+    for (int least = strlen(text) > 4 ? 3 : 2; *names; names++) {
+        if (slips_between(*names, text) < least) {
+            least = slips_between(*names, text);
+            snprintf(hint, sizeof hint, " (did you mean %s?)", *names);
+        }
+    }
+    return hint;
+}
+
 static const struct {
     rollout_result kind;
     const char *name;

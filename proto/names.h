@@ -11,6 +11,9 @@ int name_position(const char *const *names, const char *name);
 /* "a, b, c". Valid until the thread's next call. */
 const char *names_joined(const char *const *names);
 
+/* " (did you mean NAME?)" where the text is a slip or two from a name, else "". Valid likewise. */
+const char *nearest_name_hint(const char *const *names, const char *text);
+
 /* The protocol's data.kind. */
 const char *error_kind_name(rollout_result kind);
 rollout_result error_kind_named(const char *name);

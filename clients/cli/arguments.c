@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include <stdlib.h>
 
+#include "cli/files.h"
 #include "integer.h"
 #include "names.h"
 
@@ -29,9 +30,38 @@ bool option_names_file(enum option_id option)
     return options[option].argument && strcmp(options[option].argument, "FILE") == 0;
 }
 
+static _Noreturn void refuse_option(struct arena *arena, const char *given, const char *command, unsigned groups)
+{
+    text_vec names = {0};
+    for (int i = 0; i < OPTION_COUNT; i++) {
+        if (options[i].group & groups)
+            PUSH(arena, names, options[i].name);
+    }
+    PUSH(arena, names, NULL);
+    given = arena_printf(arena, "%.*s", (int)strcspn(given, "="), given);
+    refuse("", "there is no option %s%s; see rollout %s --help", given, nearest_name_hint(names.at, given), command);
+}
+
+static bool may_repeat(enum option_id option)
+{
+    const char *argument = options[option].argument;
+    return !argument || strchr(argument, '=') || option == OPTION_ROOT || option == OPTION_ROOTS ||
+           option == OPTION_LAYER || option == OPTION_OUTPUT;
+}
+
+static void note_repeats(const struct arguments *arguments)
+{
+    for (enum option_id option = 0; option < OPTION_COUNT; option++) {
+        text_vec values = arguments->values[option];
+        if (values.count > 1 && !may_repeat(option))
+            note("%s is given %d times; only the last counts, which is %s", options[option].name, values.count,
+                 values.at[values.count - 1]);
+    }
+}
+
 struct arguments arguments_parse(struct arena *arena, int argc, char **argv, unsigned groups)
 {
-    struct arguments arguments = {arena};
+    struct arguments arguments = {arena, .was_read = NEW(arena, bool, OPTION_COUNT)};
     struct option known[OPTION_COUNT + 2] = {{"help", no_argument, NULL, 'h'}};
     for (int i = 0; i < OPTION_COUNT; i++)
         known[i + 1] = (struct option){options[i].name + 2, options[i].argument ? required_argument : no_argument, NULL,
@@ -43,7 +73,7 @@ struct arguments arguments_parse(struct arena *arena, int argc, char **argv, uns
         if (code == '?' && optopt > 0 && optopt < FIRST_CODE)
             refuse("", "there is no option -%c; see rollout %s --help", optopt, argv[0]);
         if (code == '?')
-            refuse("", "there is no option %s; see rollout %s --help", argv[optind - 1], argv[0]);
+            refuse_option(arena, argv[optind - 1], argv[0], groups);
         if (code == 'h')
             arguments.wants_help = true;
         else if (options[option].group & groups)
@@ -53,6 +83,7 @@ struct arguments arguments_parse(struct arena *arena, int argc, char **argv, uns
     }
     for (int i = optind; i < argc; i++)
         PUSH(arena, arguments.operands, argv[i]);
+    note_repeats(&arguments);
     return arguments;
 }
 
@@ -65,17 +96,32 @@ void print_options(FILE *out, unsigned groups)
     }
 }
 
+text_vec option_values(const struct arguments *arguments, enum option_id option)
+{
+    arguments->was_read[option] = true;
+    return arguments->values[option];
+}
+
 const char *option_text(const struct arguments *arguments, enum option_id option)
 {
-    const text_vec *values = &arguments->values[option];
-    return values->count > 0 ? values->at[values->count - 1] : NULL;
+    text_vec values = option_values(arguments, option);
+    return values.count > 0 ? values.at[values.count - 1] : NULL;
+}
+
+void note_unread_options(const struct arguments *arguments, unsigned groups)
+{
+    for (enum option_id option = 0; option < OPTION_COUNT; option++) {
+        if ((options[option].group & groups) && arguments->values[option].count > 0 && !arguments->was_read[option])
+            note("%s has no effect on these files", options[option].name);
+    }
 }
 
 int option_choice(const struct arguments *arguments, enum option_id option, const char *const *names, int absent)
 {
     const char *text = option_text(arguments, option);
     if (text && name_position(names, text) == NONE)
-        refuse(option_name(option), "there is no \"%s\"; choose from %s", text, names_joined(names));
+        refuse(option_name(option), "there is no \"%s\"%s; choose from %s", text, nearest_name_hint(names, text),
+               names_joined(names));
     return text ? name_position(names, text) : absent;
 }
 

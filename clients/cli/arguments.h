@@ -20,63 +20,74 @@ enum option_group {
 };
 
 /* Identifier, name, argument, group, help. */
-#define OPTIONS(X)                                                                                                    \
-    X(RADIUS, "radius", "LENGTH", FOR_TOWERS, "how far a site reaches: 12km, 800m, or 2min with --distances")         \
-    X(SITES, "sites", "FILE", FOR_TOWERS, "candidate sites (default: every demand point, at cost 1)")                 \
-    X(EXISTING, "existing", "FILE", FOR_TOWERS, "sites that stand already")                                           \
-    X(DISTANCES, "distances", "FILE", FOR_TOWERS, "a table of site, point and distance, in place of straight lines")  \
-    X(TYPES, "types", "FILE", FOR_TOWERS, "kinds of site and their upgrades, each offered at every candidate place")  \
-    X(CAPACITY, "capacity", "LOAD", FOR_TOWERS, "what a site carries, where no column gives it")                      \
-    X(REDUNDANCY, "redundancy", "N", FOR_TOWERS, "how many masts must reach a point, where no column gives it")       \
-    X(BACKHAUL, "backhaul", NULL, FOR_TOWERS, "also plan the links that join each tower to a root, as for fibre")     \
-    X(LINKS, "links", "FILE", FOR_FIBRE, "candidate routes, as from, to and cost")                                    \
-    X(NODES, "nodes", "FILE", FOR_FIBRE, "where the ends of the links lie")                                           \
-    X(STREETS, "streets", "FILE", FOR_FIBRE, "a line layer or OpenStreetMap file to route along")                     \
-    X(ROOT, "root", "ID|LON,LAT", FOR_FIBRE, "where the network starts (default: the first demand item); may repeat") \
-    X(ROOTS, "roots", "FILE", FOR_FIBRE, "exchanges, any of which will do")                                           \
-    X(COST_PER_METRE, "cost-per-metre", "AMOUNT", FOR_FIBRE, "for routes without a cost of their own (default 1)")    \
-    X(TOLERANCE, "tolerance", "LENGTH", FOR_FIBRE, "a street that ends this near another joins it (default 0.5m)")    \
-    X(MAX_DROP, "max-drop", "LENGTH", FOR_FIBRE, "refuse premises further than this from a street (default 5km)")     \
-    X(PENALTY, "penalty", "AMOUNT", FOR_TABLES, "the yearly price of leaving out a point that has none of its own")   \
-    X(REVENUE, "revenue", "AMOUNT", FOR_TABLES, "earned a year for each unit of weight, where no column gives it")    \
-    X(OPEX, "opex", "SHARE", FOR_TABLES, "yearly opex as a share of cost, where no column gives it: 5%")              \
-    X(COLUMN, "column", "ROLE=HEADER", FOR_TABLES, "which column plays a role; with no HEADER, none does")            \
-    X(CRS, "crs", "CODE", FOR_TABLES, "the coordinate system of files that name none: EPSG:25832")                    \
-    X(LAYER, "layer", "NAME", FOR_TABLES, "the layer or sheet, in files that have several")                           \
-    X(ENCODING, "encoding", "NAME", FOR_TABLES, "of text tables that are not Unicode (default: detected)")            \
-    X(DECIMAL, "decimal", "point|comma", FOR_TABLES, "settles numbers such as 1,234")                                 \
-    X(DISCOUNT_RATE, "discount-rate", "SHARE", FOR_MONEY, "for the objectives npv and profit: 8%")                    \
-    X(HORIZON, "horizon", "YEAR", FOR_MONEY, "the last year of opex and revenue (default: the last one planned)")     \
-    X(YEARS, "years", "FIRST-LAST", FOR_MONEY, "plan each of these; demand without a year is due from the first")     \
-    X(SPEND, "spend", "[YEAR=]AMOUNT", FOR_MONEY, "the most that a year may spend: 40M, or 2027=40M,2028=25M")        \
-    X(GROWTH, "growth", "SHARE", FOR_MONEY, "by which every load rises each year, compounding: 20%")                  \
-    X(PROBABILITY, "probability", "NAME=SHARE", FOR_MONEY,                                                            \
-      "of a scenario: high=30%. The others share the rest evenly")                                                    \
-    X(BUDGET, "budget", "YEAR=AMOUNT", FOR_MONEY, "the most that may be spent in all by that year")                   \
-    X(COVERAGE, "coverage", "YEAR=SHARE", FOR_MONEY, "the share of demand to serve from that year on: 2027=80%")      \
-    X(SAVE_INSTANCE, "save-instance", "FILE", FOR_MONEY, "also write the instance as JSON")                           \
-    X(OBJECTIVE, "objective", "NAME", FOR_OBJECTIVE,                                                                  \
-      "sum (default), npv, ratio or budget; or maximise served or profit")                                            \
-    X(ALGORITHM, "algorithm", "NAME", FOR_PLANNING, "auto (default), exact, golden, doubling or online")              \
-    X(START_FROM, "start-from", "SCHEDULE", FOR_PLANNING, "begin with an earlier plan, and stay close to it")         \
-    X(FREEZE_THROUGH, "freeze-through", "YEAR", FOR_PLANNING, "keep what that plan builds up to this year")           \
-    X(TIME_LIMIT, "time-limit", "SECONDS", FOR_EFFORT, "default 10; 0 asks for just a first plan")                    \
-    X(WORK_LIMIT, "work-limit", "UNITS", FOR_EFFORT,                                                                  \
-      "counted work in place of time, so that one thread repeats exactly")                                            \
-    X(GAP, "gap", "SHARE", FOR_EFFORT, "stop once the plan is proven to be this close to the best: 1%")               \
-    X(THREADS, "threads", "N", FOR_EFFORT, "default: all cores")                                                      \
-    X(SEED, "seed", "N", FOR_EFFORT, "for the random choices (default 1)")                                            \
-    X(PORTABLE, "portable", NULL, FOR_EFFORT, "use no vector instructions in this process")                           \
-    X(PROGRESS, "progress", NULL, FOR_EFFORT, "print each improvement on a line of its own")                          \
-    X(FORMAT, "format", "NAME", FOR_OUTPUT, "table (default) or json; for plans also csv, geojson or html")           \
-    X(OUTPUT, "output", "FILE", FOR_OUTPUT, "or -o; its ending picks the format. Repeat it for more; - is stdout")    \
-    X(SERVER, "server", "HOST:PORT", FOR_SERVER, "the rolloutd to use (default: $ROLLOUT_SERVER, or this process)")   \
-    X(TOKEN_FILE, "token-file", "FILE", FOR_SERVER, "holds the access token (default: $ROLLOUT_TOKEN)")               \
-    X(TLS, "tls", NULL, FOR_SERVER, "encrypt, and verify the server's certificate and name")                          \
-    X(CA_FILE, "ca-file", "FILE", FOR_SERVER, "trust these certificates in place of the system's; implies --tls")     \
-    X(NAME, "name", "TEXT", FOR_SESSION, "a name for the session that is opened")                                     \
-    X(REPLACE, "replace", NULL, FOR_SESSION, "each year in the file replaces that year's demand")                     \
-    X(FRESH, "fresh", NULL, FOR_SESSION, "solve without starting from the session's last plan")                       \
+#define OPTIONS(X)                                                                                                     \
+    X(RADIUS, "radius", "LENGTH", FOR_TOWERS, "how far a site reaches: 12km, 800m, or 2min with --distances")          \
+    X(SITES, "sites", "FILE", FOR_TOWERS, "candidate sites (default: every demand point, at cost 1)")                  \
+    X(CANDIDATES, "candidates", "LENGTH", FOR_TOWERS,                                                                  \
+      "in place of --sites: a grid of them over the demand, this far apart")                                           \
+    X(EXISTING, "existing", "FILE", FOR_TOWERS, "sites that stand already")                                            \
+    X(DISTANCES, "distances", "FILE", FOR_TOWERS, "site, point and distance, or a matrix, in place of straight lines") \
+    X(SIGNAL, "signal", "LEVEL", FOR_TOWERS,                                                                           \
+      "where --distances holds signal levels: the weakest that serves, -100dBm")                                       \
+    X(TYPES, "types", "FILE", FOR_TOWERS, "kinds of site and their upgrades, each offered at every candidate place")   \
+    X(CAPACITY, "capacity", "LOAD", FOR_TOWERS, "what a site carries, where no column gives it")                       \
+    X(REDUNDANCY, "redundancy", "N", FOR_TOWERS, "how many masts must reach a point, where no column gives it")        \
+    X(BACKHAUL, "backhaul", NULL, FOR_TOWERS, "also plan the links that join each tower to a root, as for fibre")      \
+    X(LINKS, "links", "FILE", FOR_FIBRE, "candidate routes, as from, to and cost")                                     \
+    X(NODES, "nodes", "FILE", FOR_FIBRE, "where the ends of the links lie")                                            \
+    X(STREETS, "streets", "FILE", FOR_FIBRE, "a line layer or OpenStreetMap file to route along")                      \
+    X(STREET_COST, "street-cost", "CLASS=AMOUNT", FOR_FIBRE,                                                           \
+      "for a metre of that class: primary=120,track=25,motorway=never")                                                \
+    X(DROP_COST, "drop-cost", "AMOUNT", FOR_FIBRE, "for a metre from the street to a premise")                         \
+    X(DUCTS, "ducts", "FILE", FOR_FIBRE, "a line layer of routes that you own already")                                \
+    X(ROOT, "root", "ID|LON,LAT", FOR_FIBRE, "where the network starts (default: the first demand item); may repeat")  \
+    X(ROOTS, "roots", "FILE", FOR_FIBRE, "exchanges, any of which will do")                                            \
+    X(COST_PER_METRE, "cost-per-metre", "AMOUNT", FOR_FIBRE, "for routes without a cost of their own (default 1)")     \
+    X(TOLERANCE, "tolerance", "LENGTH", FOR_FIBRE, "a street that ends this near another joins it (default 0.5m)")     \
+    X(MAX_DROP, "max-drop", "LENGTH", FOR_FIBRE, "refuse premises further than this from a street (default 5km)")      \
+    X(PENALTY, "penalty", "AMOUNT", FOR_TABLES, "the yearly price of leaving out a point that has none of its own")    \
+    X(REVENUE, "revenue", "AMOUNT", FOR_TABLES, "earned a year for each unit of weight, where no column gives it")     \
+    X(OPEX, "opex", "SHARE", FOR_TABLES, "yearly opex as a share of cost, where no column gives it: 5%")               \
+    X(WITHIN, "within", "FILE", FOR_TABLES, "take only the points and streets inside its areas")                       \
+    X(CELL_SIZE, "cell-size", "LENGTH", FOR_TABLES, "merge a raster's cells into squares of about this side")          \
+    X(SKIP_UNPLACED, "skip-unplaced", NULL, FOR_TABLES, "leave out the rows that have no place, and list them")        \
+    X(COLUMN, "column", "ROLE=HEADER", FOR_TABLES, "which column plays a role; with no HEADER, none does")             \
+    X(CRS, "crs", "CODE", FOR_TABLES, "the coordinate system of files that name none: EPSG:25832")                     \
+    X(LAYER, "layer", "NAME", FOR_TABLES, "the layer or sheet, in files that have several; or write FILE#NAME")        \
+    X(ENCODING, "encoding", "NAME", FOR_TABLES, "of text tables that are not Unicode (default: detected)")             \
+    X(DECIMAL, "decimal", "point|comma", FOR_TABLES, "settles numbers such as 1,234")                                  \
+    X(DISCOUNT_RATE, "discount-rate", "SHARE", FOR_MONEY, "for the objectives npv and profit: 8%")                     \
+    X(HORIZON, "horizon", "YEAR", FOR_MONEY, "the last year of opex and revenue (default: the last one planned)")      \
+    X(YEARS, "years", "FIRST-LAST", FOR_MONEY, "plan each of these; demand without a year is due from the first")      \
+    X(SPEND, "spend", "[YEAR=]AMOUNT", FOR_MONEY, "the most that a year may spend: 40M, or 2027=40M,2028=25M")         \
+    X(GROWTH, "growth", "SHARE", FOR_MONEY, "by which every load rises each year, compounding: 20%")                   \
+    X(PROBABILITY, "probability", "NAME=SHARE", FOR_MONEY,                                                             \
+      "of a scenario: high=30%. The others share the rest evenly")                                                     \
+    X(BUDGET, "budget", "YEAR=AMOUNT", FOR_MONEY, "the most that may be spent in all by that year")                    \
+    X(COVERAGE, "coverage", "YEAR=SHARE", FOR_MONEY, "the share of demand to serve from that year on: 2027=80%")       \
+    X(SAVE_INSTANCE, "save-instance", "FILE", FOR_MONEY, "also write the instance as JSON")                            \
+    X(OBJECTIVE, "objective", "NAME", FOR_OBJECTIVE,                                                                   \
+      "sum (default), npv, ratio or budget; or maximise served or profit")                                             \
+    X(ALGORITHM, "algorithm", "NAME", FOR_PLANNING, "auto (default), exact, golden, doubling or online")               \
+    X(START_FROM, "start-from", "SCHEDULE", FOR_PLANNING, "begin with an earlier plan, and stay close to it")          \
+    X(FREEZE_THROUGH, "freeze-through", "YEAR", FOR_PLANNING, "keep what that plan builds up to this year")            \
+    X(TIME_LIMIT, "time-limit", "SECONDS", FOR_EFFORT, "default 10; 0 asks for just a first plan")                     \
+    X(WORK_LIMIT, "work-limit", "UNITS", FOR_EFFORT,                                                                   \
+      "counted work in place of time, so that one thread repeats exactly")                                             \
+    X(GAP, "gap", "SHARE", FOR_EFFORT, "stop once the plan is proven to be this close to the best: 1%")                \
+    X(THREADS, "threads", "N", FOR_EFFORT, "default: all cores")                                                       \
+    X(SEED, "seed", "N", FOR_EFFORT, "for the random choices (default 1)")                                             \
+    X(PORTABLE, "portable", NULL, FOR_EFFORT, "use no vector instructions in this process")                            \
+    X(PROGRESS, "progress", NULL, FOR_EFFORT, "print each improvement on a line of its own")                           \
+    X(FORMAT, "format", "NAME", FOR_OUTPUT, "table (default) or json; for plans also csv, geojson or html")            \
+    X(OUTPUT, "output", "FILE", FOR_OUTPUT, "or -o; its ending picks the format. Repeat it for more; - is stdout")     \
+    X(SERVER, "server", "HOST:PORT", FOR_SERVER, "the rolloutd to use (default: $ROLLOUT_SERVER, or this process)")    \
+    X(TOKEN_FILE, "token-file", "FILE", FOR_SERVER, "holds the access token (default: $ROLLOUT_TOKEN)")                \
+    X(TLS, "tls", NULL, FOR_SERVER, "encrypt, and verify the server's certificate and name")                           \
+    X(CA_FILE, "ca-file", "FILE", FOR_SERVER, "trust these certificates in place of the system's; implies --tls")      \
+    X(NAME, "name", "TEXT", FOR_SESSION, "a name for the session that is opened")                                      \
+    X(REPLACE, "replace", NULL, FOR_SESSION, "each year in the file replaces that year's demand")                      \
+    X(FRESH, "fresh", NULL, FOR_SESSION, "solve without starting from the session's last plan")                        \
     X(LP, "lp", NULL, FOR_EXPORT, "write the model in CPLEX LP format")
 
 enum option_id {
@@ -93,6 +104,7 @@ struct arguments {
     text_vec values[OPTION_COUNT];
     text_vec operands;
     bool wants_help;
+    bool *was_read; /* by option */
 };
 
 /* argv[0] is the command's name. */
@@ -103,6 +115,10 @@ const char *option_name(enum option_id option);
 bool option_names_file(enum option_id option);
 /* The last value given, "" for a flag, or NULL. */
 const char *option_text(const struct arguments *arguments, enum option_id option);
+/* All the values given. */
+text_vec option_values(const struct arguments *arguments, enum option_id option);
+/* Says which options of these groups were given, and never read. */
+void note_unread_options(const struct arguments *arguments, unsigned groups);
 int option_choice(const struct arguments *arguments, enum option_id option, const char *const *names, int absent);
 int64_t option_integer(const struct arguments *arguments, enum option_id option, int64_t least, int64_t most,
                        int64_t absent);

@@ -4,8 +4,18 @@
 
 #include "cli/files.h"
 
-/* Devices and pipes may be named any number of times. */
-static bool is_same_file(const char *path, const char *other)
+const char *without_layer(struct arena *arena, const char *name)
+{
+    struct stat status;
+    for (const char *mark = strchr(name, '#'); mark && stat(name, &status) != 0; mark = strchr(mark + 1, '#')) {
+        const char *path = arena_printf(arena, "%.*s", (int)(mark - name), name);
+        if (stat(path, &status) == 0 && !S_ISDIR(status.st_mode))
+            return path;
+    }
+    return name;
+}
+
+bool is_same_file(const char *path, const char *other)
 {
     struct stat one, two;
     if (strcmp(path, "-") == 0)
@@ -30,7 +40,7 @@ void refuse_clashing_files(const struct arguments *arguments)
     }
     for (int i = 0; i < outputs.count; i++) {
         for (int j = 0; j < inputs.count; j++) {
-            if (is_same_file(outputs.at[i], inputs.at[j]))
+            if (is_same_file(outputs.at[i], without_layer(arena, inputs.at[j])))
                 refuse("", "%s is an input, and writing to it would destroy it; choose another name", outputs.at[i]);
         }
         for (int j = 0; j < i; j++) {

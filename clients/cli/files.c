@@ -104,6 +104,11 @@ rollout_instance *read_instance(struct arena *arena, const char *path)
 
 rollout_schedule *read_schedule(struct arena *arena, const char *path)
 {
+    for (const char *const *ending = KEYS(".csv", ".txt", ".xlsx", ".geojson", ".gpkg", ".kml", ".html"); *ending;
+         ending++) {
+        if (has_ending(path, *ending) && (strcmp(*ending, ".geojson") == 0 || *read_file(arena, path).at != '{'))
+            refuse("", "%s is not a schedule; give the JSON file that -o plan.json writes", path);
+    }
     return read_json_file(arena, path, as_schedule, NULL);
 }
 

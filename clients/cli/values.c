@@ -110,6 +110,40 @@ struct number scan_number(const char *text)
     return number;
 }
 
+double scan_angle(const char *text, const char *hemispheres)
+{
+    static const char *const marks[] = {" ", "°", "º", "'", "’", "′", "\"", "”", "″", ":", "d", "m", "s", NULL};
+    double angle = 0, sign = skip_one_of(&text, (const char *[]){"-", "−", NULL}) ? -1 : 1;
+    int count = 0;
+    for (double unit = 1; *text;) {
+        char digits[32];
+        size_t length = strspn(text, "0123456789.,");
+        if (length > 0 && length < sizeof digits && count < 3) {
+            for (size_t i = 0; i <= length; i++)
+                digits[i] = (char)(i == length ? '\0' : text[i] == ',' ? '.' : text[i]);
+            double part = strtod(digits, NULL);
+            angle += count++ == 0 || part <= 60 ? part * unit : NAN;
+            unit /= 60;
+            text += length;
+        } else if (strchr(hemispheres, *text)) {
+            sign = *text++ == hemispheres[0] ? sign : -1;
+        } else if (!skip_one_of(&text, marks)) {
+            return NAN;
+        }
+    }
+    return count > 0 ? sign * angle : NAN;
+}
+
+const char *currency_in(const char *text)
+{
+    static const char *const signs[][2] = {{"€", "EUR"}, {"$", "USD"}, {"£", "GBP"}, {"¥", "JPY"}, {"CHF", "CHF"}};
+    for (int i = 0; i < LENGTH(signs); i++) {
+        if (strstr(text, signs[i][0]) || strcasestr(text, signs[i][1]))
+            return signs[i][1];
+    }
+    return NULL;
+}
+
 static bool is_calendar_year(double year)
 {
     return year >= 1900 && year <= 2200;
@@ -198,17 +232,24 @@ double parse_share(enum option_id option, const char *text)
     return is_percent ? number.value / 100 : number.value;
 }
 
-double parse_amount(enum option_id option, const char *text)
+double multiple_named(const char *suffix)
 {
     static const struct {
         const char *suffix;
         double worth;
     } multiples[] = {{"", 1}, {"k", 1e3}, {"M", 1e6}, {"G", 1e9}, {"B", 1e9}, {"bn", 1e9}};
-    struct number number = scan_option(option, text);
     for (int i = 0; i < LENGTH(multiples); i++) {
-        if (strcasecmp(number.unit, multiples[i].suffix) == 0)
-            return number.value * multiples[i].worth;
+        if (strcasecmp(suffix, multiples[i].suffix) == 0)
+            return multiples[i].worth;
     }
+    return NAN;
+}
+
+double parse_amount(enum option_id option, const char *text)
+{
+    struct number number = scan_option(option, text);
+    if (!isnan(multiple_named(number.unit)))
+        return number.value * multiple_named(number.unit);
     refuse(option_name(option), "\"%s\" is not an amount; write 40000000, 40M, 250k or 1.2bn", text);
 }
 

@@ -11,6 +11,12 @@ struct number {
 };
 
 struct number scan_number(const char *text);
+/* Degrees, perhaps with minutes, seconds and one of the hemispheres "NS" or "EW"; else NAN. */
+double scan_angle(const char *text, const char *hemispheres);
+/* Its code, or NULL. */
+const char *currency_in(const char *text);
+/* What k, M or bn stands for: 1 for "", NAN for anything else. */
+double multiple_named(const char *suffix);
 /* A whole number, or the year of a date; ROLLOUT_NO_LEVEL for anything else. */
 int scan_year(const char *text);
 

@@ -59,6 +59,18 @@ static void note_unlinked_sites(const rollout_instance *instance)
     arena_free(arena);
 }
 
+static bool has_opex(const rollout_instance *instance)
+{
+    rollout_counts counts = rollout_get_counts(instance);
+    for (size_t i = 0; i < counts.sites + counts.links; i++) {
+        if ((i < counts.sites ? rollout_get_site(instance, i).terms
+                              : rollout_get_link(instance, i - counts.sites).terms)
+                .opex > 0)
+            return true;
+    }
+    return false;
+}
+
 void note_idle_keys(const rollout_instance *instance, rollout_objective objective)
 {
     rollout_network network = rollout_get_network(instance);
@@ -81,6 +93,10 @@ void note_idle_keys(const rollout_instance *instance, rollout_objective objectiv
         note_unlinked_sites(instance);
     if (has_load)
         note("load and growth count only where sites have a capacity");
+    if (!is_discounted && has_opex(instance))
+        note("opex counts only under --objective npv or profit");
+    if (network.discount_rate == 0 && is_discounted)
+        note("there is no --discount-rate, so a later year's money counts as much as this year's");
     if (network.discount_rate > 0 && !is_discounted)
         note("--discount-rate counts only under --objective npv or profit");
     if (network.horizon.is_given && !is_discounted)

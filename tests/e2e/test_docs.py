@@ -25,7 +25,8 @@ class Docs(Case):
         self.assertEqual(list(map(without_times, received.splitlines())), [without_times(line[2:]) for line in lines if line.startswith("< ")])
 
     def test_the_instance_on_the_formats_page_gives_the_schedule_there(self):
-        instance, schedule = blocks("docs/formats.md", "json")
+        instance, with_scenarios, schedule = blocks("docs/formats.md", "json")
+        self.assertEqual(self.plan("solve", self.write("futures.json", with_scenarios))["value"], 9.8)
         self.assertEqual(dict(self.plan("solve", self.write("instance.json", instance)), seconds=0), dict(json.loads(schedule), seconds=0))
 
     def test_the_guide_runs(self):

@@ -37,7 +37,7 @@ class Planning(Case):
         self.assertEqual(builds(plan), {2027: ["a"], 2030: ["b"]})
         self.assertEqual(plan["left_out"], [{"id": "town", "level": 2027, "served_from": 2030}, {"id": "farm", "level": 2030}])
         self.assertRegex(self.rollout(*TOWERS, "--coverage", "2027=80%,2030=98%").stdout, r"(?s)81\.6%.*98\.0%.*Left out: farm\.")
-        self.refuses([*TOWERS, "--coverage", "2029=80%"], "no year 2029")
+        self.assertIn("no demand in 2029", self.rollout(*TOWERS, "--coverage", "2029=80%").stderr)
         self.refuses([*TOWERS, "--coverage", "80%", "--objective", "ratio"], "ratio takes no")
 
     def test_a_budget_with_penalties_reaches_as_many_as_it_can(self):

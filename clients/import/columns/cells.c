@@ -1,9 +1,13 @@
 #include "import/columns/cells.h"
 
 #include <ctype.h>
+#include <time.h>
 
 #include "cli/files.h"
+#include "import/columns/headings.h"
 #include "names.h"
+
+enum { MOST_ODD_VALUES = 8 };
 
 static const char *header_of(const struct table *table, enum role role)
 {
@@ -51,10 +55,13 @@ static char find_decimal_mark(const struct table *table)
     int choice = option_choice(table->arguments, OPTION_DECIMAL, KEYS("point", "comma"), NONE);
     bool has_point = choice == 0, has_comma = choice == 1, doubts_comma = false;
     for (enum role role = ROLE_LON; choice == NONE && role_name(role); role++) {
-        bool is_numeric = has_role(table, role) && (role < ROLE_FROM || role >= ROLE_DISTANCE) && !is_reference(role) &&
-                          role != ROLE_YEAR;
+        bool is_numeric =
+            has_role(table, role) &&
+            (role < ROLE_FROM || (role >= ROLE_DISTANCE && role <= ROLE_REVERSE_COST) || role >= FIRST_PLAIN_ROLE) &&
+            !is_reference(role) && role != ROLE_YEAR;
         for (int row = table->first_row; is_numeric && row < table->row_count; row++) {
-            struct number number = scan_number(table_cell(table, row, table->column[role]));
+            const char *cell = table_cell(table, row, table->column[role]);
+            struct number number = scan_number(cell_is_number(cell) ? "" : cell);
             bool is_clear = isnan(number.otherwise) || is_coordinate(role);
             has_point |= is_clear && number.mark == '.';
             has_comma |= is_clear && number.mark == ',';
@@ -73,7 +80,7 @@ static struct number cell_scan(struct table *table, int row, enum role role)
     struct number number = scan_number(text);
     if (isnan(number.value))
         refuse_row(table, row, "\"%s\" is \"%s\", which is not a number", header_of(table, role), text);
-    if (isnan(number.otherwise) || is_coordinate(role))
+    if (isnan(number.otherwise) || is_coordinate(role) || cell_is_number(text))
         return number;
     if (!table->decimal_mark)
         table->decimal_mark = find_decimal_mark(table);
@@ -84,18 +91,75 @@ static struct number cell_scan(struct table *table, int row, enum role role)
     return number;
 }
 
+static bool is_yearly(enum role role)
+{
+    return role == ROLE_OPEX || strcmp(role_name(role), "revenue") == 0 || strcmp(role_name(role), "penalty") == 0;
+}
+
+static bool is_money(enum role role)
+{
+    return role == ROLE_COST || role == ROLE_COST_PER_METRE || is_yearly(role) ||
+           strcmp(role_name(role), "removal") == 0;
+}
+
+/* Warns once. */
+static void watch_currency(const struct table *table, int row, const char *text)
+{
+    const char *currency = currency_in(text), **first = table->currency;
+    if (!currency || !first || (*first && !**first))
+        return;
+    if (*first && *first != currency)
+        note_row(table, row, "warning: an amount in %s is added to others in %s, with no rate of exchange", currency,
+                 *first);
+    *first = *first && *first != currency ? "" : currency;
+}
+
+/* What the header makes of a 1 in its column. */
+static double column_unit(struct table *table, int row, enum role role)
+{
+    if (!is_money(role) && role != ROLE_WEIGHT)
+        return 1;
+    if (!table->column_unit)
+        table->column_unit = new_doubles(table->arena, MOST_ROLES, NAN);
+    if (!isnan(table->column_unit[role]))
+        return table->column_unit[role];
+    const char *header = header_of(table, role);
+    struct money_unit unit = read_money_unit(header);
+    if (is_money(role) && !unit.is_understood)
+        note("%s: the unit in \"%s\" is not known, so its amounts count as they stand", table->path, header);
+    if (is_money(role) && !is_yearly(role) && unit.times_a_year > 0)
+        note("%s: \"%s\" is read as paid once; a running cost belongs in an opex column", table->path, header);
+    if (unit.metres > 0 && role != ROLE_COST_PER_METRE && is_money(role))
+        refuse("", "%s: \"%s\" is an amount for a length, and the %s must be for the whole row", table->path, header,
+               role_name(role));
+    watch_currency(table, row, header);
+    /* Beside people, "m" is as likely to be male. */
+    double multiple = role == ROLE_WEIGHT && heading_has(header, " m ") ? 1 : unit.multiple;
+    return table->column_unit[role] =
+               multiple * (is_yearly(role) ? fmax(1, unit.times_a_year) : 1) / (unit.metres > 0 ? unit.metres : 1);
+}
+
 double cell_number(struct table *table, int row, enum role role, double absent)
 {
     if (!isinf(absent) && !cell_value(table, row, role))
         return absent;
     struct number number = cell_scan(table, row, role);
-    const char *hemispheres = role == ROLE_LON ? "EW" : "NS";
-    if (is_coordinate(role) && *number.unit && !number.unit[1] && strchr(hemispheres, *number.unit))
-        return *number.unit == hemispheres[0] ? number.value : -number.value;
-    if (*number.unit)
-        refuse_row(table, row, "\"%s\" is \"%s\", which is not a plain number", header_of(table, role),
-                   cell_text(table, row, role));
-    return number.value;
+    const char *text = cell_text(table, row, role);
+    double multiple = is_money(role) ? multiple_named(number.unit) : *number.unit ? NAN : 1;
+    if (isnan(multiple) && (role != ROLE_SIGNAL || strcasecmp(number.unit, "dBm") != 0))
+        refuse_row(table, row, "\"%s\" is \"%s\", which is not a plain number", header_of(table, role), text);
+    if (is_money(role) && text[strspn(text, "0123456789.,")])
+        watch_currency(table, row, text);
+    return number.value * (isnan(multiple) ? 1 : multiple) * column_unit(table, row, role);
+}
+
+double cell_coordinate(struct table *table, int row, enum role role)
+{
+    const char *text = cell_value(table, row, role);
+    double angle = NAN;
+    if (text && is_coordinate(role) && (*scan_number(text).unit || isnan(scan_number(text).value)))
+        angle = scan_angle(text, role == ROLE_LON ? "EW" : "NS");
+    return isnan(angle) ? cell_number(table, row, role, NAN) : angle;
 }
 
 struct quantity cell_quantity(struct table *table, int row, enum role role)
@@ -124,6 +188,13 @@ static bool cell_flag(const struct table *table, int row, enum role role)
 {
     const char *text = cell_value(table, row, role);
     const char *word = arena_printf(table->arena, " %s ", text ? text : "no");
+    int year = text && strcmp(role_name(role), "built") == 0 ? scan_year(text) : 0;
+    struct tm today = {0};
+    if (year >= 1900 && year > 1900 + gmtime_r(&(time_t){time(NULL)}, &today)->tm_year)
+        refuse_row(table, row, "\"%s\" is \"%s\", which is yet to come; put it in a committed column",
+                   header_of(table, role), text);
+    if (year >= 1900)
+        return true;
     if (strcasestr(" yes y true t 1 1.0 x ja wahr oui vrai built existing ", word))
         return true;
     if (!strcasestr(" no n false f 0 0.0 nein falsch non faux ", word))
@@ -145,12 +216,39 @@ void read_plain_keys(struct table *table, int row, const struct key_table *keys,
     }
 }
 
+static void read_status(struct table *table, int row, rollout_terms *terms)
+{
+    const char *status = cell_value(table, row, ROLE_STATUS);
+    if (!status || cell_value(table, row, role_of_key(key_named(&link_keys, "built"))))
+        return;
+    bool is_not =
+        heading_has(status, " not non no off out to candidate planned proposed new potential future geplant ");
+    bool stands =
+        !is_not && heading_has(status, " existing built active operational live service air lit bestand vorhanden ");
+    terms->built |= stands && terms->committed == ROLLOUT_NO_LEVEL;
+    int known = id_count(&table->odd_values);
+    if (!is_not && !stands && !terms->built && known < MOST_ODD_VALUES &&
+        id_intern(table->arena, &table->odd_values, status) == known)
+        note_row(table, row, "%s \"%s\" is not known to mean existing, so it is taken as a candidate",
+                 header_of(table, ROLE_STATUS), status);
+}
+
+/* The opex may be a share of the cost, in the cell or by the header. */
+static double read_opex(struct table *table, int row, double cost)
+{
+    const char *text = cell_value(table, row, ROLE_OPEX),
+               *share = text ? NULL : option_text(table->arguments, OPTION_OPEX);
+    if (text && (strchr(text, '%') || strchr(header_of(table, ROLE_OPEX), '%')))
+        return cost * cell_scan(table, row, ROLE_OPEX).value / 100 * column_unit(table, row, ROLE_OPEX);
+    return cell_number(table, row, ROLE_OPEX, share ? cost * parse_share(OPTION_OPEX, share) : 0);
+}
+
 void read_costs(struct table *table, int row, double usual_cost, rollout_terms *terms)
 {
-    const char *share = option_text(table->arguments, OPTION_OPEX);
+    read_status(table, row, terms);
     terms->cost =
         has_role(table, ROLE_COST) ? cell_number(table, row, ROLE_COST, terms->built ? 0 : INFINITY) : usual_cost;
-    terms->opex = cell_number(table, row, ROLE_OPEX, share ? terms->cost * parse_share(OPTION_OPEX, share) : 0);
+    terms->opex = read_opex(table, row, terms->cost);
 }
 
 rollout_place row_place(const struct table *table, int row)

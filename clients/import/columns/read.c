@@ -1,7 +1,12 @@
 #include "import/columns/read.h"
 
 #include "cli/files.h"
+#include "import/columns/area.h"
+#include "import/columns/places.h"
+#include "import/formats/csv.h"
+#include "import/formats/gis.h"
 #include "import/formats/text.h"
+#include "import/formats/workbook.h"
 
 /* Enough of a file to tell its separator. */
 enum { SAMPLE_BYTES = 16384 };
@@ -28,68 +33,121 @@ static char find_separator(const struct import *import, const char *path, char_v
     return best;
 }
 
-static void find_places(const struct import *import, struct table *table)
-{
-    bool is_geo = has_role(table, ROLE_LON) || has_role(table, ROLE_LAT), fits_degrees = true;
-    is_geo &= !(has_role(table, ROLE_X) && has_role(table, ROLE_Y));
-    if (table->places.count > 0 || !(is_geo || has_role(table, ROLE_X) || has_role(table, ROLE_Y)))
-        return;
-    int first_large = NONE;
-    FOR_EACH_ROW (row, table) {
-        rollout_place place = {is_geo ? ROLLOUT_GEO : ROLLOUT_PLANE};
-        place.x = cell_number(table, row, is_geo ? ROLE_LON : ROLE_X, INFINITY);
-        place.y = cell_number(table, row, is_geo ? ROLE_LAT : ROLE_Y, INFINITY);
-        PUSH(table->arena, table->places, place);
-        fits_degrees &= fabs(place.x) <= 180 && fabs(place.y) <= 90;
-        first_large = first_large == NONE && fmin(fabs(place.x), fabs(place.y)) > 360 ? row : first_large;
-    }
-    bool has_crs = option_text(table->arguments, OPTION_CRS);
-    if (has_crs && (!is_geo || first_large != NONE)) {
-        reproject_places(table);
-    } else if (is_geo && first_large != NONE) {
-        refuse_row(
-            table, first_large,
-            "%.10g, %.10g are not degrees, but look projected; name their system with --crs, such as --crs EPSG:25832",
-            row_place(table, first_large).x, row_place(table, first_large).y);
-    } else if (!is_geo && fits_degrees && import->expects_degrees) {
-        note("%s: x and y are read as longitude and latitude; give --crs if they are not", table->path);
-        for (int i = 0; i < table->places.count; i++)
-            table->places.at[i].metric = ROLLOUT_GEO;
-    }
-}
-
-static struct table *interpret(struct import *import, struct table *table, role_set roles, enum geometry geometry)
-{
-    if (!table->names_fields)
-        find_header(import, table);
-    if (table->first_row >= table->row_count)
-        refuse("", "%s has no rows of data", table->path);
-    assign_roles(import, table, table->places.count > 0 ? roles & ~PLACE_ROLES : roles);
-    if (geometry == POINTS)
-        find_places(import, table);
-    return table;
-}
-
-struct table *table_from_text(struct import *import, const char *path, char_vec bytes, role_set roles)
+static struct table *parse_text(const struct import *import, const char *path, char_vec bytes)
 {
     struct arena *scratch = arena_new(import->arena);
     char_vec text = decode_text(scratch, import->arguments, path, bytes);
     struct table *table = parse_text_table(import->arguments, path, text, find_separator(import, path, text), true);
     arena_free(scratch);
-    return interpret(import, table, roles, POINTS);
+    return table;
+}
+
+/* Unless the user names one: the first that shows, and has a header with data below. */
+static struct table *choose_sheet(const struct import *import, const struct source *source)
+{
+    struct arena *arena = arena_new(import->arena);
+    sheet_vec sheets = read_workbook(arena, source);
+    text_vec names = {0};
+    int *position = NEW(arena, int, sheets.count), guess = 0, most = NONE;
+    for (int i = 0; i < sheets.count; i++) {
+        struct table *table = sheets.at[i].table;
+        if (sheets.at[i].is_hidden && !source->layer && table->row_count > 0)
+            note("%s: the sheet \"%s\" is hidden, and is skipped", source->path, sheets.at[i].name);
+        if (!source->layer && (sheets.at[i].is_hidden || table->row_count == 0))
+            continue;
+        int named = find_header(import, table), merit = table->first_row < table->row_count ? 1 + MIN(named, 2) : 0;
+        guess = merit > most ? names.count : guess;
+        most = MAX(most, merit);
+        position[names.count] = i;
+        PUSH(arena, names, sheets.at[i].name);
+    }
+    if (names.count == 0)
+        refuse("", "%s has no rows of data", source->path);
+    int chosen = choose_layer(source, names);
+    if (chosen == NONE)
+        note("%s: reading \"%s\" of the sheets %s; choose another as in %s#%s", source->path, names.at[guess],
+             quoted_list(arena, names), source->path, names.at[guess == 0]);
+    struct table *table = sheets.at[position[chosen == NONE ? guess : chosen]].table;
+    for (int i = 0; i < sheets.count; i++)
+        arena_free(sheets.at[i].table == table ? NULL : sheets.at[i].table->arena);
+    arena_free(arena);
+    return table;
+}
+
+static struct table *read_source(const struct import *import, const struct source *source)
+{
+    if (is_workbook_file(source->path))
+        return choose_sheet(import, source);
+    if (is_layer_file(source->path))
+        return read_layer_file(source);
+    if (is_osm_file(source->path))
+        return read_osm_file(source);
+    if (is_raster_file(source->path) && source->geometry != LINES)
+        return read_raster_file(source);
+    if (source->layer)
+        refuse("", "%s is a text file, and has no layer \"%s\"", source->path, source->layer);
+    struct arena *scratch = arena_new(import->arena);
+    struct table *table = parse_text(import, source->path, read_file(scratch, source->path));
+    arena_free(scratch);
+    return table;
+}
+
+static struct table *interpret(struct import *import, struct table *table, role_set roles, enum geometry geometry)
+{
+    bool is_layer = table->places.count > 0;
+    if (!table->names_fields)
+        find_header(import, table);
+    if (table->first_row >= table->row_count)
+        refuse("", "%s has no %s", table->path, geometry == LINES ? "lines" : "rows of data");
+    table->currency = &import->currency;
+    assign_roles(import, table, is_layer ? roles & ~PLACE_ROLES : roles);
+    note_roles(table, is_layer);
+    if (!is_layer && (roles & ROLE(WKT)))
+        find_places(import, table, geometry);
+    if (geometry == LINES && table->lines.count == 0)
+        refuse("", "%s has no lines; use a line layer, OpenStreetMap or a WKT column, or --links for a table of ends",
+               table->path);
+    return table;
+}
+
+struct table *table_from_text(struct import *import, const char *path, char_vec bytes, role_set roles)
+{
+    struct table *table = interpret(import, parse_text(import, path, bytes), roles, POINTS);
+    settle_places(table, NULL);
+    return table;
+}
+
+const struct area *import_area(struct import *import)
+{
+    const char *path = option_text(import->arguments, OPTION_WITHIN);
+    if (!path || import->within)
+        return import->within;
+    const struct table *outlines = table_read(import, path, ROLE(WKT), SHAPES)->outlines;
+    struct area *area = NEW(import->arena, struct area, 1);
+    if (outlines)
+        *area =
+            area_new(import->arena, outlines, new_range(import->arena, outlines->lines.count), outlines->lines.count);
+    if (area->edges.count == 0)
+        refuse("--within", "%s has no polygons", path);
+    return import->within = area;
 }
 
 struct table *table_read(struct import *import, const char *path, role_set roles, enum geometry geometry)
 {
-    if (is_gis_file(path))
-        return interpret(import, read_gis_table(import->arguments, path, geometry), roles, geometry);
-    if (geometry == LINES)
-        refuse(
-            "",
-            "%s is not a line layer; use GeoJSON, Shapefile, GeoPackage, KML or OpenStreetMap, or --links for a table",
-            path);
-    struct arena *scratch = arena_new(import->arena);
-    struct table *table = table_from_text(import, path, read_file(scratch, path), roles);
-    arena_free(scratch);
+    struct source source = source_named(import->arguments, path, geometry);
+    return interpret(import, read_source(import, &source), roles, geometry);
+}
+
+struct table *table_read_points(struct import *import, const char *path, role_set roles, enum geometry geometry,
+                                bool is_clipped)
+{
+    struct source source = source_named(import->arguments, path, geometry);
+    const struct area *within = is_clipped ? import_area(import) : NULL;
+    source.window = within ? &within->box : NULL;
+    struct table *table = interpret(import, read_source(import, &source), roles, geometry);
+    if (within && table->places.count == 0)
+        note("%s: it has no coordinates, so --within does not apply to it", path);
+    if (table->places.count > 0)
+        settle_places(table, within);
     return table;
 }

@@ -2,9 +2,13 @@
 #pragma once
 
 #include "import/columns/cells.h"
-#include "import/formats/gis.h"
 
-/* Reads the file, finds the columns for these roles and the rows' places, and says so on stderr. */
+/* Reads the file, finds the columns for these roles and any geometry, and says so on stderr. */
 struct table *table_read(struct import *import, const char *path, role_set roles, enum geometry geometry);
-/* The same for text that is in memory. */
+/* The same, with a place for every row or for none, and perhaps only the rows --within the area. There may be none. */
+struct table *table_read_points(struct import *import, const char *path, role_set roles, enum geometry geometry,
+                                bool is_clipped);
+/* For text that is in memory. */
 struct table *table_from_text(struct import *import, const char *path, char_vec bytes, role_set roles);
+/* That of --within, or NULL. */
+const struct area *import_area(struct import *import);

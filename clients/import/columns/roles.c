@@ -1,13 +1,13 @@
 #include "import/columns/roles.h"
 
-#include <ctype.h>
-
+#include "base/id_table.h"
 #include "cli/files.h"
+#include "import/columns/headings.h"
 #include "import/columns/tidy.h"
 #include "names.h"
 
 /* A title and notes may take this many rows above the header. */
-enum { ROWS_SEARCHED = 30, LONGEST_NAME = 62 };
+enum { ROWS_SEARCHED = 30 };
 
 /* Headers in lower case, without punctuation or unit. Those before a bar beat those after it. A role that
  * is not here goes by its name alone. */
@@ -17,17 +17,25 @@ static const struct {
 } synonyms[] = {
     {"id", " id | siteid nodeid pointid premiseid linkid edgeid towerid identifier uprn | premise site node point "
            "code ref | objectid fid gid "},
-    {"name", " name | sitename placename label title | type | town city village place address "},
+    {"name", " name | sitename placename label title | type | town city village place address ort "},
     {"lon", " lon long lng longitude longitud longitudine längengrad "},
     {"lat", " lat latitude latitud latitudine breitengrad "},
-    {"x", " x xcoord xcoordinate pointx easting eastings "},
-    {"y", " y ycoord ycoordinate pointy northing northings "},
+    {"x", " x xcoord xcoordinate pointx easting eastings | utmx xutm utme utmeast rechtswert ostwert "},
+    {"y", " y ycoord ycoordinate pointy northing northings | utmy yutm utmn utmnorth hochwert nordwert "},
     {"year", " year | level yr jahr année annee año anno rolloutyear targetyear demandyear startyear fiscalyear | "
-             "date due duedate startdate phase stage "},
+             "rfs rfsdate rfsyear readyforservice golive golivedate goliveyear launchyear launchdate targetdate "
+             "plannedyear rolloutdate ausbaujahr | date due duedate startdate phase stage "},
+    {"signal", " signal signallevel signalstrength rsrp rsrpdbm ssrsrp rssi rscp rxlev rxpower dbm | level "},
+    {"length", " length | len routelength | distance dist km metres meters "},
+    {"wkt", " wkt wktgeom | geometry geom thegeom shape "},
+    {"status", " status sitestatus "},
+    {"class", " class highway fclass | roadclass streetclass roadtype "},
     {"scenario", " scenario | szenario scénario escenario "},
-    {"weight", " weight | population pop inhabitants | households homes "},
+    {"weight", " weight | population pop inhabitants einwohner einwohnerzahl habitants habitantes población abitanti "
+               "residents people | "
+               "households homes haushalte dwellings units unitcount "},
     {"cost", " cost | costs capex price buildcost totalcost sitecost linkcost kosten costeur costusd costgbp "},
-    {"cost_per_metre", " costpermetre costpermeter costperm "},
+    {"cost_per_metre", " costpermetre costpermeter costperm costperkm costpermile costperft "},
     {"opex", " opex | yearlycost annualcost runningcost "},
     {"revenue", " revenue | revenues yearlyrevenue annualrevenue "},
     {"required", " required | mandatory mustserve "},
@@ -39,8 +47,8 @@ static const struct {
     {"committed", " committed committedyear "},
     {"earliest", " earliest earliestyear notbefore "},
     {"radius", " radius | range reach "},
-    {"from", " from | fromid fromnode source start origin node1 | u a "},
-    {"to", " to | toid tonode target end destination node2 | v b "},
+    {"from", " from | fromid fromnode startid sourceid startnode source start origin node1 | u a "},
+    {"to", " to | toid tonode endid targetid endnode target end destination node2 | v b "},
     {"site",
      " site siteid sitename | facility facilityid tower origin originid originname inputid from source | name "},
     {"point",
@@ -48,6 +56,18 @@ static const struct {
     {"distance", " distance | dist time traveltime duration length minutes seconds km metres meters | totalcost cost "},
 };
 /* NOLINTEND(bugprone-suspicious-missing-comma) */
+
+/* Where no header is a synonym, one may do that has a word of the first list, and none of the second. */
+static const struct {
+    const char *role, *words, *unless;
+} loose_matches[] = {
+    {"cost", " cost costs capex kosten baukosten ",
+     " opex operating running annual yearly monthly year month maintenance removal reverse per centre center type id "
+     "code "},
+    {"cost_per_metre", " cost costs capex price kosten ", " opex operating running annual yearly monthly year month "},
+    {"opex", " opex ", " share percent "},
+    {"revenue", " revenue revenues ", " per "},
+    {"weight", " population pop einwohner inhabitants ", " density growth share rank id name class year per "}};
 
 static bool is_plain(const struct key *key)
 {
@@ -59,8 +79,9 @@ static bool is_plain(const struct key *key)
 static const char *const *role_names(void)
 {
     static const char *names[MOST_ROLES + 1] = {
-        "id",   "name",   "lon",  "lat", "x",    "y",     "year",     "weight",  "cost", "cost_per_metre",
-        "opex", "radius", "from", "to",  "site", "point", "distance", "scenario"};
+        "id",       "name",   "lon",    "lat",   "x",      "y",     "year",     "weight", "cost",   "cost_per_metre",
+        "opex",     "radius", "from",   "to",    "site",   "point", "distance", "signal", "length", "reverse_cost",
+        "scenario", "wkt",    "status", "class", "tunnel", "bridge"};
     const struct key_table items[] = {demand_keys, site_keys, link_keys};
     if (names[FIRST_PLAIN_ROLE])
         return names;
@@ -93,45 +114,22 @@ role_set roles_of_keys(const struct key_table *keys, enum problem_set problem)
     return roles;
 }
 
-struct heading {
-    char word[LONGEST_NAME + 3]; /* between spaces */
-    struct quantity unit;
-};
-
-static struct heading read_heading(const char *text)
-{
-    struct heading heading = {" ", {1}};
-    char last[LONGEST_NAME + 1] = "";
-    int length = 1, last_length = 0;
-    const char *bracket = text + strcspn(text, "([");
-    for (; text != bracket && length <= LONGEST_NAME; text++) {
-        if (!isalnum((unsigned char)*text) && (unsigned char)*text < 0x80)
-            continue;
-        last_length =
-            length > 1 && (unsigned char)text[-1] < 0x80 && !isalnum((unsigned char)text[-1]) ? 0 : last_length;
-        heading.word[length++] = last[last_length++] = (char)tolower((unsigned char)*text);
-        last[last_length] = '\0';
-    }
-    bool is_bracketed = *bracket != '\0';
-    if (is_bracketed)
-        snprintf(last, sizeof last, "%.*s", (int)strcspn(bracket + 1, ")]"), bracket + 1);
-    if (unit_named(last).dimension != NO_DIMENSION) {
-        heading.unit = unit_named(last);
-        /* "distance_km" is a distance, but "km" and "cost_per_m" are names in their own right. */
-        if (!is_bracketed && length - 1 > last_length && strncmp(heading.word, " costper", strlen(" costper")) != 0)
-            length -= last_length;
-    }
-    heading.word[length] = ' ';
-    heading.word[length + 1] = '\0';
-    return heading;
-}
-
 struct quantity header_unit(const struct table *table, enum role role)
 {
     return read_heading(table_cell(table, table->header, table->column[role])).unit;
 }
 
-enum { CHOSEN_EXACTLY = -2, CHOSEN = -1, NO_MATCH = 99 };
+enum { CHOSEN_EXACTLY = -2, CHOSEN = -1, LOOSE = 50, NO_MATCH = 99 };
+
+static bool matches_loosely(enum role role, const char *header)
+{
+    for (int i = 0; i < LENGTH(loose_matches); i++) {
+        if (strcmp(loose_matches[i].role, role_name(role)) == 0)
+            return heading_has(header, loose_matches[i].words) && !heading_has(header, loose_matches[i].unless) &&
+                   (role != ROLE_COST_PER_METRE || read_money_unit(header).metres > 0);
+    }
+    return false;
+}
 
 /* Lower is better. */
 static int match_rank(const struct import *import, enum role role, const char *header)
@@ -149,25 +147,31 @@ static int match_rank(const struct import *import, enum role role, const char *h
     int rank = 0;
     for (const char *letter = headers; found && letter != found; letter++)
         rank += *letter == '|';
-    return found ? rank : NO_MATCH;
+    if (role == ROLE_COST && read_money_unit(header).metres > 0)
+        return NO_MATCH;
+    if (role == ROLE_LENGTH && found)
+        return 2 * rank + (read_heading(header).unit.dimension != LENGTH);
+    return found ? rank : matches_loosely(role, header) ? LOOSE : NO_MATCH;
 }
 
 int find_header(const struct import *import, struct table *table)
 {
     int most = 0;
     for (int row = 0; row < MIN(table->row_count, ROWS_SEARCHED); row++) {
-        int named = 0, numbers = 0, width = MIN(row_width(table, row), 1000);
+        int named = 0, letters = 0, numbers = 0, width = MIN(row_width(table, row), 1000);
         for (int column = 0; column < width; column++) {
             const char *cell = table_cell(table, row, column);
             struct number number = scan_number(cell);
             bool names_role = false;
             for (enum role role = 0; role_name(role); role++)
-                names_role |= match_rank(import, role, cell) != NO_MATCH;
+                names_role |= match_rank(import, role, cell) < LOOSE;
             named += names_role;
+            letters += names_role && !cell[1];
             numbers += !isnan(number.value) && !*number.unit;
         }
-        /* Data can hold words like "a" and "b" too, but then usually numbers beside them. */
-        if (named > most && (most == 0 || numbers == 0) && most < 2) {
+        /* Data can hold words like "a" and "b" too, but then usually numbers beside them. A title is narrower. */
+        bool is_data = numbers > 0 && (most > 0 || named == letters);
+        if (named > most && most < 2 && !is_data && (most == 0 || width > row_width(table, table->header))) {
             most = named;
             table->header = row;
         }
@@ -178,7 +182,7 @@ int find_header(const struct import *import, struct table *table)
 
 static bool belongs_to_distances(enum role role)
 {
-    return role >= ROLE_SITE && role <= ROLE_DISTANCE;
+    return role >= ROLE_SITE && role <= ROLE_SIGNAL;
 }
 
 static bool is_taken(const struct import *import, enum role role, const char *header)
@@ -209,11 +213,57 @@ static void assign_role(struct import *import, struct table *table, enum role ro
         }
     }
     import->was_found[role] |= best < 0;
-    if (best != NO_MATCH && rival != NONE && role != ROLE_NAME)
+    if (best == LOOSE && rival != NONE)
+        table->column[role] = NONE;
+    else if (best != NO_MATCH && rival != NONE && role != ROLE_NAME && role != ROLE_LENGTH)
         refuse_row(table, table->header,
                    "both \"%s\" and \"%s\" could be the %s; name one with --column %s=HEADER, or rename the other",
                    table_cell(table, table->header, table->column[role]), table_cell(table, table->header, rival),
                    role_name(role), role_name(role));
+}
+
+static bool is_unique(const struct table *table, int column)
+{
+    struct arena *arena = arena_new(table->arena);
+    struct id_table values = {0};
+    bool is_unique = column != NONE;
+    for (int row = table->first_row; row < table->row_count && is_unique; row++)
+        is_unique = *table_cell(table, row, column) &&
+                    id_intern(arena, &values, table_cell(table, row, column)) == row - table->first_row;
+    arena_free(arena);
+    return is_unique;
+}
+
+/* Such as school_id, where neither names nor other files' row numbers serve as ids. */
+static void find_loose_id(const struct import *import, struct table *table)
+{
+    const text_vec *values = import->arguments->values;
+    if (import->chosen[ROLE_ID] || values[OPTION_LINKS].count + values[OPTION_DISTANCES].count > 0 ||
+        is_unique(table, table->column[ROLE_NAME]))
+        return;
+    for (int column = 0; column < row_width(table, table->header) && !has_role(table, ROLE_ID); column++) {
+        const char *header = table_cell(table, table->header, column);
+        if ((table->has_loose_id = heading_has(header, " id ") && !strchr(header, '.') && is_unique(table, column)))
+            table->column[ROLE_ID] = column;
+    }
+}
+
+static bool may_share(enum role role)
+{
+    return role <= ROLE_NAME || role == ROLE_WEIGHT || role == ROLE_SCENARIO ||
+           strstr("load revenue penalty location node", role_name(role));
+}
+
+static void refuse_shared_columns(const struct table *table)
+{
+    for (enum role role = 0; role_name(role); role++) {
+        for (enum role other = 0; other < role && has_role(table, role); other++) {
+            if (table->column[other] == table->column[role] && !may_share(role) && !may_share(other))
+                refuse_row(table, table->header,
+                           "\"%s\" cannot be both the %s and the %s; give each its own with --column",
+                           table_cell(table, table->header, table->column[role]), role_name(other), role_name(role));
+        }
+    }
 }
 
 static const char *header_list(const struct table *table, bool unused_only)
@@ -235,22 +285,32 @@ void assign_roles(struct import *import, struct table *table, role_set roles)
     table->column = new_ints(table->arena, MOST_ROLES, NONE);
     if (table->places.count == 0)
         tidy_rows(table);
-    const char *used = "";
     for (enum role role = 0; role_name(role); role++) {
-        bool is_spare = (role == ROLE_X || role == ROLE_Y) && has_role(table, ROLE_LON) && has_role(table, ROLE_LAT) &&
-                        !import->chosen[role];
-        if ((roles & ((role_set)1 << role)) && !is_spare)
+        bool has_degrees = has_role(table, ROLE_LON) && has_role(table, ROLE_LAT),
+             is_spare = role == ROLE_WKT ? has_degrees || has_role(table, ROLE_Y)
+                                         : (role == ROLE_X || role == ROLE_Y) && has_degrees;
+        if ((roles & ((role_set)1 << role)) && (!is_spare || import->chosen[role]))
             assign_role(import, table, role);
         if (has_role(table, role) &&
             (role == ROLE_ID || (role >= ROLE_FROM && role <= ROLE_POINT) || strcmp(role_name(role), "requires") == 0))
             tidy_ids(table, table->column[role], role_name(role));
+    }
+    if ((roles & ROLE(NAME)) && !has_role(table, ROLE_ID))
+        find_loose_id(import, table);
+    refuse_shared_columns(table);
+}
+
+void note_roles(const struct table *table, bool is_layer)
+{
+    const char *used = "", *unused = header_list(table, true);
+    for (enum role role = 0; role_name(role); role++) {
         if (has_role(table, role))
             used = arena_printf(table->arena, "%s, %s = \"%s\"", used, role_name(role),
                                 table_cell(table, table->header, table->column[role]));
     }
-    const char *unused = header_list(table, true);
-    note("%s: %d %ss%s%s%s", table->path, table->row_count - table->first_row,
-         table->places.count > 0 ? "feature" : "row", used, *unused ? "; not used: " : "", unused);
+    int count = table->row_count - table->first_row;
+    note("%s: %d %s%s%s%s%s", table->path, count, is_layer ? table->row_word : "row", count == 1 ? "" : "s", used,
+         *unused ? "; not used: " : "", unused);
 }
 
 void require_role(const struct table *table, enum role role)
@@ -264,7 +324,7 @@ struct import *import_begin(const struct arguments *arguments)
 {
     struct import *import = NEW(arguments->arena, struct import, 1);
     *import = (struct import){arguments->arena, arguments};
-    for (int i = 0; i < arguments->values[OPTION_COLUMN].count; i++) {
+    for (int i = 0; i < option_values(arguments, OPTION_COLUMN).count; i++) {
         char *role = arena_string(import->arena, arguments->values[OPTION_COLUMN].at[i]), *equals = strchr(role, '=');
         if (equals)
             *equals = '\0';
@@ -283,4 +343,5 @@ void import_finish(const struct import *import)
             refuse("--column", "no input file that needs a %s has a column \"%s\"", role_name(role),
                    import->chosen[role]);
     }
+    note_unread_options(import->arguments, FOR_TOWERS | FOR_FIBRE | FOR_TABLES);
 }

@@ -24,7 +24,15 @@ enum role {
     ROLE_SITE,
     ROLE_POINT,
     ROLE_DISTANCE,
+    ROLE_SIGNAL,
+    ROLE_LENGTH,
+    ROLE_REVERSE_COST,
     ROLE_SCENARIO,
+    ROLE_WKT,
+    ROLE_STATUS,
+    ROLE_CLASS,
+    ROLE_TUNNEL,
+    ROLE_BRIDGE,
     FIRST_PLAIN_ROLE,
     MOST_ROLES = 64
 };
@@ -32,7 +40,7 @@ enum role {
 typedef uint64_t role_set;
 
 #define ROLE(name) ((role_set)1 << ROLE_##name)
-#define PLACE_ROLES (ROLE(LON) | ROLE(LAT) | ROLE(X) | ROLE(Y))
+#define PLACE_ROLES (ROLE(LON) | ROLE(LAT) | ROLE(X) | ROLE(Y) | ROLE(WKT))
 
 /* What all files of one command share. */
 struct import {
@@ -40,11 +48,13 @@ struct import {
     const struct arguments *arguments;
     const char *chosen[MOST_ROLES]; /* by --column */
     bool was_found[MOST_ROLES];
-    bool expects_degrees; /* so an x and a y that could be degrees are */
+    bool expects_degrees;      /* so an x and a y that could be degrees are */
+    const struct area *within; /* or NULL */
+    const char *currency;
 };
 
 struct import *import_begin(const struct arguments *arguments);
-/* Refuses a --column that no file had. */
+/* Refuses a --column that no file had, and says which options had no effect. */
 void import_finish(const struct import *import);
 
 /* NULL after the last. */
@@ -57,6 +67,8 @@ role_set roles_of_keys(const struct key_table *keys, enum problem_set problem);
 /* Takes the row that looks most like a header, and returns how many of its cells name a role. */
 int find_header(const struct import *import, struct table *table);
 void assign_roles(struct import *import, struct table *table, role_set roles);
+/* Says on stderr which columns are used. */
+void note_roles(const struct table *table, bool is_layer);
 void require_role(const struct table *table, enum role role);
 /* The unit that the role's header names, as in "Distance (km)". */
 struct quantity header_unit(const struct table *table, enum role role);

@@ -1,10 +1,11 @@
 #include "import/formats/gdal.h"
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "base/arena.h"
+#include "cli/files.h"
 
 /* Debian 12 has 32, which is GDAL 3.6. */
 enum { OLDEST_VERSION = 28, NEWEST_VERSION = 48 };
@@ -59,12 +60,38 @@ const struct gdal *gdal_load(const char *path)
     gdal.CPLSetErrorHandler(keep_quiet);
     gdal.CPLHTTPSetFetchCallback(refuse_fetch, NULL);
     gdal.OSRSetPROJEnableNetwork(0);
-    static const char *const settings[][2] = {
-        {"OGR_XLSX_HEADERS", "DISABLE"},   {"OGR_XLSX_FIELD_TYPES", "STRING"},       {"OGR_ODS_HEADERS", "DISABLE"},
-        {"OGR_ODS_FIELD_TYPES", "STRING"}, {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"}, {"OSM_USE_CUSTOM_INDEXING", "NO"},
-        {"LIBKML_EXTERNAL_STYLE", "NO"}};
+    static const char *const settings[][2] = {{"GDAL_CACHEMAX", "256"},
+                                              {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
+                                              {"OSM_USE_CUSTOM_INDEXING", "NO"},
+                                              {"LIBKML_EXTERNAL_STYLE", "NO"}};
     for (int i = 0; i < LENGTH(settings); i++)
         gdal.CPLSetConfigOption(settings[i][0], settings[i][1]);
     gdal.GDALAllRegister();
     return &gdal;
+}
+
+void *held(struct arena *arena, void (*release)(void *), void *handle)
+{
+    if (handle)
+        arena_defer(arena, release, handle);
+    return handle;
+}
+
+const char *local_path(struct arena *arena, const char *path, bool is_zip)
+{
+    char local[PATH_MAX];
+    if (!realpath(path, local))
+        refuse("", "cannot read %s: %s", path, strerror(errno));
+    bool is_gzip = strcasecmp(path + strlen(path) - 3, ".gz") == 0;
+    return arena_printf(arena, "%s%s%s%s", is_zip ? "/vsizip/{" : "", is_gzip ? "/vsigzip/" : "", local,
+                        is_zip ? "}" : "");
+}
+
+void *open_dataset(struct arena *arena, const char *path, unsigned kind, const char *const *drivers)
+{
+    const struct gdal *gdal = gdal_load(path);
+    void *dataset = gdal->GDALOpenEx(local_path(arena, path, has_ending(path, ".zip")), kind, drivers, NULL, NULL);
+    if (!dataset)
+        refuse("", "cannot read %s as %s: %s", path, drivers[0], gdal->CPLGetLastErrorMsg());
+    return held(arena, gdal->GDALClose, dataset);
 }

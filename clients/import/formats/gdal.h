@@ -2,6 +2,8 @@
  * run. These are the parts of its stable C interface that are used. */
 #pragma once
 
+#include "base/arena.h"
+
 /* Result, name, parameters. Every handle is a pointer. */
 #define GDAL_FUNCTIONS(X)                                                                                          \
     X(void, GDALAllRegister, (void))                                                                               \
@@ -35,6 +37,22 @@
     X(int, OGR_G_GetPointCount, (void *))                                                                          \
     X(double, OGR_G_GetX, (void *, int))                                                                           \
     X(double, OGR_G_GetY, (void *, int))                                                                           \
+    X(int, OGR_G_CreateFromWkt, (char **, void *, void **))                                                        \
+    X(int, OGR_Fld_GetType, (void *))                                                                              \
+    X(int, GDALGetRasterCount, (void *))                                                                           \
+    X(int, GDALGetRasterXSize, (void *))                                                                           \
+    X(int, GDALGetRasterYSize, (void *))                                                                           \
+    X(int, GDALGetGeoTransform, (void *, double *))                                                                \
+    X(int, GDALInvGeoTransform, (double *, double *))                                                              \
+    X(void *, GDALGetSpatialRef, (void *))                                                                         \
+    X(void *, GDALGetRasterBand, (void *, int))                                                                    \
+    X(void *, GDALGetMaskBand, (void *))                                                                           \
+    X(double, GDALGetRasterScale, (void *, int *))                                                                 \
+    X(double, GDALGetRasterOffset, (void *, int *))                                                                \
+    X(int, GDALRasterIO, (void *, int, int, int, int, int, void *, int, int, int, int, int))                       \
+    X(void *, VSIFOpenL, (const char *, const char *))                                                             \
+    X(size_t, VSIFReadL, (void *, size_t, size_t, void *))                                                         \
+    X(int, VSIFCloseL, (void *))                                                                                   \
     X(void *, OSRNewSpatialReference, (const char *))                                                              \
     X(void, OSRRelease, (void *))                                                                                  \
     X(int, OSRIsGeographic, (void *))                                                                              \
@@ -52,7 +70,8 @@
     X(int, CPLGetLastErrorType, (void))                                                                            \
     X(const char *, CPLGetLastErrorMsg, (void))
 
-enum { GDAL_OPEN_VECTOR = 0x44, GDAL_POINT = 1, GDAL_FAILURE = 3, GDAL_LONGITUDE_FIRST = 0 };
+enum { GDAL_REAL_FIELD = 2, GDAL_BYTE = 1, GDAL_DOUBLE = 7 };
+enum { GDAL_OPEN_VECTOR = 0x44, GDAL_OPEN_RASTER = 0x42, GDAL_POINT = 1, GDAL_FAILURE = 3, GDAL_LONGITUDE_FIRST = 0 };
 
 struct gdal {
 #define X(result, name, parameters) result(*name) parameters; /* NOLINT(bugprone-macro-parentheses) */
@@ -62,3 +81,9 @@ struct gdal {
 
 /* Fails, saying what to install, where `path` needs GDAL and there is none. */
 const struct gdal *gdal_load(const char *path);
+/* Gives the handle, unless it is NULL, to the arena. */
+void *held(struct arena *arena, void (*release)(void *), void *handle);
+/* The name under which GDAL opens this file and nothing else, looking into it where it is zipped. */
+const char *local_path(struct arena *arena, const char *path, bool is_zip);
+/* With one of these drivers. */
+void *open_dataset(struct arena *arena, const char *path, unsigned kind, const char *const *drivers);

@@ -1,11 +1,19 @@
-/* Workbooks and GIS layers, through GDAL: local files only, each with the one driver that its ending names. */
+/* GIS layers, OpenStreetMap extracts and rasters, through GDAL: local files only, each with the drivers that its ending
+ * names. Places come in degrees. */
 #pragma once
 
-#include "import/formats/table.h"
+#include "import/formats/source.h"
 
-enum geometry { POINTS, LINES };
+bool is_layer_file(const char *path);
+struct table *read_layer_file(const struct source *source);
 
-bool is_gis_file(const char *path);
-struct table *read_gis_table(const struct arguments *arguments, const char *path, enum geometry geometry);
-/* From the system of --crs to degrees. */
-void reproject_places(struct table *table);
+bool is_osm_file(const char *path);
+/* Its highways as lines; as points, its places or its buildings. */
+struct table *read_osm_file(const struct source *source);
+bool names_buildings(const struct source *source);
+/* How many highways lack a node between two that the extract has. */
+int count_ways_with_gaps(struct arena *arena, const char *path);
+
+bool is_raster_file(const char *path);
+/* A row for each cell with people. */
+struct table *read_raster_file(const struct source *source);

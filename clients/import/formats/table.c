@@ -1,13 +1,19 @@
 #include "import/formats/table.h"
+#include "base/space.h"
+#include "cli/files.h"
 
 #include <ctype.h>
 #include <stdarg.h>
+
+/* It stands before the text of a cell that is a number. */
+enum { NUMBER_MARK = 1 };
 
 struct table *table_new(const struct arguments *arguments, const char *path, const char *row_word)
 {
     struct arena *arena = arena_new(arguments->arena);
     struct table *table = NEW(arena, struct table, 1);
     *table = (struct table){arguments, arena, path, row_word, .cells = lists_begin(arena), .first_row = 1};
+    PUSH(arena, table->text, '\0');
     return table;
 }
 
@@ -24,7 +30,7 @@ static size_t blank_length(const char *text, size_t length, bool at_end)
     return outermost <= ' ';
 }
 
-void table_add_cell(struct table *table, const char *text, size_t length)
+int table_store(struct table *table, const char *text, size_t length, bool is_number)
 {
     for (size_t blank = 0; (blank = blank_length(text, length, false)) > 0; length -= blank)
         text += blank;
@@ -35,9 +41,61 @@ void table_add_cell(struct table *table, const char *text, size_t length)
         text += 2;
         length -= 3;
     }
-    lists_add(&table->cells, table->text.count);
+    if (is_number)
+        PUSH(table->arena, table->text, NUMBER_MARK);
+    int offset = table->text.count;
     APPEND(table->arena, table->text, text, length);
     PUSH(table->arena, table->text, '\0');
+    return offset;
+}
+
+void table_add_cell(struct table *table, const char *text, size_t length)
+{
+    lists_add(&table->cells, table_store(table, text, length, false));
+}
+
+void table_add_text(struct table *table, const char *text)
+{
+    json_t *checked = json_string(text);
+    json_decref(checked);
+    if (!checked)
+        refuse("", "%s %s %d: its text is not UTF-8; export the layer again with that encoding", table->path,
+               table->row_word, table->row_count);
+    table_add_cell(table, text, strlen(text));
+}
+
+bool cell_is_number(const char *cell)
+{
+    return *cell && cell[-1] == NUMBER_MARK;
+}
+
+void table_add_place(struct table *table, int row, rollout_place place)
+{
+    PUSH(table->arena, table->places, place);
+    PUSH(table->arena, table->parts, (struct part){row, 0, 1});
+}
+
+void table_follow_places(struct table *table, const bool *is_dropped)
+{
+    struct lists_builder cells = lists_begin(table->arena);
+    int_vec position = {0};
+    int kept = 0;
+    for (int i = -table->first_row; i < table->places.count; i++) {
+        int row = i < 0 ? table->first_row + i : table->parts.at[i].origin, *start = table->cells.start.at + row;
+        if (i >= 0 && is_dropped && is_dropped[i])
+            continue;
+        APPEND(table->arena, cells.item, table->cells.item.at + start[0], start[1] - start[0]);
+        lists_close(&cells);
+        PUSH(table->arena, position, table->position.at[row]);
+        if (i >= 0) {
+            table->places.at[kept] = table->places.at[i];
+            table->parts.at[kept++] = table->parts.at[i];
+        }
+    }
+    table->cells = cells;
+    table->position = position;
+    table->places.count = table->parts.count = kept;
+    table->row_count = table->first_row + kept;
 }
 
 void table_close_row(struct table *table, int position)
@@ -71,9 +129,28 @@ void refuse_row(const struct table *table, int row, const char *format, ...)
     refuse("", "%s %s %d: %s", table->path, table->row_word, table->position.at[row], message);
 }
 
+void note_row(const struct table *table, int row, const char *format, ...)
+{
+    char message[600];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    note("%s %s %d: %s", table->path, table->row_word, table->position.at[row], message);
+}
+
 void must_for_row(const struct table *table, int row, rollout_result result, const rollout_error *error)
 {
     if (result == ROLLOUT_INVALID_INPUT)
         refuse_row(table, row, "%s", error->message);
     must(result, error);
+}
+
+double line_length(const struct table *layer, int line)
+{
+    const rollout_place *places = layer->places.at + layer->lines.at[line].first;
+    double length = 0;
+    for (int i = 1; i < layer->lines.at[line].count; i++)
+        length += place_distance(places[i - 1], places[i]);
+    return length;
 }

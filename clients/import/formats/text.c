@@ -1,6 +1,5 @@
 #include "import/formats/text.h"
 
-#include <csv.h>
 #include <errno.h>
 #include <iconv.h>
 #include <uchardet.h>
@@ -23,6 +22,8 @@ static size_t convert(struct arena *arena, char_vec bytes, const char *encoding,
     char *in = bytes.at, *out = text->at;
     size_t in_left = (size_t)bytes.count, out_left = (size_t)text->capacity;
     iconv(converter, &in, &in_left, &out, &out_left);
+    /* Some code pages hold a letter back, in case an accent follows. */
+    iconv(converter, NULL, NULL, &out, &out_left);
     text->count = (int)(out - text->at);
     return (size_t)bytes.count - in_left;
 }
@@ -112,60 +113,4 @@ char_vec decode_text(struct arena *arena, const struct arguments *arguments, con
                line_at(text.at, (size_t)(zero - text.at)));
     int mark = text.count >= 3 && memcmp(text.at, "\uFEFF", 3) == 0 ? 3 : 0;
     return (char_vec){text.at + mark, text.count - mark};
-}
-
-struct reading {
-    struct table *table;
-    int line, row_line;
-    bool has_content, after_return;
-};
-
-static void on_cell(void *text, size_t length, void *context)
-{
-    struct reading *reading = context;
-    struct table *table = reading->table;
-    table_add_cell(table, text, length);
-    reading->has_content |= table->text.at[table->cells.item.at[table->cells.item.count - 1]] != '\0';
-    reading->line += line_at(text, length) - 1;
-    reading->after_return = false;
-}
-
-static void on_row(int ending, void *context)
-{
-    struct reading *reading = context;
-    struct table *table = reading->table;
-    if (reading->has_content)
-        table_close_row(table, reading->row_line);
-    table->cells.item.count -= lists_open_length(&table->cells);
-    reading->line += !(ending == '\n' && reading->after_return);
-    *reading = (struct reading){table, reading->line, reading->line, false, ending == '\r'};
-}
-
-static int is_space(unsigned char letter)
-{
-    return letter == ' ';
-}
-
-static void free_parser(void *parser)
-{
-    csv_free(parser);
-}
-
-struct table *parse_text_table(const struct arguments *arguments, const char *path, char_vec text, char separator,
-                               bool is_whole)
-{
-    struct reading reading = {table_new(arguments, path, "line"), 1, 1};
-    struct csv_parser *parser = NEW(reading.table->arena, struct csv_parser, 1);
-    csv_init(parser, CSV_REPALL_NL | CSV_APPEND_NULL);
-    arena_defer(reading.table->arena, free_parser, parser);
-    csv_set_delim(parser, (unsigned char)separator);
-    csv_set_space_func(parser, is_space);
-    csv_set_blk_size(parser, (size_t)text.count + 2);
-    if (csv_parse(parser, text.at, (size_t)text.count, on_cell, on_row, &reading) != (size_t)text.count)
-        out_of_memory();
-    csv_set_opts(parser, CSV_APPEND_NULL | (is_whole ? CSV_STRICT | CSV_STRICT_FINI : 0));
-    if (csv_fini(parser, on_cell, on_row, &reading) != 0)
-        refuse("", "%s line %d: a quote opens here and never closes", path, reading.line);
-    reading.table->separator = separator;
-    return reading.table;
 }

@@ -86,7 +86,7 @@ static void tap_link(struct extension *extension, const struct segments *segment
             at = add_part(extension, link, span_id(arena, way, reached, position), &at, cut);
             reached = position;
         }
-        add_route(&extension->fibre, drop_id(arena, premise), position == span.to ? &last : &at, premise);
+        add_drop(&extension->fibre, drop_id(arena, premise), position == span.to ? &last : &at, premise, 0);
     }
     if (reached > span.from) {
         add_part(extension, link, span_id(arena, way, reached, span.to), &at, last);

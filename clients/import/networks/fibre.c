@@ -1,6 +1,7 @@
 /* rollout fibre: premises and routes, as a Steiner instance. */
 #include "import/networks/fibre.h"
 #include "base/space.h"
+#include "import/formats/gis.h"
 #include "import/networks/start.h"
 #include "instance_json.h"
 
@@ -38,8 +39,8 @@ static text_vec add_links(const struct fibre *fibre, bool needs_ids)
     text_vec ids = {0};
     if (option_text(arguments, OPTION_LINKS))
         needs_ids &= link_as_listed(fibre, option_text(arguments, OPTION_LINKS));
-    else if (option_text(arguments, OPTION_STREETS))
-        link_along_streets(fibre, option_text(arguments, OPTION_STREETS));
+    else if (fibre->streets || option_text(arguments, OPTION_DUCTS))
+        link_along_streets(fibre);
     else
         link_neighbours(fibre);
     for (size_t i = 0; needs_ids && i < rollout_get_counts(fibre->instance).links; i++)
@@ -47,15 +48,20 @@ static text_vec add_links(const struct fibre *fibre, bool needs_ids)
     return ids;
 }
 
-struct fibre fibre_begin(struct import *import)
+struct fibre fibre_begin(struct import *import, const char *demand_path)
 {
     const struct arguments *arguments = import->arguments;
-    if (option_text(arguments, OPTION_LINKS) && option_text(arguments, OPTION_STREETS))
-        refuse("", "give either --links or --streets");
-    if (option_text(arguments, OPTION_NODES) && !option_text(arguments, OPTION_LINKS))
+    const char *links = option_text(arguments, OPTION_LINKS), *streets = option_text(arguments, OPTION_STREETS),
+               *ducts = option_text(arguments, OPTION_DUCTS);
+    if (links && (streets || ducts))
+        refuse("", "give either --links or %s", streets ? "--streets" : "--ducts");
+    if (option_text(arguments, OPTION_NODES) && !links)
         refuse("--nodes", "it needs --links");
-    import->expects_degrees |= option_text(arguments, OPTION_STREETS) != NULL;
-    return (struct fibre){import, .cost_per_metre = option_measure(arguments, OPTION_COST_PER_METRE, NO_DIMENSION, 1)};
+    struct source demand = source_named(arguments, demand_path ? demand_path : "", POINTS);
+    streets = !streets && !links && names_buildings(&demand) ? demand.path : streets;
+    import->expects_degrees |= streets || ducts;
+    return (struct fibre){import, .cost_per_metre = option_measure(arguments, OPTION_COST_PER_METRE, NO_DIMENSION, 1),
+                          streets};
 }
 
 void place_ends(struct fibre *fibre, struct points points, rollout_network *network)
@@ -82,12 +88,13 @@ text_vec link_ends(struct fibre *fibre, rollout_instance *instance, const rollou
     for (int i = 0; i < fibre->ends.count; i++)
         add_node(fibre, &fibre->ends.at[i], is_root(fibre, i) ? "--root" : fibre->source);
     fibre->frozen = frozen_builds(fibre->import->arena, options);
+    fibre->has_numbered_start = has_numbered_start(fibre->import->arena, options, instance);
     return add_links(fibre, options && options->start);
 }
 
 rollout_instance *import_fibre(const struct arguments *arguments, const char *demand_path, rollout_options *options)
 {
-    struct fibre fibre = fibre_begin(import_begin(arguments));
+    struct fibre fibre = fibre_begin(import_begin(arguments), demand_path);
     struct points demand = read_forecast(fibre.import, demand_path, IN_FIBRE);
     rollout_network network = rollout_default_network("steiner");
     place_ends(&fibre, demand, &network);

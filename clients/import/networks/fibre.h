@@ -10,6 +10,8 @@ struct fibre {
     struct import *import;
     rollout_instance *instance;
     double cost_per_metre;
+    const char *streets;     /* the file, or NULL */
+    bool has_numbered_start; /* so the links must come as they did in version 1.0 */
     struct id_table end_ids;
     VEC(rollout_node) ends; /* beside their ids: the premises, and the roots that are none of them */
     int_vec roots;          /* among the ends */
@@ -17,7 +19,8 @@ struct fibre {
     const char *source;     /* the file that places the ends */
 };
 
-struct fibre fibre_begin(struct import *import);
+/* `demand_path` may be NULL. An extract whose buildings are the demand also has the streets. */
+struct fibre fibre_begin(struct import *import, const char *demand_path);
 /* Adds each id once, with its place. */
 void list_ends(struct fibre *fibre, const struct points *points);
 /* Lists these points and any --nodes as ends, and gives the network its roots. */
@@ -28,6 +31,9 @@ text_vec link_ends(struct fibre *fibre, rollout_instance *instance, const rollou
 void add_node(const struct fibre *fibre, const rollout_node *node, const char *source);
 /* A straight link, at the cost per metre. */
 void add_route(const struct fibre *fibre, const char *id, const rollout_node *from, const rollout_node *to);
+/* The same at the --drop-cost, and this much more. */
+void add_drop(const struct fibre *fibre, const char *id, const rollout_node *from, const rollout_node *to,
+              double surcharge);
 /* The end with this id at this place. Where it has gone or moved, a node of its own at its old place. */
 rollout_node end_or_stand_in(const struct fibre *fibre, rollout_node end);
 
@@ -37,5 +43,5 @@ text_vec choose_roots(struct fibre *fibre, const struct points *located);
 
 /* False where the table has ids of its own. */
 bool link_as_listed(const struct fibre *fibre, const char *path);
-void link_along_streets(const struct fibre *fibre, const char *path);
+void link_along_streets(const struct fibre *fibre);
 void link_neighbours(const struct fibre *fibre);

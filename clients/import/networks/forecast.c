@@ -1,10 +1,13 @@
 /* Tables of points, the forecast among them. */
 #include "base/space.h"
 #include "cli/files.h"
+#include "import/columns/headings.h"
 #include "import/networks/ids.h"
 #include "import/networks/import.h"
 #include "import/networks/scenarios.h"
 #include <stdlib.h>
+
+enum { FIRST_LIKELY_YEAR = 2000, LAST_LIKELY_YEAR = 2100, MOST_NAMED = 10 };
 
 /* By row, whether it has a name that no other row has. */
 static bool *find_unique_names(const struct table *table)
@@ -58,10 +61,11 @@ static bool is_filled(const struct table *table, enum role role)
     return false;
 }
 
-struct points read_points(struct import *import, const char *path, role_set roles)
+static struct points identify(struct table *table)
 {
-    struct table *table = table_read(import, path, roles, POINTS);
-    struct points points = {table, NEW(table->arena, const char *, table->row_count)};
+    struct points points = {table, NEW(table->arena, const char *, table->row_count), table->has_loose_id};
+    if (table->first_row == table->row_count)
+        return points;
     enum role role = is_filled(table, ROLE_ID) ? ROLE_ID : ROLE_NAME;
     if (role == ROLE_NAME && table->places.count > 0) {
         const bool *has_unique_name = find_unique_names(table);
@@ -73,12 +77,31 @@ struct points read_points(struct import *import, const char *path, role_set role
         }
     }
     if (!has_role(table, role))
-        require_role(table, ROLE_ID);
+        refuse("",
+               "%s has no id column, and no coordinates either; name them with --column id=HEADER, or --column "
+               "lon=HEADER and so on, or add a header row",
+               table->path);
     if (role == ROLE_NAME)
-        note("%s: no id column, so the names serve as ids", path);
-    FOR_EACH_ROW (row, table)
+        note("%s: no id column, so the names serve as ids", table->path);
+    FOR_EACH_ROW (row, table) {
         points.id[row] = cell_required(table, row, role);
+        if (part_of(table, row).index > 0)
+            points.id[row] = arena_printf(table->arena, "%s#%d", points.id[row], part_of(table, row).index + 1);
+    }
     return points;
+}
+
+struct points read_points(struct import *import, const char *path, role_set roles)
+{
+    struct table *table = table_read_points(import, path, roles, POINTS, false);
+    if (table->first_row == table->row_count)
+        refuse("", "%s has no row with a place", path);
+    return identify(table);
+}
+
+struct points read_sites(struct import *import, const char *path, role_set roles)
+{
+    return identify(table_read_points(import, path, roles | ROLE(STATUS), SHAPES, true));
 }
 
 const char *id_of_row_number(const struct points *points, const char *text)
@@ -98,10 +121,41 @@ static bool depends_on_weight(const struct arguments *arguments)
            option_text(arguments, OPTION_TYPES) || (objective && strcmp(objective, "served") == 0);
 }
 
+static bool has_quarter(const char *text)
+{
+    return heading_has(text, " q h quarter quartal ");
+}
+
+/* Warns of years that look like slips, and of quarters, which are planned as their years. */
+static void doubt_years(const struct table *table)
+{
+    int calendar = 0, named = 0, first_quarter = NONE;
+    FOR_EACH_ROW (row, table) {
+        int year = cell_year(table, row, ROLE_YEAR);
+        calendar += year >= FIRST_LIKELY_YEAR && year <= LAST_LIKELY_YEAR;
+        first_quarter = first_quarter == NONE && has_quarter(cell_text(table, row, ROLE_YEAR)) ? row : first_quarter;
+    }
+    FOR_EACH_ROW (row, table) {
+        int year = cell_year(table, row, ROLE_YEAR);
+        if ((year < FIRST_LIKELY_YEAR || year > LAST_LIKELY_YEAR) && (calendar > 0 || year > 1000) &&
+            named++ < MOST_NAMED)
+            note_row(table, row, "warning: the year %d is unlikely, and is planned as it stands", year);
+    }
+    if (first_quarter != NONE)
+        note_row(table, first_quarter,
+                 "warning: \"%s\" and the other parts of a year are merged into their years; to plan them apart, "
+                 "number them 1, 2, 3",
+                 cell_text(table, first_quarter, ROLE_YEAR));
+}
+
 struct points read_forecast(struct import *import, const char *path, enum problem_set problem)
 {
-    struct points points =
-        read_points(import, path, POINT_ROLES | ROLE(YEAR) | ROLE(SCENARIO) | roles_of_keys(&demand_keys, problem));
+    role_set roles = POINT_ROLES | ROLE(YEAR) | ROLE(SCENARIO) | roles_of_keys(&demand_keys, problem);
+    struct points points = identify(table_read_points(import, path, roles, POINTS, true));
+    if (points.table->first_row == points.table->row_count)
+        refuse("", "%s has no demand left to plan", path);
+    if (has_role(points.table, ROLE_YEAR))
+        doubt_years(points.table);
     if (!has_role(points.table, ROLE_YEAR) && !option_text(import->arguments, OPTION_YEARS))
         note("%s: no year column, so all demand is one level", path);
     if (!has_role(points.table, ROLE_WEIGHT) && !has_role(points.table, role_of_key(key_named(&demand_keys, "load"))) &&
@@ -131,6 +185,11 @@ rollout_demand demand_in_row(const struct points *points, int row)
     demand.redundancy.value = (double)option_integer(table->arguments, OPTION_REDUNDANCY, 1, 1000, 0);
     demand.redundancy.is_given = demand.redundancy.value > 0;
     read_plain_keys(table, row, &demand_keys, &demand);
+    double parts = part_of(table, row).count;
+    demand.weight /= has_role(table, ROLE_WEIGHT) ? parts : 1;
+    demand.revenue /= has_role(table, ROLE_WEIGHT) || !revenue ? parts : 1;
+    demand.penalty /= penalty ? 1 : parts;
+    demand.load.value /= parts;
     return demand;
 }
 
@@ -223,4 +282,12 @@ void add_committed_level(struct arena *arena, rollout_instance *instance, const 
     if (terms->committed != ROLLOUT_NO_LEVEL &&
         add_year(arena, instance, terms->committed, first_uncertain_year(instance)))
         note("%d has a commitment but no demand; it is planned as a year of its own", terms->committed);
+}
+
+struct kd_tree index_places(struct arena *arena, const struct table *table)
+{
+    struct point *points = NEW(arena, struct point, table->places.count);
+    for (int i = 0; i < table->places.count; i++)
+        points[i] = point_at(table->places.at[i]);
+    return kd_build(arena, kernels_choose(false), points, table->places.count);
 }

@@ -77,9 +77,14 @@ const char *route_id(struct arena *arena, const rollout_node *from, const rollou
     return arena_printf(arena, "%s~%s", is_in_order ? one : other, is_in_order ? other : one);
 }
 
-bool scan_drop_id(struct arena *arena, const char *id, rollout_node *premise)
+bool scan_drop_id(struct arena *arena, const char *id, rollout_node *premise, const char **way)
 {
-    return strncmp(id, "drop:", strlen("drop:")) == 0 && scan_label(arena, id + strlen("drop:"), '\0', premise);
+    if (strncmp(id, "drop:", strlen("drop:")) != 0)
+        return false;
+    const char *label = id + strlen("drop:"), *rest = scan_label(arena, label, '\0', premise);
+    rest = rest ? rest : scan_label(arena, label, '~', premise);
+    *way = rest && *rest ? rest + 1 : NULL;
+    return rest != NULL;
 }
 
 bool scan_route_id(struct arena *arena, const char *id, rollout_node ends[2])

@@ -15,8 +15,8 @@ const char *way_id(struct arena *arena, rollout_place from, rollout_place to, bo
  * ID@X,Y~ID@X,Y. */
 const char *drop_id(struct arena *arena, const rollout_node *premise);
 const char *route_id(struct arena *arena, const rollout_node *from, const rollout_node *to);
-/* False for any other id. */
-bool scan_drop_id(struct arena *arena, const char *id, rollout_node *premise);
+/* False for any other id. `way` is what follows a drop's id after a ~, or NULL. */
+bool scan_drop_id(struct arena *arena, const char *id, rollout_node *premise, const char **way);
 bool scan_route_id(struct arena *arena, const char *id, rollout_node ends[2]);
 
 /* Adds #2, #3 and so on to the ids that repeat, in the order of `rank`. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/id_table.h"
+#include "base/space.h"
 #include "import/columns/read.h"
 
 #define POINT_ROLES (ROLE(ID) | ROLE(NAME) | PLACE_ROLES)
@@ -20,6 +21,8 @@ struct points {
 };
 
 struct points read_points(struct import *import, const char *path, role_set roles);
+/* Those --within the area, with their outlines. */
+struct points read_sites(struct import *import, const char *path, role_set roles);
 struct points read_forecast(struct import *import, const char *path, enum problem_set problem);
 rollout_demand demand_in_row(const struct points *points, int row);
 /* A whole forecast, with the probabilities of its scenarios. */
@@ -34,3 +37,4 @@ void check_same_area(const char *path, rollout_place place, const struct table *
 rollout_place middle_of(const struct table *table);
 /* A committed year is a level, even if the forecast has no demand then. */
 void add_committed_level(struct arena *arena, rollout_instance *instance, const rollout_terms *terms);
+struct kd_tree index_places(struct arena *arena, const struct table *table);

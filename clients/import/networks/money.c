@@ -67,6 +67,20 @@ static void add_years(const struct arguments *arguments, rollout_instance *insta
         must(rollout_set_horizon(instance, (rollout_optional){true, horizon}, &error), &error);
 }
 
+/* A year that such an option names is planned, whether or not any demand is new then. */
+static void add_named_years(const struct arguments *arguments, rollout_instance *instance, enum option_id option)
+{
+    for (int i = 0; i < arguments->values[option].count; i++) {
+        char *rest = arena_string(arguments->arena, arguments->values[option].at[i]);
+        for (char *pair = strsep(&rest, ","); pair; pair = strsep(&rest, ",")) {
+            int year = strchr(pair, '=') ? scan_year(strsep(&pair, "=")) : ROLLOUT_NO_LEVEL;
+            if (year != ROLLOUT_NO_LEVEL && add_year(arguments->arena, instance, year, first_uncertain_year(instance)))
+                note("%s: the forecast has no demand in %d; it is planned as a year of its own", option_name(option),
+                     year);
+        }
+    }
+}
+
 /* What the options say of one year. NAN leaves a key as it is. */
 struct settings {
     double spend, budget, coverage, growth;
@@ -97,6 +111,8 @@ void apply_money_options(const struct arguments *arguments, rollout_instance *in
     if (rate)
         must(rollout_set_discount_rate(instance, parse_share(OPTION_DISCOUNT_RATE, rate), &error), &error);
     add_years(arguments, instance);
+    add_named_years(arguments, instance, OPTION_BUDGET);
+    add_named_years(arguments, instance, OPTION_COVERAGE);
     forecast_vec forecasts = all_forecasts(arguments->arena, instance);
     int_vec years = list_years(arguments->arena, forecasts);
     const double *spend = by_level(arguments, years, OPTION_SPEND, parse_amount);

@@ -1,6 +1,7 @@
 /* The exchanges that --root and --roots name. */
 #include "base/space.h"
 #include "cli/files.h"
+#include "import/formats/systems.h"
 #include "import/networks/fibre.h"
 #include "import/networks/ids.h"
 
@@ -43,6 +44,20 @@ static const char *root_named(const struct fibre *fibre, const char *id, const c
     return id;
 }
 
+/* It is in the system of --crs, unless it could be degrees. */
+static rollout_place in_degrees(const struct fibre *fibre, rollout_place place)
+{
+    if (place.metric != ROLLOUT_GEO || (fabs(place.x) <= 360 && fabs(place.y) <= 360))
+        return place;
+    if (!option_text(fibre->import->arguments, OPTION_CRS))
+        refuse("--root", "%.10g,%.10g are not degrees; name their system with --crs, such as --crs EPSG:25832", place.x,
+               place.y);
+    struct table *table = table_new(fibre->import->arguments, "--root", "value");
+    table_add_place(table, 0, place);
+    reproject_places(table);
+    return table->places.at[0];
+}
+
 static const char *root_from_option(struct fibre *fibre, const char *text, const struct points *located, bool is_first)
 {
     rollout_place place = row_place(located->table, located->table->first_row);
@@ -50,6 +65,7 @@ static const char *root_from_option(struct fibre *fibre, const char *text, const
         return id_of_row_number(located, text);
     if (id_find(&fibre->end_ids, text) != NONE || !scan_place(text, &place))
         return root_named(fibre, text, "--root");
+    place = in_degrees(fibre, place);
     const char *id =
         is_first ? "root" : arena_printf(fibre->import->arena, "root %s", place_id(fibre->import->arena, place));
     return root_at(fibre, (rollout_node){id, NULL, place}, located->table, "--root");
@@ -69,10 +85,10 @@ static const char *root_from_row(struct fibre *fibre, const struct points *roots
 text_vec choose_roots(struct fibre *fibre, const struct points *located)
 {
     const struct arguments *arguments = fibre->import->arguments;
-    text_vec ids = {0}, given = arguments->values[OPTION_ROOT];
+    text_vec ids = {0}, given = option_values(arguments, OPTION_ROOT);
     for (int i = 0; i < given.count; i++)
         PUSH(arguments->arena, ids, root_from_option(fibre, given.at[i], located, i == 0));
-    for (int i = 0; i < arguments->values[OPTION_ROOTS].count; i++) {
+    for (int i = 0; i < option_values(arguments, OPTION_ROOTS).count; i++) {
         struct points roots = read_points(fibre->import, arguments->values[OPTION_ROOTS].at[i], POINT_ROLES);
         FOR_EACH_ROW (row, roots.table)
             PUSH(arguments->arena, ids, root_from_row(fibre, &roots, row, located->table));

@@ -53,6 +53,11 @@ static bool is_numbered(const rollout_instance *instance, text_vec builds)
     return builds.count > 0;
 }
 
+bool has_numbered_start(struct arena *arena, const rollout_options *options, const rollout_instance *instance)
+{
+    return options && is_numbered(instance, builds_through(arena, options->start, INT_MAX));
+}
+
 /* Only then do costs that add up show that the builds are the same. */
 static bool costs_mostly_differ(struct arena *arena, const rollout_instance *instance, text_vec ids)
 {
@@ -87,7 +92,7 @@ static rollout_schedule *renamed(struct arena *arena, const rollout_schedule *ol
 void rename_numbered_builds(struct arena *arena, rollout_options *options, const rollout_instance *instance,
                             text_vec ids)
 {
-    if (!options || ids.count == 0 || !is_numbered(instance, builds_through(arena, options->start, INT_MAX)))
+    if (ids.count == 0 || !has_numbered_start(arena, options, instance))
         return;
     rollout_schedule *start = renamed(arena, options->start, instance, ids);
     if (start && (costs_mostly_differ(arena, instance, ids) || rollout_check(instance, start, NULL) == ROLLOUT_OK))

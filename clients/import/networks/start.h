@@ -11,3 +11,5 @@ void rename_numbered_builds(struct arena *arena, rollout_options *options, const
                             text_vec ids);
 /* Says how many of the start's builds the instance does not have. */
 void note_misfit(struct arena *arena, const rollout_options *options, const rollout_instance *instance);
+/* Whether the start names its builds by row, as version 1.0 did. `options` may be NULL. */
+bool has_numbered_start(struct arena *arena, const rollout_options *options, const rollout_instance *instance);

@@ -5,33 +5,10 @@
 
 struct writer {
     struct streets *streets;
-    const rollout_terms *terms; /* by row */
-    const char **way;           /* by segment */
-    bool *is_reversed;          /* by segment: its way runs against it */
-    const char *prefix;         /* of the ids of street nodes; no premise's id begins with it */
+    const char **way;   /* by segment */
+    bool *is_reversed;  /* by segment: its way runs against it */
+    const char *prefix; /* of the ids of street nodes; no premise's id begins with it */
 };
-
-/* A feature's terms, with its cost and opex for each metre. */
-static rollout_terms *terms_by_row(const struct streets *streets)
-{
-    struct table *layer = streets->layer;
-    rollout_terms *terms = NEW(streets->arena, rollout_terms, layer->row_count);
-    double *length = NEW(streets->arena, double, layer->row_count);
-    for (int segment = 0; segment < streets->segments.all.count; segment++)
-        length[layer->lines.at[segment_at(streets, segment)->line].row] += segment_length(&streets->segments, segment);
-    FOR_EACH_ROW (row, layer) {
-        rollout_link link = rollout_default_link(NULL, NULL);
-        read_plain_keys(layer, row, &link_keys, &link);
-        read_costs(layer, row,
-                   length[row] * cell_number(layer, row, ROLE_COST_PER_METRE, streets->fibre->cost_per_metre),
-                   &link.terms);
-        terms[row] = link.terms;
-        terms[row].cost /= length[row];
-        terms[row].opex /= length[row];
-        add_committed_level(streets->fibre->import->arena, streets->fibre->instance, &terms[row]);
-    }
-    return terms;
-}
 
 static void name_ways(struct writer *writer)
 {
@@ -45,7 +22,7 @@ static void name_ways(struct writer *writer)
         const struct segment *segment = segment_at(streets, i);
         writer->way[i] =
             way_id(streets->arena, vertices[segment->from], vertices[segment->to], &writer->is_reversed[i]);
-        cost[i] = writer->terms[streets->layer->lines.at[segment->line].row].cost;
+        cost[i] = street_of(streets, i)->terms.cost;
     }
     number_repeats(streets->arena, writer->way, count, cost);
 }
@@ -101,15 +78,16 @@ static void add_span(const struct writer *writer, struct arena *arena, int index
                      const rollout_node ends[2])
 {
     const struct streets *streets = writer->streets;
-    int row = streets->layer->lines.at[segment_at(streets, index)->line].row, first = writer->is_reversed[index];
+    const struct street *street = street_of(streets, index);
+    int first = writer->is_reversed[index];
     rollout_link link = {span_id(arena, writer->way[index], turned(writer, index, position[first]),
                                  turned(writer, index, position[!first])),
-                         ends[first].id, ends[!first].id, writer->terms[row]};
+                         ends[first].id, ends[!first].id, street->terms};
     double length = place_distance(ends[0].place, ends[1].place);
     link.terms.cost *= length;
     link.terms.opex *= length;
     rollout_error error;
-    must_for_row(streets->layer, row, rollout_add_link(streets->fibre->instance, &link, &error), &error);
+    must_for_row(street->table, street->row, rollout_add_link(streets->fibre->instance, &link, &error), &error);
 }
 
 static void add_branch(const struct writer *writer, struct arena *arena, const struct tap *tap,
@@ -117,7 +95,7 @@ static void add_branch(const struct writer *writer, struct arena *arena, const s
 {
     const struct fibre *fibre = writer->streets->fibre;
     if (tap->premise != NONE)
-        add_route(fibre, tap->drop, foot, &writer->streets->premises.at[tap->premise]);
+        add_drop(fibre, tap->drop, foot, &writer->streets->premises.at[tap->premise], writer->streets->drop_surcharge);
     if (tap->vertex == NONE)
         return;
     rollout_node end = vertex_node(writer, arena, tap->vertex);
@@ -151,7 +129,7 @@ static void add_segment(const struct writer *writer, int index, const int *taps,
 
 void add_street_links(struct streets *streets)
 {
-    struct writer writer = {streets, terms_by_row(streets), .prefix = "@"};
+    struct writer writer = {streets, .prefix = "@"};
     for (int i = 0; i < streets->premises.count; i++) {
         while (strncmp(streets->premises.at[i].id, writer.prefix, strlen(writer.prefix)) == 0)
             writer.prefix = arena_printf(streets->arena, "%s@", writer.prefix);

@@ -1,19 +1,14 @@
-/* From a line layer to links. Lines join where they share a vertex, and where one ends near another. Each premise taps
- * the nearest street that is connected to the root. */
+/* From a line layer to links. Lines join where they share a vertex, and where one ends near another. */
 #include <stdlib.h>
 
 #include "base/sets.h"
 #include "cli/files.h"
-#include "import/networks/ids.h"
 #include "import/networks/streets.h"
 #include "instance_json.h"
 
-/* In metres: a drop longer than this is worth a warning. */
-#define LONG_DROP 100.0
 /* The street nearest to the root is a stray fragment if a network this many times longer is within a long drop or two.
  */
 #define FRAGMENT_RATIO 20
-enum { MOST_NAMED = 20 };
 
 /* Joins the vertex, which ends this segment's line, to the nearest point of each other line within the tolerance. */
 static void snap(struct streets *streets, int own, int vertex, double tolerance)
@@ -48,11 +43,6 @@ static void join_lines(struct streets *streets, double tolerance)
         if (i == count - 1 || segment[1].line != segment->line)
             snap(streets, i, segment->to, tolerance);
     }
-}
-
-static int network_of(const struct streets *streets, int segment)
-{
-    return set_find(streets->leader, segment_at(streets, segment)->from);
 }
 
 /* `length` is by network. */
@@ -103,58 +93,15 @@ static void find_connected(struct streets *streets)
          reached / 1000, streets->fibre->roots.count > 1 ? "a" : "the", stray, count);
 }
 
-static void tap_premises(struct streets *streets)
+void link_along_streets(const struct fibre *fibre)
 {
-    const struct fibre *fibre = streets->fibre;
-    double most = option_measure(fibre->import->arguments, OPTION_MAX_DROP, LENGTH, LONGEST_DROP);
-    int far = 0, too_far = 0;
-    const char *example = NULL;
-    for (int premise = 0; premise < fibre->ends.count; premise++) {
-        const rollout_node *end = &fibre->ends.at[premise];
-        struct foot foot = nearest_foot(&streets->segments, end->place, streets->is_connected, &streets->feet);
-        PUSH(streets->arena, streets->taps, (struct tap){foot, NONE, premise, drop_id(streets->arena, end)});
-        PUSH(streets->arena, streets->premises, *end);
-        if (foot.distance > fmin(LONG_DROP, most) && far++ < MOST_NAMED)
-            note("\"%s\" is far from any connected street: %.0f m", end->id, foot.distance);
-        if (foot.distance > most && too_far++ == 0)
-            example = end->id;
-    }
-    if (far > MOST_NAMED)
-        note("... and so are %d more", far - MOST_NAMED);
-    if (too_far > 0)
-        refuse("",
-               "\"%s\" and %d more lie over %g m from any street in %s that reaches the root; check their coordinates, "
-               "or raise --max-drop",
-               example, too_far - 1, most, streets->layer->path);
-}
-
-/* A drop that is dug stays, also where its premise has gone or moved. */
-static void keep_frozen_drops(struct streets *streets)
-{
-    const struct fibre *fibre = streets->fibre;
-    for (int i = 0; i < fibre->frozen.count; i++) {
-        rollout_node was = {0};
-        if (!scan_drop_id(fibre->import->arena, fibre->frozen.at[i], &was))
-            continue;
-        rollout_node premise = end_or_stand_in(fibre, was);
-        if (strcmp(premise.id, was.id) == 0)
-            continue;
-        struct foot foot = nearest_foot(&streets->segments, premise.place, streets->is_connected, &streets->feet);
-        PUSH(streets->arena, streets->taps, (struct tap){foot, NONE, streets->premises.count, fibre->frozen.at[i]});
-        PUSH(streets->arena, streets->premises, premise);
-    }
-}
-
-void link_along_streets(const struct fibre *fibre, const char *path)
-{
-    struct table *layer =
-        table_read(fibre->import, path, roles_of_keys(&link_keys, IN_FIBRE) | ROLE(COST_PER_METRE), LINES);
-    check_same_area("the forecast", fibre->ends.at[0].place, layer);
-    struct streets streets = {fibre, layer->arena, layer, segments_new(layer->arena, layer)};
+    struct streets streets = {fibre};
+    read_streets(&streets);
+    check_same_area("the forecast", fibre->ends.at[0].place, streets.layer);
+    streets.segments = segments_new(streets.arena, streets.layer);
     join_lines(&streets, option_measure(fibre->import->arguments, OPTION_TOLERANCE, LENGTH, 0.5));
     find_connected(&streets);
     tap_premises(&streets);
-    keep_frozen_drops(&streets);
     add_street_links(&streets);
-    arena_free(layer->arena);
+    arena_free(streets.arena);
 }

@@ -1,27 +1,13 @@
 /* rollout towers: demand, sites and perhaps measured distances, as an r-domination instance. */
+#include "import/networks/towers.h"
 #include "cli/files.h"
-#include "import/networks/fibre.h"
 #include "import/networks/start.h"
-#include "import/networks/types.h"
 #include "instance_json.h"
 
-struct origin {
-    const struct table *table;
-    int row;
-};
+/* In metres. */
+#define LEAST_LIKELY_RADIUS 100
 
-struct towers {
-    struct import *import;
-    struct points demand, candidates;
-    struct fibre *backhaul; /* or NULL */
-    struct quantity radius;
-    site_vec types; /* or none */
-    site_vec sites;
-    text_vec numbered;          /* the candidates' ids, where version 1.0 went by their rows */
-    VEC(struct origin) origins; /* beside `sites` */
-};
-
-static void add_site(struct towers *towers, rollout_site site, const struct table *table, int row)
+void add_site(struct towers *towers, rollout_site site, const struct table *table, int row)
 {
     PUSH(towers->import->arena, towers->sites, site);
     PUSH(towers->import->arena, towers->origins, (struct origin){table, row});
@@ -36,129 +22,28 @@ static void note_numbering(struct towers *towers, const struct points *points)
 static void list_sites(struct towers *towers, struct points points, bool are_built, const char *prefix)
 {
     struct table *table = points.table;
+    if (table->first_row == table->row_count)
+        return;
     if (table->places.count > 0 && towers->demand.table->places.count > 0)
         check_same_area(table->path, middle_of(table), towers->demand.table);
     if (!option_text(towers->import->arguments, OPTION_DISTANCES))
         require_places(table);
+    int doubts = option_text(towers->import->arguments, OPTION_DISTANCES) != NULL;
     FOR_EACH_ROW (row, table) {
         rollout_site site =
             rollout_default_site(*prefix ? arena_printf(table->arena, "%s%s", prefix, points.id[row]) : points.id[row]);
         site.name = cell_text(table, row, ROLE_NAME);
         site.place = row_place(table, row);
         site.radius = cell_quantity(table, row, ROLE_RADIUS).value;
+        if (site.radius < LEAST_LIKELY_RADIUS && site.place.metric == ROLLOUT_GEO &&
+            !cell_quantity(table, row, ROLE_RADIUS).dimension && doubts++ == 0)
+            note_row(table, row, "a range of %g is read as metres; for kilometres write %gkm, or (km) in the header",
+                     site.radius, site.radius);
         read_plain_keys(table, row, &site_keys, &site);
         site.terms.built |= are_built;
         read_costs(table, row, towers->types.count > 0 ? 0 : 1, &site.terms);
         points.id[row] = site.id;
         add_site(towers, site, table, row);
-    }
-}
-
-/* Finds the items that a column of the distance table speaks of: by id, or by name where more of them match that way.
- */
-struct directory {
-    struct id_table keys;
-    int_vec item;
-};
-
-static int look_up(const struct directory *directory, const char *key)
-{
-    int number = id_find(&directory->keys, key);
-    return number == NONE || directory->item.count == 0 ? NONE : directory->item.at[number];
-}
-
-static void enter(struct arena *arena, struct directory *directory, const char *key, int item)
-{
-    if (key && id_intern(arena, &directory->keys, key) == directory->item.count)
-        PUSH(arena, directory->item, item);
-}
-
-static struct directory better_directory(const struct table *table, enum role role, struct directory ids,
-                                         struct directory names)
-{
-    int by_id = 0, by_name = 0, rows = table->row_count - table->first_row;
-    FOR_EACH_ROW (row, table) {
-        by_id += look_up(&ids, cell_required(table, row, role)) != NONE;
-        by_name += look_up(&names, cell_required(table, row, role)) != NONE;
-    }
-    if (by_id + by_name == 0)
-        refuse_row(table, table->first_row,
-                   "no %s here, such as \"%s\", is an id or a name in the other files; choose the columns with "
-                   "--column %s=HEADER and --column id=HEADER",
-                   role_name(role), cell_text(table, table->first_row, role), role_name(role));
-    if (by_name > by_id)
-        note("%s: each %s is matched by its name", table->path, role_name(role));
-    if (MAX(by_id, by_name) < rows)
-        note("%s: %d rows are skipped, as their %s is not in the other files", table->path, rows - MAX(by_id, by_name),
-             role_name(role));
-    return by_name > by_id ? names : ids;
-}
-
-static struct directory site_directory(struct towers *towers, const struct table *table, bool lists_sites)
-{
-    struct directory ids = {0}, names = {0};
-    for (int site = 0; site < towers->sites.count; site++) {
-        enter(table->arena, &ids, towers->sites.at[site].id, site);
-        enter(table->arena, &names, towers->sites.at[site].name, site);
-    }
-    for (int row = table->first_row; !lists_sites && row < table->row_count; row++) {
-        const char *id = cell_required(table, row, ROLE_SITE);
-        if (look_up(&ids, id) == NONE) {
-            enter(table->arena, &ids, id, towers->sites.count);
-            rollout_site site = rollout_default_site(id);
-            site.terms.cost = towers->types.count == 0;
-            add_site(towers, site, table, row);
-        }
-    }
-    return better_directory(table, ROLE_SITE, ids, names);
-}
-
-static struct directory point_directory(const struct towers *towers, const struct table *table)
-{
-    struct directory ids = {0}, names = {0};
-    FOR_EACH_ROW (row, towers->demand.table) {
-        enter(table->arena, &ids, towers->demand.id[row], row);
-        enter(table->arena, &names, cell_text(towers->demand.table, row, ROLE_NAME), row);
-    }
-    return better_directory(table, ROLE_POINT, ids, names);
-}
-
-/* A radius without a unit is in the column's. */
-static double radius_for(const struct towers *towers, const struct table *table)
-{
-    struct quantity unit = header_unit(table, ROLE_DISTANCE), radius = towers->radius;
-    if (radius.dimension && unit.dimension && radius.dimension != unit.dimension)
-        refuse("--radius", "of this and the distances in %s, one is a time and the other a length", table->path);
-    if (radius.dimension && !unit.dimension)
-        note("%s: distances without a unit are read as %s", table->path,
-             radius.dimension == LENGTH ? "metres" : "seconds");
-    return radius.dimension ? radius.value : radius.value * unit.value;
-}
-
-static void apply_distances(struct towers *towers, const char *path)
-{
-    struct table *table = table_read(towers->import, path, ROLE(SITE) | ROLE(POINT) | ROLE(DISTANCE), POINTS);
-    struct directory sites = site_directory(towers, table, option_text(towers->import->arguments, OPTION_SITES));
-    struct directory points = point_directory(towers, table);
-    double usual_radius = radius_for(towers, table);
-    text_vec *covers = NEW(table->arena, text_vec, towers->sites.count);
-    if (!isnan(usual_radius))
-        require_role(table, ROLE_DISTANCE);
-    FOR_EACH_ROW (row, table) {
-        int site = look_up(&sites, cell_text(table, row, ROLE_SITE)),
-            point = look_up(&points, cell_text(table, row, ROLE_POINT));
-        if (site == NONE || point == NONE)
-            continue;
-        double radius = isnan(towers->sites.at[site].radius) ? usual_radius : towers->sites.at[site].radius;
-        if (isnan(radius) && has_role(table, ROLE_DISTANCE))
-            refuse("", "give --radius, to say up to what distance in %s a site serves a point", path);
-        /* Routing tools leave the distance empty where there is no route. */
-        if (isnan(radius) || cell_quantity(table, row, ROLE_DISTANCE).value <= radius * (1 + 1e-12))
-            PUSH(table->arena, covers[site], towers->demand.id[point]);
-    }
-    for (int site = 0; site < towers->sites.count; site++) {
-        towers->sites.at[site].covers = covers[site].at;
-        towers->sites.at[site].cover_count = (size_t)covers[site].count;
     }
 }
 
@@ -194,30 +79,62 @@ static role_set roles_of_terms(void)
     return roles_of_keys(&link_keys, IN_FIBRE) & ~ROLE(OPEX);
 }
 
-static void gather_sites(struct towers *towers)
+static struct points read_candidates(struct towers *towers)
 {
     const struct arguments *arguments = towers->import->arguments;
-    const char *sites = option_text(arguments, OPTION_SITES), *existing = option_text(arguments, OPTION_EXISTING);
-    const char *distances = option_text(arguments, OPTION_DISTANCES);
+    const char *path = option_text(arguments, OPTION_SITES);
+    if (option_text(arguments, OPTION_CANDIDATES))
+        return lay_grid(towers);
+    if (!path)
+        return towers->demand;
+    enum problem_set problem = IN_TOWERS | (option_text(arguments, OPTION_LINKS) ? IN_BACKHAUL : 0);
+    struct points points = read_sites(towers->import, path, POINT_ROLES | roles_of_keys(&site_keys, problem));
+    if (points.table->first_row == points.table->row_count)
+        refuse("", "%s has no site left to choose from", path);
+    if (!has_role(points.table, ROLE_COST) && towers->types.count == 0)
+        note("%s: no cost column, so each site costs 1; name one with --column cost=HEADER", path);
+    return points;
+}
+
+/* With a radius, a polygon is only where its site stands. */
+static bool goes_by_polygons(const struct towers *towers)
+{
+    bool has_any = false;
+    for (int site = 0; site < towers->sites.count && !has_any; site++)
+        has_any = has_polygon(&towers->origins.at[site]) && isnan(towers->sites.at[site].radius);
+    for (int type = 0; type < towers->types.count; type++)
+        has_any &= isnan(towers->types.at[type].radius) != 0;
+    if (has_any && !isnan(towers->radius.value))
+        note("a site's polygon counts as its centre; without --radius, it would be its coverage");
+    return has_any && isnan(towers->radius.value);
+}
+
+/* True where it has listed what each site covers. */
+static bool gather_sites(struct towers *towers)
+{
+    const struct arguments *arguments = towers->import->arguments;
+    const char *existing = option_text(arguments, OPTION_EXISTING),
+               *distances = option_text(arguments, OPTION_DISTANCES);
     if (existing) {
-        struct points points = read_points(towers->import, existing,
-                                           POINT_ROLES | (roles_of_keys(&site_keys, IN_TOWERS) & ~roles_of_terms()));
-        list_sites(towers, points, true, has_role(points.table, ROLE_ID) || distances ? "" : "existing-");
+        struct points points = read_sites(towers->import, existing,
+                                          POINT_ROLES | (roles_of_keys(&site_keys, IN_TOWERS) & ~roles_of_terms()));
+        bool has_ids = has_role(points.table, ROLE_ID) && !points.table->has_loose_id;
+        list_sites(towers, points, true, has_ids || distances ? "" : "existing-");
         if (towers->backhaul)
             list_ends(towers->backhaul, &points);
     }
-    struct points candidates = towers->candidates =
-        sites ? read_points(
-                    towers->import, sites,
-                    POINT_ROLES |
-                        roles_of_keys(&site_keys, IN_TOWERS | (option_text(arguments, OPTION_LINKS) ? IN_BACKHAUL : 0)))
-              : towers->demand;
+    struct points candidates = towers->candidates = read_candidates(towers);
     note_numbering(towers, &candidates);
-    if (sites || (!distances && (existing || option_text(arguments, OPTION_OPEX) ||
-                                 option_text(arguments, OPTION_CAPACITY) || towers->types.count > 0)))
+    if (candidates.table != towers->demand.table ||
+        (!distances && (existing || option_text(arguments, OPTION_OPEX) || option_text(arguments, OPTION_CAPACITY) ||
+                        towers->types.count > 0)))
         list_sites(towers, candidates, false, "");
+    bool has_polygons = !distances && goes_by_polygons(towers);
     if (distances)
         apply_distances(towers, distances);
+    if (has_polygons)
+        apply_polygons(towers);
+    return distances || has_polygons;
 }
 
 /* NULL without --backhaul. */
@@ -234,7 +151,7 @@ static struct fibre *begin_backhaul(struct import *import)
     if (!option_text(arguments, OPTION_ROOT) && !option_text(arguments, OPTION_ROOTS))
         refuse("--backhaul", "give --root or --roots, to say where the links must lead");
     struct fibre *fibre = NEW(import->arena, struct fibre, 1);
-    *fibre = fibre_begin(import);
+    *fibre = fibre_begin(import, NULL);
     return fibre;
 }
 
@@ -258,7 +175,7 @@ rollout_instance *import_towers(const struct arguments *arguments, const char *d
     towers.demand = read_forecast(towers.import, demand_path, IN_TOWERS);
     if (!is_measured)
         require_places(towers.demand.table);
-    gather_sites(&towers);
+    is_measured = gather_sites(&towers);
 
     rollout_network network = rollout_default_network(towers.backhaul ? "backhaul" : "r-domination");
     if (towers.backhaul)
@@ -266,7 +183,8 @@ rollout_instance *import_towers(const struct arguments *arguments, const char *d
     network.metric =
         is_measured ? ROLLOUT_EXPLICIT : row_place(towers.demand.table, towers.demand.table->first_row).metric;
     network.radius = is_measured ? NAN : towers.radius.value;
-    if (network.metric == ROLLOUT_GEO && towers.radius.dimension == NO_DIMENSION && network.radius < 100)
+    if (network.metric == ROLLOUT_GEO && towers.radius.dimension == NO_DIMENSION &&
+        network.radius < LEAST_LIKELY_RADIUS)
         note("--radius %g is read as metres; for kilometres write %gkm", network.radius, network.radius);
     rollout_instance *instance = instance_new(arguments->arena, &network);
     add_forecast(instance, &towers.demand);

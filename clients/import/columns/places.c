@@ -1,0 +1,202 @@
+#include "import/columns/places.h"
+
+#include "base/space.h"
+#include "cli/files.h"
+#include "import/columns/area.h"
+#include "import/columns/headings.h"
+#include "import/formats/shapes.h"
+#include "import/formats/systems.h"
+
+enum { MOST_NAMED = 20, DEGREES = 0, MINUTES, SECONDS, HEMISPHERE, PARTS };
+/* A place is astray where it lies this many metres from the middle, and this many times as far as most do. */
+#define ASTRAY_METRES 1e6
+#define ASTRAY_RATIO 20
+
+/* Registers of masts keep degrees, minutes, seconds and hemisphere apart. False unless it has the first two. */
+static bool find_parts(const struct table *table, const char *axis, int columns[PARTS])
+{
+    static const char *const words[] = {" d dg deg degree degrees grad ", " m mn min minute minutes ",
+                                        " s sc sec second seconds ", " ns ew dir direction hem hemisphere "};
+    FILL(columns, PARTS, NONE);
+    for (int column = 0; column < row_width(table, table->header); column++) {
+        const char *header = table_cell(table, table->header, column);
+        for (int part = 0; part < PARTS; part++)
+            columns[part] = heading_has(header, axis) && heading_has(header, words[part]) ? column : columns[part];
+    }
+    return columns[DEGREES] != NONE && columns[MINUTES] != NONE;
+}
+
+static double join_parts(const struct table *table, int row, const int columns[PARTS], const char *hemispheres)
+{
+    char text[200];
+    snprintf(text, sizeof text, "%s %s %s %s", table_cell(table, row, columns[DEGREES]),
+             table_cell(table, row, columns[MINUTES]), table_cell(table, row, columns[SECONDS]),
+             table_cell(table, row, columns[HEMISPHERE]));
+    double angle = scan_angle(text, hemispheres);
+    if (*text != ' ' && isnan(angle))
+        refuse_row(table, row, "\"%s\" are not degrees, minutes and seconds", text);
+    return *text == ' ' ? NAN : angle;
+}
+
+static void add_place(struct table *table, int row, rollout_metric metric, double x, double y)
+{
+    table_add_place(table, row, isnan(x + y) ? (rollout_place){ROLLOUT_NO_METRIC} : (rollout_place){metric, x, y});
+}
+
+/* Returns whether they are named as degrees. */
+static bool read_coordinates(struct table *table, enum geometry geometry)
+{
+    int lon[PARTS], lat[PARTS];
+    const char *example = NULL;
+    for (int row = table->first_row; row < table->row_count && !example; row++)
+        example = cell_text(table, row, ROLE_WKT);
+    bool is_wkt = example && looks_like_wkt(example), has_pair = has_role(table, ROLE_X) && has_role(table, ROLE_Y),
+         is_geo = !has_pair && (has_role(table, ROLE_LON) || has_role(table, ROLE_LAT));
+    bool is_parted = !is_wkt && !has_pair && !is_geo && geometry != LINES &&
+                     find_parts(table, " lon long longitude ", lon) && find_parts(table, " lat latitude ", lat);
+    if (is_parted)
+        note("%s: coordinates are read from their degrees, minutes and seconds", table->path);
+    if (!is_wkt && (is_geo || has_role(table, ROLE_X) || has_role(table, ROLE_Y))) {
+        require_role(table, is_geo ? ROLE_LON : ROLE_X);
+        require_role(table, is_geo ? ROLE_LAT : ROLE_Y);
+    }
+    FOR_EACH_ROW (row, table) {
+        if (is_wkt)
+            add_wkt(table, row, cell_text(table, row, ROLE_WKT), geometry);
+        else if (is_parted)
+            add_place(table, row, ROLLOUT_GEO, join_parts(table, row, lon, "EW"), join_parts(table, row, lat, "NS"));
+        else if (is_geo || has_pair)
+            add_place(table, row, is_geo ? ROLLOUT_GEO : ROLLOUT_PLANE,
+                      cell_coordinate(table, row, is_geo ? ROLE_LON : ROLE_X),
+                      cell_coordinate(table, row, is_geo ? ROLE_LAT : ROLE_Y));
+    }
+    return is_parted || (is_geo && !is_wkt);
+}
+
+static void take_as_degrees(struct table *table)
+{
+    for (int i = 0; i < table->places.count; i++)
+        table->places.at[i].metric = table->places.at[i].metric ? ROLLOUT_GEO : ROLLOUT_NO_METRIC;
+    if (table->outlines)
+        take_as_degrees(table->outlines);
+}
+
+void find_places(const struct import *import, struct table *table, enum geometry geometry)
+{
+    bool is_geo = read_coordinates(table, geometry), fits_degrees = true, has_fraction = false;
+    int first_large = NONE;
+    for (int i = 0; i < table->places.count; i++) {
+        rollout_place place = table->places.at[i];
+        fits_degrees &= fabs(place.x) <= 180 && fabs(place.y) <= 90;
+        has_fraction |= place.x != floor(place.x) || place.y != floor(place.y);
+        first_large = first_large == NONE && fmin(fabs(place.x), fabs(place.y)) > 360 ? i : first_large;
+    }
+    if (table->places.count == 0 || (is_geo && first_large == NONE))
+        return;
+    if (option_text(table->arguments, OPTION_CRS)) {
+        reproject_places(table);
+    } else if (is_geo) {
+        refuse_row(
+            table, table->parts.at[first_large].origin,
+            "%.10g, %.10g are not degrees, but look projected; name their system with --crs, such as --crs EPSG:25832",
+            table->places.at[first_large].x, table->places.at[first_large].y);
+    } else if (fits_degrees && (import->expects_degrees || has_role(table, ROLE_WKT))) {
+        note("%s: x and y are read as longitude and latitude; give --crs if they are not", table->path);
+        take_as_degrees(table);
+    } else if (fits_degrees && has_fraction) {
+        note("%s: warning: x and y could be degrees, but are read as a flat plane in metres; if they are degrees, give "
+             "--crs EPSG:4326",
+             table->path);
+    }
+}
+
+/* NULL where it has a proper place. */
+static const char *fault_of(const struct table *table, int row, rollout_place place)
+{
+    struct arena *arena = table->arena;
+    for (enum role role = ROLE_LON; role <= ROLE_Y && !place.metric; role++) {
+        if (has_role(table, role) && !cell_text(table, row, role))
+            return arena_printf(arena, "\"%s\" is empty", table_cell(table, table->header, table->column[role]));
+    }
+    if (!place.metric)
+        return "it has no location";
+    if (place.metric == ROLLOUT_GEO && !(fabs(place.y) <= 90))
+        return arena_printf(arena, "\"lat\" is %.10g; latitudes lie between -90 and 90%s", place.y,
+                            fabs(place.x) <= 90 && fabs(place.y) <= 180 && place.x != 0 ? " (Are lon and lat swapped?)"
+                                                                                        : "");
+    if (place.metric == ROLLOUT_GEO && !(fabs(place.x) <= 180))
+        return arena_printf(arena, "\"lon\" is %.10g; longitudes lie between -180 and 180", place.x);
+    return NULL;
+}
+
+static int skip_unplaced(const struct table *table, bool *is_dropped)
+{
+    int count = 0;
+    for (int i = 0; i < table->places.count; i++) {
+        int row = table->parts.at[i].origin;
+        const char *fault = fault_of(table, row, table->places.at[i]);
+        if (fault && !option_text(table->arguments, OPTION_SKIP_UNPLACED))
+            refuse_row(table, row, "%s; correct it, or leave such rows out with --skip-unplaced", fault);
+        if ((is_dropped[i] = fault != NULL) && count++ < MOST_NAMED)
+            note_row(table, row, "\"%s\" is skipped, for want of a place",
+                     table_cell(table, row, MAX(table->column[ROLE_ID], 0)));
+    }
+    const char *rest = "";
+    for (int i = 0, seen = 0; i < table->places.count && count > MOST_NAMED; i++) {
+        if (is_dropped[i] && seen++ >= MOST_NAMED && seen <= 5 * MOST_NAMED)
+            rest = arena_printf(table->arena, "%s %d", rest, table->position.at[table->parts.at[i].origin]);
+    }
+    if (count > MOST_NAMED)
+        note("%s: %d are skipped in all, among them the %ss%s", table->path, count, table->row_word, rest);
+    return count;
+}
+
+static void warn_of_strays(const struct table *table)
+{
+    struct arena *arena = arena_new(table->arena);
+    int stride = 1 + table->places.count / 200, count = (table->places.count + stride - 1) / stride,
+        *order = new_range(arena, count);
+    double *key = NEW(arena, double, count);
+    for (int i = 0; i < count; i++)
+        key[i] = table->places.at[i * stride].x + table->places.at[i * stride].y;
+    sort_by_key(order, count, key);
+    rollout_place middle = table->places.at[order[count / 2] * stride];
+    for (int i = 0; i < count; i++)
+        key[i] = place_distance(middle, table->places.at[i * stride]);
+    sort_by_key(order, count, key);
+    double usual = key[order[(count - 1) * 4 / 5]];
+    for (int i = 0, named = 0; i < table->places.count && named < MOST_NAMED && middle.metric == ROLLOUT_GEO; i++) {
+        rollout_place place = table->places.at[i];
+        double apart = place_distance(middle, place);
+        bool is_zero = place.x == 0 && place.y == 0;
+        if ((is_zero || (count > 2 && apart > ASTRAY_METRES && apart > ASTRAY_RATIO * usual)) && ++named)
+            note_row(table, table->first_row + i, "warning: %.10g, %.10g %s", place.x, place.y,
+                     is_zero ? "lies in the Atlantic, and usually stands for no place"
+                             : "lies far from all the rest; is it right?");
+    }
+    arena_free(arena);
+}
+
+void settle_places(struct table *table, const struct area *within)
+{
+    bool *is_dropped = NEW(table->arena, bool, table->places.count);
+    int count = table->places.count, unplaced = skip_unplaced(table, is_dropped), outside = 0,
+        more = count - (table->row_count - table->first_row);
+    for (int i = 0; within && i < count; i++) {
+        if (!is_dropped[i] && table->places.at[i].metric != within->outlines->places.at[0].metric)
+            refuse("--within", "its areas and %s are not both in degrees; name the system of the x and y with --crs",
+                   table->path);
+        if (!is_dropped[i])
+            outside += is_dropped[i] = !area_holds(within, table->places.at[i]);
+    }
+    if (more > 0)
+        note("%s: features of several points become a row for each, which makes %d more; they share the feature's "
+             "amounts of demand",
+             table->path, more);
+    if (within)
+        note("%s: %d of %d lie outside the area of --within, and are left out", table->path, outside, count);
+    if (more + unplaced + outside > 0)
+        table_follow_places(table, is_dropped);
+    if (table->places.count > 0)
+        warn_of_strays(table);
+}
