@@ -243,7 +243,7 @@ struct graph *graph_new(struct worker *worker, const struct task *task)
 struct graph *graph_outline(struct worker *worker, const struct model *model)
 {
     struct task *task = task_blank(worker->arena, model, NULL, 1);
-    task->opens = task->required = NEW(worker->arena, int, MAX(model->link_count, model->demand_count));
+    task->opens = task->due = task->required = NEW(worker->arena, int, MAX(model->link_count, model->demand_count));
     task->has_optional_demand = true;
     return reduce(worker, task, true);
 }
