@@ -39,14 +39,12 @@ static const struct command {
      "  rollout diff plan.json replan.json\n"},
     {"export", "--lp INSTANCE", 1, 2, FOR_EXPORT | FOR_OBJECTIVE | FOR_OUTPUT, command_export,
      "write the model for a MILP solver", "  rollout export --lp instance.json -o model.lp\n"},
-    {"session", "list|open|add|solve|show|cancel|close ...", 1, 3,
-     FOR_TOWERS | FOR_FIBRE | FOR_TABLES | FOR_SESSION | SOLVING, command_session,
+    {"session", "ACTION ...", 1, INT_MAX, FOR_TOWERS | FOR_FIBRE | FOR_TABLES | FOR_SESSION | SOLVING, command_session,
      "keep a forecast on a server, and replan as it moves",
-     "  rollout session open towers towns.csv --radius 12km --name north    (or: fibre DEMAND, or INSTANCE)\n"
-     "  rollout session add s1 revised.csv --replace\n"
-     "  rollout session solve s1 -o map.html\n"
-     "  rollout session show s1\n"
-     "  rollout session close s1\n"},
+     "  rollout session open towers towns.csv --radius 12km --name north\n"
+     "  rollout session add north revised.csv --replace\n"
+     "  rollout session solve north -o map.html\n"
+     "  rollout session approve north\n"},
     {"stats", "", 0, 0, FOR_OUTPUT | FOR_SERVER, command_stats, "show a server's load",
      "  rollout stats --format prometheus\n"},
 };
@@ -70,6 +68,8 @@ static int run_command(struct arena *arena, const struct command *command, int a
     if (arguments.wants_help) {
         printf("rollout %s: %s.\n\nUsage: rollout %s %s\n\n", command->name, command->summary, command->name,
                command->operands);
+        if (command->run == command_session)
+            print_session_actions(stdout);
         print_options(stdout, command->groups);
         printf("%sExamples:\n%s", command->groups ? "\n" : "", command->examples);
         return EXIT_DONE;

@@ -5,6 +5,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/handle.h"
+#include "json.h"
+#include "store/folder.h"
 #include "store/tokens.h"
 
 enum { LONGEST_NAME = 64 };
@@ -16,8 +19,10 @@ static void add_token(struct store *store, const char *name, bool adopts)
         refuse("", "a name is up to %d letters, digits, dots, hyphens, underscores and @", LONGEST_NAME);
     struct token_hash token = random_token(), hash = hash_token(token.text);
     store_run(store, "INSERT INTO tokens (hash, name) VALUES (?, ?)", VALUES(TEXT(hash.text), TEXT(name)));
-    if (adopts)
+    if (adopts) {
         store_run(store, "UPDATE sessions SET owner = ? WHERE owner = ''", VALUES(TEXT(name)));
+        store_run(store, "UPDATE job_notes SET user = ? WHERE user = ''", VALUES(TEXT(name)));
+    }
     puts(token.text);
     int64_t ownerless = store_run(store, "SELECT count(*) FROM sessions WHERE owner = ''", NULL);
     if (ownerless > 0)
@@ -64,6 +69,52 @@ static void back_up(struct store *store, const char *path)
     close(descriptor);
 }
 
+/* Users' text is quoted as in JSON, so that it cannot steer the terminal. */
+static void print_rows(struct arena *arena, struct store *store, const char *heading, const char *sql)
+{
+    sqlite3_stmt *row = store_query(store, arena, sql, NULL);
+    puts(heading);
+    while (store_next(store, row))
+        printf("%s%s\n", column_text(row, 0),
+               column_text(row, 1) ? dump_json(arena, owned(arena, json_string(column_text(row, 1))),
+                                               JSON_ENCODE_ANY | JSON_ENSURE_ASCII)
+                                   : "");
+}
+
+static void list_jobs(struct arena *arena, struct store *store)
+{
+    print_rows(
+        arena, store, "Job       Session   User             State    Submitted",
+        "SELECT printf('j%-8d s%-8d %-16s %-8s %s', id, session, user, iif(starts, 'running', 'queued'), time), NULL"
+        " FROM jobs JOIN job_notes ON job = id WHERE state = 'queued' ORDER BY id");
+}
+
+static void list_sessions(struct arena *arena, struct store *store)
+{
+    print_rows(arena, store, "Session   Owner            Opened                Name",
+               "SELECT printf('s%-8d %-16s %s  ', id, owner, opened), name FROM sessions ORDER BY id");
+}
+
+static void cancel_job(struct store *store, const char *job)
+{
+    if (!store_run(store,
+                   "UPDATE jobs SET state = 'cancelled', start = NULL WHERE id = ? AND state = 'queued' RETURNING 1",
+                   VALUES(INTEGER(handle_id('j', job)))))
+        refuse("", "there is no unfinished job \"%s\"; see rolloutd job list", job);
+}
+
+static void delete_session(struct store *store, const char *session)
+{
+    if (!store_run(store, "DELETE FROM sessions WHERE id = ? RETURNING 1", VALUES(INTEGER(handle_id('s', session)))))
+        refuse("", "there is no session \"%s\"; see rolloutd session list", session);
+}
+
+static void restore(struct arena *arena, const char *folder, const char *path)
+{
+    folder_claim(arena, folder);
+    store_restore(store_open(arena, folder), path);
+}
+
 static bool is_command(const struct settings *settings, const char *first, const char *second, int count)
 {
     return settings->operands.count == count && strcmp(settings->operands.at[0], first) == 0 &&
@@ -88,6 +139,18 @@ void run_admin_command(struct arena *arena, const struct settings *settings)
         revoke_tokens(existing_store(arena, settings->data_dir), last);
     else if (is_command(settings, "backup", NULL, 2))
         back_up(existing_store(arena, settings->data_dir), last);
+    else if (is_command(settings, "restore", NULL, 2))
+        restore(arena, settings->data_dir, last);
+    else if (is_command(settings, "job", "list", 2))
+        list_jobs(arena, existing_store(arena, settings->data_dir));
+    else if (is_command(settings, "job", "cancel", 3))
+        cancel_job(existing_store(arena, settings->data_dir), last);
+    else if (is_command(settings, "session", "list", 2))
+        list_sessions(arena, existing_store(arena, settings->data_dir));
+    else if (is_command(settings, "session", "delete", 3))
+        delete_session(existing_store(arena, settings->data_dir), last);
     else
-        refuse("", "the commands are token add NAME, token list, token revoke NAME and backup FILE");
+        refuse(
+            "",
+            "there is no such command; the commands are token, job, session, backup and restore. See rolloutd --help");
 }

@@ -4,13 +4,15 @@ _rollout() {
     local word=${COMP_WORDS[COMP_CWORD]} program=${COMP_WORDS[0]} previous=${COMP_WORDS[COMP_CWORD - 1]} choices=
     case ${previous##*/} in
     rollout) choices=$("$program" --help | sed -n 's/^  \([a-z]*\)  .*/\1/p') ;;
-    rolloutd) choices="token backup" ;;
-    session) choices="list open add solve show cancel close" ;;
+    rolloutd) choices="token job session backup restore" ;;
+    session) choices="list open add set remove solve show plans approve cancel history copy share close" ;;
     token) choices="add list revoke" ;;
+    job) choices="list cancel" ;;
     --objective) choices="sum npv ratio budget served profit" ;;
     --algorithm) choices="auto exact golden doubling online" ;;
     --format) choices="table json csv geojson html prometheus" ;;
     esac
+    [[ $program == *rolloutd && $previous == session ]] && choices="list delete"
     if [[ $word == -* ]]; then
         local command=()
         [[ $program == *rollout && $COMP_CWORD -gt 1 ]] && command=("${COMP_WORDS[1]}")

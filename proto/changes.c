@@ -31,8 +31,8 @@ static void check_order(const rollout_instance *instance, const rollout_instance
 void apply_change(struct arena *scratch, rollout_instance *instance, const char *method, struct fields params,
                   unsigned how)
 {
-    if (strcmp(method, "network.add") == 0) {
-        read_items(scratch, instance, params, true);
+    if (strncmp(method, "network.", strlen("network.")) == 0) {
+        read_items(scratch, instance, params, strcmp(method, "network.set") == 0 ? ITEMS_REPLACE : ITEMS_MAY_REPEAT);
         return;
     }
     if (field(params, "probability"))
@@ -209,55 +209,4 @@ void write_forecast_changes(struct arena *arena, const rollout_instance *instanc
 void write_forecast_history(struct arena *arena, const rollout_instance *instance, const struct change_sink *sink)
 {
     write_forecasts(arena, instance, "forecast.add", sink, write_in_order);
-}
-
-struct removal {
-    struct arena *arena;
-    rollout_instance *copy;
-    struct id_table ids[ITEM_KINDS];
-};
-
-static void take_the_rest(void *context, const char *method, json_t *params)
-{
-    const struct removal *removal = context;
-    for (int kind = 0; kind < ITEM_KINDS; kind++) {
-        json_t *items = json_object_get(params, item_kind(removal->copy, kind).key);
-        for (size_t i = json_array_size(items); i-- > 0;) {
-            if (id_find(&removal->ids[kind], json_string_value(json_object_get(json_array_get(items, i), "id"))) !=
-                NONE)
-                json_array_remove(items, i);
-        }
-    }
-    apply_change(removal->arena, removal->copy, method, (struct fields){params}, 0);
-}
-
-static bool has_item(const rollout_instance *instance, int kind, const char *id)
-{
-    return kind == 0   ? rollout_find_site(instance, id, &(rollout_site){0})
-           : kind == 1 ? rollout_find_node(instance, id, &(rollout_node){0})
-                       : rollout_find_link(instance, id, &(rollout_link){0});
-}
-
-rollout_instance *instance_without(struct arena *arena, const rollout_instance *original, struct fields params)
-{
-    struct removal removal = {arena_new(arena)};
-    for (int kind = 0; kind < ITEM_KINDS; kind++) {
-        const char *key = item_kind(original, kind).key;
-        json_t *ids = field_array(params, key);
-        for (size_t i = 0; i < json_array_size(ids); i++) {
-            struct id_buffer buffer;
-            const struct json_path *where = AT_INDEX(AT_KEY(params.where, key), i);
-            const char *id = as_id(json_array_get(ids, i), where, &buffer);
-            if (!has_item(original, kind, id))
-                refuse_at(where, "none of the %s has the id \"%s\"", key, id);
-            id_intern(removal.arena, &removal.ids[kind], id);
-        }
-    }
-    rollout_network network = rollout_get_network(original);
-    removal.copy = instance_new(arena, &network);
-    struct change_sink sink = {take_the_rest, &removal, 1 << 16};
-    write_network_changes(removal.arena, original, &sink);
-    write_forecast_history(removal.arena, original, &sink);
-    arena_free(removal.arena);
-    return removal.copy;
 }

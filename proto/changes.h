@@ -3,11 +3,12 @@
 
 #include "instance_json.h"
 
-/* Applies network.add, forecast.add or forecast.set. `how` may add LEVEL_SKIP_REPEATS. */
+/* Applies network.add, network.set, forecast.add or forecast.set. `how` may add LEVEL_SKIP_REPEATS. */
 void apply_change(struct arena *scratch, rollout_instance *instance, const char *method, struct fields params,
                   unsigned how);
-/* Applies network.remove, which takes a copy. The arena owns it. */
-rollout_instance *instance_without(struct arena *arena, const rollout_instance *original, struct fields params);
+/* Applies network.remove or forecast.remove, which take a copy. The arena owns it. */
+rollout_instance *instance_without(struct arena *arena, const rollout_instance *original, const char *method,
+                                   struct fields params);
 
 /* Takes changes one at a time. Their parameters name no session, and last only for the call. */
 struct change_sink {

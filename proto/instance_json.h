@@ -18,8 +18,11 @@ struct fields level_fields(json_t *levels, size_t index, const struct json_path 
 
 /* From "problem", "network" and the instance's own keys. */
 rollout_instance *read_network(struct arena *arena, struct fields fields);
-/* Adds the ITEM_LISTS. Where repeats are allowed, an item that is there already is no error. */
-void read_items(struct arena *arena, rollout_instance *instance, struct fields fields, bool allows_repeats);
+
+/* What an item may find under its id: nothing; nothing or its like; or the item that it replaces. */
+enum item_use { ITEMS_NEW, ITEMS_MAY_REPEAT, ITEMS_REPLACE };
+/* Takes the ITEM_LISTS. */
+void read_items(struct arena *arena, rollout_instance *instance, struct fields fields, enum item_use use);
 
 /* Takes the scenario's name and any "probability", and returns its forecast. */
 rollout_instance *read_scenario(rollout_instance *instance, struct fields fields, const char *name_key);
@@ -42,6 +45,8 @@ enum { ITEM_KINDS = 3 };
 struct item_kind item_kind(const rollout_instance *instance, int kind);
 /* The instance itself at 0, and then the forecasts of its scenarios; NULL after the last. */
 const rollout_instance *forecast_at(const rollout_instance *instance, size_t index);
+/* The instance itself for NULL; NULL where it has no such scenario. */
+const rollout_instance *forecast_named(const rollout_instance *instance, const char *scenario);
 /* With the levels of its longest future, and the demand of all. */
 rollout_counts counts_in_all(const rollout_instance *instance);
 /* As a file, an item to a line. */

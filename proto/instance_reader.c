@@ -53,48 +53,51 @@ static void read_object_or_id(json_t *value, const struct json_path *where, cons
         read_item(fields_of(value, where, NULL), table, KEYS(NULL), item, buffers);
 }
 
-static void read_site(struct arena *arena, rollout_instance *instance, json_t *value, const struct json_path *where)
+static void read_site(struct arena *arena, rollout_instance *instance, json_t *value, const struct json_path *where,
+                      bool replaces)
 {
     struct item_buffers buffers;
     buffers.arena = arena_new(arena);
     rollout_site site = rollout_default_site(NULL);
     read_object_or_id(value, where, &site_keys, &site, &buffers);
     rollout_error error;
-    must_at(where, rollout_add_site(instance, &site, &error), &error);
+    must_at(where, (replaces ? rollout_set_site : rollout_add_site)(instance, &site, &error), &error);
     arena_free(buffers.arena);
 }
 
-static void read_node(struct arena *arena, rollout_instance *instance, json_t *value, const struct json_path *where)
+static void read_node(struct arena *arena, rollout_instance *instance, json_t *value, const struct json_path *where,
+                      bool replaces)
 {
     struct item_buffers buffers;
     buffers.arena = arena;
     rollout_node node = {0};
     read_object_or_id(value, where, &node_keys, &node, &buffers);
     rollout_error error;
-    must_at(where, rollout_add_node(instance, &node, &error), &error);
+    must_at(where, (replaces ? rollout_set_node : rollout_add_node)(instance, &node, &error), &error);
 }
 
-static void read_link(struct arena *arena, rollout_instance *instance, json_t *value, const struct json_path *where)
+static void read_link(struct arena *arena, rollout_instance *instance, json_t *value, const struct json_path *where,
+                      bool replaces)
 {
     struct item_buffers buffers;
     buffers.arena = arena;
     rollout_link link = rollout_default_link(NULL, NULL);
     read_object_or_id(value, where, &link_keys, &link, &buffers);
     rollout_error error;
-    must_at(where, rollout_add_link(instance, &link, &error), &error);
+    must_at(where, (replaces ? rollout_set_link : rollout_add_link)(instance, &link, &error), &error);
 }
 
-void read_items(struct arena *arena, rollout_instance *instance, struct fields fields, bool allows_repeats)
+void read_items(struct arena *arena, rollout_instance *instance, struct fields fields, enum item_use use)
 {
-    static void (*const readers[])(struct arena *, rollout_instance *, json_t *,
-                                   const struct json_path *) = {read_site, read_node, read_link};
+    static void (*const readers[])(struct arena *, rollout_instance *, json_t *, const struct json_path *,
+                                   bool) = {read_site, read_node, read_link};
     for (int kind = 0; kind < ITEM_KINDS; kind++) {
         struct item_kind before = item_kind(instance, kind);
         json_t *items = field_array(fields, before.key);
         for (size_t i = 0; i < json_array_size(items); i++) {
             const struct json_path *where = AT_INDEX(AT_KEY(fields.where, before.key), i);
-            readers[kind](arena, instance, json_array_get(items, i), where);
-            if (!allows_repeats && item_kind(instance, kind).count == before.count + i)
+            readers[kind](arena, instance, json_array_get(items, i), where, use == ITEMS_REPLACE);
+            if (use == ITEMS_NEW && item_kind(instance, kind).count == before.count + i)
                 refuse_at(AT_KEY(where, "id"), "an earlier one of the %s has this id; give each its own", before.key);
         }
     }
@@ -113,7 +116,7 @@ rollout_instance *read_network(struct arena *arena, struct fields fields)
         refuse_at(AT_KEY(given.where, "roots"), "\"roots\" is empty; name at least one node");
     network.lists_sites = field_array(given, "sites") != NULL;
     rollout_instance *instance = create(arena, &network, given.where);
-    read_items(arena, instance, given, false);
+    read_items(arena, instance, given, ITEMS_NEW);
     return instance;
 }
 

@@ -38,6 +38,15 @@ const rollout_instance *forecast_at(const rollout_instance *instance, size_t ind
     return index == 0 ? instance : rollout_get_scenario(instance, index - 1).forecast;
 }
 
+const rollout_instance *forecast_named(const rollout_instance *instance, const char *scenario)
+{
+    for (size_t i = 0; scenario && i < rollout_get_counts(instance).scenarios; i++) {
+        if (strcmp(rollout_get_scenario(instance, i).name, scenario) == 0)
+            return rollout_get_scenario(instance, i).forecast;
+    }
+    return scenario ? NULL : instance;
+}
+
 rollout_counts counts_in_all(const rollout_instance *instance)
 {
     rollout_counts counts = rollout_get_counts(instance);

@@ -64,11 +64,9 @@ const char *nearest_name_hint(const char *const *names, const char *text)
 static const struct {
     rollout_result kind;
     const char *name;
-} error_kinds[] = {{ROLLOUT_INVALID_INPUT, "invalid_input"},
-                   {ROLLOUT_NOT_FOUND, "not_found"},
-                   {ROLLOUT_TOO_LARGE, "too_large"},
-                   {ROLLOUT_BUSY, "busy"},
-                   {ROLLOUT_UNAUTHORIZED, "unauthorized"}};
+} error_kinds[] = {{ROLLOUT_INVALID_INPUT, "invalid_input"}, {ROLLOUT_NOT_FOUND, "not_found"},
+                   {ROLLOUT_TOO_LARGE, "too_large"},         {ROLLOUT_BUSY, "busy"},
+                   {ROLLOUT_CONFLICT, "conflict"},           {ROLLOUT_UNAUTHORIZED, "unauthorized"}};
 
 const char *error_kind_name(rollout_result kind)
 {

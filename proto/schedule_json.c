@@ -31,7 +31,7 @@ static void write_ids(json_t *list, const char **ids, size_t count)
 
 static void write_loads(json_t *list, const rollout_step *step)
 {
-    for (const rollout_load *load = step->loads; load != step->loads + step->load_count; load++) {
+    FOR_EACH_ITEM (load, step->loads, step->load_count) {
         json_t *entry = push(list, json_object());
         put_string(entry, "id", load->id);
         put_number(entry, "load", tidy(load->load));

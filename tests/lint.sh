@@ -10,7 +10,8 @@ sources() {
 
 sources '*.[ch]' | xargs -0 clang-format --dry-run --Werror
 shellcheck .ci/run deploy/*.sh deploy/*.bash deploy/debian/p* tests/*.sh tests/fuzz/*.sh
-/usr/bin/python3 -m pyflakes tests
+/usr/bin/python3 -m pyflakes tests clients/python
+mypy --config-file clients/python/pyproject.toml --cache-dir build-lint/mypy clients/python/rollout
 /usr/bin/python3 -B tests/layers.py
 cmake -B build-lint -DROLLOUT_TESTS=ON -DROLLOUT_SANITIZE=fuzzer-no-link >/dev/null
 sources '*.c' | xargs -0 -P "$(nproc)" -n 4 clang-tidy -p build-lint --quiet 2>build-lint/clang-tidy.log

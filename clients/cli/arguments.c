@@ -112,7 +112,7 @@ void note_unread_options(const struct arguments *arguments, unsigned groups)
 {
     for (enum option_id option = 0; option < OPTION_COUNT; option++) {
         if ((options[option].group & groups) && arguments->values[option].count > 0 && !arguments->was_read[option])
-            note("%s has no effect on these files", options[option].name);
+            note("%s has no effect here", options[option].name);
     }
 }
 

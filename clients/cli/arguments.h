@@ -85,7 +85,9 @@ enum option_group {
     X(TOKEN_FILE, "token-file", "FILE", FOR_SERVER, "holds the access token (default: $ROLLOUT_TOKEN)")                \
     X(TLS, "tls", NULL, FOR_SERVER, "encrypt, and verify the server's certificate and name")                           \
     X(CA_FILE, "ca-file", "FILE", FOR_SERVER, "trust these certificates in place of the system's; implies --tls")      \
-    X(NAME, "name", "TEXT", FOR_SESSION, "a name for the session that is opened")                                      \
+    X(NAME, "name", "TEXT", FOR_SESSION, "a name for the session that is opened or copied")                            \
+    X(IF_REVISION, "if-revision", "N", FOR_SESSION, "do nothing if the session has moved on from this revision")       \
+    X(SCENARIO, "scenario", "NAME", FOR_SESSION, "the scenario to remove a year or demand from")                       \
     X(REPLACE, "replace", NULL, FOR_SESSION, "each year in the file replaces that year's demand")                      \
     X(FRESH, "fresh", NULL, FOR_SESSION, "solve without starting from the session's last plan")                        \
     X(LP, "lp", NULL, FOR_EXPORT, "write the model in CPLEX LP format")

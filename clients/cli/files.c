@@ -1,7 +1,6 @@
 #include "cli/files.h"
 
 #include <errno.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -127,14 +126,26 @@ static void abandon(void *handle)
         fclose(output->stream);
     if (output->draft)
         unlink(output->draft);
+    free(output->held);
+}
+
+static struct output *open_stdout(struct arena *arena, struct output *output)
+{
+    *output = (struct output){stdout, "the output", .is_stdout = true};
+    if (!isatty(STDOUT_FILENO))
+        return output;
+    output->stream = open_memstream(&output->held, &output->held_size);
+    if (!output->stream)
+        fail(ROLLOUT_NO_MEMORY, "out of memory");
+    arena_defer(arena, abandon, output);
+    return output;
 }
 
 struct output *output_open(struct arena *arena, const char *path)
 {
     struct output *output = NEW(arena, struct output, 1);
-    *output = (struct output){stdout, "the output"};
     if (!path || strcmp(path, "-") == 0)
-        return output;
+        return open_stdout(arena, output);
     /* Devices and pipes are written in place, and a symbolic link stays one. */
     struct stat status;
     bool exists = stat(path, &status) == 0;
@@ -156,28 +167,12 @@ struct output *output_open(struct arena *arena, const char *path)
 void output_close(struct output *output)
 {
     bool failed = fflush(output->stream) != 0 || ferror(output->stream);
+    if (!failed && output->held) {
+        print_escaped(stdout, output->held);
+        failed = fflush(stdout) != 0;
+    }
     if (!failed && output->draft)
         failed = fsync(fileno(output->stream)) != 0 || rename(output->draft, output->target) != 0;
     if (failed)
         fail(ROLLOUT_IO, "cannot write %s: %s", output->path, strerror(errno));
-}
-
-void print_safely(FILE *out, const char *text)
-{
-    for (const unsigned char *letter = (const unsigned char *)text; letter && *letter; letter++) {
-        bool is_upper_control = letter[0] == 0xC2 && letter[1] >= 0x80 && letter[1] < 0xA0;
-        letter += is_upper_control;
-        fputc(is_upper_control || *letter < ' ' || *letter == 0x7F ? ' ' : *letter, out);
-    }
-}
-
-void note(const char *format, ...)
-{
-    char line[1500];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
-    va_end(arguments);
-    print_safely(stderr, line);
-    fputc('\n', stderr);
 }

@@ -1,8 +1,7 @@
-/* Reading and writing whole files, and talking to the user. */
+/* Reading and writing whole files. */
 #pragma once
 
-#include <stdio.h>
-
+#include "cli/terminal.h"
 #include "json.h"
 
 /* Unpacks gzip. "-" is stdin. A NUL follows the contents. */
@@ -19,12 +18,10 @@ bool has_ending(const char *path, const char *ending);
 struct output {
     FILE *stream;
     const char *path, *target, *draft;
+    char *held; /* back from a terminal, until it is escaped */
+    size_t held_size;
+    bool is_stdout;
 };
 
 struct output *output_open(struct arena *arena, const char *path);
 void output_close(struct output *output);
-
-/* Users' text, with control characters made harmless for a terminal. */
-void print_safely(FILE *out, const char *text);
-/* One line on stderr. */
-void note(const char *format, ...) PRINTF_LIKE(1);

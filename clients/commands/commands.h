@@ -19,3 +19,4 @@ rollout_instance *load_instance(const struct arguments *arguments, const char *p
 /* Where that is asked for. */
 const rollout_instance *save_instance(const struct arguments *arguments, const rollout_instance *instance);
 int compare_futures(const struct arguments *arguments, const rollout_instance *instance, rollout_options options);
+void print_session_actions(FILE *out);

@@ -86,7 +86,7 @@ int command_compare(const struct arguments *arguments)
         return compare_futures(arguments, instance, options);
     if (options.objective != ROLLOUT_SUM)
         refuse("--objective", "without scenarios, compare goes by sum");
-    destination_vec destinations = open_destinations(arguments, FORMAT_JSON);
+    struct destinations destinations = open_destinations(arguments, FORMAT_JSON);
     options.time_limit /= LENGTH(keys);
     options.work_limit /= LENGTH(keys);
     const rollout_schedule *ours = plan_anywhere(arguments, instance, &options);

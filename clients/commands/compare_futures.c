@@ -110,7 +110,7 @@ static void fill_in(json_t *comparison, const rollout_schedule *ours, const roll
 int compare_futures(const struct arguments *arguments, const rollout_instance *instance, rollout_options options)
 {
     struct arena *arena = arguments->arena;
-    destination_vec destinations = open_destinations(arguments, FORMAT_JSON);
+    struct destinations destinations = open_destinations(arguments, FORMAT_JSON);
     const rollout_schedule *ours = plan_in(arguments, instance, options, SHARE_OF_THE_PLAN);
     if (!has_plan(ours))
         return report_schedule(arena, destinations, instance, ours);

@@ -52,7 +52,7 @@ static struct builds list_builds(struct arena *arena, const rollout_schedule *sc
 {
     struct builds builds = {0};
     struct span_index index = index_builds(arena, other);
-    for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
+    FOR_EACH_ITEM (step, schedule->levels, schedule->level_count) {
         for (size_t i = 0; i < step->build_count; i++)
             list_build(arena, &builds, step->build[i], step->level, &index);
     }
@@ -101,7 +101,7 @@ static const rollout_schedule *as_removals(struct arena *arena, const rollout_sc
 {
     rollout_schedule *copy = CLONE(arena, schedule, 1);
     copy->levels = CLONE(arena, schedule->levels, schedule->level_count);
-    for (rollout_step *step = copy->levels; step != copy->levels + copy->level_count; step++) {
+    FOR_EACH_ITEM (step, copy->levels, copy->level_count) {
         step->build = step->remove;
         step->build_count = step->remove_count;
     }

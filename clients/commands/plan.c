@@ -38,7 +38,7 @@ static int plan(const struct arguments *arguments,
     if (option_text(arguments, OPTION_BUDGET) && options.objective != ROLLOUT_BUDGET &&
         !rollout_is_maximised(options.objective))
         refuse("--budget", "it needs --objective budget, served or profit");
-    destination_vec destinations = open_destinations(arguments, FORMAT_HTML);
+    struct destinations destinations = open_destinations(arguments, FORMAT_HTML);
     const rollout_instance *instance = save_instance(arguments, load(arguments, arguments->operands.at[0], &options));
     note_misfit(arguments->arena, &options, instance);
     note_idle_keys(instance, options.objective);

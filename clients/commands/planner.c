@@ -183,6 +183,12 @@ rollout_schedule *plan_here(const struct arguments *arguments, const rollout_ins
     return owned_schedule(arguments->arena, schedule);
 }
 
+void put_wanted_revision(json_t *params, const struct arguments *arguments)
+{
+    if (option_text(arguments, OPTION_IF_REVISION))
+        put_number(params, "if_revision", (double)option_integer(arguments, OPTION_IF_REVISION, 1, INT_MAX, 0));
+}
+
 rollout_schedule *plan_in_session(const struct arguments *arguments, struct remote *remote, const char *session,
                                   const rollout_options *options)
 {
@@ -190,6 +196,7 @@ rollout_schedule *plan_in_session(const struct arguments *arguments, struct remo
     json_t *params = session_params(arena, session), *job = session_params(arena, session);
     write_options(arena, params, options);
     put(params, "wait", json_false());
+    put_wanted_revision(params, arguments);
     if (option_text(arguments, OPTION_FRESH))
         put(params, "fresh", json_true());
     struct display display = display_begin(arguments);

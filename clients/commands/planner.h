@@ -8,6 +8,8 @@ rollout_options planning_options(const struct arguments *arguments);
 void note_idle_keys(const rollout_instance *instance, rollout_objective objective);
 rollout_schedule *plan_here(const struct arguments *arguments, const rollout_instance *instance,
                             const rollout_options *options);
+/* That of --if-revision, if it is given. */
+void put_wanted_revision(json_t *params, const struct arguments *arguments);
 rollout_schedule *plan_in_session(const struct arguments *arguments, struct remote *remote, const char *session,
                                   const rollout_options *options);
 /* In a session of its own where the arguments name a server, and otherwise here. */

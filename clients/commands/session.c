@@ -1,77 +1,44 @@
-/* rollout session: forecasts and plans that stay on a server. */
+/* rollout session: finds the action, and has those that list, copy, share and close sessions. */
+#include "commands/session.h"
+
 #include "address.h"
 #include "cli/files.h"
 #include "commands/commands.h"
-#include "commands/planner.h"
-#include "import/networks/addition.h"
-#include "import/networks/import.h"
-#include "import/networks/start.h"
 #include "instance_json.h"
-#include "report/report.h"
-#include "schedule_json.h"
+#include "names.h"
 
-static struct remote *connect_to_server(const struct arguments *arguments)
-{
-    return remote_connect(arguments, remote_address(arguments) ? remote_address(arguments) : DEFAULT_ADDRESS);
-}
-
-static const char *text_at(json_t *object, const char *key)
+const char *text_at(json_t *object, const char *key)
 {
     return json_is_string(json_object_get(object, key)) ? json_string_value(json_object_get(object, key)) : "";
 }
 
-static json_t *ask(const struct arguments *arguments, struct remote *remote, const char *method)
+json_t *ask_session(const struct action *action, const char *method)
 {
-    const char *session = arguments->operands.at[1];
-    json_t *result = remote_call(remote, arguments->arena, method, session_params(arguments->arena, session), NULL);
+    json_t *result =
+        remote_call(action->remote, action->arena, method, session_params(action->arena, action->session), NULL);
     if (*text_at(result, "warning"))
-        note("session %s: %s", session, text_at(result, "warning"));
+        note("session %s: %s", action->session, text_at(result, "warning"));
     return result;
 }
 
-static void print_list(FILE *out, json_t *result)
+json_t *change_params(const struct action *action)
 {
-    size_t index = 0;
-    json_t *session = NULL;
-    fprintf(out, "%-10s %-13s %-21s %s\n", "Session", "Problem", "Opened", "Name");
-    json_array_foreach (json_object_get(result, "sessions"), index, session) {
-        fprintf(out, "%-10s %-13s %-21s ", text_at(session, "session"), text_at(session, "problem"),
-                text_at(session, "opened"));
-        print_safely(out, text_at(session, "name"));
-        fputc('\n', out);
-    }
+    json_t *params = session_params(action->arena, action->session);
+    put_wanted_revision(params, action->arguments);
+    return params;
 }
 
-static int list(const struct arguments *arguments, struct remote *remote)
+rollout_instance *download(const struct action *action, double *revision)
 {
-    report_value(arguments->arena, open_destinations(arguments, FORMAT_JSON),
-                 remote_call(remote, arguments->arena, "session.list", NULL, NULL), print_list);
-    return EXIT_DONE;
-}
-
-static void print_id(FILE *out, json_t *result)
-{
-    fprintf(out, "%s\n", text_at(result, "session"));
-}
-
-static int open_session(const struct arguments *arguments, struct remote *remote)
-{
-    struct arena *arena = arguments->arena;
-    const char *kind = arguments->operands.at[1], *path = arguments->operands.at[arguments->operands.count - 1];
-    bool is_table = arguments->operands.count == 3;
-    if (is_table && strcmp(kind, "towers") != 0 && strcmp(kind, "fibre") != 0)
-        refuse("", "open takes INSTANCE, towers DEMAND or fibre DEMAND, not \"%s\"", kind);
-    rollout_instance *instance = (!is_table                     ? load_instance
-                                  : strcmp(kind, "towers") == 0 ? import_towers
-                                                                : import_fibre)(arguments, path, NULL);
-    save_instance(arguments, instance);
-    destination_vec destinations = open_destinations(arguments, FORMAT_JSON);
-    struct upload upload = upload_begin(remote, arena, NULL);
-    upload_opening(&upload, instance, option_text(arguments, OPTION_NAME));
-    upload_instance(&upload, instance, false);
-    upload_commit(&upload);
-    report_value(arena, destinations, session_params(arena, upload.session), print_id);
-    return EXIT_DONE;
+    struct arena *arena = arena_new(action->arena);
+    json_t *params = session_params(arena, action->session);
+    put(params, "instance", json_true());
+    json_t *result = remote_call(action->remote, arena, "session.get", params, NULL);
+    rollout_instance *instance = instance_from_json(action->arena, json_object_get(result, "instance"));
+    if (revision)
+        *revision = number_at(result, "revision");
+    arena_free(arena);
+    return instance;
 }
 
 static void print_levels(FILE *out, json_t *forecast)
@@ -82,12 +49,12 @@ static void print_levels(FILE *out, json_t *forecast)
         fprintf(out, "%6.0f %9s\n", number_at(level, "level"), amount(number_at(level, "demand_count")).text);
 }
 
-static void print_summary(FILE *out, json_t *summary)
+void print_summary(FILE *out, json_t *summary)
 {
     size_t index = 0;
-    fprintf(out, "Session %s: %s, with %.0f sites, %.0f nodes and %.0f links\n%6s %9s\n", text_at(summary, "session"),
-            text_at(summary, "problem"), number_at(summary, "sites"), number_at(summary, "nodes"),
-            number_at(summary, "links"), "Level", "Demand");
+    fprintf(out, "Session %s, revision %.0f: %s, with %.0f sites, %.0f nodes and %.0f links\n%6s %9s\n",
+            text_at(summary, "session"), number_at(summary, "revision"), text_at(summary, "problem"),
+            number_at(summary, "sites"), number_at(summary, "nodes"), number_at(summary, "links"), "Year", "Demand");
     print_levels(out, summary);
     json_t *scenario = NULL;
     json_array_foreach (json_object_get(summary, "scenarios"), index, scenario) {
@@ -98,104 +65,155 @@ static void print_summary(FILE *out, json_t *summary)
     }
 }
 
-static rollout_instance *download(const struct arguments *arguments, struct remote *remote)
+static int call_and_print(const struct action *action, const char *method, json_t *params,
+                          void (*print)(FILE *, json_t *))
 {
-    struct arena *arena = arena_new(arguments->arena);
-    json_t *params = session_params(arena, arguments->operands.at[1]);
-    put(params, "instance", json_true());
-    rollout_instance *instance = instance_from_json(
-        arguments->arena, json_object_get(remote_call(remote, arena, "session.get", params, NULL), "instance"));
-    arena_free(arena);
-    return instance;
-}
-
-static int add(const struct arguments *arguments, struct remote *remote)
-{
-    struct arena *arena = arguments->arena;
-    destination_vec destinations = open_destinations(arguments, FORMAT_JSON);
-    json_t *summary = ask(arguments, remote, "session.get");
-    bool has_links = number_at(summary, "links") > 0;
-    struct addition addition =
-        read_addition(arguments, arguments->operands.at[2], summary, has_links ? download(arguments, remote) : NULL);
-    save_instance(arguments, addition.instance);
-    struct upload upload = upload_begin(remote, arena, arguments->operands.at[1]);
-    json_t *removal = owned(arena, json_object()), *links = put(removal, "links", json_array());
-    for (int i = 0; i < addition.replaced_links.count; i++)
-        push(links, json_string(addition.replaced_links.at[i]));
-    if (addition.replaced_links.count > 0)
-        upload_change(&upload, "network.remove", removal);
-    upload_instance(&upload, addition.instance, option_text(arguments, OPTION_REPLACE));
-    upload_commit(&upload);
-    report_value(arena, destinations, ask(arguments, remote, "session.get"), print_summary);
+    struct destinations destinations = open_destinations(action->arguments, FORMAT_JSON);
+    report_value(action->arena, destinations, remote_call(action->remote, action->arena, method, params, NULL), print);
     return EXIT_DONE;
 }
 
-static int solve(const struct arguments *arguments, struct remote *remote)
+static void print_list(FILE *out, json_t *result)
 {
-    for (enum option_id option = OPTION_DISCOUNT_RATE; option <= OPTION_COVERAGE; option++) {
-        if (option_text(arguments, option))
-            refuse(option_name(option), "it belongs to the session; give it to session open");
+    size_t index = 0;
+    json_t *session = NULL;
+    fprintf(out, "%-10s %-13s %-21s %-12s %-7s %s\n", "Session", "Problem", "Opened", "Owner", "Access", "Name");
+    json_array_foreach (json_object_get(result, "sessions"), index, session) {
+        fprintf(out, "%-10s %-13s %-21s %-12s %-7s ", text_at(session, "session"), text_at(session, "problem"),
+                text_at(session, "opened"), text_at(session, "owner"), text_at(session, "access"));
+        print_safely(out, text_at(session, "name"));
+        fputc('\n', out);
     }
-    rollout_options options = planning_options(arguments);
-    destination_vec destinations = open_destinations(arguments, FORMAT_HTML);
-    ask(arguments, remote, "session.get");
-    const rollout_instance *instance = save_instance(arguments, download(arguments, remote));
-    note_misfit(arguments->arena, &options, instance);
-    note_idle_keys(instance, options.objective);
-    check_destinations(destinations, instance);
-    return report_schedule(arguments->arena, destinations, instance,
-                           plan_in_session(arguments, remote, arguments->operands.at[1], &options));
 }
 
-/* The latest plan, or the summary while there is none. */
-static int show(const struct arguments *arguments, struct remote *remote)
+static int list(const struct action *action)
 {
-    json_t *summary = ask(arguments, remote, "session.get");
-    json_t *job = json_object_get(summary, "job") ? ask(arguments, remote, "plan.get") : NULL;
-    const rollout_instance *instance = save_instance(arguments, download(arguments, remote));
-    if (!json_object_get(job, "schedule")) {
-        report_value(arguments->arena, open_destinations(arguments, FORMAT_JSON), summary, print_summary);
-        return EXIT_DONE;
+    return call_and_print(action, "session.list", NULL, print_list);
+}
+
+static void print_history(FILE *out, json_t *result)
+{
+    size_t index = 0;
+    json_t *change = NULL;
+    fprintf(out, "%8s  %-21s %-12s %-19s %s\n", "Revision", "Time", "User", "Method", "Change");
+    json_array_foreach (json_object_get(result, "changes"), index, change) {
+        fprintf(out, "%8.0f  %-21s %-12s %-19s ", number_at(change, "revision"), text_at(change, "time"),
+                text_at(change, "user"), text_at(change, "method"));
+        print_safely(out, text_at(change, "summary"));
+        fputc('\n', out);
     }
-    print_summary(stderr, summary);
-    note("Job %s is %s.", text_at(job, "job"), text_at(job, "state"));
-    destination_vec destinations = open_destinations(arguments, FORMAT_HTML);
-    check_destinations(destinations, instance);
-    report_schedule(arguments->arena, destinations, instance,
-                    schedule_from_json(arguments->arena, json_object_get(job, "schedule"), NULL));
+}
+
+/* A long one comes in pages. */
+static int history(const struct action *action)
+{
+    struct destinations destinations = open_destinations(action->arguments, FORMAT_JSON);
+    json_t *result = ask_session(action, "session.history"), *changes = json_object_get(result, "changes"),
+           *params = session_params(action->arena, action->session);
+    for (size_t known = 0; known < json_array_size(changes);) {
+        known = json_array_size(changes);
+        put_number(params, "after", number_at(json_array_get(changes, known - 1), "revision"));
+        json_array_extend(
+            changes,
+            json_object_get(remote_call(action->remote, action->arena, "session.history", params, NULL), "changes"));
+    }
+    report_value(action->arena, destinations, result, print_history);
     return EXIT_DONE;
 }
 
-static int cancel(const struct arguments *arguments, struct remote *remote)
+void print_session_id(FILE *out, json_t *result)
 {
-    json_t *job = ask(arguments, remote, "plan.cancel");
-    note("Job %s is %s.", text_at(job, "job"), text_at(job, "state"));
+    fprintf(out, "%s\n", text_at(result, "session"));
+}
+
+static int copy(const struct action *action)
+{
+    json_t *params = session_params(action->arena, action->session);
+    put_string(params, "name", option_text(action->arguments, OPTION_NAME));
+    return call_and_print(action, "session.copy", params, print_session_id);
+}
+
+static void print_shares(FILE *out, json_t *result)
+{
+    size_t index = 0;
+    json_t *share = NULL;
+    json_array_foreach (json_object_get(result, "shares"), index, share)
+        fprintf(out, "%s may %s\n", text_at(share, "user"), text_at(share, "access"));
+    if (index == 0)
+        fprintf(out, "Session %s is shared with nobody.\n", text_at(result, "session"));
+}
+
+static int share(const struct action *action)
+{
+    json_t *params = session_params(action->arena, action->session);
+    put_string(params, "user", action->rest.at[0]);
+    put_string(params, "access", action->rest.at[1]);
+    return call_and_print(action, "session.share", params, print_shares);
+}
+
+static int close_session(const struct action *action)
+{
+    ask_session(action, "session.close");
     return EXIT_DONE;
 }
 
-static int close_session(const struct arguments *arguments, struct remote *remote)
+static const struct {
+    const char *name, *operands;
+    int least, most;
+    int (*run)(const struct action *);
+    bool takes_revision;
+    const char *help;
+} actions[] = {
+    {"list", "", 0, 0, list, false, "the sessions that you own, or that are shared with you"},
+    {"open", "INSTANCE | towers|fibre DEMAND", 1, 2, open_new_session, false,
+     "a new session, from the same files as for planning"},
+    {"add", "SESSION FILE", 2, 2, add_to_session, true, "more demand; with --replace, in place of those years' demand"},
+    {"set", "SESSION FILE", 2, 2, set_in_session, true,
+     "change sites or links: a table of id, and cost, built or the like"},
+    {"remove", "SESSION WHAT ID...", 3, INT_MAX, remove_from_session, true,
+     "sites, nodes, links, demand or a scenario; or: year YEAR [ID...]"},
+    {"solve", "SESSION", 1, 1, solve_session, true, "plan, starting from the approved plan or else the last one"},
+    {"show", "SESSION [JOB]", 1, 2, show_plan, false, "the latest plan, or that job's"},
+    {"plans", "SESSION", 1, 1, show_plans, false, "all its plans, and which are stale"},
+    {"approve", "SESSION [JOB]", 1, 2, approve_job, true, "make that plan, or the latest, the plan in force"},
+    {"cancel", "SESSION [JOB]", 1, 2, cancel_job, false, "stop a job, and keep its best plan"},
+    {"history", "SESSION", 1, 1, history, false, "who changed what, and when"},
+    {"copy", "SESSION", 1, 1, copy, false, "a new session for a what-if; give it a --name"},
+    {"share", "SESSION USER read|write|none", 3, 3, share, false, "let a colleague in, or no longer"},
+    {"close", "SESSION", 1, 1, close_session, false, "delete it, with its plans"},
+};
+
+void print_session_actions(FILE *out)
 {
-    ask(arguments, remote, "session.close");
-    return EXIT_DONE;
+    fputs("Actions (SESSION is an id or a name):\n", out);
+    for (int i = 0; i < LENGTH(actions); i++)
+        fprintf(out, "  %s %-*s %s\n", actions[i].name, 35 - (int)strlen(actions[i].name), actions[i].operands,
+                actions[i].help);
+    fputc('\n', out);
 }
 
 int command_session(const struct arguments *arguments)
 {
-    static const struct {
-        const char *name;
-        int least, most; /* operands, its own name among them */
-        int (*run)(const struct arguments *, struct remote *);
-    } actions[] = {{"list", 1, 1, list},          {"open", 2, 3, open_session}, {"add", 3, 3, add},
-                   {"solve", 2, 2, solve},        {"show", 2, 2, show},         {"cancel", 2, 2, cancel},
-                   {"close", 2, 2, close_session}};
-    const text_vec *operands = &arguments->operands;
+    const char **operands = arguments->operands.at, *names[LENGTH(actions) + 1] = {0};
+    const char *address = remote_address(arguments) ? remote_address(arguments) : DEFAULT_ADDRESS;
+    int count = arguments->operands.count - 1;
     for (int i = 0; i < LENGTH(actions); i++) {
-        if (strcmp(actions[i].name, operands->at[0]) != 0)
+        names[i] = actions[i].name;
+        if (strcmp(actions[i].name, operands[0]) != 0)
             continue;
-        if (operands->count < actions[i].least || operands->count > actions[i].most)
-            refuse("", "session %s has too %s arguments; see rollout session --help", actions[i].name,
-                   operands->count < actions[i].least ? "few" : "many");
-        return actions[i].run(arguments, connect_to_server(arguments));
+        if (count < actions[i].least || count > actions[i].most)
+            refuse("", "session %s has too %s arguments; usage: rollout session %s %s", actions[i].name,
+                   count < actions[i].least ? "few" : "many", actions[i].name, actions[i].operands);
+        if (!actions[i].takes_revision && option_text(arguments, OPTION_IF_REVISION))
+            refuse("--if-revision", "it goes with add, set, remove, solve and approve");
+        int status = actions[i].run(&(struct action){arguments,
+                                                     arguments->arena,
+                                                     remote_connect(arguments, address),
+                                                     count > 0 ? operands[1] : NULL,
+                                                     {operands + 1 + MIN(count, 1), MAX(count - 1, 0)}});
+        note_unread_options(arguments, FOR_SESSION);
+        return status;
     }
-    refuse("", "there is no \"session %s\"; see rollout session --help", operands->at[0]);
+    refuse("", "there is no \"session %s\"%s; see rollout session --help", operands[0],
+           nearest_name_hint(names, operands[0]));
 }

@@ -61,12 +61,13 @@ static json_t *receive_message(struct remote *remote, struct arena *arena)
     return owned(arena, message);
 }
 
-static _Noreturn void fail_as_server(json_t *error)
+static _Noreturn void fail_as_server(const struct remote *remote, json_t *error)
 {
     const char *message = json_string_value(json_object_get(error, "message"));
     rollout_result kind = error_kind_named(json_string_value(json_object_get(json_object_get(error, "data"), "kind")));
     fail(kind, "%s%s", message ? message : "the server gave no reason",
-         kind == ROLLOUT_UNAUTHORIZED ? ". Put your token in $ROLLOUT_TOKEN, or give --token-file" : "");
+         kind == ROLLOUT_UNAUTHORIZED && !remote->token ? ". Put your token in $ROLLOUT_TOKEN, or give --token-file"
+                                                        : "");
 }
 
 static void pass_on_progress(const struct watcher *watcher, json_t *params)
@@ -92,7 +93,7 @@ static json_t *exchange(struct remote *remote, struct arena *arena, const char *
         if (!json_is_null(answers) && json_integer_value(answers) != id)
             continue;
         if (json_object_get(message, "error"))
-            fail_as_server(json_object_get(message, "error"));
+            fail_as_server(remote, json_object_get(message, "error"));
         return json_object_get(message, "result");
     }
 }

@@ -31,10 +31,10 @@ struct upload upload_begin_scratch(struct remote *remote, struct arena *arena, c
     return upload;
 }
 
-struct upload upload_begin(struct remote *remote, struct arena *arena, const char *session)
+struct upload upload_begin(struct remote *remote, struct arena *arena, json_t *params)
 {
-    struct upload upload = {remote, arena, session};
-    upload.transaction = ask_for(&upload, "transaction.begin", session_params(arena, session), "transaction");
+    struct upload upload = {remote, arena};
+    upload.transaction = ask_for(&upload, "transaction.begin", params, "transaction");
     return upload;
 }
 

@@ -11,7 +11,7 @@ static struct account account_of(const struct report *report, size_t index)
     rollout_find_level(report->instance, step->level, &level);
     struct account account = {level.spend.is_given ? level.spend.value : NAN, step->served_weight, step->revenue};
     double load = 0, capacity = 0;
-    for (const struct build *build = report->builds.at; build != report->builds.at + report->builds.count; build++) {
+    FOR_EACH_ITEM (build, report->builds.at, report->builds.count) {
         account.fees += build->removed == step->level ? build->fee : 0;
         account.links += !build->is_site && build->level == step->level;
         account.upgrades += build->base && build->level == step->level;

@@ -96,7 +96,7 @@ static void add_future(json_t *data, const struct report *report)
         put_number(data, "probability", report->outcome->probability);
         put_string(data, "ownValue", amount(schedule->value).text);
     }
-    for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
+    FOR_EACH_ITEM (step, schedule->levels, schedule->level_count) {
         json_t *level = push(levels, json_object());
         put_string(level, "name", step->label ? step->label : arena_printf(report->arena, "%d", step->level));
         put_number(level, "cost", tidy(step->build_cost));

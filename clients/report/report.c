@@ -26,12 +26,12 @@ static enum format format_for(const char *path, int chosen, bool is_only_one)
     return chosen == NONE ? FORMAT_TABLE : (enum format)chosen;
 }
 
-destination_vec open_destinations(const struct arguments *arguments, enum format last)
+struct destinations open_destinations(const struct arguments *arguments, enum format last)
 {
     struct arena *arena = arguments->arena;
     const text_vec *paths = &arguments->values[OPTION_OUTPUT];
     int chosen = option_choice(arguments, OPTION_FORMAT, format_names, NONE);
-    destination_vec destinations = {0};
+    struct destinations destinations = {0};
     bool shows_table = isatty(STDOUT_FILENO);
     for (int i = 0; i < MAX(paths->count, 1); i++) {
         const char *path = paths->count > 0 ? paths->at[i] : "-";
@@ -72,7 +72,7 @@ rollout_metric map_metric(const rollout_instance *instance)
     return metric;
 }
 
-void check_destinations(destination_vec destinations, const rollout_instance *instance)
+void check_destinations(struct destinations destinations, const rollout_instance *instance)
 {
     for (int i = 0; i < destinations.count; i++) {
         if (destinations.at[i].format == FORMAT_GEOJSON && map_metric(instance) == ROLLOUT_NO_METRIC)
@@ -130,13 +130,13 @@ static void follow_sites(struct report *report)
         report->has_removals |= schedule->levels[i].remove_count > 0;
         report->has_loads |= schedule->levels[i].load_count > 0;
     }
-    for (struct build *build = report->builds.at; build != report->builds.at + report->builds.count; build++) {
+    FOR_EACH_ITEM (build, report->builds.at, report->builds.count) {
         report->has_upgrades |= build->base != NULL;
         build->load = report->has_loads ? new_doubles(report->arena, schedule->level_count, NAN) : NULL;
         if (report->has_loads || report->has_removals)
             id_intern(report->arena, &ids, build->id);
     }
-    for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
+    FOR_EACH_ITEM (step, schedule->levels, schedule->level_count) {
         for (size_t i = 0; i < step->remove_count + step->load_count; i++) {
             const rollout_load *load = i < step->load_count ? &step->loads[i] : NULL;
             int found = id_find(&ids, load ? load->id : step->remove[i - step->load_count]);
@@ -180,8 +180,8 @@ static void mark_certain(struct report *futures, size_t count)
     for (int i = 0; i < futures->builds.count; i++)
         id_intern(arena, &ids, futures->builds.at[i].id);
     for (int pass = 0; pass < 2; pass++) {
-        for (struct report *future = futures; future != futures + count; future++) {
-            for (struct build *build = future->builds.at; build != future->builds.at + future->builds.count; build++) {
+        FOR_EACH_ITEM (future, futures, count) {
+            FOR_EACH_ITEM (build, future->builds.at, future->builds.count) {
                 int known = id_find(&ids, build->id);
                 if (known != NONE && pass == 0)
                     times[known]++;
@@ -213,6 +213,7 @@ static void add_futures(struct report *report)
     for (size_t i = 0; i < report->future_count; i++) {
         futures[i] = report_new(report->arena, instance_for(report, schedule->scenarios[i].name),
                                 schedule_future(report->arena, schedule, i));
+        futures[i].is_stale = report->is_stale;
         futures[i].outcome = &schedule->scenarios[i];
         futures[i].first_own = schedule->level_count;
         report->has_removals |= futures[i].has_removals;
@@ -255,12 +256,13 @@ static void write_json(FILE *out, const struct report *report)
     fprintf(out, "%s\n", dump_json(report->arena, schedule_to_json(report->arena, report->schedule), JSON_INDENT(1)));
 }
 
-int report_schedule(struct arena *arena, destination_vec destinations, const rollout_instance *instance,
+int report_schedule(struct arena *arena, struct destinations destinations, const rollout_instance *instance,
                     const rollout_schedule *schedule)
 {
     static void (*const writers[])(FILE *, const struct report *) = {write_table, write_json, write_csv, write_geojson,
                                                                      write_html};
     struct report report = report_new(arena, instance, schedule);
+    report.is_stale = destinations.is_stale;
     add_futures(&report);
     bool is_explained = false;
     for (int i = 0; i < destinations.count; i++) {
@@ -269,7 +271,7 @@ int report_schedule(struct arena *arena, destination_vec destinations, const rol
             continue;
         writers[destination.format](destination.output->stream, &report);
         output_close(destination.output);
-        is_explained |= destination.format == FORMAT_TABLE && destination.output->stream == stdout;
+        is_explained |= destination.format == FORMAT_TABLE && destination.output->is_stdout;
     }
     if (has_plan(schedule))
         return EXIT_DONE;
@@ -278,7 +280,7 @@ int report_schedule(struct arena *arena, destination_vec destinations, const rol
     return schedule->status == ROLLOUT_INFEASIBLE ? EXIT_INFEASIBLE : EXIT_UNKNOWN;
 }
 
-void report_value(struct arena *arena, destination_vec destinations, json_t *value, void (*print)(FILE *, json_t *))
+void report_value(struct arena *arena, struct destinations destinations, json_t *value, void (*print)(FILE *, json_t *))
 {
     for (int i = 0; i < destinations.count; i++) {
         FILE *out = destinations.at[i].output->stream;

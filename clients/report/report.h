@@ -36,6 +36,7 @@ struct report {
     VEC(struct build) builds;
     struct id_table left_out; /* numbered as in the schedule */
     struct account *accounts; /* beside the schedule's levels */
+    bool is_stale;
     bool has_caps, has_removals, has_upgrades, has_loads;
 
     /* Beside the schedule's scenarios, or else the report itself. The builds and accounts are in these. */
@@ -57,17 +58,21 @@ struct destination {
     struct output *output;
 };
 
-typedef VEC(struct destination) destination_vec;
+struct destinations {
+    VEC(struct destination);
+    bool is_stale; /* the instance has changed since the plan was made */
+};
 
 /* Refuses formats after `last`. */
-destination_vec open_destinations(const struct arguments *arguments, enum format last);
+struct destinations open_destinations(const struct arguments *arguments, enum format last);
 /* Refuses a map that the instance has no coordinates for. */
-void check_destinations(destination_vec destinations, const rollout_instance *instance);
+void check_destinations(struct destinations destinations, const rollout_instance *instance);
 /* Returns the exit status that the schedule calls for. */
-int report_schedule(struct arena *arena, destination_vec destinations, const rollout_instance *instance,
+int report_schedule(struct arena *arena, struct destinations destinations, const rollout_instance *instance,
                     const rollout_schedule *schedule);
 /* For commands whose result is a table or a JSON value. */
-void report_value(struct arena *arena, destination_vec destinations, json_t *value, void (*print)(FILE *, json_t *));
+void report_value(struct arena *arena, struct destinations destinations, json_t *value,
+                  void (*print)(FILE *, json_t *));
 
 /* Steps through the demand items, each once at its first level, with their places and the level from which each is
  * served. */

@@ -18,8 +18,7 @@ static void write_failure(FILE *out, const rollout_schedule *schedule, bool has_
         print_safely(out, schedule->unserved[i].reason);
         fputc('\n', out);
     }
-    for (const rollout_overrun *over = schedule->over_budget;
-         over != schedule->over_budget + schedule->over_budget_count; over++)
+    FOR_EACH_ITEM (over, schedule->over_budget, schedule->over_budget_count)
         fprintf(out, "  %d  %s %s, excess %s\n", over->level, has_caps ? "cap" : "budget", amount(over->budget).text,
                 amount(over->excess).text);
     if (has_caps && schedule->unserved_count == 0 && !rollout_is_maximised(schedule->objective))

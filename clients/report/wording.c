@@ -39,6 +39,8 @@ const char *proof_in_words(const struct report *report)
 {
     const rollout_schedule *schedule = report->schedule;
     const char *scope = report->builds_links ? " on these routes" : "";
+    if (report->is_stale)
+        return "This plan is stale: the session has changed since, so nothing is proven of it. Solve again.";
     if (schedule->status == ROLLOUT_OPTIMAL)
         return arena_printf(report->arena, "Proven optimal: no plan%s does better.", scope);
     if (rollout_is_maximised(schedule->objective))

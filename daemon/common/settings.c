@@ -9,11 +9,31 @@
 #include "address.h"
 #include "integer.h"
 
+/* The machine's, or less where the service's control group has less. */
+static int64_t memory_there_is(void)
+{
+    int64_t bytes = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+    char line[PATH_MAX / 2] = "", path[PATH_MAX];
+    FILE *file = fopen("/proc/self/cgroup", "re");
+    while (file && fgets(line, sizeof line, file) && strncmp(line, "0::", 3) != 0)
+        continue;
+    if (file)
+        fclose(file);
+    snprintf(path, sizeof path, "/sys/fs/cgroup%.*s/memory.max", (int)strcspn(line + 3, "\n"), line + 3);
+    file = fopen(path, "re");
+    int64_t granted = file && fgets(line, sizeof line, file) ? strtoll(line, NULL, 10) : 0;
+    if (file)
+        fclose(file);
+    return granted > 0 ? MIN(granted, bytes) : bytes;
+}
+
 struct settings settings_default(void)
 {
 #define X(name, usual, least, most, meaning) .name = (usual),
-    return (struct settings){DEFAULT_ADDRESS, .workers = 2, .limits = {LIMITS(X)}};
+    struct settings settings = {DEFAULT_ADDRESS, .workers = 2, .limits = {LIMITS(X)}};
 #undef X
+    settings.limits.memory_bytes = memory_there_is() / 4 * 3;
+    return settings;
 }
 
 /* Hyphens and underscores are alike. */
@@ -126,6 +146,9 @@ struct settings settings_parse(struct arena *arena, int argc, char **argv)
         set(&settings, flags.at[i].name, flags.at[i].name + 2, flags.at[i].value);
     if (!settings.tls_certificate != !settings.tls_key)
         refuse("", "TLS needs both --tls-cert and --tls-key");
+    struct limits *limits = &settings.limits;
+    limits->memory_bytes = limits->memory_bytes > 0 ? limits->memory_bytes : settings_default().limits.memory_bytes;
+    limits->user_connections = limits->user_connections > 0 ? limits->user_connections : (limits->connections + 1) / 2;
     settings.data_dir = settings.data_dir ? settings.data_dir : usual_data_dir(arena);
     return settings;
 }
@@ -135,7 +158,7 @@ static void print_limit(FILE *out, const char *name, int64_t usual, const char *
     fputs("  --max-", out);
     for (const char *letter = name; *letter; letter++)
         fputc(*letter == '_' ? '-' : *letter, out);
-    fprintf(out, " %-*s %s (default %" PRId64 ")\n", 16 - (int)strlen(name), "N", meaning, usual);
+    fprintf(out, " %-*s %s (default %" PRId64 ")\n", MAX(16 - (int)strlen(name), 1), "N", meaning, usual);
 }
 
 void settings_help(FILE *out)
@@ -143,7 +166,8 @@ void settings_help(FILE *out)
     fputs("rolloutd keeps planners' forecasts, and answers them with build schedules.\n\n"
           "Usage: rolloutd [OPTIONS]\n"
           "       rolloutd token add NAME [--adopt] | token list | token revoke NAME\n"
-          "       rolloutd backup FILE\n\n"
+          "       rolloutd job list | job cancel JOB | session list | session delete SESSION\n"
+          "       rolloutd backup FILE | restore FILE\n\n"
           "  --listen HOST:PORT      default " DEFAULT_ADDRESS "; port 0 takes a free one\n"
           "  --data-dir DIR          default /var/lib/rollout for root, else ~/.local/state/rollout\n"
           "  --workers N             jobs that run at once (default 2)\n"

@@ -1,4 +1,5 @@
-/* Jobs: a snapshot of a session and the options to solve it with, each run on a worker thread of its own. */
+/* Jobs: a revision of a session and the options to solve it with, each run on a worker thread of its own. A job that
+ * waits holds nothing but its place in the queue. */
 #pragma once
 
 #include <semaphore.h>
@@ -39,9 +40,9 @@ struct job {
     const char *owner;
     int64_t user; /* stands in for the owner where there are no tokens */
     int64_t turn;
-    rollout_solver *solver;
-    const char *earlier_best; /* from before a restart, as JSON */
-    double earlier_value;
+    bool is_large;  /* so that writing up its plan is slow */
+    bool is_greedy; /* its share of the memory was too small, so it runs alone */
+    int readers;    /* errands that look at its solver */
     bool is_running, is_cancelled, is_interrupted;
     bool has_ended;      /* its thread is gone and its watchers are answered; only storing is left */
     double next_attempt; /* at that */
@@ -52,8 +53,18 @@ struct job {
     rollout_progress progress;
     bool has_news;
 
+    _Atomic(rollout_solver *) solver; /* NULL until the worker has made it */
+    _Atomic double solving_since;
+    atomic_bool should_stop;
+    const char *earlier_best; /* from before a restart, as JSON; set before it runs */
+    double earlier_value;
+
     /* The worker's until it sets `is_finished`. */
     struct arena *outcome;
+    struct snapshot *snapshot; /* or NULL, and then it loads the session up to that change */
+    int64_t last_change;
+    const char *request, *start; /* as JSON */
+    size_t max_bytes;
     const char *schedule; /* as JSON */
     bool has_plan;
     double value; /* less is better */
@@ -61,18 +72,21 @@ struct job {
     atomic_bool is_finished;
 };
 
-struct job *job_submit(struct scheduler *scheduler, const struct request *request, const char *owner, int64_t session);
+struct job *job_submit(struct scheduler *scheduler, const struct request *request, const char *owner,
+                       const struct session *session);
 /* NULL once its outcome is stored. */
 struct job *job_find(struct scheduler *scheduler, int64_t id);
 void job_stop(struct job *job);
 /* Stores the cancel and the best plan, and only then stops it. */
-void job_cancel(struct job *job, struct arena *scratch);
-/* As JSON, or NULL while there is no plan. */
+void job_cancel(struct job *job, const char *best);
+/* As JSON, or NULL where it has nothing better than before. Safe on any thread, while the job counts a reader. */
 const char *job_best(struct job *job, struct arena *arena);
 
 void jobs_resume(struct scheduler *scheduler);
 /* Stores and announces what has finished, and starts what is next. */
 void jobs_advance(struct scheduler *scheduler);
+/* Stops those that the operator has cancelled or deleted, and those of revoked users. */
+void jobs_follow_store(struct scheduler *scheduler);
 void jobs_send_progress(struct scheduler *scheduler);
 /* Stops all, keeping their best plans, so that they go on after a restart. */
 void jobs_interrupt(struct scheduler *scheduler);
@@ -84,6 +98,16 @@ void job_answer_watchers(struct job *job);
 
 /* In worker.c. False where no thread could be had. */
 bool worker_start(struct job *job);
-void worker_note_progress(void *context, const rollout_progress *progress);
-/* Takes the solver's outcome, as a worker does, from a job that never ran. */
-void worker_skip(struct job *job);
+/* Those of a plan.solve, within the limits. */
+rollout_options job_options(struct arena *arena, const struct limits *limits, json_t *params);
+
+/* In records.c: jobs as the store has them. */
+int64_t record_new(struct store *store, int64_t session, const char *owner, const char *request, bool is_fresh);
+/* Reads what its worker needs. */
+void record_begin_run(struct job *job);
+void record_cancel(struct job *job, const char *best);
+void record_failure(struct store *store, int64_t id, const rollout_error *error);
+void record_outcome(struct job *job);
+const char *job_state(const struct job *job);
+/* The job whose plan later ones start from, or 0: the approved one, or else the last that has a plan. */
+int64_t plan_in_force(struct store *store, int64_t session);

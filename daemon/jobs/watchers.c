@@ -1,5 +1,6 @@
 /* Those who follow a job: its progress, and in the end its schedule. */
 #include "jobs/jobs.h"
+#include "store/access.h"
 
 enum { MOST_WATCHERS = 1000 };
 
@@ -19,12 +20,14 @@ void job_watch(struct job *job, struct request *request, bool waits, bool resume
     request->step = DEFERRED;
 }
 
-/* A watcher's token may have been revoked since it asked. */
+/* A watcher's token or share may have been revoked since it asked. */
 static bool may_hear(const struct job *job, const struct watcher *watcher)
 {
     struct store *store = job->scheduler->store;
     struct arena *arena = arena_new(job->arena);
-    bool may = !tokens_exist(store) || token_owner(store, arena, &watcher->sender.token);
+    const char *user = token_owner(store, arena, &watcher->sender.token);
+    bool may = !tokens_exist(store) ||
+               (user && (strcmp(user, job->owner) == 0 || access_of(store, job->session, user) >= MAY_READ));
     arena_free(arena);
     return may;
 }
@@ -53,6 +56,20 @@ void job_send_progress(struct job *job)
     }
 }
 
+/* Of a job that was stopped before it ran. */
+static const char *unknown_schedule(const struct job *job, struct arena *arena)
+{
+    const char *stored = store_text(job->scheduler->store, arena,
+                                    "SELECT coalesce(schedule, json_object('problem', problem, 'objective', "
+                                    "coalesce(json_extract(request, '$.params.objective'), 'sum'),"
+                                    " 'status', 'unknown', 'seconds', 0, 'levels', json_array())) FROM jobs JOIN "
+                                    "sessions ON sessions.id = session WHERE jobs.id = ?",
+                                    VALUES(INTEGER(job->id)));
+    if (!stored)
+        fail(ROLLOUT_NOT_FOUND, "the session was closed before the job had a plan");
+    return stored;
+}
+
 static void answer(const struct job *job, const struct watcher *watcher)
 {
     struct request *reply = watcher->final_reply;
@@ -62,9 +79,10 @@ static void answer(const struct job *job, const struct watcher *watcher)
         return;
     }
     if (!may_hear(job, watcher))
-        fail(ROLLOUT_UNAUTHORIZED, "the token has been revoked");
+        fail(ROLLOUT_UNAUTHORIZED, "your token or your access has been revoked");
     must(job->error.kind, &job->error);
-    reply_with_text(reply, job->schedule);
+    const char *schedule = job->schedule ? job->schedule : unknown_schedule(job, reply->arena);
+    reply_with_text(reply, schedule);
     trap_leave(&trap);
 }
 

@@ -14,6 +14,9 @@ enum { MOST_IN_FLIGHT = 64, MOST_BYTES_IN_FLIGHT = 1 << 20 };
 /* While the daemon stops: a client that has everything is closed after this much silence, and one that has not after
  * this long without taking any, or at the latest. */
 enum { SILENT_MILLISECONDS = 200, STALLED_MILLISECONDS = 10000, LATEST_MILLISECONDS = 60000 };
+enum { EVICTION_MILLISECONDS = 1000 };
+/* The schedules that it waits for come without regard to room, but no further past its limit than this. */
+enum { MOST_EXCESS_BYTES = 1 << 28 };
 
 static void on_closed(uv_handle_t *handle)
 {
@@ -27,6 +30,8 @@ static void close_connection(struct connection *connection, const char *reason)
     connection->is_closing = true;
     if (connection->sender.slot != NONE) {
         connection->server->connections[connection->sender.slot] = NULL;
+        connection->server->outlets[connection->sender.slot].serial = 0;
+        sem_post(&connection->server->dispatcher->wake);
         connection->server->dispatcher->counters.connections--;
     }
     LOG("connection_closed", "peer", connection->peer, "reason", reason);
@@ -83,13 +88,36 @@ void connection_send(struct connection *connection, const char *line)
 {
     if (!line || connection->is_draining)
         return;
-    if (connection_unread(connection) > (size_t)limits_of(connection)->unread_bytes)
+    if (connection_unread(connection) > (size_t)limits_of(connection)->unread_bytes + MOST_EXCESS_BYTES)
         fail(ROLLOUT_TOO_LARGE, "the client does not read its replies");
     if (connection->tls)
         tls_send(connection->tls, line, strlen(line));
     else
         APPEND(connection->output_arena, connection->queued, line, strlen(line));
     flush(connection);
+}
+
+bool is_same_user(const struct connection *one, const struct connection *other)
+{
+    return other && strcmp(one->user, other->user) == 0 && (*one->user || strcmp(one->peer, other->peer) == 0);
+}
+
+static int unframed_bytes(const struct connection *connection)
+{
+    return connection->framer.buffer.count - connection->framer.consumed;
+}
+
+/* Short lines always pass. */
+static void check_input(const struct connection *connection)
+{
+    const struct server *server = connection->server;
+    int64_t bytes = 0;
+    for (int slot = 0; unframed_bytes(connection) > LARGE_BUFFER && slot < server->slot_count; slot++) {
+        const struct connection *other = server->connections[slot];
+        bytes += other != connection && is_same_user(connection, other) ? unframed_bytes(other) : 0;
+    }
+    if (bytes > limits_of(connection)->user_input_bytes)
+        fail(ROLLOUT_TOO_LARGE, "its user has too many bytes in unfinished requests");
 }
 
 static void receive(struct connection *connection, const void *count)
@@ -111,6 +139,7 @@ static void receive(struct connection *connection, const void *count)
         framer_feed(&connection->framer, "\n", 1);
         connection->has_ended = true;
     }
+    check_input(connection);
 }
 
 static void on_allocate(uv_handle_t *handle, size_t suggested, uv_buf_t *buffer)
@@ -128,7 +157,8 @@ static void on_read(uv_stream_t *stream, ssize_t count, const uv_buf_t *buffer)
 
 static bool takes_requests(const struct connection *connection)
 {
-    return !connection->is_blocked && connection->in_flight < MOST_IN_FLIGHT &&
+    return connection->server->outlets[connection->sender.slot].unread <= limits_of(connection)->unread_bytes &&
+           !connection->is_blocked && connection->in_flight < MOST_IN_FLIGHT &&
            connection->bytes_in_flight < MOST_BYTES_IN_FLIGHT && !connection->is_draining &&
            !connection->server->stop_by;
 }
@@ -156,16 +186,40 @@ static void begin_draining(struct connection *connection)
     flush(connection);
 }
 
+void connection_evict(struct connection *connection)
+{
+    if (connection->evicted_at == 0)
+        connection->evicted_at = uv_now(&connection->server->loop);
+    begin_draining(connection);
+}
+
+/* Requests that wait for room go on once there is some. */
+static void publish_unread(struct connection *connection)
+{
+    struct outlet *outlet = &connection->server->outlets[connection->sender.slot];
+    int64_t unread = (int64_t)connection_unread(connection), before = atomic_exchange(&outlet->unread, unread);
+    if (unread < before && connection->in_flight > 0)
+        sem_post(&connection->server->dispatcher->wake);
+}
+
 static void advance(struct connection *connection)
 {
     const struct server *server = connection->server;
     bool needs_token = server->dispatcher->needs_token && connection->token_epoch == 0;
     connection->framer.limit =
         (size_t)MIN(limits_of(connection)->message_bytes, needs_token ? LONGEST_UNAUTHENTICATED : INT_MAX);
+    publish_unread(connection);
     for (struct frame frame;
-         takes_requests(connection) && (frame = framer_next(&connection->framer)).kind != FRAME_INCOMPLETE;)
+         takes_requests(connection) && (frame = framer_next(&connection->framer)).kind != FRAME_INCOMPLETE;) {
+        connection->line_began = 0;
         connection_take_frame(connection, frame);
+    }
+    if (!takes_requests(connection) || (unframed_bytes(connection) == 0 && !connection->framer.is_skipping))
+        connection->line_began = 0;
+    else if (connection->line_began == 0)
+        connection->line_began = uv_now(&server->loop);
     flush(connection);
+    publish_unread(connection);
     shrink_buffers(connection);
 
     bool is_owed_nothing = connection->in_flight + connection->awaited == 0;
@@ -183,7 +237,7 @@ static void advance(struct connection *connection)
         close_connection(connection, NULL);
 }
 
-static bool is_drained(struct connection *connection, uint64_t now)
+static void watch_progress(struct connection *connection, uint64_t now)
 {
     uv_os_fd_t descriptor = -1;
     int in_kernel = 0;
@@ -193,8 +247,13 @@ static bool is_drained(struct connection *connection, uint64_t now)
     if (unsent != connection->unsent || connection->last_progress == 0)
         connection->last_progress = now;
     connection->unsent = unsent;
+}
+
+static bool is_drained(struct connection *connection, uint64_t now)
+{
+    watch_progress(connection, now);
     uint64_t stop_by = connection->server->stop_by;
-    if (connection->is_draining && unsent == 0)
+    if (connection->is_draining && connection->unsent == 0)
         return now > stop_by || now > connection->last_heard + SILENT_MILLISECONDS;
     return now > connection->last_progress + STALLED_MILLISECONDS || now > stop_by + LATEST_MILLISECONDS;
 }
@@ -206,12 +265,26 @@ void connection_review(struct connection *connection)
     bool must_authenticate = server->dispatcher->needs_token
                                  ? connection->token_epoch == 0 && connection->in_flight == 0
                                  : connection->tls && !SSL_is_init_finished(connection->tls);
-    if (must_authenticate && now > connection->opened_at + 1000 * (uint64_t)limits_of(connection)->auth_seconds)
+    uint64_t patience = 1000 * (uint64_t)limits_of(connection)->stall_seconds;
+    if (connection_unread(connection) > (size_t)MIN(limits_of(connection)->unread_bytes, LARGE_BUFFER))
+        watch_progress(connection, now);
+    else if (!server->stop_by)
+        connection->last_progress = 0;
+    if (connection->evicted_at && now > connection->evicted_at + EVICTION_MILLISECONDS)
+        close_connection(connection, "its user may not have it");
+    else if (connection->line_began && now > connection->line_began + patience)
+        close_connection(connection, "it did not finish its line in time");
+    else if (!server->stop_by && connection->last_progress && now > connection->last_progress + patience)
+        close_connection(connection, "the client does not read its replies");
+    else if (must_authenticate && now > connection->opened_at + 1000 * (uint64_t)limits_of(connection)->auth_seconds)
         close_connection(connection, "it did not authenticate in time");
     else if (server->stop_by && server->dispatcher->has_stopped && is_drained(connection, now))
         close_connection(connection, "the daemon stops");
-    else if (server->stop_by)
+    else if (server->stop_by || connection->last_progress)
         connection_attempt(connection, NULL, NULL);
+    else if (*connection->user && connection->token_epoch != server->dispatcher->token_epoch &&
+             !connection->is_blocked && !connection->is_draining)
+        connection_attempt(connection, connection_probe, NULL);
 }
 
 static void name_peer(struct connection *connection)
@@ -241,6 +314,8 @@ static void set_up(struct connection *connection, const void *unused)
     server->connections[slot] = connection;
     server->dispatcher->counters.connections++;
     connection->sender = (struct sender){slot, ++server->dispatcher->counters.connections_total};
+    server->outlets[slot].unread = 0;
+    server->outlets[slot].serial = connection->sender.serial;
     connection->framer.arena = arena_new(connection->arena);
     connection->output_arena = arena_new(connection->arena);
     connection->tls = server->tls ? tls_accept(connection->arena, server->tls) : NULL;

@@ -16,8 +16,10 @@ struct connection {
     SSL *tls;
     struct framer framer;
     char_vec queued, writing;
-    char peer[64];
+    char peer[64], user[80]; /* the latter is empty without a token */
     uint64_t opened_at;
+    uint64_t line_began; /* while it is in the middle of one; else 0 */
+    uint64_t evicted_at; /* or 0 */
     int64_t token_epoch;
     int in_flight, awaited;
     size_t bytes_in_flight;
@@ -39,12 +41,18 @@ static inline const struct limits *limits_of(const struct connection *connection
 void connection_accept(uv_stream_t *listener, int status);
 /* Takes over the reply. */
 void connection_deliver(struct server *server, struct request *reply);
-/* Closes it where it is late to authenticate, or has been drained. */
+/* Closes it where it is late, stalled or drained. */
 void connection_review(struct connection *connection);
 
 /* Does a step, which may be NULL, and then whatever that makes possible. A failure costs this connection alone. */
 void connection_attempt(struct connection *connection, void (*step)(struct connection *, const void *),
                         const void *subject);
 void connection_take_frame(struct connection *connection, struct frame frame);
+/* Asks whether its token still holds. */
+void connection_probe(struct connection *connection, const void *unused);
+/* Takes no more from it, and closes it once it has had a moment to read the last reply. */
+void connection_evict(struct connection *connection);
+/* By their tokens' names, or without tokens by their addresses. */
+bool is_same_user(const struct connection *one, const struct connection *other);
 void connection_send(struct connection *connection, const char *line);
 size_t connection_unread(struct connection *connection);

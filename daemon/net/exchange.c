@@ -109,9 +109,41 @@ void connection_take_frame(struct connection *connection, struct frame frame)
         post(connection, request);
 }
 
+void connection_probe(struct connection *connection, const void *unused)
+{
+    (void)unused;
+    struct request *request = request_new(connection->sender);
+    request->method = "ping";
+    request->params = owned(request->parsed, json_object());
+    request->is_probe = true;
+    connection->in_flight++;
+    post(connection, request);
+}
+
+/* False where that user has the limit of connections already. */
+static bool admit(struct connection *connection, const char *user)
+{
+    const struct server *server = connection->server;
+    int64_t count = 0;
+    if (strcmp(connection->user, user) == 0)
+        return true;
+    snprintf(connection->user, sizeof connection->user, "%s", user);
+    for (int slot = 0; slot < server->slot_count; slot++)
+        count += is_same_user(connection, server->connections[slot]) && !server->connections[slot]->evicted_at;
+    return count <= limits_of(connection)->user_connections;
+}
+
 static void take_reply(struct connection *connection, const void *subject)
 {
-    const struct request *reply = subject;
+    struct request *reply = (struct request *)subject;
+    bool is_revoked = *connection->user && reply->step == HANDLED && reply->error.kind == ROLLOUT_UNAUTHORIZED &&
+                      !reply->user && !reply->brings_token;
+    bool is_one_too_many = reply->brings_token && reply->user && *reply->user && !admit(connection, reply->user);
+    if (is_one_too_many) {
+        error_set(&reply->error, ROLLOUT_BUSY,
+                  "you have this server's limit of connections for one user; close one first");
+        reply_with_error(reply);
+    }
     if (reply->step == HANDLED || reply->step == DEFERRED) {
         connection->in_flight--;
         connection->bytes_in_flight -= reply->length;
@@ -121,42 +153,20 @@ static void take_reply(struct connection *connection, const void *subject)
         connection->token_epoch = MAX(connection->token_epoch, reply->token_epoch);
     }
     connection->awaited += (reply->step == DEFERRED) - (reply->step == COMPLETED);
-    if (reply->step != NOTICE || connection_unread(connection) < LARGE_BUFFER)
+    if (reply->is_probe ? is_revoked : reply->step != NOTICE || connection_unread(connection) < LARGE_BUFFER)
         connection_send(connection, reply->reply);
-}
-
-static void render_elsewhere(uv_work_t *work)
-{
-    struct request *request = ((struct pool_work *)work)->request;
-    struct trap trap;
-    if (TRAPPED(&trap, &request->error)) {
-        reply_with_error(request);
-        return;
-    }
-    request->render(request);
-    request->render = NULL;
-    trap_leave(&trap);
-}
-
-static void on_rendered(uv_work_t *work, int status)
-{
-    (void)status;
-    connection_deliver(((struct pool_work *)work)->server, ((struct pool_work *)work)->request);
+    if (is_revoked || is_one_too_many)
+        connection_evict(connection);
 }
 
 void connection_deliver(struct server *server, struct request *reply)
 {
     struct connection *connection = connection_of(server, &reply->sender);
-    struct trap trap;
-    if (connection && reply->render) {
-        if (!TRAPPED(&trap, &reply->error)) {
-            start_pool_work(server, reply, render_elsewhere, on_rendered);
-            trap_leave(&trap);
-            return;
-        }
-        reply_with_error(reply);
-    }
+    struct outlet *outlet = &server->outlets[reply->sender.slot];
+    int64_t length = reply->reply ? (int64_t)strlen(reply->reply) : 0;
     if (connection)
         connection_attempt(connection, take_reply, reply);
+    if (atomic_fetch_sub(&outlet->in_transit, length) + outlet->unread > server->settings->limits.unread_bytes)
+        sem_post(&server->dispatcher->wake);
     arena_free(reply->arena);
 }

@@ -18,9 +18,22 @@ enum { STUCK_AFTER_SECONDS = 120 };
 static void deliver(void *context, struct request *reply)
 {
     struct server *server = context;
-    if (reply)
+    if (reply) {
+        server->outlets[reply->sender.slot].in_transit += reply->reply ? (int64_t)strlen(reply->reply) : 0;
         queue_push(&server->replies, reply);
+    }
     uv_async_send(&server->has_replies);
+}
+
+/* On the dispatcher's thread. */
+static enum room room_at(void *context, const struct sender *sender)
+{
+    const struct server *server = context;
+    const struct outlet *outlet = &server->outlets[sender->slot];
+    if (outlet->serial != sender->serial)
+        return IS_GONE;
+    int64_t in_transit = outlet->in_transit;
+    return in_transit + outlet->unread > server->settings->limits.unread_bytes ? NO_ROOM : HAS_ROOM;
 }
 
 static void review(struct server *server)
@@ -92,9 +105,10 @@ static struct server *server_new(struct arena *arena, const struct settings *set
     server->settings = settings;
     server->tls = settings->tls_key ? tls_context(arena, settings->tls_certificate, settings->tls_key) : NULL;
     server->connections = NEW(arena, struct connection *, settings->limits.connections);
+    server->outlets = NEW(arena, struct outlet, settings->limits.connections);
     lock_init(arena, &server->replies.lock);
     folder_claim(arena, settings->data_dir);
-    server->dispatcher = dispatcher_new(arena, settings, deliver, server);
+    server->dispatcher = dispatcher_new(arena, settings, deliver, room_at, server);
     raise_descriptor_limit(settings->limits.connections);
 
     uv_loop_t *loop = &server->loop;

@@ -8,6 +8,13 @@
 
 struct connection;
 
+/* What the dispatcher may know of a connection's slot. */
+struct outlet {
+    _Atomic int64_t serial;     /* of the connection, or 0 */
+    _Atomic int64_t unread;     /* bytes that it has yet to write */
+    _Atomic int64_t in_transit; /* bytes on their way to it */
+};
+
 struct server {
     struct arena *arena;
     const struct settings *settings;
@@ -21,6 +28,7 @@ struct server {
     uv_tcp_t *listeners;
     int listener_count;
     struct connection **connections; /* by slot */
+    struct outlet *outlets;          /* likewise */
     int slot_count;
     uint64_t stop_by; /* in the loop's milliseconds; 0 until it is told to stop */
     char input[1 << 16];

@@ -1,23 +1,129 @@
 #include "requests/call.h"
 #include "instance_json.h"
 
+void call_attempt(struct call *call, void (*step)(struct call *, const struct method *), const struct method *method)
+{
+    rollout_error error;
+    struct trap trap;
+    if (!TRAPPED(&trap, &error)) {
+        step(call, method);
+        trap_leave(&trap);
+    } else if (!call->is_put_off) {
+        call->request->error = error;
+    }
+}
+
+void call_wait(struct call *call)
+{
+    call->is_put_off = true;
+    fail(ROLLOUT_BUSY, "the call is put off");
+}
+
+struct errand *call_errand(struct call *call, void (*work)(struct errand *))
+{
+    if (!call->dispatcher->settings->data_dir)
+        return NULL;
+    if (!errands_have_room(&call->dispatcher->errands))
+        call_wait(call);
+    struct errand *errand = dispatcher_errand(call->dispatcher, work);
+    errand->request = call->request;
+    return errand;
+}
+
+struct errand *call_in_place(struct call *call, void (*work)(struct errand *))
+{
+    struct errand *errand = dispatcher_errand(call->dispatcher, work);
+    if (call->done)
+        errand_free(call->done);
+    errand->request = call->request;
+    errand->is_in_place = true;
+    return call->done = errand;
+}
+
+void call_await(struct call *call, struct errand *errand)
+{
+    call->errand = errand;
+    call_wait(call);
+}
+
+struct errand *call_done(const struct call *call, void (*work)(struct errand *))
+{
+    return call->done && call->done->work == work ? call->done : NULL;
+}
+
 int64_t handle_param(const struct call *call, const char *key, char letter)
 {
     struct id_buffer buffer;
     return handle_id(letter, field_id(call->params, key, &buffer));
 }
 
-int64_t session_param(const struct call *call)
+void require_access(const struct call *call, int64_t session, enum access needed)
+{
+    enum access access = access_of(call->dispatcher->store, session, call->owner);
+    /* Another user's session looks just like none. */
+    if (access == NO_ACCESS)
+        fail(ROLLOUT_NOT_FOUND, "there is no session \"%s\"; session.list shows yours", handle_of('s', session).text);
+    if (access < needed)
+        fail(ROLLOUT_UNAUTHORIZED,
+             needed == OWNS ? "only the session's owner may do that"
+                            : "you may only read this session; ask its owner for write access, or work on a copy");
+}
+
+static int64_t session_named(const struct call *call, const char *name)
+{
+    struct store *store = call->dispatcher->store;
+    sqlite3_stmt *row =
+        store_query(store, call->arena, "SELECT id FROM " VISIBLE_SESSIONS " WHERE name = ?2 ORDER BY id",
+                    VALUES(TEXT(call->owner), TEXT(name)));
+    int64_t id = store_next(store, row) ? sqlite3_column_int64(row, 0) : 0,
+            other = id && store_next(store, row) ? sqlite3_column_int64(row, 0) : 0;
+    sqlite3_reset(row);
+    if (id == 0)
+        fail(ROLLOUT_NOT_FOUND, "there is no session \"%s\"; session.list shows yours", name);
+    if (other != 0)
+        refuse("session", "both %s and %s have the name \"%s\"; give the id", handle_of('s', id).text,
+               handle_of('s', other).text, name);
+    return id;
+}
+
+int64_t session_param(const struct call *call, enum access needed)
 {
     struct id_buffer buffer;
     require_field(call->params, "session");
     int64_t id = handle_param(call, "session", 's');
-    /* Another user's session looks just like none. */
-    if (!store_run(call->dispatcher->store, "SELECT 1 FROM sessions WHERE id = ? AND owner = ?",
-                   VALUES(INTEGER(id), TEXT(call->owner))))
-        fail(ROLLOUT_NOT_FOUND, "there is no session \"%s\"; session.list shows yours",
-             field_id(call->params, "session", &buffer));
+    enum access access = access_of(call->dispatcher->store, id, call->owner);
+    id = access == NO_ACCESS ? session_named(call, field_id(call->params, "session", &buffer)) : id;
+    if (access < needed)
+        require_access(call, id, needed);
     return id;
+}
+
+static void load(struct errand *errand)
+{
+    struct history *history = &errand->session->history;
+    *history = history_load(store_reader(errand->arena, errand->store), history->arena, history->session, INT64_MAX);
+    errand->is_intact = true;
+}
+
+struct session *session_at_rest(struct call *call, int64_t id)
+{
+    struct sessions *sessions = &call->dispatcher->sessions;
+    if (call_done(call, load)) {
+        struct session *loaded = call->done->session;
+        loaded->weight = history_weight(&loaded->history);
+        loaded->is_busy = false;
+        call->done->session = NULL;
+        call->done->work = NULL;
+    }
+    struct session *session = session_find(sessions, id);
+    if (session && session->is_busy)
+        call_wait(call);
+    struct errand *errand = !session && stored_session_is_large(sessions->store, id) ? call_errand(call, load) : NULL;
+    if (!errand)
+        return session_load(sessions, id);
+    errand->session = session_new(sessions, id);
+    errand->session->history.session = id;
+    call_await(call, errand);
 }
 
 json_t *new_result(const struct call *call, int64_t session)
@@ -31,6 +137,7 @@ json_t *counts_of(const struct call *call, int64_t session, const rollout_instan
 {
     rollout_counts counts = counts_in_all(instance);
     json_t *result = new_result(call, session);
+    put_number(result, "revision", (double)revision_of(call->dispatcher->store, session));
     put_number(result, "sites", (double)counts.sites);
     put_number(result, "nodes", (double)counts.nodes);
     put_number(result, "links", (double)counts.links);

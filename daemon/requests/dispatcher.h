@@ -1,8 +1,9 @@
-/* The dispatcher is the one thread that owns the sessions, the jobs and the store. It handles requests in the order in
- * which they come, so none of that state needs a lock. */
+/* The dispatcher is the one thread that owns the sessions, the jobs and the store. It handles one request at a time, so
+ * none of that state needs a lock. */
 #pragma once
 
-#include "jobs/jobs.h"
+#include "requests/errands.h"
+#include "requests/lanes.h"
 
 struct dispatcher {
     /* Fixed before the thread starts. */
@@ -26,6 +27,8 @@ struct dispatcher {
     int64_t data_version;
     struct sessions sessions;
     struct scheduler scheduler;
+    struct lanes lanes;
+    struct errands errands;
     struct request_queue held; /* replies that wait for the open transaction */
     bool in_transaction;
     double transaction_began, last_tick;
@@ -33,7 +36,9 @@ struct dispatcher {
 
 /* Opens the store and queues the jobs that were interrupted. */
 struct dispatcher *dispatcher_new(struct arena *arena, const struct settings *settings, deliver_fn *deliver,
-                                  void *context);
+                                  room_fn *room, void *context);
+/* Not yet begun. */
+struct errand *dispatcher_errand(struct dispatcher *dispatcher, void (*work)(struct errand *));
 /* From any thread. */
 void dispatcher_post(struct dispatcher *dispatcher, struct request *request);
 void dispatcher_stop(struct dispatcher *dispatcher);

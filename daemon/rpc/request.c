@@ -113,6 +113,8 @@ static int code_of(rollout_result kind)
         return -32003;
     case ROLLOUT_UNAUTHORIZED:
         return -32004;
+    case ROLLOUT_CONFLICT:
+        return -32005;
     default:
         return INTERNAL_ERROR;
     }
@@ -134,7 +136,6 @@ void reply_with_error(struct request *request)
 {
     struct arena *arena = request->arena;
     struct trap trap;
-    request->render = NULL;
     if (TRAPPED(&trap, NULL)) {
         request->reply = "{\"jsonrpc\":\"2.0\",\"id\":null,\"error\":{\"code\":-32603,\"message\":\"out of "
                          "memory\",\"data\":{\"kind\":\"internal\"}}}\n";

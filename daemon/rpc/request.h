@@ -29,12 +29,11 @@ struct request {
     rollout_error error; /* decides the reply, unless its kind is ROLLOUT_OK */
     int error_code;      /* 0 for the kind's own */
     const char *reply;   /* a line, or NULL */
-    /* Makes a reply that is slow to write, on some other thread. */
-    void (*render)(struct request *request);
-    void *subject;
 
     enum { HANDLED, DEFERRED, COMPLETED, NOTICE } step; /* a DEFERRED request is COMPLETED by a later reply */
     bool brings_token;
+    bool is_probe;       /* the daemon's own, to see if the sender's token still holds */
+    const char *user;    /* that the token stands for, once the sender is let in */
     int64_t token_epoch; /* the dispatcher's count of token changes when it let the sender in, or 0 */
 };
 

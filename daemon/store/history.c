@@ -7,6 +7,10 @@
 enum { STALE_ITEMS_TOLERATED = 1000, COMPACTED_ROW_BYTES = 1 << 20 };
 /* In a change of format 1, demand that its level had already was ignored. */
 enum { CHANGE_FORMAT = 2 };
+enum { STALE_BYTES_TOLERATED = 1 << 20, BYTES_PER_SESSION = 16384, BYTES_PER_ITEM = 160 };
+
+#define CHANGE_ROWS "changes LEFT JOIN parts USING (txn, part)"
+#define CHANGE_BODY "coalesce(parts.body, changes.body)"
 
 static int64_t item_count(const rollout_instance *instance)
 {
@@ -19,59 +23,117 @@ static bool is_method(const struct change *change, const char *method)
     return strcmp(change->method, method) == 0;
 }
 
+bool rebuilds_instance(const char *method)
+{
+    return strcmp(method, "network.remove") == 0 || strcmp(method, "forecast.remove") == 0;
+}
+
 /* Format 1 also has the kind "snapshot", whose text is a whole instance. */
 static bool makes_new_instance(const struct change *change)
 {
-    return is_method(change, "session.open") || is_method(change, "snapshot") || is_method(change, "network.remove");
+    return is_method(change, "session.open") || is_method(change, "snapshot") || rebuilds_instance(change->method);
 }
 
+/* For any other change, it is a copy. */
 static void make_new_instance(struct history *history, const struct change *change)
 {
-    struct arena *arena = arena_new(history->arena);
+    struct arena *holder = arena_new(history->arena);
     rollout_error error;
     struct trap trap;
     if (TRAPPED(&trap, &error)) {
-        arena_free(arena);
+        arena_free(holder);
         fail_with(&error);
     }
-    history->instance = is_method(change, "session.open") ? read_network(arena, change->params)
-                        : is_method(change, "snapshot")   ? instance_from_json(arena, change->params.object)
-                                                          : instance_without(arena, history->instance, change->params);
+    struct snapshot *snapshot = snapshot_new(holder);
+    struct arena *arena = snapshot->arena;
+    snapshot->instance = is_method(change, "session.open") ? read_network(arena, change->params)
+                         : is_method(change, "snapshot")   ? instance_from_json(arena, change->params.object)
+                         : rebuilds_instance(change->method)
+                             ? instance_without(arena, history->instance, change->method, change->params)
+                             : instance_copy(arena, history->instance);
     trap_leave(&trap);
-    arena_free(history->instance_arena);
-    history->instance_arena = arena;
+    arena_free(history->holder);
+    history->holder = holder;
+    history->snapshot = snapshot;
+    history->instance = snapshot->instance;
+}
+
+static int64_t *bytes_of_level(struct history *history, struct arena *scratch, struct fields params)
+{
+    struct id_buffer buffer;
+    const char *scenario = field_id(params, "scenario", &buffer);
+    RESERVE(history->arena, history->level_bytes, history->level_bytes.count + 1);
+    history->before.level =
+        id_intern(history->arena, &history->levels,
+                  arena_printf(scratch, "%d %s", field_int(params, "level", 0), scenario ? scenario : ""));
+    if (history->before.level == history->level_bytes.count)
+        PUSH(history->arena, history->level_bytes, 0);
+    history->before.level_bytes = history->level_bytes.at[history->before.level];
+    return &history->level_bytes.at[history->before.level];
+}
+
+/* What is removed is taken to be of the usual size. */
+static void apply_to_new_instance(struct history *history, const struct change *change)
+{
+    int64_t before = history->instance ? item_count(history->instance) : 0;
+    make_new_instance(history, change);
+    if (!rebuilds_instance(change->method)) {
+        history->held_bytes = (int64_t)strlen(change->text);
+        return;
+    }
+    double kept = (double)(item_count(history->instance) + 1) / (double)(before + 1);
+    history->held_bytes = (int64_t)(kept * (double)history->held_bytes);
+    for (int level = 0; level < history->level_bytes.count; level++)
+        history->level_bytes.at[level] = (int64_t)(kept * (double)history->level_bytes.at[level]);
+    /* Replaying a removal costs as much as reading all that stays. */
+    history->stale_items += before - item_count(history->instance) / 2;
 }
 
 static void apply(struct history *history, struct arena *scratch, const struct change *change, unsigned how)
 {
+    int64_t bytes = (int64_t)strlen(change->text), sent = 0;
+    history->before.bytes = history->bytes;
+    history->before.held_bytes = history->held_bytes;
+    history->before.level = NONE;
+    history->bytes += bytes;
     if (makes_new_instance(change)) {
-        make_new_instance(history, change);
-        /* Replaying a removal costs as much as reading all that stays. */
-        history->stale_items += is_method(change, "network.remove") ? item_count(history->instance) / 2 : 0;
+        apply_to_new_instance(history, change);
         return;
     }
-    int64_t stale = item_count(history->instance);
+    if (history->snapshot->holders > 1)
+        make_new_instance(history, change);
+    int64_t before = item_count(history->instance);
     rollout_error error;
     must(rollout_mark(history->instance, &error), &error);
     apply_change(scratch, history->instance, change->method, change->params, how);
-    int64_t sent = 0;
     for (const char *const *key = KEYS(ITEM_LISTS, "demand"); *key; key++)
         sent += (int64_t)json_array_size(field(change->params, *key));
-    history->stale_items += stale + MAX(sent, 1) - item_count(history->instance);
+    int64_t added = item_count(history->instance) - before,
+            *level = field(change->params, "level") ? bytes_of_level(history, scratch, change->params) : NULL,
+            more = is_method(change, "forecast.set") && level ? (sent > 0 ? bytes : 0) - *level
+                                                              : bytes * added / MAX(sent, 1);
+    history->stale_items += MAX(sent, 1) - added;
+    history->held_bytes += more;
+    if (level)
+        *level += more;
 }
 
 void history_apply(struct history *history, struct arena *scratch, const struct change *change)
 {
-    history->bytes += (int64_t)strlen(change->text);
     apply(history, scratch, change, 0);
 }
 
-bool history_undo(struct history *history, const struct change *change)
+bool history_undo(struct history *history, const struct change *change, const rollout_instance *before)
 {
-    if (makes_new_instance(change))
+    bool is_untouched = history->instance == before && (makes_new_instance(change) || history->snapshot->holders > 1);
+    if (!is_untouched && makes_new_instance(change))
         return false;
-    history->bytes -= (int64_t)strlen(change->text);
-    rollout_revert(history->instance);
+    history->bytes = history->before.bytes;
+    history->held_bytes = history->before.held_bytes;
+    if (history->before.level != NONE)
+        history->level_bytes.at[history->before.level] = history->before.level_bytes;
+    if (!is_untouched)
+        rollout_revert(history->instance);
     return true;
 }
 
@@ -113,7 +175,6 @@ static void replay_row(struct history *history, struct arena *scratch, sqlite3_s
     if (!history->instance && !is_method(&change, "session.open") && !is_method(&change, "snapshot"))
         refuse("", "it has no network to change");
     apply(history, scratch, &change, is_old ? LEVEL_SKIP_REPEATS : 0);
-    history->bytes += (int64_t)strlen(text);
     if (strcmp(text, change.text) != 0)
         PUSH(history->arena, history->unreadable, sqlite3_column_int64(row, 0));
 }
@@ -142,11 +203,11 @@ struct history history_load(struct store *store, struct arena *arena, int64_t se
 {
     struct history history = {arena, .session = session};
     struct arena *scratch = arena_new(arena);
-    sqlite3_stmt *row =
-        store_query(store, scratch,
-                    "SELECT changes.id, kind, body, format, problem FROM changes JOIN sessions ON sessions.id = session"
-                    " WHERE session = ? AND changes.id <= ? ORDER BY changes.id",
-                    VALUES(INTEGER(session), INTEGER(last_change)));
+    sqlite3_stmt *row = store_query(store, scratch,
+                                    "SELECT changes.id, changes.kind, " CHANGE_BODY
+                                    ", format, problem FROM " CHANGE_ROWS " JOIN sessions ON sessions.id = session"
+                                    " WHERE session = ? AND changes.id <= ? ORDER BY changes.id",
+                                    VALUES(INTEGER(session), INTEGER(last_change)));
     while (store_next(store, row)) {
         struct arena *step = arena_new(scratch);
         replay_or_skip(&history, step, row);
@@ -168,48 +229,80 @@ bool history_is_stale(const struct history *history)
 {
     rollout_counts counts = counts_in_all(history->instance);
     int64_t levels = (int64_t)((counts.levels + 1) * (counts.scenarios + 1));
-    return history->stale_items >= item_count(history->instance) + levels + STALE_ITEMS_TOLERATED;
+    return history->stale_items >= item_count(history->instance) + levels + STALE_ITEMS_TOLERATED ||
+           history->bytes > 4 * history->held_bytes + STALE_BYTES_TOLERATED;
+}
+
+int64_t history_weight(const struct history *history)
+{
+    return BYTES_PER_SESSION + BYTES_PER_ITEM * (item_count(history->instance) + history->stale_items / 2) +
+           history->bytes / 4;
 }
 
 struct compaction {
+    struct arena *arena;
+    change_vec changes;
     struct store *store;
     const struct history *history;
-    struct arena *arena;
 };
 
-static void append_row(void *context, const char *method, json_t *params)
+static void add_row(void *context, const char *method, json_t *params)
 {
-    const struct compaction *compaction = context;
-    struct arena *arena = arena_new(compaction->arena);
-    const char *text = arena_printf(arena, "{\"params\":%s}", dump_json(arena, params, JSON_COMPACT));
-    history_append(compaction->store, compaction->history->session, &(struct change){method, .text = text});
-    arena_free(arena);
+    struct compaction *compaction = context;
+    struct arena *scratch = arena_new(compaction->arena);
+    PUSH(compaction->arena, compaction->changes,
+         (struct change){method, .text = arena_printf(compaction->arena, "{\"params\":%s}",
+                                                      dump_json(scratch, params, JSON_COMPACT))});
+    arena_free(scratch);
+}
+
+change_vec history_condense(struct arena *arena, const struct history *history, int row_limit)
+{
+    struct compaction compaction = {arena};
+    struct change_sink sink = {add_row, &compaction, (size_t)MIN(COMPACTED_ROW_BYTES, row_limit / 8)};
+    json_t *opening = owned(arena, json_object());
+    write_network(opening, history->instance);
+    add_row(&compaction, "session.open", opening);
+    write_network_changes(arena, history->instance, &sink);
+    write_forecast_history(arena, history->instance, &sink);
+    return compaction.changes;
 }
 
 static void rewrite(void *context)
 {
-    struct compaction *compaction = context;
+    const struct compaction *compaction = context;
     struct store *store = compaction->store;
     const struct history *history = compaction->history;
-    int64_t last_old =
-        store_run(store, "SELECT max(id) FROM changes WHERE session = ?", VALUES(INTEGER(history->session)));
-    struct change_sink sink = {append_row, compaction,
-                               (size_t)MIN(COMPACTED_ROW_BYTES, store_row_limit(store, -1) / 8)};
-    json_t *opening = owned(compaction->arena, json_object());
-    write_network(opening, history->instance);
-    append_row(compaction, "session.open", opening);
-    write_network_changes(compaction->arena, history->instance, &sink);
-    write_forecast_history(compaction->arena, history->instance, &sink);
     for (int i = 0; i < history->unreadable.count; i++)
-        store_run(store, "UPDATE changes SET kind = 'unreadable' WHERE id = ?",
+        store_run(store,
+                  "UPDATE changes SET kind = 'unreadable', body = (SELECT " CHANGE_BODY " FROM " CHANGE_ROWS
+                  " WHERE id = ?1), txn = NULL WHERE id = ?1",
                   VALUES(INTEGER(history->unreadable.at[i])));
-    store_run(store, "DELETE FROM changes WHERE session = ? AND id <= ? AND kind != 'unreadable'",
-              VALUES(INTEGER(history->session), INTEGER(last_old)));
+    store_run(store, "DELETE FROM changes WHERE session = ? AND kind != 'unreadable'",
+              VALUES(INTEGER(history->session)));
+    store_run(store, "DELETE FROM parts WHERE txn IN (SELECT id FROM transactions WHERE session = ? AND is_committed)",
+              VALUES(INTEGER(history->session)));
+    for (int i = 0; i < compaction->changes.count; i++)
+        history_append(store, history->session, &compaction->changes.at[i]);
 }
 
-void history_compact(struct store *store, const struct history *history)
+void history_replace(struct store *store, const struct history *history, change_vec changes)
 {
-    struct compaction compaction = {store, history, arena_new(history->arena)};
-    store_atomically(store, rewrite, &compaction);
-    arena_free(compaction.arena);
+    store_atomically(store, rewrite, &(struct compaction){NULL, changes, store, history});
+}
+
+void history_append_parts(struct store *store, int64_t session, int64_t transaction)
+{
+    store_run(store,
+              "INSERT INTO changes (session, kind, body, format, txn, part) SELECT ?, kind, '', ?, txn, part FROM "
+              "parts WHERE txn = ? ORDER BY part",
+              VALUES(INTEGER(session), INTEGER(CHANGE_FORMAT), INTEGER(transaction)));
+}
+
+void history_copy(struct store *store, int64_t from, int64_t to)
+{
+    store_run(store,
+              "INSERT INTO changes (session, kind, body, format) SELECT ?, changes.kind, " CHANGE_BODY
+              ", format FROM " CHANGE_ROWS " WHERE session = ? ORDER BY id",
+              VALUES(INTEGER(to), INTEGER(from)));
 }

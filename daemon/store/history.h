@@ -1,7 +1,9 @@
 /* The store keeps a session as the list of changes that made it. */
 #pragma once
 
+#include "base/id_table.h"
 #include "changes.h"
+#include "store/snapshot.h"
 #include "store/store.h"
 
 struct change {
@@ -12,10 +14,17 @@ struct change {
 
 /* What a session's changes add up to. */
 struct history {
-    struct arena *arena, *instance_arena;
+    struct arena *arena, *holder; /* the latter holds the snapshot */
     int64_t session;
-    rollout_instance *instance;
-    int64_t bytes;
+    struct snapshot *snapshot;
+    rollout_instance *instance; /* the snapshot's */
+    int64_t bytes, held_bytes;  /* of all its changes, and of those that still count */
+    struct id_table levels;     /* each by its number and scenario */
+    VEC(int64_t) level_bytes;   /* beside them: their part of the held bytes */
+    struct {
+        int64_t bytes, held_bytes, level_bytes;
+        int level;
+    } before;                /* the last change */
     int64_t stale_items;     /* replaced since, or sent twice */
     VEC(int64_t) unreadable; /* the rows that had to be left out */
 };
@@ -24,10 +33,21 @@ struct history {
 struct history history_load(struct store *store, struct arena *arena, int64_t session, int64_t last_change);
 /* In memory only. After a failure it needs history_undo(). */
 void history_apply(struct history *history, struct arena *scratch, const struct change *change);
-/* Takes back the last change, where that is possible. */
-bool history_undo(struct history *history, const struct change *change);
+/* Takes back the last change, where that is possible. `before` is the instance that it had then. */
+bool history_undo(struct history *history, const struct change *change, const rollout_instance *before);
 void history_append(struct store *store, int64_t session, const struct change *change);
+void history_append_parts(struct store *store, int64_t session, int64_t transaction);
+void history_copy(struct store *store, int64_t from, int64_t to);
 /* Whether most of what is stored is stale. */
 bool history_is_stale(const struct history *history);
-/* Replaces the changes by the fewest that give the same instance. A failure leaves them as they were. */
-void history_compact(struct store *store, const struct history *history);
+/* Roughly what it takes of the memory. */
+int64_t history_weight(const struct history *history);
+/* Whether it takes a copy of the whole instance, whatever it changes. */
+bool rebuilds_instance(const char *method);
+
+typedef VEC(struct change) change_vec;
+
+/* The fewest changes that give the same instance, without their params, for rows of up to this many bytes. */
+change_vec history_condense(struct arena *arena, const struct history *history, int row_limit);
+/* Stores those in place of its own. A failure leaves these as they were. */
+void history_replace(struct store *store, const struct history *history, change_vec changes);

@@ -35,10 +35,34 @@ static const char *const migrations[] = {
     "  begun INTEGER NOT NULL DEFAULT (strftime('%s')));"
     "CREATE TABLE parts (txn INTEGER NOT NULL REFERENCES transactions ON DELETE CASCADE, part INTEGER NOT NULL,"
     "  bytes INTEGER NOT NULL, kind TEXT NOT NULL, body TEXT NOT NULL, PRIMARY KEY (txn, part));",
+
+    /* A change that came in a transaction leaves its body among the parts. */
+    "ALTER TABLE changes ADD COLUMN txn INTEGER;"
+    "ALTER TABLE changes ADD COLUMN part INTEGER;"
+    "CREATE INDEX transactions_by_session ON transactions (session);"
+    "ALTER TABLE transactions ADD COLUMN if_revision INTEGER;"
+    "ALTER TABLE sessions ADD COLUMN revision INTEGER NOT NULL DEFAULT 0;"
+    "ALTER TABLE sessions ADD COLUMN approved INTEGER;"
+    "CREATE TABLE revisions (session INTEGER NOT NULL REFERENCES sessions ON DELETE CASCADE,"
+    "  revision INTEGER NOT NULL, time TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ')),"
+    "  user TEXT NOT NULL, method TEXT NOT NULL, summary TEXT NOT NULL, PRIMARY KEY (session, revision));"
+    "CREATE TABLE shares (session INTEGER NOT NULL REFERENCES sessions ON DELETE CASCADE,"
+    "  user TEXT NOT NULL, may_write INTEGER NOT NULL, PRIMARY KEY (session, user));"
+    "CREATE INDEX shares_by_user ON shares (user);"
+    "CREATE TABLE job_notes (job INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE, user TEXT NOT NULL,"
+    "  revision INTEGER NOT NULL, time TEXT, outline TEXT, starts INTEGER NOT NULL DEFAULT 0);"
+    "UPDATE sessions SET revision = 1;"
+    "INSERT INTO revisions SELECT id, 1, opened, owner, 'session.open', 'with all changes before the history began' "
+    "FROM sessions;"
+    "INSERT INTO job_notes SELECT jobs.id, owner, last_change = (SELECT max(id) FROM changes WHERE session = "
+    "sessions.id), NULL,"
+    "  substr(schedule, 1, instr(schedule, ',\"levels\":') - 1) || '}', restarts FROM jobs JOIN sessions ON "
+    "sessions.id = session;",
 };
 
 struct store {
     struct arena *arena;
+    const char *path;
     sqlite3 *database;
 };
 
@@ -164,18 +188,68 @@ static void close_database(void *database)
     sqlite3_close_v2(database);
 }
 
-struct store *store_open(struct arena *arena, const char *folder)
+static struct store *connect_to(struct arena *arena, const char *path, int flags)
 {
     struct store *store = NEW(arena, struct store, 1);
-    const char *path = folder ? folder_provide(arena, folder, "rollout.db") : ":memory:";
-    store->arena = arena;
-    int result = sqlite3_open_v2(path, &store->database, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOFOLLOW, NULL);
+    *store = (struct store){arena, path};
+    int result = sqlite3_open_v2(path, &store->database, flags, NULL);
     arena_defer(arena, close_database, store->database);
     if (result != SQLITE_OK)
         fail(ROLLOUT_IO, "cannot open %s: %s", path, sqlite3_errstr(result));
     sqlite3_busy_timeout(store->database, BUSY_MILLISECONDS);
+    return store;
+}
+
+struct store *store_open(struct arena *arena, const char *folder)
+{
+    const char *path = folder ? folder_provide(arena, folder, "rollout.db") : ":memory:";
+    struct store *store = connect_to(arena, path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOFOLLOW);
     run_script(store, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
                       "PRAGMA journal_size_limit = 16777216; PRAGMA secure_delete = FAST");
     migrate(store, path);
     return store;
+}
+
+struct store *store_reader(struct arena *arena, const struct store *store)
+{
+    return connect_to(arena, store->path, SQLITE_OPEN_READONLY | SQLITE_OPEN_NOFOLLOW);
+}
+
+static void copy_whole(const struct store *from, const struct store *to)
+{
+    sqlite3_backup *backup = sqlite3_backup_init(to->database, "main", from->database, "main");
+    if (backup)
+        sqlite3_backup_step(backup, -1);
+    if (!backup || sqlite3_backup_finish(backup) != SQLITE_OK)
+        fail_in(to);
+}
+
+/* What must never go back: revoked tokens, the counters of ids, and revisions. */
+static const char carry_over[] =
+    "REPLACE INTO tokens SELECT * FROM live.tokens;"
+    "INSERT INTO sqlite_sequence SELECT name, 0 FROM live.sqlite_sequence WHERE name NOT IN (SELECT name FROM "
+    "main.sqlite_sequence);"
+    "UPDATE main.sqlite_sequence AS own SET seq = max(own.seq, now.seq) FROM live.sqlite_sequence AS now WHERE "
+    "now.name = own.name;"
+    "INSERT INTO revisions (session, revision, user, method, summary) SELECT id, max(own.revision, now.revision) + 1, "
+    "'', 'restore',"
+    "  'back to revision ' || own.revision FROM main.sessions AS own JOIN live.sessions AS now USING (id) WHERE "
+    "now.revision != own.revision;"
+    "UPDATE main.sessions SET revision = (SELECT max(revision) FROM main.revisions WHERE session = id);"
+    "DETACH live";
+
+void store_restore(struct store *store, const char *path)
+{
+    struct arena *arena = arena_new(store->arena);
+    struct store *backup = connect_to(arena, path, SQLITE_OPEN_READONLY),
+                 *draft = connect_to(arena, "", SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE);
+    if (sqlite3_exec(backup->database, "SELECT 1 FROM sessions, changes, jobs, tokens LIMIT 0", NULL, NULL, NULL) !=
+        SQLITE_OK)
+        refuse("", "%s is no backup of rolloutd: %s", path, sqlite3_errmsg(backup->database));
+    copy_whole(backup, draft);
+    migrate(draft, path);
+    store_run(draft, "ATTACH ? AS live", VALUES(TEXT(store->path)));
+    run_script(draft, carry_over);
+    copy_whole(draft, store);
+    arena_free(arena);
 }

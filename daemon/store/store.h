@@ -9,6 +9,10 @@ struct store;
 
 /* Creates the folder and the database, or brings an older one up to date. With a NULL folder it is in memory. */
 struct store *store_open(struct arena *arena, const char *folder);
+/* Another connection to a store in a folder, for another thread. It sees what is committed. */
+struct store *store_reader(struct arena *arena, const struct store *store);
+/* Replaces all by a backup, in one step. */
+void store_restore(struct store *store, const char *path);
 /* The most bytes in a row. Also sets that, unless `bytes` is negative. */
 int store_row_limit(struct store *store, int bytes);
 

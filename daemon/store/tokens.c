@@ -38,3 +38,8 @@ const char *token_owner(struct store *store, struct arena *arena, const struct t
     return store_text(store, arena, "SELECT name FROM tokens WHERE hash = ? AND revoked IS NULL",
                       VALUES(TEXT(hash->text)));
 }
+
+bool user_is_known(struct store *store, const char *name)
+{
+    return store_run(store, "SELECT 1 FROM tokens WHERE name = ? AND revoked IS NULL", VALUES(TEXT(name)));
+}

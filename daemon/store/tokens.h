@@ -15,3 +15,5 @@ struct token_hash random_token(void);
 bool tokens_exist(struct store *store);
 /* The name of a token that has not been revoked, or NULL. */
 const char *token_owner(struct store *store, struct arena *arena, const struct token_hash *hash);
+/* Whether the name has a token that is not revoked. */
+bool user_is_known(struct store *store, const char *name);

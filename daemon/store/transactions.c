@@ -5,14 +5,25 @@
 /* A user's oldest give way to newer ones, so those that were abandoned cannot fill the disk. */
 enum { MOST_OPEN = 16, KEPT_SECONDS = 86400 };
 
-int64_t transaction_begin(struct sessions *sessions, const char *owner, int64_t session)
+int64_t transaction_begin(struct sessions *sessions, const char *owner, int64_t session, int if_revision)
 {
     store_run(sessions->store,
-              "DELETE FROM transactions WHERE begun < strftime('%s') - ? OR id IN"
+              "DELETE FROM transactions WHERE (begun < strftime('%s') - ? AND NOT (is_committed AND EXISTS (SELECT 1 "
+              "FROM parts WHERE txn = id))) OR id IN"
               " (SELECT id FROM transactions WHERE owner = ? AND NOT is_committed ORDER BY id DESC LIMIT -1 OFFSET ?)",
               VALUES(INTEGER(KEPT_SECONDS), TEXT(owner), INTEGER(MOST_OPEN - 1)));
-    return store_run(sessions->store, "INSERT INTO transactions (owner, session) VALUES (?, nullif(?, 0)) RETURNING id",
-                     VALUES(TEXT(owner), INTEGER(session)));
+    int64_t transaction =
+        store_run(sessions->store, "INSERT INTO transactions (owner, session) VALUES (?, nullif(?, 0)) RETURNING id",
+                  VALUES(TEXT(owner), INTEGER(session)));
+    transaction_expect(sessions, transaction, if_revision);
+    return transaction;
+}
+
+void transaction_expect(struct sessions *sessions, int64_t transaction, int revision)
+{
+    if (revision != NONE)
+        store_run(sessions->store, "UPDATE transactions SET if_revision = iif(if_revision != ?1, 0, ?1) WHERE id = ?2",
+                  VALUES(INTEGER(revision), INTEGER(transaction)));
 }
 
 static int64_t ask(const struct sessions *sessions, const char *sql, int64_t transaction)
@@ -48,63 +59,90 @@ int transaction_stage(struct sessions *sessions, int64_t transaction, int part, 
     return (int)number;
 }
 
-struct commit {
-    struct sessions *sessions;
-    struct arena *arena;
-    const char *owner;
-    int64_t transaction, session;
-    int part;
-};
-
-static void apply_part(struct commit *commit, struct arena *arena, const char *method, const char *text)
+struct commit commit_new(struct sessions *sessions, int64_t transaction)
 {
+    struct commit commit = {transaction, ask(sessions, "SELECT session FROM transactions WHERE id = ?", transaction),
+                            is_committed(sessions, transaction)};
+    if (commit.is_done)
+        return commit;
+    if (commit.session != 0)
+        require_revision(sessions->store, commit.session,
+                         ask(sessions, "SELECT coalesce(if_revision, -1) FROM transactions WHERE id = ?", transaction));
+    commit.is_large =
+        ask(sessions, "SELECT sum(bytes + 200) FROM parts WHERE txn = ?", transaction) > LARGE_CHANGE_BYTES;
+    commit.rebuilds = ask(sessions, "SELECT 1 FROM parts WHERE txn = ? AND kind LIKE '%.remove'", transaction);
+    return commit;
+}
+
+static void apply_part(struct commit *commit, struct arena *arena, struct history *history, const struct limits *limits,
+                       sqlite3_stmt *row)
+{
+    struct arena *scratch = arena_new(arena);
+    const char *method = column_text(row, 1), *text = column_text(row, 2);
     if (!method || !text)
         out_of_memory();
-    struct change change = {method, {json_object_get(parse_json(arena, text, strlen(text)), "params")}, text};
+    struct change change = {method, {json_object_get(parse_json(scratch, text, strlen(text)), "params")}, text};
     bool opens = strcmp(method, "session.open") == 0;
-    if (opens != (commit->session == 0))
+    if (opens != !history->instance)
         refuse("", "a transaction either begins with a session, or has session.open as its first part");
-    commit->session = opens ? session_create(commit->sessions, arena, commit->owner, &change)->id
-                            : session_change(commit->sessions, arena, commit->session, &change)->id;
+    session_apply(history, scratch, limits, &change, &(bool){0});
+    summary_add(&commit->summary, &change);
+    commit->name = opens ? arena_string(arena, field_string(change.params, "name")) : commit->name;
+    /* What opens, replaces or removes says more than what adds. */
+    if (!commit->method || (strstr(commit->method, ".add") && strcmp(method, "network.add") != 0))
+        commit->method = arena_string(arena, method);
+    arena_free(scratch);
 }
 
-static void apply_parts(void *context)
+void commit_apply(struct commit *commit, struct store *store, struct arena *arena, struct history *history,
+                  const struct limits *limits)
 {
-    struct commit *commit = context;
-    struct store *store = commit->sessions->store;
-    sqlite3_stmt *row =
-        store_query(store, commit->arena, "SELECT part, kind, body FROM parts WHERE txn = ? ORDER BY part",
-                    VALUES(INTEGER(commit->transaction)));
-    while (store_next(store, row)) {
-        struct arena *arena = arena_new(commit->arena);
-        commit->part = sqlite3_column_int(row, 0);
-        apply_part(commit, arena, column_text(row, 1), column_text(row, 2));
-        arena_free(arena);
-    }
-    if (commit->session == 0)
-        refuse("transaction", "it has neither a session nor a part that opens one");
-    ask(commit->sessions, "DELETE FROM parts WHERE txn = ?", commit->transaction);
-    store_run(store, "UPDATE transactions SET is_committed = 1, session = ? WHERE id = ?",
-              VALUES(INTEGER(commit->session), INTEGER(commit->transaction)));
-}
-
-int64_t transaction_commit(struct sessions *sessions, struct arena *scratch, const char *owner, int64_t transaction)
-{
-    struct commit *commit = NEW(scratch, struct commit, 1);
-    *commit = (struct commit){sessions, scratch, owner, transaction,
-                              ask(sessions, "SELECT session FROM transactions WHERE id = ?", transaction)};
-    if (is_committed(sessions, transaction))
-        return commit->session;
+    sqlite3_stmt *row = store_query(store, arena, "SELECT part, kind, body FROM parts WHERE txn = ? ORDER BY part",
+                                    VALUES(INTEGER(commit->transaction)));
     rollout_error error;
     struct trap trap;
     if (TRAPPED(&trap, &error)) {
-        session_unload(sessions, commit->session);
-        error_prefix(&error, "nothing was changed, as part %d was refused: ", commit->part);
+        error_prefix(&error, "nothing was changed, as part %d was refused: ", sqlite3_column_int(row, 0));
+        sqlite3_reset(row);
         fail_with(&error);
     }
-    store_atomically(sessions->store, apply_parts, commit);
+    while (store_next(store, row))
+        apply_part(commit, arena, history, limits, row);
     trap_leave(&trap);
-    return commit->session;
+    if (!history->instance)
+        refuse("transaction", "it has neither a session nor a part that opens one");
+}
+
+struct storing {
+    const struct commit *commit;
+    struct sessions *sessions;
+    struct history *history;
+    const char *user, *summary;
+};
+
+static void write_commit(void *context)
+{
+    const struct storing *storing = context;
+    const struct commit *commit = storing->commit;
+    struct store *store = storing->sessions->store;
+    struct history *history = storing->history;
+    if (history->session == 0)
+        history->session = session_insert(storing->sessions, storing->user, commit->name,
+                                          rollout_get_network(history->instance).problem);
+    history_append_parts(store, history->session, commit->transaction);
+    store_run(store, "UPDATE transactions SET is_committed = 1, session = ? WHERE id = ?",
+              VALUES(INTEGER(history->session), INTEGER(commit->transaction)));
+    if (commit->method)
+        revision_add(store, history->session, storing->user, commit->method, storing->summary);
+}
+
+void commit_store(const struct commit *commit, struct sessions *sessions, struct arena *scratch,
+                  struct session *session, const char *user)
+{
+    store_atomically(
+        sessions->store, write_commit,
+        &(struct storing){commit, sessions, &session->history, user, summary_text(scratch, &commit->summary)});
+    session_settle(session);
 }
 
 void transaction_abort(struct sessions *sessions, int64_t transaction)

@@ -120,6 +120,21 @@ rollout_result rollout_add_demand(rollout_instance *instance, const rollout_dema
     GUARDED(error, instance_add_demand(instance, demand));
 }
 
+rollout_result rollout_set_site(rollout_instance *instance, const rollout_site *site, rollout_error *error)
+{
+    GUARDED(error, instance_set_site(instance, site));
+}
+
+rollout_result rollout_set_node(rollout_instance *instance, const rollout_node *node, rollout_error *error)
+{
+    GUARDED(error, instance_set_node(instance, node));
+}
+
+rollout_result rollout_set_link(rollout_instance *instance, const rollout_link *link, rollout_error *error)
+{
+    GUARDED(error, instance_set_link(instance, link));
+}
+
 rollout_result rollout_set_level(rollout_instance *instance, const rollout_level *level, rollout_error *error)
 {
     GUARDED(error, instance_set_level(instance, level));

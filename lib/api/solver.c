@@ -11,6 +11,7 @@
 struct rollout_solver {
     struct arena *arena;
     const rollout_instance *instance;
+    struct meter meter;
     struct control control;
     struct worker leader;
     struct run run;
@@ -64,6 +65,8 @@ static rollout_solver *create(struct arena *arena, const rollout_instance *insta
                                      {scramble(options->seed)},
                                      .deadline = solver->run.limit,
                                      .abandon_at = INFINITY};
+    solver->meter.limit = options->max_bytes;
+    arena_limit(solver->leader.arena, options->max_bytes > 0 ? &solver->meter : NULL);
     return solver;
 }
 

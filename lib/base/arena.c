@@ -12,11 +12,14 @@ struct block {
     struct block *newer, *older;
     void (*release)(void *);
     void *handle;
+    struct meter *meter; /* that counts it, or NULL */
+    size_t size;
     max_align_t payload[];
 };
 
 struct arena {
     struct block *ring; /* a sentinel: its `older` is the newest block */
+    struct meter *meter;
 };
 
 static size_t block_size(size_t count, size_t size)
@@ -48,11 +51,32 @@ static void ask_for_huge_pages(struct block *block, size_t size)
 #endif
 }
 
+/* Small blocks add up to little, and are too many to count across threads. */
+static struct meter *meter_for(const struct arena *arena, size_t size, size_t counted)
+{
+    struct meter *meter = arena && size >= SMALL_PAGE ? arena->meter : NULL;
+    if (meter && meter->used - counted + size > meter->limit)
+        fail(ROLLOUT_NO_MEMORY, "it needs more than the %zu bytes of memory that it may use", meter->limit);
+    return meter;
+}
+
+static void count_block(struct block *block, struct meter *meter, size_t size)
+{
+    if (block->meter)
+        block->meter->used -= block->size;
+    if (meter)
+        meter->used += size;
+    block->meter = meter;
+    block->size = size;
+}
+
 /* A block on a ring of its own where there is no arena. */
 static struct block *try_block(struct arena *arena, size_t size)
 {
+    struct meter *meter = meter_for(arena, size, 0);
     struct block *block = calloc(1, size);
     if (block) {
+        count_block(block, meter, size);
         ask_for_huge_pages(block, size);
         block->newer = arena ? arena->ring : block;
         block->older = arena ? arena->ring->older : block;
@@ -67,6 +91,7 @@ static void free_block(struct block *block)
     block->older->newer = block->newer;
     if (block->release)
         block->release(block->handle);
+    count_block(block, NULL, 0);
     free(block);
 }
 
@@ -95,9 +120,15 @@ struct arena *arena_new(struct arena *parent)
         free_block(home);
         out_of_memory();
     }
+    arena->meter = parent ? parent->meter : NULL;
     home->release = free_ring;
     home->handle = arena->ring;
     return arena;
+}
+
+void arena_limit(struct arena *arena, struct meter *meter)
+{
+    arena->meter = meter;
 }
 
 void arena_free(struct arena *arena)
@@ -146,10 +177,13 @@ void *arena_grow(struct arena *arena, void *items, int *capacity, size_t needed,
     if (needed > INT_MAX)
         fail(ROLLOUT_TOO_LARGE, "the input needs a list of more than %d entries", INT_MAX);
     size_t count = MIN(MAX(needed, 2 * (size_t)*capacity + 8), (size_t)INT_MAX);
+    struct meter *meter =
+        meter_for(arena, block_size(count, size), items && block_of(items)->meter ? block_of(items)->size : 0);
     struct block *block =
         items ? realloc(block_of(items), block_size(count, size)) : try_block(arena, block_size(count, size));
     if (!block)
         out_of_memory();
+    count_block(block, meter, block_size(count, size));
     ask_for_huge_pages(block, count * size);
     relink(block);
     *capacity = (int)count;

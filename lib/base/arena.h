@@ -12,6 +12,15 @@ struct arena;
 /* `parent` may be NULL. */
 struct arena *arena_new(struct arena *parent);
 void arena_free(struct arena *arena);
+
+/* The bytes in some arenas, which it must outlive. */
+struct meter {
+    _Atomic size_t used;
+    size_t limit;
+};
+
+/* Allocations in the arena, and in those made from it, then fail as they would pass the meter's limit. */
+void arena_limit(struct arena *arena, struct meter *meter);
 void arena_defer(struct arena *arena, void (*release)(void *), void *handle);
 
 __attribute__((returns_nonnull)) void *arena_allocate(struct arena *arena, size_t count, size_t size);
@@ -61,6 +70,10 @@ enum { NONE = -1 };
         (vec).count += (int)(added);                                    \
     } while (0)
 #define POP(vec) ((vec).at[--(vec).count])
+/* Where there are none, `items` may be NULL, to which C does not allow even 0 to be added. */
+#define FOR_EACH_ITEM(name, items, count)                                                                            \
+    for (__typeof__ (&*(items))(name) = (count) > 0 ? (items) : NULL, name##_end = (name) ? (name) + (count) : NULL; \
+         (name) != name##_end; (name)++)
 
 typedef VEC(int) int_vec;
 typedef VEC(double) double_vec;

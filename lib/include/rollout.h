@@ -46,7 +46,8 @@ typedef enum {
     ROLLOUT_NOT_FOUND,
     ROLLOUT_BUSY,
     ROLLOUT_UNAUTHORIZED,
-    ROLLOUT_IO
+    ROLLOUT_IO,
+    ROLLOUT_CONFLICT
 } rollout_result;
 
 typedef struct {
@@ -185,6 +186,10 @@ ROLLOUT_API rollout_result rollout_add_demand(rollout_instance *instance, const 
                                               rollout_error *error);
 ROLLOUT_API rollout_result rollout_set_level(rollout_instance *instance, const rollout_level *level,
                                              rollout_error *error);
+/* Each replaces the item of that id, which must be there. */
+ROLLOUT_API rollout_result rollout_set_site(rollout_instance *instance, const rollout_site *site, rollout_error *error);
+ROLLOUT_API rollout_result rollout_set_node(rollout_instance *instance, const rollout_node *node, rollout_error *error);
+ROLLOUT_API rollout_result rollout_set_link(rollout_instance *instance, const rollout_link *link, rollout_error *error);
 ROLLOUT_API void rollout_clear_demand(rollout_instance *instance, int level);
 ROLLOUT_API rollout_result rollout_set_discount_rate(rollout_instance *instance, double rate, rollout_error *error);
 ROLLOUT_API rollout_result rollout_set_horizon(rollout_instance *instance, rollout_optional year, rollout_error *error);
@@ -371,7 +376,8 @@ typedef struct {
     /* Called on a solver thread, one call at a time, when the value or the bound improves. */
     void (*on_progress)(void *context, const rollout_progress *progress);
     void *context;
-    double gap; /* the solve ends once its proven gap is at most this share */
+    double gap;       /* the solve ends once its proven gap is at most this share */
+    size_t max_bytes; /* past about this much memory, it fails with ROLLOUT_NO_MEMORY; 0 for no limit */
 } rollout_options;
 
 ROLLOUT_API rollout_options rollout_default_options(void);

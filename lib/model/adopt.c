@@ -77,7 +77,7 @@ static void refuse_partly_frozen(const struct adoption *adoption)
 
 static void adopt_removals(struct model *model, const rollout_schedule *schedule, int freeze_through, int *plan)
 {
-    for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
+    FOR_EACH_ITEM (step, schedule->levels, schedule->level_count) {
         int stage = level_index(model->instance, step->level);
         for (size_t i = 0; i < step->remove_count; i++) {
             int site = model_find_object(model, step->remove[i]), removal = model->object_count + site;
@@ -133,7 +133,7 @@ int *model_adopt(struct arena *arena, struct model *model, const rollout_schedul
     schedule = follow_scenario(arena, schedule, scenario, freeze_through);
     int *plan = new_ints(arena, model->plan_length, NEVER);
     struct adoption adoption = {arena_new(arena), model, freeze_through, plan};
-    for (const rollout_step *step = schedule->levels; step != schedule->levels + schedule->level_count; step++) {
+    FOR_EACH_ITEM (step, schedule->levels, schedule->level_count) {
         bool is_frozen = step->level <= freeze_through;
         if (is_frozen && step->build_count > 0 && !problem_is(model->problem, IN_ROLLOUTS))
             refuse("freeze_through", "freezing does not apply to the problem %s", model->problem->name);

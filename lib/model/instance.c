@@ -108,6 +108,53 @@ void instance_add_link(rollout_instance *instance, const rollout_link *given)
     }
 }
 
+static void *record_at(rollout_instance *instance, const struct record_type *type, int index, size_t *size)
+{
+    *size = type == &site_record   ? sizeof(struct site)
+            : type == &node_record ? sizeof(struct node)
+            : type == &link_record ? sizeof(struct link)
+                                   : sizeof(struct demand);
+    char *records = type == &site_record   ? (char *)instance->sites.at
+                    : type == &node_record ? (char *)instance->nodes.at
+                    : type == &link_record ? (char *)instance->links.at
+                                           : (char *)instance->demand.at;
+    return records + (size_t)index * *size;
+}
+
+static void replace(rollout_instance *instance, const struct record_type *type, int index, const void *item,
+                    const char *id)
+{
+    if (index == NONE)
+        refuse("id", "there is no %s \"%s\" to replace", type->table->noun, id);
+    size_t size = 0;
+    struct overwritten old = {type, index}, fresh = old;
+    void *record = record_at(instance, type, index, &size);
+    store(instance, type, item, &fresh.site);
+    memcpy(&old.site, record, size);
+    PUSH(instance->arena, instance->mark.overwritten, old);
+    memcpy(record, &fresh.site, size);
+}
+
+void instance_set_site(rollout_instance *instance, const rollout_site *given)
+{
+    validate_site(instance, given);
+    replace(instance, &site_record, find_id(instance, given->id).site, given, given->id);
+}
+
+void instance_set_node(rollout_instance *instance, const rollout_node *given)
+{
+    validate_node(instance, given);
+    replace(instance, &node_record, find_id(instance, given->id).node, given, given->id);
+}
+
+void instance_set_link(rollout_instance *instance, const rollout_link *given)
+{
+    validate_link(instance, given);
+    if (!given->id)
+        refuse("id", "\"id\" is missing; it says which link to replace");
+    replace(instance, &link_record, find_id(instance, given->id).link, given, given->id);
+}
+
 static struct level *level_numbered(rollout_instance *instance, int number)
 {
     int position = level_position(instance, number);
@@ -160,14 +207,36 @@ static void repeat_entry(rollout_instance *instance, int index, const struct dem
         refuse("id", "level %d already has \"%s\", with another %s", entry->level, symbol_text(instance, entry->id),
                other->name);
     if (index < instance->mark.demand && record_difference(&instance->symbols, &demand_record, entry, &updated))
-        PUSH(instance->arena, instance->mark.overwritten, (struct overwritten){index, *entry});
+        PUSH(instance->arena, instance->mark.overwritten, (struct overwritten){&demand_record, index, .entry = *entry});
     *entry = updated;
+}
+
+/* Not even a revert would bring it back. */
+static bool is_gone(const rollout_instance *instance, int entry)
+{
+    bool is_gone = entry >= instance->mark.demand;
+    for (int i = 0; i < instance->mark.levels.count && !is_gone; i++)
+        is_gone = instance->mark.levels.at[i].level == instance->demand.at[entry].level &&
+                  entry < instance->mark.levels.at[i].cleared_before;
+    return is_gone;
+}
+
+/* Keeps an id's chain short, however often its level is replaced. */
+static void unlink_cleared(rollout_instance *instance, int last_entry)
+{
+    struct demand *entries = instance->demand.at;
+    for (int at = last_entry; at != NONE; at = entries[at].previous) {
+        for (int older = entries[at].previous;
+             older != NONE && !entry_is_live(instance, older) && is_gone(instance, older); older = entries[at].previous)
+            entries[at].previous = entries[older].previous;
+    }
 }
 
 void instance_add_demand(rollout_instance *instance, const rollout_demand *given)
 {
     rollout_demand demand = *given;
     int last_entry = given->id ? find_id(instance, given->id).last_entry : NONE;
+    unlink_cleared(instance, last_entry);
     demand.place = agreed_place(instance, given, last_entry);
     validate_demand(instance, &demand);
     struct demand entry = {.level = demand.level, .previous = last_entry};
@@ -244,7 +313,9 @@ void instance_revert(rollout_instance *instance)
     }
     while (instance->mark.overwritten.count > 0) {
         struct overwritten old = POP(instance->mark.overwritten);
-        instance->demand.at[old.index] = old.entry;
+        size_t size = 0;
+        void *record = record_at(instance, old.type, old.index, &size);
+        memcpy(record, &old.site, size);
     }
     instance->symbols.lists.count = instance->mark.lists;
     instance->by_id.count = instance->mark.symbols;

@@ -9,10 +9,16 @@ struct id_index {
     int site, node, link, last_entry;
 };
 
-/* An entry as it was before it took a new name or place. */
+/* A record as it was before it changed. */
 struct overwritten {
+    const struct record_type *type;
     int index;
-    struct demand entry;
+    union {
+        struct site site;
+        struct node node;
+        struct link link;
+        struct demand entry;
+    };
 };
 
 typedef VEC(struct level) level_vec;
@@ -51,6 +57,9 @@ void instance_add_site(rollout_instance *instance, const rollout_site *given);
 void instance_add_node(rollout_instance *instance, const rollout_node *given);
 void instance_add_link(rollout_instance *instance, const rollout_link *given);
 void instance_add_demand(rollout_instance *instance, const rollout_demand *given);
+void instance_set_site(rollout_instance *instance, const rollout_site *given);
+void instance_set_node(rollout_instance *instance, const rollout_node *given);
+void instance_set_link(rollout_instance *instance, const rollout_link *given);
 void instance_set_level(rollout_instance *instance, const rollout_level *given);
 void instance_clear_demand(rollout_instance *instance, int level);
 rollout_instance *instance_set_scenario(rollout_instance *instance, const char *name, double probability);

@@ -150,8 +150,7 @@ static void check_roots(struct arena *arena, const struct model *model)
     bool *is_linked = NEW(arena, bool, instance->by_id.count);
     for (int link = 0; link < model->link_count; link++)
         is_linked[instance->links.at[link].from] = is_linked[instance->links.at[link].to] = true;
-    for (const char *const *id = instance->network.roots; id != instance->network.roots + instance->network.root_count;
-         id++) {
+    FOR_EACH_ITEM (id, instance->network.roots, instance->network.root_count) {
         int symbol = find_symbol(instance, *id);
         if (symbol == NONE ||
             !(is_linked[symbol] || instance->by_id.at[symbol].node != NONE || model->demand_of_symbol[symbol] != NONE))

@@ -26,7 +26,7 @@ static void check_loads(const struct audit *audit, int stage, const double *load
     const struct model *model = audit->model;
     const rollout_step *step = &audit->schedule->levels[stage];
     double stated = 0, carried = 0;
-    for (const rollout_load *entry = step->loads; entry != step->loads + step->load_count; entry++) {
+    FOR_EACH_ITEM (entry, step->loads, step->load_count) {
         int site = model_find_object(model, entry->id);
         if (site == NONE || site >= model->site_count || !model_stands(model, audit->plan, site, stage))
             WRONG("level %d states a load for \"%s\", which does not stand", step->level, entry->id);

@@ -93,7 +93,7 @@ static void add_rows(struct worker *worker, struct flattening *flat, int future)
 static struct reach *flat_reach(struct worker *worker, const struct flattening *flat)
 {
     struct lists_builder builder = lists_begin(flat->arena);
-    for (const struct row *row = flat->rows.at; row != flat->rows.at + flat->rows.count; row++) {
+    FOR_EACH_ITEM (row, flat->rows.at, flat->rows.count) {
         const struct reach *own = flat->run->futures.at[row->future].model->shape;
         FOR_EACH (site, own->sites_of, row->demand) {
             for (int stage = 0; stage <= row->stage; stage++) {

@@ -1,9 +1,12 @@
 #!/usr/bin/env python3
 """Loads a daemon of its own on loopback. Usage: load.py [CYCLES]"""
+import contextlib
 import json
 import multiprocessing
 import resource
+import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -11,7 +14,9 @@ import generate
 from measure import SCRATCH, print_heading, print_row, status_megabytes
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
-from harness import PLANE, Client, Daemon, eventually, points  # noqa: E402
+from harness import PLANE, ROLLOUTD, Client, Daemon, eventually, points  # noqa: E402
+
+MEMORY_LIMIT = 2 * 10**9
 
 
 def upload(call, instance):
@@ -66,6 +71,67 @@ def slowest_cancel(call, instance, **options):
     return slowest
 
 
+def user(daemon, token):
+    call = Client(daemon.address)
+    call("hello", token=token)
+    return call
+
+
+def be_heavy(daemon, token, is_ready):
+    """All at once: large jobs, downloads that nobody reads, lines that never end, and a million points that keep loading."""
+    call, sessions = user(daemon, token), {}
+    for count in (100000, 200000, 1000000):
+        sessions[count], demand = call.open_with([]), points(count, side=3 * count ** 0.5)
+        for first in range(0, count, 20000):
+            call("forecast.add", session=sessions[count], level=1, demand=demand[first:first + 20000])
+    is_ready.set()
+    call("plan.solve", session=sessions[200000], time_limit=15, wait=False)
+    for _ in range(98):
+        call("plan.solve", session=sessions[100000], work_limit=1, threads=8, wait=False)
+    deaf, mute = user(daemon, token), [user(daemon, token) for _ in range(15)]
+    for _ in range(64):
+        deaf.send("session.get", session=sessions[200000], instance=True)
+    for client in mute:
+        threading.Thread(target=say_in_vain, args=(client, b" " * 60_000_000), daemon=True).start()
+    for _ in range(3):
+        for number in [call.send("plan.get", session=sessions[200000]) for _ in range(32)]:
+            call.result(number)
+        for _ in range(64):
+            call.open_with([])
+        for _ in range(2000):
+            call("forecast.set", session=sessions[1000000], level=2, demand=points(1, "q"))
+        call("session.get", session=sessions[1000000], instance=True)
+        time.sleep(3)
+
+
+def say_in_vain(client, text):
+    with contextlib.suppress(OSError):
+        client.socket.sendall(text)
+
+
+def heavy_beside_light(folder):
+    heavy, light = (subprocess.check_output([ROLLOUTD, "token", "add", name, "--data-dir", folder], text=True).strip() for name in ("heavy", "light"))
+    daemon, is_ready, delays = Daemon(folder, "--max-memory-bytes", MEMORY_LIMIT, "--max-idle-seconds", 2), multiprocessing.Event(), []
+    try:
+        call, rival = user(daemon, light), multiprocessing.Process(target=be_heavy, args=(daemon, heavy, is_ready))
+        session = call.open_with(points(100))
+        rival.start()
+        is_ready.wait(300)
+        while rival.is_alive():
+            method, params = [("session.list", {}), ("session.get", {"session": session}),
+                              ("forecast.set", {"session": session, "level": 2, "demand": points(10, "q")})][len(delays) % 3]
+            began = time.monotonic()
+            call(method, **params)
+            delays.append(1000 * (time.monotonic() - began))
+            time.sleep(0.01)
+        assert rival.exitcode == 0
+        print_row("a light user's reads and changes beside a heavy one: p99, ms", sorted(delays)[int(0.99 * len(delays))])
+        print_row("the slowest of them, ms", max(delays))
+        print_row(f"peak MB meanwhile, under a limit of {MEMORY_LIMIT // 10**6:,}", status_megabytes(daemon.process.pid, "VmHWM"))
+    finally:
+        daemon.stop()
+
+
 def run(daemon, cycles):
     call = Client(daemon.address)
     for cycle in range(1, cycles + 1):
@@ -94,6 +160,7 @@ def run(daemon, cycles):
 if __name__ == "__main__":
     resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
     print_heading("Measure", "Result")
+    heavy_beside_light(Path(SCRATCH.name) / "shared")
     started = Daemon(Path(SCRATCH.name) / "data")
     try:
         run(started, int(sys.argv[1]) if len(sys.argv) > 1 else 10000)

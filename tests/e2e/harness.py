@@ -140,6 +140,14 @@ class Case(unittest.TestCase):
     def admin(self, *arguments, **more):
         return self.run_program(ROLLOUTD, *arguments, "--data-dir", "data", **more)
 
+    def token(self, name, *more):
+        return self.admin("token", "add", name, *more).stdout.strip()
+
+    def certificate(self, names):
+        self.run_program("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-days", 1,
+                         "-subj", "/CN=test", "-addext", f"subjectAltName={names}", "-keyout", "key.pem", "-out", "cert.pem")
+        return ["--tls-cert", self.folder / "cert.pem", "--tls-key", self.folder / "key.pem"]
+
     def plan(self, *arguments, **more):
         return json.loads(self.rollout(*arguments, "--format", "json", **more).stdout)
 

@@ -7,14 +7,6 @@ SOLVE = ["solve", CASES / "towers-look-ahead.json"]
 
 
 class Access(Case):
-    def token(self, name, *more):
-        return self.admin("token", "add", name, *more).stdout.strip()
-
-    def certificate(self, names):
-        self.run_program("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-days", 1,
-                         "-subj", "/CN=test", "-addext", f"subjectAltName={names}", "-keyout", "key.pem", "-out", "cert.pem")
-        return ["--tls-cert", self.folder / "cert.pem", "--tls-key", self.folder / "key.pem"]
-
     def test_a_session_belongs_to_its_tokens_name(self):
         tokens = [self.token(name) for name in ("north", "north", "south")]
         daemon = self.start()

@@ -23,6 +23,17 @@ class PlainSession:
             for link in params["links"]:
                 if self.links.setdefault(link["id"], link) != link:
                     raise ValueError
+        elif method == "network.set":
+            if any(link["id"] not in self.links for link in params["links"]):
+                raise ValueError
+            self.links.update({link["id"]: link for link in params["links"]})
+        elif method == "forecast.remove":
+            if params["level"] not in self.levels or not set(params.get("ids", [])) <= set(self.levels[params["level"]]["demand"]):
+                raise ValueError
+            for name in params.get("ids", []):
+                del self.levels[params["level"]]["demand"][name]
+            if "ids" not in params:
+                del self.levels[params["level"]]
         elif method == "network.remove":
             if not set(params["links"]) <= set(self.links):
                 raise ValueError
@@ -56,12 +67,16 @@ def random_change(rng):
     if kind < 0.2:
         numbers = rng.sample(range(12), 2)
         return "network.add", {"links": [{"id": f"l{i}", "from": "hub", "to": f"n{i}", "cost": 2 + i + (rng.random() < 0.1)} for i in numbers]}
-    if kind < 0.3:
+    if kind < 0.24:
         return "network.remove", {"links": [f"l{rng.randrange(12)}"]}
-    if kind < 0.45:  # replaces enough to bring on a compaction
+    if kind < 0.29:
+        return "network.set", {"links": [{"id": f"l{rng.randrange(12)}", "from": "hub", "to": f"n{rng.randrange(12)}", "cost": rng.randint(2, 50)}]}
+    if kind < 0.35:
+        return "forecast.remove", {"level": rng.randint(1, 4), **({"ids": [f"n{rng.randrange(12)}"]} if rng.random() < 0.7 else {})}
+    if kind < 0.5:  # replaces enough to bring on a compaction
         return "forecast.set", {"level": 9, "demand": [{"id": f"b{i}"} for i in range(rng.choice([0, 1200]))]}
     keys = {"budget": rng.randrange(99)} if rng.random() < 0.3 else {}
-    return "forecast.set" if kind < 0.6 else "forecast.add", {"level": rng.randint(1, 4), "demand": [entry() for _ in range(rng.randrange(5))], **keys}
+    return "forecast.set" if kind < 0.62 else "forecast.add", {"level": rng.randint(1, 4), "demand": [entry() for _ in range(rng.randrange(5))], **keys}
 
 
 class History(Case):
@@ -75,17 +90,17 @@ class History(Case):
         self.addCleanup(database.close)
         return database
 
-    def send_changes(self, call, session, changes):
+    def send_changes(self, call, session, changes, revision):
         if len(changes) == 1:
-            return call(changes[0][0], session=session, **changes[0][1])
-        transaction = call("transaction.begin", session=session)["transaction"]
+            return call(changes[0][0], session=session, if_revision=revision, **changes[0][1])
+        transaction = call("transaction.begin", session=session, if_revision=revision)["transaction"]
         for method, params in changes:
             call(method, transaction=transaction, **params)
         return call("transaction.commit", transaction=transaction)
 
     def test_random_changes_agree_with_a_plain_model_through_compaction_eviction_and_restarts(self):
         for seed in range(4):
-            rng, plain, accepted, options = random.Random(seed), PlainSession(), 0, ["--max-idle-seconds", 300 * (seed % 2)]
+            rng, plain, revision, options = random.Random(seed), PlainSession(), 1, ["--max-idle-seconds", 300 * (seed % 2)]
             daemon = self.start(*options)
             call = self.connect(daemon)
             session = call("session.open", **FIBRE)["session"]
@@ -95,10 +110,13 @@ class History(Case):
                     for change in changes:
                         trial.apply(*change)
                 except ValueError:
-                    self.refusal("invalid_input", self.send_changes, call, session, changes)
+                    self.refusal("invalid_input", self.send_changes, call, session, changes, revision)
                 else:
-                    self.send_changes(call, session, changes)
-                    plain, accepted = trial, accepted + len(changes)
+                    self.refusal("conflict", self.send_changes, call, session, changes, revision + 1)
+                    self.assertEqual(self.send_changes(call, session, changes, revision)["revision"], revision + 1)
+                    plain, revision = trial, revision + 1
+                if rng.random() < 0.05:
+                    self.assertEqual(self.instance(call, call("session.copy", session=session)["session"]), self.instance(call, session))
                 if rng.random() < 0.05:
                     daemon.stop(rng.choice([signal.SIGKILL, signal.SIGTERM]))
                     daemon = self.start(*options)
@@ -107,6 +125,7 @@ class History(Case):
                     eventually(lambda: call("server.stats")["sessions_in_memory"] == 0)
                 instance = self.instance(call, session)
                 self.assertEqual((instance["network"].get("links", []), instance["levels"]), plain.state(), (seed, step, changes))
+            self.assertEqual([change["revision"] for change in call("session.history", session=session)["changes"]], list(range(1, revision + 1)))
             daemon.stop()
             first, = self.database().execute("SELECT body FROM changes WHERE session = ? ORDER BY id", (session[1:],)).fetchone()
             self.assertNotIn("jsonrpc", first, "it was never compacted")

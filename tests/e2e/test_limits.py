@@ -1,4 +1,5 @@
 """Past a limit the answer is a clear refusal, and the daemon carries on."""
+import os
 import re
 
 from harness import PLANE, ROOT, Case, eventually, points
@@ -8,7 +9,10 @@ class Limits(Case):
     def test_the_config_file_shows_the_defaults_that_hello_reports(self):
         sample = (ROOT / "deploy/rolloutd.conf").read_text()
         documented = {name.replace("-", "_"): int(value) for name, value in re.findall(r"^#max-(\S+) = (\d+)", sample, re.M)}
-        self.assertEqual(self.connect(self.start())("hello")["limits"], documented)
+        reported = self.connect(self.start())("hello")["limits"]
+        self.assertEqual((documented["user_connections"], documented["memory_bytes"]), (0, 0), "these follow from others")
+        self.assertTrue(0 < reported["memory_bytes"] <= 0.75 * os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGESIZE"))
+        self.assertEqual(reported, dict(documented, user_connections=documented["connections"] // 2, memory_bytes=reported["memory_bytes"]))
 
     def test_flags_win_over_the_config_file_and_mistakes_name_their_line(self):
         config = self.write("good.conf", "# limits\nmax-levels = 7\nmax-links = 8\n")
@@ -40,7 +44,7 @@ class Limits(Case):
         self.assertEqual(call("plan.solve", session=call.open_with(points(1)))["value"], 1)
 
     def test_a_client_that_does_not_read_is_dropped(self):
-        daemon = self.start("--max-unread-bytes", 100000)
+        daemon = self.start("--max-unread-bytes", 100000, "--max-stall-seconds", 1)
         deaf, other = self.connect(daemon), self.connect(daemon)
         session = deaf.open_with(points(5000))
         for _ in range(60):

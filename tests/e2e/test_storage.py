@@ -98,7 +98,7 @@ class Storage(Case):
         writer.join()
         self.assertIn("exists", self.admin("backup", "copy.db", status=1).stderr)
         daemon.stop()
-        (self.folder / "copy.db").replace(self.folder / "data/rollout.db")
+        self.admin("restore", "copy.db")
         counts = self.connect(self.start()).counts(session)
         self.assertEqual((counts[1], counts.get(2, 0) % 10), (5, 0))
 

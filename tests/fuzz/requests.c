@@ -13,8 +13,6 @@ static void check_reply(void *unused, struct request *reply)
         kind == ROLLOUT_WRONG_SCHEDULE)
         abort();
     json_decref(message);
-    if (reply->render)
-        reply->render(reply);
     arena_free(reply->arena);
 }
 
@@ -23,7 +21,7 @@ static void target(struct arena *arena, const char *bytes, size_t size)
     struct settings settings = settings_default();
     settings.limits.threads = 2;
     settings.limits.idle_seconds = 0;
-    struct dispatcher *dispatcher = dispatcher_new(arena, &settings, check_reply, NULL);
+    struct dispatcher *dispatcher = dispatcher_new(arena, &settings, check_reply, NULL, NULL);
     struct framer framer = {arena, size};
     framer_feed(&framer, bytes, size);
     for (struct frame frame; (frame = framer_next(&framer)).kind == FRAME_MESSAGE;) {

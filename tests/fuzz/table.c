@@ -5,7 +5,7 @@
 
 static void target(struct arena *arena, const char *bytes, size_t size)
 {
-    struct arguments arguments = {arena};
+    struct arguments arguments = {arena, .was_read = NEW(arena, bool, OPTION_COUNT)};
     struct table *table = table_from_text(import_begin(&arguments), "table",
                                           (char_vec){CLONE(arena, bytes, size), (int)size}, ~(role_set)0);
     FOR_EACH_ROW (row, table) {

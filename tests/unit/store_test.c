@@ -10,6 +10,13 @@ static struct change change_of(struct arena *arena, const char *method, const ch
     return (struct change){method, {json_object_get(parse_json(arena, text, strlen(text)), "params")}, text};
 }
 
+static int64_t make_change(struct sessions *sessions, struct session *session, const struct change *change)
+{
+    session_apply(&session->history, sessions->arena, sessions->limits, change, &(bool){0});
+    session_store(sessions, sessions->arena, session, "", change);
+    return session->id;
+}
+
 static void send_forecast(struct sessions *sessions, int64_t session)
 {
     struct arena *arena = sessions->arena;
@@ -19,7 +26,7 @@ static void send_forecast(struct sessions *sessions, int64_t session)
             ids = arena_printf(arena, "%s%s\"node %d\"", ids, i > 0 ? "," : "", batch * BATCH_SIZE + i);
         struct change change =
             change_of(arena, "forecast.add", arena_printf(arena, "{\"level\":1,\"demand\":[%s]}", ids));
-        session_change(sessions, arena, session, &change);
+        make_change(sessions, session_load(sessions, session), &change);
     }
 }
 
@@ -30,14 +37,14 @@ START_TEST(compaction_deletes_nothing_before_its_replacement_is_stored)
     struct settings settings = settings_default();
     struct sessions sessions = {arena, store_open(arena, NULL), &settings.limits};
     struct change opening = change_of(arena, "session.open", "{\"problem\":\"steiner\",\"network\":{}}");
-    int64_t id = session_create(&sessions, arena, "", &opening)->id;
+    int64_t id = make_change(&sessions, session_new(&sessions, UNSTORED), &opening);
     for (int repeat = 0; repeat < 3; repeat++)
         send_forecast(&sessions, id);
     const char *before = instance_to_text(arena, session_load(&sessions, id)->history.instance);
     ck_assert_int_gt(strlen(before), 5 * ROW_LIMIT);
 
     store_row_limit(sessions.store, _i == 0 ? ROW_LIMIT : 70);
-    sessions_compact(&sessions);
+    session_compact(&sessions, sessions_next_stale(&sessions), (change_vec){0});
     store_row_limit(sessions.store, ROW_LIMIT);
     ck_assert_int_eq(store_run(sessions.store, "SELECT min(id) FROM changes", NULL) > 1, _i == 0);
     ck_assert(strcmp(instance_to_text(arena, history_load(sessions.store, arena, id, INT64_MAX).instance), before) ==

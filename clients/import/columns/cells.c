@@ -251,6 +251,13 @@ void read_costs(struct table *table, int row, double usual_cost, rollout_terms *
     terms->opex = read_opex(table, row, terms->cost);
 }
 
+void amend_costs(struct table *table, int row, rollout_terms *terms)
+{
+    read_status(table, row, terms);
+    terms->cost = cell_number(table, row, ROLE_COST, terms->cost);
+    terms->opex = cell_value(table, row, ROLE_OPEX) ? read_opex(table, row, terms->cost) : terms->opex;
+}
+
 rollout_place row_place(const struct table *table, int row)
 {
     return table->places.count > 0 ? table->places.at[row - table->first_row] : (rollout_place){ROLLOUT_NO_METRIC};

@@ -16,4 +16,6 @@ int cell_year(const struct table *table, int row, enum role role);
 void read_plain_keys(struct table *table, int row, const struct key_table *keys, void *item);
 /* Call it after read_plain_keys(), as what is built already needs no cost. */
 void read_costs(struct table *table, int row, double usual_cost, rollout_terms *terms);
+/* The same, but an empty cell leaves what there is. */
+void amend_costs(struct table *table, int row, rollout_terms *terms);
 rollout_place row_place(const struct table *table, int row);

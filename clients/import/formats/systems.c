@@ -22,7 +22,7 @@ void to_degrees(struct table *table, void *system)
     struct arena *arena = arena_new(table->arena);
     void *transformation = held(arena, gdal->OCTDestroyCoordinateTransformation,
                                 gdal->OCTNewCoordinateTransformation(system, system_named(arena, "EPSG:4326")));
-    for (rollout_place *place = table->places.at; place != table->places.at + table->places.count; place++) {
+    FOR_EACH_ITEM (place, table->places.at, table->places.count) {
         rollout_place given = *place;
         if (!place->metric)
             continue;

@@ -72,7 +72,7 @@ static void *read_parts(struct arena *arena, json_t *document, void *context)
             fields_of(owned(arena, json_deep_copy(field(fields, "network"))), AT_KEY(NULL, "network"), NULL);
         if (addition->current)
             number_links(arena, network, addition->current);
-        read_items(arena, addition->instance, network, true);
+        read_items(arena, addition->instance, network, ITEMS_MAY_REPEAT);
     }
     read_numbered_levels(addition->instance, fields);
     for (size_t i = 0; i < json_array_size(field_array(fields, "scenarios")); i++) {

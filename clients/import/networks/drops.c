@@ -133,7 +133,7 @@ static void add_other_drops(struct tapping *tapping, int premise, double shortes
                 fmin(2 * fmin(shortest, LONG_DROP) + MORE_METRES, tapping->longest), &streets->feet);
     while (streets->taps.count - first < MOST_DROPS) {
         struct foot best = {NONE, .distance = INFINITY};
-        for (const struct foot *foot = streets->feet.at; foot != streets->feet.at + streets->feet.count; foot++) {
+        FOR_EACH_ITEM (foot, streets->feet.at, streets->feet.count) {
             if (foot->distance < best.distance && tapping->takes_drops[foot->segment] &&
                 is_other_street(streets, *foot, first))
                 best = *foot;

@@ -28,10 +28,11 @@ int first_uncertain_year(const rollout_instance *instance)
 
 forecast_vec all_forecasts(struct arena *arena, rollout_instance *instance)
 {
-    forecast_vec forecasts = {0};
-    PUSH(arena, forecasts, instance);
-    for (size_t i = 0; i < rollout_get_counts(instance).scenarios; i++)
-        PUSH(arena, forecasts, scenario_forecast(instance, rollout_get_scenario(instance, i).name));
+    int count = 1 + (int)rollout_get_counts(instance).scenarios;
+    forecast_vec forecasts = {NEW(arena, rollout_instance *, count), count, count};
+    forecasts.at[0] = instance;
+    for (int i = 1; i < count; i++)
+        forecasts.at[i] = scenario_forecast(instance, rollout_get_scenario(instance, (size_t)i - 1).name);
     return forecasts;
 }
 

@@ -28,7 +28,7 @@ int *spanning_tree(struct arena *arena, const struct kd_tree *tree, const struct
             if (other != NONE)
                 *gap = (struct gap){gap->squared_length, point, other};
         }
-        for (const struct gap *gap = shortest; gap != shortest + count; gap++) {
+        FOR_EACH_ITEM (gap, shortest, count) {
             if (isfinite(gap->squared_length) && set_join(leader, gap->inside, gap->outside)) {
                 pairs[2 * found] = gap->inside;
                 pairs[2 * found++ + 1] = gap->outside;

@@ -73,7 +73,7 @@ static rollout_schedule *renamed(struct arena *arena, const rollout_schedule *ol
 {
     rollout_schedule *new = CLONE(arena, old, 1);
     new->levels = CLONE(arena, old->levels, old->level_count);
-    for (rollout_step *step = new->levels; step != new->levels + new->level_count; step++) {
+    FOR_EACH_ITEM (step, new->levels, new->level_count) {
         double cost = 0;
         step->build = CLONE(arena, step->build, step->build_count);
         for (size_t i = 0; i < step->build_count; i++) {

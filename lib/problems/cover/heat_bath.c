@@ -129,7 +129,7 @@ static void lift_from_cuts(struct bath *bath, int site, const struct option *opt
         return;
     }
     siting_shift_cuts(siting, site, option, -1);
-    for (const struct cut *cut = cuts->all.at; cut != cuts->all.at + cuts->all.count; cut++) {
+    FOR_EACH_ITEM (cut, cuts->all.at, cuts->all.count) {
         for (int term = cut->first; cut->have < cut->need && term < cut->end; term++)
             credit(bath, &cuts->terms.at[term]);
         siting->worker->work += cut->have < cut->need ? 4 * (cut->end - cut->first) : 1;

@@ -38,7 +38,7 @@ static double gather(struct decomposition *decomposition, int *plan)
         choose_column(decomposition, decomposition->forced.at[i], plan);
         bound += decomposition->expansion.matrix.price[decomposition->forced.at[i]];
     }
-    for (struct part *part = decomposition->parts; part != decomposition->parts + decomposition->part_count; part++) {
+    FOR_EACH_ITEM (part, decomposition->parts, decomposition->part_count) {
         pthread_mutex_lock(&part->lock);
         for (int column = 0; column < part->matrix.column_count; column++) {
             if (part->chosen[column])

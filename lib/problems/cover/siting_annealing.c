@@ -111,7 +111,7 @@ static void step(struct annealing *search)
                  zones->sites_of
                      .item[zones->sites_of.start[zone] + random_below(random, list_length(&zones->sites_of, zone))]);
     }
-    for (struct cut *cut = siting->cuts.all.at; cut != siting->cuts.all.at + siting->cuts.all.count; cut++) {
+    FOR_EACH_ITEM (cut, siting->cuts.all.at, siting->cuts.all.count) {
         if (cut->have < cut->need) {
             cut->pressure +=
                 CUT_STEP * search->urgency * search->scale / MIN(1, LEAST_SHORTFALL + cut->need - cut->have);

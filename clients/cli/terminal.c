@@ -1,0 +1,50 @@
+#include "cli/terminal.h"
+
+#include <stdarg.h>
+
+struct control {
+    unsigned code;
+    int bytes; /* 0 where the text begins with none */
+};
+
+/* Those of ASCII and Latin-1, and the marks that turn the direction of text. */
+static struct control control_at(const char *text)
+{
+    const unsigned char *byte = (const unsigned char *)text;
+    if (byte[0] < ' ' || byte[0] == 0x7F)
+        return (struct control){byte[0], 1};
+    if (byte[0] == 0xC2 && byte[1] >= 0x80 && byte[1] < 0xA0)
+        return (struct control){byte[1], 2};
+    unsigned code = byte[0] == 0xE2 && byte[1] && byte[2] ? 0x2000U | (byte[1] & 0x3FU) << 6 | (byte[2] & 0x3FU) : 0;
+    return (struct control){code, (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069) ? 3 : 0};
+}
+
+void print_safely(FILE *out, const char *text)
+{
+    for (int bytes = 0; text && *text; text += MAX(bytes, 1)) {
+        bytes = control_at(text).bytes;
+        fputc(bytes > 0 ? ' ' : *text, out);
+    }
+}
+
+void print_escaped(FILE *out, const char *text)
+{
+    for (struct control control = {0}; *text; text += MAX(control.bytes, 1)) {
+        control = control_at(text);
+        if (control.bytes == 0 || *text == '\n' || (*text == '\r' && text[1] == '\n'))
+            fputc(*text, out);
+        else
+            fprintf(out, "\\u%04X", control.code);
+    }
+}
+
+void note(const char *format, ...)
+{
+    char line[1500];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    print_safely(stderr, line);
+    fputc('\n', stderr);
+}
