@@ -36,7 +36,7 @@ macro(require name)
 endmacro()
 require(igraph igraph>=0.10)
 require(jansson jansson)
-require(daemon_libraries libuv sqlite3 openssl libsystemd)
+require(daemon_libraries libuv sqlite3 openssl libsystemd libnats)
 require(client_libraries openssl zlib uchardet expat)
 find_library(glpk glpk REQUIRED)
 

@@ -83,10 +83,10 @@ static void print_rows(struct arena *arena, struct store *store, const char *hea
 
 static void list_jobs(struct arena *arena, struct store *store)
 {
-    print_rows(
-        arena, store, "Job       Session   User             State    Submitted",
-        "SELECT printf('j%-8d s%-8d %-16s %-8s %s', id, session, user, iif(starts, 'running', 'queued'), time), NULL"
-        " FROM jobs JOIN job_notes ON job = id WHERE state = 'queued' ORDER BY id");
+    print_rows(arena, store, "Job       Session   User             State    Submitted",
+               "SELECT printf('j%-8d s%-8d %-16s %-8s %s', id, session, user, iif(starts OR is_sent, 'running', "
+               "'queued'), time), NULL"
+               " FROM jobs JOIN job_notes ON job = id WHERE state = 'queued' ORDER BY id");
 }
 
 static void list_sessions(struct arena *arena, struct store *store)
@@ -150,7 +150,6 @@ void run_admin_command(struct arena *arena, const struct settings *settings)
     else if (is_command(settings, "session", "delete", 3))
         delete_session(existing_store(arena, settings->data_dir), last);
     else
-        refuse(
-            "",
-            "there is no such command; the commands are token, job, session, backup and restore. See rolloutd --help");
+        refuse("", "there is no such command; the commands are worker, token, job, session, backup and restore. See "
+                   "rolloutd --help");
 }

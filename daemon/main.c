@@ -1,5 +1,6 @@
 /* rolloutd, the planning daemon. */
 #include "admin.h"
+#include "jobs/remote_worker.h"
 #include "net/server.h"
 
 int main(int argc, char **argv)
@@ -22,6 +23,8 @@ int main(int argc, char **argv)
         settings_help(stdout);
     else if (settings.wants_version)
         puts("rolloutd " ROLLOUT_VERSION);
+    else if (settings.operands.count == 1 && strcmp(settings.operands.at[0], "worker") == 0)
+        work_for_queue(arena, &settings);
     else if (settings.operands.count > 0)
         run_admin_command(arena, &settings);
     else

@@ -4,7 +4,7 @@ _rollout() {
     local word=${COMP_WORDS[COMP_CWORD]} program=${COMP_WORDS[0]} previous=${COMP_WORDS[COMP_CWORD - 1]} choices=
     case ${previous##*/} in
     rollout) choices=$("$program" --help | sed -n 's/^  \([a-z]*\)  .*/\1/p') ;;
-    rolloutd) choices="token job session backup restore" ;;
+    rolloutd) choices="worker token job session backup restore" ;;
     session) choices="list open add set remove solve show plans approve cancel history copy share close" ;;
     token) choices="add list revoke" ;;
     job) choices="list cancel" ;;

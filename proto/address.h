@@ -13,3 +13,4 @@ struct address {
 };
 
 struct address address_resolve(struct arena *arena, const char *text);
+bool is_loopback(const struct sockaddr *address);

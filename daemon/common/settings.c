@@ -61,8 +61,14 @@ static void set(struct settings *settings, const char *place, const char *key, c
         settings->tls_certificate = value;
     else if (is_key(key, "tls_key"))
         settings->tls_key = value;
+    else if (is_key(key, "queue"))
+        settings->queue = value;
+    else if (is_key(key, "queue_ca"))
+        settings->queue_ca = value;
+    else if (is_key(key, "queue_credentials"))
+        settings->queue_credentials = value;
     else if (is_key(key, "workers"))
-        settings->workers = (int)parse_integer(place, value, 1, 1024);
+        settings->workers = (int)parse_integer(place, value, 0, 1024);
     else if (is_key(key, "insecure") && (strcmp(value, "yes") == 0 || strcmp(value, "no") == 0))
         settings->is_insecure = *value == 'y';
     else if (!is_key(key, "config"))
@@ -146,6 +152,8 @@ struct settings settings_parse(struct arena *arena, int argc, char **argv)
         set(&settings, flags.at[i].name, flags.at[i].name + 2, flags.at[i].value);
     if (!settings.tls_certificate != !settings.tls_key)
         refuse("", "TLS needs both --tls-cert and --tls-key");
+    if (!settings.queue && (settings.workers == 0 || settings.queue_ca || settings.queue_credentials))
+        refuse("", "%s needs --queue nats://HOST:PORT", settings.workers == 0 ? "--workers 0" : "access to NATS");
     struct limits *limits = &settings.limits;
     limits->memory_bytes = limits->memory_bytes > 0 ? limits->memory_bytes : settings_default().limits.memory_bytes;
     limits->user_connections = limits->user_connections > 0 ? limits->user_connections : (limits->connections + 1) / 2;
@@ -165,15 +173,19 @@ void settings_help(FILE *out)
 {
     fputs("rolloutd keeps planners' forecasts, and answers them with build schedules.\n\n"
           "Usage: rolloutd [OPTIONS]\n"
+          "       rolloutd worker --queue URL [OPTIONS]\n"
           "       rolloutd token add NAME [--adopt] | token list | token revoke NAME\n"
           "       rolloutd job list | job cancel JOB | session list | session delete SESSION\n"
           "       rolloutd backup FILE | restore FILE\n\n"
           "  --listen HOST:PORT      default " DEFAULT_ADDRESS "; port 0 takes a free one\n"
           "  --data-dir DIR          default /var/lib/rollout for root, else ~/.local/state/rollout\n"
-          "  --workers N             jobs that run at once (default 2)\n"
+          "  --workers N             jobs that run at once (default 2); 0 leaves all to the queue\n"
+          "  --queue URL             also send jobs to workers, through NATS JetStream: nats://HOST:PORT, or tls://\n"
+          "  --queue-ca FILE         trust these certificates for NATS, in place of the system's\n"
+          "  --queue-credentials FILE  a NATS .creds file, or one line with USER:PASSWORD or a token\n"
           "  --tls-cert FILE         the certificate chain, in PEM\n"
           "  --tls-key FILE          its private key\n"
-          "  --insecure              listen beyond loopback even without TLS and tokens\n"
+          "  --insecure              go beyond loopback even without TLS and tokens or credentials\n"
           "  --config FILE           these options, as key = value lines\n"
           "  --adopt                 give the new token's name the sessions that were opened without a token\n",
           out);

@@ -26,6 +26,7 @@
     X(unread_bytes, 33554432, 1024, 1000000000, "unread output, past which a connection's requests wait")        \
     X(stall_seconds, 30, 1, 86400, "time to finish a line, or to read some of much unread output")               \
     X(auth_seconds, 10, 1, 86400, "time to finish TLS and hello")                                                \
+    X(silence_seconds, 10, 1, 3600, "time until a silent worker's job goes to another")                          \
     X(idle_seconds, 300, 0, INT_MAX, "time until an unused session leaves memory")
 
 struct limits {
@@ -36,6 +37,7 @@ struct limits {
 
 struct settings {
     const char *listen, *data_dir, *tls_certificate, *tls_key;
+    const char *queue, *queue_ca, *queue_credentials; /* NULL without NATS */
     int workers;
     bool is_insecure; /* may listen beyond loopback without TLS and tokens */
     bool adopts;      /* token add: takes over the sessions that have no owner */

@@ -13,8 +13,6 @@
 enum { MOST_STARTS = 20 };
 /* Between attempts to store an outcome while the disk is full. */
 #define RETRY_SECONDS 0.5
-/* By the clock, a job may take the longest time limit, but at least a second, and this much more. */
-#define GRACE_SECONDS 0.2
 
 static struct job *job_new(struct scheduler *scheduler, struct arena *arena, int64_t session, const char *owner)
 {
@@ -85,16 +83,18 @@ struct job *job_submit(struct scheduler *scheduler, const struct request *reques
 void jobs_resume(struct scheduler *scheduler)
 {
     struct arena *scratch = arena_new(scheduler->arena);
-    sqlite3_stmt *row = store_query(
-        scheduler->store, scratch,
-        "SELECT id, session, user, starts FROM jobs JOIN job_notes ON job = id WHERE state = 'queued' ORDER BY id",
-        NULL);
+    sqlite3_stmt *row = store_query(scheduler->store, scratch,
+                                    "SELECT id, session, user, starts, is_sent FROM jobs JOIN job_notes ON job = id "
+                                    "WHERE state = 'queued' ORDER BY id",
+                                    NULL);
     while (store_next(scheduler->store, row)) {
         struct job *job =
             job_new(scheduler, arena_new(scheduler->arena), sqlite3_column_int64(row, 1), column_text(row, 2));
         job->id = sqlite3_column_int64(row, 0);
         job->is_large = true;
-        if ((job->is_finished = sqlite3_column_int(row, 3) > MOST_STARTS))
+        job->is_finished = sqlite3_column_int(row, 3) > MOST_STARTS;
+        job->is_remote = scheduler->vacancies && sqlite3_column_int(row, 4);
+        if (job->is_finished)
             error_set(&job->error, ROLLOUT_INTERNAL, "the daemon died %d times while this job was running",
                       MOST_STARTS + 1);
         enqueue(job);
@@ -110,20 +110,10 @@ struct job *job_find(struct scheduler *scheduler, int64_t id)
     return job;
 }
 
-static void halt(struct job *job)
-{
-    job->should_stop = true;
-    rollout_solver *solver = job->solver;
-    if (solver)
-        rollout_solver_cancel(solver);
-    if (!job->is_running)
-        job->is_finished = true;
-}
-
 void job_stop(struct job *job)
 {
     job->is_cancelled = true;
-    halt(job);
+    job_halt(job);
 }
 
 void job_cancel(struct job *job, const char *best)
@@ -197,40 +187,53 @@ static bool finish(struct job *job)
         job->has_plan = true;
     }
     job->error.kind = job->error.kind == ROLLOUT_NO_MEMORY ? ROLLOUT_TOO_LARGE : job->error.kind;
+    job->is_interrupted &= !job->is_remote || !job->schedule || job->schedule == job->earlier_best;
     bool is_stored = store_outcome(job);
     job->has_ended = true;
     job_answer_watchers(job);
     return is_stored;
 }
 
-/* Back into the queue, to wait until it can have the memory of all workers. */
-static bool retries_alone(struct job *job)
+/* It waits until it can have the memory of all workers, or for any worker where those of the queue are gone. */
+static bool waits_again(struct job *job)
 {
-    if (job->error.kind != ROLLOUT_NO_MEMORY || job->is_greedy || job->should_stop ||
-        job->scheduler->settings->workers == 1)
+    bool lacks_memory = job->error.kind == ROLLOUT_NO_MEMORY && !job->is_greedy && !job->is_remote &&
+                        job->scheduler->settings->workers > 1;
+    if (job->should_stop || !(lacks_memory || job->is_taken_back))
         return false;
     join(job);
-    LOG("job_waits_for_memory", "job", handle_of('j', job->id).text);
+    LOG(lacks_memory ? "job_waits_for_memory" : "job_taken_back", "job", handle_of('j', job->id).text);
     job->solver = NULL;
+    job->objective = NULL;
     arena_free(job->outcome);
     malloc_trim(0);
     job->outcome = NULL;
     job->earlier_best = NULL;
     job->error = (rollout_error){0};
     job->is_finished = false;
-    return job->is_greedy = true;
+    job->is_greedy = lacks_memory;
+    job->is_remote = job->is_taken_back = false;
+    return true;
 }
 
+/* Here if there is room, and else through the queue. One that was sent out before a restart needs no turn. */
 static struct job *next_to_start(const struct scheduler *scheduler)
 {
     struct job *next = NULL;
     int workers = scheduler->settings->workers, taken = 0;
+    if (scheduler->is_stopping)
+        return NULL;
     for (struct job *job = scheduler->jobs; job; job = job->next) {
-        taken += !job->is_running ? 0 : job->is_greedy ? workers : 1;
-        if (!job->is_running && !job->is_finished && (!next || job->turn < next->turn))
-            next = job;
+        bool waits = !job->is_running && !job->is_finished;
+        if (waits && job->is_remote)
+            return job;
+        taken += !job->is_running || job->is_remote ? 0 : job->is_greedy ? workers : 1;
+        next = waits && (!next || job->turn < next->turn) ? job : next;
     }
-    return next && taken + (next->is_greedy ? workers : 1) <= workers && !scheduler->is_stopping ? next : NULL;
+    if (!next || taken + (next->is_greedy ? workers : 1) <= workers)
+        return next;
+    next->is_remote = next->has_vacancy = scheduler->vacancies && vacancy_claim(scheduler->vacancies);
+    return next->is_remote ? next : NULL;
 }
 
 /* Sessions have a quarter of the memory or what they take, and requests and replies an eighth. */
@@ -242,32 +245,43 @@ static size_t memory_for(const struct job *job)
     return (size_t)MAX(MAX(left, all / 8) / (job->is_greedy ? 1 : scheduler->settings->workers), 1);
 }
 
-/* False where no thread could be had. */
-static bool start(struct job *job)
+static void prepare(struct job *job)
 {
     struct trap trap;
     if (TRAPPED(&trap, &job->error))
-        return job->is_finished = true;
+        return;
     arena_free(job->outcome);
     job->outcome = NULL;
     job->outcome = arena_new(job->arena);
-    job->max_bytes = memory_for(job);
+    job->max_bytes = job->is_remote ? 0 : memory_for(job);
     record_begin_run(job);
     trap_leave(&trap);
     job->scheduler->turn = MAX(job->scheduler->turn, job->turn);
-    LOG("job_started", "job", handle_of('j', job->id).text);
-    return worker_start(job);
+    LOG(job->is_remote ? "job_sent" : "job_started", "job", handle_of('j', job->id).text);
+}
+
+/* False where no thread could be had. */
+static bool start(struct job *job)
+{
+    prepare(job);
+    bool has_failed = job->error.kind != ROLLOUT_OK;
+    job->is_finished = has_failed;
+    if (!has_failed && worker_start(job, job->is_remote ? job_send_out : job_solve))
+        return true;
+    if (job->has_vacancy)
+        vacancy_release(job->scheduler->vacancies);
+    job->has_vacancy = job->is_remote = false;
+    return has_failed;
 }
 
 void jobs_advance(struct scheduler *scheduler)
 {
-    double longest = fmax((double)scheduler->settings->limits.time_limit, 1) + GRACE_SECONDS;
     for (struct job **link = &scheduler->jobs, *job = NULL; (job = *link);) {
-        if (job->solver && !job->should_stop && wall_seconds() > job->solving_since + longest) {
+        if (job_is_overdue(job)) {
             LOG("job_out_of_time", "job", handle_of('j', job->id).text);
-            halt(job);
+            job_halt(job);
         }
-        if (job->is_finished && job->readers == 0 && wall_seconds() >= job->next_attempt && !retries_alone(job) &&
+        if (job->is_finished && job->readers == 0 && wall_seconds() >= job->next_attempt && !waits_again(job) &&
             finish(job)) {
             *link = job->next;
             release(job);
@@ -283,7 +297,7 @@ void jobs_interrupt(struct scheduler *scheduler)
 {
     for (struct job *job = scheduler->jobs; job; job = job->next) {
         job->is_interrupted = !job->is_finished;
-        halt(job);
+        job_halt(job);
     }
     while (scheduler->jobs) {
         struct job *job = scheduler->jobs;

@@ -1,4 +1,5 @@
-/* Jobs: a revision of a session and the options to solve it with, each run on a worker thread of its own. A job that
+/* Jobs: a revision of a session and the options to solve it with, each run on a thread of its own, which
+ * solves it or sees it through the queue. A job that
  * waits holds nothing but its place in the queue. */
 #pragma once
 
@@ -6,6 +7,7 @@
 
 #include "common/counters.h"
 #include "common/handle.h"
+#include "queue/vacancies.h"
 #include "rpc/request.h"
 #include "store/sessions.h"
 
@@ -22,6 +24,7 @@ struct scheduler {
     struct job *jobs; /* those whose outcome is not stored yet, oldest first */
     int64_t turn;
     bool is_stopping;
+    struct vacancies *vacancies; /* NULL without a queue */
 };
 
 struct watcher {
@@ -42,8 +45,10 @@ struct job {
     int64_t turn;
     bool is_large;  /* so that writing up its plan is slow */
     bool is_greedy; /* its share of the memory was too small, so it runs alone */
+    bool is_remote; /* it is in the queue, or with a worker there */
     int readers;    /* errands that look at its solver */
-    bool is_running, is_cancelled, is_interrupted;
+    bool is_running, is_interrupted;
+    atomic_bool is_cancelled;
     bool has_ended;      /* its thread is gone and its watchers are answered; only storing is left */
     double next_attempt; /* at that */
     pthread_t thread;
@@ -58,13 +63,18 @@ struct job {
     atomic_bool should_stop;
     const char *earlier_best; /* from before a restart, as JSON; set before it runs */
     double earlier_value;
+    const char *ticket;                     /* its name in the queue */
+    _Atomic(rollout_objective *) objective; /* NULL until its thread has read the request */
 
     /* The worker's until it sets `is_finished`. */
     struct arena *outcome;
     struct snapshot *snapshot; /* or NULL, and then it loads the session up to that change */
     int64_t last_change;
     const char *request, *start; /* as JSON */
+    void (*work)(struct job *);
     size_t max_bytes;
+    int most_threads; /* 0 for as many as it asks for */
+    bool has_vacancy, is_taken_back;
     const char *schedule; /* as JSON */
     bool has_plan;
     double value; /* less is better */
@@ -96,10 +106,27 @@ void job_watch(struct job *job, struct request *request, bool waits, bool resume
 void job_send_progress(struct job *job);
 void job_answer_watchers(struct job *job);
 
-/* In worker.c. False where no thread could be had. */
-bool worker_start(struct job *job);
+/* In worker.c. Does the work on a thread of its own. False where none could be had. */
+bool worker_start(struct job *job, void (*work)(struct job *));
+void job_solve(struct job *job);
 /* Those of a plan.solve, within the limits. */
 rollout_options job_options(struct arena *arena, const struct limits *limits, json_t *params);
+/* The job's own, with its start. */
+rollout_options job_read_request(struct job *job);
+const rollout_instance *job_instance(const struct job *job, struct arena *arena);
+void job_note_progress(void *job, const rollout_progress *progress);
+/* False where there is none since the last call. */
+bool job_take_progress(struct job *job, rollout_progress *progress);
+void job_end_with(struct job *job, const rollout_schedule *schedule);
+/* Ends a solve soon, with its best plan. */
+void job_halt(struct job *job);
+/* Whether it has had all the time that any job may have. */
+bool job_is_overdue(const struct job *job);
+
+/* In courier.c. Has a worker of the queue solve it, and checks what comes back. */
+void job_send_out(struct job *job);
+/* Its worker's best plan so far, checked; or NULL. */
+const rollout_schedule *job_ask_worker(struct job *job, struct arena *arena);
 
 /* In records.c: jobs as the store has them. */
 int64_t record_new(struct store *store, int64_t session, const char *owner, const char *request, bool is_fresh);

@@ -44,8 +44,8 @@ static void count_start(const struct job *job)
     struct trap trap;
     if (TRAPPED(&trap, NULL))
         return;
-    store_run(job->scheduler->store, "UPDATE job_notes SET starts = starts + 1 WHERE job = ?",
-              VALUES(INTEGER(job->id)));
+    store_run(job->scheduler->store, "UPDATE job_notes SET starts = starts + 1 - ?1, is_sent = ?1 WHERE job = ?2",
+              VALUES(INTEGER(job->is_remote), INTEGER(job->id)));
     trap_leave(&trap);
 }
 
@@ -55,7 +55,8 @@ void record_begin_run(struct job *job)
     struct arena *scratch = arena_new(job->outcome);
     sqlite3_stmt *row = store_query(
         store, scratch,
-        "SELECT last_change, request, start, iif(has_plan, schedule, NULL), job_notes.revision = sessions.revision"
+        "SELECT last_change, request, start, iif(has_plan, schedule, NULL), job_notes.revision = sessions.revision,"
+        " printf('j%d-%s', jobs.id, strftime('%s', coalesce(time, opened)))"
         " FROM jobs JOIN job_notes ON job = jobs.id JOIN sessions ON sessions.id = session WHERE jobs.id = ?",
         VALUES(INTEGER(job->id)));
     if (!store_next(store, row))
@@ -64,6 +65,7 @@ void record_begin_run(struct job *job)
     job->request = arena_string(job->outcome, column_text(row, 1));
     job->start = arena_string(job->outcome, column_text(row, 2));
     job->earlier_best = arena_string(job->outcome, column_text(row, 3));
+    job->ticket = arena_string(job->outcome, column_text(row, 5));
     const struct session *session =
         sqlite3_column_int(row, 4) ? session_find(job->scheduler->sessions, job->session) : NULL;
     arena_free(scratch);

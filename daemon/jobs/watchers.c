@@ -34,11 +34,8 @@ static bool may_hear(const struct job *job, const struct watcher *watcher)
 
 void job_send_progress(struct job *job)
 {
-    pthread_mutex_lock(&job->lock);
-    rollout_progress progress = job->progress;
-    bool has_news = job->has_news;
-    job->has_news = false;
-    pthread_mutex_unlock(&job->lock);
+    rollout_progress progress;
+    bool has_news = job_take_progress(job, &progress);
     for (int i = 0; has_news && i < job->watchers.count; i++) {
         if (job->watchers.at[i].is_repeat || !may_hear(job, &job->watchers.at[i]))
             continue;

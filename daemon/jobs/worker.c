@@ -9,14 +9,26 @@
 
 /* Solvers yield to the event loop and the scheduler, so the daemon answers while all cores are busy. */
 enum { SOLVER_NICENESS = 10 };
+/* By the clock, a job may take the longest time limit, but at least a second, and this much more. */
+#define GRACE_SECONDS 0.2
 
-static void note_progress(void *context, const rollout_progress *progress)
+void job_note_progress(void *context, const rollout_progress *progress)
 {
     struct job *job = context;
     pthread_mutex_lock(&job->lock);
     job->progress = *progress;
     job->has_news = true;
     pthread_mutex_unlock(&job->lock);
+}
+
+bool job_take_progress(struct job *job, rollout_progress *progress)
+{
+    pthread_mutex_lock(&job->lock);
+    bool has_news = job->has_news;
+    *progress = job->progress;
+    job->has_news = false;
+    pthread_mutex_unlock(&job->lock);
+    return has_news;
 }
 
 static void check_option(const char *key, double asked, int64_t limit)
@@ -43,12 +55,11 @@ static rollout_schedule *parse_schedule(struct arena *arena, const char *text)
     return text ? schedule_from_json(arena, parse_json(arena, text, strlen(text)), NULL) : NULL;
 }
 
-static const rollout_instance *instance_of(const struct job *job)
+const rollout_instance *job_instance(const struct job *job, struct arena *arena)
 {
     if (job->snapshot)
         return job->snapshot->instance;
-    return history_load(store_reader(job->outcome, job->scheduler->store), job->outcome, job->session, job->last_change)
-        .instance;
+    return history_load(store_reader(arena, job->scheduler->store), arena, job->session, job->last_change).instance;
 }
 
 static void free_solver(void *solver)
@@ -56,7 +67,7 @@ static void free_solver(void *solver)
     rollout_solver_free(solver);
 }
 
-static rollout_solver *make_solver(struct job *job)
+rollout_options job_read_request(struct job *job)
 {
     struct arena *arena = job->outcome;
     json_t *params = json_object_get(parse_json(arena, job->request, strlen(job->request)), "params");
@@ -68,17 +79,34 @@ static rollout_solver *make_solver(struct job *job)
     /* Going on from its own best would also freeze what that added. */
     if (earlier && options.freeze_through == ROLLOUT_NO_LEVEL)
         options.start = earlier;
+    job->objective = CLONE(arena, &options.objective, 1);
+    return options;
+}
+
+static rollout_solver *make_solver(struct job *job)
+{
+    struct arena *arena = job->outcome;
+    rollout_options options = job_read_request(job);
+    if (job->most_threads > 0)
+        options.threads = MIN(options.threads > 0 ? options.threads : INT_MAX, job->most_threads);
     options.max_bytes = job->max_bytes;
-    options.on_progress = note_progress;
+    options.on_progress = job_note_progress;
     options.context = job;
     rollout_solver *solver = NULL;
     rollout_error error;
-    must(rollout_solver_new(instance_of(job), &options, &solver, &error), &error);
+    must(rollout_solver_new(job_instance(job, arena), &options, &solver, &error), &error);
     arena_defer(arena, free_solver, solver);
     return solver;
 }
 
-static void solve(struct job *job)
+void job_end_with(struct job *job, const rollout_schedule *schedule)
+{
+    job->has_plan = has_plan(schedule);
+    job->value = schedule_loss(schedule);
+    job->schedule = dump_json(job->outcome, schedule_to_json(job->outcome, schedule), JSON_COMPACT);
+}
+
+void job_solve(struct job *job)
 {
     rollout_solver *solver = make_solver(job);
     job->solving_since = wall_seconds();
@@ -88,9 +116,7 @@ static void solve(struct job *job)
     rollout_schedule *schedule = NULL;
     rollout_error error;
     must(rollout_solver_run(solver, &schedule, &error), &error);
-    job->has_plan = has_plan(owned_schedule(job->outcome, schedule));
-    job->value = schedule_loss(schedule);
-    job->schedule = dump_json(job->outcome, schedule_to_json(job->outcome, schedule), JSON_COMPACT);
+    job_end_with(job, owned_schedule(job->outcome, schedule));
 }
 
 static void *run(void *argument)
@@ -100,7 +126,7 @@ static void *run(void *argument)
     setpriority(PRIO_PROCESS, (id_t)gettid(), SOLVER_NICENESS);
     struct trap trap;
     if (!TRAPPED(&trap, &job->error)) {
-        solve(job);
+        job->work(job);
         trap_leave(&trap);
     }
     job->is_finished = true;
@@ -108,21 +134,44 @@ static void *run(void *argument)
     return NULL;
 }
 
-bool worker_start(struct job *job)
+bool worker_start(struct job *job, void (*work)(struct job *))
 {
+    job->work = work;
     job->is_running = pthread_create(&job->thread, NULL, run, job) == 0;
     return job->is_running;
+}
+
+void job_halt(struct job *job)
+{
+    job->should_stop = true;
+    rollout_solver *solver = job->solver;
+    if (solver)
+        rollout_solver_cancel(solver);
+    if (!job->is_running)
+        job->is_finished = true;
+}
+
+bool job_is_overdue(const struct job *job)
+{
+    double longest = fmax((double)job->scheduler->settings->limits.time_limit, 1) + GRACE_SECONDS;
+    return job->solver && !job->should_stop && wall_seconds() > job->solving_since + longest;
+}
+
+static const rollout_schedule *ask_solver(rollout_solver *solver, struct arena *arena)
+{
+    rollout_schedule *schedule = NULL;
+    rollout_error error;
+    must(rollout_solver_best(solver, &schedule, &error), &error);
+    return owned_schedule(arena, schedule);
 }
 
 const char *job_best(struct job *job, struct arena *arena)
 {
     rollout_solver *solver = job->solver;
-    rollout_schedule *schedule = NULL;
-    rollout_error error;
-    if (!solver)
-        return NULL;
-    must(rollout_solver_best(solver, &schedule, &error), &error);
-    return has_plan(owned_schedule(arena, schedule)) && schedule_loss(schedule) <= job->earlier_value
+    const rollout_schedule *schedule = solver                             ? ask_solver(solver, arena)
+                                       : job->objective && job->is_remote ? job_ask_worker(job, arena)
+                                                                          : NULL;
+    return schedule && has_plan(schedule) && schedule_loss(schedule) <= job->earlier_value
                ? dump_json(arena, schedule_to_json(arena, schedule), JSON_COMPACT)
                : NULL;
 }

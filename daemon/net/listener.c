@@ -5,16 +5,6 @@
 #include "common/log.h"
 #include "net/connection.h"
 
-static bool is_loopback(const struct sockaddr *address)
-{
-    const struct in6_addr *six = &((const struct sockaddr_in6 *)(const void *)address)->sin6_addr;
-    if (address->sa_family == AF_INET6)
-        return IN6_IS_ADDR_LOOPBACK(six) || (IN6_IS_ADDR_V4MAPPED(six) && six->s6_addr[12] == IN_LOOPBACKNET);
-    return address->sa_family == AF_INET &&
-           ntohl(((const struct sockaddr_in *)(const void *)address)->sin_addr.s_addr) >> IN_CLASSA_NSHIFT ==
-               IN_LOOPBACKNET;
-}
-
 static void check_exposure(const struct server *server, const struct sockaddr *address)
 {
     if (is_loopback(address) || server->settings->is_insecure || (server->tls && server->dispatcher->needs_token))

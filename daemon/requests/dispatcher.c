@@ -1,9 +1,8 @@
 #include "requests/dispatcher.h"
 
-#include <time.h>
-
 #include "base/clock.h"
 #include "common/log.h"
+#include "common/waiting.h"
 #include "requests/methods.h"
 
 /* Progress goes out this often. A transaction takes in further changes for at most as long as the second. */
@@ -36,7 +35,7 @@ struct dispatcher *dispatcher_new(struct arena *arena, const struct settings *se
                                   room_fn *room, void *context)
 {
     struct dispatcher *dispatcher = NEW(arena, struct dispatcher, 1);
-    *dispatcher = (struct dispatcher){arena_new(arena),
+    *dispatcher = (struct dispatcher){NULL,
                                       settings,
                                       deliver,
                                       context,
@@ -45,6 +44,7 @@ struct dispatcher *dispatcher_new(struct arena *arena, const struct settings *se
                                       .held = {PTHREAD_MUTEX_INITIALIZER}};
     sem_init(&dispatcher->wake, 0, 0);
     arena_defer(arena, release, dispatcher);
+    dispatcher->arena = arena_new(arena);
     dispatcher->store = store_open(dispatcher->arena, settings->data_dir);
     dispatcher->sessions = (struct sessions){dispatcher->arena, dispatcher->store, &settings->limits};
     dispatcher->scheduler =
@@ -52,6 +52,9 @@ struct dispatcher *dispatcher_new(struct arena *arena, const struct settings *se
                            &dispatcher->counters, &dispatcher->wake, deliver,           context};
     dispatcher->last_seen = (int64_t)dispatcher->started;
     dispatcher->lanes = (struct lanes){.room = room, context};
+    if (settings->queue)
+        dispatcher->scheduler.vacancies =
+            vacancies_watch(dispatcher->arena, queue_open(dispatcher->arena, settings), &dispatcher->wake);
     jobs_resume(&dispatcher->scheduler);
     notice_operator(dispatcher);
     return dispatcher;
@@ -306,15 +309,8 @@ bool dispatcher_work(struct dispatcher *dispatcher)
 void *dispatcher_thread(void *argument)
 {
     struct dispatcher *dispatcher = argument;
-    while (dispatcher_work(dispatcher)) {
-        struct timespec until;
-        clock_gettime(CLOCK_REALTIME, &until);
-        until.tv_nsec += (long)(1e9 * TICK_SECONDS);
-        until = (struct timespec){until.tv_sec + until.tv_nsec / 1000000000, until.tv_nsec % 1000000000};
-        sem_timedwait(&dispatcher->wake, &until);
-        while (sem_trywait(&dispatcher->wake) == 0)
-            continue;
-    }
+    while (dispatcher_work(dispatcher))
+        await_post(&dispatcher->wake, TICK_SECONDS);
     dispatcher->has_stopped = true;
     dispatcher->deliver(dispatcher->context, NULL);
     return NULL;

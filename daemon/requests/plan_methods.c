@@ -117,7 +117,8 @@ static const char *best_so_far(struct call *call, const struct record *record)
         return job->schedule;
     struct errand *done = call_done(call, write_up_best);
     done = done && done->job == job ? done : NULL;
-    struct errand *errand = !done && job->is_large && job->solver ? call_errand(call, write_up_best) : NULL;
+    bool is_slow = job->is_remote ? job->is_running : job->is_large && job->solver;
+    struct errand *errand = !done && is_slow ? call_errand(call, write_up_best) : NULL;
     if (errand) {
         errand->job = job;
         call_await(call, errand);

@@ -163,7 +163,7 @@ static void write_copy(void *context)
                             "'done', 1, '{}', schedule FROM jobs WHERE id = ? RETURNING id",
                             VALUES(INTEGER(copy), INTEGER(plan)));
     store_run(store,
-              "INSERT INTO job_notes SELECT ?, user, revision = ?, time, outline, 0 FROM job_notes WHERE job = ?",
+              "INSERT INTO job_notes SELECT ?, user, revision = ?, time, outline, 0, 0 FROM job_notes WHERE job = ?",
               VALUES(INTEGER(job), INTEGER(revision), INTEGER(plan)));
     store_run(store,
               "UPDATE sessions SET approved = (SELECT iif(approved, ?, NULL) FROM sessions WHERE id = ?) WHERE id = ?",

@@ -172,7 +172,7 @@ static void replay_row(struct history *history, struct arena *scratch, sqlite3_s
     change.params.object = is_method(&change, "snapshot") ? body : json_object_get(body, "params");
     if (is_method(&change, "session.open"))
         put_string(change.params.object, "problem", column_text(row, 4));
-    if (!history->instance && !is_method(&change, "session.open") && !is_method(&change, "snapshot"))
+    if (!history->snapshot && !is_method(&change, "session.open") && !is_method(&change, "snapshot"))
         refuse("", "it has no network to change");
     apply(history, scratch, &change, is_old ? LEVEL_SKIP_REPEATS : 0);
     if (strcmp(text, change.text) != 0)
@@ -216,6 +216,46 @@ struct history history_load(struct store *store, struct arena *arena, int64_t se
     arena_free(scratch);
     if (!history.instance)
         fail(ROLLOUT_INTERNAL, "the store has lost the network of session %s", handle_of('s', session).text);
+    return history;
+}
+
+/* The problem, and then each row's kind, format and body. A NUL ends each. */
+char_vec history_export(struct store *store, struct arena *arena, int64_t session, int64_t last_change)
+{
+    sqlite3_stmt *row =
+        store_query(store, arena,
+                    "SELECT problem, changes.kind, format, " CHANGE_BODY " FROM " CHANGE_ROWS
+                    " JOIN sessions ON sessions.id = session WHERE session = ? AND changes.id <= ? ORDER BY changes.id",
+                    VALUES(INTEGER(session), INTEGER(last_change)));
+    char_vec bytes = {0};
+    while (store_next(store, row)) {
+        for (int column = bytes.count > 0; column < sqlite3_column_count(row); column++) {
+            const char *text = column_text(row, column);
+            if (!text)
+                out_of_memory();
+            APPEND(arena, bytes, text, strlen(text) + 1);
+        }
+    }
+    if (bytes.count == 0)
+        fail(ROLLOUT_NOT_FOUND, "the session has been closed");
+    return bytes;
+}
+
+struct history history_import(struct arena *arena, char_vec bytes)
+{
+    struct arena *scratch = arena_new(arena);
+    struct store *store = store_open(scratch, NULL);
+    int64_t session =
+        store_run(store, "INSERT INTO sessions (owner, problem) VALUES ('', ?) RETURNING id", VALUES(TEXT(bytes.at)));
+    const char *fields[3];
+    for (int at = (int)strlen(bytes.at) + 1, count = 0; at < bytes.count; at += (int)strlen(bytes.at + at) + 1) {
+        fields[count++ % LENGTH(fields)] = bytes.at + at;
+        if (count % LENGTH(fields) == 0)
+            store_run(store, "INSERT INTO changes (session, kind, format, body) VALUES (?, ?, ?, ?)",
+                      VALUES(INTEGER(session), TEXT(fields[0]), TEXT(fields[1]), TEXT(fields[2])));
+    }
+    struct history history = history_load(store, arena, session, INT64_MAX);
+    arena_free(scratch);
     return history;
 }
 

@@ -31,6 +31,10 @@ struct history {
 
 /* Up to that change. */
 struct history history_load(struct store *store, struct arena *arena, int64_t session, int64_t last_change);
+/* The same in two steps, for another machine. Sessions that began alike give bytes that begin alike. */
+char_vec history_export(struct store *store, struct arena *arena, int64_t session, int64_t last_change);
+/* A NUL must follow the bytes. */
+struct history history_import(struct arena *arena, char_vec bytes);
 /* In memory only. After a failure it needs history_undo(). */
 void history_apply(struct history *history, struct arena *scratch, const struct change *change);
 /* Takes back the last change, where that is possible. `before` is the instance that it had then. */

@@ -50,13 +50,14 @@ static const char *const migrations[] = {
     "  user TEXT NOT NULL, may_write INTEGER NOT NULL, PRIMARY KEY (session, user));"
     "CREATE INDEX shares_by_user ON shares (user);"
     "CREATE TABLE job_notes (job INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE, user TEXT NOT NULL,"
-    "  revision INTEGER NOT NULL, time TEXT, outline TEXT, starts INTEGER NOT NULL DEFAULT 0);"
+    "  revision INTEGER NOT NULL, time TEXT, outline TEXT, starts INTEGER NOT NULL DEFAULT 0,"
+    "  is_sent INTEGER NOT NULL DEFAULT 0);"
     "UPDATE sessions SET revision = 1;"
     "INSERT INTO revisions SELECT id, 1, opened, owner, 'session.open', 'with all changes before the history began' "
     "FROM sessions;"
     "INSERT INTO job_notes SELECT jobs.id, owner, last_change = (SELECT max(id) FROM changes WHERE session = "
     "sessions.id), NULL,"
-    "  substr(schedule, 1, instr(schedule, ',\"levels\":') - 1) || '}', restarts FROM jobs JOIN sessions ON "
+    "  substr(schedule, 1, instr(schedule, ',\"levels\":') - 1) || '}', restarts, 0 FROM jobs JOIN sessions ON "
     "sessions.id = session;",
 };
 

@@ -12,10 +12,10 @@ static struct token_hash in_hexadecimal(const unsigned char bytes[SHA256_DIGEST_
     return hash;
 }
 
-struct token_hash hash_token(const char *token)
+struct token_hash hash_bytes(const char *bytes, size_t size)
 {
     unsigned char digest[SHA256_DIGEST_LENGTH];
-    if (!SHA256((const unsigned char *)token, strlen(token), digest))
+    if (!SHA256((const unsigned char *)bytes, size, digest))
         out_of_memory();
     return in_hexadecimal(digest);
 }

@@ -8,7 +8,12 @@ struct token_hash {
     char text[65];
 };
 
-struct token_hash hash_token(const char *token);
+struct token_hash hash_bytes(const char *bytes, size_t size);
+static inline struct token_hash hash_token(const char *token)
+{
+    return hash_bytes(token, strlen(token));
+}
+
 /* A new secret, which has the form of a hash. */
 struct token_hash random_token(void);
 /* Whether there has ever been one. From then on every request needs one. */
