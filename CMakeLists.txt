@@ -37,7 +37,7 @@ endmacro()
 require(igraph igraph>=0.10)
 require(jansson jansson)
 require(daemon_libraries libuv sqlite3 openssl libsystemd libnats)
-require(client_libraries openssl zlib uchardet expat)
+require(client_libraries openssl zlib uchardet expat xlsxwriter)
 find_library(glpk glpk REQUIRED)
 
 # Members that an initialiser leaves out are zero on purpose.
@@ -72,7 +72,8 @@ target_include_directories(daemon PUBLIC daemon)
 target_link_libraries(daemon PUBLIC proto PkgConfig::daemon_libraries)
 
 add_library(client STATIC)
-add_sources(client clients/commands/*.c clients/import/*.c clients/report/*.c clients/remote/*.c clients/cli/*.c)
+add_sources(client clients/commands/*.c clients/import/*.c clients/report/*.c clients/sweep/*.c
+            clients/remote/*.c clients/cli/*.c)
 target_include_directories(client PUBLIC clients)
 target_link_libraries(client PUBLIC proto PkgConfig::client_libraries ${CMAKE_DL_LIBS})
 

@@ -4,9 +4,10 @@
 #include "cli/clashes.h"
 #include "cli/files.h"
 #include "commands/commands.h"
+#include "commands/help.h"
 #include "names.h"
 
-#define SOLVING (FOR_MONEY | FOR_OBJECTIVE | FOR_EFFORT | FOR_PLANNING | FOR_OUTPUT | FOR_SERVER)
+#define PLANNING (SOLVING | FOR_MONEY | FOR_SWEEP)
 
 static const struct command {
     const char *name, *operands;
@@ -15,19 +16,19 @@ static const struct command {
     int (*run)(const struct arguments *);
     const char *summary, *examples;
 } commands[] = {
-    {"towers", "DEMAND", 1, 1, FOR_TOWERS | FOR_FIBRE | FOR_TABLES | SOLVING, command_towers,
+    {"towers", "DEMAND", 1, 1, FOR_TOWERS | FOR_FIBRE | FOR_TABLES | PLANNING, command_towers,
      "plan which towers to build in which year",
      "  rollout towers towns.csv --radius 12km -o map.html\n"
      "  rollout towers homes.xlsx --sites masts.gpkg --radius 800m -o plan.csv\n"
      "  rollout towers towns.csv --radius 12km --coverage 2027=80%,2031=98%\n"
-     "  rollout towers towns.csv --radius 12km --objective served --spend 20 --years 2027-2031\n"},
-    {"fibre", "DEMAND", 1, 1, FOR_FIBRE | FOR_TABLES | SOLVING, command_fibre,
+     "  rollout towers towns.csv --radius 12km --objective served --years 2027-2031 --vary spend=10..50/5\n"},
+    {"fibre", "DEMAND", 1, 1, FOR_FIBRE | FOR_TABLES | PLANNING, command_fibre,
      "plan which fibre routes to build in which year",
      "  rollout fibre premises.csv --streets city.osm.pbf --root 15.60,48.41 -o map.html\n"
      "  rollout fibre demand.csv --links routes.csv --nodes towns.csv\n"
      "  rollout fibre homes.csv --streets city.osm.pbf --roots exchanges.csv --cost-per-metre 45 \\\n"
      "      --objective profit --revenue 360 --horizon 2046 --discount-rate 8% --spend 4M --years 2027-2031\n"},
-    {"solve", "INSTANCE.json[.gz]", 1, 1, SOLVING, command_solve, "plan an instance of any problem",
+    {"solve", "INSTANCE.json[.gz]", 1, 1, PLANNING, command_solve, "plan an instance of any problem",
      "  rollout solve instance.json --time-limit 60 -o plan.json\n"
      "  rollout solve instance.json --start-from plan.json --freeze-through 2028\n"},
     {"check", "INSTANCE SCHEDULE", 2, 2, 0, command_check, "verify a schedule and its figures",
@@ -35,11 +36,11 @@ static const struct command {
     {"compare", "INSTANCE", 1, 1, FOR_OBJECTIVE | FOR_EFFORT | FOR_OUTPUT | FOR_SERVER, command_compare,
      "show what nesting costs, and what the forecast or knowing the future is worth",
      "  rollout compare instance.json --time-limit 40\n"},
-    {"diff", "OLD NEW", 2, 2, FOR_OUTPUT, command_diff, "show how two schedules differ",
-     "  rollout diff plan.json replan.json\n"},
+    {"diff", "OLD NEW", 2, 2, FOR_OUTPUT | FOR_PAGE | FOR_DIFF, command_diff, "show how two schedules differ",
+     "  rollout diff plan.json replan.json -o diff.html\n"},
     {"export", "--lp INSTANCE", 1, 2, FOR_EXPORT | FOR_OBJECTIVE | FOR_OUTPUT, command_export,
      "write the model for a MILP solver", "  rollout export --lp instance.json -o model.lp\n"},
-    {"session", "ACTION ...", 1, INT_MAX, FOR_TOWERS | FOR_FIBRE | FOR_TABLES | FOR_SESSION | SOLVING, command_session,
+    {"session", "ACTION ...", 1, INT_MAX, FOR_ALL_SESSIONS, command_session,
      "keep a forecast on a server, and replan as it moves",
      "  rollout session open towers towns.csv --radius 12km --name north\n"
      "  rollout session add north revised.csv --replace\n"
@@ -62,22 +63,46 @@ static void print_overview(FILE *out)
             commands[0].examples, commands[1].examples);
 }
 
+static const char *formats_of(const struct command *command)
+{
+    if (command->groups & FOR_EXPORT || !(command->groups & FOR_OUTPUT))
+        return NULL;
+    return command->groups & FOR_SWEEP     ? PLAN_FORMATS "; with --vary, table, json, csv or html"
+           : command->groups & FOR_DIFF    ? "table, json or html"
+           : command->run == command_stats ? "table, json or prometheus"
+                                           : "table or json";
+}
+
 static int run_command(struct arena *arena, const struct command *command, int argc, char **argv)
 {
     struct arguments arguments = arguments_parse(arena, argc, argv, command->groups);
     if (arguments.wants_help) {
-        printf("rollout %s: %s.\n\nUsage: rollout %s %s\n\n", command->name, command->summary, command->name,
-               command->operands);
-        if (command->run == command_session)
-            print_session_actions(stdout);
-        print_options(stdout, command->groups);
-        printf("%sExamples:\n%s", command->groups ? "\n" : "", command->examples);
+        printf("rollout %s: %s.\n\n", command->name, command->summary);
+        if (command->run == command_session) {
+            print_session_help(stdout, &arguments);
+        } else {
+            printf("Usage: rollout %s %s\n\n", command->name, command->operands);
+            print_help(stdout, command->groups, formats_of(command));
+        }
+        printf("Examples:\n%s", command->examples);
         return EXIT_DONE;
     }
     if (arguments.operands.count < command->least || arguments.operands.count > command->most)
         refuse("", "usage: rollout %s %s; see rollout %s --help", command->name, command->operands, command->name);
     refuse_clashing_files(&arguments);
-    return command->run(&arguments);
+    arguments.is_from_tables = command->run == command_towers || command->run == command_fibre;
+    rollout_error error;
+    struct trap trap;
+    if (TRAPPED(&trap, &error)) {
+        if (arguments.is_from_tables) {
+            snprintf(error.message, sizeof error.message, "%s", in_planners_words(arena, error.message));
+            snprintf(error.path, sizeof error.path, "%s", in_planners_words(arena, error.path));
+        }
+        fail_with(&error);
+    }
+    int status = command->run(&arguments);
+    trap_leave(&trap);
+    return status;
 }
 
 static int run(struct arena *arena, int argc, char **argv)

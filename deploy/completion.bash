@@ -10,12 +10,13 @@ _rollout() {
     job) choices="list cancel" ;;
     --objective) choices="sum npv ratio budget served profit" ;;
     --algorithm) choices="auto exact golden doubling online" ;;
-    --format) choices="table json csv geojson html prometheus" ;;
+    --format) choices="table json csv geojson html xlsx gpkg kml prometheus" ;;
     esac
     [[ $program == *rolloutd && $previous == session ]] && choices="list delete"
     if [[ $word == -* ]]; then
         local command=()
         [[ $program == *rollout && $COMP_CWORD -gt 1 ]] && command=("${COMP_WORDS[1]}")
+        [[ ${command[0]-} == session && $COMP_CWORD -gt 2 ]] && command+=("${COMP_WORDS[2]}")
         choices=$("$program" "${command[@]}" --help 2>/dev/null | sed -n 's/^  \(--[a-z-]*\).*/\1/p')
     fi
     mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")

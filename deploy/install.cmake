@@ -13,6 +13,12 @@ endforeach()
 install(FILES README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(DIRECTORY docs TYPE DOC)
+# What the manual links to.
+foreach(path deploy/rolloutd.conf deploy/nats.conf lib/include/rollout.h clients/examples/README.md
+             clients/examples/plan_towers.c)
+  cmake_path(GET path PARENT_PATH folder)
+  install(FILES ${path} DESTINATION ${CMAKE_INSTALL_DOCDIR}/${folder})
+endforeach()
 install(DIRECTORY clients/examples proto/schemas DESTINATION ${CMAKE_INSTALL_DATADIR}/rollout)
 install(FILES ${deploy}/nats.conf DESTINATION ${CMAKE_INSTALL_DATADIR}/rollout)
 install(FILES ${deploy}/rolloutd.socket DESTINATION lib/systemd/system)

@@ -1,6 +1,7 @@
 /* Instances as JSON: whole, as in a file, and in the pieces that the protocol streams. */
 #pragma once
 
+#include "base/id_table.h"
 #include "item_json.h"
 
 #define ITEM_LISTS "sites", "nodes", "links"
@@ -47,6 +48,8 @@ struct item_kind item_kind(const rollout_instance *instance, int kind);
 const rollout_instance *forecast_at(const rollout_instance *instance, size_t index);
 /* The instance itself for NULL; NULL where it has no such scenario. */
 const rollout_instance *forecast_named(const rollout_instance *instance, const char *scenario);
+/* Numbers their ids as the instance does. */
+struct id_table index_sites(struct arena *arena, const rollout_instance *instance);
 /* With the levels of its longest future, and the demand of all. */
 rollout_counts counts_in_all(const rollout_instance *instance);
 /* As a file, an item to a line. */

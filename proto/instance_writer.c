@@ -154,3 +154,11 @@ char *instance_to_text(struct arena *arena, const rollout_instance *instance)
     PUSH(arena, writer.text, '\0');
     return writer.text.at;
 }
+
+struct id_table index_sites(struct arena *arena, const rollout_instance *instance)
+{
+    struct id_table ids = {0};
+    for (size_t i = 0, count = rollout_get_counts(instance).sites; i < count; i++)
+        id_intern(arena, &ids, rollout_get_site(instance, i).id);
+    return ids;
+}

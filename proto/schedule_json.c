@@ -51,7 +51,7 @@ static void write_step(json_t *object, const rollout_step *step, rollout_objecti
     put_number(object, "served_share", tidy(step->served_share));
     put_number(object, "served_weight", rollout_is_maximised(objective) ? tidy(step->served_weight) : NAN);
     put_number(object, "revenue", objective == ROLLOUT_PROFIT ? tidy(step->revenue) : NAN);
-    put_number(object, "penalties", objective == ROLLOUT_PROFIT ? tidy(step->penalties) : NAN);
+    put_number(object, "penalties", objective == ROLLOUT_PROFIT || step->penalties > 0 ? tidy(step->penalties) : NAN);
     if (step->loads)
         write_loads(put(object, "loads", json_array()), step);
     if (!isnan(step->standalone_bound)) {

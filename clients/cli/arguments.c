@@ -46,7 +46,7 @@ static bool may_repeat(enum option_id option)
 {
     const char *argument = options[option].argument;
     return !argument || strchr(argument, '=') || option == OPTION_ROOT || option == OPTION_ROOTS ||
-           option == OPTION_LAYER || option == OPTION_OUTPUT;
+           option == OPTION_LAYER || option == OPTION_INSTANCE || option == OPTION_OUTPUT;
 }
 
 static void note_repeats(const struct arguments *arguments)
@@ -61,7 +61,7 @@ static void note_repeats(const struct arguments *arguments)
 
 struct arguments arguments_parse(struct arena *arena, int argc, char **argv, unsigned groups)
 {
-    struct arguments arguments = {arena, .was_read = NEW(arena, bool, OPTION_COUNT)};
+    struct arguments arguments = {arena, .was_read = NEW(arena, bool, OPTION_COUNT), groups};
     struct option known[OPTION_COUNT + 2] = {{"help", no_argument, NULL, 'h'}};
     for (int i = 0; i < OPTION_COUNT; i++)
         known[i + 1] = (struct option){options[i].name + 2, options[i].argument ? required_argument : no_argument, NULL,
@@ -89,11 +89,34 @@ struct arguments arguments_parse(struct arena *arena, int argc, char **argv, uns
 
 void print_options(FILE *out, unsigned groups)
 {
-    for (int i = 0; i < OPTION_COUNT; i++) {
-        if (options[i].group & groups)
-            fprintf(out, "  %s %-*s %s\n", options[i].name, 23 - (int)strlen(options[i].name),
-                    options[i].argument ? options[i].argument : "", options[i].help);
+    const struct {
+        unsigned groups;
+        const char *title;
+    } parts[] = {{FOR_SESSION | FOR_NAMING | FOR_ADDING | FOR_REMOVING | FOR_REPLANNING, "The session"},
+                 {FOR_TOWERS, "Towers"},
+                 {FOR_FIBRE, groups & FOR_TOWERS ? "Routes, for fibre and --backhaul" : "Routes"},
+                 {FOR_TABLES, "Tables"},
+                 {FOR_MONEY, "Years and money"},
+                 {FOR_OBJECTIVE | FOR_PLANNING | FOR_SWEEP | FOR_EXPORT, "What to plan"},
+                 {FOR_EFFORT, "Effort"},
+                 {FOR_OUTPUT | FOR_PAGE | FOR_DIFF, "Output"},
+                 {FOR_SERVER, "Server"}};
+    for (int part = 0; part < LENGTH(parts); part++) {
+        if (!(parts[part].groups & groups))
+            continue;
+        fprintf(out, "%s:\n", parts[part].title);
+        for (int i = 0; i < OPTION_COUNT; i++) {
+            if (options[i].group & parts[part].groups & groups)
+                fprintf(out, "  %s %-*s %s\n", options[i].name, 26 - (int)strlen(options[i].name),
+                        options[i].argument ? options[i].argument : "", options[i].help);
+        }
+        fputc('\n', out);
     }
+}
+
+enum option_group option_group(enum option_id option)
+{
+    return options[option].group;
 }
 
 text_vec option_values(const struct arguments *arguments, enum option_id option)

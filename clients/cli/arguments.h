@@ -17,6 +17,13 @@ enum option_group {
     FOR_SERVER = 1 << 8,
     FOR_SESSION = 1 << 9,
     FOR_EXPORT = 1 << 10,
+    FOR_SWEEP = 1 << 11,
+    FOR_PAGE = 1 << 12,
+    FOR_DIFF = 1 << 13,
+    FOR_NAMING = 1 << 14,
+    FOR_ADDING = 1 << 15,
+    FOR_REMOVING = 1 << 16,
+    FOR_REPLANNING = 1 << 17,
 };
 
 /* Identifier, name, argument, group, help. */
@@ -66,8 +73,7 @@ enum option_group {
     X(BUDGET, "budget", "YEAR=AMOUNT", FOR_MONEY, "the most that may be spent in all by that year")                    \
     X(COVERAGE, "coverage", "YEAR=SHARE", FOR_MONEY, "the share of demand to serve from that year on: 2027=80%")       \
     X(SAVE_INSTANCE, "save-instance", "FILE", FOR_MONEY, "also write the instance as JSON")                            \
-    X(OBJECTIVE, "objective", "NAME", FOR_OBJECTIVE,                                                                   \
-      "sum (default), npv, ratio or budget; or maximise served or profit")                                             \
+    X(OBJECTIVE, "objective", "NAME", FOR_OBJECTIVE, "one of those below; the default is sum")                         \
     X(ALGORITHM, "algorithm", "NAME", FOR_PLANNING, "auto (default), exact, golden, doubling or online")               \
     X(START_FROM, "start-from", "SCHEDULE", FOR_PLANNING, "begin with an earlier plan, and stay close to it")          \
     X(FREEZE_THROUGH, "freeze-through", "YEAR", FOR_PLANNING, "keep what that plan builds up to this year")            \
@@ -79,17 +85,25 @@ enum option_group {
     X(SEED, "seed", "N", FOR_EFFORT, "for the random choices (default 1)")                                             \
     X(PORTABLE, "portable", NULL, FOR_EFFORT, "use no vector instructions in this process")                            \
     X(PROGRESS, "progress", NULL, FOR_EFFORT, "print each improvement on a line of its own")                           \
-    X(FORMAT, "format", "NAME", FOR_OUTPUT, "table (default) or json; for plans also csv, geojson or html")            \
+    X(VARY, "vary", "OPTION=A,B,C", FOR_SWEEP,                                                                         \
+      "plan for each value, or for FROM..TO/STEPS; repeat it for each combination")                                    \
+    X(FORMAT, "format", "NAME", FOR_OUTPUT, "in place of what the file's ending says; the default is table")           \
     X(OUTPUT, "output", "FILE", FOR_OUTPUT, "or -o; its ending picks the format. Repeat it for more; - is stdout")     \
+    X(TITLE, "title", "TEXT", FOR_PAGE, "of the page, the workbook or the KML")                                        \
+    X(CURRENCY, "currency", "NAME", FOR_PAGE, "what the amounts are in, such as EUR; nothing is converted")            \
+    X(WEIGHT_UNIT, "weight-unit", "NAME", FOR_PAGE, "what the weights count (default: people)")                        \
+    X(TILES, "tiles", "URL", FOR_PAGE, "of a background map for the page, with {z}, {x} and {y} in it")                \
+    X(TILES_CREDIT, "tiles-credit", "TEXT", FOR_PAGE, "whom its provider asks you to credit")                          \
+    X(INSTANCE, "instance", "FILE", FOR_DIFF, "has the names and places, for plans that lack them")                    \
     X(SERVER, "server", "HOST:PORT", FOR_SERVER, "the rolloutd to use (default: $ROLLOUT_SERVER, or this process)")    \
     X(TOKEN_FILE, "token-file", "FILE", FOR_SERVER, "holds the access token (default: $ROLLOUT_TOKEN)")                \
     X(TLS, "tls", NULL, FOR_SERVER, "encrypt, and verify the server's certificate and name")                           \
     X(CA_FILE, "ca-file", "FILE", FOR_SERVER, "trust these certificates in place of the system's; implies --tls")      \
-    X(NAME, "name", "TEXT", FOR_SESSION, "a name for the session that is opened or copied")                            \
+    X(NAME, "name", "TEXT", FOR_NAMING, "a name for the session that is opened or copied")                             \
     X(IF_REVISION, "if-revision", "N", FOR_SESSION, "do nothing if the session has moved on from this revision")       \
-    X(SCENARIO, "scenario", "NAME", FOR_SESSION, "the scenario to remove a year or demand from")                       \
-    X(REPLACE, "replace", NULL, FOR_SESSION, "each year in the file replaces that year's demand")                      \
-    X(FRESH, "fresh", NULL, FOR_SESSION, "solve without starting from the session's last plan")                        \
+    X(SCENARIO, "scenario", "NAME", FOR_REMOVING, "the scenario to remove a year or demand from")                      \
+    X(REPLACE, "replace", NULL, FOR_ADDING, "each year in the file replaces that year's demand")                       \
+    X(FRESH, "fresh", NULL, FOR_REPLANNING, "solve without starting from the plan in force")                           \
     X(LP, "lp", NULL, FOR_EXPORT, "write the model in CPLEX LP format")
 
 enum option_id {
@@ -106,12 +120,17 @@ struct arguments {
     text_vec values[OPTION_COUNT];
     text_vec operands;
     bool wants_help;
-    bool *was_read; /* by option */
+    bool *was_read;      /* by option */
+    unsigned groups;     /* that the command takes */
+    bool is_from_tables; /* so its user knows years, and not levels */
+    struct shelf *shelf; /* keeps the files that are read, where they are needed again; or NULL */
 };
 
 /* argv[0] is the command's name. */
 struct arguments arguments_parse(struct arena *arena, int argc, char **argv, unsigned groups);
+/* Under their groups' titles. */
 void print_options(FILE *out, unsigned groups);
+enum option_group option_group(enum option_id option);
 /* "--radius". */
 const char *option_name(enum option_id option);
 bool option_names_file(enum option_id option);

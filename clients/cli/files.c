@@ -101,13 +101,18 @@ rollout_instance *read_instance(struct arena *arena, const char *path)
     return read_json_file(arena, path, as_instance, NULL);
 }
 
-rollout_schedule *read_schedule(struct arena *arena, const char *path)
+void refuse_other_outputs(struct arena *arena, const char *path)
 {
     for (const char *const *ending = KEYS(".csv", ".txt", ".xlsx", ".geojson", ".gpkg", ".kml", ".html"); *ending;
          ending++) {
         if (has_ending(path, *ending) && (strcmp(*ending, ".geojson") == 0 || *read_file(arena, path).at != '{'))
             refuse("", "%s is not a schedule; give the JSON file that -o plan.json writes", path);
     }
+}
+
+rollout_schedule *read_schedule(struct arena *arena, const char *path)
+{
+    refuse_other_outputs(arena, path);
     return read_json_file(arena, path, as_schedule, NULL);
 }
 
@@ -175,4 +180,38 @@ void output_close(struct output *output)
         failed = fsync(fileno(output->stream)) != 0 || rename(output->draft, output->target) != 0;
     if (failed)
         fail(ROLLOUT_IO, "cannot write %s: %s", output->path, strerror(errno));
+    if (output->draft)
+        note("Wrote %s.", output->path);
+}
+
+static void remove_scratch(void *path)
+{
+    unlink(path);
+    *strrchr(path, '/') = '\0';
+    rmdir(path);
+}
+
+const char *scratch_path(struct arena *arena, const char *name)
+{
+    char *path = arena_printf(arena, "%s/rollout-XXXXXX/%s", getenv("TMPDIR") ? getenv("TMPDIR") : P_tmpdir, name),
+         *slash = strrchr(path, '/');
+    *slash = '\0';
+    if (!mkdtemp(path))
+        fail(ROLLOUT_IO, "cannot make %s: %s", path, strerror(errno));
+    *slash = '/';
+    arena_defer(arena, remove_scratch, path);
+    return path;
+}
+
+void copy_file(FILE *out, const char *path)
+{
+    char bytes[1 << 16];
+    FILE *file = fopen(path, "rb");
+    for (size_t count = 0; file && (count = fread(bytes, 1, sizeof bytes, file)) > 0;)
+        fwrite(bytes, 1, count, out);
+    bool has_failed = !file || ferror(file);
+    if (file)
+        fclose(file);
+    if (has_failed)
+        fail(ROLLOUT_IO, "cannot read %s", path);
 }

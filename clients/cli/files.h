@@ -11,6 +11,8 @@ void *read_json_file(struct arena *arena, const char *path, void *(*read)(struct
                      void *context);
 rollout_instance *read_instance(struct arena *arena, const char *path);
 rollout_schedule *read_schedule(struct arena *arena, const char *path);
+/* Where a schedule is wanted. */
+void refuse_other_outputs(struct arena *arena, const char *path);
 /* Ignores case, and a final ".gz". */
 bool has_ending(const char *path, const char *ending);
 
@@ -25,3 +27,11 @@ struct output {
 
 struct output *output_open(struct arena *arena, const char *path);
 void output_close(struct output *output);
+/* For libraries that write only to a file of their own. It goes with the arena. */
+const char *scratch_path(struct arena *arena, const char *name);
+void copy_file(FILE *out, const char *path);
+/* Whoever reads the page has no use for the folders of the machine that made it. */
+static inline const char *file_name(const char *path)
+{
+    return strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+}

@@ -1,4 +1,5 @@
 #include "cli/terminal.h"
+#include "base/id_table.h"
 
 #include <stdarg.h>
 
@@ -38,6 +39,24 @@ void print_escaped(FILE *out, const char *text)
     }
 }
 
+static struct {
+    struct arena *arena;
+    struct id_table said;
+} hush;
+
+static void end_hush(void *unused)
+{
+    (void)unused;
+    hush.arena = NULL;
+}
+
+void hush_repeats(struct arena *arena)
+{
+    arena_defer(arena, end_hush, &hush);
+    hush.arena = arena;
+    hush.said = (struct id_table){0};
+}
+
 void note(const char *format, ...)
 {
     char line[1500];
@@ -45,6 +64,27 @@ void note(const char *format, ...)
     va_start(arguments, format);
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
+    int known = id_count(&hush.said);
+    if (hush.arena && id_intern(hush.arena, &hush.said, line) < known)
+        return;
     print_safely(stderr, line);
     fputc('\n', stderr);
+}
+
+const char *in_planners_words(struct arena *arena, const char *text)
+{
+    static const char *const words[][2] = {
+        {"level", "year"}, {"levels", "years"}, {"r-domination", "towers"}, {"steiner", "fibre"}};
+    char_vec result = {0};
+    for (bool is_quoted = false; *text;) {
+        size_t length = MAX(strcspn(text, " ,:;\""), 1);
+        const char *word = NULL;
+        for (int i = 0; i < LENGTH(words) && !is_quoted; i++)
+            word = length == strlen(words[i][0]) && strncmp(text, words[i][0], length) == 0 ? words[i][1] : word;
+        APPEND(arena, result, word ? word : text, word ? strlen(word) : length);
+        is_quoted ^= *text == '"';
+        text += length;
+    }
+    PUSH(arena, result, '\0');
+    return result.at;
 }

@@ -11,3 +11,12 @@ void print_safely(FILE *out, const char *text);
 void print_escaped(FILE *out, const char *text);
 /* One line on stderr. */
 void note(const char *format, ...) PRINTF_LIKE(1);
+/* For as long as the arena lasts, a note that has been given is not given again. */
+void hush_repeats(struct arena *arena);
+static inline const char *plural(double count)
+{
+    return count == 1 ? "" : "s";
+}
+
+/* The library speaks as JSON instances do: of levels, r-domination and steiner. */
+const char *in_planners_words(struct arena *arena, const char *text);

@@ -4,6 +4,11 @@
 #include "cli/arguments.h"
 #include "cli/exit_status.h"
 
+#define SOLVING (FOR_OBJECTIVE | FOR_EFFORT | FOR_PLANNING | FOR_OUTPUT | FOR_PAGE | FOR_SERVER)
+#define IMPORTING (FOR_TOWERS | FOR_FIBRE | FOR_TABLES | FOR_MONEY)
+#define FOR_ALL_SESSIONS (SOLVING | IMPORTING | FOR_SESSION | FOR_NAMING | FOR_ADDING | FOR_REMOVING | FOR_REPLANNING)
+#define PLAN_FORMATS "table, json, csv, geojson, html, xlsx, gpkg or kml"
+
 int command_solve(const struct arguments *arguments);
 int command_towers(const struct arguments *arguments);
 int command_fibre(const struct arguments *arguments);
@@ -18,5 +23,10 @@ int command_stats(const struct arguments *arguments);
 rollout_instance *load_instance(const struct arguments *arguments, const char *path, rollout_options *options);
 /* Where that is asked for. */
 const rollout_instance *save_instance(const struct arguments *arguments, const rollout_instance *instance);
+/* Those of solve, towers and fibre. */
+rollout_options checked_options(const struct arguments *arguments);
+int plan_sweep(const struct arguments *arguments,
+               rollout_instance *(*load)(const struct arguments *, const char *, rollout_options *));
 int compare_futures(const struct arguments *arguments, const rollout_instance *instance, rollout_options options);
-void print_session_actions(FILE *out);
+/* Of the action that the arguments name, or else the list of all. */
+void print_session_help(FILE *out, const struct arguments *arguments);

@@ -1,7 +1,7 @@
 /* rollout compare: what nesting costs and what the forecast is worth, after section 5 of Hartline and Sharp. */
 #include "commands/commands.h"
 #include "commands/planner.h"
-#include "report/report.h"
+#include "report/destinations.h"
 #include "schedule_json.h"
 
 static const char *const keys[] = {"separate", "plan", "online", "paper"};
@@ -12,7 +12,7 @@ static double figure_of(json_t *comparison, const char *way, const char *key)
     return number_at(json_object_get(comparison, way), key);
 }
 
-static void print_difference(FILE *out, const char *before, double more, double base, const char *after)
+static void print_excess(FILE *out, const char *before, double more, double base, const char *after)
 {
     fprintf(out, "%s %s (%.1f%%) %s\n", before, amount(more).text, base > 0 ? 100 * more / base : 0, after);
 }
@@ -39,12 +39,10 @@ static void print_comparison(FILE *out, json_t *comparison)
     double alone = figure_of(comparison, "separate", "value"), ours = figure_of(comparison, "plan", "value");
     double online = figure_of(comparison, "online", "value"), paper = figure_of(comparison, "paper", "value");
     fputs("\n\n", out);
-    print_difference(out, "Never tearing down costs", ours - alone, alone,
-                     "more than building each level's network anew.");
-    print_difference(out, "The forecast is worth", online - ours, online,
-                     "of what planning one level at a time costs.");
+    print_excess(out, "Never tearing down costs", ours - alone, alone, "more than building each level's network anew.");
+    print_excess(out, "The forecast is worth", online - ours, online, "of what planning one level at a time costs.");
     if (json_object_get(comparison, "paper"))
-        print_difference(out, "The paper's algorithm costs", paper - ours, ours, "more than our plan.");
+        print_excess(out, "The paper's algorithm costs", paper - ours, ours, "more than our plan.");
     fprintf(out, "No nested plan can get below %s.\n", amount(figure_of(comparison, "plan", "lower_bound")).text);
 }
 

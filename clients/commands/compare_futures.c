@@ -3,7 +3,7 @@
 #include "commands/commands.h"
 #include "commands/planner.h"
 #include "instance_json.h"
-#include "report/report.h"
+#include "report/destinations.h"
 #include "schedule_json.h"
 
 /* Shares of the limit. The futures on their own divide theirs, but for the likeliest, which has one to itself. */

@@ -2,24 +2,58 @@
 #include "base/span.h"
 #include "cli/files.h"
 #include "commands/commands.h"
-#include "report/report.h"
+#include "report/destinations.h"
+#include "report/page.h"
 #include "schedule_json.h"
 
-enum change { ADDED, DROPPED, BROUGHT_FORWARD, PUT_OFF };
-static const char *const keys[] = {"added", "dropped", "brought_forward", "put_off"};
-static const char *const titles[] = {"Added", "Dropped", "Brought forward", "Put off"};
+enum change { ADDED, DROPPED, BROUGHT_FORWARD, PUT_OFF, KEPT };
+static const char *const keys[] = {"added", "dropped", "brought_forward", "put_off", "kept"};
+
+/* Of a build, between two shares of its length. */
+struct piece {
+    const char *build;
+    double from, to;
+};
+
+struct comparison {
+    struct arena *arena;
+    json_t *gazetteer; /* of both plans' builds */
+    bool is_for_page;
+};
 
 struct builds {
     struct id_table ids;
     int_vec level;
+    VEC(struct piece) pieces;
 };
 
-static const rollout_schedule *read_plan(struct arena *arena, const char *path)
+struct known_plan {
+    const rollout_schedule *schedule;
+    json_t *map; /* or NULL */
+};
+
+static void *as_known_plan(struct arena *arena, json_t *document, void *unused)
 {
-    const rollout_schedule *schedule = read_schedule(arena, path);
-    if (!has_plan(schedule))
+    (void)unused;
+    json_t *copy = owned(arena, json_deep_copy(document));
+    return CLONE(arena, (&(struct known_plan){schedule_from_json(arena, copy, NULL), json_object_get(copy, "map")}), 1);
+}
+
+static struct known_plan read_plan(const struct arguments *arguments, int side)
+{
+    struct arena *arena = arguments->arena;
+    const char *path = arguments->operands.at[side];
+    refuse_other_outputs(arena, path);
+    struct known_plan plan = *(struct known_plan *)read_json_file(arena, path, as_known_plan, NULL);
+    if (!has_plan(plan.schedule))
         refuse("", "%s holds no plan", path);
-    return schedule;
+    text_vec instances = option_values(arguments, OPTION_INSTANCE);
+    if (instances.count > 2)
+        refuse("--instance", "give one for both plans, or the old one's and the new one's");
+    if (instances.count > 0)
+        plan.map = gazetteer_of(report_new(
+            arena, arguments, read_instance(arena, instances.at[MIN(side, instances.count - 1)]), plan.schedule));
+    return plan;
 }
 
 static struct span_index index_builds(struct arena *arena, const rollout_schedule *schedule)
@@ -43,8 +77,11 @@ static void list_build(struct arena *arena, struct builds *builds, const char *i
         }
         const char *piece =
             from == span.from && to == span.to ? id : span_id(arena, id_text(&other->ways, span.way), from, to);
-        if (id_intern(arena, &builds->ids, piece) == builds->level.count)
+        double length = span.to - span.from;
+        if (id_intern(arena, &builds->ids, piece) == builds->level.count) {
             PUSH(arena, builds->level, level);
+            PUSH(arena, builds->pieces, (struct piece){id, (from - span.from) / length, (to - span.from) / length});
+        }
     }
 }
 
@@ -65,33 +102,42 @@ static bool is_numbered(const struct builds *builds)
     return !first[strspn(first, "0123456789")];
 }
 
-static void add_change(json_t *difference, enum change change, const char *id, int from, int to)
+static void add_change(const struct comparison *comparison, json_t *list, const struct builds *builds, int index,
+                       int from, int to)
 {
-    json_t *entry = push(json_object_get(difference, keys[change]), json_object());
-    put_string(entry, "id", id);
+    struct piece piece = builds->pieces.at[index];
+    json_t *entry = push(list, json_object()), *known = json_object_get(comparison->gazetteer, piece.build);
+    put_string(entry, "id", id_text(&builds->ids, index));
+    put_string(entry, "name", json_string_value(json_array_get(known, 0)));
     put_level(entry, "old_level", from);
     put_level(entry, "new_level", to);
+    json_t *places = comparison->is_for_page ? put(entry, "places", json_array()) : NULL;
+    size_t count = json_array_size(known) >= 5 ? 4 : json_array_size(known) >= 3 ? 2 : 0;
+    for (size_t i = 0; places && i < count; i++) {
+        double first = json_number_value(json_array_get(known, 1 + i % 2)),
+               last = json_number_value(json_array_get(known, count - 1 + i % 2));
+        push(places, json_real(tidy(first + (last - first) * (i < 2 ? piece.from : piece.to))));
+    }
 }
 
-static void compare_builds(json_t *difference, struct builds old, struct builds new)
+static void compare_builds(const struct comparison *comparison, json_t *difference, struct builds old,
+                           struct builds new)
 {
     int kept = 0;
-    for (int change = 0; change < LENGTH(keys); change++)
+    for (int change = 0; change < KEPT + comparison->is_for_page; change++)
         put(difference, keys[change], json_array());
     for (int i = 0; i < new.level.count; i++) {
         int was = id_find(&old.ids, id_text(&new.ids, i)), from = was == NONE ? ROLLOUT_NO_LEVEL : old.level.at[was],
             to = new.level.at[i];
-        kept += from == to;
-        if (from != to)
-            add_change(difference,
-                       was == NONE ? ADDED
-                       : to < from ? BROUGHT_FORWARD
-                                   : PUT_OFF,
-                       id_text(&new.ids, i), from, to);
+        enum change change = was == NONE ? ADDED : to < from ? BROUGHT_FORWARD : to > from ? PUT_OFF : KEPT;
+        kept += change == KEPT;
+        if (change != KEPT || comparison->is_for_page)
+            add_change(comparison, json_object_get(difference, keys[change]), &new, i, from, to);
     }
     for (int i = 0; i < old.level.count; i++) {
         if (id_find(&new.ids, id_text(&old.ids, i)) == NONE)
-            add_change(difference, DROPPED, id_text(&old.ids, i), old.level.at[i], ROLLOUT_NO_LEVEL);
+            add_change(comparison, json_object_get(difference, keys[DROPPED]), &old, i, old.level.at[i],
+                       ROLLOUT_NO_LEVEL);
     }
     put_number(difference, "unchanged", kept);
 }
@@ -130,66 +176,12 @@ static void compare_costs(json_t *difference, const rollout_schedule *old, const
     put_costs(put(difference, "value", json_object()), old->value, new->value);
 }
 
-static void print_costs(FILE *out, json_t *costs)
-{
-    char change[80];
-    snprintf(change, sizeof change, "%s%s", number_at(costs, "change") > 0 ? "+" : "",
-             amount(number_at(costs, "change")).text);
-    fprintf(out, " %14s %14s %14s\n", amount(number_at(costs, "old")).text, amount(number_at(costs, "new")).text,
-            change);
-}
-
-static void print_changes(FILE *out, json_t *difference)
-{
-    size_t index = 0;
-    json_t *entry = NULL;
-    for (int change = 0; change < LENGTH(keys); change++) {
-        fprintf(out, "%s: %zu\n", titles[change], json_array_size(json_object_get(difference, keys[change])));
-        json_array_foreach (json_object_get(difference, keys[change]), index, entry) {
-            fputs("  ", out);
-            print_safely(out, json_string_value(json_object_get(entry, "id")));
-            if (change == ADDED || change == DROPPED)
-                fprintf(out, "  in %.0f\n", number_at(entry, change == ADDED ? "new_level" : "old_level"));
-            else
-                fprintf(out, "  from %.0f to %.0f\n", number_at(entry, "old_level"), number_at(entry, "new_level"));
-        }
-    }
-    fprintf(out, "Unchanged: %.0f\n\n", number_at(difference, "unchanged"));
-}
-
-static void print_difference(FILE *out, json_t *difference)
-{
-    size_t index = 0;
-    json_t *entry = NULL;
-    json_array_foreach (json_object_get(difference, "scenarios"), index, entry) {
-        fputs("In the scenario ", out);
-        print_safely(out, json_string_value(json_object_get(entry, "name")));
-        fputs(":\n", out);
-        print_difference(out, entry);
-        fputs(index + 1 < json_array_size(json_object_get(difference, "scenarios"))
-                  ? "\n"
-                  : "\nIn the common levels, with the expected value:\n",
-              out);
-    }
-    print_changes(out, difference);
-    if (json_object_get(difference, "removals")) {
-        fputs("Of the removals:\n", out);
-        print_changes(out, json_object_get(difference, "removals"));
-    }
-    fprintf(out, "%6s %14s %14s %14s\n", "Cost", "Old", "New", "Change");
-    json_array_foreach (json_object_get(difference, "levels"), index, entry) {
-        fprintf(out, "%6.0f", number_at(entry, "level"));
-        print_costs(out, entry);
-    }
-    fprintf(out, "%6s", "Value");
-    print_costs(out, json_object_get(difference, "value"));
-}
-
-static void compare_plans(struct arena *arena, json_t *difference, const rollout_schedule *old,
+static void compare_plans(const struct comparison *comparison, json_t *difference, const rollout_schedule *old,
                           const rollout_schedule *new)
 {
+    struct arena *arena = comparison->arena;
     struct builds before = list_builds(arena, old, new), after = list_builds(arena, new, old);
-    compare_builds(difference, before, after);
+    compare_builds(comparison, difference, before, after);
     if (before.level.count > 0 && after.level.count > 0 && is_numbered(&before) != is_numbered(&after) &&
         json_array_size(json_object_get(difference, keys[ADDED])) == (size_t)after.level.count)
         note("one plan names its builds by row and the other does not, so only their costs compare; to rename them, "
@@ -197,7 +189,7 @@ static void compare_plans(struct arena *arena, json_t *difference, const rollout
     before = list_builds(arena, as_removals(arena, old), new);
     after = list_builds(arena, as_removals(arena, new), old);
     if (before.level.count + after.level.count > 0)
-        compare_builds(put(difference, "removals", json_object()), before, after);
+        compare_builds(comparison, put(difference, "removals", json_object()), before, after);
     compare_costs(difference, old, new);
 }
 
@@ -211,9 +203,10 @@ static const rollout_schedule *in_scenario(struct arena *arena, const rollout_sc
     return schedule->scenario_count == 0 ? schedule : NULL;
 }
 
-static void compare_scenarios(struct arena *arena, json_t *list, const rollout_schedule *old,
+static void compare_scenarios(const struct comparison *comparison, json_t *list, const rollout_schedule *old,
                               const rollout_schedule *new)
 {
+    struct arena *arena = comparison->arena;
     for (size_t i = 0; i < new->scenario_count + old->scenario_count; i++) {
         const char *name =
             i < new->scenario_count ? new->scenarios[i].name : old->scenarios[i - new->scenario_count].name;
@@ -223,7 +216,7 @@ static void compare_scenarios(struct arena *arena, json_t *list, const rollout_s
         } else if (i < new->scenario_count || new->scenario_count == 0) {
             json_t *entry = push(list, json_object());
             put_string(entry, "name", name);
-            compare_plans(arena, entry, before, after);
+            compare_plans(comparison, entry, before, after);
         }
     }
 }
@@ -239,17 +232,55 @@ static const rollout_schedule *common_part(struct arena *arena, const rollout_sc
     return part;
 }
 
+static json_t *compare(const struct comparison *comparison, const rollout_schedule *old, const rollout_schedule *new)
+{
+    struct arena *arena = comparison->arena;
+    json_t *difference = owned(arena, json_object());
+    compare_plans(comparison, difference, common_part(arena, old, new), common_part(arena, new, old));
+    if (old->scenario_count + new->scenario_count > 0)
+        compare_scenarios(comparison, put(difference, "scenarios", json_array()), old, new);
+    return difference;
+}
+
+static void write_page(FILE *out, const struct arguments *arguments, json_t *difference,
+                       const struct known_plan plans[2])
+{
+    const char *title = option_text(arguments, OPTION_TITLE);
+    rollout_metric metric = ROLLOUT_NO_METRIC;
+    for (int side = 0; side < 2; side++) {
+        const char *space = json_string_value(json_object_get(plans[side].map, "space"));
+        metric = !space ? metric : strcmp(space, "geo") == 0 ? ROLLOUT_GEO : ROLLOUT_PLANE;
+        if (!space)
+            note("%s has no places for the map; give its --instance, which --save-instance writes",
+                 arguments->operands.at[side]);
+    }
+    struct page page = page_new(arguments->arena, arguments, title ? title : "Change of plan", metric);
+    put_string(page.data, "files",
+               arena_printf(page.arena, "From %s to %s", file_name(arguments->operands.at[0]),
+                            file_name(arguments->operands.at[1])));
+    put(page.data, "difference", json_incref(difference));
+    page_write_difference(out, &page);
+}
+
 int command_diff(const struct arguments *arguments)
 {
     struct arena *arena = arguments->arena;
-    const rollout_schedule *old = read_plan(arena, arguments->operands.at[0]),
-                           *new = read_plan(arena, arguments->operands.at[1]);
-    if (old->objective != new->objective)
+    const struct known_plan plans[] = {read_plan(arguments, 0), read_plan(arguments, 1)};
+    struct destinations destinations = open_destinations(arguments, FORMAT_HTML);
+    hush_repeats(arena);
+    if (plans[0].schedule->objective != plans[1].schedule->objective)
         note("the two have different objectives, so their values do not compare");
-    json_t *difference = owned(arena, json_object());
-    compare_plans(arena, difference, common_part(arena, old, new), common_part(arena, new, old));
-    if (old->scenario_count + new->scenario_count > 0)
-        compare_scenarios(arena, put(difference, "scenarios", json_array()), old, new);
-    report_value(arena, open_destinations(arguments, FORMAT_JSON), difference, print_difference);
+    struct comparison comparison = {arena, owned(arena, json_object())};
+    for (int side = 0; side < 2; side++)
+        json_object_update(comparison.gazetteer, json_object_get(plans[side].map, "builds"));
+    report_value(arena, destinations, compare(&comparison, plans[0].schedule, plans[1].schedule), print_difference);
+    comparison.is_for_page = true;
+    FOR_EACH_ITEM (destination, destinations.at, destinations.count) {
+        if (destination->format == FORMAT_HTML) {
+            write_page(destination->output->stream, arguments,
+                       compare(&comparison, plans[0].schedule, plans[1].schedule), plans);
+            output_close(destination->output);
+        }
+    }
     return EXIT_DONE;
 }

@@ -7,7 +7,7 @@
 #include "import/networks/start.h"
 #include "instance_json.h"
 #include "names.h"
-#include "report/report.h"
+#include "report/destinations.h"
 
 rollout_instance *load_instance(const struct arguments *arguments, const char *path, rollout_options *options)
 {
@@ -31,14 +31,22 @@ const rollout_instance *save_instance(const struct arguments *arguments, const r
     return instance;
 }
 
-static int plan(const struct arguments *arguments,
-                rollout_instance *(*load)(const struct arguments *, const char *, rollout_options *))
+rollout_options checked_options(const struct arguments *arguments)
 {
     rollout_options options = planning_options(arguments);
     if (option_text(arguments, OPTION_BUDGET) && options.objective != ROLLOUT_BUDGET &&
         !rollout_is_maximised(options.objective))
         refuse("--budget", "it needs --objective budget, served or profit");
-    struct destinations destinations = open_destinations(arguments, FORMAT_HTML);
+    return options;
+}
+
+static int plan(const struct arguments *arguments,
+                rollout_instance *(*load)(const struct arguments *, const char *, rollout_options *))
+{
+    if (option_text(arguments, OPTION_VARY))
+        return plan_sweep(arguments, load);
+    rollout_options options = checked_options(arguments);
+    struct destinations destinations = open_destinations(arguments, FORMAT_KML);
     const rollout_instance *instance = save_instance(arguments, load(arguments, arguments->operands.at[0], &options));
     note_misfit(arguments->arena, &options, instance);
     note_idle_keys(instance, options.objective);

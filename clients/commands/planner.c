@@ -55,7 +55,8 @@ static void note_unlinked_sites(const rollout_instance *instance)
             example = site.id;
     }
     if (count > 0)
-        note("the site \"%s\" is on no link, and so can serve nothing; %d more are like it", example, count - 1);
+        note("the site \"%s\" is on no link, and so can serve nothing%s", example,
+             count > 1 ? arena_printf(arena, "; the same goes for %d more", count - 1) : "");
     arena_free(arena);
 }
 
@@ -117,9 +118,15 @@ static void on_signal(int number)
         rollout_solver_cancel(solver); /* NOLINT(bugprone-signal-handler): it only stores to an atomic */
 }
 
-/* A second signal ends the program. */
-static void catch_signals(void)
+bool was_interrupted(void)
 {
+    return is_interrupted;
+}
+
+void catch_signals(void)
+{
+    if (is_interrupted)
+        return;
     struct sigaction action = {.sa_handler = on_signal, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
@@ -199,8 +206,15 @@ rollout_schedule *plan_in_session(const struct arguments *arguments, struct remo
     put_wanted_revision(params, arguments);
     if (option_text(arguments, OPTION_FRESH))
         put(params, "fresh", json_true());
-    struct display display = display_begin(arguments);
+    catch_signals();
     put(job, "job", json_incref(json_object_get(remote_call(remote, arena, "plan.solve", params, NULL), "job")));
+    return await_job(arguments, remote, job);
+}
+
+rollout_schedule *await_job(const struct arguments *arguments, struct remote *remote, json_t *job)
+{
+    struct arena *arena = arguments->arena;
+    struct display display = display_begin(arguments);
     json_t *schedule =
         remote_call(remote, arena, "plan.wait", job, &(struct watcher){show_progress, &display, &is_interrupted});
     display_end(&display);

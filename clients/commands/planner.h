@@ -15,3 +15,8 @@ rollout_schedule *plan_in_session(const struct arguments *arguments, struct remo
 /* In a session of its own where the arguments name a server, and otherwise here. */
 rollout_schedule *plan_anywhere(const struct arguments *arguments, const rollout_instance *instance,
                                 const rollout_options *options);
+/* `job` has the parameters of plan.wait. */
+rollout_schedule *await_job(const struct arguments *arguments, struct remote *remote, json_t *job);
+/* From then on, the first Ctrl-C stops the solve, and a second one ends the program. */
+void catch_signals(void);
+bool was_interrupted(void);

@@ -4,6 +4,7 @@
 #include "address.h"
 #include "cli/files.h"
 #include "commands/commands.h"
+#include "commands/help.h"
 #include "instance_json.h"
 #include "names.h"
 
@@ -52,9 +53,16 @@ static void print_levels(FILE *out, json_t *forecast)
 void print_summary(FILE *out, json_t *summary)
 {
     size_t index = 0;
-    fprintf(out, "Session %s, revision %.0f: %s, with %.0f sites, %.0f nodes and %.0f links\n%6s %9s\n",
-            text_at(summary, "session"), number_at(summary, "revision"), text_at(summary, "problem"),
-            number_at(summary, "sites"), number_at(summary, "nodes"), number_at(summary, "links"), "Year", "Demand");
+    struct arena *arena = arena_new(NULL);
+    fprintf(out, "Session %s, revision %.0f: %s", text_at(summary, "session"), number_at(summary, "revision"),
+            in_planners_words(arena, text_at(summary, "problem")));
+    arena_free(arena);
+    for (const char *const *key = KEYS(ITEM_LISTS); *key; key++) {
+        double count = number_at(summary, *key);
+        if (count > 0)
+            fprintf(out, ", %s %.*s", amount(count).text, (int)strlen(*key) - (count == 1), *key);
+    }
+    fprintf(out, "\n%6s %9s\n", "Year", "Demand");
     print_levels(out, summary);
     json_t *scenario = NULL;
     json_array_foreach (json_object_get(summary, "scenarios"), index, scenario) {
@@ -77,13 +85,16 @@ static void print_list(FILE *out, json_t *result)
 {
     size_t index = 0;
     json_t *session = NULL;
+    struct arena *arena = arena_new(NULL);
     fprintf(out, "%-10s %-13s %-21s %-12s %-7s %s\n", "Session", "Problem", "Opened", "Owner", "Access", "Name");
     json_array_foreach (json_object_get(result, "sessions"), index, session) {
-        fprintf(out, "%-10s %-13s %-21s %-12s %-7s ", text_at(session, "session"), text_at(session, "problem"),
-                text_at(session, "opened"), text_at(session, "owner"), text_at(session, "access"));
+        fprintf(out, "%-10s %-13s %-21s %-12s %-7s ", text_at(session, "session"),
+                in_planners_words(arena, text_at(session, "problem")), text_at(session, "opened"),
+                text_at(session, "owner"), text_at(session, "access"));
         print_safely(out, text_at(session, "name"));
         fputc('\n', out);
     }
+    arena_free(arena);
 }
 
 static int list(const struct action *action)
@@ -157,35 +168,52 @@ static int close_session(const struct action *action)
     return EXIT_DONE;
 }
 
+#define CHANGING (FOR_SESSION | FOR_OUTPUT)
+
 static const struct {
     const char *name, *operands;
     int least, most;
     int (*run)(const struct action *);
-    bool takes_revision;
+    unsigned groups;
     const char *help;
 } actions[] = {
-    {"list", "", 0, 0, list, false, "the sessions that you own, or that are shared with you"},
-    {"open", "INSTANCE | towers|fibre DEMAND", 1, 2, open_new_session, false,
+    {"list", "", 0, 0, list, FOR_OUTPUT, "the sessions that you own, or that are shared with you"},
+    {"open", "INSTANCE | towers|fibre DEMAND", 1, 2, open_new_session, FOR_OUTPUT | IMPORTING | FOR_NAMING,
      "a new session, from the same files as for planning"},
-    {"add", "SESSION FILE", 2, 2, add_to_session, true, "more demand; with --replace, in place of those years' demand"},
-    {"set", "SESSION FILE", 2, 2, set_in_session, true,
+    {"add", "SESSION FILE", 2, 2, add_to_session, CHANGING | FOR_FIBRE | FOR_TABLES | FOR_MONEY | FOR_ADDING,
+     "more demand; with --replace, in place of those years' demand"},
+    {"set", "SESSION FILE", 2, 2, set_in_session, CHANGING | FOR_TABLES,
      "change sites or links: a table of id, and cost, built or the like"},
-    {"remove", "SESSION WHAT ID...", 3, INT_MAX, remove_from_session, true,
+    {"remove", "SESSION WHAT ID...", 3, INT_MAX, remove_from_session, CHANGING | FOR_REMOVING,
      "sites, nodes, links, demand or a scenario; or: year YEAR [ID...]"},
-    {"solve", "SESSION", 1, 1, solve_session, true, "plan, starting from the approved plan or else the last one"},
-    {"show", "SESSION [JOB]", 1, 2, show_plan, false, "the latest plan, or that job's"},
-    {"plans", "SESSION", 1, 1, show_plans, false, "all its plans, and which are stale"},
-    {"approve", "SESSION [JOB]", 1, 2, approve_job, true, "make that plan, or the latest, the plan in force"},
-    {"cancel", "SESSION [JOB]", 1, 2, cancel_job, false, "stop a job, and keep its best plan"},
-    {"history", "SESSION", 1, 1, history, false, "who changed what, and when"},
-    {"copy", "SESSION", 1, 1, copy, false, "a new session for a what-if; give it a --name"},
-    {"share", "SESSION USER read|write|none", 3, 3, share, false, "let a colleague in, or no longer"},
-    {"close", "SESSION", 1, 1, close_session, false, "delete it, with its plans"},
+    {"solve", "SESSION", 1, 1, solve_session, SOLVING | FOR_SESSION | FOR_REPLANNING,
+     "plan, starting from the approved plan or else the last one"},
+    {"show", "SESSION [JOB]", 1, 2, show_plan, FOR_OUTPUT | FOR_PAGE, "the latest plan, or that job's"},
+    {"plans", "SESSION", 1, 1, show_plans, FOR_OUTPUT, "all its plans, and which are stale"},
+    {"approve", "SESSION [JOB]", 1, 2, approve_job, FOR_SESSION, "make that plan, or the latest, the plan in force"},
+    {"cancel", "SESSION [JOB]", 1, 2, cancel_job, 0, "stop a job, and keep its best plan"},
+    {"history", "SESSION", 1, 1, history, FOR_OUTPUT, "who changed what, and when"},
+    {"copy", "SESSION", 1, 1, copy, FOR_OUTPUT | FOR_NAMING, "a new session for a what-if; give it a --name"},
+    {"share", "SESSION USER read|write|none", 3, 3, share, FOR_OUTPUT, "let a colleague in, or no longer"},
+    {"close", "SESSION", 1, 1, close_session, 0, "delete it, with its plans"},
 };
 
-void print_session_actions(FILE *out)
+void print_session_help(FILE *out, const struct arguments *arguments)
 {
-    fputs("Actions (SESSION is an id or a name):\n", out);
+    for (int i = 0; i < LENGTH(actions) && arguments->operands.count > 0; i++) {
+        unsigned groups = actions[i].groups;
+        if (strcmp(actions[i].name, arguments->operands.at[0]) != 0)
+            continue;
+        fprintf(out, "Usage: rollout session %s %s\n       %s\n\n", actions[i].name, actions[i].operands,
+                actions[i].help);
+        print_help(out, groups | FOR_SERVER,
+                   groups & FOR_PAGE     ? PLAN_FORMATS
+                   : groups & FOR_OUTPUT ? "table or json"
+                                         : NULL);
+        return;
+    }
+    fputs("Usage: rollout session ACTION ...    (SESSION is an id or a name; ACTION --help lists its options)\n\n",
+          out);
     for (int i = 0; i < LENGTH(actions); i++)
         fprintf(out, "  %s %-*s %s\n", actions[i].name, 35 - (int)strlen(actions[i].name), actions[i].operands,
                 actions[i].help);
@@ -204,14 +232,14 @@ int command_session(const struct arguments *arguments)
         if (count < actions[i].least || count > actions[i].most)
             refuse("", "session %s has too %s arguments; usage: rollout session %s %s", actions[i].name,
                    count < actions[i].least ? "few" : "many", actions[i].name, actions[i].operands);
-        if (!actions[i].takes_revision && option_text(arguments, OPTION_IF_REVISION))
+        if (!(actions[i].groups & FOR_SESSION) && option_text(arguments, OPTION_IF_REVISION))
             refuse("--if-revision", "it goes with add, set, remove, solve and approve");
         int status = actions[i].run(&(struct action){arguments,
                                                      arguments->arena,
                                                      remote_connect(arguments, address),
                                                      count > 0 ? operands[1] : NULL,
                                                      {operands + 1 + MIN(count, 1), MAX(count - 1, 0)}});
-        note_unread_options(arguments, FOR_SESSION);
+        note_unread_options(arguments, FOR_ALL_SESSIONS & ~(actions[i].groups | FOR_SERVER));
         return status;
     }
     refuse("", "there is no \"session %s\"%s; see rollout session --help", operands[0],

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "commands/planner.h"
-#include "report/report.h"
+#include "report/destinations.h"
 
 struct action {
     const struct arguments *arguments;

@@ -13,7 +13,7 @@ int solve_session(const struct action *action)
             refuse(option_name(option), "it belongs to the session; give it to session open");
     }
     rollout_options options = planning_options(arguments);
-    struct destinations destinations = open_destinations(arguments, FORMAT_HTML);
+    struct destinations destinations = open_destinations(arguments, FORMAT_KML);
     const char *session = text_at(ask_session(action, "session.get"), "session");
     double revision = 0;
     const rollout_instance *instance = save_instance(arguments, download(action, &revision));
@@ -53,7 +53,7 @@ int show_plan(const struct action *action)
     print_summary(stderr, summary);
     if (json_object_get(summary, "approved") && !json_is_true(json_object_get(job, "approved")))
         note("The plan in force is that of job %s.", text_at(summary, "approved"));
-    struct destinations destinations = open_destinations(action->arguments, FORMAT_HTML);
+    struct destinations destinations = open_destinations(action->arguments, FORMAT_KML);
     destinations.is_stale = json_is_true(json_object_get(job, "stale"));
     check_destinations(destinations, instance);
     report_schedule(action->arena, destinations, instance,

@@ -3,7 +3,7 @@
 #include "cli/files.h"
 #include "commands/commands.h"
 #include "remote/remote.h"
-#include "report/report.h"
+#include "report/destinations.h"
 
 static void print_table(FILE *out, json_t *stats)
 {

@@ -2,9 +2,9 @@
 #include "report/report.h"
 
 /* An apostrophe keeps text that looks like a formula from being run. */
-static void write_text(FILE *out, const char *text)
+void write_csv_text(FILE *out, const char *text, bool is_first)
 {
-    fputc(',', out);
+    fputs(is_first ? "" : ",", out);
     if (!text || !*text)
         return;
     bool is_formula = strchr("=+-@\t\r\n", text[strspn(text, " ")]),
@@ -16,6 +16,11 @@ static void write_text(FILE *out, const char *text)
         fputc(*text, out);
     }
     fputs(needs_quotes ? "\"" : "", out);
+}
+
+static void write_text(FILE *out, const char *text)
+{
+    write_csv_text(out, text, false);
 }
 
 static void write_place(FILE *out, rollout_place place)

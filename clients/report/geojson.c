@@ -1,5 +1,5 @@
 /* A feature for each build, and for each demand item that is served late or never. */
-#include "report/report.h"
+#include "report/sheets.h"
 
 static json_t *position(rollout_place place)
 {
@@ -12,6 +12,10 @@ static json_t *geometry(rollout_place from, const rollout_node *to)
         return json_null();
     if (!to)
         return json_pack("{s:s, s:o}", "type", "Point", "coordinates", position(from));
+    rollout_place edge[2];
+    if (crosses_date_line(from, to->place, edge))
+        return json_pack("{s:s, s:[[o, o], [o, o]]}", "type", "MultiLineString", "coordinates", position(from),
+                         position(edge[0]), position(edge[1]), position(to->place));
     return json_pack("{s:s, s:[o, o]}", "type", "LineString", "coordinates", position(from), position(to->place));
 }
 
@@ -47,6 +51,10 @@ static void write_future(FILE *out, const struct report *whole, const struct rep
         json_t *properties =
             begin_feature(feature, build->is_site ? "site" : "link", build->id, build->name, build->level);
         put_number(properties, "cost", build->level == ROLLOUT_NO_LEVEL ? 0 : tidy(build->cost));
+        put_string(properties, "street", build->street);
+        put_string(properties, "class", build->class);
+        put_number(properties, "length_m", round(100 * build->length) / 100);
+        put_number(properties, "opex", build->opex > 0 ? tidy(build->opex) : NAN);
         put_number(properties, "radius", build->radius);
         put_string(properties, "requires", build->base);
         put_level(properties, "removed", build->removed);
@@ -66,6 +74,7 @@ static void write_future(FILE *out, const struct report *whole, const struct rep
         if (served_from == demand.level)
             continue;
         json_t *properties = begin_feature(feature, "left out", demand.id, demand.name, demand.level);
+        put_number(properties, "weight", demand.weight);
         put_level(properties, "served_from", served_from);
         put_string(properties, "scenario", scenario);
         end_feature(out, report->arena, feature, geometry(demand.place, NULL), count);

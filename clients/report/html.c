@@ -1,29 +1,10 @@
-/* One self-contained page: the template, Leaflet from its package, and the plan as JSON. */
-#include <stdlib.h>
-#include <unistd.h>
+#include "report/html.h"
 
-#include "cli/files.h"
-#include "report/report.h"
+#include "base/lists.h"
+#include "report/stretches.h"
 
-#define LEAFLET_FOLDER "/usr/share/javascript/leaflet"
-
-/* The build makes these from the files in page/. */
-extern const char page_html[], page_css[], canvas_js[], page_js[];
-
-static void write_leaflet(FILE *out, struct arena *arena, const char *name)
-{
-    const char *folder = getenv("ROLLOUT_LEAFLET");
-    const char *path = arena_printf(arena, "%s/%s", folder ? folder : LEAFLET_FOLDER, name);
-    if (access(path, R_OK) != 0)
-        fail(ROLLOUT_IO, "the map needs Leaflet, and there is no %s; install it with: sudo apt install libjs-leaflet",
-             path);
-    fputs(read_file(arena, path).at, out);
-}
-
-static json_t *text_or_null(const char *text)
-{
-    return text ? json_string(text) : json_null();
-}
+/* So many of the largest places get a label, where there is room. */
+enum { MOST_LABELS = 150 };
 
 static json_t *number_or_null(double number)
 {
@@ -39,10 +20,16 @@ static json_t *stage_of(const rollout_schedule *schedule, int level, int none)
     return json_integer(level == ROLLOUT_NO_LEVEL ? none : stage);
 }
 
-static void push_place(json_t *row, rollout_place place)
+static json_t *coordinates(const rollout_place *places, int count)
 {
-    push(row, number_or_null(place.metric ? round(place.x * 1e6) / 1e6 : NAN));
-    push(row, number_or_null(place.metric ? round(place.y * 1e6) / 1e6 : NAN));
+    json_t *list = json_array();
+    FOR_EACH_ITEM (place, places, count) {
+        if (place->metric) {
+            push(list, json_real(round(place->x * 1e6) / 1e6));
+            push(list, json_real(round(place->y * 1e6) / 1e6));
+        }
+    }
+    return list;
 }
 
 static void add_radio(json_t *radio, const rollout_schedule *schedule, const struct build *build)
@@ -56,37 +43,33 @@ static void add_radio(json_t *radio, const rollout_schedule *schedule, const str
         push(loads, number_or_null(build->load[i]));
 }
 
-/* Rows are arrays, to keep the file small; page.js names their members. */
-static void add_rows(json_t *data, const struct report *report)
+/* Rows are arrays, to keep the file small; plan.js names their members. */
+static void add_rows(struct page *page, json_t *data, const struct report *report)
 {
     const rollout_schedule *schedule = report->schedule;
     json_t *builds = put(data, "builds", json_array()), *points = put(data, "demand", json_array());
-    for (int i = 0; i < report->builds.count; i++) {
-        const struct build *build = &report->builds.at[i];
-        json_t *row = push(builds, json_array());
-        push(row, json_string(build->id));
-        push(row, text_or_null(build->name));
-        push(row, stage_of(schedule, build->level, -1));
-        push(row, number_or_null(build->cost));
-        push(row, number_or_null(build->radius));
-        push_place(row, build->from.place);
-        push_place(row, build->to.place);
-        push(row, json_integer(report->outcome && !build->is_certain));
+    stretch_vec stretches = list_stretches(report->arena, report);
+    FOR_EACH_ITEM (stretch, stretches.at, stretches.count) {
+        const struct build *build = stretch->first;
+        json_t *row = json_pack("[s, s, o, o, o, o, o, i]", stretch_kind(stretch), stretch_name(stretch),
+                                stage_of(schedule, build->level, -1), number_or_null(stretch->cost),
+                                number_or_null(build->radius), number_or_null(round(10 * stretch->length) / 10),
+                                coordinates(stretch->path.at, stretch->path.count),
+                                (report->outcome || report->is_in_sweep) && !build->is_certain);
         if (build->base || build->load || build->removed != ROLLOUT_NO_LEVEL)
             add_radio(push(row, json_object()), schedule, build);
+        push(builds, pooled(page, row));
     }
     rollout_demand demand;
     int served_from = 0;
-    for (size_t cursor = 0; next_served(report, &cursor, &demand, &served_from);) {
-        json_t *row = push(points, json_array());
-        push(row, json_string(demand.name ? demand.name : demand.id));
-        push(row, stage_of(schedule, demand.level, 0));
-        push(row, stage_of(schedule, served_from, (int)schedule->level_count));
-        push_place(row, demand.place);
-    }
+    for (size_t cursor = 0; next_served(report, &cursor, &demand, &served_from);)
+        push(points, pooled(page, json_pack("[s, o, o, o]", demand.name ? demand.name : demand.id,
+                                            stage_of(schedule, demand.level, 0),
+                                            stage_of(schedule, served_from, (int)schedule->level_count),
+                                            coordinates(&demand.place, 1))));
 }
 
-static void add_future(json_t *data, const struct report *report)
+static void add_future(struct page *page, json_t *data, const struct report *report)
 {
     const rollout_schedule *schedule = report->schedule;
     json_t *levels = put(data, "levels", json_array());
@@ -94,11 +77,13 @@ static void add_future(json_t *data, const struct report *report)
     if (report->outcome) {
         put_string(data, "scenario", report->outcome->name);
         put_number(data, "probability", report->outcome->probability);
-        put_string(data, "ownValue", amount(schedule->value).text);
+        put_string(data, "ownValue", score(report, schedule->value));
     }
     FOR_EACH_ITEM (step, schedule->levels, schedule->level_count) {
         json_t *level = push(levels, json_object());
-        put_string(level, "name", step->label ? step->label : arena_printf(report->arena, "%d", step->level));
+        put_string(level, "name",
+                   step->label ? step->label
+                               : arena_printf(report->arena, "%s%d", step->level < 1000 ? "Year " : "", step->level));
         put_number(level, "cost", tidy(step->build_cost));
         put_number(level, "total", tidy(step->total_cost));
         const struct account *account = &report->accounts[step - schedule->levels];
@@ -108,42 +93,92 @@ static void add_future(json_t *data, const struct report *report)
         put_number(level, "upgrades", report->has_upgrades ? (double)account->upgrades : NAN);
         put_number(level, "removed", report->has_removals ? (double)step->remove_count : NAN);
         put_number(level, "usage", round(100 * account->usage));
+        put_number(level, "served", tidy(account->served));
+        put_number(level, "metres", report->builds_links ? round(account->metres) : NAN);
         put_number(level, "share", tidy(step->served_share));
     }
-    add_rows(data, report);
+    add_rows(page, data, report);
 }
 
-static void write_data(FILE *out, const struct report *report)
+static json_t *list_labels(const struct report *report)
 {
-    const rollout_schedule *schedule = report->schedule;
-    json_t *data = owned(report->arena, json_object()), *futures = put(data, "futures", json_array());
-    put_string(data, "problem", schedule->problem);
-    put_string(data, "space", (const char *[]){NULL, "geo", "plane"}[map_metric(report->instance)]);
-    put_string(data, "valueName", value_name(report));
-    put_string(data, "value", amount(schedule->value).text);
-    put_string(data, "proof", proof_in_words(report));
-    put_number(data, "gap", tidy(schedule->gap));
-    FOR_EACH_FUTURE (future, report)
-        add_future(push(futures, json_object()), future);
-    /* Without a "<", no name can end the script element. */
-    for (const char *letter = dump_json(report->arena, data, JSON_COMPACT); *letter; letter++) {
-        if (*letter == '<')
-            fputs("\\u003c", out);
-        else
-            fputc(*letter, out);
+    VEC(rollout_demand) named = {0};
+    double_vec lightness = {0};
+    rollout_demand demand;
+    int served_from = 0;
+    for (size_t cursor = 0; next_served(report, &cursor, &demand, &served_from);) {
+        if (demand.name && demand.place.metric) {
+            PUSH(report->arena, named, demand);
+            PUSH(report->arena, lightness, -demand.weight);
+        }
     }
+    int *order = new_range(report->arena, named.count);
+    sort_by_key(order, named.count, lightness.at);
+    json_t *labels = json_array();
+    for (int i = 0; i < named.count && i < MOST_LABELS; i++)
+        push(labels, json_pack("[s, o]", named.at[order[i]].name, coordinates(&named.at[order[i]].place, 1)));
+    return labels;
+}
+
+static bool is_at(rollout_place one, rollout_place other)
+{
+    return one.metric == other.metric && one.x == other.x && one.y == other.y;
+}
+
+/* All routes but the drops, as lines of steps from place to place, in units. */
+static json_t *list_routes(const struct report *report, double unit)
+{
+    json_t *lines = json_array(), *line = NULL;
+    rollout_place last = {0};
+    for (size_t i = 0; i < rollout_get_counts(report->instance).links; i++) {
+        rollout_link link = rollout_get_link(report->instance, i);
+        rollout_place ends[] = {node_of(report->instance, link.from).place, node_of(report->instance, link.to).place};
+        if (!ends[0].metric || !ends[1].metric || (*link.from == '@') != (*link.to == '@'))
+            continue;
+        if (is_at(ends[1], last))
+            SWAP(rollout_place, ends[0], ends[1]);
+        bool goes_on = is_at(ends[0], last);
+        line = goes_on ? line : push(lines, json_array());
+        last = goes_on ? last : (rollout_place){0};
+        for (int end = goes_on; end < 2; last = ends[end++]) {
+            push(line, json_integer(llround(ends[end].x / unit) - llround(last.x / unit)));
+            push(line, json_integer(llround(ends[end].y / unit) - llround(last.y / unit)));
+        }
+    }
+    return lines;
+}
+
+static void add_landmarks(struct page *page, json_t *plan, const struct report *report)
+{
+    double unit = map_metric(report->instance) == ROLLOUT_GEO ? 1e-5 : 1e-3;
+    put_number(plan, "routeUnit", unit);
+    put(plan, "routes", pooled(page, list_routes(report, unit)));
+    put(plan, "labels", pooled(page, list_labels(report->futures)));
+    json_t *places = put(plan, "roots", json_array());
+    text_vec roots = roots_of(report);
+    FOR_EACH_ITEM (root, roots.at, roots.count)
+        push(places, coordinates((rollout_place[]){node_of(report->instance, *root).place}, 1));
+}
+
+void describe_for_page(struct page *page, json_t *plan, const struct report *report)
+{
+    json_t *futures = put(plan, "futures", json_array()), *assumed = put(plan, "assumptions", json_array());
+    put_string(plan, "problem", rollout_get_network(report->instance).problem);
+    put_string(plan, "unit", weight_unit(report));
+    put_string(plan, "objective", objective_in_words(report));
+    put_string(plan, "proof", verdict_in_words(report));
+    put(plan, "isStale", json_boolean(report->is_stale));
+    assumption_vec assumptions = list_assumptions(report);
+    FOR_EACH_ITEM (assumption, assumptions.at, assumptions.count)
+        push(assumed, json_pack("[s, s]", assumption->name, assumption->value));
+    add_landmarks(page, plan, report);
+    FOR_EACH_FUTURE (future, report)
+        add_future(page, push(futures, json_object()), future);
 }
 
 void write_html(FILE *out, const struct report *report)
 {
-    const char *styles = strstr(page_html, "</style>"), *data = strstr(styles, "</script>"),
-               *code = strstr(data + 1, "</script>");
-    fwrite(page_html, 1, (size_t)(styles - page_html), out);
-    write_leaflet(out, report->arena, "leaflet.css");
-    fputs(page_css, out);
-    fwrite(styles, 1, (size_t)(data - styles), out);
-    write_data(out, report);
-    fwrite(data, 1, (size_t)(code - data), out);
-    write_leaflet(out, report->arena, "leaflet.min.js");
-    fprintf(out, "\n;%s%s%s", canvas_js, page_js, code);
+    struct page page = page_new(report->arena, report->arguments, title_of(report), map_metric(report->instance));
+    describe_for_page(&page, push(put(page.data, "plans", json_array()), json_object()), report);
+    page_write_plans(out, &page);
 }

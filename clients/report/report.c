@@ -1,53 +1,11 @@
-/* Joins a schedule to its instance, and sends it where it should go. */
+/* Joins a schedule to its instance. */
 #include "report/report.h"
 
-#include <unistd.h>
-
-#include "cli/exit_status.h"
-#include "cli/files.h"
+#include "base/space.h"
 #include "instance_json.h"
-#include "names.h"
 #include "schedule_json.h"
 
-static const char *const format_names[] = {"table", "json", "csv", "geojson", "html", NULL};
-
-static enum format format_for(const char *path, int chosen, bool is_only_one)
-{
-    static const char *const endings[] = {".txt", ".json", ".csv", ".geojson", ".html", ".htm"};
-    if (chosen != NONE && is_only_one)
-        return (enum format)chosen;
-    for (int i = 0; i < LENGTH(endings); i++) {
-        if (has_ending(path, endings[i]))
-            return (enum format)MIN(i, FORMAT_HTML);
-    }
-    if (chosen == NONE && strcmp(path, "-") != 0 && strncmp(path, "/dev/", strlen("/dev/")) != 0)
-        refuse("-o", "the ending of %s names no format; use .txt, .json, .csv, .geojson or .html, or give --format",
-               path);
-    return chosen == NONE ? FORMAT_TABLE : (enum format)chosen;
-}
-
-struct destinations open_destinations(const struct arguments *arguments, enum format last)
-{
-    struct arena *arena = arguments->arena;
-    const text_vec *paths = &arguments->values[OPTION_OUTPUT];
-    int chosen = option_choice(arguments, OPTION_FORMAT, format_names, NONE);
-    struct destinations destinations = {0};
-    bool shows_table = isatty(STDOUT_FILENO);
-    for (int i = 0; i < MAX(paths->count, 1); i++) {
-        const char *path = paths->count > 0 ? paths->at[i] : "-";
-        enum format format = format_for(path, chosen, paths->count < 2);
-        if (format > last)
-            refuse("--format", "this command writes a table or json, not %s", format_names[format]);
-        PUSH(arena, destinations, (struct destination){format, output_open(arena, path)});
-        shows_table &= strcmp(path, "-") != 0;
-    }
-    if (shows_table)
-        PUSH(arena, destinations, (struct destination){FORMAT_TABLE, output_open(arena, NULL)});
-    return destinations;
-}
-
-/* A node's name and place may stand with its demand item. */
-static rollout_node locate(const rollout_instance *instance, const char *id)
+rollout_node node_of(const rollout_instance *instance, const char *id)
 {
     rollout_node node = {id};
     rollout_demand demand = {0};
@@ -72,12 +30,11 @@ rollout_metric map_metric(const rollout_instance *instance)
     return metric;
 }
 
-void check_destinations(struct destinations destinations, const rollout_instance *instance)
+double link_length(const rollout_link *link, rollout_place from, rollout_place to)
 {
-    for (int i = 0; i < destinations.count; i++) {
-        if (destinations.at[i].format == FORMAT_GEOJSON && map_metric(instance) == ROLLOUT_NO_METRIC)
-            refuse("", "geojson needs coordinates, and the input has none; with --links, give --nodes");
-    }
+    if (link->length.is_given)
+        return link->length.value;
+    return from.metric == ROLLOUT_GEO && to.metric == ROLLOUT_GEO ? place_distance(from, to) : NAN;
 }
 
 /* By its ends. Those that the import made up, whose ids begin with @, mean nothing to a reader. */
@@ -86,6 +43,7 @@ static void name_link(struct arena *arena, struct build *build)
     const char *from = build->from.name ? build->from.name : build->from.id,
                *to = build->to.name ? build->to.name : build->to.id;
     build->is_street = *from == '@' && *to == '@';
+    build->is_drop = (*from == '@') != (*to == '@');
     if (*from != '@' && *to != '@')
         build->name = arena_printf(arena, "%s–%s", from, to);
     else
@@ -96,13 +54,13 @@ static void add_build(struct report *report, const char *id, int level)
 {
     const rollout_instance *instance = report->instance;
     rollout_network network = rollout_get_network(instance);
-    struct build build = {id, .level = level, ROLLOUT_NO_LEVEL, .radius = NAN, .capacity = NAN};
+    struct build build = {id, .level = level, ROLLOUT_NO_LEVEL, .radius = NAN, .length = NAN, .capacity = NAN};
     rollout_site site = rollout_default_site(id);
     rollout_link link;
     build.is_site = !report->builds_links || (report->builds_sites && !rollout_find_link(instance, id, &link));
     if (build.is_site) {
         rollout_find_site(instance, id, &site);
-        build.from = site.place.metric ? (rollout_node){.place = site.place} : locate(instance, id);
+        build.from = site.place.metric ? (rollout_node){.place = site.place} : node_of(instance, id);
         build.name = site.name ? site.name : build.from.name;
         build.cost = site.terms.cost;
         build.opex = site.terms.built && !site.removal.is_given ? 0 : site.terms.opex;
@@ -112,10 +70,13 @@ static void add_build(struct report *report, const char *id, int level)
         if (network.metric == ROLLOUT_GEO || network.metric == ROLLOUT_PLANE)
             build.radius = isnan(site.radius) ? network.radius : site.radius;
     } else if (rollout_find_link(instance, id, &link)) {
-        build.from = locate(instance, link.from);
-        build.to = locate(instance, link.to);
+        build.from = node_of(instance, link.from);
+        build.to = node_of(instance, link.to);
         build.cost = link.terms.cost;
         build.opex = link.terms.built ? 0 : link.terms.opex;
+        build.street = link.name;
+        build.class = link.street_class;
+        build.length = link_length(&link, build.from.place, build.to.place);
         name_link(report->arena, &build);
     }
     PUSH(report->arena, report->builds, build);
@@ -148,10 +109,12 @@ static void follow_sites(struct report *report)
     }
 }
 
-static struct report report_new(struct arena *arena, const rollout_instance *instance, const rollout_schedule *schedule)
+static struct report join(struct arena *arena, const struct arguments *arguments, const rollout_instance *instance,
+                          const rollout_schedule *schedule)
 {
     struct report report = {arena, instance, schedule, rollout_get_network(instance).metric != ROLLOUT_NO_METRIC};
     rollout_counts counts = rollout_get_counts(instance);
+    report.arguments = arguments;
     report.builds_links = !report.builds_sites || strcmp(rollout_get_network(instance).problem, "backhaul") == 0;
     for (size_t i = 0; i < counts.sites; i++) {
         if (rollout_get_site(instance, i).terms.built)
@@ -211,9 +174,8 @@ static void add_futures(struct report *report)
         return;
     struct report *futures = NEW(report->arena, struct report, report->future_count);
     for (size_t i = 0; i < report->future_count; i++) {
-        futures[i] = report_new(report->arena, instance_for(report, schedule->scenarios[i].name),
-                                schedule_future(report->arena, schedule, i));
-        futures[i].is_stale = report->is_stale;
+        futures[i] = join(report->arena, report->arguments, instance_for(report, schedule->scenarios[i].name),
+                          schedule_future(report->arena, schedule, i));
         futures[i].outcome = &schedule->scenarios[i];
         futures[i].first_own = schedule->level_count;
         report->has_removals |= futures[i].has_removals;
@@ -222,6 +184,14 @@ static void add_futures(struct report *report)
     }
     mark_certain(futures, report->future_count);
     report->futures = futures;
+}
+
+struct report *report_new(struct arena *arena, const struct arguments *arguments, const rollout_instance *instance,
+                          const rollout_schedule *schedule)
+{
+    struct report *report = CLONE(arena, (struct report[]){join(arena, arguments, instance, schedule)}, 1);
+    add_futures(report);
+    return report;
 }
 
 bool is_common(const struct report *future, const struct build *build)
@@ -243,7 +213,9 @@ bool next_served(const struct report *report, size_t *cursor, rollout_demand *de
             continue;
         int late = id_find(&report->left_out, demand->id);
         *served_from = late == NONE ? demand->level : report->schedule->left_out[late].served_from;
-        rollout_node node = locate(report->instance, demand->id);
+        rollout_node node = {0};
+        if (!report->builds_sites || !demand->place.metric)
+            node = node_of(report->instance, demand->id);
         demand->name = demand->name ? demand->name : node.name;
         demand->place = demand->place.metric ? demand->place : node.place;
         return true;
@@ -251,43 +223,22 @@ bool next_served(const struct report *report, size_t *cursor, rollout_demand *de
     return false;
 }
 
-static void write_json(FILE *out, const struct report *report)
+text_vec roots_of(const struct report *report)
 {
-    fprintf(out, "%s\n", dump_json(report->arena, schedule_to_json(report->arena, report->schedule), JSON_INDENT(1)));
-}
-
-int report_schedule(struct arena *arena, struct destinations destinations, const rollout_instance *instance,
-                    const rollout_schedule *schedule)
-{
-    static void (*const writers[])(FILE *, const struct report *) = {write_table, write_json, write_csv, write_geojson,
-                                                                     write_html};
-    struct report report = report_new(arena, instance, schedule);
-    report.is_stale = destinations.is_stale;
-    add_futures(&report);
-    bool is_explained = false;
-    for (int i = 0; i < destinations.count; i++) {
-        struct destination destination = destinations.at[i];
-        if (!has_plan(schedule) && destination.format > FORMAT_JSON)
-            continue;
-        writers[destination.format](destination.output->stream, &report);
-        output_close(destination.output);
-        is_explained |= destination.format == FORMAT_TABLE && destination.output->is_stdout;
+    rollout_network network = rollout_get_network(report->instance);
+    text_vec roots = {0};
+    rollout_demand first;
+    size_t cursor = 0;
+    APPEND(report->arena, roots, network.roots, network.root_count);
+    if (network.root)
+        PUSH(report->arena, roots, network.root);
+    for (size_t i = 0;
+         roots.count == 0 && strcmp(network.problem, "steiner") == 0 && i < rollout_get_counts(report->instance).levels;
+         i++) {
+        for (cursor = 0; roots.count == 0 && rollout_next_demand(report->instance, &cursor, &first);) {
+            if (first.level == rollout_get_level(report->instance, i).level)
+                PUSH(report->arena, roots, first.id);
+        }
     }
-    if (has_plan(schedule))
-        return EXIT_DONE;
-    if (!is_explained)
-        write_table(stderr, &report);
-    return schedule->status == ROLLOUT_INFEASIBLE ? EXIT_INFEASIBLE : EXIT_UNKNOWN;
-}
-
-void report_value(struct arena *arena, struct destinations destinations, json_t *value, void (*print)(FILE *, json_t *))
-{
-    for (int i = 0; i < destinations.count; i++) {
-        FILE *out = destinations.at[i].output->stream;
-        if (destinations.at[i].format == FORMAT_JSON)
-            fprintf(out, "%s\n", dump_json(arena, value, JSON_INDENT(1)));
-        else
-            print(out, value);
-        output_close(destinations.at[i].output);
-    }
+    return roots;
 }

@@ -11,19 +11,22 @@ struct build {
     int level;   /* ROLLOUT_NO_LEVEL for what stands already */
     int removed; /* a level, or ROLLOUT_NO_LEVEL */
     double cost, opex, radius, fee;
-    const char *base;       /* what it upgrades, or NULL */
-    double capacity, *load; /* NAN for no limit; by level, or NULL where no site has a capacity */
-    bool is_site;
-    bool is_certain;       /* every scenario builds it, at some level */
+    const char *street, *class; /* a link's own name and class, or NULL */
+    double length;              /* in metres, or NAN */
+    const char *base;           /* what it upgrades, or NULL */
+    double capacity, *load;     /* NAN for no limit; by level, or NULL where no site has a capacity */
+    bool is_site, is_drop;
+    bool is_certain;       /* every scenario builds it, at some level; or every plan of a sweep */
     bool is_street;        /* between two nodes that the import made up */
     rollout_node from, to; /* a site has only from.place */
 };
 
 /* A level's own year, not discounted. */
 struct account {
-    double cap;    /* NAN for none */
-    double served; /* by weight */
-    double revenue, opex, fees, cash_flow;
+    double cap;         /* NAN for none */
+    double due, served; /* by weight */
+    double metres;      /* built; NAN where a link has no length */
+    double revenue, opex, fees, penalties, cash_flow;
     int links, upgrades, full_sites;
     double usage; /* of the capacity that stands; NAN where there is none */
 };
@@ -36,7 +39,8 @@ struct report {
     VEC(struct build) builds;
     struct id_table left_out; /* numbered as in the schedule */
     struct account *accounts; /* beside the schedule's levels */
-    bool is_stale;
+    const struct arguments *arguments;
+    bool is_stale, is_for_keeping, is_in_sweep, has_weights;
     bool has_caps, has_removals, has_upgrades, has_loads;
 
     /* Beside the schedule's scenarios, or else the report itself. The builds and accounts are in these. */
@@ -50,29 +54,8 @@ struct report {
     for (const struct report *(future) = (report)->futures; (future) != (report)->futures + (report)->future_count; \
          (future)++)
 
-enum format { FORMAT_TABLE, FORMAT_JSON, FORMAT_CSV, FORMAT_GEOJSON, FORMAT_HTML };
-
-/* Where results go. Opened before the work, so that a bad path costs no solve. */
-struct destination {
-    enum format format;
-    struct output *output;
-};
-
-struct destinations {
-    VEC(struct destination);
-    bool is_stale; /* the instance has changed since the plan was made */
-};
-
-/* Refuses formats after `last`. */
-struct destinations open_destinations(const struct arguments *arguments, enum format last);
-/* Refuses a map that the instance has no coordinates for. */
-void check_destinations(struct destinations destinations, const rollout_instance *instance);
-/* Returns the exit status that the schedule calls for. */
-int report_schedule(struct arena *arena, struct destinations destinations, const rollout_instance *instance,
-                    const rollout_schedule *schedule);
-/* For commands whose result is a table or a JSON value. */
-void report_value(struct arena *arena, struct destinations destinations, json_t *value,
-                  void (*print)(FILE *, json_t *));
+struct report *report_new(struct arena *arena, const struct arguments *arguments, const rollout_instance *instance,
+                          const rollout_schedule *schedule);
 
 /* Steps through the demand items, each once at its first level, with their places and the level from which each is
  * served. */
@@ -89,11 +72,27 @@ bool is_listed(const struct report *report, const struct report *future, const s
 
 /* ROLLOUT_NO_METRIC where nothing has a place. */
 rollout_metric map_metric(const rollout_instance *instance);
+/* A node's name and place may stand with its demand item. */
+rollout_node node_of(const rollout_instance *instance, const char *id);
+/* In metres, or NAN. */
+double link_length(const rollout_link *link, rollout_place from, rollout_place to);
+/* None for problems that have none. */
+text_vec roots_of(const struct report *report);
 
 void write_table(FILE *out, const struct report *report);
 void write_csv(FILE *out, const struct report *report);
 void write_geojson(FILE *out, const struct report *report);
 void write_html(FILE *out, const struct report *report);
+void write_json(FILE *out, const struct report *report);
+void write_workbook(FILE *out, const struct report *report);
+void write_geopackage(FILE *out, const struct report *report);
+void write_kml(FILE *out, const struct report *report);
+void print_difference(FILE *out, json_t *difference);
+/* One cell of CSV, after a comma unless it is the first. */
+void write_csv_text(FILE *out, const char *text, bool is_first);
+/* What a schedule's "map" holds: by id, each build's name and the coordinates of its ends. NULL where it would say
+ * nothing. */
+json_t *gazetteer_of(const struct report *report);
 
 struct figure {
     char text[64];
@@ -105,6 +104,8 @@ int decimals_for(double value);
 struct figure with_decimals(double value, int decimals);
 /* How good the plan is proven to be, as a sentence. */
 const char *proof_in_words(const struct report *report);
+/* The same without the bound, which a reader would take for a sum of money. */
+const char *verdict_in_words(const struct report *report);
 /* Fills in the accounts, once the builds are listed. */
 void keep_accounts(struct report *report);
 /* In the last year in which it stands, or NAN. */
@@ -114,3 +115,26 @@ double last_load(const struct report *report, const struct build *build);
 const char *payback_in_words(const struct report *report);
 /* What the objective's value is called. */
 const char *value_name(const struct report *report);
+/* What it asks for, as a phrase; and in full, with what its value means. */
+const char *aim_in_words(rollout_objective objective);
+const char *objective_in_words(const struct report *report);
+/* Rounded up, as in "2.05%". */
+struct figure gap_in_words(double gap);
+/* With the --currency, if there is one. */
+const char *money(const struct report *report, double value);
+/* What goes before an amount; or NULL. */
+const char *currency_sign(const struct arguments *arguments);
+/* As money, where the objective counts that. */
+const char *score(const struct report *report, double value);
+const char *title_of(const struct report *report);
+/* What is served, in the plural. */
+const char *weight_unit(const struct report *report);
+
+struct assumption {
+    const char *name, *value;
+};
+
+typedef VEC(struct assumption) assumption_vec;
+
+/* What the plan rests on, from the instance and the command line. */
+assumption_vec list_assumptions(const struct report *report);

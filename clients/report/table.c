@@ -6,16 +6,23 @@
 /* Bytes of names on a line, and entries in a list of demand that a plan leaves out. */
 enum { NAMES_WIDTH = 46, MOST_LEFT_OUT = 8 };
 
-static void write_failure(FILE *out, const rollout_schedule *schedule, bool has_caps)
+static const char *reworded(const struct report *report, const char *text)
 {
+    return text && report->arguments->is_from_tables ? in_planners_words(report->arena, text) : text;
+}
+
+static void write_failure(FILE *out, const struct report *report)
+{
+    const rollout_schedule *schedule = report->schedule;
+    bool has_caps = report->has_caps;
     fputs(schedule->status == ROLLOUT_INFEASIBLE ? "Infeasible: " : "Unknown: ", out);
-    print_safely(out, schedule->message);
+    print_safely(out, reworded(report, schedule->message));
     fputs(".\n", out);
     for (size_t i = 0; i < schedule->unserved_count; i++) {
         fprintf(out, "  %d  ", schedule->unserved[i].level);
         print_safely(out, schedule->unserved[i].id);
         fputs(": ", out);
-        print_safely(out, schedule->unserved[i].reason);
+        print_safely(out, reworded(report, schedule->unserved[i].reason));
         fputc('\n', out);
     }
     FOR_EACH_ITEM (over, schedule->over_budget, schedule->over_budget_count)
@@ -69,6 +76,7 @@ static void write_left_out(FILE *out, const struct report *report)
 
 enum column {
     LINKS,
+    KILOMETRES,
     UPGRADES,
     REMOVED,
     COST,
@@ -89,22 +97,24 @@ static double figure_at(const struct report *report, size_t index, enum column c
     const rollout_step *step = &report->schedule->levels[index];
     const struct account *account = &report->accounts[index];
     bool is_profit = report->schedule->objective == ROLLOUT_PROFIT;
-    return (double[]){report->builds_sites && report->builds_links ? (double)account->links : NAN,
-                      report->has_upgrades ? (double)account->upgrades : NAN,
-                      report->has_removals ? (double)step->remove_count : NAN,
-                      step->build_cost,
-                      report->has_removals ? account->fees : NAN,
-                      account->cap,
-                      step->total_cost,
-                      round(100 * account->usage),
-                      report->has_loads ? (double)account->full_sites : NAN,
-                      rollout_is_maximised(report->schedule->objective) ? account->served : NAN,
-                      is_profit ? account->revenue : NAN,
-                      is_profit ? account->cash_flow : NAN}[column];
+    return (double[]){
+        report->builds_sites && report->builds_links ? (double)account->links : NAN,
+        report->builds_links && map_metric(report->instance) == ROLLOUT_GEO ? round(account->metres / 10) / 100 : NAN,
+        report->has_upgrades ? (double)account->upgrades : NAN,
+        report->has_removals ? (double)step->remove_count : NAN,
+        step->build_cost,
+        report->has_removals ? account->fees : NAN,
+        account->cap,
+        step->total_cost,
+        round(100 * account->usage),
+        report->has_loads ? (double)account->full_sites : NAN,
+        rollout_is_maximised(report->schedule->objective) ? account->served : NAN,
+        is_profit ? account->revenue : NAN,
+        is_profit ? account->cash_flow : NAN}[column];
 }
 
-static const char *const headings[] = {"Links", "Upgrades", "Removed", "Cost",    "Removal", "Cap",
-                                       "Total", "% used",   "Full",    "Reached", "Revenue", "Cash flow"};
+static const char *const headings[] = {"Links", "km",     "Upgrades", "Removed", "Cost",    "Removal",  "Cap",
+                                       "Total", "% used", "Full",     "Reached", "Revenue", "Cash flow"};
 
 struct layout {
     int width[COLUMN_COUNT]; /* 0 for a column that is not shown */
@@ -123,7 +133,9 @@ static struct layout lay_out(struct layout layout, const struct report *report)
             largest = fmax(largest, fabs(figure_at(report, i, widest)));
         for (size_t i = 0; i < count && largest < 1e4; i++)
             layout.decimals[column] =
-                MAX(layout.decimals[column], decimals_for(fmax(0, fabs(figure_at(report, i, finest)))));
+                column == KILOMETRES
+                    ? 2
+                    : MAX(layout.decimals[column], decimals_for(fmax(0, fabs(figure_at(report, i, finest)))));
         int width = MAX(8, 2 + (int)strlen(with_decimals(largest, layout.decimals[column]).text));
         if (largest >= 0)
             layout.width[column] = MAX(layout.width[column], MAX(width, 1 + (int)strlen(headings[column])));
@@ -152,7 +164,8 @@ static void write_row(FILE *out, const struct report *report, const struct layou
 static void write_heading(FILE *out, const struct report *report, const struct layout *layout)
 {
     const rollout_step *first = report->schedule->levels;
-    fprintf(out, "%5s %7s", first->level > 1000 ? "Year" : "Level", report->builds_sites ? "Sites" : "Links");
+    fprintf(out, "%5s %7s", first->level > 1000 || report->arguments->is_from_tables ? "Year" : "Level",
+            report->builds_sites ? "Sites" : "Links");
     for (enum column column = 0; column < COLUMN_COUNT; column++) {
         if (layout->width[column] > 0)
             fprintf(out, " %*s", layout->width[column], headings[column]);
@@ -183,7 +196,7 @@ void write_table(FILE *out, const struct report *report)
 {
     const rollout_schedule *schedule = report->schedule;
     if (!has_plan(schedule)) {
-        write_failure(out, schedule, report->has_caps);
+        write_failure(out, report);
         return;
     }
     struct layout layout = {0};
@@ -194,7 +207,7 @@ void write_table(FILE *out, const struct report *report)
         write_row(out, report->futures, &layout, i);
     for (size_t i = 0; i < schedule->scenario_count; i++)
         write_scenario(out, &report->futures[i], &layout);
-    fprintf(out, "\n%s: %s, found in %.1f s.\n%s\n", value_name(report), amount(schedule->value).text,
+    fprintf(out, "\n%s: %s, found in %.1f s.\n%s\n", value_name(report), score(report, schedule->value),
             schedule->seconds, proof_in_words(report));
     if (schedule->scenario_count == 0)
         write_remarks(out, report);

@@ -50,10 +50,11 @@ static void check_radio(struct arena *arena, struct run *run, int stage)
     run->infeasible = run->unserved.count > 0 || missed > run->task->allowance[stage] * (1 + 1e-7);
     if (missing > 0)
         run->message = arena_printf(
-            arena, "in level %d, even with every site built, the capacity is short by a load of %.6g, at %d points",
+            arena,
+            "in level %d, even with every site built, the capacity is short by a load of %.6g, at %d of the points",
             level, missing, run->unserved.count);
     else if (run->unserved.count > 0)
-        run->message = arena_printf(arena, "in level %d, %d points cannot have the redundancy that they ask for", level,
+        run->message = arena_printf(arena, "in level %d, the redundancy cannot be had at %d of the points", level,
                                     run->unserved.count);
     else if (run->infeasible)
         run->message = arena_printf(

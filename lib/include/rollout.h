@@ -124,6 +124,10 @@ typedef struct {
     const char *from;
     const char *to;
     rollout_terms terms;
+    /* Only for reports. */
+    const char *name;
+    const char *street_class; /* the key "class" */
+    rollout_optional length;  /* in metres, where it is not that of the straight line */
 } rollout_link;
 
 typedef struct {

@@ -82,7 +82,10 @@ struct range {
     KEY(id,            REFERENCE, id,              0,     ANY,    IN_ALL)    \
     KEY(from,          ID,        from,            0,     ANY,    IN_ALL)    \
     KEY(to,            ID,        to,              0,     ANY,    IN_ALL)    \
-    TERM_KEYS(KEY, IN_FIBRE)
+    TERM_KEYS(KEY, IN_FIBRE)                                                  \
+    KEY(name,          TEXT,      name,            0,     ANY,    IN_ALL)    \
+    KEY(class,         TEXT,      street_class,    0,     ANY,    IN_ALL)    \
+    KEY(length,        OPTIONAL,  length,          NAN,   AMOUNT, IN_ALL)
 
 #define LEVEL_KEYS(KEY)                                                       \
     KEY(level,         LEVEL,     level,           NAN,   YEAR,   IN_ALL)    \

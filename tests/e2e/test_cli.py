@@ -66,7 +66,7 @@ class CommandLine(Case):
         self.refuses(["solve", SMALL, "--radius", "1"], "does not apply")
         self.refuses(["solve", SMALL, "-o", "plan.doc"], "--format")
         self.refuses([*TOWERS[:3], "12parsecs"], "parsecs")
-        self.refuses([*TOWERS, "--algorithm", "golden"], "two levels")
+        self.refuses([*TOWERS, "--algorithm", "golden"], "two years")
         for command in ("towers", "fibre", "solve", "check", "compare", "diff", "export", "session", "stats"):
             self.assertIn(f"Examples:\n  rollout {command}", self.rollout(command, "--help").stdout)
 

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 
+import openpyxl
 from harness import BUILD, EXAMPLES, TIMEOUT, ROOT, Case
 
 
@@ -30,15 +31,17 @@ class Docs(Case):
         self.assertEqual(dict(self.plan("solve", self.write("instance.json", instance)), seconds=0), dict(json.loads(schedule), seconds=0))
 
     def test_the_guide_runs(self):
-        for path in EXAMPLES.glob("*.csv"):
+        for path in EXAMPLES.iterdir():
             self.write(path.name, path.read_bytes())
-        script = 'rollout() { case $1 in diff) command rollout "$@";; *) command rollout "$@" --time-limit 1;; esac; }\n' + "".join(blocks("docs/guide.md", "sh"))
+        script = 'rollout() { case $1 in diff) command rollout "$@";; *) command rollout "$@" --time-limit 0.5;; esac; }\n' + "".join(blocks("docs/guide.md", "sh"))
         output = self.run_program("sh", "-ec", script, PATH=f"{BUILD}/bin:{os.environ['PATH']}").stdout
         self.assertIn("Brought forward", output)
         plan, replan = self.read("plan.json"), self.read("replan.json")
-        self.assertGreaterEqual(plan["levels"][-1]["served_share"], 0.98)
-        self.assertEqual(plan["levels"][0]["build"], replan["levels"][0]["build"])
-        self.assertTrue((self.folder / "towers.html").exists() and (self.folder / "fibre.geojson").exists())
+        last = list(openpyxl.load_workbook(self.folder / "licence.xlsx")["years"].values)
+        self.assertGreaterEqual(last[-1][last[0].index("served")], 0.98 * last[-1][last[0].index("demand")])
+        self.assertTrue(plan["levels"][0]["build"])
+        self.assertCountEqual(plan["levels"][0]["build"], replan["levels"][0]["build"])
+        self.assertTrue((self.folder / "towers.html").exists() and (self.folder / "fibre.gpkg").exists())
 
     def test_the_layer_check_fails_on_an_include_that_goes_upward_or_sideways(self):
         for folder in ("lib", "proto", "daemon", "clients", "docs"):

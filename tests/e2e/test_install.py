@@ -24,7 +24,10 @@ class Install(Case):
         for page in prefix.glob("share/man/*/*"):
             self.assertEqual(self.run_program("man", "--warnings", "-l", page).stderr, "")
         units = list(prefix.glob("lib/systemd/system/*"))
-        self.assertEqual((len(units), self.run_program("systemd-analyze", "verify", "--man=no", *units).stderr), (2, ""))
+        self.assertEqual((len(units), self.run_program("systemd-analyze", "verify", "--man=no", *units).stderr), (3, ""))
+        for page in prefix.glob("share/doc/**/*.md"):
+            for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
 
     def layout(self, folder, members):
         """The size of each struct and the offset of each member, under the header in this folder."""

@@ -1,4 +1,5 @@
 """CSV, GeoJSON, and the map in a real browser."""
+import base64
 import csv
 import json
 
@@ -8,7 +9,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import Select
 
-from harness import FIBRE, Case, eventually
+from harness import EXAMPLES, FIBRE, Case, eventually
 
 MARKUP = "</script><img src=x onerror=document.title='run'><!--"
 
@@ -48,11 +49,15 @@ class Reports(Case):
         self.assertNotEqual(picture(), last)
         browser.find_element(By.ID, "slider").send_keys(Keys.END)
         self.assertEqual(picture(), last)
+        self.check_silence(browser)
+
+    def check_silence(self, browser):
         self.assertEqual(browser.get_log("browser"), [])
         events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
         urls = [event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"]
-        self.assertIn(browser.current_url, urls)
-        self.assertEqual([url for url in urls if url.startswith(("http", "file")) and url != browser.current_url], [])
+        page = browser.current_url.split("#")[0]
+        self.assertIn(page, urls)
+        self.assertEqual([url for url in urls if url.startswith(("http", "file")) and url != page], [])
 
     def test_the_tower_map(self):
         self.rollout(*self.towers, "-o", "map.html")
@@ -89,7 +94,65 @@ class Reports(Case):
         self.write("towns.csv", "id,lon,lat,year,scenario\na,15,47,2027,\nb,15.5,47,2028,high\nc,16,47.2,2028,high\nc,16,47.2,2029,low\n")
         self.rollout(*self.towers, "--probability", "high=30%", "-o", "map.html")
         browser = self.open_page("map.html")
-        self.assertIn("2 of its 2 new sites are built in every scenario", browser.find_element(By.ID, "outcome").text)
+        self.assertIn("Built in every scenario: 2 of its 2 new sites", browser.find_element(By.ID, "outcome").text)
         Select(browser.find_element(By.ID, "scenario")).select_by_value("high")
         eventually(lambda: "2 of its 3" in browser.execute_script("return document.getElementById('outcome')?.textContent ?? ''"))
         self.assertIn("Not in every one", browser.find_element(By.ID, "keys").text)
+
+    def text_of(self, browser, name):
+        return browser.execute_script("return document.getElementById(arguments[0])?.innerText ?? ''", name)
+
+    def check_prints_on_one_page(self, browser, *words):
+        self.write("page.pdf", base64.b64decode(browser.execute_cdp_cmd("Page.printToPDF", {"preferCSSPageSize": True})["data"]))
+        self.assertRegex(self.run_program("pdfinfo", "page.pdf").stdout, r"(?s)Pages: +1\n.*size: +84\d[.\d]* x 59")
+        text = " ".join(self.run_program("pdftotext", "page.pdf", "-").stdout.split())
+        self.assertEqual([word for word in words if word not in text], [])
+        self.run_program("pdftoppm", "-r", 30, "-singlefile", "page.pdf", "page")
+        pixels = (self.folder / "page.ppm").read_bytes().split(b"\n", 3)[3]
+        self.assertGreater(sum(abs(red - blue) > 60 for red, blue in zip(pixels[::3], pixels[2::3])), 100)
+
+    def test_streets_lead_with_money_and_kilometres_and_print_whole(self):
+        self.rollout("fibre", f"{EXAMPLES}/andorra.osm.pbf#buildings", "--root", "1.5218,42.5075", "--cost-per-metre", 45, "--time-limit", 0,
+                     "--currency", "EUR", "--title", MARKUP, "-o", "map.html")
+        browser = self.open_page("map.html")
+        self.assertEqual(browser.title, MARKUP)
+        self.assertRegex(self.text_of(browser, "figures"), r"€8\.\d+M\stotal investment\s+1[89]\d(\.\d)? km\sof new route\s+292\s(?s:.*)€45,000\sfor each km")
+        self.assertLessEqual(browser.find_element(By.TAG_NAME, "aside").text.count("%"), 1)
+        self.assertIn("Carretera General", self.text_of(browser, "rows"))
+        self.assertEqual(browser.execute_script("return [landmarks.roots.length, landmarks.routes.length > 1000, canvas.labelled.length > 3]"), [1, True, True])
+        self.assertFalse(browser.find_element(By.ID, "background").is_displayed())
+        self.assertIn("openstreetmap.org/copyright", browser.find_element(By.LINK_TEXT, "© OpenStreetMap contributors").get_attribute("href"))
+        self.check_prints_on_one_page(browser, "total investment", "Cost per metre", "Not built")
+        self.check_silence(browser)
+
+    def test_tiles_are_fetched_only_when_asked_for_and_have_a_credit(self):
+        self.refuses([*self.towers, "--tiles", 'https://a.invalid" onload="x/{z}/{x}/{y}', "-o", "map.html"], "--tiles")
+        self.rollout(*self.towers, "--tiles", "https://tiles.invalid/{z}/{x}/{y}.png", "--tiles-credit", MARKUP, "--currency", MARKUP, "-o", "map.html")
+        browser = self.open_page("map.html")
+        self.check_silence(browser)
+        browser.find_element(By.ID, "background").click()
+        self.assertEqual(browser.find_element(By.LINK_TEXT, MARKUP).get_attribute("href"), "https://tiles.invalid/")
+        self.assertIn("ERR_NAME_NOT_RESOLVED", eventually(lambda: browser.get_log("browser"))[0]["message"])
+
+    def test_a_point_of_a_sweep_shows_its_plan(self):
+        self.rollout(*self.towers[:2], "--objective", "served", "--vary", "spend=0..2/3", "--vary", "radius=5km,50km", "-o", "sweep.html")
+        browser = self.open_page("sweep.html")
+        self.assertIn("spend 2, radius 50km", self.text_of(browser, "picked"))
+        self.assertEqual(len(browser.find_elements(By.CSS_SELECTOR, "#curve .band")), 2)
+        browser.find_elements(By.CSS_SELECTOR, "#curve circle")[1].send_keys(Keys.ENTER)
+        eventually(lambda: "spend 1, radius 5km" in self.text_of(browser, "picked"))
+        self.assertIn("2 of 3 served", self.text_of(browser, "status"))
+        self.check_prints_on_one_page(browser, "Shown: spend 1", "Reach of a site")
+        self.check_silence(browser)
+
+    def test_two_plans_on_one_map(self):
+        self.rollout(*self.towers, "-o", "new.json")
+        self.write("towns.csv", "id,name,lon,lat,year\na,A,15,47,2028\nz,Gone,15.2,47.1,2027\n")
+        self.rollout(*self.towers, "-o", "old.json")
+        self.rollout("diff", "old.json", "new.json", "-o", "diff.html")
+        browser = self.open_page("diff.html")
+        self.assertEqual(self.text_of(browser, "rows").strip().splitlines()[1:], [f"Added\t{MARKUP}\t2028", "Dropped\tGone\t2027", "Brought forward\t=1+1\t2028 → 2027"])
+        browser.find_element(By.CSS_SELECTOR, "#rows tbody tr").click()
+        self.assertIn(MARKUP, browser.find_element(By.CLASS_NAME, "leaflet-popup-content").get_attribute("textContent"))
+        self.assertEqual(browser.execute_script("return canvas.builds.length"), 3)
+        self.check_silence(browser)

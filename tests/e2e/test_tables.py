@@ -28,7 +28,7 @@ class Tables(Case):
         self.write("demand.csv", "Premise,long,lat,notes\na,1,2,x\n")
         said = self.rollout(*TOWERS).stderr
         self.assertIn('id = "Premise", lon = "long", lat = "lat"; not used: "notes"', said)
-        self.assertIn("one level", said)
+        self.assertIn("due in one year", said)
 
     def test_faults_name_the_line_and_the_cure(self):
         for content, *words in [(CLEAN.replace("47.3", "147.3"), "line 4", "swapped"), (CLEAN.replace("47.3", ""), "line 4", '"lat" is empty'),

@@ -67,6 +67,12 @@ class Team(Case):
         self.session("remove", "north", "sites", "b")
         self.assertEqual(self.builds(), [[], ["c"]])
 
+    def test_a_measured_site_keeps_what_it_covers(self):
+        sites = [{"id": "a", "covers": ["p"]}, {"id": "b", "cost": 2, "covers": ["p", "q"]}]
+        self.session("open", self.write("measured.json", {"problem": "r-domination", "network": {"metric": "explicit", "sites": sites}, "levels": [{"demand": ["p"]}]}))
+        self.session("set", "s2", self.write("quotes.csv", "id,cost\nb,0.5\n"))
+        self.assertEqual(self.builds("s2"), [["b"]])
+
     def test_a_stale_plan_claims_no_proof(self):
         self.assertIn("Proven optimal", self.session("solve", "north").stdout)
         self.session("remove", "north", "year", 2027)

@@ -74,7 +74,7 @@ static struct table *choose_sheet(const struct import *import, const struct sour
     return table;
 }
 
-static struct table *read_source(const struct import *import, const struct source *source)
+static struct table *read_afresh(const struct import *import, const struct source *source)
 {
     if (is_workbook_file(source->path))
         return choose_sheet(import, source);
@@ -89,6 +89,36 @@ static struct table *read_source(const struct import *import, const struct sourc
     struct arena *scratch = arena_new(import->arena);
     struct table *table = parse_text(import, source->path, read_file(scratch, source->path));
     arena_free(scratch);
+    return table;
+}
+
+struct shelved {
+    struct table *table;
+};
+
+struct shelf {
+    const struct arguments *owner;
+    struct id_table names;
+    VEC(struct shelved) tables;
+};
+
+struct shelf *shelf_new(const struct arguments *owner)
+{
+    return CLONE(owner->arena, &(struct shelf){owner}, 1);
+}
+
+static struct table *read_source(const struct import *import, const struct source *source)
+{
+    struct shelf *shelf = import->arguments->shelf;
+    if (!shelf)
+        return read_afresh(import, source);
+    const char *name = arena_printf(import->arena, "%d %d %s", source->geometry, source->window != NULL, source->name);
+    int known = id_find(&shelf->names, name);
+    if (known != NONE)
+        return table_copy(import->arguments, shelf->tables.at[known].table);
+    struct table *table = read_afresh(import, source);
+    PUSH(shelf->owner->arena, shelf->tables, (struct shelved){table_copy(shelf->owner, table)});
+    id_intern(shelf->owner->arena, &shelf->names, name);
     return table;
 }
 

@@ -12,3 +12,5 @@ struct table *table_read_points(struct import *import, const char *path, role_se
 struct table *table_from_text(struct import *import, const char *path, char_vec bytes, role_set roles);
 /* That of --within, or NULL. */
 const struct area *import_area(struct import *import);
+/* Arguments that have it read each file once. It lasts as long as the owner's arena. */
+struct shelf *shelf_new(const struct arguments *owner);

@@ -53,7 +53,7 @@ const struct gdal *gdal_load(const char *path)
         return &gdal;
     library = open_library();
     if (!library)
-        refuse("", "reading %s needs GDAL; install it with: sudo apt install gdal-bin", path);
+        refuse("", "%s needs GDAL; install it with: sudo apt install gdal-bin", path);
 #define X(result, name, parameters) find_function(library, #name, (void *)&gdal.name);
     GDAL_FUNCTIONS(X)
 #undef X

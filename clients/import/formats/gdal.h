@@ -63,6 +63,21 @@
     X(void *, OCTNewCoordinateTransformation, (void *, void *))                                                    \
     X(void, OCTDestroyCoordinateTransformation, (void *))                                                          \
     X(int, OCTTransform, (void *, int, double *, double *, double *))                                              \
+    X(void *, GDALGetDriverByName, (const char *))                                                                 \
+    X(void *, GDALCreate, (void *, const char *, int, int, int, int, char **))                                     \
+    X(void *, GDALDatasetCreateLayer, (void *, const char *, void *, int, char **))                                \
+    X(int, GDALDatasetStartTransaction, (void *, int))                                                             \
+    X(int, GDALDatasetCommitTransaction, (void *))                                                                 \
+    X(void *, OGR_Fld_Create, (const char *, int))                                                                 \
+    X(void, OGR_Fld_Destroy, (void *))                                                                             \
+    X(int, OGR_L_CreateField, (void *, void *, int))                                                               \
+    X(int, OGR_L_CreateFeature, (void *, void *))                                                                  \
+    X(void *, OGR_F_Create, (void *))                                                                              \
+    X(void, OGR_F_SetFieldString, (void *, int, const char *))                                                     \
+    X(void, OGR_F_SetFieldDouble, (void *, int, double))                                                           \
+    X(int, OGR_F_SetGeometryDirectly, (void *, void *))                                                            \
+    X(void, OGR_G_AddPoint_2D, (void *, double, double))                                                           \
+    X(int, OGR_G_AddGeometryDirectly, (void *, void *))                                                            \
     X(void, CPLSetConfigOption, (const char *, const char *))                                                      \
     X(void *, CPLSetErrorHandler, (void (*)(int, int, const char *)))                                              \
     X(void, CPLHTTPSetFetchCallback, (void *(*)(void), void *))                                                    \
@@ -70,7 +85,8 @@
     X(int, CPLGetLastErrorType, (void))                                                                            \
     X(const char *, CPLGetLastErrorMsg, (void))
 
-enum { GDAL_REAL_FIELD = 2, GDAL_BYTE = 1, GDAL_DOUBLE = 7 };
+enum { GDAL_ANY_SHAPE = 0, GDAL_LINE = 2, GDAL_LINES = 5 };
+enum { GDAL_INTEGER_FIELD = 0, GDAL_REAL_FIELD = 2, GDAL_TEXT_FIELD = 4, GDAL_BYTE = 1, GDAL_DOUBLE = 7 };
 enum { GDAL_OPEN_VECTOR = 0x44, GDAL_OPEN_RASTER = 0x42, GDAL_POINT = 1, GDAL_FAILURE = 3, GDAL_LONGITUDE_FIRST = 0 };
 
 struct gdal {

@@ -17,6 +17,28 @@ struct table *table_new(const struct arguments *arguments, const char *path, con
     return table;
 }
 
+#define DUPLICATE(arena, vec) \
+    ((vec).at = (vec).at ? CLONE(arena, (vec).at, (vec).count) : NULL, (vec).capacity = (vec).count)
+
+struct table *table_copy(const struct arguments *arguments, const struct table *original)
+{
+    struct arena *arena = arena_new(arguments->arena);
+    struct table *table = CLONE(arena, original, 1);
+    table->arguments = arguments;
+    table->arena = table->cells.arena = arena;
+    table->path = arena_string(arena, original->path);
+    table->odd_values = (struct id_table){0};
+    table->outlines = original->outlines ? table_copy(arguments, original->outlines) : NULL;
+    DUPLICATE(arena, table->text);
+    DUPLICATE(arena, table->cells.start);
+    DUPLICATE(arena, table->cells.item);
+    DUPLICATE(arena, table->position);
+    DUPLICATE(arena, table->places);
+    DUPLICATE(arena, table->lines);
+    DUPLICATE(arena, table->parts);
+    return table;
+}
+
 /* The length of the blank at this end of the text: a space of any kind, or a mark that shows as nothing. */
 static size_t blank_length(const char *text, size_t length, bool at_end)
 {

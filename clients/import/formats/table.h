@@ -47,6 +47,8 @@ struct table {
 #define FOR_EACH_ROW(row, table) for (int(row) = (table)->first_row; (row) < (table)->row_count; (row)++)
 
 struct table *table_new(const struct arguments *arguments, const char *path, const char *row_word);
+/* Of one whose roles are not yet assigned. */
+struct table *table_copy(const struct arguments *arguments, const struct table *original);
 void table_add_cell(struct table *table, const char *text, size_t length);
 /* Only stores the text, and returns what table->cells needs for it. */
 int table_store(struct table *table, const char *text, size_t length, bool is_number);

@@ -39,8 +39,8 @@ static struct directory better_directory(const struct table *table, enum role ro
     if (by_name > by_id)
         note("%s: each %s is matched by its name", table->path, role_name(role));
     if (MAX(by_id, by_name) < rows)
-        note("%s: %d rows are skipped, as their %s is not in the other files", table->path, rows - MAX(by_id, by_name),
-             role_name(role));
+        note("%s: skipping %d row%s whose %s is not in the other files", table->path, rows - MAX(by_id, by_name),
+             plural(rows - MAX(by_id, by_name)), role_name(role));
     return by_name > by_id ? names : ids;
 }
 
@@ -151,7 +151,7 @@ static double weakest_signal(struct table *table)
     const char *text = option_text(table->arguments, OPTION_SIGNAL);
     struct number level = scan_number(text ? text : "");
     if (text && (isnan(level.value) || (*level.unit && strcasecmp(level.unit, "dBm") != 0)))
-        refuse("--signal", "\"%s\" is not a level, such as -100dBm", text);
+        refuse("--signal", "\"%s\" is not a signal strength, such as -100dBm", text);
     if (text && !has_role(table, ROLE_SIGNAL))
         SWAP(int, table->column[ROLE_SIGNAL], table->column[ROLE_DISTANCE]);
     if (text)

@@ -54,7 +54,7 @@ static rollout_node add_part(const struct extension *extension, rollout_link lin
     double share =
         place_distance(from->place, to.place) /
         place_distance(node_named(extension->network, link.from).place, node_named(extension->network, link.to).place);
-    rollout_link part = {id, from->id, to.id, link.terms};
+    rollout_link part = {id, from->id, to.id, link.terms, link.name, link.street_class};
     part.terms.cost *= share;
     part.terms.opex *= share;
     rollout_error error;
@@ -191,8 +191,8 @@ text_vec extend_network(struct import *import, const rollout_instance *network, 
     if (fibre->ends.count == 0)
         return extension.replaced;
     if (extension.streets->lines.count == 0 && !extension.has_routes) {
-        note("%d premises, such as \"%s\", have no link yet; add their links with --links", fibre->ends.count,
-             fibre->ends.at[0].id);
+        note("there is no link yet to %d premise%s, such as \"%s\"; add links with --links", fibre->ends.count,
+             plural(fibre->ends.count), fibre->ends.at[0].id);
         return extension.replaced;
     }
     require_places(premises->table);

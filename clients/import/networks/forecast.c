@@ -157,7 +157,7 @@ struct points read_forecast(struct import *import, const char *path, enum proble
     if (has_role(points.table, ROLE_YEAR))
         doubt_years(points.table);
     if (!has_role(points.table, ROLE_YEAR) && !option_text(import->arguments, OPTION_YEARS))
-        note("%s: no year column, so all demand is one level", path);
+        note("%s: no year column, so all demand is due in one year", path);
     if (!has_role(points.table, ROLE_WEIGHT) && !has_role(points.table, role_of_key(key_named(&demand_keys, "load"))) &&
         depends_on_weight(import->arguments))
         note("%s: no weight column, so each row counts as 1; name one with --column weight=HEADER", path);

@@ -80,7 +80,7 @@ struct points lay_grid(const struct towers *towers)
     struct points points = {nodes, NEW(nodes->arena, const char *, nodes->row_count)};
     FOR_EACH_ROW (row, nodes)
         points.id[row] = arena_printf(nodes->arena, "grid:%s", place_id(nodes->arena, row_place(nodes, row)));
-    note("--candidates: %d sites in reach of the demand, each at a cost of %s", nodes->places.count,
-         towers->types.count > 0 ? "its type" : "1");
+    note("--candidates: %d site%s in reach of the demand, each at a cost of %s", nodes->places.count,
+         plural(nodes->places.count), towers->types.count > 0 ? "its type" : "1");
     return points;
 }

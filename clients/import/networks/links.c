@@ -16,18 +16,26 @@ static double *drawn_lengths(const struct table *table)
     return length;
 }
 
-/* As its column has it, as it is drawn, or straight between its ends; or else NAN. */
-static double length_of(const struct fibre *fibre, struct table *table, int row, const rollout_link *link, double drawn)
+/* As its column has it, or as it is drawn; or else NAN. */
+static double given_length(struct table *table, int row, double drawn)
 {
     struct quantity length = cell_quantity(table, row, ROLE_LENGTH);
-    if (length.dimension == DURATION)
+    if (length.dimension == DURATION && !has_role(table, ROLE_COST))
         refuse_row(table, row, "its length is a time");
     /* pgRouting's plain "length" is in degrees. */
     bool is_in_degrees = !length.dimension && length.value < drawn / 1e4;
-    if (!isnan(length.value) && !is_in_degrees)
+    if (length.value >= 0 && length.dimension != DURATION && !is_in_degrees)
         return length.value;
-    if (drawn > 0)
-        return drawn;
+    if (length.value < 0 && !has_role(table, ROLE_COST))
+        refuse_row(table, row, "its length is below 0");
+    return drawn > 0 ? drawn : NAN;
+}
+
+/* The length to price it by, or NAN. */
+static double length_of(const struct fibre *fibre, struct table *table, int row, const rollout_link *link)
+{
+    if (link->length.is_given)
+        return link->length.value;
     rollout_node from = {0}, to = {0};
     rollout_find_node(fibre->instance, link->from, &from);
     rollout_find_node(fibre->instance, link->to, &to);
@@ -101,7 +109,11 @@ static rollout_link read_link(const struct fibre *fibre, struct table *table, in
     const char *from = cell_required(table, row, ROLE_FROM), *to = cell_required(table, row, ROLE_TO);
     bool is_in_order = strcmp(from, to) < 0;
     rollout_link link = rollout_default_link(from, to);
-    double length = has_role(table, ROLE_COST) ? NAN : length_of(fibre, table, row, &link, drawn);
+    double given = given_length(table, row, drawn);
+    link.length = (rollout_optional){!isnan(given), isnan(given) ? 0 : given};
+    link.name = cell_text(table, row, ROLE_NAME);
+    link.street_class = cell_text(table, row, ROLE_CLASS);
+    double length = has_role(table, ROLE_COST) ? NAN : length_of(fibre, table, row, &link);
     read_plain_keys(table, row, &link_keys, &link);
     read_costs(table, row,
                isnan(length) ? 1 : length * cell_number(table, row, ROLE_COST_PER_METRE, fibre->cost_per_metre),
@@ -116,7 +128,7 @@ static rollout_link read_link(const struct fibre *fibre, struct table *table, in
 bool link_as_listed(const struct fibre *fibre, const char *path)
 {
     role_set roles = ROLE(ID) | ROLE(FROM) | ROLE(TO) | ROLE(LENGTH) | ROLE(COST_PER_METRE) | ROLE(REVERSE_COST) |
-                     ROLE(STATUS) | ROLE(WKT);
+                     ROLE(STATUS) | ROLE(WKT) | ROLE(NAME) | ROLE(CLASS);
     struct table *table = table_read(fibre->import, path, roles | roles_of_keys(&link_keys, IN_FIBRE), SHAPES);
     explain_costs(fibre, table);
     rollout_link *links = NEW(table->arena, rollout_link, table->row_count);
@@ -141,7 +153,7 @@ bool link_as_listed(const struct fibre *fibre, const char *path)
         add_committed_level(fibre->import->arena, fibre->instance, &links[row].terms);
     }
     if (barred > 0)
-        note("%s: %d of its links are barred both ways, and are left out", path, barred);
+        note("%s: leaving out %d link%s barred both ways", path, barred, plural(barred));
     doubt_ends(fibre, table);
     arena_free(table->arena);
     return !has_ids;

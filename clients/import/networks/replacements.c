@@ -25,7 +25,8 @@ static void amend(struct table *table, int row, const struct key_table *keys, vo
         terms->committed = terms->earliest = ROLLOUT_NO_LEVEL;
 }
 
-static void amend_row(json_t *lists, struct table *table, int row, const rollout_instance *current)
+static void amend_row(json_t *lists, struct table *table, int row, const rollout_instance *current,
+                      const struct id_table *sites)
 {
     const char *id = cell_required(table, row, ROLE_ID), *name = cell_text(table, row, ROLE_NAME);
     rollout_site site = rollout_default_site(id);
@@ -38,7 +39,11 @@ static void amend_row(json_t *lists, struct table *table, int row, const rollout
         site.name = name ? name : site.name;
         site.radius = isnan(radius) ? site.radius : radius;
         amend(table, row, &site_keys, &site, &site.terms);
-        write_item(push(json_object_get(lists, "sites"), json_object()), &site_keys, &site);
+        json_t *item = push(json_object_get(lists, "sites"), json_object());
+        write_item(item, &site_keys, &site);
+        json_t *covers = site.cover_count > 0 ? put(item, "covers", json_array()) : NULL;
+        for (size_t i = 0; i < site.cover_count; i++)
+            push(covers, json_string(rollout_get_covered(current, (size_t)id_find(sites, id), i)));
     } else {
         refuse_row(table, row, "the session has no site or link \"%s\"", id);
     }
@@ -78,11 +83,13 @@ struct replacements read_replacements(const struct arguments *arguments, const c
     role_set roles = rollout_get_network(current).metric ? ROLE(NAME) | roles_of_keys(&site_keys, IN_TOWERS)
                                                          : roles_of_keys(&link_keys, IN_FIBRE);
     struct table *table =
-        table_read(import, path, (roles | ROLE(ID) | ROLE(STATUS)) & ~(PLACE_ROLES | ROLE(FROM) | ROLE(TO)), POINTS);
+        table_read(import, path,
+                   (roles | ROLE(ID) | ROLE(STATUS)) & ~(PLACE_ROLES | ROLE(LENGTH) | ROLE(FROM) | ROLE(TO)), POINTS);
     require_role(table, ROLE_ID);
     json_t *added = owned(arguments->arena, json_pack("{s:[]}", "sites"));
     current = list_implied_sites(arguments->arena, added, current);
+    struct id_table sites = index_sites(table->arena, current);
     FOR_EACH_ROW (row, table)
-        amend_row(lists, table, row, current);
+        amend_row(lists, table, row, current, &sites);
     return (struct replacements){added, lists};
 }

@@ -82,7 +82,7 @@ static struct street street_in_row(const struct fibre *fibre, struct table *tabl
     link.terms.opex /= length;
     bool is_cut_off = (class && is_among(without_access, class)) || says_yes(table, row, ROLE_TUNNEL) ||
                       says_yes(table, row, ROLE_BRIDGE);
-    return (struct street){table, row, link.terms, !is_cut_off || fibre->has_numbered_start};
+    return (struct street){table, row, link.terms, !is_cut_off || fibre->has_numbered_start, is_duct ? "duct" : class};
 }
 
 /* Keeps each straight piece that has an end in the area. Returns the metres that it drops. */
@@ -119,7 +119,7 @@ static double *usable_lengths(const struct fibre *fibre, const struct table *tab
     FOR_EACH_ROW (row, table)
         unused += length[row] == 0;
     if (unused > 0)
-        note("%s: %d of its features are no lines, and are ignored", table->path, unused);
+        note("%s: ignoring %d feature%s without a line", table->path, unused, plural(unused));
     return length;
 }
 
@@ -127,7 +127,8 @@ static void add_file(struct streets *streets, struct classes *classes, const cha
 {
     const struct fibre *fibre = streets->fibre;
     role_set roles = ROLE(COST_PER_METRE) | ROLE(WKT) | ROLE(CLASS) | ROLE(TUNNEL) | ROLE(BRIDGE) | ROLE(NAME);
-    struct table *table = table_read(fibre->import, path, roles | roles_of_keys(&link_keys, IN_FIBRE), LINES);
+    struct table *table =
+        table_read(fibre->import, path, roles | (roles_of_keys(&link_keys, IN_FIBRE) & ~ROLE(LENGTH)), LINES);
     if (table->places.at[0].metric != ROLLOUT_GEO)
         refuse("", "%s is not in degrees; name its coordinate system with --crs", path);
     if (!is_duct && has_role(table, ROLE_COST) && option_text(table->arguments, OPTION_COST_PER_METRE))

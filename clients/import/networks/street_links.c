@@ -82,7 +82,11 @@ static void add_span(const struct writer *writer, struct arena *arena, int index
     int first = writer->is_reversed[index];
     rollout_link link = {span_id(arena, writer->way[index], turned(writer, index, position[first]),
                                  turned(writer, index, position[!first])),
-                         ends[first].id, ends[!first].id, street->terms};
+                         ends[first].id,
+                         ends[!first].id,
+                         street->terms,
+                         cell_text(street->table, street->row, ROLE_NAME),
+                         street->class};
     double length = place_distance(ends[0].place, ends[1].place);
     link.terms.cost *= length;
     link.terms.opex *= length;

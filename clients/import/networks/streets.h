@@ -21,6 +21,7 @@ struct street {
     int row;
     rollout_terms terms; /* for a metre */
     bool takes_drops;
+    const char *class; /* or NULL */
 };
 
 struct streets {

@@ -76,7 +76,7 @@ static void add_sites(const struct towers *towers, rollout_instance *instance)
 /* These say nothing of a site that stands, but for the opex that removing it would save. */
 static role_set roles_of_terms(void)
 {
-    return roles_of_keys(&link_keys, IN_FIBRE) & ~ROLE(OPEX);
+    return roles_of_keys(&link_keys, IN_FIBRE) & ~(ROLE(OPEX) | ROLE(LENGTH));
 }
 
 static struct points read_candidates(struct towers *towers)

@@ -1,14 +1,12 @@
 // Draws the whole plan on one canvas. Positions are projected once, and nothing is redrawn while the map is dragged.
-'use strict';
 
-const PALETTE = {existing: '#6b7280', served: '#55627a', future: '#d3d9e3', missed: '#e02424', full: '#d9480f'};
+const PALETTE = {existing: '#6b7280', served: '#55627a', future: '#d3d9e3', missed: '#e02424', full: '#d9480f', route: '#d5dbe5', ink: '#17233b'};
 
 /**
- * A place in pixels at zoom 0.
- * @typedef {{x: number, y: number}} Spot
- * @typedef {{label: string, stage: number, cost: number, radius: number, at: ?Spot, to: ?Spot, until: number,
+ * @typedef {{label: string, stage: number, cost: number, radius: number, at: ?Spot, path: Spot[], until: number,
  *            loads: ?number[], capacity?: number, fee?: number, isUpgrade?: boolean, depends: boolean}} Build
  * @typedef {{label: string, stage: number, served: number, at: ?Spot}} Demand
+ * @typedef {{routes: Spot[][], roots: Spot[], labels: {text: string, at: Spot}[]}} Landmarks
  * @typedef {{stage: number, showsReach: boolean, showsDemand: boolean}} View
  */
 
@@ -18,8 +16,10 @@ class PlanCanvas {
    * @param {Build[]} builds in rising order of stage
    * @param {Demand[]} demand
    * @param {(stage: number) => string} colourOf
+   * @param {Landmarks} landmarks
    */
-  constructor(map, builds, demand, colourOf) {
+  constructor(map, builds, demand, colourOf, landmarks = {routes: [], roots: [], labels: []}) {
+    this.landmarks = landmarks;
     this.map = map;
     this.builds = builds.filter(build => build.at);
     this.demand = demand.filter(point => point.at);
@@ -41,8 +41,9 @@ class PlanCanvas {
 
   /** @param {View} view */
   draw(view) {
-    const size = this.map.getSize(), density = window.devicePixelRatio;
+    const size = this.map.getSize(), density = document.body.classList.contains('printing') ? 3 : window.devicePixelRatio;
     this.view = view;
+    this.size = size;
     this.scale = this.map.getZoomScale(this.map.getZoom(), 0);
     this.corner = this.map.getPixelBounds().min;
     L.DomUtil.setPosition(this.canvas, this.map.containerPointToLayerPoint([0, 0]));
@@ -51,21 +52,60 @@ class PlanCanvas {
     this.pen.scale(density, density);
 
     const standing = this.builds.filter(build => build.stage <= view.stage && view.stage < build.until).reverse();
-    const crowding = Math.sqrt(standing.filter(build => this.isVisible(build.at, 0)).length + 1);
+    const crowding = Math.sqrt(standing.filter(build => build.path.length < 2 && this.isVisible(build.at, 0)).length + 1);
+    this.drawUnbuilt();
     if (view.showsReach)
       standing.filter(build => build.radius > 0 && !build.isUpgrade).forEach(build => this.drawReach(build));
     if (view.showsDemand)
       this.drawDemand();
     const dot = Math.max(1.5, Math.min(6, 55 / crowding));
     this.builds.filter(build => build.until <= view.stage).forEach(build => this.drawRemoved(build, dot));
-    standing.filter(build => build.to).forEach(build => this.drawRoute(build));
-    standing.filter(build => !build.to).forEach(build => build.isUpgrade ? this.drawUpgrade(build, dot) : this.drawSite(build, dot));
+    standing.filter(build => build.path.length > 1).forEach(build => this.drawRoute(build));
+    standing.filter(build => build.path.length < 2).forEach(build => build.isUpgrade ? this.drawUpgrade(build, dot) : this.drawSite(build, dot));
+    this.landmarks.roots.forEach(root => this.drawRoot(root));
+    this.drawLabels();
+  }
+
+  /** @param {Spot[]} path */
+  trace(path) {
+    path.forEach((spot, i) => i ? this.pen.lineTo(...this.onScreen(spot)) : this.pen.moveTo(...this.onScreen(spot)));
+  }
+
+  drawUnbuilt() {
+    Object.assign(this.pen, {strokeStyle: PALETTE.route, lineWidth: 0.8});
+    this.pen.beginPath();
+    this.landmarks.routes.forEach(route => this.trace(route));
+    this.pen.stroke();
+  }
+
+  /** @param {Spot} root */
+  drawRoot(root) {
+    const [x, y] = this.onScreen(root);
+    Object.assign(this.pen, {fillStyle: PALETTE.ink, strokeStyle: '#fff', lineWidth: 2});
+    this.pen.fillRect(x - 6, y - 6, 12, 12);
+    this.pen.strokeRect(x - 6, y - 6, 12, 12);
+  }
+
+  /** The largest first, and none that would crowd an earlier one. */
+  drawLabels() {
+    Object.assign(this.pen, {font: '600 12px system-ui, sans-serif', textAlign: 'center', lineJoin: 'round', lineWidth: 3.5,
+                             strokeStyle: '#fffffff0', fillStyle: PALETTE.ink});
+    this.labelled = [];
+    for (const {text, at} of this.landmarks.labels) {
+      const [x, y] = this.onScreen(at), width = this.pen.measureText(text).width;
+      if (this.labelled.length >= 16 || !this.isVisible(at, 0) ||
+          this.labelled.some(other => Math.abs(other.x - x) < (other.width + width) / 2 + 30 && Math.abs(other.y - y) < 45))
+        continue;
+      this.labelled.push({text, x, y, width});
+      this.pen.strokeText(text, x, y - 10);
+      this.pen.fillText(text, x, y - 10);
+    }
   }
 
   /** @param {Spot} spot @param {number} margin in pixels @returns {boolean} */
   isVisible(spot, margin) {
     const [x, y] = this.onScreen(spot);
-    return x > -margin && y > -margin && x < this.canvas.width + margin && y < this.canvas.height + margin;
+    return x > -margin && y > -margin && x < this.size.x + margin && y < this.size.y + margin;
   }
 
   /** @param {Build} build @param {number} radius in pixels @returns {boolean} whether it can be seen */
@@ -132,8 +172,7 @@ class PlanCanvas {
   drawRoute(build) {
     Object.assign(this.pen, {strokeStyle: this.colourOf(build.stage), lineWidth: 1.3 + 2 / (Math.max(build.stage, 0) + 1), lineCap: 'round'});
     this.pen.beginPath();
-    this.pen.moveTo(...this.onScreen(build.at));
-    this.pen.lineTo(...this.onScreen(build.to));
+    this.trace(build.path);
     this.pen.setLineDash(build.depends ? [1, 4] : []);
     this.pen.stroke();
     this.pen.setLineDash([]);
@@ -173,5 +212,6 @@ class PlanCanvas {
 
 /** @param {Build|Demand} item @returns {Spot} */
 function middleOf(item) {
-  return item.to ? {x: (item.at.x + item.to.x) / 2, y: (item.at.y + item.to.y) / 2} : item.at;
+  const path = item.path ?? [item.at], one = path[(path.length - 1) >> 1], other = path[path.length >> 1];
+  return {x: (one.x + other.x) / 2, y: (one.y + other.y) / 2};
 }

@@ -1,0 +1,120 @@
+#include "report/page.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "cli/files.h"
+#include "report/report.h"
+
+#define LEAFLET_FOLDER "/usr/share/javascript/leaflet"
+#define USUAL_TILES "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+
+/* The build makes these from the files in page/. */
+extern const char plan_html[], diff_html[], page_css[], common_js[], canvas_js[], curve_js[], plan_js[], diff_js[];
+
+const char *tiles_origin(const struct arguments *arguments)
+{
+    const char *url = option_text(arguments, OPTION_TILES) ? option_text(arguments, OPTION_TILES) : USUAL_TILES;
+    size_t scheme = strncmp(url, "https://", strlen("https://")) == 0 ? strlen("https://")
+                    : strncmp(url, "http://", strlen("http://")) == 0 ? strlen("http://")
+                                                                      : 0;
+    bool has_shards = strncmp(url + scheme, "{s}.", strlen("{s}.")) == 0;
+    const char *host = url + scheme + (has_shards ? strlen("{s}.") : 0);
+    size_t length = strspn(host, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-:");
+    if (scheme == 0 || length == 0 || host[length] != '/' || !strstr(url, "{z}") || !strstr(url, "{x}") ||
+        !strstr(url, "y}"))
+        refuse("--tiles", "write it like https://tiles.example/{z}/{x}/{y}.png");
+    return arena_printf(arguments->arena, "%.*s%s%.*s", (int)scheme, url, has_shards ? "*." : "", (int)length, host);
+}
+
+static bool reads_open_street_map(const struct arguments *arguments)
+{
+    const char *streets = option_text(arguments, OPTION_STREETS),
+               *source = streets ? streets : arguments->operands.at[0];
+    return strstr(source, ".osm") || strstr(source, ".pbf");
+}
+
+struct page page_new(struct arena *arena, const struct arguments *arguments, const char *title, rollout_metric metric)
+{
+    json_t *data = owned(arena, json_object());
+    const char *tiles = option_text(arguments, OPTION_TILES);
+    put_string(data, "title", title);
+    put_string(data, "space", (const char *[]){NULL, "geo", "plane"}[metric]);
+    put_string(data, "currency", currency_sign(arguments));
+    put_string(data, "tiles", tiles ? tiles : USUAL_TILES);
+    put_string(data, "tilesCredit", option_text(arguments, OPTION_TILES_CREDIT));
+    put(data, "hasOwnTiles", json_boolean(tiles));
+    put(data, "isFromOsm", json_boolean(reads_open_street_map(arguments)));
+    if (tiles && metric != ROLLOUT_GEO)
+        note("--tiles has no effect, as the plan has no places in degrees");
+    return (struct page){arguments, arena, data};
+}
+
+json_t *pooled(struct page *page, json_t *value)
+{
+    struct arena *scratch = arena_new(page->arena);
+    int position = id_intern(page->arena, &page->pool, dump_json(scratch, owned(scratch, value), JSON_COMPACT));
+    arena_free(scratch);
+    return json_integer(position);
+}
+
+static void write_leaflet(FILE *out, struct arena *arena, const char *name)
+{
+    const char *folder = getenv("ROLLOUT_LEAFLET");
+    const char *path = arena_printf(arena, "%s/%s", folder ? folder : LEAFLET_FOLDER, name);
+    if (access(path, R_OK) != 0)
+        fail(ROLLOUT_IO, "the map needs Leaflet, and there is no %s; install it with: sudo apt install libjs-leaflet",
+             path);
+    fputs(read_file(arena, path).at, out);
+}
+
+/* Without a "<", no name can end the script element. */
+static void write_data(FILE *out, const char *text)
+{
+    for (size_t plain = 0; *text; text += plain + (text[plain] == '<')) {
+        plain = strcspn(text, "<");
+        fwrite(text, 1, plain, out);
+        fputs(text[plain] == '<' ? "\\u003c" : "", out);
+    }
+}
+
+/* Returns the rest of the template, from the mark on. */
+static const char *write_up_to(FILE *out, const char *template, const char *mark)
+{
+    const char *rest = strstr(template + 1, mark);
+    fwrite(template, 1, (size_t)(rest - template), out);
+    return rest;
+}
+
+static void write_page(FILE *out, const struct page *page, const char *rest, const char *const *scripts)
+{
+    rest = write_up_to(out, rest, "; style-src");
+    fputs(tiles_origin(page->arguments), out);
+    rest = write_up_to(out, rest, "</style>");
+    write_leaflet(out, page->arena, "leaflet.css");
+    fputs(page_css, out);
+    rest = write_up_to(out, rest, "</script>");
+    fputc('[', out);
+    write_data(out, dump_json(page->arena, page->data, JSON_COMPACT));
+    for (int i = 0; i < id_count(&page->pool); i++) {
+        fputc(',', out);
+        write_data(out, id_text(&page->pool, i));
+    }
+    fputc(']', out);
+    rest = write_up_to(out, rest, "</script>");
+    write_leaflet(out, page->arena, "leaflet.min.js");
+    fprintf(out, "\n;%s%s", common_js, canvas_js);
+    for (; *scripts; scripts++)
+        fputs(*scripts, out);
+    fputs(rest, out);
+}
+
+void page_write_plans(FILE *out, const struct page *page)
+{
+    write_page(out, page, plan_html, KEYS(curve_js, plan_js));
+}
+
+void page_write_difference(FILE *out, const struct page *page)
+{
+    write_page(out, page, diff_html, KEYS(diff_js));
+}

@@ -1,0 +1,17 @@
+/* From where each point is served, in the first year in which it is. */
+#pragma once
+
+#include "report/report.h"
+
+struct supply {
+    rollout_demand demand;
+    int served_from;    /* ROLLOUT_NO_LEVEL for never */
+    const char *server; /* the id of the nearest site in reach, or of the root; or NULL */
+    const char *name;   /* the server's, or NULL */
+    double distance;    /* to that site, or NAN */
+    double route;       /* metres of link from the root to the point or its site, or NAN */
+};
+
+typedef VEC(struct supply) supply_vec;
+
+supply_vec list_supplies(struct arena *arena, const struct report *future);

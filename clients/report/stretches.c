@@ -1,0 +1,111 @@
+#include "report/stretches.h"
+
+/* Where a street that is built ends. */
+struct corner {
+    int streets; /* built or not */
+    int count, builds[2];
+};
+
+struct survey {
+    const struct report *future;
+    struct id_table ids;
+    VEC(struct corner) corners;
+    bool *is_taken; /* by build */
+};
+
+static struct survey survey_streets(struct arena *arena, const struct report *future)
+{
+    struct survey survey = {future, .is_taken = NEW(arena, bool, future->builds.count)};
+    RESERVE(arena, survey.corners, 1);
+    for (int end = 0; end < 2 * future->builds.count; end++) {
+        const struct build *build = &future->builds.at[end / 2];
+        int index = build->is_street ? id_intern(arena, &survey.ids, end % 2 ? build->to.id : build->from.id) : NONE;
+        if (index == survey.corners.count)
+            PUSH(arena, survey.corners, (struct corner){0});
+        if (index != NONE)
+            survey.corners.at[index].builds[survey.corners.at[index].count++ % 2] = end / 2;
+    }
+    for (size_t i = 0; survey.corners.count > 0 && i < rollout_get_counts(future->instance).links; i++) {
+        rollout_link link = rollout_get_link(future->instance, i);
+        for (int side = 0; side < 2 && *link.from == '@' && *link.to == '@'; side++) {
+            int index = id_find(&survey.ids, side ? link.to : link.from);
+            if (index != NONE)
+                survey.corners.at[index].streets++;
+        }
+    }
+    return survey;
+}
+
+static bool is_same(const char *one, const char *other)
+{
+    return one && other ? strcmp(one, other) == 0 : one == other;
+}
+
+/* The build with which the stretch goes on past this end, or NULL. */
+static const struct build *take_next(const struct survey *survey, const struct build *like, const char *end)
+{
+    const struct corner *corner = like->is_street ? &survey->corners.at[id_find(&survey->ids, end)] : NULL;
+    for (int i = 0; corner && corner->streets == 2 && corner->count == 2 && i < 2; i++) {
+        const struct build *next = &survey->future->builds.at[corner->builds[i]];
+        if (!survey->is_taken[corner->builds[i]] && next->level == like->level &&
+            next->is_certain == like->is_certain && is_same(next->street, like->street) &&
+            is_same(next->class, like->class)) {
+            survey->is_taken[corner->builds[i]] = true;
+            return next;
+        }
+    }
+    return NULL;
+}
+
+/* Adds to the end of its path. Returns the id of its new end. */
+static const char *extend(struct arena *arena, const struct survey *survey, struct stretch *stretch, rollout_node end)
+{
+    PUSH(arena, stretch->path, end.place);
+    for (const struct build *next = NULL; (next = take_next(survey, stretch->first, end.id));) {
+        end = strcmp(next->from.id, end.id) == 0 ? next->to : next->from;
+        PUSH(arena, stretch->path, end.place);
+        stretch->links++;
+        stretch->cost += next->cost;
+        stretch->opex += next->opex;
+        stretch->length += next->length;
+    }
+    return end.id;
+}
+
+stretch_vec list_stretches(struct arena *arena, const struct report *future)
+{
+    struct survey survey = survey_streets(arena, future);
+    stretch_vec stretches = {0};
+    for (int i = 0; i < future->builds.count; i++) {
+        const struct build *build = &future->builds.at[i];
+        if (survey.is_taken[i])
+            continue;
+        survey.is_taken[i] = true;
+        struct stretch stretch = {build, NULL, NULL, !build->is_site, build->cost, build->opex, build->length};
+        stretch.from = extend(arena, &survey, &stretch, build->from);
+        for (int low = 0, high = stretch.path.count - 1; low < high; low++, high--)
+            SWAP(rollout_place, stretch.path.at[low], stretch.path.at[high]);
+        stretch.to = build->is_site ? NULL : extend(arena, &survey, &stretch, build->to);
+        stretch.from = build->is_site ? NULL : stretch.from;
+        for (int j = 0; j < stretch.path.count; j++)
+            stretch.path.count = stretch.path.at[j].metric ? stretch.path.count : 0;
+        PUSH(arena, stretches, stretch);
+    }
+    return stretches;
+}
+
+const char *stretch_name(const struct stretch *stretch)
+{
+    const struct build *build = stretch->first;
+    return build->street ? build->street : build->is_street ? "unnamed street" : build->name ? build->name : build->id;
+}
+
+const char *stretch_kind(const struct stretch *stretch)
+{
+    const struct build *build = stretch->first;
+    return build->base        ? "upgrade"
+           : build->is_site   ? "site"
+           : build->is_street ? "street"
+           : build->is_drop   ? "drop"
+                              : "link";
+}
