@@ -26,7 +26,8 @@ for kind in "$@"; do
             -DROLLOUT_SANITIZE=address,undefined,fuzzer-no-link
         ;;
     thread)
-        check thread 'install|gis|reports|tables|docs|cases|base|text|matrix|matching|theorems|brute|solvers|library|magnitudes|mixtures|keys|replanning|proofs|misreadings|sources|python|handover' \
+        export TSAN_OPTIONS="suppressions=$PWD/tests/thread-sanitizer.supp"
+        check thread 'install|gis|reports|tables|docs|cases|base|text|matrix|trees|matching|theorems|brute|solvers|library|magnitudes|mixtures|keys|replanning|proofs|misreadings|sources|python|handover' \
             -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g' -DROLLOUT_SANITIZE=thread
         ;;
     *)

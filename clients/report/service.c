@@ -30,6 +30,7 @@ static void add_way(struct web *web, const char *from, const char *to, int level
 static void finish_web(struct web *web)
 {
     int *node = NEW(web->arena, int, 2 * web->ways.count);
+    RESERVE(web->arena, web->ways, 1);
     for (int end = 0; end < 2 * web->ways.count; end++)
         node[end] = web->ways.at[end / 2].ends[end % 2];
     web->ends_at = lists_group(web->arena, node, 2 * web->ways.count, id_count(&web->ids));

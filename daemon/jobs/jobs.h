@@ -114,7 +114,7 @@ rollout_options job_options(struct arena *arena, const struct limits *limits, js
 /* The job's own, with its start. */
 rollout_options job_read_request(struct job *job);
 const rollout_instance *job_instance(const struct job *job, struct arena *arena);
-void job_note_progress(void *job, const rollout_progress *progress);
+void job_note_progress(void *context, const rollout_progress *progress);
 /* False where there is none since the last call. */
 bool job_take_progress(struct job *job, rollout_progress *progress);
 void job_end_with(struct job *job, const rollout_schedule *schedule);

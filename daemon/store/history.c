@@ -96,7 +96,7 @@ static void apply(struct history *history, struct arena *scratch, const struct c
     history->before.held_bytes = history->held_bytes;
     history->before.level = NONE;
     history->bytes += bytes;
-    if (makes_new_instance(change)) {
+    if (!history->snapshot || makes_new_instance(change)) {
         apply_to_new_instance(history, change);
         return;
     }

@@ -1,6 +1,7 @@
 /* Each allocation is its own heap block on the arena's ring, so sanitizers see every boundary. */
 #include "base/arena.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -129,6 +130,11 @@ struct arena *arena_new(struct arena *parent)
 void arena_limit(struct arena *arena, struct meter *meter)
 {
     arena->meter = meter;
+}
+
+double arena_room(const struct arena *arena)
+{
+    return arena->meter ? (double)arena->meter->limit - (double)arena->meter->used : INFINITY;
 }
 
 void arena_free(struct arena *arena)

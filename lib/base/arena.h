@@ -21,6 +21,8 @@ struct meter {
 
 /* Allocations in the arena, and in those made from it, then fail as they would pass the meter's limit. */
 void arena_limit(struct arena *arena, struct meter *meter);
+/* The bytes that its limit leaves, or INFINITY. */
+double arena_room(const struct arena *arena);
 void arena_defer(struct arena *arena, void (*release)(void *), void *handle);
 
 __attribute__((returns_nonnull)) void *arena_allocate(struct arena *arena, size_t count, size_t size);

@@ -10,6 +10,7 @@ struct matrix {
     double *price;
     bool *chosen;                    /* a cover; reductions carry it along */
     int *row_origin, *column_origin; /* the numbers in the matrix that this one was cut from; NULL for their own */
+    float *demand; /* NULL, but in a relaxation with cuts: by row, how often to cover it. Lists may then repeat */
 };
 
 static inline int matrix_size(const struct matrix *matrix)

@@ -9,6 +9,7 @@ struct sweep {
     float *key;
     atomic_uchar *place;
     int depth;
+    const double *surcharge;
 };
 
 struct pricing pricing_new(struct arena *arena, const struct matrix *matrix)
@@ -30,15 +31,18 @@ static int64_t reduce_prices(void *context, int first, int end)
             odd += sweep->dual[rows_of->item[at + 1]];
         }
         even += at == last ? sweep->dual[rows_of->item[at]] : 0;
-        sweep->reduced[column] = sweep->matrix->price[column] - (even + odd);
+        sweep->reduced[column] =
+            sweep->matrix->price[column] - (even + odd) - (sweep->surcharge ? sweep->surcharge[column] : 0);
     }
     return rows_of->start[end] - rows_of->start[first];
 }
 
-static double lagrangian_bound(struct worker *worker, const struct matrix *matrix, const float *dual, double *reduced)
+static double lagrangian_bound(struct worker *worker, const struct matrix *matrix, const float *dual,
+                               const double *surcharge, double *reduced)
 {
     double charged = 0, overdrawn = 0;
-    team_for(worker, matrix->column_count, matrix_size(matrix), reduce_prices, &(struct sweep){matrix, dual, reduced});
+    team_for(worker, matrix->column_count, matrix_size(matrix), reduce_prices,
+             &(struct sweep){matrix, dual, reduced, .surcharge = surcharge});
     for (int row = 0; row < matrix->row_count; row++)
         charged += dual[row];
     for (int column = 0; column < matrix->column_count; column++)
@@ -83,7 +87,7 @@ void pricing_update(struct worker *worker, struct pricing *pricing, const struct
 {
     struct arena *arena = arena_new(worker->arena);
     float *key = NEW(arena, float, matrix->column_count);
-    pricing->bound = lagrangian_bound(worker, matrix, dual, pricing->reduced);
+    pricing->bound = lagrangian_bound(worker, matrix, dual, pricing->surcharge, pricing->reduced);
     for (int column = 0; column < matrix->column_count; column++) {
         key[column] = (float)MAX(pricing->reduced[column] / matrix->price[column], -1e30);
         atomic_init(&pricing->place[column], DEEPEST_CORE);
@@ -118,7 +122,7 @@ double polished_bound(struct worker *worker, const struct pricing *pricing, cons
     COPY(reduced, pricing->reduced, matrix->column_count);
     for (int pass = 0; pass < POLISH_PASSES && !worker_spend(worker, matrix_size(matrix)); pass++)
         polish_duals(matrix, polished, reduced);
-    double bound = lagrangian_bound(worker, matrix, polished, reduced);
+    double bound = lagrangian_bound(worker, matrix, polished, pricing->surcharge, reduced);
     arena_free(arena);
     return bound;
 }

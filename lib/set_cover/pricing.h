@@ -10,6 +10,7 @@ struct pricing {
     double bound;
     double *reduced;     /* by column: its price less its rows' duals */
     atomic_uchar *place; /* by column: its best place in any row, by reduced price */
+    double *surcharge;   /* NULL, or by column: what the duals of cuts take of its price. The bound lacks their gain */
 };
 
 struct pricing pricing_new(struct arena *arena, const struct matrix *matrix);

@@ -31,6 +31,16 @@ void relaxation_take(struct relaxation *relaxation, const struct relaxation *who
         relaxation->dual[row] = whole->dual[part->row_origin[row]];
 }
 
+void relaxation_give(const struct relaxation *relaxation, struct relaxation *whole, const struct matrix *part,
+                     int all_columns)
+{
+    FILL(whole->primal, all_columns, 0);
+    for (int column = 0; column < part->column_count; column++)
+        whole->primal[part->column_origin[column]] = relaxation->primal[column];
+    for (int row = 0; row < part->row_count; row++)
+        whole->dual[part->row_origin[row]] = relaxation->dual[row];
+}
+
 static struct halpern_side new_side(struct arena *arena, int count, const float *anchor, const float *rate,
                                     const float *target, float ceiling)
 {
@@ -70,9 +80,9 @@ static struct iteration iteration_new(const struct kernels *kernels, struct aren
                            NEW(arena, float, columns),
                            NEW(arena, float, rows),
                            row_scales(arena, matrix, scale)};
-    float *price = NEW(arena, float, columns), *one = NEW(arena, float, rows), *pace = NEW(arena, float, rows);
+    float *price = NEW(arena, float, columns), *demand = NEW(arena, float, rows), *pace = NEW(arena, float, rows);
     for (int row = 0; row < rows; row++) {
-        one[row] = 1;
+        demand[row] = matrix->demand ? matrix->demand[row] : 1;
         pace[row] = (float)(DUAL_PACE * fmax(scale[row] / lp.unit, 1e-4));
         lp.dual_anchor[row] = (float)fmin((start->is_warm ? start->dual[row] : scale[row]) / lp.unit, 1e20);
         lp.dual_rate[row] = -pace[row] / (float)list_length(&matrix->columns_of, row);
@@ -83,7 +93,7 @@ static struct iteration iteration_new(const struct kernels *kernels, struct aren
         lp.primal_rate[column] = 0.99F / lp.primal_rate[column];
     }
     lp.primal = new_side(arena, columns, lp.primal_anchor, lp.primal_rate, price, 1);
-    lp.dual = new_side(arena, rows, lp.dual_anchor, lp.dual_rate, one, FLT_MAX);
+    lp.dual = new_side(arena, rows, lp.dual_anchor, lp.dual_rate, demand, FLT_MAX);
     return lp;
 }
 
@@ -153,8 +163,8 @@ static bool renew(unsigned char *rounds_left, bool matters)
     return *rounds_left > 0;
 }
 
-static struct matrix working_part(struct arena *arena, const struct matrix *matrix, const struct relaxation *relaxation,
-                                  const struct pricing *pricing, struct working_set working_set)
+struct matrix working_part(struct arena *arena, const struct matrix *matrix, const struct relaxation *relaxation,
+                           const struct pricing *pricing, struct working_set working_set)
 {
     bool *idle_row = NEW(arena, bool, matrix->row_count), *idle_column = NEW(arena, bool, matrix->column_count);
     float *covered = NEW(arena, float, matrix->row_count);
@@ -182,10 +192,6 @@ void relaxation_sift(struct worker *worker, const struct matrix *matrix, struct 
     relaxation_take(&answer, relaxation, &working);
     worker_spend(worker, 10 * (int64_t)(matrix->column_count + matrix_size(&working)));
     relaxation_run(worker, &working, &answer, iterations);
-    FILL(relaxation->primal, matrix->column_count, 0);
-    for (int column = 0; column < working.column_count; column++)
-        relaxation->primal[working.column_origin[column]] = answer.primal[column];
-    for (int row = 0; row < working.row_count; row++)
-        relaxation->dual[working.row_origin[row]] = answer.dual[row];
+    relaxation_give(&answer, relaxation, &working, matrix->column_count);
     arena_free(arena);
 }

@@ -13,6 +13,9 @@ struct relaxation {
 struct relaxation relaxation_new(struct arena *arena, const struct matrix *matrix);
 /* Copies the part of an answer that belongs to a matrix cut from its own. */
 void relaxation_take(struct relaxation *relaxation, const struct relaxation *whole, const struct matrix *part);
+/* The other way. Columns that the part lacks get 0. */
+void relaxation_give(const struct relaxation *relaxation, struct relaxation *whole, const struct matrix *part,
+                     int all_columns);
 void relaxation_run(struct worker *worker, const struct matrix *matrix, struct relaxation *relaxation, int iterations);
 
 /* Which rows and columns the method works on. Each stays for some rounds after it last mattered; without that memory
@@ -25,6 +28,9 @@ struct working_set {
 enum { SIFTING_DEPTH = 2 };
 
 struct working_set working_set_new(struct arena *arena, const struct matrix *matrix);
+/* Renews the working set, and returns its rows and columns. */
+struct matrix working_part(struct arena *arena, const struct matrix *matrix, const struct relaxation *relaxation,
+                           const struct pricing *pricing, struct working_set working_set);
 /* One round of relaxation_run() on the working set only, from a warm relaxation and the pricing of its duals. Repeated,
  * it converges to the same optimum at a fraction of the cost. The matrix has no origins. */
 void relaxation_sift(struct worker *worker, const struct matrix *matrix, struct relaxation *relaxation,

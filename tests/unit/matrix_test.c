@@ -1,5 +1,5 @@
 /* The set cover's reductions, its split into parts and its bounds, against brute force on tiny matrices. */
-#include "set_cover/relaxation.h"
+#include "set_cover/tightening.h"
 #include "suites.h"
 
 enum { SEEDS = 2000, MOST_ROWS = 12, MOST_COLUMNS = 11 };
@@ -117,8 +117,59 @@ START_TEST(bounds_hold_at_any_duals_and_rise_with_the_relaxation)
 }
 END_TEST
 
+/* Each row has two or three columns anywhere, which makes odd cycles. */
+static struct matrix matrix_with_cycles(struct arena *arena, struct random *random)
+{
+    struct lists_builder columns_of = lists_begin(arena);
+    for (int row = 0; row < 2 * MOST_ROWS; row++) {
+        int first = row % MOST_COLUMNS, second = (first + 1 + random_below(random, MOST_COLUMNS - 1)) % MOST_COLUMNS;
+        for (int column = 0; column < MOST_COLUMNS; column++) {
+            if (column == first || column == second || random_below(random, 20) == 0)
+                lists_add(&columns_of, column);
+        }
+        lists_close(&columns_of);
+    }
+    struct matrix matrix = {2 * MOST_ROWS, MOST_COLUMNS, lists_finish(&columns_of),
+                            .price = NEW(arena, double, MOST_COLUMNS)};
+    matrix.rows_of = lists_transpose(arena, &matrix.columns_of, MOST_COLUMNS);
+    FILL(matrix.price, MOST_COLUMNS, random_below(random, 30) ? 2 + random_below(random, 2) : 0);
+    return matrix;
+}
+
+START_TEST(cuts_hold_and_close_most_of_the_relaxations_gap)
+{
+    struct control control = {.counts_work = true, 1, SIZE_MAX, kernels_choose(false)};
+    double gaps_before = 0, gaps_after = 0;
+    for (int seed = 0; seed < SEEDS / 8; seed++) {
+        struct arena *arena = arena_new(NULL);
+        struct worker worker = {&control, arena, {(uint64_t)seed}, .deadline = INFINITY, INFINITY};
+        struct matrix matrix =
+            seed % 4 ? matrix_with_cycles(arena, &worker.random) : random_matrix(arena, &worker.random);
+        struct relaxation relaxation = relaxation_new(arena, &matrix);
+        double optimum = optimum_of(&matrix), best = 0;
+        if (seed % 4 == 0)
+            matrix = matrix_without(arena, &matrix, NEW(arena, bool, matrix.row_count),
+                                    NEW(arena, bool, matrix.column_count));
+        matrix.row_origin = matrix.column_origin = NULL;
+        relaxation_run(&worker, &matrix, &relaxation, 1000);
+        struct pricing pricing = pricing_new(arena, &matrix);
+        pricing_update(&worker, &pricing, &matrix, relaxation.dual, 1);
+        struct tightening *tightening = tightening_new(&worker, arena, &matrix, &relaxation);
+        for (int round = 0; round < 8; round++)
+            best = fmax(best, tighten(&worker, tightening));
+        ck_assert_msg(best <= optimum, "seed %d: bound %.9g, optimum %.9g", seed, best, optimum);
+        gaps_before += optimum - pricing.bound;
+        gaps_after += optimum - best;
+        arena_free(arena);
+    }
+    ck_assert_double_gt(gaps_before, 0.1 * SEEDS / 8);
+    ck_assert_double_lt(gaps_after, 0.2 * gaps_before);
+}
+END_TEST
+
 void add_matrix_tests(TCase *tests)
 {
     tcase_add_test(tests, reductions_and_parts_keep_the_optimum);
+    tcase_add_test(tests, cuts_hold_and_close_most_of_the_relaxations_gap);
     tcase_add_loop_test(tests, bounds_hold_at_any_duals_and_rise_with_the_relaxation, 0, 2);
 }

@@ -8,7 +8,8 @@
 #define SUITES(X)  \
     X(brute_force) \
     X(theorems)    \
-    X(solvers) X(matrix) X(matching) X(base) X(library) X(memory) X(threads) X(text) X(keys) X(magnitudes) X(store)
+    X(solvers)     \
+    X(matrix) X(trees) X(matching) X(base) X(library) X(memory) X(threads) X(text) X(keys) X(magnitudes) X(store)
 
 #define X(name) void add_##name##_tests(TCase *tests);
 SUITES(X)

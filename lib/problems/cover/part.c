@@ -3,12 +3,14 @@
 
 #include "adapters/milp.h"
 
-/* The relaxation guides the search, so its first jobs come before any region. After that it gets these shares of the
- * search's time, as its gains level off. */
-enum { EARLY_JOBS = 4, RISING_JOBS = 12, USEFUL_JOBS = 40 };
+/* The relaxation guides the search, so its first jobs come before any region, and the next get a fixed share of the
+ * search's time. Then cuts take over, with a share that follows the gains, until they close too little of the gap. */
+enum { EARLY_JOBS = 4, RISING_JOBS = 12 };
 #define RISING_SHARE 0.5
-#define USEFUL_SHARE 0.12
-#define IDLE_SHARE 0.01
+#define LEAST_SHARE 0.1
+#define MOST_SHARE 0.7
+#define IDLE_SHARE 0.02
+#define IDLE_GAIN 0.01
 /* Early jobs are short, as the rows and columns that matter still change. */
 enum { COLD_ITERATIONS = 30, FIRST_ITERATIONS = 20, ITERATIONS_ADDED = 10, MOST_ITERATIONS = 400 };
 /* From this many entries, other threads gain more by helping with the early jobs than by searching without them. */
@@ -34,6 +36,7 @@ void part_init(struct arena *arena, struct part *part, const struct task *task, 
     *part = (struct part){task, matrix, matrix.column_origin, step, .intensity = 1, .proof_ticks = FIRST_PROOF_TICKS};
     part->matrix.row_origin = part->matrix.column_origin = NULL;
     part->matrix.chosen = NULL;
+    part->arena = arena_new(arena);
     part->chosen = NEW(arena, bool, matrix.column_count);
     part->times_covered = NEW(arena, int, matrix.row_count);
     part->relaxation = relaxation_new(arena, &matrix);
@@ -127,8 +130,8 @@ static bool suits_proof(const struct part *part)
     return part->matrix.row_count <= MOST_ROWS_FOR_PROOF * (part->task->wants_proof ? 8 : 1);
 }
 
-/* Only this job writes the part's relaxation, so it reads it without the lock. */
-static void raise_bound(struct worker *worker, struct part *part)
+/* Only this job writes the part's relaxation, so it reads it without the lock. Returns a bound. */
+static double relax(struct worker *worker, struct part *part)
 {
     const struct matrix *matrix = &part->matrix;
     struct arena *arena = arena_new(worker->arena);
@@ -151,22 +154,38 @@ static void raise_bound(struct worker *worker, struct part *part)
     COPY(part->relaxation.dual, relaxation.dual, matrix->row_count);
     for (int column = 0; column < matrix->column_count; column++)
         part->outside_core[column] = !is_in_core(&part->pricing, column, CORE_DEPTH);
-    part->bound_jobs++;
     part->relaxation.is_warm = true;
-    part->bound = fmax(part->bound, safe_bound(bound, part->step));
     pthread_mutex_unlock(&part->lock);
     arena_free(arena);
+    return bound;
+}
+
+/* Returns what it gains, before rounding. */
+static double raise_bound(struct worker *worker, struct part *part)
+{
+    if (part->bound_jobs == RISING_JOBS && !suits_proof(part))
+        part->tightening = tightening_new(worker, part->arena, &part->matrix, &part->relaxation);
+    double bound = part->tightening ? tighten(worker, part->tightening) : relax(worker, part);
+    double gain = part->bound_jobs < EARLY_JOBS ? 0 : bound - part->unrounded_bound;
+    part->unrounded_bound = fmax(part->unrounded_bound, bound);
+    pthread_mutex_lock(&part->lock);
+    part->bound_jobs++;
+    part->bound = fmax(part->bound, safe_bound(bound, part->step));
+    pthread_mutex_unlock(&part->lock);
+    return gain;
 }
 
 static bool wants_bound(const struct part *part)
 {
     if (part->is_bounding)
         return false;
-    double share = part->bound_jobs < RISING_JOBS   ? RISING_SHARE
-                   : part->bound_jobs < USEFUL_JOBS ? USEFUL_SHARE
-                                                    : IDLE_SHARE;
+    double share = effort_share(&part->bounding, &part->searching, LEAST_SHARE, MOST_SHARE);
+    if (part->bound_jobs <= RISING_JOBS + EARLY_JOBS)
+        share = RISING_SHARE;
+    else if (part->bounding.recent_gain < IDLE_GAIN * (part->price - part->bound))
+        share = IDLE_SHARE;
     share = suits_proof(part) ? 1 : share * part->task->bound_share;
-    return part->bound_jobs < EARLY_JOBS || (double)part->bound_ticks <= share * (double)part->search_ticks;
+    return part->bound_jobs < EARLY_JOBS || part->bounding.ticks <= share * part->searching.ticks;
 }
 
 static bool is_early(const struct worker *worker, const struct part *part)
@@ -184,16 +203,17 @@ void part_work(struct worker *worker, struct part *part, struct region_space *sp
         team_help(worker);
 
     int64_t before = worker->work;
+    double gain = 0;
     if (bounds) {
         do
-            raise_bound(worker, part);
+            gain += raise_bound(worker, part);
         while (is_early(worker, part));
     } else {
-        part_search_region(worker, part, space);
+        gain = part_search_region(worker, part, space);
     }
 
     pthread_mutex_lock(&part->lock);
-    *(bounds ? &part->bound_ticks : &part->search_ticks) += worker->work - before;
+    effort_add(bounds ? &part->bounding : &part->searching, worker->work - before, gain);
     part->is_bounding &= !bounds;
     pthread_mutex_unlock(&part->lock);
 }

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "engine/task.h"
-#include "set_cover/relaxation.h"
+#include "runtime/effort.h"
+#include "set_cover/tightening.h"
 
 struct part {
     const struct task *task;
@@ -13,8 +14,11 @@ struct part {
     /* Owned by the one thread that has set `is_bounding`. */
     struct working_set working_set;
     struct pricing pricing;
-    atomic_int bound_jobs; /* others may read it */
+    struct arena *arena;
+    struct tightening *tightening; /* or NULL */
+    atomic_int bound_jobs;         /* others may read it */
     int64_t proof_ticks;
+    double unrounded_bound;
 
     pthread_mutex_t lock; /* guards the rest */
     bool *chosen;
@@ -23,7 +27,7 @@ struct part {
     bool *outside_core; /* columns that the search leaves alone */
     double price, bound;
     double intensity; /* grows while regions bring nothing, and with it their size and the time spent on each */
-    int64_t search_ticks, bound_ticks;
+    struct effort searching, bounding;
     int64_t probe_ticks; /* of the search's */
     bool is_bounding;
 };
@@ -41,6 +45,7 @@ void part_init(struct arena *arena, struct part *part, const struct task *task, 
                const struct relaxation *start);
 /* Does one job: raises the bound, or searches a region. */
 void part_work(struct worker *worker, struct part *part, struct region_space *space);
-void part_search_region(struct worker *worker, struct part *part, struct region_space *space);
+/* Returns what it saves. */
+double part_search_region(struct worker *worker, struct part *part, struct region_space *space);
 /* With the lock held. Swaps columns where that leaves a cover at no higher price. */
 bool part_exchange(struct part *part, const int_vec *removed, const int_vec *added);

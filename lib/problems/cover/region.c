@@ -165,7 +165,7 @@ static struct neighbourhood draw_neighbourhood(struct random *random, const stru
     double spread = 0.5 + random_unit(random), probe_share = PROBE_SHARE * (1 - 1 / part->intensity);
     struct neighbourhood neighbourhood = {draw_centre(random, part),
                                           (int)(FREED_COLUMNS * spread * cbrt(part->intensity)), part->intensity};
-    neighbourhood.is_probe = (double)part->probe_ticks < probe_share * (double)part->search_ticks;
+    neighbourhood.is_probe = (double)part->probe_ticks < probe_share * part->searching.ticks;
     if (neighbourhood.is_probe) {
         neighbourhood.columns = (int)(PROBE_COLUMNS * spread);
         neighbourhood.intensity = 1;
@@ -192,7 +192,7 @@ static struct matrix cut_out(struct arena *arena, const struct part *part, struc
     return region;
 }
 
-void part_search_region(struct worker *worker, struct part *part, struct region_space *space)
+double part_search_region(struct worker *worker, struct part *part, struct region_space *space)
 {
     int64_t began = worker->work;
     pthread_mutex_lock(&part->lock);
@@ -217,6 +217,8 @@ void part_search_region(struct worker *worker, struct part *part, struct region_
         part->probe_ticks += worker->work - began;
     else
         part->intensity = fmin(fmax(1, part->intensity * growth), MOST_INTENSITY);
+    double saved = before - part->price;
     pthread_mutex_unlock(&part->lock);
     arena_free(arena);
+    return saved;
 }

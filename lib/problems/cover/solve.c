@@ -1,9 +1,20 @@
 /* The order of work: a first plan and bound, then the search. */
 #include "problems/cover/cover.h"
 
+/* Optional demand cannot be thinned out by dominance, so the set cover has a row for each item and stage. Zones do
+ * better where a site has many items, or there are very many. */
+enum { ITEMS_A_SITE = 4, FEW_ITEMS = 2000, MANY_ITEMS = 50000 };
+
+static bool suits_zones(const struct task *task)
+{
+    int items = task->model->demand_count;
+    return task->has_optional_demand && items > FEW_ITEMS &&
+           (items > MANY_ITEMS || items / ITEMS_A_SITE > task->model->object_count);
+}
+
 void cover_solve(struct worker *worker, struct task *task)
 {
-    if (task->is_capped || task->model->radio_key) {
+    if (task->is_capped || task->model->radio_key || suits_zones(task)) {
         solve_siting(worker, task);
         return;
     }

@@ -31,12 +31,12 @@ static void catch_up(struct annealer *annealer)
     const struct annealing *annealing = annealer->annealing;
     struct tree *tree = &annealer->mover.tree;
     if (annealing->version - annealer->version > JOURNAL_LENGTH) {
-        COPY(tree->at, annealing->at, tree->graph->node_count);
+        tree_load(tree, annealing->at, annealing->price);
         annealer->version = annealing->version;
     }
     for (; annealer->version < annealing->version; annealer->version++) {
         int node = annealing->recent[annealer->version % JOURNAL_LENGTH];
-        tree->at[node] = annealing->at[node];
+        tree_put(tree, node, annealing->at[node]);
     }
     tree->price = annealing->price;
     tree_keep(tree);

@@ -35,6 +35,7 @@ struct cut_search {
     struct heap turns;
     int *first_waiting, *next_waiting; /* by node */
     int64_t next_spread;
+    rise_vec rises;
 };
 
 struct ascent ascent_new(struct arena *arena, const struct graph *graph, const double *prize)
@@ -115,13 +116,18 @@ static bool flood(struct cut_search *cut, int terminal)
     return true;
 }
 
-/* False where the funds end first. */
+/* False where the funds end first, or no arc leads into the cut. */
 static bool step_up(struct cut_search *cut)
 {
     int stages = cut->ascent->graph->stage_count;
+    while (cut->frontier.count > 0 && cut->ascent->reached[cut->frontier.at[0].item].search > cut->ascent->search)
+        heap_pop(&cut->frontier);
+    if (isinf(heap_least(&cut->frontier)) && isinf(cut->funds)) {
+        cut->ascent->bound = INFINITY;
+        cut->met = ROOT;
+        return false;
+    }
     struct heap_entry entry = heap_pop(&cut->frontier);
-    while (cut->ascent->reached[entry.item].search > cut->ascent->search)
-        entry = heap_pop(&cut->frontier);
     cut->height = MIN(entry.key, cut->funds);
     PUSH(cut->frontier.arena, cut->ready, (struct layered){entry.item / stages, entry.item % stages});
     return entry.key <= cut->funds;
@@ -151,6 +157,18 @@ static void pay(struct cut_search *cut)
     ascent->bound += cut->height;
 }
 
+static void tell_turn(struct cut_search *cut, int terminal)
+{
+    const struct ascent *ascent = cut->ascent;
+    cut->rises.count = 0;
+    FOR_EACH_ITEM (at, cut->inside.at, cut->inside.count) {
+        double height = cut->height - ascent->reached[graph_slot(ascent->graph, at->node, at->stage)].distance;
+        if (at->stage == cut->front[terminal] && height > 0)
+            PUSH(cut->frontier.arena, cut->rises, (struct rise){at->node, height});
+    }
+    ascent->on_turn(ascent->context, terminal, &cut->rises);
+}
+
 /* The arcs in the cut, for each layer that it spans, times how often the tree crosses it: an optimal tree and an
  * optimal cut cross once. Without the division, late terminals wait until the early ones have used up their arcs. */
 static double crowding(const struct cut_search *cut, int terminal)
@@ -173,6 +191,8 @@ static double raise_terminal(struct cut_search *cut, int terminal, double rival)
         is_open = step_up(cut) && flood(cut, terminal);
     if (cut->height > 0)
         pay(cut);
+    if (cut->ascent->on_turn)
+        tell_turn(cut, terminal);
     worker_spend(cut->worker, 100 + 70 * (int64_t)cut->inside.count);
     return is_open ? crowding(cut, terminal) : INFINITY;
 }

@@ -4,20 +4,33 @@
 
 #include "problems/steiner/tree.h"
 
+/* A node's part in a terminal's cuts: the sum of the duals of those that hold it. */
+struct rise {
+    int node;
+    double height;
+};
+
+typedef VEC(struct rise) rise_vec;
+
 struct ascent {
     const struct graph *graph;
     /* Laid out like the prices. The slot of an arc holds what is left of its price for coming the other way, from the
      * root's side. */
     double *slack;
-    double bound; /* holds at every moment, also after an ascent that was cut short */
+    double bound; /* holds at every moment, also after an ascent that was cut short; INFINITY where there is no tree */
     struct reached *reached;
     int64_t search;
     /* By node and stage, or NULL where every terminal must be served: the price of going without, and what is left of
      * it to raise cuts with. */
     const double *prize;
     double *funds;
+    /* Optional. Hears, after each turn, what it added in the terminal's own layer. */
+    void (*on_turn)(void *context, int terminal, const rise_vec *rises);
+    void *context;
 };
 
+/* For a tree that the slack guides: this share of the price breaks the ties among the arcs that are used up. */
+#define GUIDED_PRICE_SHARE 0.01
 /* The ascent keeps two more numbers for each arc and stage, so it is left out beyond this many. */
 #define LARGEST_LAYERED_GRAPH 1e8
 

@@ -119,6 +119,7 @@ void tree_construct(struct tree *tree, const double *guide, double price_share)
     FILL(tree->at, graph->node_count, ((struct branch){NONE, NEVER}));
     tree->at[ROOT].stage = 0;
     tree->price = 0;
+    tree->trunk_epoch++;
     for (int stage = 0; stage < graph->stage_count; stage++) {
         if (stage == 0 || !keeps_proportions(&growth, stage))
             begin_search(&growth, stage);

@@ -1,11 +1,13 @@
 /* The threads take one pass after another, together, and merge what each gained into the best tree. A pass anneals a
- * region of that tree, or all of a new one. Between passes a thread may leave to raise the bound, and bring back a new
- * tree: along the arcs that the bound has used up, or through few hubs. */
+ * region of that tree, or all of a new one. Between passes a thread may leave to work on the proof, and bring back a
+ * new tree: one that the bound leads to, or one through few hubs. */
 #include "problems/steiner/annealing.h"
 #include "problems/steiner/ascent.h"
 #include "problems/steiner/hubs.h"
 #include "problems/steiner/plans.h"
+#include "problems/steiner/proof.h"
 #include "problems/steiner/steiner.h"
+#include "runtime/effort.h"
 
 /* Even with no time left, the first bound gets this much for each arc. */
 enum { FIRST_BOUND_TICKS = 400, MOST_FIRST_BOUND_TICKS = 200000000 };
@@ -16,17 +18,14 @@ enum { REGION_TERMINALS = 100, MOVES_EACH = 3, MOST_INTENSITY = 100 };
 /* Each region draws its heat from a range around this, given as a difference of logarithms. */
 #define HEAT 0.17
 #define HEAT_SPREAD 2.0
-/* The time for the bound and its new trees, as a share of the passes'. It begins once about every terminal has been in
- * a region. */
-#define BOUND_SHARE 0.2
+/* The time for the bound and its new trees, as a share of the passes', follows their gains. It begins once about every
+ * terminal has been in a region. */
+#define LEAST_BOUND_SHARE 0.3
+#define MOST_BOUND_SHARE 3.0
 #define BOUND_SHARE_WITH_HUBS 1.0
 #define INTENSITY_FOR_BOUND 1.2
 /* The moves for new trees, as a share of those for regions. */
 #define GUIDED_SHARE 0.5
-/* The share of the duals that the second ascent takes back; later ones take less. */
-#define FIRST_RELAXATION 0.5
-/* Breaks the ties among the arcs that an ascent has used up. */
-#define GUIDED_PRICE_SHARE 0.01
 
 struct tree_search {
     struct task *task;
@@ -35,9 +34,8 @@ struct tree_search {
     double bound_by; /* the ascent waits for a decent tree, but no longer than this */
 
     /* Owned by the thread that has set `is_bounding`. */
-    struct ascent ascent;
-    int ascents;
-    struct hubs *hubs; /* or NULL */
+    struct proof *proof; /* or NULL */
+    struct hubs *hubs;   /* or NULL */
 
     pthread_mutex_t lock; /* guards the rest */
     struct branch *best, *guided;
@@ -45,8 +43,10 @@ struct tree_search {
     double intensity;           /* grows with every sweep, and with it the regions and the time spent on each */
     double swept;               /* the share of the terminals that the pass is on, or 0 for a new tree */
     double region_moves, guided_moves;
-    int64_t search_ticks, bound_ticks;
-    bool is_bounding, is_annealing;
+    struct branch *found; /* by the proof */
+    double found_price;   /* INFINITY unless it waits to be merged */
+    struct effort searching, bounding;
+    bool is_bounding, is_annealing, can_bound;
 };
 
 static void load_best(struct tree_search *search, struct tree *tree)
@@ -80,10 +80,28 @@ static void begin_pass(struct tree_search *search, struct tree *tree)
     annealing_begin(search->annealing, tree, pass);
 }
 
-/* The pass ended at this tree, which becomes the best. Nothing else changes the best, so reading it needs no lock. */
-static void end_pass(struct tree_search *search, struct tree *tree)
+static void merge_found(struct tree_search *search, struct tree *tree)
+{
+    struct arena *arena = arena_new(tree->worker->arena);
+    struct branch *found = NEW(arena, struct branch, search->graph->node_count);
+    pthread_mutex_lock(&search->lock);
+    double price = search->found_price;
+    if (isfinite(price))
+        COPY(found, search->found, search->graph->node_count);
+    search->found_price = INFINITY;
+    pthread_mutex_unlock(&search->lock);
+    if (isfinite(price))
+        tree_merge(tree, found, price);
+    arena_free(arena);
+}
+
+/* The pass ended at this tree, which becomes the best. Nothing else changes the best, so reading it needs no lock.
+ * Returns what the pass gained. */
+static double end_pass(struct tree_search *search, struct tree *tree)
 {
     tree_merge(tree, search->best, search->price);
+    double gain = search->price - tree->price;
+    merge_found(search, tree);
     pthread_mutex_lock(&search->lock);
     bool gained = tree->price < search->price * (1 - 1e-12);
     COPY(search->best, tree->at, search->graph->node_count);
@@ -92,23 +110,32 @@ static void end_pass(struct tree_search *search, struct tree *tree)
         fmin(search->intensity * exp(INTENSITY_PER_SWEEP * (gained ? 1 : 2) * search->swept), MOST_INTENSITY);
     search->is_annealing = false;
     pthread_mutex_unlock(&search->lock);
+    return gain;
 }
 
-static void report_bound(struct tree_search *search)
+static void report_bound(struct task *task, const struct graph *graph, double bound)
 {
-    task_raise_price_bound(search->task,
-                           safe_bound(search->ascent.bound + search->graph->forced_price, search->graph->step));
+    task_raise_price_bound(task, safe_bound(bound + graph->forced_price, graph->step));
 }
 
-/* False where it was cut short. */
-static bool raise_bound(struct tree_search *search, struct tree *tree)
+static void raise_bound(struct tree_search *search, struct tree *tree)
 {
+    struct proof *proof = search->proof;
+    struct worker *worker = tree->worker;
     load_best(search, tree);
-    if (search->ascents++ > 0)
-        ascent_relax(&search->ascent, 1 - FIRST_RELAXATION / sqrt(search->ascents - 1));
-    bool is_complete = ascend(tree->worker, &search->ascent, tree->at, 0);
-    report_bound(search);
-    return is_complete;
+    /* Small blocks come many to a job, which has to copy the whole tree. */
+    int64_t until = worker->work + 100 * (int64_t)search->graph->node_count;
+    do
+        proof_step(proof, tree);
+    while (worker->work < until && !worker->stopped && !proof_is_over(proof));
+    if (proof->price < tree->price * (1 - 1e-12)) {
+        offer_branches(worker, search->task, search->graph, proof->at);
+        pthread_mutex_lock(&search->lock);
+        COPY(search->found, proof->at, search->graph->node_count);
+        search->found_price = proof->price;
+        pthread_mutex_unlock(&search->lock);
+    }
+    report_bound(search->task, search->graph, proof->bound);
 }
 
 static void propose_tree(struct tree_search *search, struct tree *tree)
@@ -116,10 +143,10 @@ static void propose_tree(struct tree_search *search, struct tree *tree)
     pthread_mutex_lock(&search->lock);
     bool wants_tree = isinf(search->guided_price) && search->guided_moves <= GUIDED_SHARE * search->region_moves;
     pthread_mutex_unlock(&search->lock);
-    if (!wants_tree || search->task->close_to)
+    if (!wants_tree || search->task->close_to || tree->worker->stopped)
         return;
     if (!search->hubs)
-        tree_construct(tree, search->ascent.slack, GUIDED_PRICE_SHARE);
+        tree_load(tree, search->proof->sketch, search->proof->sketch_price);
     else if (!hubs_propose(search->hubs, tree))
         return;
     pthread_mutex_lock(&search->lock);
@@ -133,9 +160,10 @@ static bool wants_bound(const struct tree_search *search, const struct worker *w
 {
     bool is_time =
         search->intensity >= INTENSITY_FOR_BOUND || worker_now(worker) >= search->bound_by || worker->index > 0;
-    double share = (search->hubs ? BOUND_SHARE_WITH_HUBS : BOUND_SHARE) * search->task->bound_share;
-    return search->ascent.slack && !search->is_bounding && is_time &&
-           (double)search->bound_ticks <= share * (double)search->search_ticks;
+    double share = effort_share(&search->bounding, &search->searching,
+                                search->hubs ? BOUND_SHARE_WITH_HUBS : LEAST_BOUND_SHARE, MOST_BOUND_SHARE);
+    return search->can_bound && !search->is_bounding && is_time &&
+           search->bounding.ticks <= share * search->task->bound_share * search->searching.ticks;
 }
 
 static void run_job(struct tree_search *search, struct annealer *annealer)
@@ -149,20 +177,26 @@ static void run_job(struct tree_search *search, struct annealer *annealer)
     pthread_mutex_unlock(&search->lock);
 
     int64_t before = worker->work;
+    double gain = 0;
     if (begins)
         begin_pass(search, tree);
     if (bounds) {
-        if (raise_bound(search, tree))
-            propose_tree(search, tree);
+        gain = -search->proof->bound;
+        raise_bound(search, tree);
+        gain += search->proof->bound;
+        propose_tree(search, tree);
     } else if (annealing_join(annealer)) {
-        end_pass(search, tree);
+        gain = end_pass(search, tree);
         if (task_wants_report(worker, search->task))
             offer_branches(worker, search->task, tree->graph, tree->at);
     }
 
     pthread_mutex_lock(&search->lock);
-    *(bounds ? &search->bound_ticks : &search->search_ticks) += worker->work - before;
-    search->is_bounding &= !bounds;
+    effort_add(bounds ? &search->bounding : &search->searching, worker->work - before, gain);
+    if (bounds) {
+        search->is_bounding = false;
+        search->can_bound = !proof_is_over(search->proof);
+    }
     pthread_mutex_unlock(&search->lock);
 }
 
@@ -181,6 +215,8 @@ static void improve(struct tree_search *search, struct tree *tree)
     search->annealing = annealing_new(worker->arena, search->graph);
     search->best = CLONE(worker->arena, tree->at, search->graph->node_count);
     search->guided = NEW(worker->arena, struct branch, search->graph->node_count);
+    search->found = NEW(worker->arena, struct branch, search->graph->node_count);
+    search->proof = search->can_bound ? proof_new(worker->arena, search->graph) : NULL;
     search->hubs = hubs_new(worker->arena, tree);
     search->price = tree->price;
     search->bound_by = worker_share(worker, worker->deadline, 0.2);
@@ -209,19 +245,19 @@ void join_terminals(struct worker *worker, struct task *task, const struct graph
 {
     struct tree tree = tree_new(worker, graph);
     first_tree(worker, task, &tree);
-    struct tree_search search = {task, graph, .guided_price = INFINITY, .intensity = 1};
-    if ((double)graph_slot(graph, graph->arc_count, 0) <= LARGEST_LAYERED_GRAPH)
-        search.ascent = ascent_new(worker->arena, graph, NULL);
-    report_bound(&search);
+    report_bound(task, graph, 0);
     if (graph->terminals.count == 0)
         return;
-    if (worker_poll(worker) && search.ascent.slack && !worker->control->cancelled) {
-        ascend(worker, &search.ascent, tree.at,
-               MIN(FIRST_BOUND_TICKS * (int64_t)graph->arc_count, MOST_FIRST_BOUND_TICKS));
-        report_bound(&search);
+    bool can_bound = (double)graph_slot(graph, graph->arc_count, 0) <= LARGEST_LAYERED_GRAPH;
+    if (worker_poll(worker) && can_bound && !worker->control->cancelled) {
+        struct ascent ascent = ascent_new(worker->arena, graph, NULL);
+        ascend(worker, &ascent, tree.at, MIN(FIRST_BOUND_TICKS * (int64_t)graph->arc_count, MOST_FIRST_BOUND_TICKS));
+        report_bound(task, graph, ascent.bound);
         return;
     }
-    improve(&search, &tree);
+    improve(&(struct tree_search){task, graph, .guided_price = INFINITY, .intensity = 1, .found_price = INFINITY,
+                                  .can_bound = can_bound},
+            &tree);
 }
 
 void steiner_solve(struct worker *worker, struct task *task)

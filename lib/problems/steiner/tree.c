@@ -2,12 +2,18 @@
 
 #include "base/sets.h"
 
+enum { STEPS_BELOW_TRUNK = 64 };
+
 struct tree tree_new(struct worker *worker, const struct graph *graph)
 {
     struct arena *arena = worker->arena;
-    return (struct tree){graph, worker, NEW(arena, struct branch, graph->node_count),
+    return (struct tree){graph,
+                         worker,
+                         NEW(arena, struct branch, graph->node_count),
                          CLONE(arena, graph->due, graph->node_count),
-                         .verdict = NEW(arena, int64_t, graph->node_count)};
+                         .verdict = NEW(arena, int64_t, graph->node_count),
+                         .trunk = NEW(arena, int64_t, graph->node_count),
+                         1};
 }
 
 void tree_keep(struct tree *tree)
@@ -20,6 +26,7 @@ void tree_load(struct tree *tree, const struct branch *branches, double price)
 {
     COPY(tree->at, branches, tree->graph->node_count);
     tree->price = price;
+    tree->trunk_epoch++;
     tree_keep(tree);
 }
 
@@ -27,7 +34,7 @@ void tree_undo(struct tree *tree)
 {
     while (tree->journal.count > 0) {
         struct change change = POP(tree->journal);
-        tree->at[change.node] = change.branch;
+        tree_put(tree, change.node, change.branch);
     }
     tree->price = tree->kept_price;
 }
@@ -52,7 +59,7 @@ static void set_branch(struct tree *tree, int node, int up, int stage)
     struct branch branch = {up, stage};
     PUSH(tree->worker->arena, tree->journal, (struct change){node, tree->at[node]});
     tree->price += branch_price(tree->graph, branch) - branch_price(tree->graph, tree->at[node]);
-    tree->at[node] = branch;
+    tree_put(tree, node, branch);
     tree->worker->work += 25;
 }
 
@@ -78,20 +85,37 @@ void tree_cut(struct tree *tree, int node)
     tree_refresh(tree, parent);
 }
 
+/* From well above the node, where moves near it seldom cut. */
+static void mark_trunk(struct tree *tree, int node)
+{
+    for (int steps = 0; node != NONE && tree->trunk[node] != tree->trunk_epoch; node = tree_parent(tree, node)) {
+        if (steps++ >= STEPS_BELOW_TRUNK)
+            tree->trunk[node] = tree->trunk_epoch;
+        tree->worker->work += 4;
+    }
+}
+
 bool tree_reaches_root(struct tree *tree, int node)
 {
     /* A node on the way counts as failing, which also ends a walk round a cycle. */
     int64_t fails = 2 * tree->epoch, reaches = fails + 1;
-    int top = node;
+    int start = node, top = node;
     tree->verdict[ROOT] = reaches;
     for (; top != NONE && tree->verdict[top] < fails; top = tree_parent(tree, top)) {
+        if (tree->trunk[top] == tree->trunk_epoch) {
+            tree->verdict[top] = reaches;
+            break;
+        }
         tree->verdict[top] = fails;
         tree->worker->work += 4;
     }
     if (top == NONE || tree->verdict[top] == fails)
         return false;
-    for (; node != top; node = tree_parent(tree, node))
+    int steps = 0;
+    for (; node != top; node = tree_parent(tree, node), steps++)
         tree->verdict[node] = reaches;
+    if (steps > STEPS_BELOW_TRUNK)
+        mark_trunk(tree, start);
     return true;
 }
 

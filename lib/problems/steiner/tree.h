@@ -27,6 +27,9 @@ struct tree {
 
     /* Scratch for walks towards the root. */
     int64_t *verdict, epoch;
+    /* A node hangs from the root where its `trunk` is `trunk_epoch`, which changes when such a node gets another
+     * parent. */
+    int64_t *trunk, trunk_epoch;
     int_vec old_parents;
 };
 
@@ -37,6 +40,13 @@ void tree_keep(struct tree *tree);
 void tree_undo(struct tree *tree);
 /* Undoes, and lists the branches that were different. A node may be listed twice. */
 void tree_take_back(struct tree *tree, change_vec *changes);
+
+/* Sets a branch, and neither the price nor the journal. */
+static inline void tree_put(struct tree *tree, int node, struct branch branch)
+{
+    tree->trunk_epoch += tree->trunk[node] == tree->trunk_epoch && branch.up != tree->at[node].up;
+    tree->at[node] = branch;
+}
 
 static inline double branch_price(const struct graph *graph, struct branch branch)
 {

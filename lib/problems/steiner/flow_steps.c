@@ -1,0 +1,231 @@
+/* The primal-dual hybrid gradient in its reflected Halpern form (Lu and Yang), with the diagonal steps of Pock and
+ * Chambolle. What an arc costs is a weighted sum of nested maxima of its flows, so the proximal step cuts the flows off
+ * at one level for each stage. Those levels must rise with the stage: adjacent violators are pooled. */
+#include "problems/steiner/flows.h"
+
+/* Flow moves through an arc in inverse proportion to its price, and this many units more. */
+#define LEAST_RESISTANCE 0.3
+
+/* A flow as it would be if the arc were free. */
+struct wish {
+    float flow;
+    int entry; /* among its node's */
+};
+
+/* Stages that share a level. */
+struct pool {
+    int first_stage, first_wish;
+    float level;
+};
+
+struct iteration {
+    const struct flows *flows;
+    int *upstream;  /* by flow: the entry that it comes from; or the spare one, whose height is 0 */
+    int *due;       /* by entry */
+    int *own_entry; /* by rank: at its terminal */
+    float *flow_anchor, *height_anchor;
+    float *arc_rate, *entry_rate;
+    float *budget; /* by arc, then stage and a last 0: its rate times its price */
+    bool *is_busy; /* by arc: it has had flow */
+    float *inflow; /* by entry: net */
+    float anchor_share;
+    bool is_last;
+
+    /* For one arc. */
+    struct wish *wishes;
+    struct pool *pools;
+    float *granted;
+};
+
+static inline float *budget_of(const struct iteration *lp, int arc)
+{
+    return lp->budget + (size_t)arc * (size_t)(lp->flows->moats.graph->stage_count + 1);
+}
+
+/* The level above which the wishes add up to the budget, or 0 (Michelot). */
+static inline float water_level(const struct wish *wishes, int count, float budget)
+{
+    float level = 0;
+    for (int i = 0; i < count; i++)
+        level = MAX(level, wishes[i].flow - budget);
+    for (int before = count + 1; count > 1;) {
+        float sum = 0;
+        int above = 0;
+        for (int i = 0; i < count; i++) {
+            int is_above = wishes[i].flow > level;
+            sum += wishes[i].flow * (float)is_above;
+            above += is_above;
+        }
+        if (above >= before || above < 2 || sum <= budget)
+            break;
+        before = above;
+        level = (sum - budget) / (float)above;
+    }
+    return level;
+}
+
+/* Whether, from some stage on, the wishes come to more than the arc's price there. */
+static inline bool outbid(const struct wish *wishes, int count, const int *due, const float *budget)
+{
+    float sum = 0, most = 0;
+    for (int i = count - 1; i >= 0; i--) {
+        sum += wishes[i].flow;
+        most = MAX(most, sum - budget[due[wishes[i].entry]]);
+    }
+    return most > 0;
+}
+
+static inline void grant(struct iteration *lp, int count, const int *due, const float *budget)
+{
+    const struct wish *wishes = lp->wishes;
+    int pools = 0, stages = lp->flows->moats.graph->stage_count;
+    for (int end = 0; end < count;) {
+        struct pool pool = {due[wishes[end].entry], end};
+        end = pool.first_stage == due[wishes[count - 1].entry] ? count : end;
+        while (end < count && due[wishes[end].entry] == pool.first_stage)
+            end++;
+        float later = budget[end < count ? due[wishes[end].entry] : stages];
+        for (;; pool = lp->pools[--pools]) {
+            pool.level = water_level(wishes + pool.first_wish, end - pool.first_wish, budget[pool.first_stage] - later);
+            if (pools == 0 || lp->pools[pools - 1].level <= pool.level)
+                break;
+        }
+        lp->pools[pools++] = pool;
+    }
+    for (int i = count - 1; i >= 0; i--) {
+        pools -= i < lp->pools[pools - 1].first_wish;
+        lp->granted[wishes[i].entry] = MIN(wishes[i].flow, lp->pools[pools - 1].level);
+    }
+}
+
+static inline int64_t step_arc(struct iteration *lp, int arc, int first_entry)
+{
+    const struct flows *flows = lp->flows;
+    int first = flows->first_flow[arc], count = flows->first_flow[arc + 1] - first, wishes = 0;
+    const int *upstream = lp->upstream + first, *due = lp->due + first_entry;
+    const float *budget = budget_of(lp, arc), *height = flows->height, rate = lp->arc_rate[arc];
+    float *flow = flows->flow + first, *inflow = lp->inflow, *granted = lp->granted;
+    struct wish *wished = lp->wishes;
+    for (int i = 0; i < count; i++) {
+        float wish = flow[i] + rate * (height[first_entry + i] - height[upstream[i]]);
+        wished[wishes] = (struct wish){wish, i};
+        wishes += wish > 0;
+    }
+    if (outbid(lp->wishes, wishes, due, budget)) {
+        lp->is_busy[arc] = true;
+        grant(lp, wishes, due, budget);
+    }
+    if (!lp->is_busy[arc])
+        return 15 + 2 * count;
+    const float *anchor = lp->flow_anchor + first, share = lp->anchor_share;
+    for (int i = 0; i < count; i++) {
+        float reflected = 2 * granted[i] - flow[i];
+        inflow[first_entry + i] += reflected;
+        inflow[upstream[i]] -= reflected;
+        flow[i] = lp->is_last ? granted[i] : reflected + share * (anchor[i] - reflected);
+        granted[i] = 0;
+    }
+    return 50 + 9 * count;
+}
+
+static void step_heights(struct iteration *lp)
+{
+    const struct flows *flows = lp->flows;
+    float *restrict height = flows->height, *restrict inflow = lp->inflow;
+    float reach = lp->is_last ? 1 : 2, share = lp->is_last ? 0 : lp->anchor_share;
+    for (int rank = 0; rank < flows->moats.count; rank++)
+        inflow[lp->own_entry[rank]] -= 1;
+    for (int entry = 0, end = lists_size(&flows->ranks_at); entry < end; entry++) {
+        float reflected = height[entry] - reach * MIN(lp->entry_rate[entry] * inflow[entry], height[entry]);
+        height[entry] = reflected + share * (lp->height_anchor[entry] - reflected);
+        inflow[entry] = 0;
+    }
+}
+
+void match_entries(const struct lists *ranks_at, int node, const struct lists *others, int other, int absent,
+                   int *found)
+{
+    int at = others->start[other], end = others->start[other + 1];
+    FOR_EACH (rank, *ranks_at, node) {
+        while (at < end && others->item[at] < rank)
+            at++;
+        *found++ = at < end && others->item[at] == rank ? at : absent;
+    }
+}
+
+static void set_up_node(struct iteration *lp, int node)
+{
+    const struct flows *flows = lp->flows;
+    const struct graph *graph = flows->moats.graph;
+    int first_entry = flows->ranks_at.start[node], last = graph->stage_count - 1;
+    /* Every tree pays for one of a terminal's arcs, so only their differences matter. */
+    double least = graph->due[node] == NEVER ? 0 : INFINITY;
+    FOR_EACH_ARC (arc, graph, node)
+        least = fmin(least, arc_price(graph, arc, last));
+    FOR_EACH_ARC (arc, graph, node) {
+        int first = flows->first_flow[arc], count = flows->first_flow[arc + 1] - first;
+        if (count == 0)
+            continue;
+        match_entries(&flows->ranks_at, node, &flows->ranks_at, graph->arcs[arc].head, lists_size(&flows->ranks_at),
+                      lp->upstream + first);
+        float rate = lp->arc_rate[arc] =
+            (float)(flows->pace / ((arc_price(graph, arc, last) - least) / flows->unit + LEAST_RESISTANCE));
+        for (int stage = 0; stage <= last; stage++)
+            budget_of(lp, arc)[stage] = (float)fmin(rate * arc_price(graph, arc, stage) / flows->unit, 1e20);
+        for (int i = 0; i < count; i++) {
+            lp->entry_rate[first_entry + i] += rate;
+            lp->entry_rate[lp->upstream[first + i]] += rate;
+            lp->is_busy[arc] |= flows->flow[first + i] != 0;
+        }
+    }
+    FOR_EACH (rank, flows->ranks_at, node) {
+        lp->due[rank_at] = graph->due[flows->moats.at[rank].terminal];
+        lp->own_entry[rank] = rank == flows->moats.rank[node] ? rank_at : lp->own_entry[rank];
+    }
+}
+
+static struct iteration iteration_new(struct arena *arena, const struct flows *flows)
+{
+    const struct graph *graph = flows->moats.graph;
+    int entries = lists_size(&flows->ranks_at), arcs = graph->arc_count, size = flows->first_flow[arcs],
+        ranks = flows->moats.count;
+    struct iteration lp = {flows,
+                           NEW(arena, int, size),
+                           NEW(arena, int, entries),
+                           NEW(arena, int, ranks),
+                           CLONE(arena, flows->flow, size),
+                           CLONE(arena, flows->height, entries),
+                           NEW(arena, float, arcs),
+                           NEW(arena, float, entries + 1),
+                           NEW(arena, float, graph_slot(graph, arcs, 0) + (size_t)arcs),
+                           NEW(arena, bool, arcs),
+                           NEW(arena, float, entries + 1),
+                           .wishes = NEW(arena, struct wish, ranks + 1),
+                           NEW(arena, struct pool, graph->stage_count),
+                           NEW(arena, float, ranks)};
+    for (int node = 0; node < graph->node_count; node++)
+        set_up_node(&lp, node);
+    for (int entry = 0; entry < entries; entry++)
+        lp.entry_rate[entry] = lp.entry_rate[entry] > 0 ? 0.5F / lp.entry_rate[entry] : 0;
+    return lp;
+}
+
+void flows_iterate(struct worker *worker, struct flows *flows, int iterations)
+{
+    const struct graph *graph = flows->moats.graph;
+    struct arena *arena = arena_new(worker->arena);
+    struct iteration lp = iteration_new(arena, flows);
+    worker_spend(worker, 10 * (int64_t)flows->first_flow[graph->arc_count]);
+    for (int i = 0; i < iterations && !worker->stopped; i++) {
+        int64_t ticks = lists_size(&flows->ranks_at);
+        lp.anchor_share = 1 / (float)(i + 2);
+        lp.is_last = i == iterations - 1;
+        for (int node = 0; node < graph->node_count; node++) {
+            FOR_EACH_ARC (arc, graph, node)
+                ticks += step_arc(&lp, arc, flows->ranks_at.start[node]);
+        }
+        step_heights(&lp);
+        worker_spend(worker, ticks);
+    }
+    arena_free(arena);
+}

@@ -1,0 +1,240 @@
+/* A round lays out the regions around the moats, iterates, and settles the heights into moats again. */
+#include "problems/steiner/flows.h"
+
+#include <stdlib.h>
+
+enum { FIRST_ITERATIONS = 80, ITERATIONS_ADDED = 15, MOST_ITERATIONS = 300 };
+/* The pace rises while settling loses more than this share of the gap, as the flows then lag behind the heights. */
+#define TOLERATED_LOSS 0.3
+#define FIRST_PACE 0.05
+#define SLOWEST_PACE 0.01
+#define FASTEST_PACE 5.0
+/* After the first rounds, one is calm if it moves the bound by less than this share of the gap. */
+#define CALM_GAIN 0.05
+enum { FIRST_ROUNDS = 8 };
+/* For each flow: the ticks until the method passes repeated ascents, and the bytes, with its share of the moats. */
+enum { TICKS_TO_PAY = 3500, BYTES_EACH = 50, MOST_FLOWS = 25000000, USUAL_FLOWS_AN_ARC = 10 };
+/* The blame for a gap spreads to the neighbours this often, by this share. */
+enum { BLAME_PASSES = 3 };
+#define BLAME_PASSED_ON 0.2
+
+static struct lists regions_by_node(struct worker *worker, struct arena *arena, struct moats *moats)
+{
+    struct arena *scratch = arena_new(arena);
+    struct lists_builder builder = lists_begin(scratch);
+    for (int rank = 0; rank < moats->count; rank++) {
+        moats_surround(worker, moats, rank, &builder);
+        lists_close(&builder);
+    }
+    struct lists regions = lists_finish(&builder),
+                 ranks_at = lists_transpose(arena, &regions, moats->graph->node_count);
+    arena_free(scratch);
+    return ranks_at;
+}
+
+static int compare_ints(const void *left, const void *right)
+{
+    return *(const int *)left - *(const int *)right;
+}
+
+/* NONE where the node is not in that region. */
+static int entry_of(const struct flows *flows, int node, int rank)
+{
+    const struct lists *ranks_at = &flows->ranks_at;
+    const int *found = bsearch(&rank, ranks_at->item + ranks_at->start[node], (size_t)list_length(ranks_at, node),
+                               sizeof rank, compare_ints);
+    return found ? (int)(found - ranks_at->item) : NONE;
+}
+
+static int flow_count(const struct flows *flows, int arc)
+{
+    return flows->first_flow[arc + 1] - flows->first_flow[arc];
+}
+
+static void carry_flows(struct arena *arena, const struct flows *old, struct flows *flows)
+{
+    const struct graph *graph = flows->moats.graph;
+    int *was = NEW(arena, int, flows->moats.count);
+    for (int node = 0; node < graph->node_count; node++) {
+        match_entries(&flows->ranks_at, node, &old->ranks_at, node, NONE, was);
+        FOR_EACH_ARC (arc, graph, node) {
+            for (int i = 0; flow_count(old, arc) > 0 && i < flow_count(flows, arc); i++)
+                flows->flow[flows->first_flow[arc] + i] =
+                    was[i] == NONE ? 0 : old->flow[old->first_flow[arc] + was[i] - old->ranks_at.start[node]];
+        }
+    }
+}
+
+/* False where there would be more flows than this. */
+static bool lay_out(struct worker *worker, struct flows *flows, double most_flows)
+{
+    const struct graph *graph = flows->moats.graph;
+    struct flows old = *flows;
+    struct arena *arena = arena_new(flows->moats.arena);
+    struct lists ranks_at = regions_by_node(worker, arena, &flows->moats);
+    int *first_flow = NEW(arena, int, graph->arc_count + 1);
+    double count = 0;
+    for (int node = 0; node < graph->node_count; node++) {
+        FOR_EACH_ARC (arc, graph, node) {
+            count += isinf(arc_price(graph, arc, graph->stage_count - 1)) ? 0 : list_length(&ranks_at, node);
+            first_flow[arc + 1] = (int)fmin(count, most_flows);
+        }
+    }
+    if (worker_spend(worker, 30 * (int64_t)lists_size(&ranks_at) + 3 * (int64_t)count) || count > most_flows) {
+        arena_free(arena);
+        return false;
+    }
+    flows->arena = arena;
+    flows->ranks_at = ranks_at;
+    flows->first_flow = first_flow;
+    flows->height = NEW(arena, float, lists_size(&ranks_at) + 1);
+    flows->flow = NEW(arena, float, count);
+    for (int rank = 0; rank < flows->moats.count; rank++) {
+        FOR_EACH_ITEM (rise, flows->moats.at[rank].rises.at, flows->moats.at[rank].rises.count)
+            flows->height[entry_of(flows, rise->node, rank)] = (float)fmin(rise->height / flows->unit, 1e15);
+    }
+    if (old.flow)
+        carry_flows(arena, &old, flows);
+    arena_free(old.arena);
+    return true;
+}
+
+/* The geometric mean over the tree's arcs, as they may span many magnitudes. */
+static double typical_price(const struct tree *tree)
+{
+    double logarithms = 0, count = 0;
+    for (int node = 1; node < tree->graph->node_count; node++) {
+        double price =
+            tree->at[node].up == NONE ? 0 : arc_price(tree->graph, tree->at[node].up, tree->graph->stage_count - 1);
+        logarithms += price > 0 ? log(price) : 0;
+        count += price > 0;
+    }
+    return count > 0 ? exp(logarithms / count) : tree->price / tree->graph->terminals.count;
+}
+
+static void follow_tree(struct flows *flows, const struct tree *tree)
+{
+    for (int rank = 0; rank < flows->moats.count; rank++) {
+        for (int node = flows->moats.at[rank].terminal, entry = 0; (entry = entry_of(flows, node, rank)) != NONE;
+             node = tree_parent(tree, node))
+            flows->flow[flows->first_flow[tree->at[node].up] + entry - flows->ranks_at.start[node]] = 1;
+    }
+}
+
+struct flows *flows_new(struct arena *arena, const struct tree *tree, struct ascent *ascent)
+{
+    struct worker *worker = tree->worker;
+    double most_flows = fmin(MOST_FLOWS, arena_room(arena) / BYTES_EACH / 2);
+    double most_at_first = fmin(most_flows, (worker->deadline - worker_now(worker)) * TICKS_PER_SECOND / TICKS_TO_PAY);
+    if ((double)USUAL_FLOWS_AN_ARC * tree->graph->arc_count > most_at_first)
+        return NULL;
+    struct arena *own = arena_new(arena);
+    struct flows *flows = NEW(own, struct flows, 1);
+    *flows = (struct flows){moats_new(own, tree, ascent), typical_price(tree), most_flows, FIRST_PACE};
+    moats_settle(worker, &flows->moats);
+    if (!lay_out(worker, flows, most_at_first)) {
+        arena_free(own);
+        return NULL;
+    }
+    follow_tree(flows, tree);
+    return flows;
+}
+
+struct flows *flows_copy(struct arena *arena, const struct flows *flows, struct ascent *ascent)
+{
+    struct flows *copy = CLONE(arena, flows, 1);
+    copy->moats = moats_copy(arena, &flows->moats, ascent);
+    copy->arena = NULL;
+    copy->calm_rounds = 0;
+    return copy;
+}
+
+static void heights_to_moats(struct flows *flows, double highest)
+{
+    struct moats *moats = &flows->moats;
+    FOR_EACH_ITEM (moat, moats->at, moats->count)
+        moat->rises.count = 0;
+    for (int node = 0; node < moats->graph->node_count; node++) {
+        FOR_EACH (rank, flows->ranks_at, node) {
+            if (flows->height[rank_at] > 0)
+                PUSH(moats->arena, moats->at[rank].rises,
+                     (struct rise){node, fmin(flows->height[rank_at] * flows->unit, highest)});
+        }
+    }
+}
+
+bool flows_round(struct worker *worker, struct flows *flows, double upper)
+{
+    if (flows->rounds > 0 && !lay_out(worker, flows, flows->most_flows))
+        return worker->stopped;
+    flows_iterate(worker, flows, MIN(FIRST_ITERATIONS + ITERATIONS_ADDED * flows->rounds, MOST_ITERATIONS));
+    flows->rounds++;
+    if (worker->stopped)
+        return true;
+    heights_to_moats(flows, upper);
+    double hoped = moats_height(&flows->moats), before = flows->bound;
+    moats_settle(worker, &flows->moats);
+    flows->bound = flows->moats.ascent->bound;
+    double gap = upper - flows->bound;
+    flows->pace = hoped - flows->bound > TOLERATED_LOSS * gap ? fmin(1.4 * flows->pace, FASTEST_PACE)
+                                                              : fmax(0.9 * flows->pace, SLOWEST_PACE);
+    bool is_calm = flows->rounds > FIRST_ROUNDS && fabs(flows->bound - before) < CALM_GAIN * gap;
+    flows->calm_rounds = is_calm ? flows->calm_rounds + 1 : 0;
+    return true;
+}
+
+static double use_of(const struct flows *flows, int arc)
+{
+    const struct graph *graph = flows->moats.graph;
+    float most = 0;
+    for (int at = flows->first_flow[arc];
+         at < flows->first_flow[arc + 1] && isfinite(arc_price(graph, arc, graph->stage_count - 1)); at++)
+        most = MAX(most, flows->flow[at]);
+    return most;
+}
+
+int flows_doubtful_arc(struct arena *arena, struct flows *flows, const struct tree *tree)
+{
+    const struct graph *graph = flows->moats.graph;
+    double *blame = moats_blame(arena, &flows->moats, tree), most = 0;
+    for (int pass = 0; pass < BLAME_PASSES; pass++) {
+        const double *own = CLONE(arena, blame, graph->node_count);
+        for (int node = 0; node < graph->node_count; node++) {
+            FOR_EACH_ARC (arc, graph, node)
+                blame[node] += BLAME_PASSED_ON * own[graph->arcs[arc].head];
+        }
+    }
+    int choice = NONE;
+    for (int node = 1; node < graph->node_count; node++) {
+        double entering = 0;
+        FOR_EACH_ARC (arc, graph, node)
+            entering += use_of(flows, arc);
+        FOR_EACH_ARC (arc, graph, node) {
+            double use = use_of(flows, arc),
+                   doubt = fmin(use, fmin(entering, 1) - use) * entering * entering * blame[node];
+            choice = doubt > most ? arc : choice;
+            most = fmax(most, doubt);
+        }
+    }
+    return choice;
+}
+
+double *flows_guide(struct arena *arena, const struct flows *flows)
+{
+    const struct graph *graph = flows->moats.graph;
+    double *guide = NEW(arena, double, graph_slot(graph, graph->arc_count, 0));
+    for (int node = 0; node < graph->node_count; node++) {
+        const int *ranks = flows->ranks_at.item + flows->ranks_at.start[node];
+        FOR_EACH_ARC (arc, graph, node) {
+            int first = flows->first_flow[arc], count = flows->first_flow[arc + 1] - first, i = 0;
+            float most = 0;
+            for (int stage = 0; stage < graph->stage_count; stage++) {
+                for (; i < count && graph->due[flows->moats.at[ranks[i]].terminal] == stage; i++)
+                    most = MAX(most, flows->flow[first + i]);
+                double price = arc_price(graph, arc, stage);
+                guide[graph_slot(graph, arc, stage)] = isinf(price) ? price : price * fmax(0, 1 - most);
+            }
+        }
+    }
+    return guide;
+}

@@ -1,0 +1,41 @@
+/* The flow relaxation: each terminal draws a unit of flow from the root, or from a terminal of earlier rank, and an arc
+ * is paid for as far as the largest flow on it. It is as strong as the directed cuts, and its duals are the moats.
+ * A flow is followed only through a region around its moat, and is free beyond. The regions move with the moats. */
+#pragma once
+
+#include "problems/steiner/moats.h"
+
+struct flows {
+    struct moats moats;
+    double unit; /* of price, so that floats suit any scale */
+    double most_flows;
+    double pace; /* how much of the step length goes to the flows */
+    int rounds;
+    double bound;    /* of the last round */
+    int calm_rounds; /* the latest, that have added little */
+
+    struct arena *arena;   /* of the rest */
+    struct lists ranks_at; /* by node: whose regions it is in. Each of these entries has a height */
+    int *first_flow;       /* by arc. One that may be built has a flow for each entry of its node */
+    float *height, *flow;
+};
+
+/* Begins with the tree's flows and a fresh ascent. NULL where there is not the time or the memory for it to pay. */
+struct flows *flows_new(struct arena *arena, const struct tree *tree, struct ascent *ascent);
+/* To go on with another ascent, whose graph differs only in the arcs that are closed. The original must
+ * stay as it is until the copy has had a round. */
+struct flows *flows_copy(struct arena *arena, const struct flows *flows, struct ascent *ascent);
+/* Iterates for a while, and writes the duals to the ascent. `upper` is the price of the best tree. False where the
+ * regions have grown too large to go on. */
+bool flows_round(struct worker *worker, struct flows *flows, double upper);
+/* An arc that the flows use in part, near where the tree loses most against the bound; or NONE. Its node has another.
+ */
+int flows_doubtful_arc(struct arena *arena, struct flows *flows, const struct tree *tree);
+/* Laid out like the prices: the part of each that the flows do not pay for. */
+double *flows_guide(struct arena *arena, const struct flows *flows);
+
+/* The first-order method. */
+void flows_iterate(struct worker *worker, struct flows *flows, int iterations);
+/* For each of a node's entries, that of the same rank at another node, or `absent`. */
+void match_entries(const struct lists *ranks_at, int node, const struct lists *others, int other, int absent,
+                   int *found);
