@@ -106,7 +106,8 @@ def scale(options):
     for kind, size, levels, limit in [("homes", 100000, 5, 0), ("homes", 1000000, 5, 0), ("homes", 1000000, 30, 0),
                                       ("streets", 5000, 5, 0), ("streets", 50000, 5, 0), ("streets", 50000, 30, 0),
                                       ("towns", 5000, 5, 10), ("towns", 5000, 30, 10), ("streets", 1000, 5, 10), ("streets", 1000, 30, 10),
-                                      ("homes-spend", 1000000, 5, 0), ("homes-capacity", 100000, 5, 0),
+                                      ("homes", 1000000, 5, 60), ("streets", 50000, 5, 60), ("homes-coverage", 100000, 5, 10),
+                                      ("star", 50000, 5, 1), ("parallel-paths", 24000, 5, 1), ("homes-spend", 1000000, 5, 0), ("homes-capacity", 100000, 5, 0),
                                       ("cut", 10000, 5, 10), ("edge-cover", 20000, 5, 10)]:
         if re.search(options.only, kind):
             run = solve(save(kind, generate.KINDS[kind](size, levels, options.seed)), "--time-limit", limit,

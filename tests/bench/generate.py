@@ -50,6 +50,13 @@ def homes_with_spend(count, levels=5, seed=1):
     return instance
 
 
+def homes_with_coverage(count, levels=5, seed=1):
+    instance = homes(count, levels, seed)
+    for i, level in enumerate(instance["levels"]):
+        level["coverage"] = 0.8 + 0.18 * i / (levels - 1)
+    return instance
+
+
 def homes_with_capacity(count, levels=5, seed=1):
     """A site carries about half of what it reaches, and may get a second carrier."""
     instance = homes(count, levels, seed)
@@ -108,7 +115,21 @@ def cut(nodes, levels=5, seed=1):
             "levels": in_levels(rng, [link for link in growing if rng.random() < 0.7], levels)}
 
 
-KINDS = {"towns": towns, "homes": homes, "homes-capacity": homes_with_capacity,
+def parallel_paths(count, levels=5, seed=1):
+    """A cut whose source and sink each have a link to every path."""
+    rng = random.Random(seed)
+    links = [{"from": end, "to": path, "cost": rng.randint(1, 100)} for path in range(count) for end in "st"]
+    return {"problem": "cut", "network": {"links": links, "source": "s", "sink": "t"}, "levels": in_levels(rng, list(range(1, 2 * count + 1)), levels)}
+
+
+def star(leaves, levels=5, seed=1):
+    """Towers on a graph, in which the centre reaches every leaf."""
+    rng = random.Random(seed)
+    links = [{"from": "centre", "to": leaf, "length": 1} for leaf in range(leaves)]
+    return {"problem": "r-domination", "network": {"metric": "graph", "radius": 1, "links": links}, "levels": in_levels(rng, list(range(leaves)), levels)}
+
+
+KINDS = {"homes-coverage": homes_with_coverage, "parallel-paths": parallel_paths, "star": star, "towns": towns, "homes": homes, "homes-capacity": homes_with_capacity,
          "homes-spend": homes_with_spend, "streets": streets, "edge-cover": edge_cover, "cut": cut}
 
 if __name__ == "__main__":

@@ -15,8 +15,24 @@ class CommandLine(Case):
     def test_austria_gets_good_plans_and_tight_bounds(self):
         towers = self.plan(*TOWERS, "--threads", 1, "--work-limit", 1)
         self.assertLessEqual(towers["value"], 645)
-        self.assertLess(towers["gap"], 0.04)
-        self.assertLess(self.plan(*FIBRE, "--threads", 1, "--work-limit", 0.5)["gap"], 0.02)
+        self.assertLess(towers["gap"], 0.02)
+        self.assertLess(self.plan(*FIBRE, "--threads", 1, "--work-limit", 0.5)["gap"], 0.005)
+
+    def test_a_solve_stops_at_the_gap_that_is_good_enough(self):
+        for where in ([], ["--server", self.start().address]):
+            plan = self.plan(*TOWERS, *where, "--gap", "10%", "--threads", 1, "--time-limit", 500)
+            self.assertEqual(plan["status"], "feasible")
+            self.assertTrue(0.02 < plan["gap"] <= 0.1, plan["gap"])
+
+    def test_a_cut_across_thousands_of_parallel_paths_takes_the_cheaper_link_of_each(self):
+        costs = [(1 + path * 7 % 13, 1 + path * 5 % 11) for path in range(3000)]
+        links = [link for path, (first, second) in enumerate(costs)
+                 for link in ({"from": "s", "to": path, "cost": first}, {"from": path, "to": "t", "cost": second})]
+        for directed in (False, True):
+            instance = {"problem": "cut", "network": {"links": links, "source": "s", "sink": "t", "directed": directed},
+                        "levels": [{"level": 1, "demand": list(range(1, len(links) + 1))}]}
+            plan = self.plan("solve", self.write("paths.json", json.dumps(instance)))
+            self.assertEqual((plan["status"], plan["value"]), ("optimal", sum(map(min, costs))))
 
     def test_a_large_input_gives_the_same_plan_through_the_daemon(self):
         levels = [{"level": 2027 + i, "label": "é", "weight": 0.1, "demand": points(6000, str(i), 400)} for i in range(2)]
