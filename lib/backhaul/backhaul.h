@@ -29,6 +29,7 @@ struct backhaul {
     int *first_sites;
     struct multipliers first_multipliers;
     bool has_regions;
+    bool has_flows; /* for its bound */
     struct regions *regions;
 };
 
@@ -37,3 +38,5 @@ void backhaul_solve(struct worker *worker, struct task *task);
  */
 void backhaul_bound(const struct backhaul *backhaul, const struct siting *siting, const struct tree *tree,
                     int64_t least_ticks);
+/* A far stronger one, where all demand is required. False where there is not the time or the memory for it. */
+bool backhaul_bound_by_flows(const struct backhaul *backhaul, const struct siting *siting, const struct tree *tree);

@@ -1,12 +1,13 @@
 /* Backhaul is a directed Steiner tree: from the root along links to a node, on to a site at its price, and from there
  * to the zones in its reach. Dual ascent alone is weak on the covering, so it begins with what the relaxation of the
- * sites has left of their prices. */
+ * sites has left of their prices. Where all demand is required, the flow relaxation solves both together. */
 #include "backhaul/backhaul.h"
-#include "problems/steiner/ascent.h"
+#include "problems/steiner/flows.h"
 #include "set_cover/matrix.h"
 
 /* Of the time; the ascent gets the rest. */
 #define RELAXATION_SHARE 0.6
+enum { CALM_ROUNDS = 3 };
 
 /* Its nodes are the links', then the sites, then the zones. */
 struct joint {
@@ -85,6 +86,7 @@ static struct joint joint_new(struct arena *arena, const struct backhaul *backha
             add_zone(arena, &joint, siting, zone);
         }
     }
+    graph->price = NEW(arena, double, graph_slot(graph, graph->arc_count, 0));
     return joint;
 }
 
@@ -128,6 +130,57 @@ static double forfeit_unreachable(const struct joint *joint, double *prize)
     return lost;
 }
 
+static bool fits_in_layers(const struct backhaul *backhaul)
+{
+    const struct zones *zones = &backhaul->zones;
+    return ((double)backhaul->graph->arc_count + lists_size(&zones->carriers_of)) * zones->stage_count <=
+           LARGEST_LAYERED_GRAPH;
+}
+
+/* Makes each zone due when it is first required, and hangs it from the site that stands first. */
+static void require_zones(struct arena *arena, struct joint *joint)
+{
+    const struct zones *zones = &joint->backhaul->zones;
+    struct graph *graph = &joint->graph;
+    int count = 0;
+    graph->due = new_ints(arena, graph->node_count, NEVER);
+    graph->due[ROOT] = 0;
+    FOR_EACH_ITEM (terminal, graph->terminals.at, graph->terminals.count) {
+        int node = *terminal;
+        for (int stage = graph->stage_count - 1; stage >= 0; stage--)
+            graph->due[node] =
+                zones->is_required[zone_slot(zones, stage, node - joint->first_zone)] ? stage : graph->due[node];
+        FOR_EACH_ARC (arc, graph, node) {
+            if (joint->guide[graph->arcs[arc].head].stage < joint->guide[node].stage)
+                joint->guide[node] = (struct branch){arc, joint->guide[graph->arcs[arc].head].stage};
+        }
+        if (graph->due[node] != NEVER)
+            graph->terminals.at[count++] = node;
+    }
+    graph->terminals.count = count;
+}
+
+bool backhaul_bound_by_flows(const struct backhaul *backhaul, const struct siting *siting, const struct tree *tree)
+{
+    struct worker *worker = siting->worker;
+    struct task *task = backhaul->task;
+    if (isinf(task_best_price(task)) || !fits_in_layers(backhaul))
+        return false;
+    struct arena *arena = arena_new(worker->arena);
+    struct joint joint = joint_new(arena, backhaul, siting, tree);
+    require_zones(arena, &joint);
+    write_prices(&joint, NULL, joint.graph.price);
+    struct ascent ascent = ascent_new(arena, &joint.graph, NULL);
+    struct flows *flows =
+        flows_new(arena, &(struct tree){&joint.graph, worker, joint.guide, .price = task_best_price(task)}, &ascent);
+    while (flows && flows->calm_rounds < CALM_ROUNDS && !worker_poll(worker) && !task_is_solved(task) &&
+           flows_round(worker, flows, task_best_price(task)))
+        task_raise_price_bound(task, safe_bound(ascent.bound, 0));
+    bool has_run = flows;
+    arena_free(arena);
+    return has_run;
+}
+
 void backhaul_bound(const struct backhaul *backhaul, const struct siting *siting, const struct tree *tree,
                     int64_t least_ticks)
 {
@@ -141,10 +194,8 @@ void backhaul_bound(const struct backhaul *backhaul, const struct siting *siting
     worker_set_deadline(worker, worker_share(worker, end, RELAXATION_SHARE));
     siting_bound(siting, backhaul->task, &residual);
     worker_set_deadline(worker, end);
-    double size = ((double)backhaul->graph->arc_count + lists_size(&zones->carriers_of)) * zones->stage_count;
-    if (!worker->control->cancelled && size <= LARGEST_LAYERED_GRAPH) {
+    if (!worker->control->cancelled && fits_in_layers(backhaul)) {
         struct joint joint = joint_new(arena, backhaul, siting, tree);
-        joint.graph.price = NEW(arena, double, graph_slot(&joint.graph, joint.graph.arc_count, 0));
         write_prices(&joint, NULL, joint.graph.price);
         struct ascent ascent = ascent_new(arena, &joint.graph, joint.prize);
         write_prices(&joint, &residual, ascent.slack);

@@ -8,10 +8,12 @@
 
 #define FIRST_ANNEALING_SECONDS 0.05
 #define ANNEALING_GROWTH 5
-/* Where regions follow, the whole map gets this share of the time. */
+/* Where regions follow, the whole map gets this share of the time; less where the bound is waiting for it. */
 #define SHARE_OF_THE_WHOLE 0.25
-/* The most of the first thread's time that goes to the bound. */
+#define SHARE_BEFORE_FLOWS 0.08
+/* The most of the first thread's time that goes to the bound. Flows may take it all, unless it is the only one. */
 #define BOUND_SHARE 0.25
+#define FLOWS_SHARE_ALONE 0.4
 #define HEAT 0.7
 #define HEAT_OF_A_REPLAN 0.1
 enum { FIRST_BOUND_TICKS = 200000000 };
@@ -19,10 +21,14 @@ enum { FIRST_BOUND_TICKS = 200000000 };
 static void raise_bound(struct router *router)
 {
     struct worker *worker = router->siting.worker;
+    const struct backhaul *backhaul = router->backhaul;
     double end = worker->deadline;
     load_best(router);
-    worker_set_deadline(worker, worker_share(worker, end, BOUND_SHARE));
-    backhaul_bound(router->backhaul, &router->siting, &router->mover.tree, FIRST_BOUND_TICKS);
+    worker_set_deadline(worker, worker->control->threads > 1 ? end : worker_share(worker, end, FLOWS_SHARE_ALONE));
+    if (!backhaul->has_flows || !backhaul_bound_by_flows(backhaul, &router->siting, &router->mover.tree)) {
+        worker_set_deadline(worker, worker_share(worker, end, BOUND_SHARE));
+        backhaul_bound(backhaul, &router->siting, &router->mover.tree, FIRST_BOUND_TICKS);
+    }
     worker_set_deadline(worker, end);
 }
 
@@ -95,6 +101,7 @@ void backhaul_solve(struct worker *worker, struct task *task)
     struct backhaul backhaul = {task, site_task(arena, task), link_task(arena, task)};
     backhaul.graph = graph_new(worker, backhaul.links);
     backhaul.has_regions = !task->is_capped && !task->model->radio_key && !task_has_shares(task);
+    backhaul.has_flows = backhaul.has_regions && !task->has_optional_demand;
     place_sites(arena, &backhaul);
     backhaul.first_sites = first_siting_plan(worker, backhaul.sites);
     backhaul.zones = zones_new(worker, backhaul.sites, backhaul.first_sites);
@@ -106,7 +113,8 @@ void backhaul_solve(struct worker *worker, struct task *task)
     first_plan(router, &backhaul);
     if (task->model->site_count > 0)
         backhaul_bound(&backhaul, &router->siting, &router->mover.tree, FIRST_BOUND_TICKS);
-    worker_set_deadline(worker, backhaul.has_regions ? worker_share(worker, end, SHARE_OF_THE_WHOLE) : end);
+    double share = backhaul.has_flows ? SHARE_BEFORE_FLOWS : SHARE_OF_THE_WHOLE;
+    worker_set_deadline(worker, backhaul.has_regions ? worker_share(worker, end, share) : end);
     if (!worker->stopped && task->model->site_count > 0)
         team_run(worker, anneal_whole_map, &backhaul);
     worker_set_deadline(worker, end);

@@ -226,7 +226,7 @@ START_TEST(proofs_end_at_the_optimum)
         for (; steps < 300 && !proof_is_over(proof); steps++) {
             proof_step(proof, &trial->tree);
             ck_assert_msg(proof->bound <= trial->optimum * (1 + 1e-9), "seed %d", seed);
-            divided += proof->turns.count > 0 && proof->blocks.at[proof->turns.at[0].item]->is_divided;
+            divided += proof->turns.count > 0 && proof->blocks.at[proof->turns.at[0].item].block->is_divided;
         }
         int up[MOST_NODES] = {0};
         for (int node = 1; node < trial->graph.node_count; node++)

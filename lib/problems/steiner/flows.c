@@ -115,10 +115,20 @@ static double typical_price(const struct tree *tree)
 static void follow_tree(struct flows *flows, const struct tree *tree)
 {
     for (int rank = 0; rank < flows->moats.count; rank++) {
-        for (int node = flows->moats.at[rank].terminal, entry = 0; (entry = entry_of(flows, node, rank)) != NONE;
-             node = tree_parent(tree, node))
-            flows->flow[flows->first_flow[tree->at[node].up] + entry - flows->ranks_at.start[node]] = 1;
+        for (int node = flows->moats.at[rank].terminal; tree->at[node].up != NONE; node = tree_parent(tree, node)) {
+            int entry = entry_of(flows, node, rank), arc = tree->at[node].up;
+            if (entry == NONE || flow_count(flows, arc) == 0)
+                break;
+            flows->flow[flows->first_flow[arc] + entry - flows->ranks_at.start[node]] = 1;
+        }
     }
+}
+
+static void settle(struct worker *worker, struct flows *flows)
+{
+    double began = worker_now(worker);
+    moats_settle(worker, &flows->moats);
+    flows->seconds_to_settle = worker_now(worker) - began;
 }
 
 struct flows *flows_new(struct arena *arena, const struct tree *tree, struct ascent *ascent)
@@ -131,8 +141,9 @@ struct flows *flows_new(struct arena *arena, const struct tree *tree, struct asc
     struct arena *own = arena_new(arena);
     struct flows *flows = NEW(own, struct flows, 1);
     *flows = (struct flows){moats_new(own, tree, ascent), typical_price(tree), most_flows, FIRST_PACE};
-    moats_settle(worker, &flows->moats);
-    if (!lay_out(worker, flows, most_at_first)) {
+    if (isfinite(ascent->bound))
+        settle(worker, flows);
+    if (isinf(ascent->bound) || !lay_out(worker, flows, most_at_first)) {
         arena_free(own);
         return NULL;
     }
@@ -167,13 +178,14 @@ bool flows_round(struct worker *worker, struct flows *flows, double upper)
 {
     if (flows->rounds > 0 && !lay_out(worker, flows, flows->most_flows))
         return worker->stopped;
-    flows_iterate(worker, flows, MIN(FIRST_ITERATIONS + ITERATIONS_ADDED * flows->rounds, MOST_ITERATIONS));
+    flows_iterate(worker, flows, MIN(FIRST_ITERATIONS + ITERATIONS_ADDED * flows->rounds, MOST_ITERATIONS),
+                  worker->deadline - 2 * flows->seconds_to_settle);
     flows->rounds++;
     if (worker->stopped)
         return true;
     heights_to_moats(flows, upper);
     double hoped = moats_height(&flows->moats), before = flows->bound;
-    moats_settle(worker, &flows->moats);
+    settle(worker, flows);
     flows->bound = flows->moats.ascent->bound;
     double gap = upper - flows->bound;
     flows->pace = hoped - flows->bound > TOLERATED_LOSS * gap ? fmin(1.4 * flows->pace, FASTEST_PACE)

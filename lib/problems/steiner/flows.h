@@ -11,8 +11,9 @@ struct flows {
     double most_flows;
     double pace; /* how much of the step length goes to the flows */
     int rounds;
-    double bound;    /* of the last round */
-    int calm_rounds; /* the latest, that have added little */
+    double seconds_to_settle; /* in the last round */
+    double bound;             /* of the last round */
+    int calm_rounds;          /* the latest, that have added little */
 
     struct arena *arena;   /* of the rest */
     struct lists ranks_at; /* by node: whose regions it is in. Each of these entries has a height */
@@ -34,8 +35,8 @@ int flows_doubtful_arc(struct arena *arena, struct flows *flows, const struct tr
 /* Laid out like the prices: the part of each that the flows do not pay for. */
 double *flows_guide(struct arena *arena, const struct flows *flows);
 
-/* The first-order method. */
-void flows_iterate(struct worker *worker, struct flows *flows, int iterations);
+/* The first-order method. It ends at the moment `until`, if that comes first. */
+void flows_iterate(struct worker *worker, struct flows *flows, int iterations, double until);
 /* For each of a node's entries, that of the same rank at another node, or `absent`. */
 void match_entries(const struct lists *ranks_at, int node, const struct lists *others, int other, int absent,
                    int *found);

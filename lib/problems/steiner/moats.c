@@ -3,8 +3,8 @@
 
 /* A moat's margin: its nodes, as a count and as a share of the moat's, and how far the price counts in choosing them.
  */
-enum { MARGIN_NODES = 2 };
-#define MARGIN_SHARE 0.1
+enum { MARGIN_NODES = 1 };
+#define MARGIN_SHARE 0.03
 #define MARGIN_PRICE_SHARE 0.1
 
 static void add_rises(void *context, int terminal, const rise_vec *rises)

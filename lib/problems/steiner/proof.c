@@ -33,7 +33,7 @@ struct proof *proof_new(struct arena *arena, const struct graph *graph)
 static void enqueue(struct proof *proof, struct block *block)
 {
     heap_push(&proof->turns, -1.0 / block->subgraph.graph.arc_count, proof->blocks.count);
-    PUSH(proof->arena, proof->blocks, block);
+    PUSH(proof->arena, proof->blocks, (struct turn){block});
 }
 
 static void add_blocks(struct worker *worker, struct proof *proof, const struct subgraph *parent,
@@ -153,7 +153,7 @@ static void take_turn(struct proof *proof, const struct tree *best)
     struct worker *worker = best->worker;
     int64_t began = worker->work;
     int turn = heap_pop(&proof->turns).item;
-    struct block *block = proof->blocks.at[turn];
+    struct block *block = proof->blocks.at[turn].block;
     struct tree tree = tree_new(worker, &block->subgraph.graph);
     block_load(block, &tree, proof->at);
     worker_spend(worker, 3000 + 10 * (int64_t)tree.graph->arc_count);

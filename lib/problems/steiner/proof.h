@@ -4,6 +4,10 @@
 
 #include "problems/steiner/tree.h"
 
+struct turn {
+    struct block *block;
+};
+
 struct proof {
     struct arena *arena;
     const struct graph *graph;
@@ -18,7 +22,7 @@ struct proof {
     /* In arcs times terminals. In larger blocks, the gaps of dual ascent add up to more than branching can close. */
     double small_size;
     int depth; /* the divisions that it is a side of */
-    VEC(struct block *) blocks;
+    VEC(struct turn) blocks;
     struct heap turns; /* the open blocks, by the time they have had for their gap */
 };
 
