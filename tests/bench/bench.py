@@ -28,7 +28,7 @@ def quality(options):
     """every case in the folder, beside its reference values"""
     uses_peer = options.peer and has_peer()
     print_heading("Case", "Value", "Bound", "Gap %", "Against best %", "Seconds to best + 1%", "Seconds", "MB",
-                  "HiGHS", "CFT", "SCIP-Jack", *["CBC"] * uses_peer)
+                  "HiGHS", "CFT", "SCIP-Jack", "Its proof, s", *["CBC"] * uses_peer)
     families, panels = {}, []
     for name, path, reference in cases_in(options.folder, options.only):
         limit, best = options.time_limit * (6 if is_large(reference) else 1), reference.get("best", math.nan)
@@ -36,7 +36,7 @@ def quality(options):
         above = 100 * (run.value / best - 1)
         families.setdefault(family(name, reference), []).append((above, 100 * run.gap))
         print_row(name, run.value, run.lower_bound, 100 * run.gap, above, run.seconds_to(1.01 * best), run.seconds, round(run.megabytes),
-                  *map(reference.get, ("highs", "cft", "scip_jack")), *[peer_value(path, limit)] if uses_peer else [])
+                  *map(reference.get, ("highs", "cft", "scip_jack", "scip_jack_proof_s")), *[peer_value(path, limit)] if uses_peer else [])
         if re.search(options.plotted, name) and "best" in reference:
             panels.append((name, run, best, limit))
     print_heading("Cases", "Worst against best %", "Mean against best %", "Mean gap %")

@@ -13,9 +13,9 @@ struct verdict {
     double optimum, value, bound;
 };
 
-static struct verdict solve_both_ways(const struct sample *sample, rollout_objective objective)
+/* Frees the instance. */
+static struct verdict solve_instance_both_ways(rollout_instance *instance, rollout_objective objective, double seconds)
 {
-    rollout_instance *instance = sample_instance(sample);
     struct control control = {.counts_work = true, 1, SIZE_MAX, kernels_choose(false)};
     struct worker worker = {&control, arena_new(NULL), .abandon_at = INFINITY};
     struct model *model = model_new(worker.arena, instance, objective);
@@ -26,13 +26,18 @@ static struct verdict solve_both_ways(const struct sample *sample, rollout_objec
     formulation_solve(&worker, exact, INFINITY);
     ck_assert(task_is_solved(exact));
     if (isfinite(exact->value)) {
-        worker_set_deadline(&worker, worker_now(&worker) + 0.02);
+        worker_set_deadline(&worker, worker_now(&worker) + seconds);
         method->solve(&worker, own);
     }
     struct verdict verdict = {exact->value, own->value, own->bound};
     arena_free(worker.arena);
     rollout_instance_free(instance);
     return verdict;
+}
+
+static struct verdict solve_both_ways(const struct sample *sample, rollout_objective objective)
+{
+    return solve_instance_both_ways(sample_instance(sample), objective, 0.02);
 }
 
 /* Values are the task's: prices and losses. */
@@ -89,6 +94,63 @@ START_TEST(bounds_hold_and_plans_come_close)
     ck_assert_double_le(values, optima * (kind == EDGE_COVER ? 1 + 1e-9 : 1.01));
     /* On so few points, relaxing a coverage share leaves a wide gap. */
     ck_assert_double_ge(bounds, optima * (kind == EDGE_COVER ? 1 - 1e-9 : _i == KINDS + TOWERS ? 0.85 : 0.95));
+}
+END_TEST
+
+/* The sites of one sample stand at the nodes of another's links, and both have terms. */
+static rollout_instance *instance_with_backhaul(struct random *random)
+{
+    struct sample towers = sample_new(random, TOWERS, (struct size){9, 12, 3}, true),
+                  links = sample_new(random, STEINER, (struct size){14, 9, 3}, true);
+    sample_constrain(random, &links);
+    char names[MOST_NODES][12], id[16];
+    for (int i = 0; i < MOST_NODES; i++)
+        snprintf(names[i], sizeof names[i], "%d", i);
+    rollout_instance *instance = NULL;
+    rollout_error error;
+    ASSERT_OK(
+        rollout_instance_new(&(rollout_network){"backhaul", ROLLOUT_EXPLICIT, NAN, .root = "0"}, &instance, &error));
+    for (int i = 0; i < links.size.objects; i++) {
+        snprintf(id, sizeof id, "link %d", i);
+        ASSERT_OK(rollout_add_link(
+            instance,
+            &(rollout_link){id, names[links.objects[i].from], names[links.objects[i].to], links.objects[i].terms},
+            &error));
+    }
+    for (int i = 0; i < towers.size.objects; i++) {
+        const char *covered[MOST_NODES];
+        rollout_site site = {names[i], .radius = NAN, towers.objects[i].terms, covered};
+        for (int node = 0; node < towers.size.nodes; node++) {
+            if (towers.objects[i].covers >> node & 1)
+                covered[site.cover_count++] = names[node];
+        }
+        ASSERT_OK(rollout_add_site(instance, &site, &error));
+    }
+    for (int stage = 0; stage < links.size.stages; stage++)
+        ASSERT_OK(rollout_set_level(instance, &links.levels[stage], &error));
+    for (int node = 0; node < towers.size.nodes; node++) {
+        rollout_demand demand =
+            rollout_default_demand(names[node], links.levels[towers.nodes[node].due % links.size.stages].level);
+        ASSERT_OK(rollout_add_demand(instance, &demand, &error));
+    }
+    return instance;
+}
+
+START_TEST(flows_bound_backhaul_closely)
+{
+    double optima = 0, bounds = 0;
+    for (int seed = 0; seed < SEEDS; seed++) {
+        struct random random = {(uint64_t)seed};
+        struct verdict verdict = solve_instance_both_ways(instance_with_backhaul(&random), ROLLOUT_SUM, 0.05);
+        if (isinf(verdict.optimum))
+            continue;
+        ck_assert_msg(verdict.bound <= verdict.optimum * (1 + 1e-8), "seed %d: bound %.9g, optimum %.9g", seed,
+                      verdict.bound, verdict.optimum);
+        optima += verdict.optimum;
+        bounds += verdict.bound;
+    }
+    ck_assert_double_gt(optima, 0);
+    ck_assert_double_ge(bounds, 0.99 * optima);
 }
 END_TEST
 
@@ -155,6 +217,7 @@ void add_solvers_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, bounds_hold_and_plans_come_close_with_money, 0, 6);
     tcase_add_loop_test(tests, bounds_hold_and_plans_come_close, 0, KINDS + 2);
+    tcase_add_test(tests, flows_bound_backhaul_closely);
     tcase_add_loop_test(tests, trees_through_hubs_are_sound, 0, SEEDS);
     tcase_add_test(tests, few_hubs_join_the_even_corners_of_a_hypercube);
 }
