@@ -171,8 +171,8 @@ bool backhaul_bound_by_flows(const struct backhaul *backhaul, const struct sitin
     require_zones(arena, &joint);
     write_prices(&joint, NULL, joint.graph.price);
     struct ascent ascent = ascent_new(arena, &joint.graph, NULL);
-    struct flows *flows =
-        flows_new(arena, &(struct tree){&joint.graph, worker, joint.guide, .price = task_best_price(task)}, &ascent);
+    struct flows *flows = flows_new(
+        arena, &(struct tree){&joint.graph, worker, joint.guide, .price = task_best_price(task)}, &ascent, MOST_FLOWS);
     while (flows && flows->calm_rounds < CALM_ROUNDS && !worker_poll(worker) && !task_is_solved(task) &&
            flows_round(worker, flows, task_best_price(task)))
         task_raise_price_bound(task, safe_bound(ascent.bound, 0));

@@ -3,7 +3,6 @@
  * them. */
 #include "problems/steiner/fixing.h"
 #include "problems/steiner/proof.h"
-#include "problems/steiner/proof_block.h"
 #include "suites.h"
 
 enum { SEEDS = 400, MOST_NODES = 10, MOST_LINKS = 17, MOST_STAGES = 3 };
@@ -184,7 +183,7 @@ START_TEST(flows_leave_true_duals_and_close_most_gaps)
     for (int seed = 0; seed < SEEDS; seed++) {
         struct trial *trial = trial_new(seed);
         struct ascent ascent = ascent_new(trial->worker.arena, &trial->graph, NULL);
-        struct flows *flows = flows_new(trial->worker.arena, &trial->tree, &ascent);
+        struct flows *flows = flows_new(trial->worker.arena, &trial->tree, &ascent, MODEST_FLOWS);
         struct graph reduced = trial->graph;
         reduced.price = ascent.slack;
         for (int round = 0; round < 8 && ascent.bound < trial->tree.price; round++)
@@ -220,8 +219,8 @@ START_TEST(proofs_end_at_the_optimum)
     int divided = 0;
     for (int seed = 0; seed < SEEDS; seed++) {
         struct trial *trial = trial_new(seed);
-        struct proof *proof = proof_new(trial->worker.arena, &trial->graph);
-        proof->small_size = _i ? 0 : proof->small_size;
+        struct proof *proof = proof_new(trial->worker.arena, &trial->graph, false);
+        proof->limits.small_size = _i ? 0 : proof->limits.small_size;
         int steps = 0;
         for (; steps < 300 && !proof_is_over(proof); steps++) {
             proof_step(proof, &trial->tree);

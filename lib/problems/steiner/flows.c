@@ -13,7 +13,7 @@ enum { FIRST_ITERATIONS = 80, ITERATIONS_ADDED = 15, MOST_ITERATIONS = 300 };
 #define CALM_GAIN 0.05
 enum { FIRST_ROUNDS = 8 };
 /* For each flow: the ticks until the method passes repeated ascents, and the bytes, with its share of the moats. */
-enum { TICKS_TO_PAY = 3500, BYTES_EACH = 50, MOST_FLOWS = 25000000, USUAL_FLOWS_AN_ARC = 10 };
+enum { TICKS_TO_PAY = 3500, BYTES_EACH = 50, USUAL_FLOWS_AN_ARC = 10 };
 /* The blame for a gap spreads to the neighbours this often, by this share. */
 enum { BLAME_PASSES = 3 };
 #define BLAME_PASSED_ON 0.2
@@ -131,16 +131,17 @@ static void settle(struct worker *worker, struct flows *flows)
     flows->seconds_to_settle = worker_now(worker) - began;
 }
 
-struct flows *flows_new(struct arena *arena, const struct tree *tree, struct ascent *ascent)
+struct flows *flows_new(struct arena *arena, const struct tree *tree, struct ascent *ascent, int most_flows)
 {
     struct worker *worker = tree->worker;
-    double most_flows = fmin(MOST_FLOWS, arena_room(arena) / BYTES_EACH / 2);
-    double most_at_first = fmin(most_flows, (worker->deadline - worker_now(worker)) * TICKS_PER_SECOND / TICKS_TO_PAY);
+    double most_later = fmin(1.5 * most_flows, arena_room(arena) / BYTES_EACH / 2);
+    double most_at_first =
+        fmin(most_later / 1.5, (worker->deadline - worker_now(worker)) * TICKS_PER_SECOND / TICKS_TO_PAY);
     if ((double)USUAL_FLOWS_AN_ARC * tree->graph->arc_count > most_at_first)
         return NULL;
     struct arena *own = arena_new(arena);
     struct flows *flows = NEW(own, struct flows, 1);
-    *flows = (struct flows){moats_new(own, tree, ascent), typical_price(tree), most_flows, FIRST_PACE};
+    *flows = (struct flows){moats_new(own, tree, ascent), typical_price(tree), most_later, FIRST_PACE};
     if (isfinite(ascent->bound))
         settle(worker, flows);
     if (isinf(ascent->bound) || !lay_out(worker, flows, most_at_first)) {

@@ -5,6 +5,9 @@
 
 #include "problems/steiner/moats.h"
 
+/* Each takes some 50 bytes, with its share of the moats. */
+enum { MODEST_FLOWS = 2000000, MOST_FLOWS = 20000000 };
+
 struct flows {
     struct moats moats;
     double unit; /* of price, so that floats suit any scale */
@@ -21,8 +24,9 @@ struct flows {
     float *height, *flow;
 };
 
-/* Begins with the tree's flows and a fresh ascent. NULL where there is not the time or the memory for it to pay. */
-struct flows *flows_new(struct arena *arena, const struct tree *tree, struct ascent *ascent);
+/* Begins with the tree's flows and a fresh ascent. NULL where that takes more flows than these, or more time or
+ * memory than there is. Later there may be half as many more. */
+struct flows *flows_new(struct arena *arena, const struct tree *tree, struct ascent *ascent, int most_flows);
 /* To go on with another ascent, whose graph differs only in the arcs that are closed. The original must
  * stay as it is until the copy has had a round. */
 struct flows *flows_copy(struct arena *arena, const struct flows *flows, struct ascent *ascent);

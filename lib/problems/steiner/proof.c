@@ -3,7 +3,6 @@
 #include "problems/steiner/proof.h"
 
 #include "problems/steiner/fixing.h"
-#include "problems/steiner/proof_block.h"
 
 #define SMALL_BLOCK 2e5
 /* Gaps, in what the tree costs for each terminal. */
@@ -15,7 +14,7 @@ enum { CALM_ROUNDS_TO_DIVIDE = 3, DEEPEST_DIVISION = 5 };
 #define SHRUNK_AFTER_ASCENTS 0.9
 #define SHRUNK_AFTER_FLOWS 0.6
 
-struct proof *proof_new(struct arena *arena, const struct graph *graph)
+struct proof *proof_new(struct arena *arena, const struct graph *graph, bool is_thorough)
 {
     struct proof *proof = NEW(arena, struct proof, 1);
     *proof = (struct proof){arena_new(arena),
@@ -25,7 +24,7 @@ struct proof *proof_new(struct arena *arena, const struct graph *graph)
                             .sketch = NEW(arena, struct branch, graph->node_count),
                             INFINITY};
     proof->turns.arena = proof->arena;
-    proof->small_size = SMALL_BLOCK;
+    proof->limits = (struct block_limits){SMALL_BLOCK, is_thorough ? MOST_FLOWS : MODEST_FLOWS};
     return proof;
 }
 
@@ -44,7 +43,9 @@ static void add_blocks(struct worker *worker, struct proof *proof, const struct 
         struct subgraph subgraph = subgraph_of_block(arena, parent, split, i);
         worker_spend(worker, 1000 + 10 * (int64_t)graph_slot(&subgraph.graph, subgraph.graph.arc_count, 0));
         if (subgraph.graph.arc_count > 2) {
-            enqueue(proof, block_new(arena, subgraph, proof->small_size));
+            struct block *block = block_new(arena, subgraph, proof->limits);
+            block->has_all_arcs = !parent->arc_origin;
+            enqueue(proof, block);
         } else {
             proof->block_bounds += arc_price(&subgraph.graph, subgraph.graph.first_arc[1], subgraph.graph.due[1]);
             arena_free(arena);
@@ -63,6 +64,7 @@ static bool shrink(struct proof *proof, struct block *block, const struct tree *
     struct worker *worker = tree->worker;
     if (worker->stopped || terminals_worth(tree, block->ascent.bound) > WIDEST_GAP_TO_FIX)
         return false;
+    block->has_all_arcs = false;
     fix_arcs(worker, &block->ascent, tree->price, tree->at);
     struct split split = split_at_cut_nodes(worker->arena, tree->graph);
     worker_spend(worker, 30 * (int64_t)tree->graph->arc_count);
@@ -78,9 +80,9 @@ static struct proof *side_new(struct worker *worker, const struct proof *proof, 
                               bool is_only_way)
 {
     const struct graph *graph = &block->subgraph.graph;
-    struct proof *side = proof_new(block->arena, graph);
+    struct proof *side = proof_new(block->arena, graph, false);
     struct arena *arena = arena_new(side->arena);
-    struct block *whole = block_new(arena, subgraph_of_whole(arena, graph), proof->small_size);
+    struct block *whole = block_new(arena, subgraph_of_whole(arena, graph), proof->limits);
     COPY(whole->ascent.slack, block->ascent.slack, graph_slot(graph, graph->arc_count, 0));
     whole->ascent.bound = block->ascent.bound;
     FOR_EACH_ARC (other, graph, graph->arcs[graph->arcs[arc].twin].head) {
@@ -99,7 +101,7 @@ static struct proof *side_new(struct worker *worker, const struct proof *proof, 
     COPY(side->at, tree.at, graph->node_count);
     side->price = tree.price;
     side->depth = proof->depth + 1;
-    side->small_size = proof->small_size;
+    side->limits = proof->limits;
     side->bound = block->bound;
     return side;
 }

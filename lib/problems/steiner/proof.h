@@ -2,7 +2,7 @@
  * these into smaller ones as their arcs are fixed. A step works on one block, and may find a better tree on the way. */
 #pragma once
 
-#include "problems/steiner/tree.h"
+#include "problems/steiner/proof_block.h"
 
 struct turn {
     struct block *block;
@@ -19,14 +19,14 @@ struct proof {
     struct branch *sketch;
     double sketch_price;
 
-    /* In arcs times terminals. In larger blocks, the gaps of dual ascent add up to more than branching can close. */
-    double small_size;
+    struct block_limits limits;
     int depth; /* the divisions that it is a side of */
     VEC(struct turn) blocks;
     struct heap turns; /* the open blocks, by the time they have had for their gap */
 };
 
-struct proof *proof_new(struct arena *arena, const struct graph *graph);
+/* A thorough one may take several times the memory of the graph. */
+struct proof *proof_new(struct arena *arena, const struct graph *graph, bool is_thorough);
 /* Learns from `best`, which is a tree of the whole graph. */
 void proof_step(struct proof *proof, const struct tree *best);
 

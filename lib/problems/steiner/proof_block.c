@@ -11,11 +11,12 @@ enum { FIRST_ASCENTS = 4, STEPS_BEFORE_BRANCHING = 8 };
 /* For each terminal of a new tree. */
 enum { DESCENT_MOVES = 2 };
 
-struct block *block_new(struct arena *arena, struct subgraph subgraph, double small_size)
+struct block *block_new(struct arena *arena, struct subgraph subgraph, struct block_limits limits)
 {
     struct block *block = NEW(arena, struct block, 1);
     *block = (struct block){arena, subgraph, .learnt_price = INFINITY};
-    block->is_small = (double)subgraph.graph.arc_count * subgraph.graph.terminals.count <= small_size;
+    block->is_small = (double)subgraph.graph.arc_count * subgraph.graph.terminals.count <= limits.small_size;
+    block->most_flows = limits.most_flows;
     block->ascent = ascent_new(arena, &block->subgraph.graph, NULL);
     return block;
 }
@@ -61,22 +62,29 @@ static void keep_better(struct tree *tree, struct tree *trial)
         tree_load(tree, trial->at, price);
 }
 
-/* The best tree may use arcs that the block no longer has, so it is followed and not copied. */
-void block_learn(struct block *block, struct tree *tree, const struct tree *best)
+/* For a tree that may use arcs which the block no longer has. */
+static void follow(const struct subgraph *subgraph, struct tree *tree, const struct branch *whole)
 {
-    const struct subgraph *subgraph = &block->subgraph;
     const struct graph *graph = tree->graph;
-    struct tree trial = tree_new(tree->worker, graph);
     struct arena *arena = arena_new(tree->worker->arena);
     double *guide = CLONE(arena, graph->price, graph_slot(graph, graph->arc_count, 0));
     for (int node = 1; node < graph->node_count; node++) {
         FOR_EACH_ARC (arc, graph, node) {
-            if (subgraph->arc_origin[arc] == best->at[subgraph->node_origin[node]].up)
+            if (subgraph->arc_origin[arc] == whole[subgraph->node_origin[node]].up)
                 FILL(guide + graph_slot(graph, arc, 0), graph->stage_count, 0);
         }
     }
-    tree_construct(&trial, guide, 1e-9);
+    tree_construct(tree, guide, 1e-9);
     arena_free(arena);
+}
+
+void block_learn(struct block *block, struct tree *tree, const struct tree *best)
+{
+    struct tree trial = tree_new(tree->worker, tree->graph);
+    if (block->has_all_arcs)
+        block_load(block, &trial, best->at);
+    else
+        follow(&block->subgraph, &trial, best->at);
     keep_better(tree, &trial);
     block->learnt_price = best->price;
 }
@@ -100,7 +108,7 @@ static void raise_duals(struct block *block, const struct tree *tree)
 {
     struct ascent *ascent = &block->ascent;
     if (block->steps == FIRST_ASCENTS && !block->flows)
-        block->flows = flows_new(block->arena, tree, ascent);
+        block->flows = flows_new(block->arena, tree, ascent, block->most_flows);
     if (block->flows && !flows_round(tree->worker, block->flows, tree->price))
         block->flows = NULL;
     if (!block->flows && block->steps > 0)

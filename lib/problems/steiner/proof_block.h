@@ -6,6 +6,12 @@
 #include "problems/steiner/flows.h"
 #include "problems/steiner/subgraphs.h"
 
+struct block_limits {
+    /* In arcs times terminals. In larger blocks, the gaps of dual ascent add up to more than branching can close. */
+    double small_size;
+    int most_flows;
+};
+
 struct block {
     struct arena *arena;
     struct subgraph subgraph;
@@ -13,6 +19,8 @@ struct block {
     struct flows *flows;         /* or NULL */
     struct branching *branching; /* or NULL */
     bool is_small;
+    bool has_all_arcs; /* of its part of the whole graph */
+    int most_flows;
     double bound;
     double learnt_price; /* of the whole tree that it last learnt from */
     int steps;
@@ -23,7 +31,7 @@ struct block {
     struct proof *sides[2];
 };
 
-struct block *block_new(struct arena *arena, struct subgraph subgraph, double small_size);
+struct block *block_new(struct arena *arena, struct subgraph subgraph, struct block_limits limits);
 
 /* Between a tree of the block and its part of a whole one. */
 void block_load(const struct block *block, struct tree *tree, const struct branch *whole);

@@ -24,8 +24,9 @@ enum { REGION_TERMINALS = 100, MOVES_EACH = 3, MOST_INTENSITY = 100 };
 #define MOST_BOUND_SHARE 3.0
 #define BOUND_SHARE_WITH_HUBS 1.0
 #define INTENSITY_FOR_BOUND 1.2
-/* The moves for new trees, as a share of those for regions. */
+/* The moves for new trees, as a share of those for regions. While the proof brings none, the last is annealed again. */
 #define GUIDED_SHARE 0.5
+#define GUIDED_AGAIN_SHARE 0.4
 
 struct tree_search {
     struct task *task;
@@ -39,14 +40,14 @@ struct tree_search {
 
     pthread_mutex_t lock; /* guards the rest */
     struct branch *best, *guided;
-    double price, guided_price; /* the latter is INFINITY unless a new tree waits for its pass */
+    double price, guided_price; /* the latter is INFINITY until there is a new tree */
     double intensity;           /* grows with every sweep, and with it the regions and the time spent on each */
     double swept;               /* the share of the terminals that the pass is on, or 0 for a new tree */
     double region_moves, guided_moves;
     struct branch *found; /* by the proof */
     double found_price;   /* INFINITY unless it waits to be merged */
     struct effort searching, bounding;
-    bool is_bounding, is_annealing, can_bound;
+    bool is_bounding, is_annealing, can_bound, is_guided_new;
 };
 
 static void load_best(struct tree_search *search, struct tree *tree)
@@ -64,9 +65,10 @@ static void begin_pass(struct tree_search *search, struct tree *tree)
     double intensity = search->intensity;
     struct pass pass = {all->at[random_below(random, all->count)], all->count + 1, MOVES_EACH * intensity,
                         HEAT * (1 - 1 / sqrt(intensity))};
-    if (isfinite(search->guided_price)) {
+    if (isfinite(search->guided_price) &&
+        search->guided_moves <= (search->is_guided_new ? GUIDED_SHARE : GUIDED_AGAIN_SHARE) * search->region_moves) {
         tree_load(tree, search->guided, search->guided_price);
-        search->guided_price = INFINITY;
+        search->is_guided_new = false;
         search->guided_moves += pass.terminals * pass.moves_each;
         search->swept = 0;
     } else {
@@ -141,17 +143,18 @@ static void raise_bound(struct tree_search *search, struct tree *tree)
 static void propose_tree(struct tree_search *search, struct tree *tree)
 {
     pthread_mutex_lock(&search->lock);
-    bool wants_tree = isinf(search->guided_price) && search->guided_moves <= GUIDED_SHARE * search->region_moves;
+    bool wants_tree = !search->is_guided_new;
     pthread_mutex_unlock(&search->lock);
     if (!wants_tree || search->task->close_to || tree->worker->stopped)
         return;
+    if (search->hubs ? !hubs_propose(search->hubs, tree) : isinf(search->proof->sketch_price))
+        return;
     if (!search->hubs)
         tree_load(tree, search->proof->sketch, search->proof->sketch_price);
-    else if (!hubs_propose(search->hubs, tree))
-        return;
     pthread_mutex_lock(&search->lock);
     COPY(search->guided, tree->at, search->graph->node_count);
     search->guided_price = tree->price;
+    search->is_guided_new = true;
     pthread_mutex_unlock(&search->lock);
 }
 
@@ -216,7 +219,7 @@ static void improve(struct tree_search *search, struct tree *tree)
     search->best = CLONE(worker->arena, tree->at, search->graph->node_count);
     search->guided = NEW(worker->arena, struct branch, search->graph->node_count);
     search->found = NEW(worker->arena, struct branch, search->graph->node_count);
-    search->proof = search->can_bound ? proof_new(worker->arena, search->graph) : NULL;
+    search->proof = search->can_bound ? proof_new(worker->arena, search->graph, search->task->wants_proof) : NULL;
     search->hubs = hubs_new(worker->arena, tree);
     search->price = tree->price;
     search->bound_by = worker_share(worker, worker->deadline, 0.2);
