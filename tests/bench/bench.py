@@ -192,7 +192,7 @@ if __name__ == "__main__":
     parser.add_argument("folder", nargs="?", help="instances as .json or .json.gz, and perhaps a reference.tsv; default: generated ones")
     parser.add_argument("--only", default="", metavar="PATTERN", help="the cases whose names match")
     parser.add_argument("--time-limit", type=float, default=10)
-    parser.add_argument("--long", default="city|metro|backhaul-france", metavar="PATTERN", help="the planning cases that get six times as long")
+    parser.add_argument("--long", default="-city|metro|backhaul-france", metavar="PATTERN", help="the planning cases that get six times as long")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--runs", type=int, default=8, help="the seeds for each case, in threads")
     parser.add_argument("--size", type=int, default=5000, help="of the generated cases")

@@ -6,11 +6,10 @@
 /* Flow moves through an arc in inverse proportion to its price, and this many units more. */
 #define LEAST_RESISTANCE 0.3
 
-/* A flow as it would be if the arc were free. */
-struct wish {
-    float flow;
-    int entry; /* among its node's */
-};
+/* Vectors pay only on long lists, as these have just been written one by one. */
+enum { LANES = 4, LONG_LIST = 10 };
+typedef float float_lanes __attribute__((vector_size(LANES * sizeof(float)), aligned(sizeof(float)), may_alias));
+typedef int int_lanes __attribute__((vector_size(LANES * sizeof(int))));
 
 /* Stages that share a level. */
 struct pool {
@@ -32,7 +31,8 @@ struct iteration {
     bool is_last;
 
     /* For one arc. */
-    struct wish *wishes;
+    float *wishes; /* the flows that would be above 0 if it were free */
+    int *wishers;  /* their entries, among the node's */
     struct pool *pools;
     float *granted;
 };
@@ -42,21 +42,40 @@ static inline float *budget_of(const struct iteration *lp, int arc)
     return lp->budget + (size_t)arc * (size_t)(lp->flows->moats.graph->stage_count + 1);
 }
 
-/* The level above which the wishes add up to the budget, or 0 (Michelot). */
-static inline float water_level(const struct wish *wishes, int count, float budget)
+/* Returns how many wishes are above the level, and writes their sum. */
+static inline int sum_above(const float *wishes, int count, float level, float *sum)
 {
-    float level = 0;
-    for (int i = 0; i < count; i++)
-        level = MAX(level, wishes[i].flow - budget);
-    for (int before = count + 1; count > 1;) {
-        float sum = 0;
-        int above = 0;
-        for (int i = 0; i < count; i++) {
-            int is_above = wishes[i].flow > level;
-            sum += wishes[i].flow * (float)is_above;
-            above += is_above;
+    int above = 0, i = 0;
+    *sum = 0;
+    if (count >= LONG_LIST) {
+        float_lanes sums = {0};
+        int_lanes counts = {0};
+        for (; i + LANES <= count; i += LANES) {
+            float_lanes some = *(const float_lanes *)(wishes + i);
+            int_lanes is_above = some > level;
+            sums += (float_lanes)((int_lanes)some & is_above);
+            counts -= is_above;
         }
-        if (above >= before || above < 2 || sum <= budget)
+        *sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+        above = (counts[0] + counts[1]) + (counts[2] + counts[3]);
+    }
+    for (; i < count; i++) {
+        int is_above = wishes[i] > level;
+        *sum += wishes[i] * (float)is_above;
+        above += is_above;
+    }
+    return above;
+}
+
+/* The level above which the wishes add up to the budget, or 0 (Michelot). */
+static inline float water_level(const float *wishes, int count, float budget)
+{
+    float level = 0, sum = 0;
+    for (int i = 0; i < MIN(count, LONG_LIST); i++)
+        level = MAX(level, wishes[i] - budget);
+    for (int before = count + 1; count > 1;) {
+        int above = sum_above(wishes, count, level, &sum);
+        if (above >= before || above == 0 || sum <= budget)
             break;
         before = above;
         level = (sum - budget) / (float)above;
@@ -65,28 +84,30 @@ static inline float water_level(const struct wish *wishes, int count, float budg
 }
 
 /* Whether, from some stage on, the wishes come to more than the arc's price there. */
-static inline bool outbid(const struct wish *wishes, int count, const int *due, const float *budget)
+static inline bool outbid(const struct iteration *lp, int count, const int *due, const float *budget)
 {
-    float sum = 0, most = 0;
+    float sum = 0;
     for (int i = count - 1; i >= 0; i--) {
-        sum += wishes[i].flow;
-        most = MAX(most, sum - budget[due[wishes[i].entry]]);
+        sum += lp->wishes[i];
+        if (sum > budget[due[lp->wishers[i]]])
+            return true;
     }
-    return most > 0;
+    return false;
 }
 
 static inline void grant(struct iteration *lp, int count, const int *due, const float *budget)
 {
-    const struct wish *wishes = lp->wishes;
+    const int *wishers = lp->wishers;
     int pools = 0, stages = lp->flows->moats.graph->stage_count;
     for (int end = 0; end < count;) {
-        struct pool pool = {due[wishes[end].entry], end};
-        end = pool.first_stage == due[wishes[count - 1].entry] ? count : end;
-        while (end < count && due[wishes[end].entry] == pool.first_stage)
+        struct pool pool = {due[wishers[end]], end};
+        end = pool.first_stage == due[wishers[count - 1]] ? count : end;
+        while (end < count && due[wishers[end]] == pool.first_stage)
             end++;
-        float later = budget[end < count ? due[wishes[end].entry] : stages];
+        float later = budget[end < count ? due[wishers[end]] : stages];
         for (;; pool = lp->pools[--pools]) {
-            pool.level = water_level(wishes + pool.first_wish, end - pool.first_wish, budget[pool.first_stage] - later);
+            pool.level =
+                water_level(lp->wishes + pool.first_wish, end - pool.first_wish, budget[pool.first_stage] - later);
             if (pools == 0 || lp->pools[pools - 1].level <= pool.level)
                 break;
         }
@@ -94,8 +115,8 @@ static inline void grant(struct iteration *lp, int count, const int *due, const 
     }
     for (; pools > 0; count = lp->pools[--pools].first_wish) {
         struct pool pool = lp->pools[pools - 1];
-        for (int i = pool.first_wish; i < count; i++)
-            lp->granted[wishes[i].entry] = MIN(wishes[i].flow, pool.level);
+        for (int i = pool.first_wish; i < count && pool.level > 0; i++)
+            lp->granted[wishers[i]] = MIN(lp->wishes[i], pool.level);
     }
 }
 
@@ -106,13 +127,15 @@ static inline int64_t step_arc(struct iteration *lp, int arc, int first_entry)
     const int *upstream = lp->upstream + first, *due = lp->due + first_entry;
     const float *budget = budget_of(lp, arc), *height = flows->height, rate = lp->arc_rate[arc];
     float *flow = flows->flow + first, *inflow = lp->inflow, *granted = lp->granted;
-    struct wish *wished = lp->wishes;
+    float *restrict wished = lp->wishes;
+    int *restrict wishers = lp->wishers;
     for (int i = 0; i < count; i++) {
         float wish = flow[i] + rate * (height[first_entry + i] - height[upstream[i]]);
-        wished[wishes] = (struct wish){wish, i};
+        wished[wishes] = wish;
+        wishers[wishes] = i;
         wishes += wish > 0;
     }
-    if (outbid(lp->wishes, wishes, due, budget)) {
+    if (outbid(lp, wishes, due, budget)) {
         lp->is_busy[arc] = true;
         grant(lp, wishes, due, budget);
     }
@@ -201,7 +224,8 @@ static struct iteration iteration_new(struct arena *arena, const struct flows *f
                            NEW(arena, float, graph_slot(graph, arcs, 0) + (size_t)arcs),
                            NEW(arena, bool, arcs),
                            NEW(arena, float, entries + 1),
-                           .wishes = NEW(arena, struct wish, ranks + 1),
+                           .wishes = NEW(arena, float, ranks + 1),
+                           NEW(arena, int, ranks + 1),
                            NEW(arena, struct pool, graph->stage_count),
                            NEW(arena, float, ranks)};
     for (int node = 0; node < graph->node_count; node++)
