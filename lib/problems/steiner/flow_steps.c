@@ -123,7 +123,7 @@ static inline void grant(struct iteration *lp, int count, const int *due, const 
 static inline int64_t step_arc(struct iteration *lp, int arc, int first_entry)
 {
     const struct flows *flows = lp->flows;
-    int first = flows->first_flow[arc], count = flows->first_flow[arc + 1] - first, wishes = 0;
+    int first = flows->first_flow[arc], count = flow_count(flows, arc), wishes = 0;
     const int *upstream = lp->upstream + first, *due = lp->due + first_entry;
     const float *budget = budget_of(lp, arc), *height = flows->height, rate = lp->arc_rate[arc];
     float *flow = flows->flow + first, *inflow = lp->inflow, *granted = lp->granted;
@@ -187,7 +187,7 @@ static void set_up_node(struct iteration *lp, int node)
     FOR_EACH_ARC (arc, graph, node)
         least = fmin(least, arc_price(graph, arc, last));
     FOR_EACH_ARC (arc, graph, node) {
-        int first = flows->first_flow[arc], count = flows->first_flow[arc + 1] - first;
+        int first = flows->first_flow[arc], count = flow_count(flows, arc);
         if (count == 0)
             continue;
         match_entries(&flows->ranks_at, node, &flows->ranks_at, graph->arcs[arc].head, lists_size(&flows->ranks_at),

@@ -46,11 +46,6 @@ static int entry_of(const struct flows *flows, int node, int rank)
     return found ? (int)(found - ranks_at->item) : NONE;
 }
 
-static int flow_count(const struct flows *flows, int arc)
-{
-    return flows->first_flow[arc + 1] - flows->first_flow[arc];
-}
-
 static void carry_flows(struct arena *arena, const struct flows *old, struct flows *flows)
 {
     const struct graph *graph = flows->moats.graph;
@@ -239,7 +234,7 @@ double *flows_guide(struct arena *arena, const struct flows *flows)
     for (int node = 0; node < graph->node_count; node++) {
         const int *ranks = flows->ranks_at.item + flows->ranks_at.start[node];
         FOR_EACH_ARC (arc, graph, node) {
-            int first = flows->first_flow[arc], count = flows->first_flow[arc + 1] - first, i = 0;
+            int first = flows->first_flow[arc], count = flow_count(flows, arc), i = 0;
             float most = 0;
             for (int stage = 0; stage < graph->stage_count; stage++) {
                 for (; i < count && graph->due[flows->moats.at[ranks[i]].terminal] == stage; i++)

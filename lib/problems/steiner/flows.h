@@ -24,6 +24,11 @@ struct flows {
     float *height, *flow;
 };
 
+static inline int flow_count(const struct flows *flows, int arc)
+{
+    return flows->first_flow[arc + 1] - flows->first_flow[arc];
+}
+
 /* Begins with the tree's flows and a fresh ascent. NULL where that takes more flows than these, or more time or
  * memory than there is. Later there may be half as many more. */
 struct flows *flows_new(struct arena *arena, const struct tree *tree, struct ascent *ascent, int most_flows);

@@ -7,13 +7,24 @@ enum { MARGIN_NODES = 1 };
 #define MARGIN_SHARE 0.03
 #define MARGIN_PRICE_SHARE 0.1
 
+static void set_heights(struct moats *moats, const rise_vec *rises)
+{
+    FOR_EACH_ITEM (rise, rises->at, rises->count)
+        moats->height[rise->node] = rise->height;
+}
+
+static void clear_heights(struct moats *moats, const rise_vec *rises)
+{
+    FOR_EACH_ITEM (rise, rises->at, rises->count)
+        moats->height[rise->node] = 0;
+}
+
 static void add_rises(void *context, int terminal, const rise_vec *rises)
 {
     struct moats *moats = context;
     struct moat *moat = &moats->at[moats->rank[terminal]];
     moat->last_turn = ++moats->turns;
-    FOR_EACH_ITEM (rise, rises->at, rises->count)
-        moats->height[rise->node] = rise->height;
+    set_heights(moats, rises);
     FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count) {
         rise->height += moats->height[rise->node];
         moats->height[rise->node] = 0;
@@ -82,8 +93,7 @@ static void charge(struct moats *moats, const struct moat *moat, double sign)
 {
     const struct graph *graph = moats->graph;
     int due = graph->due[moat->terminal];
-    FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count)
-        moats->height[rise->node] = rise->height;
+    set_heights(moats, &moat->rises);
     FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count) {
         FOR_EACH_ARC (arc, graph, rise->node) {
             double climb = rise->height - moats->height[graph->arcs[arc].head];
@@ -91,8 +101,7 @@ static void charge(struct moats *moats, const struct moat *moat, double sign)
                 moats->ascent->slack[graph_slot(graph, arc, stage)] -= sign * climb;
         }
     }
-    FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count)
-        moats->height[rise->node] = 0;
+    clear_heights(moats, &moat->rises);
 }
 
 static double least_slack(const struct moats *moats, int arc, int due)
@@ -236,15 +245,13 @@ double *moats_blame(struct arena *arena, struct moats *moats, const struct tree 
     double *blame = NEW(arena, double, graph->node_count);
     FOR_EACH_ITEM (moat, moats->at, moats->count) {
         double climbed = 0;
-        FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count)
-            moats->height[rise->node] = rise->height;
+        set_heights(moats, &moat->rises);
         FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count)
             climbed += tree_climb(moats, tree, rise->node, graph->due[moat->terminal]);
         double excess = climbed > 0 ? 1 - moats->height[moat->terminal] / climbed : 0;
         FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count)
             blame[rise->node] += excess * tree_climb(moats, tree, rise->node, graph->due[moat->terminal]);
-        FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count)
-            moats->height[rise->node] = 0;
+        clear_heights(moats, &moat->rises);
     }
     for (int node = 1; node < graph->node_count; node++) {
         double slack = tree->at[node].up == NONE

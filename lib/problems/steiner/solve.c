@@ -82,18 +82,22 @@ static void begin_pass(struct tree_search *search, struct tree *tree)
     annealing_begin(search->annealing, tree, pass);
 }
 
+/* Most passes have nothing to merge. Only this takes what waits, so it is still there at the second look. */
 static void merge_found(struct tree_search *search, struct tree *tree)
 {
+    pthread_mutex_lock(&search->lock);
+    bool waits = isfinite(search->found_price);
+    pthread_mutex_unlock(&search->lock);
+    if (!waits)
+        return;
     struct arena *arena = arena_new(tree->worker->arena);
     struct branch *found = NEW(arena, struct branch, search->graph->node_count);
     pthread_mutex_lock(&search->lock);
     double price = search->found_price;
-    if (isfinite(price))
-        COPY(found, search->found, search->graph->node_count);
+    COPY(found, search->found, search->graph->node_count);
     search->found_price = INFINITY;
     pthread_mutex_unlock(&search->lock);
-    if (isfinite(price))
-        tree_merge(tree, found, price);
+    tree_merge(tree, found, price);
     arena_free(arena);
 }
 
