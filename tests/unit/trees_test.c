@@ -196,6 +196,53 @@ START_TEST(flows_leave_true_duals_and_close_most_gaps)
 }
 END_TEST
 
+/* Arcs lead only to earlier nodes, so one pass finds all that a cut encloses. Returns the least rank in it. */
+static int enclose_plainly(const struct graph *graph, bool *is_inside, const int *rank)
+{
+    int least = INT_MAX;
+    for (int node = 0; node < graph->node_count; node++) {
+        bool is_enclosed = graph->first_arc[node] < graph->first_arc[node + 1];
+        FOR_EACH_ARC (arc, graph, node)
+            is_enclosed &= is_inside[graph->arcs[arc].head];
+        is_inside[node] |= is_enclosed;
+        least = is_inside[node] ? MIN(least, rank[node]) : least;
+    }
+    return least;
+}
+
+START_TEST(a_cut_encloses_what_has_no_other_way_in)
+{
+    enum { SOURCES = 4 };
+    int enclosed = 0;
+    for (int seed = 0; seed < SEEDS; seed++) {
+        struct arena *arena = arena_new(NULL);
+        struct random random = {(uint64_t)seed};
+        struct arc arcs[3 * MOST_NODES];
+        struct graph graph = {MOST_NODES, .first_arc = (int[MOST_NODES + 1]){0}, arcs};
+        for (int node = SOURCES; node < MOST_NODES; node++) {
+            for (int count = 1 + random_below(&random, 3); count > 0; count--)
+                arcs[graph.arc_count++] = (struct arc){random_below(&random, node), NONE};
+            graph.first_arc[node + 1] = graph.arc_count;
+        }
+        int *rank = new_range(arena, MOST_NODES);
+        random_shuffle(&random, rank, MOST_NODES);
+        struct enclosure *enclosure = enclosure_new(arena, &graph);
+        for (int cut = 0; cut < 3; cut++, enclosure_clear(enclosure)) {
+            bool is_inside[MOST_NODES] = {0};
+            for (int step = 0, least = INT_MAX; step < 5; step++) {
+                int node = random_below(&random, MOST_NODES), found = enclose(enclosure, node, rank);
+                is_inside[node] = true;
+                least = MIN(least, found);
+                ck_assert_int_eq(least, enclose_plainly(&graph, is_inside, rank));
+                enclosed += found < rank[node];
+            }
+        }
+        arena_free(arena);
+    }
+    ck_assert_int_gt(enclosed, SEEDS);
+}
+END_TEST
+
 START_TEST(branching_proves_the_optimum)
 {
     for (int seed = 0; seed < SEEDS; seed++) {
@@ -243,6 +290,7 @@ void add_trees_tests(TCase *tests)
     tcase_add_test(tests, blocks_add_up_to_the_optimum);
     tcase_add_loop_test(tests, fixing_keeps_the_optimum, 0, 2);
     tcase_add_test(tests, flows_leave_true_duals_and_close_most_gaps);
+    tcase_add_test(tests, a_cut_encloses_what_has_no_other_way_in);
     tcase_add_test(tests, branching_proves_the_optimum);
     tcase_add_loop_test(tests, proofs_end_at_the_optimum, 0, 2);
 }

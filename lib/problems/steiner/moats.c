@@ -55,7 +55,8 @@ static struct moats blank_moats(struct arena *arena, struct ascent *ascent)
                           new_ints(arena, nodes, count),
                           NEW(arena, double, nodes),
                           new_doubles(arena, (size_t)nodes, INFINITY),
-                          {arena}};
+                          {arena},
+                          .enclosure = ascent->graph->has_sinks ? enclosure_new(arena, ascent->graph) : NULL};
 }
 
 struct moats moats_new(struct arena *arena, const struct tree *tree, struct ascent *ascent)
@@ -161,6 +162,8 @@ static void end_search(struct worker *worker, struct moats *moats)
     while (moats->seen.count > 0)
         moats->distance[POP(moats->seen)] = INFINITY;
     moats->heap.count = 0;
+    if (moats->enclosure)
+        worker->work += enclosure_clear(moats->enclosure);
 }
 
 /* Makes it the smallest moat that is as high as the slack allows, up to `top`. */
@@ -170,7 +173,7 @@ static void dig(struct worker *worker, struct moats *moats, int rank, double top
     charge(moats, moat, -1);
     reach(moats, moat->terminal, 0);
     for (int node = nearest(moats); node != NONE && moats->distance[node] < top; node = nearest(moats)) {
-        if (moats->rank[node] < rank)
+        if ((moats->enclosure ? enclose(moats->enclosure, node, moats->rank) : moats->rank[node]) < rank)
             top = moats->distance[node];
         else
             spread(moats, node, moats->graph->due[moat->terminal], 0);

@@ -2,10 +2,12 @@
  * on the nodes around it, and 0 at the root. An arc is charged, at every stage up to the terminal's, for what it
  * climbs. Any tree climbs each moat to the terminal, so the sum of those heights is a bound if no arc is overcharged.
  *
- * The terminals are ranked. A cut belongs to the first terminal in it, so no moat needs to hold an earlier one. */
+ * The terminals are ranked. A cut belongs to the first terminal in it, so no moat needs to hold or enclose an earlier
+ * one. */
 #pragma once
 
 #include "problems/steiner/ascent.h"
+#include "problems/steiner/enclosure.h"
 
 struct moat {
     int terminal;
@@ -26,6 +28,7 @@ struct moats {
     struct heap heap;
     int_vec seen;
     int turns;
+    struct enclosure *enclosure; /* NULL unless the terminals are sinks */
 };
 
 /* From a fresh ascent. Terminals rank by stage, and then by how long their cuts went on rising. */
