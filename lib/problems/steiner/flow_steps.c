@@ -1,235 +1,219 @@
 /* The primal-dual hybrid gradient in its reflected Halpern form (Lu and Yang), with the diagonal steps of Pock and
  * Chambolle. What an arc costs is a weighted sum of nested maxima of its flows, so the proximal step cuts the flows off
- * at one level for each stage. Those levels must rise with the stage: adjacent violators are pooled. */
+ * at one level for each stage, and those levels must rise with the stage.
+ *
+ * The levels take Newton steps from where they last were. These need no branch, so a bundle's arcs take them at once.
+ */
 #include "problems/steiner/flows.h"
 
 /* Flow moves through an arc in inverse proportion to its price, and this many units more. */
 #define LEAST_RESISTANCE 0.3
+#define GREATEST_BUDGET 1e20
+/* A step is exact unless it moves a level past a wish. With only one, that noise keeps proofs from closing. */
+enum { NEWTON_STEPS = 2 };
 
-/* Vectors pay only on long lists, as these have just been written one by one. */
-enum { LANES = 4, LONG_LIST = 10 };
-typedef float float_lanes __attribute__((vector_size(LANES * sizeof(float)), aligned(sizeof(float)), may_alias));
-typedef int int_lanes __attribute__((vector_size(LANES * sizeof(int))));
+/* Those rows of a bundle whose terminals are due at one stage. */
+struct tier {
+    floats budget; /* the rate times the price: all that this tier and the later ones can have cut off */
+    floats level;
+};
 
-/* Stages that share a level. */
-struct pool {
-    int first_stage, first_wish;
-    float level;
+/* Of all the tiers before one. */
+struct tally {
+    floats sum, count; /* of the wishes above their levels */
+    floats floor;      /* the level that one of them needs, even with the whole budget */
+};
+
+struct bundle_state {
+    floats rate;
+    int first_tier, tier_count;
+    bool is_busy; /* it has had flow */
 };
 
 struct iteration {
     const struct flows *flows;
-    int *upstream;  /* by flow: the entry that it comes from; or the spare one, whose height is 0 */
-    int *due;       /* by entry */
+    const struct layout *layout;
+    struct bundle_state *states;
+    struct tier *tiers;
+    ints *upstream; /* by row: the entries that its flows come from */
+    int *tier_of;   /* by entry */
     int *own_entry; /* by rank: at its terminal */
-    float *flow_anchor, *height_anchor;
-    float *arc_rate, *entry_rate;
-    float *budget; /* by arc, then stage and a last 0: its rate times its price */
-    bool *is_busy; /* by arc: it has had flow */
+    floats *flow_anchor;
+    float *height_anchor;
+    float *entry_rate;
     float *inflow; /* by entry: net */
     float anchor_share;
     bool is_last;
 
-    /* For one arc. */
-    float *wishes; /* the flows that would be above 0 if it were free */
-    int *wishers;  /* their entries, among the node's */
-    struct pool *pools;
-    float *granted;
+    /* For one bundle. */
+    floats *wishes; /* what its flows would be if the arcs were free */
+    struct tally *tallies;
 };
 
-static inline float *budget_of(const struct iteration *lp, int arc)
+static inline void tally_wishes(struct iteration *lp, const struct tier *tiers, const int *tier_of, int rows)
 {
-    return lp->budget + (size_t)arc * (size_t)(lp->flows->moats.graph->stage_count + 1);
+    struct tally tally = {{0}}, *tallies = lp->tallies;
+    const floats *wishes = lp->wishes;
+    for (int row = 0; row < rows; row++) {
+        const struct tier *tier = &tiers[tier_of[row]];
+        ints is_above = wishes[row] > tier->level;
+        tally.sum += lanes_where(is_above, wishes[row]);
+        tally.count += lanes_where(is_above, lanes_all(1));
+        tally.floor = lanes_max(tally.floor, wishes[row] - tier->budget);
+        tallies[tier_of[row] + 1] = tally;
+    }
 }
 
-/* Returns how many wishes are above the level, and writes their sum. */
-static inline int sum_above(const float *wishes, int count, float level, float *sum)
+/* Isotonic regression, by its max-min formula: a run of tiers shares the budget that the later ones leave. */
+static inline void set_levels(struct tier *tiers, struct tally *tallies, int count)
 {
-    int above = 0, i = 0;
-    *sum = 0;
-    if (count >= LONG_LIST) {
-        float_lanes sums = {0};
-        int_lanes counts = {0};
-        for (; i + LANES <= count; i += LANES) {
-            float_lanes some = *(const float_lanes *)(wishes + i);
-            int_lanes is_above = some > level;
-            sums += (float_lanes)((int_lanes)some & is_above);
-            counts -= is_above;
+    tallies[0].sum = lanes_all(0);
+    for (int tier = 0; tier < count; tier++) {
+        tiers[tier].level = tallies[tier + 1].floor;
+        tallies[tier].sum += tiers[tier].budget;
+    }
+    for (int first = 0; first < count; first++) {
+        floats least = lanes_all(INFINITY);
+        for (int end = count; end > first; end--) {
+            floats sharers = lanes_max(tallies[end].count - tallies[first].count, lanes_all(1));
+            least = lanes_min(least, (tallies[end].sum - tallies[first].sum) / sharers);
+            tiers[end - 1].level = lanes_max(tiers[end - 1].level, least);
         }
-        *sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        above = (counts[0] + counts[1]) + (counts[2] + counts[3]);
-    }
-    for (; i < count; i++) {
-        int is_above = wishes[i] > level;
-        *sum += wishes[i] * (float)is_above;
-        above += is_above;
-    }
-    return above;
-}
-
-/* The level above which the wishes add up to the budget, or 0 (Michelot). */
-static inline float water_level(const float *wishes, int count, float budget)
-{
-    float level = 0, sum = 0;
-    for (int i = 0; i < MIN(count, LONG_LIST); i++)
-        level = MAX(level, wishes[i] - budget);
-    for (int before = count + 1; count > 1;) {
-        int above = sum_above(wishes, count, level, &sum);
-        if (above >= before || above == 0 || sum <= budget)
-            break;
-        before = above;
-        level = (sum - budget) / (float)above;
-    }
-    return level;
-}
-
-/* Whether, from some stage on, the wishes come to more than the arc's price there. */
-static inline bool outbid(const struct iteration *lp, int count, const int *due, const float *budget)
-{
-    float sum = 0;
-    for (int i = count - 1; i >= 0; i--) {
-        sum += lp->wishes[i];
-        if (sum > budget[due[lp->wishers[i]]])
-            return true;
-    }
-    return false;
-}
-
-static inline void grant(struct iteration *lp, int count, const int *due, const float *budget)
-{
-    const int *wishers = lp->wishers;
-    int pools = 0, stages = lp->flows->moats.graph->stage_count;
-    for (int end = 0; end < count;) {
-        struct pool pool = {due[wishers[end]], end};
-        end = pool.first_stage == due[wishers[count - 1]] ? count : end;
-        while (end < count && due[wishers[end]] == pool.first_stage)
-            end++;
-        float later = budget[end < count ? due[wishers[end]] : stages];
-        for (;; pool = lp->pools[--pools]) {
-            pool.level =
-                water_level(lp->wishes + pool.first_wish, end - pool.first_wish, budget[pool.first_stage] - later);
-            if (pools == 0 || lp->pools[pools - 1].level <= pool.level)
-                break;
-        }
-        lp->pools[pools++] = pool;
-    }
-    for (; pools > 0; count = lp->pools[--pools].first_wish) {
-        struct pool pool = lp->pools[pools - 1];
-        for (int i = pool.first_wish; i < count && pool.level > 0; i++)
-            lp->granted[wishers[i]] = MIN(lp->wishes[i], pool.level);
     }
 }
 
-static inline int64_t step_arc(struct iteration *lp, int arc, int first_entry)
+static inline int64_t step_bundle(struct iteration *lp, const struct bundle *bundle, struct bundle_state *state)
 {
-    const struct flows *flows = lp->flows;
-    int first = flows->first_flow[arc], count = flow_count(flows, arc), wishes = 0;
-    const int *upstream = lp->upstream + first, *due = lp->due + first_entry;
-    const float *budget = budget_of(lp, arc), *height = flows->height, rate = lp->arc_rate[arc];
-    float *flow = flows->flow + first, *inflow = lp->inflow, *granted = lp->granted;
-    float *restrict wished = lp->wishes;
-    int *restrict wishers = lp->wishers;
-    for (int i = 0; i < count; i++) {
-        float wish = flow[i] + rate * (height[first_entry + i] - height[upstream[i]]);
-        wished[wishes] = wish;
-        wishers[wishes] = i;
-        wishes += wish > 0;
+    const struct layout *layout = lp->layout;
+    int first_entry = layout->ranks_at.start[bundle->node], rows = list_length(&layout->ranks_at, bundle->node);
+    const ints *upstream = lp->upstream + bundle->first_row;
+    const int *tier_of = lp->tier_of + first_entry;
+    const float *height = layout->height;
+    struct tier *tiers = lp->tiers + state->first_tier;
+    floats *flow = layout->flow + bundle->first_row, *wishes = lp->wishes, rate = state->rate;
+    for (int row = 0; row < rows; row++)
+        wishes[row] = flow[row] + rate * (height[first_entry + row] - lanes_gather(height, &upstream[row]));
+    for (int step = 0; step < NEWTON_STEPS; step++) {
+        tally_wishes(lp, tiers, tier_of, rows);
+        set_levels(tiers, lp->tallies, state->tier_count);
+        if (!(state->is_busy |= lanes_sum(tiers[state->tier_count - 1].level) > 0))
+            return 20 + 3 * rows;
     }
-    if (outbid(lp, wishes, due, budget)) {
-        lp->is_busy[arc] = true;
-        grant(lp, wishes, due, budget);
+    const floats *anchor = lp->flow_anchor + bundle->first_row;
+    float *inflow = lp->inflow, share = lp->anchor_share;
+    bool is_last = lp->is_last;
+    for (int row = 0; row < rows; row++) {
+        floats granted = lanes_min(lanes_max(wishes[row], lanes_all(0)), tiers[tier_of[row]].level);
+        floats reflected = 2 * granted - flow[row];
+        flow[row] = is_last ? granted : reflected + share * (anchor[row] - reflected);
+        inflow[first_entry + row] += lanes_sum(reflected);
+        lanes_scatter_add(inflow, &upstream[row], -reflected);
     }
-    if (!lp->is_busy[arc])
-        return 15 + 2 * count;
-    const float *anchor = lp->flow_anchor + first, share = lp->anchor_share;
-    for (int i = 0; i < count; i++) {
-        float reflected = 2 * granted[i] - flow[i];
-        inflow[first_entry + i] += reflected;
-        inflow[upstream[i]] -= reflected;
-        flow[i] = lp->is_last ? granted[i] : reflected + share * (anchor[i] - reflected);
-        granted[i] = 0;
-    }
-    return 50 + 9 * count;
+    return 40 + 2 * state->tier_count * state->tier_count + 8 * rows;
 }
 
 static void step_heights(struct iteration *lp)
 {
-    const struct flows *flows = lp->flows;
-    float *restrict height = flows->height, *restrict inflow = lp->inflow;
+    float *restrict height = lp->layout->height, *restrict inflow = lp->inflow;
     float reach = lp->is_last ? 1 : 2, share = lp->is_last ? 0 : lp->anchor_share;
-    for (int rank = 0; rank < flows->moats.count; rank++)
+    for (int rank = 0; rank < lp->flows->moats.count; rank++)
         inflow[lp->own_entry[rank]] -= 1;
-    for (int entry = 0, end = lists_size(&flows->ranks_at); entry < end; entry++) {
+    for (int entry = 0, end = lists_size(&lp->layout->ranks_at); entry < end; entry++) {
         float reflected = height[entry] - reach * MIN(lp->entry_rate[entry] * inflow[entry], height[entry]);
         height[entry] = reflected + share * (lp->height_anchor[entry] - reflected);
         inflow[entry] = 0;
     }
 }
 
-void match_entries(const struct lists *ranks_at, int node, const struct lists *others, int other, int absent,
-                   int *found)
+static int due_of(const struct iteration *lp, int entry)
 {
-    int at = others->start[other], end = others->start[other + 1];
-    FOR_EACH (rank, *ranks_at, node) {
-        while (at < end && others->item[at] < rank)
-            at++;
-        *found++ = at < end && others->item[at] == rank ? at : absent;
-    }
+    const struct moats *moats = &lp->flows->moats;
+    return moats->graph->due[moats->at[lp->layout->ranks_at.item[entry]].terminal];
 }
 
-static void set_up_node(struct iteration *lp, int node)
+static void set_up_tiers(struct arena *arena, struct iteration *lp)
+{
+    const struct lists *ranks_at = &lp->layout->ranks_at;
+    for (int node = 0; node < ranks_at->count; node++) {
+        FOR_EACH (rank, *ranks_at, node) {
+            if (rank_at > ranks_at->start[node])
+                lp->tier_of[rank_at] = lp->tier_of[rank_at - 1] + (due_of(lp, rank_at) != due_of(lp, rank_at - 1));
+            if (rank == lp->flows->moats.rank[node])
+                lp->own_entry[rank] = rank_at;
+        }
+    }
+    int count = 0;
+    for (int i = 0; i < lp->layout->bundles.count; i++) {
+        lp->states[i].first_tier = count;
+        lp->states[i].tier_count = lp->tier_of[ranks_at->start[lp->layout->bundles.at[i].node + 1] - 1] + 1;
+        count += lp->states[i].tier_count;
+    }
+    lp->tiers = NEW(arena, struct tier, count);
+}
+
+/* Every tree pays for one of a terminal's arcs, so only their differences matter. */
+static double unavoidable_price(const struct graph *graph, int node)
+{
+    double least = graph->due[node] == NEVER ? 0 : INFINITY;
+    FOR_EACH_ARC (arc, graph, node)
+        least = fmin(least, arc_price(graph, arc, graph->stage_count - 1));
+    return least;
+}
+
+static void set_up_lane(struct iteration *lp, int index, int lane, double unavoidable, int *found)
 {
     const struct flows *flows = lp->flows;
     const struct graph *graph = flows->moats.graph;
-    int first_entry = flows->ranks_at.start[node], last = graph->stage_count - 1;
-    /* Every tree pays for one of a terminal's arcs, so only their differences matter. */
-    double least = graph->due[node] == NEVER ? 0 : INFINITY;
-    FOR_EACH_ARC (arc, graph, node)
-        least = fmin(least, arc_price(graph, arc, last));
-    FOR_EACH_ARC (arc, graph, node) {
-        int first = flows->first_flow[arc], count = flow_count(flows, arc);
-        if (count == 0)
-            continue;
-        match_entries(&flows->ranks_at, node, &flows->ranks_at, graph->arcs[arc].head, lists_size(&flows->ranks_at),
-                      lp->upstream + first);
-        float rate = lp->arc_rate[arc] =
-            (float)(flows->pace / ((arc_price(graph, arc, last) - least) / flows->unit + LEAST_RESISTANCE));
-        for (int stage = 0; stage <= last; stage++)
-            budget_of(lp, arc)[stage] = (float)fmin(rate * arc_price(graph, arc, stage) / flows->unit, 1e20);
-        for (int i = 0; i < count; i++) {
-            lp->entry_rate[first_entry + i] += rate;
-            lp->entry_rate[lp->upstream[first + i]] += rate;
-            lp->is_busy[arc] |= flows->flow[first + i] != 0;
-        }
-    }
-    FOR_EACH (rank, flows->ranks_at, node) {
-        lp->due[rank_at] = graph->due[flows->moats.at[rank].terminal];
-        lp->own_entry[rank] = rank == flows->moats.rank[node] ? rank_at : lp->own_entry[rank];
+    const struct lists *ranks_at = &lp->layout->ranks_at;
+    const struct bundle *bundle = &lp->layout->bundles.at[index];
+    struct bundle_state *state = &lp->states[index];
+    int arc = bundle->arcs[lane], rows = list_length(ranks_at, bundle->node);
+    ints *upstream = lp->upstream + bundle->first_row;
+    for (int row = 0; row < rows; row++)
+        upstream[row][lane] = lists_size(ranks_at) + (LANES * row + lane) % SPARE_ENTRIES;
+    if (arc == NONE)
+        return;
+    double resistance = (arc_price(graph, arc, graph->stage_count - 1) - unavoidable) / flows->unit + LEAST_RESISTANCE;
+    float rate = state->rate[lane] = (float)(flows->pace / resistance), most = 0;
+    match_entries(ranks_at, bundle->node, ranks_at, graph->arcs[arc].head, found);
+    for (int row = 0, entry = ranks_at->start[bundle->node]; row < rows; row++, entry++) {
+        struct tier *tier = &lp->tiers[state->first_tier + lp->tier_of[entry]];
+        float flow = *flow_on(lp->layout, arc, row);
+        tier->budget[lane] =
+            (float)fmin(rate * arc_price(graph, arc, due_of(lp, entry)) / flows->unit, GREATEST_BUDGET);
+        tier->level[lane] = most = MAX(most, flow);
+        state->is_busy |= flow != 0;
+        lp->entry_rate[entry] += rate;
+        if (found[row] != NONE)
+            lp->entry_rate[upstream[row][lane] = found[row]] += rate;
     }
 }
 
 static struct iteration iteration_new(struct arena *arena, const struct flows *flows)
 {
-    const struct graph *graph = flows->moats.graph;
-    int entries = lists_size(&flows->ranks_at), arcs = graph->arc_count, size = flows->first_flow[arcs],
-        ranks = flows->moats.count;
-    struct iteration lp = {flows,
-                           NEW(arena, int, size),
-                           NEW(arena, int, entries),
-                           NEW(arena, int, ranks),
-                           CLONE(arena, flows->flow, size),
-                           CLONE(arena, flows->height, entries),
-                           NEW(arena, float, arcs),
-                           NEW(arena, float, entries + 1),
-                           NEW(arena, float, graph_slot(graph, arcs, 0) + (size_t)arcs),
-                           NEW(arena, bool, arcs),
-                           NEW(arena, float, entries + 1),
-                           .wishes = NEW(arena, float, ranks + 1),
-                           NEW(arena, int, ranks + 1),
-                           NEW(arena, struct pool, graph->stage_count),
-                           NEW(arena, float, ranks)};
-    for (int node = 0; node < graph->node_count; node++)
-        set_up_node(&lp, node);
+    const struct layout *layout = flows->layout;
+    const struct bundle *bundles = layout->bundles.at;
+    int entries = lists_size(&layout->ranks_at), ranks = flows->moats.count, *found = NEW(arena, int, ranks);
+    struct iteration lp = {.flows = flows,
+                           .layout = layout,
+                           .states = NEW(arena, struct bundle_state, layout->bundles.count),
+                           .upstream = NEW(arena, ints, layout->row_count),
+                           .tier_of = NEW(arena, int, entries),
+                           .own_entry = NEW(arena, int, ranks),
+                           .flow_anchor = CLONE(arena, layout->flow, layout->row_count),
+                           .height_anchor = CLONE(arena, layout->height, entries),
+                           .entry_rate = NEW(arena, float, entries),
+                           .inflow = NEW(arena, float, entries + SPARE_ENTRIES),
+                           .wishes = NEW(arena, floats, ranks),
+                           .tallies = NEW(arena, struct tally, flows->moats.graph->stage_count + 1)};
+    set_up_tiers(arena, &lp);
+    double unavoidable = 0;
+    for (int i = 0; i < layout->bundles.count; i++) {
+        if (i == 0 || bundles[i].node != bundles[i - 1].node)
+            unavoidable = unavoidable_price(flows->moats.graph, bundles[i].node);
+        for (int lane = 0; lane < LANES; lane++)
+            set_up_lane(&lp, i, lane, unavoidable, found);
+    }
     for (int entry = 0; entry < entries; entry++)
         lp.entry_rate[entry] = lp.entry_rate[entry] > 0 ? 0.5F / lp.entry_rate[entry] : 0;
     return lp;
@@ -237,18 +221,16 @@ static struct iteration iteration_new(struct arena *arena, const struct flows *f
 
 void flows_iterate(struct worker *worker, struct flows *flows, int iterations, double until)
 {
-    const struct graph *graph = flows->moats.graph;
+    const struct layout *layout = flows->layout;
     struct arena *arena = arena_new(worker->arena);
     struct iteration lp = iteration_new(arena, flows);
-    worker_spend(worker, 10 * (int64_t)flows->first_flow[graph->arc_count]);
+    worker_spend(worker, 40 * (int64_t)layout->row_count);
     for (int i = 0; !lp.is_last && !worker->stopped; i++) {
-        int64_t ticks = lists_size(&flows->ranks_at);
+        int64_t ticks = lists_size(&layout->ranks_at);
         lp.anchor_share = 1 / (float)(i + 2);
         lp.is_last = i == iterations - 1 || worker_now(worker) >= until;
-        for (int node = 0; node < graph->node_count; node++) {
-            FOR_EACH_ARC (arc, graph, node)
-                ticks += step_arc(&lp, arc, flows->ranks_at.start[node]);
-        }
+        for (int bundle = 0; bundle < layout->bundles.count; bundle++)
+            ticks += step_bundle(&lp, &layout->bundles.at[bundle], &lp.states[bundle]);
         step_heights(&lp);
         worker_spend(worker, ticks);
     }

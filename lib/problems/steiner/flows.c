@@ -1,8 +1,6 @@
 /* A round lays out the regions around the moats, iterates, and settles the heights into moats again. */
 #include "problems/steiner/flows.h"
 
-#include <stdlib.h>
-
 enum { FIRST_ITERATIONS = 80, ITERATIONS_ADDED = 15, MOST_ITERATIONS = 300 };
 /* The pace rises while settling loses more than this share of the gap, as the flows then lag behind the heights. */
 #define TOLERATED_LOSS 0.3
@@ -13,84 +11,25 @@ enum { FIRST_ITERATIONS = 80, ITERATIONS_ADDED = 15, MOST_ITERATIONS = 300 };
 #define CALM_GAIN 0.05
 enum { FIRST_ROUNDS = 8 };
 /* For each flow: the ticks until the method passes repeated ascents, and the bytes, with its share of the moats. */
-enum { TICKS_TO_PAY = 3500, BYTES_EACH = 50, USUAL_FLOWS_AN_ARC = 10 };
+enum { TICKS_TO_PAY = 1000, BYTES_EACH = 35, USUAL_FLOWS_AN_ARC = 10 };
 /* The blame for a gap spreads to the neighbours this often, by this share. */
 enum { BLAME_PASSES = 3 };
 #define BLAME_PASSED_ON 0.2
 
-static struct lists regions_by_node(struct worker *worker, struct arena *arena, struct moats *moats)
-{
-    struct arena *scratch = arena_new(arena);
-    struct lists_builder builder = lists_begin(scratch);
-    for (int rank = 0; rank < moats->count; rank++) {
-        moats_surround(worker, moats, rank, &builder);
-        lists_close(&builder);
-    }
-    struct lists regions = lists_finish(&builder),
-                 ranks_at = lists_transpose(arena, &regions, moats->graph->node_count);
-    arena_free(scratch);
-    return ranks_at;
-}
-
-static int compare_ints(const void *left, const void *right)
-{
-    return *(const int *)left - *(const int *)right;
-}
-
-/* NONE where the node is not in that region. */
-static int entry_of(const struct flows *flows, int node, int rank)
-{
-    const struct lists *ranks_at = &flows->ranks_at;
-    const int *found = bsearch(&rank, ranks_at->item + ranks_at->start[node], (size_t)list_length(ranks_at, node),
-                               sizeof rank, compare_ints);
-    return found ? (int)(found - ranks_at->item) : NONE;
-}
-
-static void carry_flows(struct arena *arena, const struct flows *old, struct flows *flows)
-{
-    const struct graph *graph = flows->moats.graph;
-    int *was = NEW(arena, int, flows->moats.count);
-    for (int node = 0; node < graph->node_count; node++) {
-        match_entries(&flows->ranks_at, node, &old->ranks_at, node, NONE, was);
-        FOR_EACH_ARC (arc, graph, node) {
-            for (int i = 0; flow_count(old, arc) > 0 && i < flow_count(flows, arc); i++)
-                flows->flow[flows->first_flow[arc] + i] =
-                    was[i] == NONE ? 0 : old->flow[old->first_flow[arc] + was[i] - old->ranks_at.start[node]];
-        }
-    }
-}
-
 /* False where there would be more flows than this. */
 static bool lay_out(struct worker *worker, struct flows *flows, double most_flows)
 {
-    const struct graph *graph = flows->moats.graph;
-    struct flows old = *flows;
     struct arena *arena = arena_new(flows->moats.arena);
-    struct lists ranks_at = regions_by_node(worker, arena, &flows->moats);
-    int *first_flow = NEW(arena, int, graph->arc_count + 1);
-    double count = 0;
-    for (int node = 0; node < graph->node_count; node++) {
-        FOR_EACH_ARC (arc, graph, node) {
-            count += isinf(arc_price(graph, arc, graph->stage_count - 1)) ? 0 : list_length(&ranks_at, node);
-            first_flow[arc + 1] = (int)fmin(count, most_flows);
-        }
-    }
-    if (worker_spend(worker, 30 * (int64_t)lists_size(&ranks_at) + 3 * (int64_t)count) || count > most_flows) {
+    struct layout *layout = layout_new(worker, arena, &flows->moats, flows->unit, most_flows);
+    if (!layout) {
         arena_free(arena);
         return false;
     }
+    if (flows->layout)
+        layout_inherit(arena, layout, flows->layout, &flows->moats);
+    arena_free(flows->arena);
     flows->arena = arena;
-    flows->ranks_at = ranks_at;
-    flows->first_flow = first_flow;
-    flows->height = NEW(arena, float, lists_size(&ranks_at) + 1);
-    flows->flow = NEW(arena, float, count);
-    for (int rank = 0; rank < flows->moats.count; rank++) {
-        FOR_EACH_ITEM (rise, flows->moats.at[rank].rises.at, flows->moats.at[rank].rises.count)
-            flows->height[entry_of(flows, rise->node, rank)] = (float)fmin(rise->height / flows->unit, 1e15);
-    }
-    if (old.flow)
-        carry_flows(arena, &old, flows);
-    arena_free(old.arena);
+    flows->layout = layout;
     return true;
 }
 
@@ -109,12 +48,13 @@ static double typical_price(const struct tree *tree)
 
 static void follow_tree(struct flows *flows, const struct tree *tree)
 {
+    const struct layout *layout = flows->layout;
     for (int rank = 0; rank < flows->moats.count; rank++) {
         for (int node = flows->moats.at[rank].terminal; tree->at[node].up != NONE; node = tree_parent(tree, node)) {
-            int entry = entry_of(flows, node, rank), arc = tree->at[node].up;
-            if (entry == NONE || flow_count(flows, arc) == 0)
+            int entry = entry_of(layout, node, rank), arc = tree->at[node].up;
+            if (entry == NONE || flow_count(layout, node, arc) == 0)
                 break;
-            flows->flow[flows->first_flow[arc] + entry - flows->ranks_at.start[node]] = 1;
+            *flow_on(layout, arc, entry - layout->ranks_at.start[node]) = 1;
         }
     }
 }
@@ -159,13 +99,14 @@ struct flows *flows_copy(struct arena *arena, const struct flows *flows, struct 
 static void heights_to_moats(struct flows *flows, double highest)
 {
     struct moats *moats = &flows->moats;
+    const struct layout *layout = flows->layout;
     FOR_EACH_ITEM (moat, moats->at, moats->count)
         moat->rises.count = 0;
     for (int node = 0; node < moats->graph->node_count; node++) {
-        FOR_EACH (rank, flows->ranks_at, node) {
-            if (flows->height[rank_at] > 0)
+        FOR_EACH (rank, layout->ranks_at, node) {
+            if (layout->height[rank_at] > 0)
                 PUSH(moats->arena, moats->at[rank].rises,
-                     (struct rise){node, fmin(flows->height[rank_at] * flows->unit, highest)});
+                     (struct rise){node, fmin(layout->height[rank_at] * flows->unit, highest)});
         }
     }
 }
@@ -191,14 +132,13 @@ bool flows_round(struct worker *worker, struct flows *flows, double upper)
     return true;
 }
 
-static double use_of(const struct flows *flows, int arc)
+static double use_of(const struct flows *flows, int node, int arc)
 {
     const struct graph *graph = flows->moats.graph;
     float most = 0;
-    for (int at = flows->first_flow[arc];
-         at < flows->first_flow[arc + 1] && isfinite(arc_price(graph, arc, graph->stage_count - 1)); at++)
-        most = MAX(most, flows->flow[at]);
-    return most;
+    for (int i = 0; i < flow_count(flows->layout, node, arc); i++)
+        most = MAX(most, *flow_on(flows->layout, arc, i));
+    return isinf(arc_price(graph, arc, graph->stage_count - 1)) ? 0 : most;
 }
 
 int flows_doubtful_arc(struct arena *arena, struct flows *flows, const struct tree *tree)
@@ -216,9 +156,9 @@ int flows_doubtful_arc(struct arena *arena, struct flows *flows, const struct tr
     for (int node = 1; node < graph->node_count; node++) {
         double entering = 0;
         FOR_EACH_ARC (arc, graph, node)
-            entering += use_of(flows, arc);
+            entering += use_of(flows, node, arc);
         FOR_EACH_ARC (arc, graph, node) {
-            double use = use_of(flows, arc),
+            double use = use_of(flows, node, arc),
                    doubt = fmin(use, fmin(entering, 1) - use) * entering * entering * blame[node];
             choice = doubt > most ? arc : choice;
             most = fmax(most, doubt);
@@ -227,22 +167,31 @@ int flows_doubtful_arc(struct arena *arena, struct flows *flows, const struct tr
     return choice;
 }
 
-double *flows_guide(struct arena *arena, const struct flows *flows)
+double *flows_use(struct arena *arena, const struct flows *flows)
 {
     const struct graph *graph = flows->moats.graph;
-    double *guide = NEW(arena, double, graph_slot(graph, graph->arc_count, 0));
+    const struct layout *layout = flows->layout;
+    double *use = NEW(arena, double, graph_slot(graph, graph->arc_count, 0));
     for (int node = 0; node < graph->node_count; node++) {
-        const int *ranks = flows->ranks_at.item + flows->ranks_at.start[node];
+        const int *ranks = layout->ranks_at.item + layout->ranks_at.start[node];
         FOR_EACH_ARC (arc, graph, node) {
-            int first = flows->first_flow[arc], count = flow_count(flows, arc), i = 0;
+            int count = flow_count(layout, node, arc), i = 0;
             float most = 0;
             for (int stage = 0; stage < graph->stage_count; stage++) {
                 for (; i < count && graph->due[flows->moats.at[ranks[i]].terminal] == stage; i++)
-                    most = MAX(most, flows->flow[first + i]);
-                double price = arc_price(graph, arc, stage);
-                guide[graph_slot(graph, arc, stage)] = isinf(price) ? price : price * fmax(0, 1 - most);
+                    most = MAX(most, *flow_on(layout, arc, i));
+                use[graph_slot(graph, arc, stage)] = MIN(most, 1);
             }
         }
     }
+    return use;
+}
+
+double *flows_guide(struct arena *arena, const struct flows *flows)
+{
+    const struct graph *graph = flows->moats.graph;
+    double *guide = flows_use(arena, flows);
+    for (size_t slot = 0; slot < graph_slot(graph, graph->arc_count, 0); slot++)
+        guide[slot] = isinf(graph->price[slot]) ? INFINITY : graph->price[slot] * (1 - guide[slot]);
     return guide;
 }

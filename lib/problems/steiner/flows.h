@@ -3,10 +3,10 @@
  * A flow is followed only through a region around its moat, and is free beyond. The regions move with the moats. */
 #pragma once
 
-#include "problems/steiner/moats.h"
+#include "problems/steiner/flow_layout.h"
 
-/* Each takes some 50 bytes, with its share of the moats. */
-enum { MODEST_FLOWS = 2000000, MOST_FLOWS = 20000000 };
+/* Lanes that are left over count too. Each takes some 35 bytes, with its share of the moats. */
+enum { MODEST_FLOWS = 2700000, MOST_FLOWS = 27000000 };
 
 struct flows {
     struct moats moats;
@@ -18,16 +18,9 @@ struct flows {
     double bound;             /* of the last round */
     int calm_rounds;          /* the latest, that have added little */
 
-    struct arena *arena;   /* of the rest */
-    struct lists ranks_at; /* by node: whose regions it is in. Each of these entries has a height */
-    int *first_flow;       /* by arc. One that may be built has a flow for each entry of its node */
-    float *height, *flow;
+    struct layout *layout;
+    struct arena *arena; /* of that, or NULL where it is another's */
 };
-
-static inline int flow_count(const struct flows *flows, int arc)
-{
-    return flows->first_flow[arc + 1] - flows->first_flow[arc];
-}
 
 /* Begins with the tree's flows and a fresh ascent. NULL where that takes more flows than these, or more time or
  * memory than there is. Later there may be half as many more. */
@@ -41,11 +34,10 @@ bool flows_round(struct worker *worker, struct flows *flows, double upper);
 /* An arc that the flows use in part, near where the tree loses most against the bound; or NONE. Its node has another.
  */
 int flows_doubtful_arc(struct arena *arena, struct flows *flows, const struct tree *tree);
-/* Laid out like the prices: the part of each that the flows do not pay for. */
+/* Laid out like the prices: how far each arc is built by then, from 0 to 1. */
+double *flows_use(struct arena *arena, const struct flows *flows);
+/* Likewise: the part of each price that the flows do not pay for. */
 double *flows_guide(struct arena *arena, const struct flows *flows);
 
 /* The first-order method. It ends at the moment `until`, if that comes first. */
 void flows_iterate(struct worker *worker, struct flows *flows, int iterations, double until);
-/* For each of a node's entries, that of the same rank at another node, or `absent`. */
-void match_entries(const struct lists *ranks_at, int node, const struct lists *others, int other, int absent,
-                   int *found);
