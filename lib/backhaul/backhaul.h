@@ -28,15 +28,15 @@ struct backhaul {
     int *opens; /* by node: the first stage at which it can be joined */
     int *first_sites;
     struct multipliers first_multipliers;
-    bool has_regions;
-    bool has_flows; /* for its bound */
-    struct regions *regions;
 };
+
+/* Plans go to `task`. They are sought among what `priced` allows, and at its prices. */
+struct backhaul *backhaul_new(struct worker *worker, struct task *task, const struct task *priced);
+/* With only what the best plan builds, or joint_flows_use() has in use. Full use takes `discount` off a price. */
+struct backhaul *core_new(struct worker *worker, struct task *task, const double *use, double discount);
 
 void backhaul_solve(struct worker *worker, struct task *task);
 /* Raises the task's bound, at most until the worker stops and these ticks are spent. The tree and the siting guide it.
  */
 void backhaul_bound(const struct backhaul *backhaul, const struct siting *siting, const struct tree *tree,
                     int64_t least_ticks);
-/* A far stronger one, where all demand is required. False where there is not the time or the memory for it. */
-bool backhaul_bound_by_flows(const struct backhaul *backhaul, const struct siting *siting, const struct tree *tree);

@@ -6,13 +6,13 @@
 
 /* The sites that stand in a region, and the steps for each of them. */
 #define REGION_SITES 5.5
-#define STEPS_EACH 22
+#define STEPS_EACH 20
 /* Temperatures and pressures are shares of the region's scale. Each pass draws its heat from a range around this one,
  * given as a difference of logarithms, and cools to this share of it. */
-#define HEAT 0.04
+#define HEAT 0.03
 #define HEAT_SPREAD 1.0
 #define LAST_WARMTH 0.08
-#define HEAT_OF_PASSES 0.025
+#define HEAT_OF_PASSES 0.012
 /* Before a pass, the region's pressures move this share of the way to the least. */
 #define EASING 0.07
 #define LEAST_PRESSURE 0.015

@@ -2,6 +2,8 @@
 
 /* Where links have no other price, money keeps this one, so that the tree stays short. */
 #define LEAST_PRICE_OF_MONEY 1e-9
+/* A move of the tree takes as long as several of a site. */
+#define SHAKE_CHANCE 0.3
 enum { ACCOUNTS_BETWEEN_PRICINGS = 20, FURTHEST_SHAKE = 3 };
 
 int due_at(const struct router *router, int node, int without)
@@ -56,6 +58,8 @@ static void shake(struct partner *partner, int site, double temperature)
     struct router *router = (struct router *)partner;
     struct tree *tree = &router->mover.tree;
     struct random *random = &tree->worker->random;
+    if (random_unit(random) >= SHAKE_CHANCE)
+        return;
     int node = router->backhaul->node_of[site];
     for (int steps = random_below(random, FURTHEST_SHAKE + 1); steps > 0 && node != NONE; steps--)
         node = tree_parent(tree, node);

@@ -1,79 +1,143 @@
-/* The order of work: a first plan and bound, the annealing of the whole map, and where it applies that of regions. The
- * first thread takes time out for the bound. */
-#include <float.h>
-
+/* The order of work: a first plan and bound, then the annealing of the whole map, of the flow relaxation's core, and of
+ * regions. The last two only where they apply. The first thread takes time out for the bound. */
+#include "backhaul/joint_flows.h"
 #include "backhaul/regions.h"
 #include "problems/cover/completion.h"
-#include "problems/steiner/prizes.h"
 
 #define FIRST_ANNEALING_SECONDS 0.05
 #define ANNEALING_GROWTH 5
-/* Where regions follow, the whole map gets this share of the time; less where the bound is waiting for it. */
-#define SHARE_OF_THE_WHOLE 0.25
-#define SHARE_BEFORE_FLOWS 0.08
+#define HEAT 0.7
+#define HEAT_OF_A_REPLAN 0.1
+/* Shares of the time that is left: for the whole map where regions follow, and for the core and its regions. */
+#define SHARE_OF_THE_WHOLE 0.3
+#define SHARE_OF_THE_CORE 0.55
+#define SHARE_OF_ITS_REGIONS 0.85
+#define DISCOUNT 0.4
 /* The most of the first thread's time that goes to the bound. Flows may take it all, unless it is the only one. */
 #define BOUND_SHARE 0.25
 #define FLOWS_SHARE_ALONE 0.4
-#define HEAT 0.7
-#define HEAT_OF_A_REPLAN 0.1
 enum { FIRST_BOUND_TICKS = 200000000 };
+/* Of the relaxation: until it can guide the search, and until it gives way to the regions. */
+enum { ROUNDS_TO_GUIDE = 3, ENOUGH_ROUNDS = 8 };
 
-static void raise_bound(struct router *router)
+struct search {
+    const struct backhaul *backhaul; /* of this step */
+    struct regions *regions;
+    double end; /* of the whole solve */
+
+    /* The first thread's. */
+    bool wants_flows;
+    struct arena *arena;
+    struct joint_flows *relaxation; /* or NULL */
+};
+
+static bool is_over(struct worker *worker, const struct search *search)
+{
+    return worker_poll(worker) || task_is_solved(search->backhaul->task);
+}
+
+static bool can_guide(const struct search *search)
+{
+    return search->relaxation && search->relaxation->flows->rounds >= ROUNDS_TO_GUIDE &&
+           !search->backhaul->task->close_to;
+}
+
+/* The bound's time is measured against the end of the whole solve. */
+static void begin_bound(struct search *search, struct router *router)
 {
     struct worker *worker = router->siting.worker;
-    const struct backhaul *backhaul = router->backhaul;
-    double end = worker->deadline;
+    double deadline = worker->deadline, end = search->end;
     load_best(router);
     worker_set_deadline(worker, worker->control->threads > 1 ? end : worker_share(worker, end, FLOWS_SHARE_ALONE));
-    if (!backhaul->has_flows || !backhaul_bound_by_flows(backhaul, &router->siting, &router->mover.tree)) {
-        worker_set_deadline(worker, worker_share(worker, end, BOUND_SHARE));
-        backhaul_bound(backhaul, &router->siting, &router->mover.tree, FIRST_BOUND_TICKS);
-    }
+    if (search->wants_flows)
+        search->relaxation = joint_flows_new(search->arena, search->backhaul, &router->siting, &router->mover.tree);
+    worker_set_deadline(worker, search->relaxation ? deadline : worker_share(worker, end, BOUND_SHARE));
+    if (search->relaxation)
+        joint_flows_run(worker, search->relaxation, ROUNDS_TO_GUIDE);
+    else
+        backhaul_bound(search->backhaul, &router->siting, &router->mover.tree, FIRST_BOUND_TICKS);
+    worker_set_deadline(worker, deadline);
+    if (can_guide(search))
+        team_stop(worker);
+}
+
+static void continue_bound(struct worker *worker, struct search *search, int rounds)
+{
+    double end = worker->deadline;
+    if (worker->index > 0 || !search->relaxation)
+        return;
+    worker_set_deadline(worker, worker->control->threads > 1 ? end : worker_share(worker, end, FLOWS_SHARE_ALONE));
+    joint_flows_run(worker, search->relaxation, rounds);
     worker_set_deadline(worker, end);
 }
 
 /* From the best plan, and for longer each time. */
 static void anneal_whole_map(struct worker *worker, void *context)
 {
-    const struct backhaul *backhaul = context;
-    struct task *task = backhaul->task;
-    struct router *router = router_new(worker, backhaul);
+    struct search *search = context;
+    struct task *task = search->backhaul->task;
+    struct router *router = router_new(worker, search->backhaul);
     double end = worker->deadline, length = fmin(FIRST_ANNEALING_SECONDS, (end - worker_now(worker)) / 20);
-    router->siting.multipliers = multipliers_copy(worker->arena, &backhaul->first_multipliers, task->stage_count);
-    for (int round = 0; !worker_poll(worker) && !task_is_solved(task); round++, length *= ANNEALING_GROWTH) {
-        if (round == 1 && worker->index == 0 && !backhaul->has_regions)
-            raise_bound(router);
+    router->siting.multipliers =
+        multipliers_copy(worker->arena, &search->backhaul->first_multipliers, task->stage_count);
+    for (int round = 0; !is_over(worker, search); round++, length *= ANNEALING_GROWTH) {
         load_best(router);
         double now = worker_now(worker);
         worker_set_deadline(worker, now + ANNEALING_GROWTH * length > end ? end : now + length);
         siting_anneal(&router->siting, task, task->close_to ? HEAT_OF_A_REPLAN : HEAT);
         worker_set_deadline(worker, end);
+        if (round == 0 && worker->index == 0 && !is_over(worker, search))
+            begin_bound(search, router);
     }
+}
+
+static void anneal_core(struct worker *worker, void *context)
+{
+    struct search *search = context;
+    struct router *router = router_new(worker, search->backhaul);
+    continue_bound(worker, search, INT_MAX);
+    if (worker_poll(worker))
+        return;
+    load_best(router);
+    siting_anneal(&router->siting, search->backhaul->task, HEAT);
 }
 
 static void run_regions(struct worker *worker, void *context)
 {
-    const struct backhaul *backhaul = context;
-    struct router *router = router_new(worker, backhaul);
-    if (worker->index == 0)
-        raise_bound(router);
-    anneal_regions(backhaul->regions, router);
+    struct search *search = context;
+    struct router *router = router_new(worker, search->backhaul);
+    continue_bound(worker, search, ENOUGH_ROUNDS);
+    anneal_regions(search->regions, router);
     team_stop(worker);
 }
 
-static void place_sites(struct arena *arena, struct backhaul *backhaul)
+static void run_step(struct worker *worker, struct search *search, void (*job)(struct worker *, void *), double share)
 {
-    const struct graph *graph = backhaul->graph;
-    const struct model *model = backhaul->links->model;
-    int *number = new_ints(arena, model->node_count, NONE);
-    number[model->root] = ROOT;
-    for (int i = 0; i < graph->terminals.count; i++)
-        number[model_demand_node(model, graph->demand[graph->terminals.at[i]])] = graph->terminals.at[i];
-    backhaul->node_of = NEW(arena, int, model->demand_count);
-    for (int site = 0; site < model->demand_count; site++)
-        backhaul->node_of[site] = number[model_demand_node(model, site)];
-    backhaul->sites_at = lists_group(arena, backhaul->node_of, model->demand_count, graph->node_count);
-    backhaul->opens = find_reachable(arena, graph, graph->price, DBL_MAX);
+    worker_set_deadline(worker, share < 1 ? worker_share(worker, search->end, share) : search->end);
+    if (!is_over(worker, search))
+        team_run(worker, job, search);
+    worker_set_deadline(worker, search->end);
+}
+
+static void search_regions(struct worker *worker, struct search *search, struct router *router, double share)
+{
+    search->backhaul = router->backhaul;
+    load_best(router);
+    search->regions = regions_new(worker->arena, router);
+    if (siting_is_feasible(&router->siting))
+        run_step(worker, search, run_regions, share);
+}
+
+/* First at prices that favour what the relaxation uses, and then at the true ones. */
+static void search_core(struct worker *worker, struct search *search)
+{
+    struct task *task = search->backhaul->task;
+    search->backhaul = core_new(worker, task, joint_flows_use(worker->arena, search->relaxation), DISCOUNT);
+    run_step(worker, search, anneal_core, SHARE_OF_THE_CORE);
+    if (is_over(worker, search))
+        return;
+    const struct backhaul *core = core_new(worker, task, joint_flows_use(worker->arena, search->relaxation), 0);
+    search_regions(worker, search, router_new(worker, core), SHARE_OF_ITS_REGIONS);
 }
 
 static void first_plan(struct router *router, struct backhaul *backhaul)
@@ -97,31 +161,22 @@ static void first_plan(struct router *router, struct backhaul *backhaul)
 
 void backhaul_solve(struct worker *worker, struct task *task)
 {
-    struct arena *arena = worker->arena;
-    struct backhaul backhaul = {task, site_task(arena, task), link_task(arena, task)};
-    backhaul.graph = graph_new(worker, backhaul.links);
-    backhaul.has_regions = !task->is_capped && !task->model->radio_key && !task_has_shares(task);
-    backhaul.has_flows = backhaul.has_regions && !task->has_optional_demand;
-    place_sites(arena, &backhaul);
-    backhaul.first_sites = first_siting_plan(worker, backhaul.sites);
-    backhaul.zones = zones_new(worker, backhaul.sites, backhaul.first_sites);
+    struct backhaul *backhaul = backhaul_new(worker, task, task);
     if (task->model->radio_key)
-        complete_plan(worker, &backhaul.zones, backhaul.first_sites, 0);
-    struct router *router = router_new(worker, &backhaul);
-    double end = worker->deadline;
+        complete_plan(worker, &backhaul->zones, backhaul->first_sites, 0);
+    struct router *router = router_new(worker, backhaul);
+    bool has_regions = !task->is_capped && !task->model->radio_key && !task_has_shares(task);
+    struct search search = {backhaul, .end = worker->deadline, .wants_flows = has_regions && !task->has_optional_demand,
+                            .arena = arena_new(worker->arena)};
     worker_set_deadline(worker, 0);
-    first_plan(router, &backhaul);
-    if (task->model->site_count > 0)
-        backhaul_bound(&backhaul, &router->siting, &router->mover.tree, FIRST_BOUND_TICKS);
-    double share = backhaul.has_flows ? SHARE_BEFORE_FLOWS : SHARE_OF_THE_WHOLE;
-    worker_set_deadline(worker, backhaul.has_regions ? worker_share(worker, end, share) : end);
-    if (!worker->stopped && task->model->site_count > 0)
-        team_run(worker, anneal_whole_map, &backhaul);
-    worker_set_deadline(worker, end);
-    if (worker->stopped || !backhaul.has_regions || task->model->site_count == 0)
-        return;
-    load_best(router);
-    backhaul.regions = regions_new(arena, router);
-    if (siting_is_feasible(&router->siting))
-        team_run(worker, run_regions, &backhaul);
+    first_plan(router, backhaul);
+    if (task->model->site_count > 0) {
+        backhaul_bound(backhaul, &router->siting, &router->mover.tree, FIRST_BOUND_TICKS);
+        run_step(worker, &search, anneal_whole_map, has_regions ? SHARE_OF_THE_WHOLE : 1);
+    }
+    worker_set_deadline(worker, search.end);
+    if (can_guide(&search) && !is_over(worker, &search))
+        search_core(worker, &search);
+    if (has_regions && task->model->site_count > 0 && !is_over(worker, &search))
+        search_regions(worker, &search, router, 1);
 }

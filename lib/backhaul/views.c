@@ -1,5 +1,8 @@
+#include <float.h>
+
 #include "backhaul/backhaul.h"
 #include "problems/cover/cover.h"
+#include "problems/steiner/prizes.h"
 #include "problems/steiner/steiner.h"
 
 struct model *link_model(struct arena *arena, const struct model *model)
@@ -30,6 +33,8 @@ struct task *link_task(struct arena *arena, const struct task *task)
 {
     int sites = task->model->site_count;
     struct task *view = task_blank(arena, link_model(arena, task->model), &steiner_method, task->stage_count);
+    view->cost = task->cost + sites;
+    view->opex = task->opex + sites;
     view->opens = task->opens + sites;
     view->fixed = task->fixed + sites;
     view->capital = task->capital;
@@ -84,4 +89,32 @@ struct task *site_task(struct arena *arena, const struct task *task)
     view->start = task->start ? without_links(arena, whole, task->start) : NULL;
     view->close_to = task->close_to ? without_links(arena, whole, task->close_to) : NULL;
     return view;
+}
+
+static void place_sites(struct arena *arena, struct backhaul *backhaul)
+{
+    const struct graph *graph = backhaul->graph;
+    const struct model *model = backhaul->links->model;
+    int *number = new_ints(arena, model->node_count, NONE);
+    number[model->root] = ROOT;
+    for (int i = 0; i < graph->terminals.count; i++)
+        number[model_demand_node(model, graph->demand[graph->terminals.at[i]])] = graph->terminals.at[i];
+    backhaul->node_of = NEW(arena, int, model->demand_count);
+    for (int site = 0; site < model->demand_count; site++)
+        backhaul->node_of[site] = number[model_demand_node(model, site)];
+    backhaul->sites_at = lists_group(arena, backhaul->node_of, model->demand_count, graph->node_count);
+    backhaul->opens = find_reachable(arena, graph, graph->price, DBL_MAX);
+}
+
+struct backhaul *backhaul_new(struct worker *worker, struct task *task, const struct task *priced)
+{
+    struct arena *arena = worker->arena;
+    struct backhaul *backhaul = NEW(arena, struct backhaul, 1);
+    *backhaul = (struct backhaul){task, site_task(arena, priced), link_task(arena, priced)};
+    backhaul->graph = graph_new(worker, backhaul->links);
+    place_sites(arena, backhaul);
+    backhaul->first_sites = first_siting_plan(worker, backhaul->sites);
+    backhaul->zones = zones_new(worker, backhaul->sites, backhaul->first_sites);
+    backhaul->first_multipliers = multipliers_new(arena, task->stage_count);
+    return backhaul;
 }

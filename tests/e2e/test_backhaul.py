@@ -1,5 +1,6 @@
 """Towers with their backhaul."""
 import csv
+import random
 
 from harness import EXAMPLES, Case
 
@@ -34,3 +35,15 @@ class Backhaul(Case):
         towers = ["towers", EXAMPLES / "austria-towns.csv", "--radius", "20km", "--backhaul", "--root", "2761369", "--cost-per-metre", 1e-4, "--threads", 1, "--work-limit", 0.3]
         self.assertGreater(self.plan(*towers)["lower_bound"], 0)
         self.assertGreater(self.plan(*towers, "--objective", "served", "--spend", 40)["levels"][-1]["served_share"], 0.3)
+
+    def test_a_town_comes_close_to_its_bound(self):
+        """The first plan and bound leave a third."""
+        rng, across = random.Random(1), 14
+        sites = [{"id": node, "x": node % across, "y": node // across, "cost": rng.randint(20, 40)} for node in range(across ** 2)]
+        links = [{"id": f"{node}+{step}", "from": node, "to": node + step, "cost": rng.randint(8, 18)}
+                 for node in range(across ** 2) for step in (1, across) if node + step < across ** 2 and (step > 1 or (node + 1) % across)]
+        levels = [{"demand": [{"id": f"h{level}-{i}", "x": rng.uniform(0, across - 1), "y": rng.uniform(0, across - 1)} for i in range(count)]}
+                  for level, count in enumerate((20, 60, 200))]
+        town = self.write("town.json", {"problem": "backhaul", "levels": levels, "network": {"metric": "plane", "radius": 2, "root": 0, "sites": sites, "links": links}})
+        for threads in (1, 2):
+            self.assertLess(self.plan("solve", town, "--threads", threads, "--work-limit", 0.4)["gap"], 0.04)

@@ -1,0 +1,107 @@
+#include "backhaul/joint.h"
+
+#include "problems/steiner/ascent.h"
+#include "set_cover/matrix.h"
+
+bool fits_in_layers(const struct backhaul *backhaul)
+{
+    const struct zones *zones = &backhaul->zones;
+    return ((double)backhaul->graph->arc_count + lists_size(&zones->carriers_of)) * zones->stage_count <=
+           LARGEST_LAYERED_GRAPH;
+}
+
+/* A zone whose sites include all of another's is served with it, where both are required alike. */
+static bool *find_redundant_zones(struct worker *worker, struct arena *arena, const struct zones *zones)
+{
+    bool *is_redundant = NEW(arena, bool, zones->count);
+    double *rank = NEW(arena, double, zones->count);
+    if (zones->task->has_optional_demand)
+        return is_redundant;
+    for (int zone = 0; zone < zones->count; zone++) {
+        for (int stage = 0; stage < zones->stage_count; stage++)
+            rank[zone] += !zones->is_required[zone_slot(zones, stage, zone)];
+        rank[zone]++;
+    }
+    find_redundant_rows(worker, &zones->carriers_of, &zones->carried_by, rank, is_redundant);
+    return is_redundant;
+}
+
+static void add_arc(struct graph *graph, int tail, int head)
+{
+    graph->arcs[graph->arc_count++] = (struct arc){head, NONE};
+    graph->first_arc[tail + 1] = graph->arc_count;
+}
+
+static void add_zone(struct arena *arena, struct joint *joint, const struct siting *siting, int zone)
+{
+    const struct zones *zones = siting->zones;
+    struct graph *graph = &joint->graph;
+    int node = joint->first_zone + zone;
+    PUSH(arena, graph->terminals, node);
+    FOR_EACH (site, zones->carriers_of, zone) {
+        if (joint->backhaul->node_of[site] != NONE)
+            add_arc(graph, node, joint->first_site + site);
+    }
+    for (int stage = 0; stage < zones->stage_count; stage++) {
+        size_t slot = zone_slot(zones, stage, zone);
+        joint->prize[graph_slot(graph, node, stage)] = zones->is_required[slot] ? INFINITY : zones->loss[slot];
+    }
+}
+
+struct joint joint_new(struct arena *arena, const struct backhaul *backhaul, const struct siting *siting,
+                       const struct tree *tree)
+{
+    const struct zones *zones = siting->zones;
+    const struct graph *links = backhaul->graph;
+    int nodes = links->node_count + zones->site_count + zones->count,
+        most_arcs = links->arc_count + zones->site_count + lists_size(&zones->carriers_of);
+    struct joint joint = {backhaul,
+                          {nodes, links->arc_count, zones->stage_count, true, NEW(arena, int, nodes + 1),
+                           NEW(arena, struct arc, most_arcs)},
+                          links->node_count,
+                          links->node_count + zones->site_count,
+                          NEW(arena, double, (size_t)nodes *(size_t)zones->stage_count),
+                          NEW(arena, struct branch, nodes)};
+    struct graph *graph = &joint.graph;
+    COPY(graph->first_arc, links->first_arc, links->node_count + 1);
+    COPY(graph->arcs, links->arcs, links->arc_count);
+    FILL(joint.guide, nodes, ((struct branch){NONE, NEVER}));
+    COPY(joint.guide, tree->at, links->node_count);
+    const bool *is_redundant = find_redundant_zones(siting->worker, arena, zones);
+    for (int node = joint.first_site; node < nodes; node++) {
+        int site = node - joint.first_site, zone = node - joint.first_zone;
+        graph->first_arc[node + 1] = graph->arc_count;
+        if (zone < 0 && backhaul->node_of[site] != NONE) {
+            joint.guide[node] = (struct branch){graph->arc_count, siting->choice[site]->from};
+            add_arc(graph, node, backhaul->node_of[site]);
+        } else if (zone >= 0 && !is_redundant[zone]) {
+            add_zone(arena, &joint, siting, zone);
+        }
+    }
+    graph->price = NEW(arena, double, graph_slot(graph, graph->arc_count, 0));
+    joint_write_prices(&joint, NULL, graph->price);
+    return joint;
+}
+
+void joint_write_prices(const struct joint *joint, const struct residual *residual, double *price)
+{
+    const struct graph *graph = &joint->graph, *links = joint->backhaul->graph;
+    const struct zones *zones = &joint->backhaul->zones;
+    for (int arc = 0; arc < links->arc_count; arc++) {
+        double least = INFINITY;
+        for (int stage = 0; stage < graph->stage_count; stage++)
+            price[graph_slot(graph, arc, stage)] = least =
+                fmin(least, arc_price(links, arc, stage) + (residual ? residual->money[stage] * links->cost[arc] : 0));
+    }
+    for (int site = 0; site < zones->site_count; site++) {
+        FOR_EACH_ARC (arc, graph, joint->first_site + site) {
+            double *prices = price + graph_slot(graph, arc, 0);
+            FILL(prices, graph->stage_count, INFINITY);
+            FOR_EACH_OPTION (option, zones, site) {
+                for (int stage = option->from; stage < graph->stage_count && option->from < option->to; stage++)
+                    prices[stage] =
+                        fmin(prices[stage], residual ? residual->option[option - zones->options] : option->price);
+            }
+        }
+    }
+}

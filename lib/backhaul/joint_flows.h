@@ -1,0 +1,21 @@
+/* The flow relaxation of sites and links together, for tasks in which all demand is required. It gives a far stronger
+ * bound than dual ascent, and shows the search where to look. */
+#pragma once
+
+#include "backhaul/joint.h"
+#include "problems/steiner/flows.h"
+
+struct joint_flows {
+    struct joint joint;
+    struct ascent ascent;
+    struct flows *flows;
+    bool is_over; /* it has settled, or grown too large */
+};
+
+/* NULL where there is not the time or the memory for it, or no plan yet. */
+struct joint_flows *joint_flows_new(struct arena *arena, const struct backhaul *backhaul, const struct siting *siting,
+                                    const struct tree *tree);
+/* Raises the task's bound, until there have been this many rounds in all, or the worker stops. */
+void joint_flows_run(struct worker *worker, struct joint_flows *relaxation, int rounds);
+/* By stage and object of the model: how far the flows have built it by then, from 0 to 1. */
+double *joint_flows_use(struct arena *arena, const struct joint_flows *relaxation);
