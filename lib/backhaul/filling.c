@@ -69,7 +69,7 @@ static void try_candidate(struct filling *filling, struct candidate candidate)
     filling->is_tried[candidate.site] = true;
     for (int attempt = 0; attempt == 0 || (attempt == 1 && siting_room(siting, filling->stage) < 0); attempt++) {
         siting_choose(siting, candidate.site, attempt == 0 ? candidate.option : before);
-        router->partner.settle(&router->partner, candidate.site);
+        router->partner.settle(&router->partner, candidate.site, NULL);
         router->partner.account(&router->partner);
     }
 }

@@ -154,7 +154,7 @@ static void step(struct pass *pass, double pressure)
     if (site != NONE)
         bath_redraw(&pass->bath, site);
     if ((site = pick_standing(pass)) != NONE)
-        siting->partner->shake(siting->partner, site, pass->bath.temperature);
+        siting->partner->shake(siting->partner, site, &pass->bath);
     if (!subset_has(&siting->active, site = pick(random, pass->sites.at, pass->sites.count)))
         bath_redraw(&pass->bath, site);
     if (siting->unmet.count > 0) {

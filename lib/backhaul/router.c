@@ -1,10 +1,10 @@
 #include "backhaul/router.h"
 
-/* Where links have no other price, money keeps this one, so that the tree stays short. */
-#define LEAST_PRICE_OF_MONEY 1e-9
+#include "backhaul/spending.h"
+
 /* A move of the tree takes as long as several of a site. */
 #define SHAKE_CHANCE 0.3
-enum { ACCOUNTS_BETWEEN_PRICINGS = 20, FURTHEST_SHAKE = 3 };
+enum { FURTHEST_SHAKE = 3 };
 
 int due_at(const struct router *router, int node, int without)
 {
@@ -37,23 +37,29 @@ static double price(struct partner *partner, int site, int stage, double limit)
                                                                  : price_of_joining(&router->mover, node, stage, limit);
 }
 
-static void settle(struct partner *partner, int site)
+static bool settle(struct partner *partner, int site, const struct bath *bath)
 {
     struct router *router = (struct router *)partner;
     struct tree *tree = &router->mover.tree;
-    if (site == NONE && router->lifted != NONE) {
-        tree->due[router->lifted] = router->lifted_due;
-        tree_undo(tree);
-    }
-    int node = site == NONE ? NONE : router->backhaul->node_of[site];
+    int node = site == NONE ? NONE : router->backhaul->node_of[site], due = node == NONE ? NEVER : tree->due[node];
     if (node != NONE)
         set_due(&router->mover, node, due_at(router, node, NONE));
+    bool stands = site != NONE && caps_accept(router, bath);
+    if (!stands) {
+        /* In this order, as both may be the same node. */
+        if (node != NONE)
+            tree->due[node] = due;
+        if (router->lifted != NONE)
+            tree->due[router->lifted] = router->lifted_due;
+        tree_undo(tree);
+    }
     tree_keep(tree);
     router->lifted = NONE;
+    return stands;
 }
 
 /* Somewhere on the site's way up. */
-static void shake(struct partner *partner, int site, double temperature)
+static void shake(struct partner *partner, int site, const struct bath *bath)
 {
     struct router *router = (struct router *)partner;
     struct tree *tree = &router->mover.tree;
@@ -65,52 +71,9 @@ static void shake(struct partner *partner, int site, double temperature)
         node = tree_parent(tree, node);
     if (node == NONE || tree->at[node].up == NONE)
         return;
-    temperature *= heat_of_stage(router->siting.zones, tree->at[node].stage);
+    double temperature = bath->temperature * heat_of_stage(router->siting.zones, tree->at[node].stage);
     if (try_move(&router->mover, node, -temperature * log(1 - random_unit(random))))
-        tree_keep(tree);
-}
-
-static void set_prices(struct router *router)
-{
-    const struct graph *graph = router->backhaul->graph;
-    struct tree *tree = &router->mover.tree;
-    int stages = router->backhaul->task->stage_count;
-    double money = 0;
-    for (int stage = graph->stage_count - 1; stage >= 0; stage--) {
-        money = fmax(money + LEAST_PRICE_OF_MONEY, price_of_money(&router->siting.multipliers, stage, stages));
-        for (int arc = 0; arc < graph->arc_count; arc++)
-            router->graph.price[graph_slot(graph, arc, stage)] =
-                arc_price(graph, arc, stage) + money * graph->cost[arc];
-    }
-    tree->price = 0;
-    for (int node = 0; node < graph->node_count; node++)
-        tree->price += branch_price(&router->graph, tree->at[node]);
-    tree_keep(tree);
-    tree->worker->work += 2 * (int64_t)graph_slot(graph, graph->arc_count, 0);
-}
-
-static void account(struct partner *partner)
-{
-    struct router *router = (struct router *)partner;
-    const struct backhaul *backhaul = router->backhaul;
-    const struct tree *tree = &router->mover.tree;
-    partner->value = tree->price;
-    if (!backhaul->task->is_capped)
-        return;
-    for (int stage = 0; stage < backhaul->task->stage_count; stage++)
-        router->siting.spent[stage] -= partner->spent[stage];
-    FILL(partner->spent, backhaul->task->stage_count, 0);
-    partner->value = 0;
-    for (int node = 0; node < router->graph.node_count; node++) {
-        partner->value += branch_price(backhaul->graph, tree->at[node]);
-        if (tree->at[node].up != NONE)
-            partner->spent[tree->at[node].stage] += backhaul->graph->cost[tree->at[node].up];
-    }
-    for (int stage = 0; stage < backhaul->task->stage_count; stage++)
-        router->siting.spent[stage] += partner->spent[stage];
-    tree->worker->work += 3 * (int64_t)router->graph.node_count;
-    if (++router->accounts % ACCOUNTS_BETWEEN_PRICINGS == 0)
-        set_prices(router);
+        (caps_accept(router, bath) ? tree_keep : tree_undo)(tree);
 }
 
 static void keep(struct partner *partner)
@@ -141,17 +104,20 @@ struct router *router_new(struct worker *worker, const struct backhaul *backhaul
     struct arena *arena = worker->arena;
     const struct graph *graph = backhaul->graph;
     struct router *router = NEW(arena, struct router, 1);
-    *router =
-        (struct router){{lift, price, settle, shake, account, keep, offer, 0, NEW(arena, double, graph->stage_count)},
-                        backhaul,
-                        siting_new(worker, &backhaul->zones),
-                        *graph,
-                        mover_new(worker, graph),
-                        NONE,
-                        0,
-                        NEW(arena, struct branch, graph->node_count),
-                        NEW(arena, int, backhaul->task->model->plan_length)};
+    *router = (struct router){
+        {lift, price, settle, shake, account_for_links, keep, offer, 0, NEW(arena, double, graph->stage_count)},
+        backhaul,
+        siting_new(worker, &backhaul->zones),
+        *graph,
+        mover_new(worker, graph),
+        NONE,
+        0,
+        NEW(arena, struct branch, graph->node_count),
+        NEW(arena, int, backhaul->task->model->plan_length)};
     router->graph.price = CLONE(arena, graph->price, graph_slot(graph, graph->arc_count, 0));
+    router->price_of_money = NEW(arena, double, graph->stage_count);
+    router->outlay = NEW(arena, double, graph->stage_count);
+    router->is_counted = NEW(arena, bool, graph->node_count);
     router->mover.tree.graph = &router->graph;
     router->siting.partner = &router->partner;
     FILL(router->mover.tree.at, graph->node_count, ((struct branch){NONE, NEVER}));
@@ -164,11 +130,11 @@ void grow_tree(struct router *router, const int *links)
     struct arena *arena = arena_new(tree->worker->arena);
     for (int node = 0; node < router->graph.node_count; node++)
         tree->due[node] = due_at(router, node, NONE);
-    set_prices(router);
+    price_links(router);
     tree_construct(
         tree, links ? guide_from_plan(arena, &router->graph, links, router->backhaul->task->model->link_count) : NULL,
         links ? 1e-6 : 1);
-    account(&router->partner);
+    account_for_links(&router->partner);
     arena_free(arena);
 }
 

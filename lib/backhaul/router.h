@@ -15,6 +15,10 @@ struct router {
     struct branch *kept;
     int *best; /* a copy of the task's plan */
     int accounts;
+
+    /* Under caps. */
+    double *price_of_money, *outlay; /* by stage: in its own prices, and of the move in hand */
+    bool *is_counted;                /* by node; false between moves */
 };
 
 struct router *router_new(struct worker *worker, const struct backhaul *backhaul);

@@ -47,3 +47,8 @@ class Backhaul(Case):
         town = self.write("town.json", {"problem": "backhaul", "levels": levels, "network": {"metric": "plane", "radius": 2, "root": 0, "sites": sites, "links": links}})
         for threads in (1, 2):
             self.assertLess(self.plan("solve", town, "--threads", threads, "--work-limit", 0.4)["gap"], 0.04)
+
+    def test_the_search_gains_under_caps_where_links_take_most_of_the_money(self):
+        towers = ["towers", EXAMPLES / "austria-towns.csv", "--radius", "12km", "--backhaul", "--root", "2761369", "--cost-per-metre", 5e-4,
+                  "--threads", 1, "--objective", "served", "--spend", 100]
+        self.assertGreater(self.plan(*towers, "--work-limit", 1)["value"], 1.005 * self.plan(*towers, "--time-limit", 0)["value"])

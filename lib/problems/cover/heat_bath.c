@@ -39,6 +39,20 @@ static double money_energy(const struct bath *bath, int stage, double outlay)
     return energy;
 }
 
+double bath_energy_of(const struct bath *bath, const double *more)
+{
+    const struct siting *siting = bath->siting;
+    double energy = 0, total = 0, total_more = 0;
+    for (int stage = 0; stage < siting->zones->stage_count; stage++) {
+        total += siting->spent[stage];
+        total_more += more[stage];
+        energy +=
+            cap_energy(bath, siting->multipliers.spend[stage], siting_overspent(siting, stage), more[stage]) +
+            cap_energy(bath, siting->multipliers.budget[stage], total - siting->zones->caps.budget[stage], total_more);
+    }
+    return energy;
+}
+
 /* Draws by adding Gumbel noise, and keeping the least. */
 static void consider(struct bath *bath, int site, const struct option *option, double energy)
 {
@@ -159,6 +173,28 @@ static void consider_neighbours(struct bath *bath, int site, const struct option
     }
 }
 
+/* True where the siting has changed. */
+static bool adopt_best(struct bath *bath, int site)
+{
+    struct siting *siting = bath->siting;
+    struct partner *partner = siting->partner;
+    int heir = bath->best.site;
+    const struct option *now = siting->choice[site], *heirs = siting->choice[heir];
+    if (bath->best.option == now) {
+        if (partner)
+            partner->settle(partner, NONE, bath);
+        return false;
+    }
+    siting_choose(siting, heir, bath->best.option);
+    if (heir != site)
+        siting_choose(siting, site, &siting->zones->options[siting->zones->first_option[site]]);
+    if (!partner || partner->settle(partner, heir, bath))
+        return true;
+    siting_choose(siting, site, now);
+    siting_choose(siting, heir, heirs);
+    return false;
+}
+
 bool bath_redraw(struct bath *bath, int site)
 {
     struct siting *siting = bath->siting;
@@ -193,12 +229,5 @@ bool bath_redraw(struct bath *bath, int site)
     siting->spent[now->from] = spent;
     siting->worker->work += 100;
     bath->temperature = temperature;
-    bool has_changed = bath->best.option != now;
-    if (has_changed)
-        siting_choose(siting, bath->best.site, bath->best.option);
-    if (has_changed && bath->best.site != site)
-        siting_choose(siting, site, &zones->options[zones->first_option[site]]);
-    if (siting->partner)
-        siting->partner->settle(siting->partner, has_changed ? bath->best.site : NONE);
-    return has_changed;
+    return adopt_best(bath, site);
 }

@@ -18,16 +18,19 @@ static inline double heat_of_stage(const struct zones *zones, int stage)
     return cbrt(MAX(zones->stage_count - stage, 1));
 }
 
+struct bath;
+
 /* What sites need beside themselves, and pay for together: their backhaul. */
 struct partner {
     /* Makes do without the site, and returns what that saves. */
     double (*lift)(struct partner *partner, int site);
     /* What providing for it from this stage would add, or INFINITY beyond the limit. */
     double (*price)(struct partner *partner, int site, int stage, double limit);
-    /* Provides for the site that has taken the lifted one's place, or for NONE undoes the lift. */
-    void (*settle)(struct partner *partner, int site);
+    /* Provides for the site that has taken the lifted one's place, or for NONE undoes the lift. False where
+     * the bath, which may be NULL, turns down what that spends: then it is undone too. */
+    bool (*settle)(struct partner *partner, int site, const struct bath *bath);
     /* Tries a move of its own, near the site. */
-    void (*shake)(struct partner *partner, int site, double temperature);
+    void (*shake)(struct partner *partner, int site, const struct bath *bath);
     /* Brings its part of the siting's value and spending up to date, and now and then its prices of money. */
     void (*account)(struct partner *partner);
     /* Remembers its state, and offers the task the one that it remembers with this plan of the sites. */

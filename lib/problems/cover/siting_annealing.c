@@ -97,7 +97,7 @@ static void step(struct annealing *search)
         draw(search, siting->active.member[random_below(random, siting->active.count)]);
     if (siting->partner && siting->active.count > 0)
         siting->partner->shake(siting->partner, siting->active.member[random_below(random, siting->active.count)],
-                               search->bath.temperature);
+                               &search->bath);
     for (int i = 0; i < (siting->partner ? 1 : INSERTIONS_PER_STEP); i++) {
         int site = random_below(random, zones->site_count);
         if (!subset_has(&siting->active, site))
@@ -233,14 +233,30 @@ static void run(struct annealing *search, double heat, int64_t least_steps)
     }
 }
 
+/* Of a site, with its share of what the partner spends. */
 static double typical_cost(const struct siting *siting)
 {
     double sum = 0;
     for (int i = 0; i < siting->active.count; i++)
         sum += zones_outlay(siting->zones, siting->active.member[i]);
+    for (int stage = 0; siting->partner && stage < siting->zones->stage_count; stage++)
+        sum += siting->partner->spent[stage];
     for (int site = 0; sum == 0 && site < siting->zones->site_count; site++)
         sum = zones_outlay(siting->zones, site);
     return sum > 0 ? sum / MAX(siting->active.count, 1) : 1;
+}
+
+/* What the partner adds to the price of a typical site, with that of its money. */
+static double partner_scale(const struct siting *siting)
+{
+    const struct partner *partner = siting->partner;
+    int stages = siting->zones->stage_count;
+    if (!partner)
+        return 0;
+    double price = partner->value;
+    for (int stage = 0; stage < stages; stage++)
+        price += partner->spent[stage] * price_of_money(&siting->multipliers, stage, stages);
+    return PARTNER_SCALE * price / (siting->active.count + 1);
 }
 
 /* A zone that has few others to share its sites with needs more. */
@@ -262,17 +278,15 @@ void siting_anneal(struct siting *siting, struct task *task, double heat)
     const struct zones *zones = siting->zones;
     struct worker *worker = siting->worker;
     struct arena *arena = arena_new(worker->arena);
-    struct annealing search = {
-        bath_new(arena, siting),
-        siting,
-        task,
-        siting_scale(siting) +
-            (siting->partner ? PARTNER_SCALE * siting->partner->value / (siting->active.count + 1) : 0),
-        typical_cost(siting),
-        1,
-        0,
-        NEW(arena, int, task->model->plan_length),
-        INFINITY};
+    struct annealing search = {bath_new(arena, siting),
+                               siting,
+                               task,
+                               siting_scale(siting) + partner_scale(siting),
+                               typical_cost(siting),
+                               1,
+                               0,
+                               NEW(arena, int, task->model->plan_length),
+                               INFINITY};
     double end = worker->deadline;
     set_first_pressures(siting, search.scale);
     siting_refresh(siting);

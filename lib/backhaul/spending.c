@@ -1,0 +1,83 @@
+#include "backhaul/spending.h"
+
+/* Where links have no other price, money keeps this one, so that the tree stays short. */
+#define LEAST_PRICE_OF_MONEY 1e-9
+enum { ACCOUNTS_BETWEEN_PRICINGS = 20 };
+
+void price_links(struct router *router)
+{
+    const struct graph *graph = router->backhaul->graph;
+    struct tree *tree = &router->mover.tree;
+    int stages = router->backhaul->task->stage_count;
+    double money = 0;
+    for (int stage = graph->stage_count - 1; stage >= 0; stage--) {
+        money = fmax(money + LEAST_PRICE_OF_MONEY, price_of_money(&router->siting.multipliers, stage, stages));
+        router->price_of_money[stage] = money;
+        for (int arc = 0; arc < graph->arc_count; arc++)
+            router->graph.price[graph_slot(graph, arc, stage)] =
+                arc_price(graph, arc, stage) + money * graph->cost[arc];
+    }
+    tree->price = 0;
+    for (int node = 0; node < graph->node_count; node++)
+        tree->price += branch_price(&router->graph, tree->at[node]);
+    tree_keep(tree);
+    tree->worker->work += 2 * (int64_t)graph_slot(graph, graph->arc_count, 0);
+}
+
+void account_for_links(struct partner *partner)
+{
+    struct router *router = (struct router *)partner;
+    const struct backhaul *backhaul = router->backhaul;
+    const struct tree *tree = &router->mover.tree;
+    partner->value = tree->price;
+    if (!backhaul->task->is_capped)
+        return;
+    for (int stage = 0; stage < backhaul->task->stage_count; stage++)
+        router->siting.spent[stage] -= partner->spent[stage];
+    FILL(partner->spent, backhaul->task->stage_count, 0);
+    partner->value = 0;
+    for (int node = 0; node < router->graph.node_count; node++) {
+        partner->value += branch_price(backhaul->graph, tree->at[node]);
+        if (tree->at[node].up != NONE)
+            partner->spent[tree->at[node].stage] += backhaul->graph->cost[tree->at[node].up];
+    }
+    for (int stage = 0; stage < backhaul->task->stage_count; stage++)
+        router->siting.spent[stage] += partner->spent[stage];
+    tree->worker->work += 3 * (int64_t)router->graph.node_count;
+    if (++router->accounts % ACCOUNTS_BETWEEN_PRICINGS == 0)
+        price_links(router);
+}
+
+static void add_outlay(struct router *router, struct branch branch, int sign)
+{
+    if (branch.up != NONE && branch.stage != NEVER)
+        router->outlay[branch.stage] += sign * router->graph.cost[branch.up];
+}
+
+bool caps_accept(struct router *router, const struct bath *bath)
+{
+    struct tree *tree = &router->mover.tree;
+    int stages = router->backhaul->task->stage_count;
+    if (!bath || !router->backhaul->task->is_capped)
+        return true;
+    FILL(router->outlay, stages, 0);
+    FOR_EACH_ITEM (change, tree->journal.at, tree->journal.count) {
+        if (!router->is_counted[change->node]) {
+            add_outlay(router, change->branch, -1);
+            add_outlay(router, tree->at[change->node], 1);
+        }
+        router->is_counted[change->node] = true;
+    }
+    FOR_EACH_ITEM (change, tree->journal.at, tree->journal.count)
+        router->is_counted[change->node] = false;
+    double surprise = bath_energy_of(bath, router->outlay);
+    for (int stage = 0; stage < stages; stage++)
+        surprise -= router->price_of_money[stage] * router->outlay[stage];
+    if (surprise > -bath->temperature * log(1 - random_unit(&tree->worker->random)))
+        return false;
+    for (int stage = 0; stage < stages; stage++) {
+        router->partner.spent[stage] += router->outlay[stage];
+        router->siting.spent[stage] += router->outlay[stage];
+    }
+    return true;
+}
