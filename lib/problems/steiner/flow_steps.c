@@ -7,7 +7,7 @@
 #include "problems/steiner/flows.h"
 
 /* Flow moves through an arc in inverse proportion to its price, and this many units more. */
-#define LEAST_RESISTANCE 0.3
+#define LEAST_RESISTANCE 0.6
 #define GREATEST_BUDGET 1e20
 /* A step is exact unless it moves a level past a wish. With only one, that noise keeps proofs from closing. */
 enum { NEWTON_STEPS = 2 };

@@ -1,7 +1,7 @@
 /* A round lays out the regions around the moats, iterates, and settles the heights into moats again. */
 #include "problems/steiner/flows.h"
 
-enum { FIRST_ITERATIONS = 80, ITERATIONS_ADDED = 15, MOST_ITERATIONS = 300 };
+enum { FIRST_ITERATIONS = 80, ITERATIONS_ADDED = 20, MOST_ITERATIONS = 300 };
 /* The pace rises while settling loses more than this share of the gap, as the flows then lag behind the heights. */
 #define TOLERATED_LOSS 0.3
 #define FIRST_PACE 0.05
