@@ -55,7 +55,7 @@ static void begin_bound(struct search *search, struct router *router)
     if (search->relaxation)
         joint_flows_run(worker, search->relaxation, ROUNDS_TO_GUIDE);
     else
-        backhaul_bound(search->backhaul, &router->siting, &router->mover.tree, FIRST_BOUND_TICKS);
+        backhaul_bound(search->backhaul, &router->siting, &router->mover.tree, 0);
     worker_set_deadline(worker, deadline);
     if (can_guide(search))
         team_stop(worker);
@@ -168,15 +168,17 @@ void backhaul_solve(struct worker *worker, struct task *task)
     bool has_regions = !task->is_capped && !task->model->radio_key && !task_has_shares(task);
     struct search search = {backhaul, .end = worker->deadline, .wants_flows = has_regions && !task->has_optional_demand,
                             .arena = arena_new(worker->arena)};
+    /* The first bound cannot be interrupted, so a task that is solved again does not repeat it. */
+    bool has_bound = isfinite(task->value) && task->bound > task->constant;
     worker_set_deadline(worker, 0);
     first_plan(router, backhaul);
-    if (task->model->site_count > 0) {
+    if (task->model->site_count == 0)
+        return;
+    if (!has_bound)
         backhaul_bound(backhaul, &router->siting, &router->mover.tree, FIRST_BOUND_TICKS);
-        run_step(worker, &search, anneal_whole_map, has_regions ? SHARE_OF_THE_WHOLE : 1);
-    }
-    worker_set_deadline(worker, search.end);
+    run_step(worker, &search, anneal_whole_map, has_regions ? SHARE_OF_THE_WHOLE : 1);
     if (can_guide(&search) && !is_over(worker, &search))
         search_core(worker, &search);
-    if (has_regions && task->model->site_count > 0 && !is_over(worker, &search))
+    if (has_regions && !is_over(worker, &search))
         search_regions(worker, &search, router, 1);
 }
