@@ -42,13 +42,18 @@ static bool can_guide(const struct search *search)
            !search->backhaul->task->close_to;
 }
 
+static double deadline_of_flows(const struct worker *worker, double end)
+{
+    return worker->control->threads > 1 ? end : worker_share(worker, end, FLOWS_SHARE_ALONE);
+}
+
 /* The bound's time is measured against the end of the whole solve. */
 static void begin_bound(struct search *search, struct router *router)
 {
     struct worker *worker = router->siting.worker;
     double deadline = worker->deadline, end = search->end;
     load_best(router);
-    worker_set_deadline(worker, worker->control->threads > 1 ? end : worker_share(worker, end, FLOWS_SHARE_ALONE));
+    worker_set_deadline(worker, deadline_of_flows(worker, end));
     if (search->wants_flows)
         search->relaxation = joint_flows_new(search->arena, search->backhaul, &router->siting, &router->mover.tree);
     worker_set_deadline(worker, search->relaxation ? deadline : worker_share(worker, end, BOUND_SHARE));
@@ -66,7 +71,7 @@ static void continue_bound(struct worker *worker, struct search *search, int rou
     double end = worker->deadline;
     if (worker->index > 0 || !search->relaxation)
         return;
-    worker_set_deadline(worker, worker->control->threads > 1 ? end : worker_share(worker, end, FLOWS_SHARE_ALONE));
+    worker_set_deadline(worker, deadline_of_flows(worker, end));
     joint_flows_run(worker, search->relaxation, rounds);
     worker_set_deadline(worker, end);
 }

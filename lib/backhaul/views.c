@@ -115,6 +115,5 @@ struct backhaul *backhaul_new(struct worker *worker, struct task *task, const st
     place_sites(arena, backhaul);
     backhaul->first_sites = first_siting_plan(worker, backhaul->sites);
     backhaul->zones = zones_new(worker, backhaul->sites, backhaul->first_sites);
-    backhaul->first_multipliers = multipliers_new(arena, task->stage_count);
     return backhaul;
 }
