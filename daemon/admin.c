@@ -7,7 +7,8 @@
 
 #include "common/handle.h"
 #include "json.h"
-#include "store/folder.h"
+
+#include "store/restore.h"
 #include "store/tokens.h"
 
 enum { LONGEST_NAME = 64 };
@@ -43,7 +44,7 @@ static void list_tokens(struct arena *arena, struct store *store)
 /* The row stays, so that revoking the last token does not open the daemon to all. */
 static void revoke_tokens(struct store *store, const char *name)
 {
-    if (!store_run(
+    if (!store_run_urgently(
             store,
             "UPDATE tokens SET revoked = strftime('%Y-%m-%dT%H:%M:%SZ') WHERE name = ? AND revoked IS NULL RETURNING 1",
             VALUES(TEXT(name))))
@@ -97,22 +98,17 @@ static void list_sessions(struct arena *arena, struct store *store)
 
 static void cancel_job(struct store *store, const char *job)
 {
-    if (!store_run(store,
-                   "UPDATE jobs SET state = 'cancelled', start = NULL WHERE id = ? AND state = 'queued' RETURNING 1",
-                   VALUES(INTEGER(handle_id('j', job)))))
+    if (!store_run_urgently(
+            store, "UPDATE jobs SET state = 'cancelled', start = NULL WHERE id = ? AND state = 'queued' RETURNING 1",
+            VALUES(INTEGER(handle_id('j', job)))))
         refuse("", "there is no unfinished job \"%s\"; see rolloutd job list", job);
 }
 
 static void delete_session(struct store *store, const char *session)
 {
-    if (!store_run(store, "DELETE FROM sessions WHERE id = ? RETURNING 1", VALUES(INTEGER(handle_id('s', session)))))
+    if (!store_run_urgently(store, "DELETE FROM sessions WHERE id = ? RETURNING 1",
+                            VALUES(INTEGER(handle_id('s', session)))))
         refuse("", "there is no session \"%s\"; see rolloutd session list", session);
-}
-
-static void restore(struct arena *arena, const char *folder, const char *path)
-{
-    folder_claim(arena, folder);
-    store_restore(store_open(arena, folder), path);
 }
 
 static bool is_command(const struct settings *settings, const char *first, const char *second, int count)
@@ -140,7 +136,7 @@ void run_admin_command(struct arena *arena, const struct settings *settings)
     else if (is_command(settings, "backup", NULL, 2))
         back_up(existing_store(arena, settings->data_dir), last);
     else if (is_command(settings, "restore", NULL, 2))
-        restore(arena, settings->data_dir, last);
+        restore_backup(arena, settings->data_dir, last);
     else if (is_command(settings, "job", "list", 2))
         list_jobs(arena, existing_store(arena, settings->data_dir));
     else if (is_command(settings, "job", "cancel", 3))

@@ -6,9 +6,16 @@
 /* Applies network.add, network.set, forecast.add or forecast.set. `how` may add LEVEL_SKIP_REPEATS. */
 void apply_change(struct arena *scratch, rollout_instance *instance, const char *method, struct fields params,
                   unsigned how);
-/* Applies network.remove or forecast.remove, which take a copy. The arena owns it. */
-rollout_instance *instance_without(struct arena *arena, const rollout_instance *original, const char *method,
-                                   struct fields params);
+/* What some network.remove and forecast.remove take out of an instance. To carry them out takes a copy of all the rest.
+ */
+struct removal *removal_new(struct arena *arena);
+void removal_free(struct removal *removal);
+/* Refuses the change whole where it names what the instance lacks. */
+void removal_add(struct removal *removal, const rollout_instance *instance, const char *method, struct fields params);
+/* Whether this change, which may be another removal, does the same if it comes first. */
+bool removal_can_wait_for(const struct removal *removal, const char *method, struct fields params);
+/* The arena owns the copy. */
+rollout_instance *removal_apply(struct arena *arena, const struct removal *removal, const rollout_instance *instance);
 
 /* Takes changes one at a time. Their parameters name no session, and last only for the call. */
 struct change_sink {

@@ -256,6 +256,7 @@ rollout_options read_options(struct arena *arena, struct fields fields)
     options.time_limit = field_number(fields, "time_limit", options.time_limit);
     options.work_limit = field_number(fields, "work_limit", NAN);
     options.gap = field_number(fields, "gap", 0);
+    options.size_factor = field_number(fields, "size_factor", 0);
     options.threads = field_int(fields, "threads", 0);
     options.freeze_through = field_int(fields, "freeze_through", ROLLOUT_NO_LEVEL);
     json_t *seed = field(fields, "seed");
@@ -273,6 +274,7 @@ void write_options(struct arena *arena, json_t *object, const rollout_options *o
     put_number(object, "time_limit", options->time_limit);
     put_number(object, "work_limit", options->work_limit);
     put_number(object, "gap", options->gap > 0 ? options->gap : NAN);
+    put_number(object, "size_factor", options->size_factor > 0 ? options->size_factor : NAN);
     put_number(object, "threads", options->threads);
     put(object, "seed", json_integer((json_int_t)options->seed));
     put_level(object, "freeze_through", options->freeze_through);

@@ -3,8 +3,9 @@
 
 #include "json.h"
 
-#define OPTION_KEYS \
-    "objective", "algorithm", "time_limit", "work_limit", "gap", "threads", "seed", "start", "freeze_through"
+#define OPTION_KEYS                                                                                            \
+    "objective", "algorithm", "time_limit", "work_limit", "gap", "threads", "seed", "start", "freeze_through", \
+        "size_factor"
 
 /* Hands a schedule that the library made to the arena. */
 rollout_schedule *owned_schedule(struct arena *arena, rollout_schedule *schedule);

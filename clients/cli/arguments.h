@@ -84,7 +84,8 @@ enum option_group {
     X(THREADS, "threads", "N", FOR_EFFORT, "default: all cores")                                                       \
     X(SEED, "seed", "N", FOR_EFFORT, "for the random choices (default 1)")                                             \
     X(PORTABLE, "portable", NULL, FOR_EFFORT, "use no vector instructions in this process")                            \
-    X(PROGRESS, "progress", NULL, FOR_EFFORT, "print each improvement on a line of its own")                           \
+    X(SIZE_FACTOR, "size-factor", "N", FOR_EFFORT, "for tests: choose solvers as if the instance were N times larger") \
+    X(PROGRESS, "progress", NULL, FOR_EFFORT, "print each improvement, and each solver that runs, on a line")          \
     X(VARY, "vary", "OPTION=A,B,C", FOR_SWEEP,                                                                         \
       "plan for each value, or for FROM..TO/STEPS; repeat it for each combination")                                    \
     X(FORMAT, "format", "NAME", FOR_OUTPUT, "in place of what the file's ending says; the default is table")           \

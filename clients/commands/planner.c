@@ -24,6 +24,7 @@ rollout_options planning_options(const struct arguments *arguments)
     options.gap = option_text(arguments, OPTION_GAP) ? parse_share(OPTION_GAP, option_text(arguments, OPTION_GAP)) : 0;
     options.threads = (int)option_integer(arguments, OPTION_THREADS, 0, ROLLOUT_MAX_THREADS, 0);
     options.seed = (uint64_t)option_integer(arguments, OPTION_SEED, INT64_MIN, INT64_MAX, (int64_t)options.seed);
+    options.size_factor = option_measure(arguments, OPTION_SIZE_FACTOR, NO_DIMENSION, 0);
     options.portable = option_text(arguments, OPTION_PORTABLE);
     options.freeze_through = (int)option_integer(arguments, OPTION_FREEZE_THROUGH, -INT_MAX, INT_MAX, ROLLOUT_NO_LEVEL);
     /* A pair takes some 30 bytes before the first plan. */
@@ -153,6 +154,12 @@ static void show_progress(void *context, const rollout_progress *progress)
             size > 0 ? 100 * fabs(progress->value - bound) / size : 0);
 }
 
+static void show_solver(void *context, const char *name)
+{
+    if (((const struct display *)context)->logs)
+        fprintf(stderr, "solver %s\n", name);
+}
+
 static struct display display_begin(const struct arguments *arguments)
 {
     bool logs = option_text(arguments, OPTION_PROGRESS);
@@ -174,6 +181,7 @@ rollout_schedule *plan_here(const struct arguments *arguments, const rollout_ins
     struct display display = display_begin(arguments);
     rollout_options watched = *options;
     watched.on_progress = show_progress;
+    watched.on_solver = show_solver;
     watched.context = &display;
     rollout_solver *solver = NULL;
     rollout_schedule *schedule = NULL;

@@ -14,6 +14,7 @@
     X(points, 5000000, 1, 200000000, "demand items in a session, and as many sites and nodes")                   \
     X(links, 10000000, 1, 200000000, "links in a session")                                                       \
     X(session_bytes, 2000000000, 256, INT64_MAX, "bytes of requests that a session holds")                       \
+    X(user_bytes, 20000000000, 256, INT64_MAX, "stored for one user: sessions, plans and open transactions")     \
     X(coverage_pairs, 100000000, 1, 1000000000, "pairs of a site and a point in its reach")                      \
     X(connections, 2048, 1, 1000000, "open connections")                                                         \
     X(user_connections, 0, 0, 1000000, "of one user with a token; 0 for half of all")                            \

@@ -3,10 +3,14 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "common/handle.h"
+#include "common/log.h"
 #include "jobs/jobs.h"
 #include "schedule_json.h"
 
 enum { LISTEN_MILLISECONDS = 50, RETRY_MICROSECONDS = 250000 };
+/* Workers that are stopped give a job back, and so do those that cannot get all of it. */
+enum { MOST_POSTS = 10 };
 /* Between looks at NATS when no news calls for one; and for a stopped worker to hand in its plan. */
 #define LOOK_SECONDS 2
 #define STOP_SECONDS 5
@@ -16,6 +20,7 @@ struct courier {
     struct queue *queue;
     struct inlet *news;
     double heard_at, look_at, stopped_at;
+    int posts;
     bool is_done;
 };
 
@@ -29,7 +34,8 @@ static const rollout_schedule *checked(const struct job *job, struct arena *aren
 {
     static pthread_mutex_t checking = PTHREAD_MUTEX_INITIALIZER;
     const rollout_schedule *schedule = schedule_from_json(arena, parse_json(arena, text, strlen(text)), NULL);
-    if (schedule->objective != *job->objective)
+    const rollout_options *options = job->options;
+    if (schedule->objective != options->objective)
         fail(ROLLOUT_INTERNAL, "a worker's plan has another objective than the job");
     if (!has_plan(schedule))
         return schedule;
@@ -39,7 +45,9 @@ static const rollout_schedule *checked(const struct job *job, struct arena *aren
     rollout_error error;
     struct trap trap;
     if (!TRAPPED(&trap, &error)) {
-        must(rollout_check(job_instance(job, scratch), schedule, &error), &error);
+        must(
+            rollout_check_replan(job_instance(job, scratch), schedule, options->start, options->freeze_through, &error),
+            &error);
         trap_leave(&trap);
         arena_free(scratch);
         return schedule;
@@ -71,8 +79,13 @@ static void give_up_vacancy(struct job *job)
 }
 
 /* One that has to go again trusts no ledger: NATS may have lost all. */
-static void post(const struct courier *courier, struct arena *arena)
+static void post(struct courier *courier, struct arena *arena)
 {
+    if (courier->posts == MOST_POSTS)
+        fail(
+            ROLLOUT_INTERNAL,
+            "workers gave the job back %d times; their logs say why. Is a stream's limit in NATS below the job's size?",
+            MOST_POSTS);
     struct job *job = courier->job;
     struct queue *queue = courier->queue;
     const struct limits *limits = &job->scheduler->settings->limits;
@@ -93,6 +106,8 @@ static void post(const struct courier *courier, struct arena *arena)
     const char *text = dump_json(arena, order, JSON_COMPACT);
     queue_put(queue, JOBS, job->ticket, text, (int)strlen(text));
     give_up_vacancy(job);
+    if (courier->posts++ > 0)
+        LOG("job_sent_again", "job", handle_of('j', job->id).text);
 }
 
 static void take_outcome(struct courier *courier, struct arena *arena, char_vec text)
@@ -201,13 +216,16 @@ static rollout_error attempt(struct courier *courier, void (*action)(struct cour
 void job_send_out(struct job *job)
 {
     struct courier courier = {job, job->scheduler->vacancies->queue, .heard_at = wall_seconds()};
-    rollout_error error = attempt(&courier, begin);
+    rollout_error error = attempt(&courier, begin), trouble = {0};
     while (error.kind == ROLLOUT_OK && !courier.is_done) {
         error = attempt(&courier, step);
-        if (error.kind == ROLLOUT_IO) {
-            error.kind = ROLLOUT_OK;
-            usleep(RETRY_MICROSECONDS);
-        }
+        if (error.kind != ROLLOUT_IO)
+            continue;
+        if (strcmp(error.message, trouble.message) != 0)
+            LOG("queue_failed", "job", handle_of('j', job->id).text, "error", error.message);
+        trouble = error;
+        error.kind = ROLLOUT_OK;
+        usleep(RETRY_MICROSECONDS);
     }
     give_up_vacancy(job);
     if (job->is_cancelled || job->is_taken_back || error.kind != ROLLOUT_OK)

@@ -8,8 +8,9 @@
 #include "base/lock.h"
 #include "common/log.h"
 #include "schedule_json.h"
+#include "store/access.h"
 
-/* A job that has been running at more crashes than this may be their cause. */
+/* A kill for lack of memory names no job. One that has been running at more deaths than this may be their cause. */
 enum { MOST_STARTS = 20 };
 /* Between attempts to store an outcome while the disk is full. */
 #define RETRY_SECONDS 0.5
@@ -126,9 +127,13 @@ void jobs_follow_store(struct scheduler *scheduler)
 {
     struct store *store = scheduler->store;
     for (struct job *job = scheduler->jobs; job; job = job->next) {
-        bool is_revoked = *job->owner && !user_is_known(store, job->owner);
-        if (!job->is_finished && (is_revoked || !store_run(store, "SELECT state = 'queued' FROM jobs WHERE id = ?",
-                                                           VALUES(INTEGER(job->id)))))
+        if (job->is_finished)
+            continue;
+        bool is_wanted = store_run(store, "SELECT state = 'queued' FROM jobs WHERE id = ?", VALUES(INTEGER(job->id)));
+        job->is_disowned |=
+            is_wanted && *job->owner &&
+            (!user_is_known(store, job->owner) || access_of(store, job->session, job->owner) < MAY_WRITE);
+        if (!is_wanted || job->is_disowned)
             job_stop(job);
     }
 }
@@ -186,6 +191,10 @@ static bool finish(struct job *job)
         job->schedule = job->earlier_best;
         job->has_plan = true;
     }
+    if (job->is_disowned) {
+        job->schedule = NULL;
+        job->has_plan = false;
+    }
     job->error.kind = job->error.kind == ROLLOUT_NO_MEMORY ? ROLLOUT_TOO_LARGE : job->error.kind;
     job->is_interrupted &= !job->is_remote || !job->schedule || job->schedule == job->earlier_best;
     bool is_stored = store_outcome(job);
@@ -204,7 +213,7 @@ static bool waits_again(struct job *job)
     join(job);
     LOG(lacks_memory ? "job_waits_for_memory" : "job_taken_back", "job", handle_of('j', job->id).text);
     job->solver = NULL;
-    job->objective = NULL;
+    job->options = NULL;
     arena_free(job->outcome);
     malloc_trim(0);
     job->outcome = NULL;

@@ -49,6 +49,7 @@ struct job {
     int readers;    /* errands that look at its solver */
     bool is_running, is_interrupted;
     atomic_bool is_cancelled;
+    bool is_disowned;    /* its user may no longer write to the session, so its plan is not kept */
     bool has_ended;      /* its thread is gone and its watchers are answered; only storing is left */
     double next_attempt; /* at that */
     pthread_t thread;
@@ -63,8 +64,8 @@ struct job {
     atomic_bool should_stop;
     const char *earlier_best; /* from before a restart, as JSON; set before it runs */
     double earlier_value;
-    const char *ticket;                     /* its name in the queue */
-    _Atomic(rollout_objective *) objective; /* NULL until its thread has read the request */
+    const char *ticket;                       /* its name in the queue */
+    _Atomic(const rollout_options *) options; /* NULL until its thread has read the request */
 
     /* The worker's until it sets `is_finished`. */
     struct arena *outcome;
@@ -93,9 +94,12 @@ void job_cancel(struct job *job, const char *best);
 const char *job_best(struct job *job, struct arena *arena);
 
 void jobs_resume(struct scheduler *scheduler);
+/* In crash_log.c. Fails the resumed job that the daemon last died of, and will name the next. */
+void jobs_watch_crashes(struct scheduler *scheduler);
 /* Stores and announces what has finished, and starts what is next. */
 void jobs_advance(struct scheduler *scheduler);
-/* Stops those that the operator has cancelled or deleted, and those of revoked users. */
+/* Stops those that the operator has cancelled or deleted, and those of users who have lost their token or their access.
+ */
 void jobs_follow_store(struct scheduler *scheduler);
 void jobs_send_progress(struct scheduler *scheduler);
 /* Stops all, keeping their best plans, so that they go on after a restart. */

@@ -98,9 +98,20 @@ static void write_state(const struct job *job, const char *state, const char *sc
               VALUES(TEXT(schedule), INTEGER(job->id)));
 }
 
+struct cancel {
+    const struct job *job;
+    const char *best;
+};
+
+static void write_cancel(void *context)
+{
+    const struct cancel *cancel = context;
+    write_state(cancel->job, "cancelled", cancel->best, true);
+}
+
 void record_cancel(struct job *job, const char *best)
 {
-    write_state(job, "cancelled", best, true);
+    store_atomically(job->scheduler->store, write_cancel, &(struct cancel){job, best});
 }
 
 void record_failure(struct store *store, int64_t id, const rollout_error *error)
@@ -115,6 +126,10 @@ static void write_outcome(void *context)
 {
     const struct job *job = context;
     struct store *store = job->scheduler->store;
+    if (job->is_disowned) {
+        store_run(store, "UPDATE jobs SET schedule = NULL, has_plan = 0 WHERE id = ?", VALUES(INTEGER(job->id)));
+        store_run(store, "UPDATE job_notes SET outline = NULL WHERE job = ?", VALUES(INTEGER(job->id)));
+    }
     if (job->error.kind != ROLLOUT_OK)
         record_failure(store, job->id, &job->error);
     else

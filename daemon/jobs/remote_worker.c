@@ -8,11 +8,14 @@
 #include "base/lock.h"
 #include "common/log.h"
 #include "common/waiting.h"
+#include "jobs/crashes.h"
 #include "jobs/jobs.h"
 
 /* A job that has lost more workers than this may be what kills them. */
 enum { MOST_DELIVERIES = 3, FETCH_MILLISECONDS = 1000, RETRY_MICROSECONDS = 250000 };
 #define TICK_SECONDS 0.05
+/* A thread that has crashed waits this long for its job's failure to be handed in. */
+enum { CRASH_REPORT_SECONDS = 5 };
 
 static atomic_bool is_stopping;
 
@@ -21,6 +24,8 @@ struct shop {
     const struct settings *settings;
     struct queue *queue;
     sem_t wake;
+    atomic_int crash_signal; /* 0 unless a thread of the job is dying */
+    atomic_bool has_reported_crash;
     /* The last session, as the next job often has it too. */
     struct arena *stock;
     json_t *label;
@@ -34,7 +39,8 @@ struct assignment {
     json_t *order;
     struct inlet *orders;
     double beat_at;
-    bool is_abandoned; /* the daemon no longer wants it from this worker */
+    rollout_error failure; /* what is handed in, in place of a plan */
+    bool is_abandoned;     /* the daemon no longer wants it from this worker */
 };
 
 static struct snapshot *stock_up(struct shop *shop, json_t *label)
@@ -59,7 +65,7 @@ static void unpack_and_solve(struct job *job)
     json_t *order = assignment->order;
     const char *version = field_string((struct fields){order}, "version");
     if (!version || strcmp(version, ROLLOUT_VERSION) != 0)
-        fail(ROLLOUT_INTERNAL, "a worker has version " ROLLOUT_VERSION ", and the daemon another");
+        fail(ROLLOUT_NOT_FOUND, "this worker has version " ROLLOUT_VERSION ", and the job is for another");
     if (assignment->delivery.deliveries > MOST_DELIVERIES)
         fail(ROLLOUT_INTERNAL, "%d workers died or fell silent while they ran this job", MOST_DELIVERIES);
     job->snapshot = stock_up(shop, json_object_get(order, "session"));
@@ -97,7 +103,7 @@ static void beat(struct assignment *assignment, struct arena *arena)
     if (wall_seconds() < assignment->beat_at)
         return;
     assignment->beat_at = wall_seconds() + number_at(assignment->order, "silence_seconds") / 4;
-    queue_keep_job(assignment->delivery);
+    queue_keep_job(queue, assignment->delivery);
     queue_tell(queue, NEWS, assignment->job.ticket, "{}");
     assignment->is_abandoned |= !queue_get(queue, arena, JOBS, assignment->job.ticket).at;
 }
@@ -116,13 +122,13 @@ static void attend(struct assignment *assignment, struct arena *arena)
     beat(assignment, arena);
 }
 
-static const char *outcome_of(struct queue *queue, struct arena *arena, const struct job *job)
+static const char *outcome_of(struct queue *queue, struct arena *arena, const struct assignment *assignment)
 {
-    rollout_result kind = job->error.kind;
+    rollout_result kind = assignment->failure.kind;
     if (kind == ROLLOUT_OK)
-        return with_schedule(queue, arena, job->schedule);
+        return with_schedule(queue, arena, assignment->job.schedule);
     return dump_json(arena,
-                     owned(arena, json_pack("{s:s, s:b, s:b}", "error", job->error.message, "is_too_large",
+                     owned(arena, json_pack("{s:s, s:b, s:b}", "error", assignment->failure.message, "is_too_large",
                                             kind == ROLLOUT_TOO_LARGE || kind == ROLLOUT_NO_MEMORY, "is_invalid",
                                             kind == ROLLOUT_INVALID_INPUT)),
                      JSON_COMPACT);
@@ -136,11 +142,11 @@ static void hand_in(struct assignment *assignment, struct arena *arena)
     send_progress(assignment, arena);
     if (queue_get(queue, arena, OUTCOMES, job->ticket).at)
         return;
-    const char *outcome = outcome_of(queue, arena, job);
+    const char *outcome = outcome_of(queue, arena, assignment);
     queue_put(queue, OUTCOMES, job->ticket, outcome, (int)strlen(outcome));
 }
 
-static bool attempt(struct assignment *assignment, void (*action)(struct assignment *, struct arena *))
+static rollout_error attempt(struct assignment *assignment, void (*action)(struct assignment *, struct arena *))
 {
     struct arena *volatile arena = NULL;
     rollout_error error = {0};
@@ -151,7 +157,35 @@ static bool attempt(struct assignment *assignment, void (*action)(struct assignm
         trap_leave(&trap);
     }
     arena_free(arena);
-    return error.kind == ROLLOUT_OK;
+    return error;
+}
+
+/* A plan that NATS has no room for becomes a failure, which is short. */
+static void keep_handing_in(struct assignment *assignment)
+{
+    while (!assignment->is_abandoned) {
+        rollout_error error = attempt(assignment, hand_in);
+        if (error.kind == ROLLOUT_OK)
+            return;
+        if (error.kind != ROLLOUT_IO) {
+            LOG("queue_failed", "job", assignment->job.ticket, "error", error.message);
+            assignment->is_abandoned = assignment->failure.kind != ROLLOUT_OK;
+            assignment->failure = error;
+        }
+        assignment->is_abandoned |= is_stopping;
+        attempt(assignment, beat);
+        usleep(RETRY_MICROSECONDS);
+    }
+}
+
+static void on_crash(void *context, const void *job, int signal_number)
+{
+    (void)job;
+    struct shop *shop = context;
+    shop->crash_signal = signal_number;
+    sem_post(&shop->wake);
+    for (int waited = 0; waited < 100 * CRASH_REPORT_SECONDS && !shop->has_reported_crash; waited++)
+        nanosleep(&(struct timespec){0, 10000000}, NULL);
 }
 
 /* Let go without an outcome, a job is sent again by the daemon, and no worker's death is counted against it. */
@@ -160,7 +194,7 @@ static void see_through(struct assignment *assignment)
     struct job *job = &assignment->job;
     if (!worker_start(job, unpack_and_solve))
         out_of_memory();
-    while (!job->is_finished) {
+    while (!job->is_finished && !assignment->shop->crash_signal) {
         attempt(assignment, attend);
         assignment->is_abandoned |= is_stopping;
         if (assignment->is_abandoned || job_is_overdue(job))
@@ -168,17 +202,22 @@ static void see_through(struct assignment *assignment)
         if (!job->is_finished)
             await_post(&assignment->shop->wake, TICK_SECONDS);
     }
-    pthread_join(job->thread, NULL);
-    assignment->is_abandoned |= job->error.kind == ROLLOUT_IO || job->error.kind == ROLLOUT_NOT_FOUND;
-    while (!assignment->is_abandoned && !attempt(assignment, hand_in)) {
-        assignment->is_abandoned = is_stopping;
-        attempt(assignment, beat);
-        usleep(RETRY_MICROSECONDS);
+    if (assignment->shop->crash_signal) {
+        crash_describe(&assignment->failure, assignment->shop->crash_signal);
+    } else {
+        pthread_join(job->thread, NULL);
+        assignment->failure = job->error;
     }
-    queue_finish_job(assignment->delivery);
+    const rollout_error *failure = &assignment->failure;
+    assignment->is_abandoned |= failure->kind == ROLLOUT_IO || failure->kind == ROLLOUT_NOT_FOUND;
+    keep_handing_in(assignment);
+    queue_finish_job(assignment->shop->queue, assignment->delivery);
     queue_tell(assignment->shop->queue, NEWS, job->ticket, "{\"has_ended\":true}");
     LOG(assignment->is_abandoned ? "job_given_back" : "job_ended", "job", job->ticket, "error",
-        job->error.kind ? job->error.message : NULL);
+        failure->kind ? failure->message : NULL);
+    /* The crashed thread now ends the process. */
+    for (assignment->shop->has_reported_crash = assignment->shop->crash_signal; assignment->shop->has_reported_crash;)
+        pause();
 }
 
 static void take(struct shop *shop, struct arena *arena, struct message delivery)
@@ -186,7 +225,7 @@ static void take(struct shop *shop, struct arena *arena, struct message delivery
     json_t *order = json_loads(delivery.text, 0, NULL);
     const char *ticket = json_string_value(json_object_get(order ? owned(arena, order) : NULL, "job"));
     if (!ticket) {
-        queue_finish_job(delivery);
+        queue_finish_job(shop->queue, delivery);
         refuse("", "the queue held something that is no job");
     }
     struct settings settings = *shop->settings;
@@ -213,6 +252,7 @@ static void take(struct shop *shop, struct arena *arena, struct message delivery
 static void take_jobs(struct shop *shop, struct arena *arena)
 {
     struct inlet *jobs = queue_await_jobs(shop->queue, arena);
+    queue_require_own_version(shop->queue);
     LOG("worker_ready", "queue", shop->settings->queue);
     while (!is_stopping) {
         struct arena *scratch = arena_new(arena);
@@ -222,6 +262,7 @@ static void take_jobs(struct shop *shop, struct arena *arena)
         arena_free(scratch);
         if (!delivery.text)
             malloc_trim(0);
+        queue_require_own_version(shop->queue);
     }
 }
 
@@ -257,8 +298,11 @@ void work_for_queue(struct arena *arena, const struct settings *settings)
     sigaction(SIGTERM, &action, NULL);
     struct shop shop = {arena, settings, queue_open(arena, settings)};
     sem_init(&shop.wake, 0, 0);
+    struct arena *catching = arena_new(arena);
+    crashes_catch(catching, on_crash, &shop);
     for (rollout_error trouble = {0}; !is_stopping;)
         work_a_shift(&shop, &trouble);
+    arena_free(catching);
     arena_free(shop.stock);
     sem_destroy(&shop.wake);
 }

@@ -26,8 +26,9 @@ static bool may_hear(const struct job *job, const struct watcher *watcher)
     struct store *store = job->scheduler->store;
     struct arena *arena = arena_new(job->arena);
     const char *user = token_owner(store, arena, &watcher->sender.token);
-    bool may = !tokens_exist(store) ||
-               (user && (strcmp(user, job->owner) == 0 || access_of(store, job->session, user) >= MAY_READ));
+    bool is_own = user && strcmp(user, job->owner) == 0;
+    bool may =
+        !tokens_exist(store) || (is_own ? !job->is_disowned : user && access_of(store, job->session, user) >= MAY_READ);
     arena_free(arena);
     return may;
 }

@@ -4,6 +4,9 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "common/handle.h"
+#include "common/log.h"
+#include "jobs/crashes.h"
 #include "jobs/jobs.h"
 #include "schedule_json.h"
 
@@ -76,11 +79,25 @@ rollout_options job_read_request(struct job *job)
         options.start = parse_schedule(arena, job->start);
     const rollout_schedule *earlier = parse_schedule(arena, job->earlier_best);
     job->earlier_value = earlier ? schedule_loss(earlier) : INFINITY;
-    /* Going on from its own best would also freeze what that added. */
-    if (earlier && options.freeze_through == ROLLOUT_NO_LEVEL)
-        options.start = earlier;
-    job->objective = CLONE(arena, &options.objective, 1);
+    options.resume = earlier;
+    job->options = CLONE(arena, &options, 1);
     return options;
+}
+
+/* A worker of the queue knows only its ticket. */
+static struct handle name_of(const struct job *job)
+{
+    return handle_of('j', job->id > 0 ? job->id : strtoll(job->ticket + 1, NULL, 10));
+}
+
+static void take_blame(void *job)
+{
+    crashes_blame(job, name_of(job).text);
+}
+
+static void log_solver(void *job, const char *name)
+{
+    LOG("solver_started", "job", name_of(job).text, "solver", name);
 }
 
 static rollout_solver *make_solver(struct job *job)
@@ -91,6 +108,8 @@ static rollout_solver *make_solver(struct job *job)
         options.threads = MIN(options.threads > 0 ? options.threads : INT_MAX, job->most_threads);
     options.max_bytes = job->max_bytes;
     options.on_progress = job_note_progress;
+    options.on_solver = log_solver;
+    options.on_thread = take_blame;
     options.context = job;
     rollout_solver *solver = NULL;
     rollout_error error;
@@ -124,6 +143,7 @@ static void *run(void *argument)
     struct job *job = argument;
     sem_t *wake = job->scheduler->wake;
     setpriority(PRIO_PROCESS, (id_t)gettid(), SOLVER_NICENESS);
+    take_blame(job);
     struct trap trap;
     if (!TRAPPED(&trap, &job->error)) {
         job->work(job);
@@ -168,9 +188,9 @@ static const rollout_schedule *ask_solver(rollout_solver *solver, struct arena *
 const char *job_best(struct job *job, struct arena *arena)
 {
     rollout_solver *solver = job->solver;
-    const rollout_schedule *schedule = solver                             ? ask_solver(solver, arena)
-                                       : job->objective && job->is_remote ? job_ask_worker(job, arena)
-                                                                          : NULL;
+    const rollout_schedule *schedule = solver                           ? ask_solver(solver, arena)
+                                       : job->options && job->is_remote ? job_ask_worker(job, arena)
+                                                                        : NULL;
     return schedule && has_plan(schedule) && schedule_loss(schedule) <= job->earlier_value
                ? dump_json(arena, schedule_to_json(arena, schedule), JSON_COMPACT)
                : NULL;

@@ -4,7 +4,7 @@
 
 #include "base/clock.h"
 
-enum { PIECE_BYTES = 1 << 19, SHORT_BYTES = 1 << 12 };
+enum { PIECE_BYTES = 1 << 18, SHORT_BYTES = 1 << 12 };
 
 static void send_piece(struct queue *queue, struct token_hash name, const char *bytes, int size, struct ledger *ledger)
 {

@@ -1,15 +1,13 @@
 #include "queue/queue.h"
 
-#include <errno.h>
-#include <nats/nats.h>
-
-#include "address.h"
 #include "common/log.h"
+#include "queue/connector.h"
 
 #define CONSUMER "workers"
 #define NANOSECONDS INT64_C(1000000000)
 
-enum { WAIT_MILLISECONDS = 3000, RETRY_MILLISECONDS = 250, PING_MILLISECONDS = 10000, MOST_WORKERS = 10000 };
+/* A piece may take long enough to pass a link of a quarter of a megabit a second. */
+enum { WAIT_MILLISECONDS = 3000, PIECE_MILLISECONDS = 10000, MOST_WORKERS = 10000 };
 
 static const struct {
     const char *stream, *prefix;
@@ -20,9 +18,7 @@ static const char *const channels[] = {[NEWS] = "rollout.news", [ORDERS] = "roll
 
 struct queue {
     const struct settings *settings;
-    natsOptions *options;
-    natsConnection *connection;
-    jsCtx *jet;
+    struct connector *connector;
 };
 
 struct subject {
@@ -36,127 +32,37 @@ static struct subject subject_of(const char *prefix, const char *name)
     return subject;
 }
 
-/* The library's own words begin with its file and line. */
-static const char *reason_for(natsStatus status)
-{
-    natsStatus last = NATS_OK;
-    const char *detail = nats_GetLastError(&last), *words = detail ? strstr(detail, "): ") : NULL;
-    return last == status && words ? words + strlen("): ") : natsStatus_GetText(status);
-}
-
 static void check(natsStatus status)
 {
     if (status != NATS_OK)
-        fail(ROLLOUT_IO, "NATS: %s", reason_for(status));
-}
-
-static void use_credentials(struct arena *arena, natsOptions *options, const char *path)
-{
-    char line[4096] = "";
-    FILE *file = fopen(path, "re");
-    if (!file)
-        refuse("--queue-credentials", "cannot read %s: %s", path, strerror(errno));
-    bool has_line = fgets(line, sizeof line, file);
-    fclose(file);
-    char *rest = arena_printf(arena, "%.*s", (int)strcspn(line, "\r\n"), line), *first = strsep(&rest, ":");
-    if (!has_line || !*first)
-        refuse("--queue-credentials", "%s is empty", path);
-    check(strncmp(first, "---", strlen("---")) == 0 ? natsOptions_SetUserCredentialsFromFiles(options, path, NULL)
-          : rest                                    ? natsOptions_SetUserInfo(options, first, rest)
-                                                    : natsOptions_SetToken(options, first));
-}
-
-/* True where it is to be reached with TLS. */
-static bool check_exposure(struct arena *arena, const struct settings *settings)
-{
-    const char *url = settings->queue, *place = strstr(url, "://");
-    bool has_tls = strncmp(url, "tls://", strlen("tls://")) == 0;
-    if (!has_tls && strncmp(url, "nats://", strlen("nats://")) != 0)
-        refuse("--queue", "write nats://HOST:PORT or tls://HOST:PORT");
-    if (strchr(url, '@'))
-        refuse("--queue", "every user of this machine could read that password; give it with --queue-credentials");
-    has_tls |= settings->queue_ca != NULL;
-    if (settings->is_insecure || (has_tls && settings->queue_credentials))
-        return has_tls;
-    for (const struct addrinfo *one = address_resolve(arena, place + strlen("://")).candidates; one;
-         one = one->ai_next) {
-        if (!is_loopback(one->ai_addr))
-            refuse("--queue", "beyond loopback it needs TLS (tls:// or --queue-ca) and --queue-credentials. To go "
-                              "without, give --insecure");
-    }
-    return has_tls;
-}
-
-static void log_change(natsConnection *connection, void *event)
-{
-    if (!natsConnection_IsClosed(connection))
-        log_event(event, (const char *const[]){NULL});
-}
-
-static void log_error(natsConnection *connection, natsSubscription *subscription, natsStatus status, void *unused)
-{
-    (void)connection, (void)subscription, (void)unused;
-    LOG("queue_error", "error", natsStatus_GetText(status));
-}
-
-static void close_queue(void *handle)
-{
-    struct queue *queue = handle;
-    jsCtx_Destroy(queue->jet);
-    natsConnection_Destroy(queue->connection);
-    natsOptions_Destroy(queue->options);
-    nats_CloseAndWait(WAIT_MILLISECONDS);
-}
-
-static void set_options(struct arena *arena, natsOptions *options, const struct settings *settings)
-{
-    check(natsOptions_SetSecure(options, check_exposure(arena, settings)));
-    check(natsOptions_SetURL(options, settings->queue));
-    check(natsOptions_SetMaxReconnect(options, -1));
-    check(natsOptions_SetReconnectWait(options, RETRY_MILLISECONDS));
-    check(natsOptions_SetPingInterval(options, PING_MILLISECONDS));
-    check(natsOptions_SetSendAsap(options, true));
-    check(natsOptions_SetDisconnectedCB(options, log_change, "queue_lost"));
-    check(natsOptions_SetReconnectedCB(options, log_change, "queue_reached"));
-    check(natsOptions_SetErrorHandler(options, log_error, NULL));
-    if (settings->queue_ca && natsOptions_LoadCATrustedCertificates(options, settings->queue_ca) != NATS_OK)
-        refuse("--queue-ca", "cannot read certificates from %s", settings->queue_ca);
-    if (settings->queue_credentials)
-        use_credentials(arena, options, settings->queue_credentials);
+        fail(ROLLOUT_IO, "NATS: %s", nats_reason(status));
 }
 
 struct queue *queue_open(struct arena *arena, const struct settings *settings)
 {
-    struct queue *queue = NEW(arena, struct queue, 1);
-    queue->settings = settings;
-    arena_defer(arena, close_queue, queue);
-    check(natsOptions_Create(&queue->options));
-    set_options(arena, queue->options, settings);
-    natsStatus status = natsConnection_Connect(&queue->connection, queue->options);
-    if (status == NATS_NO_SERVER || status == NATS_TIMEOUT) {
-        LOG("queue_lost", "queue", settings->queue);
-        check(natsOptions_SetRetryOnFailedConnect(queue->options, true, log_change, "queue_reached"));
-        status = natsConnection_Connect(&queue->connection, queue->options);
-    }
-    if (status != NATS_OK && status != NATS_NOT_YET_CONNECTED)
-        fail(ROLLOUT_IO, "cannot use %s: %s", settings->queue, reason_for(status));
-    jsOptions options;
-    jsOptions_Init(&options);
-    options.Wait = WAIT_MILLISECONDS;
-    check(natsConnection_JetStream(&queue->jet, queue->connection, &options));
-    return queue;
+    return CLONE(arena, (&(struct queue){settings, connector_new(arena, settings)}), 1);
 }
 
-/* The library would hold the request back, and send it long after its caller has given up. */
-static jsCtx *jet_of(struct queue *queue)
+/* The caller releases it before anything can fail. */
+static struct connection_to_nats *reach(struct queue *queue)
 {
-    if (natsConnection_Status(queue->connection) != NATS_CONN_STATUS_CONNECTED)
+    struct connection_to_nats *connection = connector_hold(queue->connector);
+    if (!connection)
         fail(ROLLOUT_IO, "NATS cannot be reached");
-    return queue->jet;
+    return connection;
+}
+
+static jsOptions patient_for(enum shelf shelf)
+{
+    jsOptions options;
+    jsOptions_Init(&options);
+    options.Wait = shelf == PIECES ? PIECE_MILLISECONDS : WAIT_MILLISECONDS;
+    return options;
 }
 
 void queue_prepare(struct queue *queue)
 {
+    jsOptions options = patient_for(JOBS);
     for (int shelf = 0; shelf < LENGTH(shelves); shelf++) {
         struct subject all = subject_of(shelves[shelf].prefix, "*");
         jsStreamConfig stream;
@@ -169,7 +75,9 @@ void queue_prepare(struct queue *queue)
         stream.Retention = shelf == JOBS ? js_WorkQueuePolicy : js_LimitsPolicy;
         stream.MaxAge = shelf == JOBS ? 0 : KEPT_SECONDS * NANOSECONDS;
         jsErrCode code = 0;
-        natsStatus status = js_AddStream(NULL, jet_of(queue), &stream, NULL, &code);
+        struct connection_to_nats *connection = reach(queue);
+        natsStatus status = js_AddStream(NULL, connection->jet, &stream, &options, &code);
+        connector_release(connection);
         if (status == NATS_NO_RESPONDERS)
             fail(ROLLOUT_IO, "NATS has no JetStream; start it with nats-server -js");
         /* The operator may have given it replicas or limits. */
@@ -181,13 +89,38 @@ void queue_prepare(struct queue *queue)
     consumer.AckPolicy = js_AckExplicit;
     consumer.AckWait = queue->settings->limits.silence_seconds * NANOSECONDS;
     consumer.MaxWaiting = consumer.MaxAckPending = MOST_WORKERS;
-    check(js_AddConsumer(NULL, jet_of(queue), shelves[JOBS].stream, &consumer, NULL, NULL));
+    consumer.Description = ROLLOUT_VERSION;
+    struct connection_to_nats *connection = reach(queue);
+    natsStatus status = js_AddConsumer(NULL, connection->jet, shelves[JOBS].stream, &consumer, &options, NULL);
+    connector_release(connection);
+    check(status);
+}
+
+/* The caller destroys it. */
+static jsConsumerInfo *consumer_info(struct queue *queue)
+{
+    jsConsumerInfo *info = NULL;
+    jsOptions options = patient_for(JOBS);
+    struct connection_to_nats *connection = reach(queue);
+    natsStatus status = js_GetConsumerInfo(&info, connection->jet, shelves[JOBS].stream, CONSUMER, &options, NULL);
+    connector_release(connection);
+    check(status);
+    return info;
+}
+
+void queue_require_own_version(struct queue *queue)
+{
+    jsConsumerInfo *info = consumer_info(queue);
+    char version[32];
+    snprintf(version, sizeof version, "%s", info->Config->Description ? info->Config->Description : "an earlier one");
+    jsConsumerInfo_Destroy(info);
+    if (strcmp(version, ROLLOUT_VERSION) != 0)
+        fail(ROLLOUT_IO, "this worker has version " ROLLOUT_VERSION " and the daemon %s, so it takes no jobs", version);
 }
 
 bool queue_has_vacancy(struct queue *queue)
 {
-    jsConsumerInfo *info = NULL;
-    check(js_GetConsumerInfo(&info, jet_of(queue), shelves[JOBS].stream, CONSUMER, NULL, NULL));
+    jsConsumerInfo *info = consumer_info(queue);
     bool has_vacancy = (uint64_t)info->NumWaiting > info->NumPending;
     jsConsumerInfo_Destroy(info);
     return has_vacancy;
@@ -195,13 +128,26 @@ bool queue_has_vacancy(struct queue *queue)
 
 int queue_most_bytes(struct queue *queue)
 {
-    jet_of(queue);
-    return (int)natsConnection_GetMaxPayload(queue->connection);
+    struct connection_to_nats *connection = reach(queue);
+    int bytes = (int)natsConnection_GetMaxPayload(connection->nats);
+    connector_release(connection);
+    return bytes;
 }
 
 void queue_put(struct queue *queue, enum shelf shelf, const char *name, const char *bytes, int size)
 {
-    check(js_Publish(NULL, jet_of(queue), subject_of(shelves[shelf].prefix, name).text, bytes, size, NULL, NULL));
+    jsErrCode code = 0;
+    jsPubOptions options = {.MaxWait = patient_for(shelf).Wait};
+    struct connection_to_nats *connection = reach(queue);
+    natsStatus status =
+        js_Publish(NULL, connection->jet, subject_of(shelves[shelf].prefix, name).text, bytes, size, &options, &code);
+    connector_release(connection);
+    if (status == NATS_MAX_PAYLOAD || code == JSInsufficientResourcesErr || code == JSAccountResourcesExceededErr ||
+        code == JSStreamStoreFailedErr || code == JSStreamMessageExceedsMaximumErr) {
+        LOG("queue_failed", "stream", shelves[shelf].stream, "error", nats_reason(status));
+        fail(ROLLOUT_TOO_LARGE, "NATS has no room for the job in %s: %s", shelves[shelf].stream, nats_reason(status));
+    }
+    check(status);
 }
 
 static void destroy_message(void *message)
@@ -220,8 +166,15 @@ char_vec queue_get(struct queue *queue, struct arena *arena, enum shelf shelf, c
 {
     struct subject subject = subject_of(shelves[shelf].prefix, name);
     natsMsg *message = NULL;
-    natsStatus status = js_DirectGetMsg(&message, jet_of(queue), shelves[shelf].stream, NULL,
+    jsOptions options = patient_for(shelf);
+    struct connection_to_nats *connection = reach(queue);
+    natsStatus status = js_DirectGetMsg(&message, connection->jet, shelves[shelf].stream, &options,
                                         &(jsDirectGetMsgOptions){.LastBySubject = subject.text});
+    /* Any replica answers a direct get, and may lag. Only the leader answers this one, if the user may ask it. */
+    if (status == NATS_NOT_FOUND &&
+        js_GetLastMsg(&message, connection->jet, shelves[shelf].stream, subject.text, &options, NULL) == NATS_OK)
+        status = NATS_OK;
+    connector_release(connection);
     if (status == NATS_NOT_FOUND)
         return (char_vec){0};
     check(status);
@@ -231,48 +184,70 @@ char_vec queue_get(struct queue *queue, struct arena *arena, enum shelf shelf, c
 void queue_withdraw(struct queue *queue, const char *job)
 {
     struct subject subject = subject_of(shelves[JOBS].prefix, job);
-    jsOptions options;
-    jsOptions_Init(&options);
+    jsOptions options = patient_for(JOBS);
     options.Stream.Purge.Subject = subject.text;
-    check(js_PurgeStream(jet_of(queue), shelves[JOBS].stream, &options, NULL));
+    struct connection_to_nats *connection = reach(queue);
+    natsStatus status = js_PurgeStream(connection->jet, shelves[JOBS].stream, &options, NULL);
+    connector_release(connection);
+    check(status);
 }
 
 struct inlet {
+    struct queue *queue;
+    struct subject subject; /* empty for jobs */
+    struct connection_to_nats *connection;
     natsSubscription *subscription;
-    bool is_for_jobs;
 };
 
-static void close_inlet(void *inlet)
+static void close_inlet(void *handle)
 {
-    natsSubscription_Destroy(((struct inlet *)inlet)->subscription);
+    struct inlet *inlet = handle;
+    natsSubscription_Destroy(inlet->subscription);
+    connector_release(inlet->connection);
+    inlet->subscription = NULL;
+    inlet->connection = NULL;
 }
 
-static struct inlet *inlet_new(struct arena *arena, bool is_for_jobs)
+static struct inlet *inlet_new(struct queue *queue, struct arena *arena, struct subject subject)
 {
-    struct inlet *inlet = CLONE(arena, (&(struct inlet){NULL, is_for_jobs}), 1);
+    struct inlet *inlet = CLONE(arena, (&(struct inlet){queue, subject}), 1);
     arena_defer(arena, close_inlet, inlet);
     return inlet;
 }
 
 struct inlet *queue_await_jobs(struct queue *queue, struct arena *arena)
 {
-    struct inlet *inlet = inlet_new(arena, true);
+    struct inlet *inlet = inlet_new(queue, arena, (struct subject){""});
+    jsOptions patience = patient_for(JOBS);
     jsSubOptions options;
     jsSubOptions_Init(&options);
     options.Stream = shelves[JOBS].stream;
     options.Consumer = CONSUMER;
-    natsStatus status = js_PullSubscribe(&inlet->subscription, jet_of(queue), NULL, CONSUMER, NULL, &options, NULL);
+    inlet->connection = reach(queue);
+    natsStatus status =
+        js_PullSubscribe(&inlet->subscription, inlet->connection->jet, NULL, CONSUMER, &patience, &options, NULL);
     if (status == NATS_NOT_FOUND)
         fail(ROLLOUT_IO, "no daemon has used this queue yet");
     check(status);
     return inlet;
 }
 
+/* A subscription ends with its connection, so it is made again on the next. */
+static natsStatus subscribe(struct inlet *inlet)
+{
+    if (inlet->subscription && natsSubscription_IsValid(inlet->subscription))
+        return NATS_OK;
+    close_inlet(inlet);
+    inlet->connection = connector_hold(inlet->queue->connector);
+    return inlet->connection
+               ? natsConnection_SubscribeSync(&inlet->subscription, inlet->connection->nats, inlet->subject.text)
+               : NATS_CONNECTION_CLOSED;
+}
+
 struct inlet *queue_listen(struct queue *queue, struct arena *arena, enum channel channel, const char *job)
 {
-    struct inlet *inlet = inlet_new(arena, false);
-    check(
-        natsConnection_SubscribeSync(&inlet->subscription, queue->connection, subject_of(channels[channel], job).text));
+    struct inlet *inlet = inlet_new(queue, arena, subject_of(channels[channel], job));
+    subscribe(inlet);
     return inlet;
 }
 
@@ -289,46 +264,64 @@ static natsStatus fetch_job(struct inlet *inlet, natsMsg **message, int millisec
 struct message inlet_next(struct inlet *inlet, struct arena *arena, int milliseconds)
 {
     natsMsg *message = NULL;
-    natsStatus status = inlet->is_for_jobs ? fetch_job(inlet, &message, milliseconds)
-                                           : natsSubscription_NextMsg(&message, inlet->subscription, milliseconds);
+    bool is_for_jobs = !*inlet->subject.text;
+    if (!is_for_jobs)
+        check(subscribe(inlet));
+    natsStatus status = is_for_jobs ? fetch_job(inlet, &message, milliseconds)
+                                    : natsSubscription_NextMsg(&message, inlet->subscription, milliseconds);
     if (status == NATS_TIMEOUT)
         return (struct message){0};
     check(status);
     struct message next = {hold(arena, message), 0, message};
     jsMsgMetaData *about = NULL;
-    if (inlet->is_for_jobs && natsMsg_GetMetaData(&about, message) == NATS_OK)
+    if (is_for_jobs && natsMsg_GetMetaData(&about, message) == NATS_OK)
         next.deliveries = (int)about->NumDelivered;
     jsMsgMetaData_Destroy(about);
     return next;
 }
 
+static void publish(struct queue *queue, const char *subject, const char *text)
+{
+    struct connection_to_nats *connection = connector_hold(queue->connector);
+    if (connection && subject)
+        natsConnection_PublishString(connection->nats, subject, text);
+    connector_release(connection);
+}
+
+/* NULL without an answer. */
+static natsMsg *request(struct queue *queue, const char *subject, const char *text)
+{
+    natsMsg *answer = NULL;
+    struct connection_to_nats *connection = connector_hold(queue->connector);
+    if (connection && subject)
+        natsConnection_RequestString(&answer, connection->nats, subject, text, WAIT_MILLISECONDS);
+    connector_release(connection);
+    return answer;
+}
+
 void queue_tell(struct queue *queue, enum channel channel, const char *job, const char *text)
 {
-    natsConnection_PublishString(queue->connection, subject_of(channels[channel], job).text, text);
+    publish(queue, subject_of(channels[channel], job).text, text);
 }
 
 void queue_answer(struct queue *queue, struct message question, const char *text)
 {
-    if (natsMsg_GetReply(question.handle))
-        natsConnection_PublishString(queue->connection, natsMsg_GetReply(question.handle), text);
+    publish(queue, natsMsg_GetReply(question.handle), text);
 }
 
-void queue_keep_job(struct message job)
+/* The library's own calls for these two use the connection that the job came on, which may be gone. */
+void queue_keep_job(struct queue *queue, struct message job)
 {
-    natsMsg_InProgress(job.handle, NULL);
+    queue_answer(queue, job, "+WPI");
 }
 
-void queue_finish_job(struct message job)
+void queue_finish_job(struct queue *queue, struct message job)
 {
-    natsMsg_AckSync(job.handle, NULL, NULL);
+    natsMsg_Destroy(request(queue, natsMsg_GetReply(job.handle), "+ACK"));
 }
 
 const char *queue_ask(struct queue *queue, struct arena *arena, const char *job, const char *order)
 {
-    natsMsg *answer = NULL;
-    if (natsConnection_Status(queue->connection) != NATS_CONN_STATUS_CONNECTED ||
-        natsConnection_RequestString(&answer, queue->connection, subject_of(channels[ORDERS], job).text, order,
-                                     WAIT_MILLISECONDS) != NATS_OK)
-        return NULL;
-    return hold(arena, answer);
+    natsMsg *answer = request(queue, subject_of(channels[ORDERS], job).text, order);
+    return answer ? hold(arena, answer) : NULL;
 }

@@ -1,5 +1,5 @@
-/* NATS JetStream, which queues jobs, notices a silent worker, and delivers its job again. This is the only file that
- * calls it. Any thread may use a queue. A call that cannot reach NATS fails with ROLLOUT_IO, and may be repeated. */
+/* NATS JetStream, which queues jobs, notices a silent worker, and delivers its job again. Only this folder calls it.
+ * Any thread may use a queue. A call that cannot reach NATS fails with ROLLOUT_IO, and may be repeated. */
 #pragma once
 
 #include "common/settings.h"
@@ -15,11 +15,14 @@ enum { KEPT_SECONDS = 3600 };
 struct queue *queue_open(struct arena *arena, const struct settings *settings);
 /* Makes the streams, where NATS lacks them. */
 void queue_prepare(struct queue *queue);
+/* Fails unless the daemon that prepared the queue last has this program's version. */
+void queue_require_own_version(struct queue *queue);
 /* Whether more workers wait than jobs do. */
 bool queue_has_vacancy(struct queue *queue);
 /* In one message. */
 int queue_most_bytes(struct queue *queue);
 
+/* Fails with ROLLOUT_TOO_LARGE where NATS will not keep it. */
 void queue_put(struct queue *queue, enum shelf shelf, const char *name, const char *bytes, int size);
 /* With a NUL after it; `at` is NULL where there is none. */
 char_vec queue_get(struct queue *queue, struct arena *arena, enum shelf shelf, const char *name);
@@ -39,7 +42,7 @@ struct message inlet_next(struct inlet *inlet, struct arena *arena, int millisec
 /* These never fail: where they are lost, the job is delivered again, or the other end asks again. */
 void queue_tell(struct queue *queue, enum channel channel, const char *job, const char *text);
 void queue_answer(struct queue *queue, struct message question, const char *text);
-void queue_keep_job(struct message job);
-void queue_finish_job(struct message job);
+void queue_keep_job(struct queue *queue, struct message job);
+void queue_finish_job(struct queue *queue, struct message job);
 /* NULL where no worker has the job, or none answers. */
 const char *queue_ask(struct queue *queue, struct arena *arena, const char *job, const char *order);

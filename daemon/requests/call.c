@@ -23,7 +23,7 @@ struct errand *call_errand(struct call *call, void (*work)(struct errand *))
 {
     if (!call->dispatcher->settings->data_dir)
         return NULL;
-    if (!errands_have_room(&call->dispatcher->errands))
+    if (!errands_have_room(&call->dispatcher->errands, &call->request->sender))
         call_wait(call);
     struct errand *errand = dispatcher_errand(call->dispatcher, work);
     errand->request = call->request;
@@ -69,32 +69,61 @@ void require_access(const struct call *call, int64_t session, enum access needed
                             : "you may only read this session; ask its owner for write access, or work on a copy");
 }
 
-static int64_t session_named(const struct call *call, const char *name)
+/* Among the sessions that the caller can see, and that are this owner's unless that is NULL. 0 where there is none. */
+static int64_t session_named(const struct call *call, const char *owner, const char *name)
 {
     struct store *store = call->dispatcher->store;
     sqlite3_stmt *row =
-        store_query(store, call->arena, "SELECT id FROM " VISIBLE_SESSIONS " WHERE name = ?2 ORDER BY id",
-                    VALUES(TEXT(call->owner), TEXT(name)));
+        store_query(store, call->arena,
+                    "SELECT id FROM " VISIBLE_SESSIONS " WHERE name = ?2 AND owner = coalesce(?3, owner) ORDER BY id",
+                    VALUES(TEXT(call->owner), TEXT(name), TEXT(owner)));
     int64_t id = store_next(store, row) ? sqlite3_column_int64(row, 0) : 0,
             other = id && store_next(store, row) ? sqlite3_column_int64(row, 0) : 0;
     sqlite3_reset(row);
-    if (id == 0)
-        fail(ROLLOUT_NOT_FOUND, "there is no session \"%s\"; session.list shows yours", name);
     if (other != 0)
         refuse("session", "both %s and %s have the name \"%s\"; give the id", handle_of('s', id).text,
                handle_of('s', other).text, name);
     return id;
 }
 
+/* OWNER/ID or OWNER/NAME. */
+static int64_t session_of_owner(const struct call *call, const char *text)
+{
+    char *name = arena_string(call->arena, text), *owner = strsep(&name, "/");
+    if (!name)
+        return 0;
+    int64_t id = store_run(call->dispatcher->store, "SELECT id FROM " VISIBLE_SESSIONS " WHERE id = ?2 AND owner = ?3",
+                           VALUES(TEXT(call->owner), INTEGER(handle_id('s', name)), TEXT(owner)));
+    return id != 0 ? id : session_named(call, owner, name);
+}
+
+/* No name that a colleague gives a session can draw a request away from the one that the caller means. */
+static int64_t session_meant(const struct call *call, const char *text)
+{
+    struct store *store = call->dispatcher->store;
+    int64_t id = handle_id('s', text), own = session_named(call, call->owner, text);
+    bool is_seen = id != 0 && access_of(store, id, call->owner) != NO_ACCESS;
+    if (is_seen && own != 0 && own != id)
+        refuse("session",
+               "\"%s\" is both the name of your session %s and the id of another; write %s for the one, or %s/%s for "
+               "the other",
+               text, handle_of('s', own).text, handle_of('s', own).text,
+               store_text(store, call->arena, "SELECT owner FROM sessions WHERE id = ?", VALUES(INTEGER(id))), text);
+    if (is_seen || own != 0 || id != 0)
+        return is_seen ? id : own;
+    id = session_of_owner(call, text);
+    return id != 0 ? id : session_named(call, NULL, text);
+}
+
 int64_t session_param(const struct call *call, enum access needed)
 {
     struct id_buffer buffer;
     require_field(call->params, "session");
-    int64_t id = handle_param(call, "session", 's');
-    enum access access = access_of(call->dispatcher->store, id, call->owner);
-    id = access == NO_ACCESS ? session_named(call, field_id(call->params, "session", &buffer)) : id;
-    if (access < needed)
-        require_access(call, id, needed);
+    const char *text = field_id(call->params, "session", &buffer);
+    int64_t id = session_meant(call, text);
+    if (id == 0)
+        fail(ROLLOUT_NOT_FOUND, "there is no session \"%s\"; session.list shows yours", text);
+    require_access(call, id, needed);
     return id;
 }
 

@@ -44,7 +44,7 @@ static bool stage(struct call *call)
     struct change change = change_of(call->request);
     json_t *result = transaction_result(call, transaction);
     put_number(result, "part",
-               transaction_stage(sessions, transaction, field_int(call->params, "part", NONE), &change));
+               transaction_stage(sessions, call->owner, transaction, field_int(call->params, "part", NONE), &change));
     transaction_expect(sessions, transaction, revision);
     reply_with(call->request, result);
     return true;
@@ -76,6 +76,12 @@ static struct errand *apply(struct call *call, int64_t id, void (*work)(struct e
     return errand;
 }
 
+static const char *owner_of(const struct call *call, int64_t session)
+{
+    return store_text(call->dispatcher->store, call->arena, "SELECT owner FROM sessions WHERE id = ?",
+                      VALUES(INTEGER(session)));
+}
+
 static void apply_request(struct errand *errand)
 {
     struct change change = change_of(errand->request);
@@ -88,6 +94,9 @@ static const struct session *apply_and_store(struct call *call, int64_t id)
 {
     struct change change = change_of(call->request);
     struct errand *errand = call_done(call, apply_request);
+    if (!errand && !rebuilds_instance(change.method))
+        require_room(&call->dispatcher->sessions, id == UNSTORED ? call->owner : owner_of(call, id),
+                     (int64_t)call->request->length);
     if (!errand)
         errand = apply(call, id, apply_request, NULL, call->request->length > LARGE_CHANGE_BYTES,
                        rebuilds_instance(change.method));
@@ -148,8 +157,13 @@ void commit_transaction(struct call *call)
     struct commit commit = commit_new(sessions, transaction_param(call));
     if (commit.session != 0)
         require_access(call, commit.session, commit.is_done ? MAY_READ : MAY_WRITE);
-    if (!commit.is_done && commit.session != 0)
+    if (!commit.is_done && commit.session != 0) {
+        require_revision(sessions->store, commit.session, commit.if_revision);
         require_revision(sessions->store, commit.session, revision_wanted(call->params));
+        /* The parts count as the sender's so far, and from now on as the owner's. */
+        if (!commit.rebuilds)
+            require_room(sessions, owner_of(call, commit.session), 0);
+    }
     int64_t id = commit.session == 0 ? UNSTORED : commit.session;
     if (!commit.is_done) {
         struct errand *errand = call_done(call, apply_parts);

@@ -56,6 +56,8 @@ struct dispatcher *dispatcher_new(struct arena *arena, const struct settings *se
         dispatcher->scheduler.vacancies =
             vacancies_watch(dispatcher->arena, queue_open(dispatcher->arena, settings), &dispatcher->wake);
     jobs_resume(&dispatcher->scheduler);
+    if (settings->data_dir)
+        jobs_watch_crashes(&dispatcher->scheduler);
     notice_operator(dispatcher);
     return dispatcher;
 }
@@ -156,7 +158,7 @@ static void dispatch(struct call *call, const struct method *method)
     if (call->done)
         must(call->done->error.kind, &call->done->error);
     if (method->kind == CHANGES && !dispatcher->in_transaction) {
-        store_run(dispatcher->store, "BEGIN IMMEDIATE", NULL);
+        store_begin(dispatcher->store);
         dispatcher->in_transaction = true;
         dispatcher->transaction_began = wall_seconds();
     }
@@ -222,7 +224,7 @@ static void condense(struct errand *errand)
 static void compact_stale(struct dispatcher *dispatcher)
 {
     for (struct session *session = NULL;
-         errands_have_room(&dispatcher->errands) && (session = sessions_next_stale(&dispatcher->sessions));) {
+         errands_have_room(&dispatcher->errands, NULL) && (session = sessions_next_stale(&dispatcher->sessions));) {
         if (!session_is_large(session) || !dispatcher->settings->data_dir) {
             session_compact(&dispatcher->sessions, session, (change_vec){0});
             continue;

@@ -3,12 +3,16 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-/* Each may take as much memory as its session. They yield to the dispatcher, and solvers to them. */
-enum { MOST_ERRANDS = 3, ERRAND_NICENESS = 5 };
+/* Each may take as much memory as its session, so there are usually few. A user who has none may begin one beyond
+ * those. They yield to the dispatcher, and solvers to them. */
+enum { USUAL_ERRANDS = 2, MOST_ERRANDS = 6, ERRAND_NICENESS = 5 };
 
-bool errands_have_room(const struct errands *errands)
+bool errands_have_room(const struct errands *errands, const struct sender *sender)
 {
-    return errands->count < MOST_ERRANDS;
+    bool is_first = sender;
+    for (const struct errand *errand = errands->all; errand && is_first; errand = errand->next)
+        is_first = !errand->request || !is_one_user(sender, &errand->request->sender);
+    return errands->count < (is_first ? MOST_ERRANDS : USUAL_ERRANDS);
 }
 
 static void *run(void *argument)

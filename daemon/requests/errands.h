@@ -27,8 +27,8 @@ struct errands {
     int count;
 };
 
-/* Whether one more may begin. */
-bool errands_have_room(const struct errands *errands);
+/* Whether one more may begin, for this sender or, with NULL, for the daemon itself. */
+bool errands_have_room(const struct errands *errands, const struct sender *sender);
 /* Starts the thread. */
 void errand_begin(struct errands *errands, struct errand *errand);
 /* Takes out one that is done, or NULL. Its session and job stay its own. */

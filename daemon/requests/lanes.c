@@ -10,12 +10,6 @@ struct lane *lane_of(const struct lanes *lanes, const struct sender *sender)
     return lane;
 }
 
-/* Without tokens, each connection is a user. */
-static bool shares_turns(const struct sender *one, const struct sender *other)
-{
-    return *one->token.text ? strcmp(one->token.text, other->token.text) == 0 : one->serial == other->serial;
-}
-
 void lanes_reserve(struct arena *arena, struct lanes *lanes)
 {
     if (!lanes->spare)
@@ -34,7 +28,7 @@ void lanes_add(struct lanes *lanes, struct request *request)
     lanes->spare = lane->next;
     *lane = (struct lane){lanes->all, request->sender, request, request, wall_seconds()};
     for (const struct lane *other = lanes->all; other; other = other->next)
-        lane->due = shares_turns(&lane->sender, &other->sender) ? fmax(lane->due, other->due) : lane->due;
+        lane->due = is_one_user(&lane->sender, &other->sender) ? fmax(lane->due, other->due) : lane->due;
     lanes->all = lane;
 }
 
@@ -58,7 +52,7 @@ void lanes_charge(const struct lanes *lanes, struct lane *lane, double seconds)
 {
     double now = wall_seconds();
     for (struct lane *other = lanes->all; other; other = other->next)
-        other->due = shares_turns(&lane->sender, &other->sender) ? fmax(other->due, now) : other->due;
+        other->due = is_one_user(&lane->sender, &other->sender) ? fmax(other->due, now) : other->due;
     lane->due = now + seconds;
 }
 

@@ -17,7 +17,7 @@ static const struct method methods[] = {
     {"forecast.remove", change_session, CHANGES, KEYS("level", "ids", "scenario", CHANGE_KEYS)},
     {"transaction.begin", begin_transaction, CHANGES, KEYS("session", "if_revision")},
     {"transaction.commit", commit_transaction, CHANGES, KEYS("transaction", "if_revision")},
-    {"transaction.abort", abort_transaction, CHANGES, KEYS("transaction")},
+    {"transaction.abort", abort_transaction, ACTS, KEYS("transaction")},
     {"plan.solve", solve_plan, ACTS, KEYS("session", OPTION_KEYS, "fresh", "wait", "if_revision")},
     {"plan.get", get_plan, READS, KEYS("session", "job")},
     {"plan.list", list_plans, READS, KEYS("session")},
@@ -28,7 +28,7 @@ static const struct method methods[] = {
     {"session.get", get_session, READS, KEYS("session", "instance")},
     {"session.history", list_changes, READS, KEYS("session", "after")},
     {"session.copy", copy_session, CHANGES, KEYS("session", "name")},
-    {"session.share", share_session, CHANGES, KEYS("session", "user", "access")},
+    {"session.share", share_session, ACTS, KEYS("session", "user", "access")},
     {"session.close", close_session, ACTS, KEYS("session")},
     {"server.stats", report_stats, READS, KEYS(NULL)},
 };

@@ -149,6 +149,11 @@ static void write_copy(void *context)
     struct store *store = call->dispatcher->store;
     int64_t original = copying->original, revision = revision_of(store, original),
             plan = plan_in_force(store, original);
+    require_room(
+        &call->dispatcher->sessions, call->owner,
+        store_run(store,
+                  "SELECT bytes + (SELECT total(length(schedule)) FROM jobs WHERE id = ?) FROM sessions WHERE id = ?",
+                  VALUES(INTEGER(plan), INTEGER(original))));
     int64_t copy = copying->copy = session_insert(
         &call->dispatcher->sessions, call->owner, field_string(call->params, "name"),
         store_text(store, call->arena, "SELECT problem FROM sessions WHERE id = ?", VALUES(INTEGER(original))));
@@ -180,20 +185,40 @@ void copy_session(struct call *call)
     reply_with(call->request, result);
 }
 
+struct sharing {
+    struct store *store;
+    int64_t session;
+    const char *user;
+    enum access access;
+};
+
+static void write_share(void *context)
+{
+    const struct sharing *sharing = context;
+    access_give(sharing->store, sharing->session, sharing->user, sharing->access);
+}
+
+/* Only the owner shares, but a colleague may leave. */
 void share_session(struct call *call)
 {
     struct store *store = call->dispatcher->store;
-    int64_t id = session_param(call, OWNS);
+    int64_t id = session_param(call, MAY_READ);
     require_field(call->params, "user");
     const char *user = field_string(call->params, "user");
     enum access access = (enum access)field_choice(call->params, "access", KEYS("none", "read", "write"), NO_ACCESS);
+    enum access before = access_of(store, id, user);
+    bool leaves = strcmp(user, call->owner) == 0 && access == NO_ACCESS && before != OWNS;
+    if (!leaves)
+        require_access(call, id, OWNS);
     if (!*call->owner)
         refuse("user", "this server has no tokens, so everybody has every session already");
-    if (strcmp(user, call->owner) == 0)
+    if (before == OWNS)
         refuse("user", "the session is your own");
     if (access != NO_ACCESS && !user_is_known(store, user))
         refuse("user", "there is no user \"%s\"; the operator makes one with rolloutd token add", user);
-    access_give(store, id, user, access);
+    (access < before ? store_urgently : store_atomically)(store, write_share,
+                                                          &(struct sharing){store, id, user, access});
+    jobs_follow_store(&call->dispatcher->scheduler);
     json_t *result = new_result(call, id);
     put_number(result, "revision", (double)revision_of(store, id));
     add_shares(call, result, id);
@@ -206,7 +231,7 @@ void close_session(struct call *call)
     json_t *result = new_result(call, id);
     put(result, "closed", json_true());
     reply_with(call->request, result);
-    store_run(call->dispatcher->store, "DELETE FROM sessions WHERE id = ?", VALUES(INTEGER(id)));
+    store_run_urgently(call->dispatcher->store, "DELETE FROM sessions WHERE id = ?", VALUES(INTEGER(id)));
     session_unload(&call->dispatcher->sessions, id);
     for (struct job *job = call->dispatcher->scheduler.jobs; job; job = job->next) {
         if (job->session == id)

@@ -14,6 +14,12 @@ struct sender {
     struct token_hash token; /* empty until a hello gives one */
 };
 
+/* Without tokens, each connection is a user. */
+static inline bool is_one_user(const struct sender *one, const struct sender *other)
+{
+    return *one->token.text ? strcmp(one->token.text, other->token.text) == 0 : one->serial == other->serial;
+}
+
 /* Goes to the dispatcher as a request, and comes back as its own reply; so answering cannot fail for lack of memory. */
 struct request {
     struct request *next; /* in its queue */

@@ -12,6 +12,12 @@ enum access access_of(struct store *store, int64_t session, const char *user)
 
 void access_give(struct store *store, int64_t session, const char *user, enum access access)
 {
+    /* A restore must not undo a withdrawal. Once there has been one, its row follows the user's access. */
+    if (access < access_of(store, session, user) ||
+        store_run(store, "SELECT 1 FROM withdrawals WHERE session = ? AND user = ?",
+                  VALUES(INTEGER(session), TEXT(user))))
+        store_run(store, "REPLACE INTO withdrawals SELECT id, opened, ?, ? FROM sessions WHERE id = ?",
+                  VALUES(TEXT(user), INTEGER(access), INTEGER(session)));
     if (access == NO_ACCESS)
         store_run(store, "DELETE FROM shares WHERE session = ? AND user = ?", VALUES(INTEGER(session), TEXT(user)));
     else

@@ -5,6 +5,8 @@
 
 /* Changes are compacted once their stale items outnumber the live ones by this many. */
 enum { STALE_ITEMS_TOLERATED = 1000, COMPACTED_ROW_BYTES = 1 << 20 };
+/* A longer change is kept among the parts, where copies of its session can share it. */
+enum { LONGEST_INLINE_BYTES = 4096 };
 /* In a change of format 1, demand that its level had already was ignored. */
 enum { CHANGE_FORMAT = 2 };
 enum { STALE_BYTES_TOLERATED = 1 << 20, BYTES_PER_SESSION = 16384, BYTES_PER_ITEM = 160 };
@@ -34,7 +36,7 @@ static bool makes_new_instance(const struct change *change)
     return is_method(change, "session.open") || is_method(change, "snapshot") || rebuilds_instance(change->method);
 }
 
-/* For any other change, it is a copy. */
+/* Without a change, it is what the waiting removals leave. For one that only adds or replaces, it is a copy. */
 static void make_new_instance(struct history *history, const struct change *change)
 {
     struct arena *holder = arena_new(history->arena);
@@ -46,11 +48,10 @@ static void make_new_instance(struct history *history, const struct change *chan
     }
     struct snapshot *snapshot = snapshot_new(holder);
     struct arena *arena = snapshot->arena;
-    snapshot->instance = is_method(change, "session.open") ? read_network(arena, change->params)
-                         : is_method(change, "snapshot")   ? instance_from_json(arena, change->params.object)
-                         : rebuilds_instance(change->method)
-                             ? instance_without(arena, history->instance, change->method, change->params)
-                             : instance_copy(arena, history->instance);
+    snapshot->instance = !change                             ? removal_apply(arena, history->removal, history->instance)
+                         : is_method(change, "session.open") ? read_network(arena, change->params)
+                         : is_method(change, "snapshot")     ? instance_from_json(arena, change->params.object)
+                                                             : instance_copy(arena, history->instance);
     trap_leave(&trap);
     arena_free(history->holder);
     history->holder = holder;
@@ -72,15 +73,20 @@ static int64_t *bytes_of_level(struct history *history, struct arena *scratch, s
     return &history->level_bytes.at[history->before.level];
 }
 
-/* What is removed is taken to be of the usual size. */
-static void apply_to_new_instance(struct history *history, const struct change *change)
+static void forget_removal(struct history *history)
 {
-    int64_t before = history->instance ? item_count(history->instance) : 0;
-    make_new_instance(history, change);
-    if (!rebuilds_instance(change->method)) {
-        history->held_bytes = (int64_t)strlen(change->text);
+    removal_free(history->removal);
+    history->removal = NULL;
+}
+
+/* What is removed is taken to be of the usual size. */
+void history_flush(struct history *history)
+{
+    if (!history->removal)
         return;
-    }
+    int64_t before = item_count(history->instance);
+    make_new_instance(history, NULL);
+    forget_removal(history);
     double kept = (double)(item_count(history->instance) + 1) / (double)(before + 1);
     history->held_bytes = (int64_t)(kept * (double)history->held_bytes);
     for (int level = 0; level < history->level_bytes.count; level++)
@@ -92,12 +98,23 @@ static void apply_to_new_instance(struct history *history, const struct change *
 static void apply(struct history *history, struct arena *scratch, const struct change *change, unsigned how)
 {
     int64_t bytes = (int64_t)strlen(change->text), sent = 0;
+    if (history->removal && (is_method(change, "session.open") || is_method(change, "snapshot") ||
+                             !removal_can_wait_for(history->removal, change->method, change->params)))
+        history_flush(history);
     history->before.bytes = history->bytes;
     history->before.held_bytes = history->held_bytes;
     history->before.level = NONE;
     history->bytes += bytes;
-    if (!history->snapshot || makes_new_instance(change)) {
-        apply_to_new_instance(history, change);
+    if (rebuilds_instance(change->method)) {
+        history->removal = history->removal ? history->removal : removal_new(history->arena);
+        removal_add(history->removal, history->instance, change->method, change->params);
+        if (!history->gathers_removals)
+            history_flush(history);
+        return;
+    }
+    if (makes_new_instance(change)) {
+        make_new_instance(history, change);
+        history->held_bytes = bytes;
         return;
     }
     if (history->snapshot->holders > 1)
@@ -125,6 +142,7 @@ void history_apply(struct history *history, struct arena *scratch, const struct 
 
 bool history_undo(struct history *history, const struct change *change, const rollout_instance *before)
 {
+    forget_removal(history);
     bool is_untouched = history->instance == before && (makes_new_instance(change) || history->snapshot->holders > 1);
     if (!is_untouched && makes_new_instance(change))
         return false;
@@ -201,7 +219,7 @@ static void replay_or_skip(struct history *history, struct arena *scratch, sqlit
 
 struct history history_load(struct store *store, struct arena *arena, int64_t session, int64_t last_change)
 {
-    struct history history = {arena, .session = session};
+    struct history history = {arena, .session = session, .gathers_removals = true};
     struct arena *scratch = arena_new(arena);
     sqlite3_stmt *row = store_query(store, scratch,
                                     "SELECT changes.id, changes.kind, " CHANGE_BODY
@@ -216,6 +234,8 @@ struct history history_load(struct store *store, struct arena *arena, int64_t se
     arena_free(scratch);
     if (!history.instance)
         fail(ROLLOUT_INTERNAL, "the store has lost the network of session %s", handle_of('s', session).text);
+    history_flush(&history);
+    history.gathers_removals = false;
     return history;
 }
 
@@ -259,10 +279,27 @@ struct history history_import(struct arena *arena, char_vec bytes)
     return history;
 }
 
+static void add_bytes(struct store *store, int64_t session, int64_t bytes)
+{
+    store_run(store, "UPDATE sessions SET bytes = bytes + ? WHERE id = ?", VALUES(INTEGER(bytes), INTEGER(session)));
+}
+
 void history_append(struct store *store, int64_t session, const struct change *change)
 {
-    store_run(store, "INSERT INTO changes (session, kind, body, format) VALUES (?, ?, ?, ?)",
-              VALUES(INTEGER(session), TEXT(change->method), TEXT(change->text), INTEGER(CHANGE_FORMAT)));
+    int64_t bytes = (int64_t)strlen(change->text);
+    if (bytes <= LONGEST_INLINE_BYTES) {
+        store_run(store, "INSERT INTO changes (session, kind, body, format) VALUES (?, ?, ?, ?)",
+                  VALUES(INTEGER(session), TEXT(change->method), TEXT(change->text), INTEGER(CHANGE_FORMAT)));
+        add_bytes(store, session, bytes);
+        return;
+    }
+    /* No user has the name "/". */
+    int64_t transaction = store_run(
+        store, "INSERT INTO transactions (owner, session, is_committed, bytes) VALUES ('/', ?, 1, ?) RETURNING id",
+        VALUES(INTEGER(session), INTEGER(bytes)));
+    store_run(store, "INSERT INTO parts VALUES (?, 1, ?, ?, ?)",
+              VALUES(INTEGER(transaction), INTEGER(bytes), TEXT(change->method), TEXT(change->text)));
+    history_append_parts(store, session, transaction);
 }
 
 bool history_is_stale(const struct history *history)
@@ -320,8 +357,7 @@ static void rewrite(void *context)
                   VALUES(INTEGER(history->unreadable.at[i])));
     store_run(store, "DELETE FROM changes WHERE session = ? AND kind != 'unreadable'",
               VALUES(INTEGER(history->session)));
-    store_run(store, "DELETE FROM parts WHERE txn IN (SELECT id FROM transactions WHERE session = ? AND is_committed)",
-              VALUES(INTEGER(history->session)));
+    store_run(store, "UPDATE sessions SET bytes = 0 WHERE id = ?", VALUES(INTEGER(history->session)));
     for (int i = 0; i < compaction->changes.count; i++)
         history_append(store, history->session, &compaction->changes.at[i]);
 }
@@ -337,12 +373,15 @@ void history_append_parts(struct store *store, int64_t session, int64_t transact
               "INSERT INTO changes (session, kind, body, format, txn, part) SELECT ?, kind, '', ?, txn, part FROM "
               "parts WHERE txn = ? ORDER BY part",
               VALUES(INTEGER(session), INTEGER(CHANGE_FORMAT), INTEGER(transaction)));
+    add_bytes(store, session,
+              store_run(store, "SELECT bytes FROM transactions WHERE id = ?", VALUES(INTEGER(transaction))));
 }
 
 void history_copy(struct store *store, int64_t from, int64_t to)
 {
     store_run(store,
-              "INSERT INTO changes (session, kind, body, format) SELECT ?, changes.kind, " CHANGE_BODY
-              ", format FROM " CHANGE_ROWS " WHERE session = ? ORDER BY id",
+              "INSERT INTO changes (session, kind, body, format, txn, part)"
+              " SELECT ?, kind, body, format, txn, part FROM changes WHERE session = ? ORDER BY id",
               VALUES(INTEGER(to), INTEGER(from)));
+    add_bytes(store, to, store_run(store, "SELECT bytes FROM sessions WHERE id = ?", VALUES(INTEGER(from))));
 }

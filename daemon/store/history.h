@@ -27,6 +27,9 @@ struct history {
     } before;                /* the last change */
     int64_t stale_items;     /* replaced since, or sent twice */
     VEC(int64_t) unreadable; /* the rows that had to be left out */
+    /* A removal copies the instance. Where many changes come at once, their removals wait for history_flush(). */
+    bool gathers_removals;
+    struct removal *removal; /* or NULL */
 };
 
 /* Up to that change. */
@@ -37,10 +40,13 @@ char_vec history_export(struct store *store, struct arena *arena, int64_t sessio
 struct history history_import(struct arena *arena, char_vec bytes);
 /* In memory only. After a failure it needs history_undo(). */
 void history_apply(struct history *history, struct arena *scratch, const struct change *change);
+/* Carries out the removals that wait. */
+void history_flush(struct history *history);
 /* Takes back the last change, where that is possible. `before` is the instance that it had then. */
 bool history_undo(struct history *history, const struct change *change, const rollout_instance *before);
 void history_append(struct store *store, int64_t session, const struct change *change);
 void history_append_parts(struct store *store, int64_t session, int64_t transaction);
+/* The two then share their long texts. */
 void history_copy(struct store *store, int64_t from, int64_t to);
 /* Whether most of what is stored is stale. */
 bool history_is_stale(const struct history *history);

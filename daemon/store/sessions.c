@@ -76,7 +76,7 @@ static void check_count(const char *what, int64_t count, int64_t limit)
              what, limit);
 }
 
-static void check_limits(const struct limits *limits, const struct history *history)
+void session_check_limits(const struct limits *limits, const struct history *history)
 {
     rollout_counts counts = counts_in_all(history->instance);
     check_count("levels", (int64_t)counts.levels, limits->levels);
@@ -107,8 +107,20 @@ void session_apply(struct history *history, struct arena *scratch, const struct 
         fail_with(&error);
     }
     history_apply(history, scratch, change);
-    check_limits(limits, history);
+    if (!history->removal)
+        session_check_limits(limits, history);
     trap_leave(&trap);
+}
+
+void require_room(const struct sessions *sessions, const char *user, int64_t more_bytes)
+{
+    int64_t bytes =
+        store_run(sessions->store, "SELECT bytes FROM usage WHERE user = ?", VALUES(TEXT(user))) + more_bytes;
+    if (bytes > sessions->limits->user_bytes)
+        fail(ROLLOUT_TOO_LARGE,
+             "%s would have %" PRId64 " bytes in the store, and this server's limit for a user is %" PRId64
+             "; close a session first",
+             *user ? user : "you", bytes, sessions->limits->user_bytes);
 }
 
 int64_t session_insert(struct sessions *sessions, const char *owner, const char *name, const char *problem)
@@ -119,8 +131,13 @@ int64_t session_insert(struct sessions *sessions, const char *owner, const char 
         sessions->limits->sessions)
         fail(ROLLOUT_BUSY, "you have this server's limit of %" PRId64 " sessions; close one first",
              sessions->limits->sessions);
-    int64_t id = store_run(sessions->store, "INSERT INTO sessions (owner, name, problem) VALUES (?, ?, ?) RETURNING id",
-                           VALUES(TEXT(owner), TEXT(name), TEXT(problem)));
+    /* It gets no id that is the name of another of the owner's sessions. */
+    int64_t id = store_run(sessions->store, "SELECT seq FROM sqlite_sequence WHERE name = 'sessions'", NULL) + 1;
+    while (store_run(sessions->store, "SELECT 1 FROM sessions WHERE owner = ? AND name = ?",
+                     VALUES(TEXT(owner), TEXT(handle_of('s', id).text))))
+        id++;
+    store_run(sessions->store, "INSERT INTO sessions (id, owner, name, problem) VALUES (?, ?, ?, ?)",
+              VALUES(INTEGER(id), TEXT(owner), TEXT(name), TEXT(problem)));
     LOG("session_opened", "session", handle_of('s', id).text, "owner", owner, "name", name);
     return id;
 }

@@ -38,9 +38,12 @@ struct session *session_load(struct sessions *sessions, int64_t id);
 bool session_is_large(const struct session *session);
 bool stored_session_is_large(struct store *store, int64_t id);
 
+void session_check_limits(const struct limits *limits, const struct history *history);
 /* Refuses it whole. Clears `is_intact` where the history must then be loaded again. */
 void session_apply(struct history *history, struct arena *scratch, const struct limits *limits,
                    const struct change *change, bool *is_intact);
+/* Refuses where the user would have more than the limit in the store. */
+void require_room(const struct sessions *sessions, const char *user, int64_t more_bytes);
 /* A row without changes. Returns its id. */
 int64_t session_insert(struct sessions *sessions, const char *owner, const char *name, const char *problem);
 /* Stores a change that has been applied; for an UNSTORED session, its opening. */

@@ -2,19 +2,35 @@
 
 #include <inttypes.h>
 
-/* A user's oldest give way to newer ones, so those that were abandoned cannot fill the disk. */
-enum { MOST_OPEN = 16, KEPT_SECONDS = 86400 };
+/* A transaction that has had no part for a while counts as abandoned, and gives way once its user has many newer ones.
+ */
+enum { MOST_ABANDONED = 16, IDLE_SECONDS = 600, KEPT_SECONDS = 86400 };
+/* What a row takes beside its text. */
+enum { ROW_BYTES = 200 };
+
+/* A committed one whose parts are its session's text no longer expires, and goes with the last of those. */
+static void sweep(struct store *store, const char *owner)
+{
+    store_run(store,
+              "DELETE FROM transactions WHERE used < strftime('%s') - ?"
+              " AND NOT (is_committed AND EXISTS (SELECT 1 FROM parts WHERE txn = id))",
+              VALUES(INTEGER(KEPT_SECONDS)));
+    store_run(store, "UPDATE transactions SET used = NULL WHERE used < strftime('%s') - ?",
+              VALUES(INTEGER(KEPT_SECONDS)));
+    store_run(
+        store,
+        "DELETE FROM transactions WHERE owner = ?1 AND NOT is_committed AND used < strftime('%s') - ?2 AND used <="
+        " (SELECT used FROM transactions WHERE owner = ?1 AND NOT is_committed ORDER BY used DESC LIMIT 1 OFFSET ?3)",
+        VALUES(TEXT(owner), INTEGER(IDLE_SECONDS), INTEGER(MOST_ABANDONED - 1)));
+}
 
 int64_t transaction_begin(struct sessions *sessions, const char *owner, int64_t session, int if_revision)
 {
-    store_run(sessions->store,
-              "DELETE FROM transactions WHERE (begun < strftime('%s') - ? AND NOT (is_committed AND EXISTS (SELECT 1 "
-              "FROM parts WHERE txn = id))) OR id IN"
-              " (SELECT id FROM transactions WHERE owner = ? AND NOT is_committed ORDER BY id DESC LIMIT -1 OFFSET ?)",
-              VALUES(INTEGER(KEPT_SECONDS), TEXT(owner), INTEGER(MOST_OPEN - 1)));
-    int64_t transaction =
-        store_run(sessions->store, "INSERT INTO transactions (owner, session) VALUES (?, nullif(?, 0)) RETURNING id",
-                  VALUES(TEXT(owner), INTEGER(session)));
+    sweep(sessions->store, owner);
+    int64_t transaction = store_run(
+        sessions->store,
+        "INSERT INTO transactions (owner, session, used) VALUES (?, nullif(?, 0), strftime('%s')) RETURNING id",
+        VALUES(TEXT(owner), INTEGER(session)));
     transaction_expect(sessions, transaction, if_revision);
     return transaction;
 }
@@ -42,7 +58,8 @@ static void require_open(const struct sessions *sessions, int64_t transaction)
         refuse("transaction", "it is committed already");
 }
 
-int transaction_stage(struct sessions *sessions, int64_t transaction, int part, const struct change *change)
+int transaction_stage(struct sessions *sessions, const char *owner, int64_t transaction, int part,
+                      const struct change *change)
 {
     require_open(sessions, transaction);
     int64_t next = ask(sessions, "SELECT max(part) FROM parts WHERE txn = ?", transaction) + 1,
@@ -50,26 +67,32 @@ int transaction_stage(struct sessions *sessions, int64_t transaction, int part, 
     int64_t number = part == NONE ? next : part;
     if (number < 1 || number > next)
         refuse("part", "\"part\" is %d, and the next one is %" PRId64, part, next);
-    if (ask(sessions, "SELECT sum(bytes) FROM parts WHERE txn = ?", transaction) + bytes >
+    int64_t more = bytes - store_run(sessions->store, "SELECT bytes FROM parts WHERE txn = ? AND part = ?",
+                                     VALUES(INTEGER(transaction), INTEGER(number)));
+    if (!rebuilds_instance(change->method))
+        require_room(sessions, owner, more);
+    if (ask(sessions, "SELECT bytes FROM transactions WHERE id = ?", transaction) + more >
         sessions->limits->session_bytes)
         fail(ROLLOUT_TOO_LARGE, "the transaction would pass this server's limit of %" PRId64 " bytes for a session",
              sessions->limits->session_bytes);
     store_run(sessions->store, "REPLACE INTO parts VALUES (?, ?, ?, ?, ?)",
               VALUES(INTEGER(transaction), INTEGER(number), INTEGER(bytes), TEXT(change->method), TEXT(change->text)));
+    store_run(sessions->store, "UPDATE transactions SET bytes = bytes + ?, used = strftime('%s') WHERE id = ?",
+              VALUES(INTEGER(more), INTEGER(transaction)));
     return (int)number;
 }
 
 struct commit commit_new(struct sessions *sessions, int64_t transaction)
 {
-    struct commit commit = {transaction, ask(sessions, "SELECT session FROM transactions WHERE id = ?", transaction),
-                            is_committed(sessions, transaction)};
+    struct commit commit = {
+        transaction, ask(sessions, "SELECT session FROM transactions WHERE id = ?", transaction),
+        ask(sessions, "SELECT coalesce(if_revision, -1) FROM transactions WHERE id = ?", transaction),
+        is_committed(sessions, transaction)};
     if (commit.is_done)
         return commit;
-    if (commit.session != 0)
-        require_revision(sessions->store, commit.session,
-                         ask(sessions, "SELECT coalesce(if_revision, -1) FROM transactions WHERE id = ?", transaction));
-    commit.is_large =
-        ask(sessions, "SELECT sum(bytes + 200) FROM parts WHERE txn = ?", transaction) > LARGE_CHANGE_BYTES;
+    commit.is_large = ask(sessions, "SELECT bytes FROM transactions WHERE id = ?", transaction) +
+                          ROW_BYTES * ask(sessions, "SELECT max(part) FROM parts WHERE txn = ?", transaction) >
+                      LARGE_CHANGE_BYTES;
     commit.rebuilds = ask(sessions, "SELECT 1 FROM parts WHERE txn = ? AND kind LIKE '%.remove'", transaction);
     return commit;
 }
@@ -106,11 +129,15 @@ void commit_apply(struct commit *commit, struct store *store, struct arena *aren
         sqlite3_reset(row);
         fail_with(&error);
     }
+    history->gathers_removals = true;
     while (store_next(store, row))
         apply_part(commit, arena, history, limits, row);
     trap_leave(&trap);
     if (!history->instance)
         refuse("transaction", "it has neither a session nor a part that opens one");
+    history_flush(history);
+    history->gathers_removals = false;
+    session_check_limits(limits, history);
 }
 
 struct storing {
@@ -148,5 +175,5 @@ void commit_store(const struct commit *commit, struct sessions *sessions, struct
 void transaction_abort(struct sessions *sessions, int64_t transaction)
 {
     require_open(sessions, transaction);
-    ask(sessions, "DELETE FROM transactions WHERE id = ?", transaction);
+    store_run_urgently(sessions->store, "DELETE FROM transactions WHERE id = ?", VALUES(INTEGER(transaction)));
 }

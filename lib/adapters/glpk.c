@@ -9,6 +9,9 @@
 enum { ITERATIONS_PER_SLICE = 100 };
 /* Choosing the first branch by pseudocosts takes time in proportion to rows times coefficients, with no callback. */
 #define MOST_WORK_FOR_PSEUDOCOSTS 1.5e6
+/* For a column's first pseudocosts, GLPK copies the problem twice and iterates on each copy. That takes about as long
+ * as this many iterations, and it does not count them. */
+enum { ITERATIONS_PER_PSEUDOCOST = 30 };
 /* GLPK's tolerances are absolute for small numbers, so the objective is scaled to about this. */
 #define SCALED_OBJECTIVE 1e4
 /* Its tolerance on reduced prices is 1e-10 of the dearest column's. Every bound gives up ten times that. */
@@ -22,6 +25,7 @@ struct call {
     int iterations;
     int *indices; /* GLPK counts from 1 */
     double *values, *solution;
+    bool *has_pseudocost; /* by column; NULL where none are used */
     glp_prob *problem;
     struct milp_outcome outcome;
     char last_output[200];
@@ -102,10 +106,22 @@ static bool solve_relaxation(struct call *call)
            !raise_bound(call, glp_get_obj_val(call->problem));
 }
 
+static void count_pseudocosts(struct call *call, glp_tree *tree)
+{
+    for (int column = 0; column < call->milp->objective.count; column++) {
+        if (!call->has_pseudocost[column] && glp_ios_can_branch(tree, column + 1)) {
+            call->has_pseudocost[column] = true;
+            call->iterations -= ITERATIONS_PER_PSEUDOCOST;
+        }
+    }
+}
+
 static void watch_search(glp_tree *tree, void *context)
 {
     struct call *call = context;
     bool finished = false;
+    if (glp_ios_reason(tree) == GLP_IBRANCH && call->has_pseudocost)
+        count_pseudocosts(call, tree);
     if (glp_ios_reason(tree) == GLP_ISELECT) {
         double least = glp_ios_node_bound(tree, glp_ios_best_node(tree));
         if (glp_mip_status(call->problem) == GLP_FEAS) {
@@ -124,8 +140,7 @@ static void branch_and_bound(struct call *call)
     glp_iocp settings;
     glp_init_iocp(&settings);
     settings.msg_lev = GLP_MSG_OFF;
-    double work = (double)call->milp->row_low.count * call->milp->coefficients.count;
-    settings.br_tech = work <= MOST_WORK_FOR_PSEUDOCOSTS ? GLP_BR_PCH : GLP_BR_MFV;
+    settings.br_tech = call->has_pseudocost ? GLP_BR_PCH : GLP_BR_MFV;
     /* No finer than the simplex method's own tolerance, or a branch might change nothing. */
     settings.tol_int = 1e-6;
     settings.tol_obj = 1e-9;
@@ -184,6 +199,8 @@ struct milp_outcome glpk_solve(struct worker *worker, const struct milp *milp, d
     call.indices = NEW(milp->arena, int, count + 1);
     call.values = NEW(milp->arena, double, count + 1);
     call.solution = NEW(milp->arena, double, count);
+    if ((double)milp->row_low.count * milp->coefficients.count <= MOST_WORK_FOR_PSEUDOCOSTS)
+        call.has_pseudocost = NEW(milp->arena, bool, count);
     run_guarded(&call);
     return call.outcome;
 }

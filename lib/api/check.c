@@ -1,7 +1,9 @@
 /* The public way to the verifier. */
+#include "model/adopt.h"
 #include "model/verify.h"
 
-rollout_result rollout_check(const rollout_instance *instance, const rollout_schedule *schedule, rollout_error *error)
+rollout_result rollout_check_replan(const rollout_instance *instance, const rollout_schedule *schedule,
+                                    const rollout_schedule *start, int freeze_through, rollout_error *error)
 {
     struct arena *volatile arena = NULL;
     struct trap trap;
@@ -12,10 +14,20 @@ rollout_result rollout_check(const rollout_instance *instance, const rollout_sch
     arena = arena_new(NULL);
     if (instance->scenarios.count > 0) {
         struct futures futures = futures_new(arena, instance, schedule->objective);
+        for (int i = 0; start && i < futures.count; i++)
+            model_adopt(arena, futures.at[i].model, start, futures.at[i].name, freeze_through);
         verify_outcomes(arena, &futures, schedule);
     } else {
-        verify_schedule(arena, model_new(arena, instance, schedule->objective), schedule);
+        struct model *model = model_new(arena, instance, schedule->objective);
+        if (start)
+            model_adopt(arena, model, start, NULL, freeze_through);
+        verify_schedule(arena, model, schedule);
     }
     arena_free(arena);
     return trap_leave(&trap);
+}
+
+rollout_result rollout_check(const rollout_instance *instance, const rollout_schedule *schedule, rollout_error *error)
+{
+    return rollout_check_replan(instance, schedule, NULL, ROLLOUT_NO_LEVEL, error);
 }

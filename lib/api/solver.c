@@ -4,7 +4,7 @@
 #include "api/problems.h"
 #include "base/clock.h"
 #include "engine/formulation.h"
-#include "model/adopt.h"
+
 #include "objectives/objectives.h"
 #include "scenarios/scenarios.h"
 
@@ -37,6 +37,8 @@ static void check_options(const rollout_options *options)
     if (options->threads < 0 || options->threads > ROLLOUT_MAX_THREADS)
         refuse("threads", "the thread count is %d; it must lie between 1 and %d, or be 0 for all cores",
                options->threads, ROLLOUT_MAX_THREADS);
+    if (!(options->size_factor >= 0))
+        refuse("size_factor", "the size factor is %g; it must be 0 or more", options->size_factor);
     if (options->freeze_through != ROLLOUT_NO_LEVEL && !options->start)
         refuse("freeze_through", "there is no earlier schedule to freeze");
 }
@@ -59,6 +61,8 @@ static rollout_solver *create(struct arena *arena, const rollout_instance *insta
         options->max_pairs > 0 ? options->max_pairs / (size_t)MAX(instance->scenarios.count, 1) : SIZE_MAX;
     solver->control.kernels = kernels_choose(options->portable);
     solver->run.options = *options;
+    solver->control.options = &solver->run.options;
+    solver->control.solvers = solvers;
     solver->run.limit = solver->control.counts_work ? options->work_limit : options->time_limit;
     solver->leader = (struct worker){&solver->control,
                                      arena_new(arena),
@@ -124,17 +128,6 @@ static bool has_scenarios(const rollout_solver *solver)
     return solver->instance->scenarios.count > 0;
 }
 
-static void begin_single_future(rollout_solver *solver, const struct method *method)
-{
-    struct arena *arena = solver->leader.arena;
-    const rollout_options *options = &solver->run.options;
-    struct model *model = model_new(arena, solver->instance, options->objective);
-    const int *start = options->start ? model_adopt(arena, model, options->start, NULL, options->freeze_through) : NULL;
-    if (method->prepare)
-        model->shape = method->prepare(&solver->leader, model);
-    run_begin(arena, &solver->run, model, method, start);
-}
-
 static void set_up(rollout_solver *solver)
 {
     struct run *run = &solver->run;
@@ -142,7 +135,8 @@ static void set_up(rollout_solver *solver)
     if (has_scenarios(solver))
         scenarios_begin(&solver->leader, run, solver->instance, method);
     else
-        begin_single_future(solver, method);
+        run_set_up(&solver->leader, run, model_new(solver->leader.arena, solver->instance, run->options.objective),
+                    method, NULL);
     run->task->on_progress = run->options.on_progress || run->options.gap > 0 ? report_progress : NULL;
     run->task->context = solver;
     solver->is_ready = true;

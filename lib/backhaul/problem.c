@@ -101,7 +101,6 @@ const struct method backhaul_method = {
     .prepare = cover_prepare,
     .find_served = find_served,
     .tally = tally,
-    .solve = backhaul_solve,
     .legalise = legalise,
     .formulate = formulate,
     .model_size = model_size,

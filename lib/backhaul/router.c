@@ -144,7 +144,7 @@ void load_best(struct router *router)
     const struct model *model = backhaul->task->model;
     struct arena *arena = arena_new(router->siting.worker->arena);
     pthread_mutex_lock(&backhaul->task->lock);
-    bool has_plan = isfinite(backhaul->task->value);
+    bool has_plan = backhaul->task->has_been_offered;
     COPY(router->best, backhaul->task->plan, model->plan_length);
     pthread_mutex_unlock(&backhaul->task->lock);
     int *sites = has_plan ? without_links(arena, model, router->best)

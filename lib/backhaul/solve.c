@@ -160,7 +160,7 @@ static void first_plan(struct router *router, struct backhaul *backhaul)
         grow_tree(router, NULL);
     }
     backhaul->first_multipliers = multipliers_copy(siting->worker->arena, &siting->multipliers, task->stage_count);
-    if (task->model->site_count > 0 && (isinf(task->value) || task->has_optional_demand))
+    if (task->model->site_count > 0 && (!task_has_own_plan(task) || task->has_optional_demand))
         siting_anneal(siting, task, HEAT_OF_A_REPLAN);
 }
 
@@ -174,7 +174,7 @@ void backhaul_solve(struct worker *worker, struct task *task)
     struct search search = {backhaul, .end = worker->deadline, .wants_flows = has_regions && !task->has_optional_demand,
                             .arena = arena_new(worker->arena)};
     /* The first bound cannot be interrupted, so a task that is solved again does not repeat it. */
-    bool has_bound = isfinite(task->value) && task->bound > task->constant;
+    bool has_bound = task_has_own_plan(task) && task->bound > task->constant;
     worker_set_deadline(worker, 0);
     first_plan(router, backhaul);
     if (task->model->site_count == 0)

@@ -204,26 +204,23 @@ int *formulation_plan(const struct formulation *formulation, const double *solut
     return plan;
 }
 
-static double size_of(const struct task *task)
+static double size_of(const struct worker *worker, const struct task *task)
 {
-    return task->model_size > 0 ? task->model_size : task->method->model_size(task);
+    return worker_size(worker, task->model_size > 0 ? task->model_size : task->method->model_size(task));
 }
 
-bool formulation_is_small(const struct task *task)
+bool formulation_is_small(const struct worker *worker, const struct task *task)
 {
-    return size_of(task) <= SMALL_MODEL;
+    return size_of(worker, task) <= SMALL_MODEL;
 }
 
-bool formulation_fits(const struct task *task)
+bool formulation_fits(const struct worker *worker, const struct task *task)
 {
-    return size_of(task) <= (task->wants_proof ? LARGEST_MODEL_FOR_PROOF : LARGEST_MODEL);
+    return size_of(worker, task) <= (task->wants_proof ? LARGEST_MODEL_FOR_PROOF : LARGEST_MODEL);
 }
 
-void formulation_solve(struct worker *worker, struct task *task, double deadline)
+void formulation_solve(struct worker *worker, struct task *task)
 {
-    worker_set_deadline(worker, deadline);
-    if (worker->stopped || task_is_solved(task) || !formulation_fits(task))
-        return;
     struct arena *arena = arena_new(worker->arena);
     struct formulation formulation = formulation_append(worker, milp_new(arena), task, 0);
     if (task->divisor)

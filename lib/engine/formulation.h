@@ -36,11 +36,10 @@ int *formulation_plan(const struct formulation *formulation, const double *solut
 void formulation_annotate(const struct formulation *formulation, const char *suffix, const char **notes);
 
 /* GLPK is likely to close it at once; and GLPK may be tried on it at all. */
-bool formulation_is_small(const struct task *task);
-bool formulation_fits(const struct task *task);
-/* Offers GLPK's plan and bound, unless the task is solved or too large for it. Where no plan meets the budgets, the
- * bound becomes INFINITY. */
-void formulation_solve(struct worker *worker, struct task *task, double deadline);
+bool formulation_is_small(const struct worker *worker, const struct task *task);
+bool formulation_fits(const struct worker *worker, const struct task *task);
+/* Offers GLPK's plan and bound. */
+void formulation_solve(struct worker *worker, struct task *task);
 /* A proven lower bound on the greatest excess over these budgets, once a plan has been offered. */
 double formulation_least_excess(struct worker *worker, const struct task *task, const double *budget);
 void formulation_export(struct worker *worker, const struct task *task, void (*write)(void *, const char *),

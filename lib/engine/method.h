@@ -21,10 +21,6 @@ struct method {
      * losses; INFINITY where the plan breaks a rule or a requirement. */
     double (*tally)(struct arena *arena, const struct task *task, const int *plan, double *missed);
 
-    /* Offers plans and raises the bound until they meet, the worker stops, or it has nothing left to try. It offers
-     * one plan however late it is, which only the caps can make fail. The task is feasible without them. */
-    void (*solve)(struct worker *worker, struct task *task);
-
     /* Optional. Turns a plan that serves the demand into one that the verifier accepts, at no higher cost at any
      * stage. */
     void (*legalise)(struct arena *arena, const struct task *task, int *plan);

@@ -81,6 +81,7 @@ static bool consider(struct task *task, const int *plan, const double *totals, d
     for (int object = 0; task->close_to && object < task->model->plan_length; object++)
         changes += plan[object] != task->close_to[object];
     bool better = changes < task->changes ? value <= task->value * (1 + 1e-12) : value < task->value * (1 - 1e-12);
+    task->has_been_offered |= miss <= 1 && isfinite(value);
     if (miss > 1 || !isfinite(value) || !better)
         return false;
     task->value = value;
@@ -144,6 +145,46 @@ void task_offer(struct worker *worker, struct task *task, const int *plan)
     if (kept && task->parent)
         task_offer(worker, task->parent, task->for_parent ? task->for_parent(arena, task->plan_context, whole) : whole);
     arena_free(arena);
+}
+
+bool task_allows(struct arena *arena, const struct task *task, const int *plan)
+{
+    const struct model *model = task->model;
+    for (int entry = 0; entry < model->plan_length; entry++) {
+        if (plan[entry] < task->opens[entry])
+            return false;
+    }
+    int *served = new_ints(arena, model->demand_count, NEVER);
+    rollout_error error;
+    struct trap trap;
+    if (TRAPPED(&trap, &error)) {
+        if (error.kind != ROLLOUT_WRONG_SCHEDULE)
+            fail_with(&error);
+        return false;
+    }
+    model->problem->verify(arena, model, task_legalise(arena, task, plan), served);
+    trap_leave(&trap);
+    /* With radio keys, a requirement can lapse. An offer is then always checked against them. */
+    for (int demand = 0; demand < model->demand_count && !model->radio_key; demand++) {
+        if (served[demand] > task->required[demand])
+            return false;
+    }
+    return true;
+}
+
+void task_give(struct worker *worker, struct task *task, const int *plan)
+{
+    bool has_been_offered = task->has_been_offered;
+    task_offer(worker, task, plan);
+    task->has_been_offered = has_been_offered;
+}
+
+bool task_has_own_plan(struct task *task)
+{
+    pthread_mutex_lock(&task->lock);
+    bool has_own_plan = task->has_been_offered;
+    pthread_mutex_unlock(&task->lock);
+    return has_own_plan;
 }
 
 void task_raise_bound(struct task *task, double bound)

@@ -1,14 +1,62 @@
 #include "engine/run.h"
+#include "model/adopt.h"
 
-void run_begin(struct arena *arena, struct run *run, struct model *model, const struct method *method, const int *start)
+void run_begin(struct arena *arena, struct run *run, struct model *model, const struct method *method)
 {
     run->model = model;
     run->standalone_bound = new_doubles(arena, (size_t)model->stage_count, NAN);
     run->standalone_best = new_doubles(arena, (size_t)model->stage_count, NAN);
     run->standalone_plan = NEW(arena, int *, model->stage_count);
     run->task = task_new(arena, model, method);
-    run->task->start = run->task->close_to = start;
+
     run->task->wants_proof = run->options.algorithm == ROLLOUT_EXACT;
+}
+
+void run_set_up(struct worker *worker, struct run *run, struct model *model, const struct method *method,
+                 const char *scenario)
+{
+    struct arena *arena = worker->arena;
+    const rollout_options *options = &run->options;
+    const int *start =
+        options->start ? model_adopt(arena, model, options->start, scenario, options->freeze_through) : NULL;
+    const int *resumed =
+        options->resume ? model_adopt(arena, model, options->resume, scenario, ROLLOUT_NO_LEVEL) : NULL;
+    if (method->prepare)
+        model->shape = method->prepare(worker, model);
+    run_begin(arena, run, model, method);
+    run->task->close_to = start;
+    run->task->start = resumed ? resumed : start;
+}
+
+static void give_if_valid(struct worker *worker, struct run *run, const int *plan)
+{
+    struct arena *arena = arena_new(worker->arena);
+    bool is_valid = run->futures.count > 0 || task_allows(arena, run->task, plan);
+    for (int i = 0; i < run->futures.count && is_valid; i++)
+        is_valid = task_allows(arena, run->alone[i].task, plan_in_future(arena, run, plan, i));
+    arena_free(arena);
+    if (is_valid)
+        task_give(worker, run->task, plan);
+}
+
+/* Otherwise there is no point in checking the plan that builds nothing. */
+static bool may_need_no_builds(const struct task *task)
+{
+    bool has_any = false;
+    for (int object = 0; object < task->model->object_count; object++)
+        has_any |= task->fixed[object] != NEVER;
+    return has_any || !task_has_duties(task);
+}
+
+void run_give_incumbents(struct worker *worker, struct run *run)
+{
+    const struct task *task = run->task;
+    if (task->close_to)
+        give_if_valid(worker, run, task->close_to);
+    if (task->start != task->close_to)
+        give_if_valid(worker, run, task->start);
+    if (may_need_no_builds(run->futures.count > 0 ? run->alone[0].task : task))
+        give_if_valid(worker, run, new_ints(worker->arena, run->model->plan_length, NEVER));
 }
 
 int *plan_in_future(struct arena *arena, const struct run *run, const int *plan, int future)

@@ -26,9 +26,13 @@ struct run {
     VEC(rollout_overrun) over_budget;
 };
 
-/* Gives the run its task. The start may be NULL. */
-void run_begin(struct arena *arena, struct run *run, struct model *model, const struct method *method,
-               const int *start);
+/* Gives the run its task. */
+void run_begin(struct arena *arena, struct run *run, struct model *model, const struct method *method);
+/* The same, from the options' earlier plans, and with the method's shape. `scenario` is as for model_adopt(). */
+void run_set_up(struct worker *worker, struct run *run, struct model *model, const struct method *method,
+                 const char *scenario);
+/* Makes the best of these the plan to beat, where they are valid: the earlier plans, and building nothing. */
+void run_give_incumbents(struct worker *worker, struct run *run);
 /* What a plan of the run's task comes to in one future. */
 int *plan_in_future(struct arena *arena, const struct run *run, const int *plan, int future);
 

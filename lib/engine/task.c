@@ -178,18 +178,24 @@ static int *flatten(struct arena *arena, const int *stages, int count, int stage
     return flat;
 }
 
+/* A whole model, so that whatever is derived from the task has one stage too. */
+static struct model *model_of_stage(struct arena *arena, const struct model *whole, int stage)
+{
+    struct model *model = CLONE(arena, whole, 1);
+    model->stage_count = 1;
+    model->levels += stage;
+    model->opens = flatten(arena, whole->opens, 2 * whole->object_count, stage);
+    model->fixed = flatten(arena, whole->fixed, 2 * whole->object_count, stage);
+    model->due = flatten(arena, whole->due, whole->demand_count, stage);
+    model->required = flatten(arena, whole->required, whole->demand_count, stage);
+    return model;
+}
+
 struct task *task_standalone(struct arena *arena, const struct task *base, int stage)
 {
-    const struct model *model = base->model;
-    struct task *task = task_blank(arena, model, base->method, 1);
+    struct task *task = task_blank(arena, model_of_stage(arena, base->model, stage), base->method, 1);
     task->capital[0] = 1;
     task->allowance[0] = base->allowance[stage];
-    task->growth[0] = base->growth[stage];
-    task->is_lenient[0] = base->is_lenient[stage];
-    task->opens = flatten(arena, base->opens, model->object_count, stage);
-    task->fixed = flatten(arena, base->fixed, model->object_count, stage);
-    task->due = flatten(arena, base->due, model->demand_count, stage);
-    task->required = flatten(arena, base->required, model->demand_count, stage);
     task->wants_proof = base->wants_proof;
     return with_constant(task);
 }

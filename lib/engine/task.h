@@ -49,13 +49,15 @@ struct task {
     int *(*for_parent)(struct arena *arena, const void *context, const int *plan);
     /* Optional. Values the plans of a task that stands for several, and may change them. */
     double (*judge)(struct arena *arena, const void *context, int *plan);
-    const void *plan_context; /* for these two */
-    double model_size;        /* of such a task's exact model; otherwise 0 */
+    void *plan_context;           /* for these two */
+    double model_size;            /* of such a task's exact model; otherwise 0 */
+    unsigned features_of_futures; /* likewise: SCENARIOS, and what any of them asks for */
 
     pthread_mutex_t lock; /* guards the rest */
     int *plan;
-    double *totals; /* the cost of all that the plan has standing, by stage */
-    double value;   /* INFINITY until there is a plan */
+    double *totals;        /* the cost of all that the plan has standing, by stage */
+    double value;          /* INFINITY until there is a plan */
+    bool has_been_offered; /* a plan within the limits, by a solver */
     double bound;
     int changes;         /* from `close_to` */
     double *miss_totals; /* of the offer that came nearest to the budgets */
@@ -130,6 +132,11 @@ int *task_legalise(struct arena *arena, const struct task *task, const int *plan
 double task_evaluate(struct arena *arena, const struct task *task, const int *plan, double *totals);
 /* Keeps the plan if it is within the coverage shares and budgets and better than the last. */
 void task_offer(struct worker *worker, struct task *task, const int *plan);
+/* Whether a plan that no solver made is valid, but for the budgets. */
+bool task_allows(struct arena *arena, const struct task *task, const int *plan);
+/* Offers such a plan, as the one to beat. Solvers still make a first one of their own. */
+void task_give(struct worker *worker, struct task *task, const int *plan);
+bool task_has_own_plan(struct task *task);
 /* `bound` is on the total price, without the constant. */
 void task_raise_price_bound(struct task *task, double bound);
 void task_raise_bound(struct task *task, double bound);

@@ -23,8 +23,8 @@ extern "C" {
 #endif
 
 #define ROLLOUT_API __attribute__((visibility("default")))
-#define ROLLOUT_VERSION "1.1.0"
-#define ROLLOUT_ABI 2
+#define ROLLOUT_VERSION "1.2.0"
+#define ROLLOUT_ABI 3
 
 /* An optional level that is absent. An absent double is NAN, an absent string NULL. */
 #define ROLLOUT_NO_LEVEL INT_MIN
@@ -355,6 +355,11 @@ ROLLOUT_API void rollout_schedule_free(rollout_schedule *schedule);
 ROLLOUT_API rollout_result rollout_check(const rollout_instance *instance, const rollout_schedule *schedule,
                                          rollout_error *error);
 
+/* The same, and it must also keep what `start` does up to the frozen level. */
+ROLLOUT_API rollout_result rollout_check_replan(const rollout_instance *instance, const rollout_schedule *schedule,
+                                                const rollout_schedule *start, int freeze_through,
+                                                rollout_error *error);
+
 /* Solving */
 
 typedef enum { ROLLOUT_AUTO, ROLLOUT_EXACT, ROLLOUT_GOLDEN, ROLLOUT_DOUBLING, ROLLOUT_ONLINE } rollout_algorithm;
@@ -382,6 +387,15 @@ typedef struct {
     void *context;
     double gap;       /* the solve ends once its proven gap is at most this share */
     size_t max_bytes; /* past about this much memory, it fails with ROLLOUT_NO_MEMORY; 0 for no limit */
+    /* The best plan of this same solve before it was interrupted. The search goes on from it, and stays close only to
+     * `start`. */
+    const rollout_schedule *resume;
+    /* Called on a solver thread with `context`, the first time that each solver runs. */
+    void (*on_solver)(void *context, const char *name);
+    /* Solvers are chosen as for an instance this many times as large, so that a small one can test them; 0 for 1. */
+    double size_factor;
+    /* Called with `context` on each further thread of the solve, as it starts. */
+    void (*on_thread)(void *context);
 } rollout_options;
 
 ROLLOUT_API rollout_options rollout_default_options(void);
@@ -390,7 +404,7 @@ ROLLOUT_API rollout_options rollout_default_options(void);
 ROLLOUT_API rollout_result rollout_solve(const rollout_instance *instance, const rollout_options *options,
                                          rollout_schedule **schedule, rollout_error *error);
 
-/* One solve that other threads can watch and stop. The instance and `start` must outlive it, unchanged. */
+/* One solve that other threads can watch and stop. The instance, `start` and `resume` must outlive it, unchanged. */
 typedef struct rollout_solver rollout_solver;
 
 ROLLOUT_API rollout_result rollout_solver_new(const rollout_instance *instance, const rollout_options *options,

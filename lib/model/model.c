@@ -47,10 +47,8 @@ static const struct site *implied_sites(struct arena *arena, const struct model 
     if (isnan(model->instance->network.radius))
         refuse("network.radius", "the network needs a \"radius\"");
     struct site *sites = NEW(arena, struct site, model->demand_count);
-    rollout_site usual = {0};
     struct site site;
-    keys_set_defaults(&site_keys, &usual);
-    record_store(arena, &(struct symbols){0}, &site_record, &usual, &site);
+    record_set_defaults(&site_record, &site);
     for (int i = 0; i < model->demand_count; i++) {
         sites[i] = site;
         sites[i].id = model->demand[i].id;
@@ -258,6 +256,44 @@ struct model *model_new(struct arena *arena, const rollout_instance *instance, r
     check_sites_are_linked(model);
     read_radio_keys(arena, model);
     check_objective(model);
+    return model;
+}
+
+struct model *model_anonymous(struct arena *arena, const struct problem *problem, int site_count, int demand_count)
+{
+    struct level *level = NEW(arena, struct level, 1);
+    struct site *sites = NEW(arena, struct site, site_count), site = {0};
+    struct demand *demand = NEW(arena, struct demand, demand_count), item = {0};
+    record_set_defaults(&level_record, level);
+    record_set_defaults(&site_record, &site);
+    record_set_defaults(&demand_record, &item);
+    FILL(sites, site_count, site);
+    FILL(demand, demand_count, item);
+    struct model *model = NEW(arena, struct model, 1);
+    *model = (struct model){.problem = problem,
+                            .stage_count = 1,
+                            .levels = level,
+                            .object_count = site_count,
+                            .plan_length = site_count,
+                            .site_count = site_count,
+                            .sites = sites,
+                            .object_symbol = new_ints(arena, site_count, NONE),
+                            .cost = NEW(arena, double, site_count),
+                            .opex = NEW(arena, double, site_count),
+                            .opens = new_ints(arena, 2 * site_count, NEVER),
+                            .fixed = new_ints(arena, 2 * site_count, NEVER),
+                            .built = NEW(arena, bool, site_count),
+                            .base = new_ints(arena, site_count, NONE),
+                            .mast = new_range(arena, site_count),
+                            .location = new_ints(arena, site_count, NONE),
+                            .demand_count = demand_count,
+                            .demand = demand,
+                            .due = NEW(arena, int, demand_count),
+                            .required = NEW(arena, int, demand_count),
+                            .root = NONE,
+                            .source = NONE,
+                            .sink = NONE};
+    FILL(model->opens, site_count, 0);
     return model;
 }
 

@@ -53,6 +53,8 @@ struct model {
 
 /* Refuses an objective that the instance does not suit. */
 struct model *model_new(struct arena *arena, const rollout_instance *instance, rollout_objective objective);
+/* A model of one stage, whose sites and demand items have no ids, no links and the default of every key. */
+struct model *model_anonymous(struct arena *arena, const struct problem *problem, int site_count, int demand_count);
 int model_find_object(const struct model *model, const char *id);
 /* Raises a budget by what adding up costs can get wrong. */
 double budget_with_rounding(double budget);

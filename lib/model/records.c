@@ -114,3 +114,16 @@ const struct key *record_difference(const struct symbols *symbols, const struct 
     }
     return NULL;
 }
+
+void record_set_defaults(const struct record_type *type, void *record)
+{
+    union {
+        rollout_site site;
+        rollout_link link;
+        rollout_level level;
+        rollout_demand demand;
+    } item;
+    keys_set_defaults(type->table, &item);
+    /* The defaults have no texts, so nothing is allocated. */
+    record_store(NULL, &(struct symbols){0}, type, &item, record);
+}

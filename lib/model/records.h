@@ -60,6 +60,7 @@ extern const struct record_type site_record, node_record, link_record, demand_re
 void record_store(struct arena *arena, struct symbols *symbols, const struct record_type *type, const void *item,
                   void *record);
 void record_load(const struct symbols *symbols, const struct record_type *type, const void *record, void *item);
+void record_set_defaults(const struct record_type *type, void *record);
 /* The first key in which they differ, or NULL. */
 const struct key *record_difference(const struct symbols *symbols, const struct record_type *type, const void *a,
                                     const void *b);

@@ -38,8 +38,11 @@ static void read_plan(const struct audit *audit)
         if (model->built[object])
             audit->plan[object] = 0;
         if (audit->plan[object] > model->fixed[object])
-            WRONG("\"%s\" is committed for level %d but not built then", model_object_id(model, object),
+            WRONG("\"%s\" is committed or frozen for level %d but not built then", model_object_id(model, object),
                   model->levels[model->fixed[object]].level);
+        if (model_removed(model, audit->plan, object) > model_removed(model, model->fixed, object))
+            WRONG("the frozen level %d removes \"%s\", and this schedule does not",
+                  model->levels[model_removed(model, model->fixed, object)].level, model_object_id(model, object));
     }
 }
 

@@ -67,7 +67,7 @@ static void test_stages_alone(struct worker *worker, struct run *run, const doub
 static void close_exactly(struct worker *worker, struct run *run, double deadline)
 {
     struct task *task = run->task;
-    formulation_solve(worker, task, deadline);
+    task_solve_exactly(worker, task, deadline);
     if (isfinite(task->bound))
         return;
     double *budget = NEW(worker->arena, double, task->stage_count);
@@ -162,7 +162,7 @@ void solve_budget(struct worker *worker, struct run *run)
         worker->abandon_at = run->limit > 0 ? run->limit : INFINITY;
         test_stages_alone(worker, run, free_totals);
     }
-    if (!run->infeasible && formulation_is_small(run->task))
+    if (!run->infeasible && formulation_is_small(worker, run->task))
         close_exactly(worker, run, worker_share(worker, run->limit, 0.5));
     if (!run->infeasible)
         find_first_fit(worker, run, &balance);

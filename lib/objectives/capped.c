@@ -72,7 +72,8 @@ static bool solve_uncapped(struct worker *worker, struct run *run)
         task_solve(worker, uncapped, worker_share(worker, run->limit, UNCAPPED_SHARES[round]));
         task_raise_bound(task, uncapped->bound);
         task->start = task->close_to || !task_has_duties(task) ? task->start : uncapped->plan;
-        if (!bound_meets(uncapped->value, task->value) && (round > 0 || !task_has_duties(task)))
+        if (!(task_has_own_plan(task) && bound_meets(uncapped->value, task->value)) &&
+            (round > 0 || !task_has_duties(task)))
             return false;
     }
     return task_is_solved(task) || worker_now(worker) >= run->limit;
@@ -87,7 +88,7 @@ void solve_capped(struct worker *worker, struct run *run)
         return;
     if (task_has_duties(task)) {
         task_solve(worker, task, 0);
-        if (isinf(task->value))
+        if (!task_has_own_plan(task))
             task_solve(worker, task, worker_share(worker, run->limit, FIRST_SEARCH_SHARE));
         if (isinf(task->value) && !run->model->has_removal)
             check_duties(worker, run, worker_share(worker, run->limit, PROOF_SHARE));

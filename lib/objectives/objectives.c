@@ -61,9 +61,14 @@ static void solve_by_rule(struct worker *worker, struct run *run)
 
 static void dispatch(struct worker *worker, struct run *run)
 {
-    if (run->options.algorithm != ROLLOUT_AUTO && run->options.algorithm != ROLLOUT_EXACT)
+    if (run->options.algorithm > ROLLOUT_EXACT) {
         solve_by_rule(worker, run);
-    else if (run->task->is_capped || model_special_key(run->model))
+        return;
+    }
+    /* A plan has no ratio until the levels have been planned on their own. */
+    if (run->options.objective != ROLLOUT_RATIO)
+        run_give_incumbents(worker, run);
+    if (run->task->is_capped || model_special_key(run->model))
         solve_capped(worker, run);
     else if (run->options.objective == ROLLOUT_RATIO)
         solve_ratio(worker, run);

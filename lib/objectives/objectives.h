@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/run.h"
-#include "engine/solve.h"
+#include "engine/solver.h"
 
 /* Refuses an algorithm that the instance does not suit. */
 void objectives_check(const struct run *run);

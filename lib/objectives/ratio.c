@@ -14,12 +14,13 @@ static void close_exactly(struct worker *worker, struct run *run, double deadlin
         if (!bound_meets(run->standalone_bound[stage], run->standalone_best[stage]))
             return;
     }
-    formulation_solve(worker, run->task, deadline);
+    task_solve_exactly(worker, run->task, deadline);
 }
 
 void solve_ratio(struct worker *worker, struct run *run)
 {
     solve_standalone(worker, run, 0);
+    run_give_incumbents(worker, run);
     offer_theorems(worker, run);
     struct balance balance = balance_new(worker->arena, run, run->standalone_best);
     /* Where the time is up already, this round is still part of the first plan. */
@@ -27,9 +28,10 @@ void solve_ratio(struct worker *worker, struct run *run)
         worker->abandon_at = run->limit;
     balance_round(worker, &balance, balance.multiplier, 0, 0);
 
-    bool is_small = formulation_is_small(run->task), has_one_stage = balance.stage_count == 1;
+    bool is_small = formulation_is_small(worker, run->task), has_one_stage = balance.stage_count == 1;
     solve_standalone(worker, run, worker_share(worker, run->limit, has_one_stage ? 1 : STANDALONE_TIME_SHARE));
     offer_theorems(worker, run);
+    run_give_incumbents(worker, run);
     if (is_small)
         close_exactly(worker, run, worker_share(worker, run->limit, 0.5));
 

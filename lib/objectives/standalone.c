@@ -86,7 +86,8 @@ static void sketch(struct worker *worker, struct run *run)
 void solve_standalone(struct worker *worker, struct run *run, double deadline)
 {
     int count = run->model->stage_count;
-    if (count > MOST_STAGES_UNSKETCHED && isnan(run->standalone_best[0]) && stages_only_grow(run->task))
+    if (worker_size(worker, count) > MOST_STAGES_UNSKETCHED && isnan(run->standalone_best[0]) &&
+        stages_only_grow(run->task))
         sketch(worker, run);
     for (int stage = 0; stage < count; stage++) {
         /* Later stages are larger, and get more of the time. */

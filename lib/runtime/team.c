@@ -47,6 +47,14 @@ static void *run_member(void *argument)
     return NULL;
 }
 
+static void *run_thread(void *argument)
+{
+    const rollout_options *options = ((const struct member *)argument)->worker.control->options;
+    if (options && options->on_thread)
+        options->on_thread(options->context);
+    return run_member(argument);
+}
+
 void team_run(struct worker *leader, void (*job)(struct worker *worker, void *context), void *context)
 {
     struct arena *arena = arena_new(leader->arena);
@@ -62,7 +70,7 @@ void team_run(struct worker *leader, void (*job)(struct worker *worker, void *co
         members[i].worker.team_stopped = &team->team_stopped;
     }
     /* Jobs share out their work as they go, so a thread that cannot start only costs speed. */
-    while (started < size && pthread_create(&members[started].thread, NULL, run_member, &members[started]) == 0)
+    while (started < size && pthread_create(&members[started].thread, NULL, run_thread, &members[started]) == 0)
         started++;
     run_member(&members[0]);
     for (int i = 1; i < started; i++)

@@ -12,9 +12,14 @@
 
 #define TICKS_PER_SECOND 1e9
 
-/* Shared by all threads of a solve. Only `cancelled` changes while it runs. */
+struct solver;
+
+/* Shared by all threads of a solve. Only the atomic members change while it runs. */
 struct control {
     atomic_bool cancelled;
+    _Atomic uint64_t solvers_run; /* a bit for each row of `solvers` */
+    const struct solver *solvers;
+    const rollout_options *options;
     double started;
     bool counts_work;
     int threads;
@@ -42,6 +47,13 @@ void worker_set_deadline(struct worker *worker, double deadline);
 /* The moment at which this share of the time left before `end` has passed. */
 double worker_share(const struct worker *worker, double end, double share);
 bool worker_poll(struct worker *worker);
+
+/* What a size counts as where it decides on a method. */
+static inline double worker_size(const struct worker *worker, double size)
+{
+    const rollout_options *options = worker->control->options;
+    return options && options->size_factor > 0 ? size * options->size_factor : size;
+}
 
 /* True once it is time to stop searching. */
 static inline bool worker_spend(struct worker *worker, int64_t ticks)

@@ -11,6 +11,8 @@ enum { MOST_TRIALS = 5 };
 static void solve_until(struct worker *worker, struct run *run, double deadline)
 {
     run->limit = deadline;
+    if (isinf(run->task->value))
+        run_give_incumbents(worker, run);
     if (run->task->is_capped || model_special_key(run->model))
         solve_capped(worker, run);
     else
@@ -54,7 +56,7 @@ static bool adapt(struct worker *worker, const struct run *run, int future, cons
     struct arena *outer = worker->arena, *arena = worker->arena = arena_new(outer);
     const struct task *alone = run->alone[future].task;
     struct run settled = {run->options};
-    run_begin(arena, &settled, settle(arena, alone->model, common, run->futures.common_stages), alone->method, NULL);
+    run_begin(arena, &settled, settle(arena, alone->model, common, run->futures.common_stages), alone->method);
     struct task *task = settled.task;
     task->is_capped = alone->is_capped;
     task->close_to = alone->close_to;
@@ -101,7 +103,7 @@ static void run_trials(struct worker *worker, struct run *run, int count, double
     for (int i = 0; i < run->futures.count && !run->infeasible && !task_is_solved(run->task); i++) {
         const struct task *alone = run->alone[order[i]].task;
         bool is_due = i < count && worker_now(worker) < deadline && !worker->control->cancelled;
-        if (isfinite(alone->value) && (is_due || (isinf(run->task->value) && i < 2 * MOST_TRIALS)))
+        if (isfinite(alone->value) && (is_due || (!task_has_own_plan(run->task) && i < 2 * MOST_TRIALS)))
             try_common_stages(worker, run, alone->plan, worker_share(worker, deadline, 1.0 / MAX(count - i, 1)));
     }
 }
@@ -112,10 +114,11 @@ static bool goes_on(struct worker *worker, struct run *run, double end)
     return !worker->stopped && !run->infeasible && !task_is_solved(run->task);
 }
 
-void adapt_to_futures(struct worker *worker, struct run *run)
+void adapt_to_futures(struct worker *worker, struct task *task)
 {
+    struct run *run = task->plan_context;
     double end = worker->deadline;
-    if (isinf(run->task->value)) {
+    if (!task_has_own_plan(task)) {
         plan_alone(worker, run, 0);
         if (run->task->start && !run->infeasible)
             try_common_stages(worker, run, run->task->start, 0);

@@ -1,6 +1,7 @@
 /* Towers for several futures are one set cover. The stages form a tree: a chain of common ones, and a branch for each
  * future. A column builds a site at a node of that tree, and covers the demand in its reach there and below. */
 #include "problems/cover/cover.h"
+#include "engine/solver.h"
 #include "scenarios/scenarios.h"
 #include "set_cover/matrix.h"
 
@@ -113,27 +114,11 @@ static struct reach *flat_reach(struct worker *worker, const struct flattening *
 /* Of one stage, with a site for each column and a demand item for each row. */
 static struct model *flat_model(struct worker *worker, const struct flattening *flat)
 {
-    static const struct level level = {.weight = 1, .budget = NAN, .coverage = NAN, .spend = NAN, .growth = NAN};
-    struct arena *arena = flat->arena;
-    int sites = flat->columns.count, rows = flat->rows.count;
-    struct model *model = NEW(arena, struct model, 1);
-    *model = (struct model){.problem = &cover_method.problem,
-                            .stage_count = 1,
-                            .levels = &level,
-                            .object_count = sites,
-                            .plan_length = sites,
-                            .site_count = sites,
-                            .cost = flat->price.at,
-                            .opex = NEW(arena, double, sites),
-                            .opens = NEW(arena, int, sites),
-                            .fixed = new_ints(arena, sites, NEVER),
-                            .demand_count = rows,
-                            .demand = NEW(arena, struct demand, rows),
-                            .due = NEW(arena, int, rows),
-                            .required = NEW(arena, int, rows),
-                            .shape = flat_reach(worker, flat)};
-    for (int row = 0; row < rows; row++) {
-        model->demand[row] = (struct demand){.weight = 1, .penalty = flat->rows.at[row].loss};
+    struct model *model = model_anonymous(flat->arena, &cover_method.problem, flat->columns.count, flat->rows.count);
+    COPY(model->cost, flat->price.at, flat->columns.count);
+    model->shape = flat_reach(worker, flat);
+    for (int row = 0; row < flat->rows.count; row++) {
+        model->demand[row].penalty = flat->rows.at[row].loss;
         model->required[row] = isnan(flat->rows.at[row].loss) ? 0 : NEVER;
         model->has_optional_demand |= model->required[row] == NEVER;
     }
@@ -164,10 +149,12 @@ static void pass_on_bound(void *joint, const struct task *task)
     task_raise_price_bound(joint, task->bound);
 }
 
-void cover_futures(struct worker *worker, struct run *run)
+void cover_futures(struct worker *worker, struct task *joint)
 {
+    const struct run *run = joint->plan_context;
     struct arena *outer = worker->arena, *arena = worker->arena = arena_new(outer);
     struct flattening flat = {arena, run};
+    RESERVE(arena, flat.price, 1);
     for (int i = 0; i < run->futures.count; i++)
         flat.stages = MAX(flat.stages, run->alone[i].task->stage_count);
     size_t slots = (size_t)run->model->plan_length * (size_t)flat.stages;
@@ -183,7 +170,7 @@ void cover_futures(struct worker *worker, struct run *run)
     task->for_parent = joint_plan;
     task->plan_context = &flat;
     task->on_progress = pass_on_bound;
-    cover_solve(worker, task);
+    task_search(worker, task);
     arena_free(arena);
     worker->arena = outer;
 }

@@ -1,5 +1,6 @@
 /* The task that stands for all futures, and how its plans are valued. */
-#include "model/adopt.h"
+
+#include "engine/solver.h"
 #include "scenarios/scenarios.h"
 
 int *joint_plan_new(struct arena *arena, const struct run *run)
@@ -58,11 +59,9 @@ static double judge(struct arena *arena, const void *context, int *plan)
 static void begin_future(struct worker *worker, struct run *run, int index, const struct method *method)
 {
     const struct future *future = &run->futures.at[index];
-    const rollout_options *options = &run->options;
     struct model *model = future->model;
-    const int *start = options->start
-                           ? model_adopt(worker->arena, model, options->start, future->name, options->freeze_through)
-                           : NULL;
+    run->alone[index].options = run->options;
+    run_set_up(worker, &run->alone[index], model, method, future->name);
     const int *first = run->futures.at[0].model->fixed;
     for (int entry = 0; entry < model->plan_length; entry++) {
         int stage = MIN(model->fixed[entry], first[entry]);
@@ -70,10 +69,7 @@ static void begin_future(struct worker *worker, struct run *run, int index, cons
             refuse("freeze_through", "level %d is common to all scenarios now, but the earlier plan's differ in it",
                    model->levels[stage].level);
     }
-    if (method->prepare)
-        model->shape = method->prepare(worker, model);
-    run->alone[index].options = *options;
-    run_begin(worker->arena, &run->alone[index], model, method, start);
+
     run->alone[index].task->is_capped |= run->alone[index].task->budget != NULL;
 }
 
@@ -91,19 +87,24 @@ void scenarios_begin(struct worker *worker, struct run *run, const rollout_insta
     run->model =
         CLONE(arena, (&(struct model){.object_count = length, .plan_length = length, .link_count = length}), 1);
     struct task *task = task_blank(arena, run->model, method, 0);
-    int *start = run->options.start ? joint_plan_new(arena, run) : NULL;
+    int *close_to = run->options.start ? joint_plan_new(arena, run) : NULL;
+    int *start = run->options.resume ? joint_plan_new(arena, run) : close_to;
     for (int i = 0; i < run->futures.count; i++) {
         begin_future(worker, run, i, method);
         const struct task *own = run->alone[i].task;
         task->bound = task->constant += run->futures.at[i].probability * own->constant;
         task->ceiling += run->futures.at[i].probability * own->ceiling;
         task->model_size += method->model_size(own) + 1;
+        task->features_of_futures |= SCENARIOS | task_features(own);
+        if (close_to)
+            joint_plan_take(run, close_to, i, own->close_to);
         if (start)
             joint_plan_take(run, start, i, own->start);
     }
     task->is_maximised = rollout_is_maximised(run->options.objective);
     task->wants_proof = run->options.algorithm == ROLLOUT_EXACT;
-    task->start = task->close_to = start;
+    task->start = start;
+    task->close_to = close_to;
     task->judge = judge;
     task->plan_context = run;
     run->task = task;

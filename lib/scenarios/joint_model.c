@@ -39,12 +39,9 @@ static struct joint_model formulate(struct worker *worker, struct arena *arena, 
     return joint;
 }
 
-void solve_joint_model(struct worker *worker, struct run *run, double deadline)
+void solve_joint_model(struct worker *worker, struct task *task)
 {
-    struct task *task = run->task;
-    worker_set_deadline(worker, deadline);
-    if (worker->stopped || task_is_solved(task) || !formulation_fits(task))
-        return;
+    const struct run *run = task->plan_context;
     struct arena *arena = arena_new(worker->arena);
     struct joint_model joint = formulate(worker, arena, run);
     struct milp_outcome outcome = milp_solve(worker, &joint.milp, task->value - task->constant, INT64_MAX);

@@ -17,10 +17,9 @@ void joint_plan_take(const struct run *run, int *joint, int future, const int *p
 /* Makes the future's reason for having no plan the run's. */
 void blame_future(struct arena *arena, struct run *run, int future);
 
-/* The ways to solve it. Each offers a plan where it finds one, however late it is, and goes on until the worker stops.
- * The first two need futures without caps, shares or radio keys, and the second no optional demand either. */
-void cover_futures(struct worker *worker, struct run *run);
-void join_futures(struct worker *worker, struct run *run);
-void adapt_to_futures(struct worker *worker, struct run *run);
-/* By GLPK, unless it is too large. */
-void solve_joint_model(struct worker *worker, struct run *run, double deadline);
+/* Its solvers. The run is the task's `plan_context`. */
+void cover_futures(struct worker *worker, struct task *task);
+bool futures_share_root(const struct worker *worker, const struct task *task);
+void join_futures(struct worker *worker, struct task *task);
+void adapt_to_futures(struct worker *worker, struct task *task);
+void solve_joint_model(struct worker *worker, struct task *task);

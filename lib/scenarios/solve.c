@@ -1,4 +1,4 @@
-/* Chooses how to plan for several futures. */
+/* The order of work for several futures. */
 #include "engine/formulation.h"
 #include "objectives/objectives.h"
 #include "problems/cover/cover.h"
@@ -11,48 +11,36 @@
 #define SHARE_OF_A_SMALL_MODEL 0.5
 #define SHARE_OF_A_MODEL 0.25
 
-typedef void search(struct worker *worker, struct run *run);
-
-static search *choose_search(const struct run *run)
-{
-    bool is_cover = run->task->method == &cover_method, is_tree = run->task->method == &steiner_method;
-    for (int i = 0; i < run->futures.count; i++) {
-        const struct task *task = run->alone[i].task;
-        const struct model *model = task->model;
-        is_cover &= !task->is_capped && !model->radio_key && !task_has_shares(task);
-        is_tree &= !task->is_capped && !task->has_optional_demand && model->root != NONE &&
-                   model->root == run->futures.at[0].model->root && list_length(&model->ends_at, model->root) > 0;
-    }
-    return is_cover ? cover_futures : is_tree ? join_futures : adapt_to_futures;
-}
-
 static void search_until(struct worker *worker, struct run *run, double deadline)
 {
     struct task *task = run->task;
     const int *start = task->start;
     worker_set_deadline(worker, deadline);
-    if (run->infeasible || task_is_solved(task) || (worker->stopped && isfinite(task->value)))
+    if (run->infeasible || task_is_solved(task) || (worker->stopped && task_has_own_plan(task)))
         return;
-    if (isfinite(task->value))
+    if (task_has_own_plan(task))
         task->start = CLONE(worker->arena, task->plan, run->model->plan_length);
-    choose_search(run)(worker, run);
+    task_search(worker, task);
     task->start = start;
 }
 
 static void solve(struct worker *worker, struct run *run)
 {
     struct task *task = run->task;
-    if (formulation_is_small(task) || (formulation_fits(task) && choose_search(run) != cover_futures)) {
-        search_until(worker, run,
-                     formulation_is_small(task) ? 0 : worker_share(worker, run->limit, SHARE_OF_A_MODEL / 4));
-        double share = formulation_is_small(task) || task->wants_proof ? SHARE_OF_A_SMALL_MODEL : SHARE_OF_A_MODEL;
+    run_give_incumbents(worker, run);
+    /* The set cover calls GLPK on parts, which beats a model of the whole. */
+    bool is_small = formulation_is_small(worker, task),
+         proves_parts = solver_for(worker, task, SEARCH)->solve == cover_futures;
+    if (solver_for(worker, task, EXACT) && (is_small || !proves_parts)) {
+        search_until(worker, run, is_small ? 0 : worker_share(worker, run->limit, SHARE_OF_A_MODEL / 4));
+        double share = is_small || task->wants_proof ? SHARE_OF_A_SMALL_MODEL : SHARE_OF_A_MODEL;
         if (!run->infeasible)
-            solve_joint_model(worker, run, worker_share(worker, run->limit, share));
+            task_solve_exactly(worker, task, worker_share(worker, run->limit, share));
     }
     if (isfinite(task->bound))
         search_until(worker, run, run->limit);
     if (!run->infeasible)
-        solve_joint_model(worker, run, run->limit);
+        task_solve_exactly(worker, task, run->limit);
     if (isfinite(task->value) || run->infeasible)
         return;
     run->infeasible = isinf(task->bound);

@@ -115,8 +115,22 @@ static void add_terminals(struct arena *arena, struct copies *copies)
     }
 }
 
-void join_futures(struct worker *worker, struct run *run)
+bool futures_share_root(const struct worker *worker, const struct task *task)
 {
+    (void)worker;
+    const struct futures *futures = &((const struct run *)task->plan_context)->futures;
+    bool is_shared = true;
+    FOR_EACH_ITEM (future, futures->at, futures->count) {
+        int root = future->model->root;
+        is_shared &=
+            root != NONE && root == futures->at[0].model->root && list_length(&future->model->ends_at, root) > 0;
+    }
+    return is_shared;
+}
+
+void join_futures(struct worker *worker, struct task *task)
+{
+    const struct run *run = task->plan_context;
     struct arena *outer = worker->arena, *arena = worker->arena = arena_new(outer);
     struct copies copies = {run, outline_for_all(worker, &run->futures)};
     /* With one stage, the search would look for hubs, which takes arcs for undirected. */

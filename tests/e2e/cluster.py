@@ -5,6 +5,8 @@ import shutil
 import signal
 import socket
 import subprocess
+import threading
+from contextlib import suppress
 from pathlib import Path
 
 from harness import ROLLOUTD, TIMEOUT, eventually
@@ -39,6 +41,34 @@ class Nats:
 
     def stream(self, name):
         return self.request(f"$JS.API.STREAM.INFO.ROLLOUT_{name}")["state"]
+
+
+class Relay:
+    """Stands between a client and NATS, and shows each block of bytes to a hook before it passes it on."""
+
+    def __init__(self, port, upload=len, download=len):
+        self.door, self.ends = socket.create_server(("127.0.0.1", 0)), []
+        self.url = f"nats://127.0.0.1:{self.door.getsockname()[1]}"
+        threading.Thread(target=self.accept, args=(port, upload, download), daemon=True).start()
+
+    def accept(self, port, upload, download):
+        with suppress(OSError):
+            while True:
+                near, far = self.door.accept()[0], socket.create_connection(("127.0.0.1", port))
+                self.ends += [near, far]
+                for way in ((near, far, upload), (far, near, download)):
+                    threading.Thread(target=self.forward, args=way, daemon=True).start()
+
+    def forward(self, source, sink, hook):
+        with suppress(OSError):
+            for block in iter(lambda: source.recv(8192), b""):
+                hook(block)
+                sink.sendall(block)
+            sink.shutdown(socket.SHUT_WR)
+
+    def close(self):
+        for end in (self.door, *self.ends):
+            end.close()
 
 
 class Worker:

@@ -1,4 +1,6 @@
 """Runs the programs as a user would: in a scratch folder, and over loopback."""
+import contextlib
+import ctypes
 import json
 import os
 import random
@@ -35,6 +37,15 @@ def eventually(condition):
         assert time.monotonic() < deadline, "the condition never held"
         time.sleep(0.02)
     return result
+
+
+def crash_a_thread(process, name):
+    """Sends SIGSEGV to the newest of the process's threads that have this name."""
+    def newest():
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+            return max((int(task.name) for task in Path(f"/proc/{process.pid}/task").iterdir() if (task / "comm").read_text().strip() == name), default=None)
+    eventually(lambda: (thread := newest()) and ctypes.CDLL(None).tgkill(process.pid, thread, signal.SIGSEGV) == 0)
+    assert process.wait(TIMEOUT) != 0
 
 
 class Refusal(Exception):

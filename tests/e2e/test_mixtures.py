@@ -3,6 +3,7 @@ import random
 
 from brute_force import BruteForce, plain_scenarios, tiny_instance
 from harness import Case
+from mixtures import solve
 
 OBJECTIVES = ["sum", "npv", "budget", "served", "profit"]
 
@@ -19,7 +20,17 @@ class Mixtures(Case):
                     feasible += 1
                     self.assertEqual(plan["status"], "optimal")
                     self.assertAlmostEqual(plan["value"], optimum, 5)
+                self.assert_large_routes_bracket(objective, optimum, [100, 1e4, 1e9][seed % 3])
         self.assertGreater(feasible, seeds / 4)
+
+    def assert_large_routes_bracket(self, objective, optimum, size_factor):
+        """The solvers for large instances need not prove anything, but must claim nothing that is false."""
+        plan = solve(self.folder, self.read("tiny.json"), objective, "--threads", 1, "--work-limit", 0.005, "--size-factor", size_factor)
+        if optimum is None:
+            self.assertFalse(plan["levels"])
+        elif plan["status"] != "unknown":
+            low, high = (plan["value"], plan["upper_bound"]) if "upper_bound" in plan else (plan["lower_bound"], plan["value"])
+            self.assertTrue(low - 1e-6 <= optimum <= high + 1e-6, (low, optimum, high))
 
     def test_radio(self):
         self.compare(300)

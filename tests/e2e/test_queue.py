@@ -1,15 +1,17 @@
 """Jobs on other machines: each ends once, with a checked plan, whatever dies meanwhile."""
 import json
+import os
 import re
 import shutil
 import signal
 import time
+from unittest import mock
 
 from cluster import Nats, Worker
 from harness import ROOT, Case, eventually, points
 
 
-class Queue(Case):
+class Cluster(Case):
     def setUp(self):
         super().setUp()
         self.workers = []
@@ -45,6 +47,8 @@ class Queue(Case):
         eventually(lambda: re.search(rf'job_ended job="{plan["job"]}" state="done"', self.daemon.log.read_text()))
         self.assertEqual(len(re.findall(rf'job_ended job="{plan["job"]}" state="done"', self.daemon.log.read_text())), 1)
 
+    
+class Queue(Cluster):
     def test_a_worker_repeats_the_daemons_own_plan_and_a_large_session_travels_once(self):
         call = self.cluster("-c", self.write("nats.conf", "max_payload: 65536"))
         self.worker()
@@ -156,6 +160,19 @@ class Queue(Case):
         self.assertIn("did not pass the check", str(self.refusal("internal", call, "plan.wait", session=session)))
         eventually(lambda: worker.count("job_given_back"))
 
+    def test_a_plan_that_drops_a_frozen_build_is_refused(self):
+        call = self.cluster()
+        worker, session = self.worker(), self.submit(call, 0)
+        first, other = call("plan.wait", session=session), call("plan.solve", session=session, time_limit=1, fresh=True)
+        self.assertLess(other["value"], first["value"])
+        call("forecast.add", session=session, level=2, demand=[{**point, "x": point["x"] + 100} for point in points(2000, "late")])
+        unfrozen = call("plan.solve", session=session, time_limit=0, start=other)
+        call("plan.solve", session=session, time_limit=1000, start=first, freeze_through=1, wait=False)
+        ticket = eventually(lambda: re.search(r'job_started job="(j4-.*?)"', worker.log.read_text()))[1]
+        self.nats.request(f"rollout.outcome.{ticket}", json.dumps({"schedule": json.dumps(unfrozen)}))
+        self.assertIn("frozen", str(self.refusal("internal", call, "plan.wait", session=session)))
+
+    @mock.patch.dict(os.environ, TSAN_OPTIONS=f"suppressions={ROOT}/tests/thread-sanitizer-nats.supp")
     def test_the_sample_configuration_with_tls_and_credentials(self):
         self.certificate("DNS:localhost")
         sample = (ROOT / "deploy/nats.conf").read_text().replace("/etc/nats/", f"{self.folder}/").replace("store_dir: /var/lib/nats", "")
@@ -172,6 +189,10 @@ class Queue(Case):
         self.assertEqual(worker.count("queue_error"), 0)
         self.assertIn("Authorization", self.admin("worker", "--queue", url, *trust, *login["stranger"], status=1).stderr)
         self.assertIn("SSL", self.admin("worker", "--queue", url, *login["worker"], status=1).stderr)
+        system = shutil.copy(self.folder / "cert.pem", self.folder / "system.pem")
+        self.certificate("DNS:localhost")
+        self.assertIn("SSL", self.admin("worker", "--queue", url, *trust, *login["worker"], status=1, SSL_CERT_FILE=str(system)).stderr)
+        shutil.copy(system, self.folder / "cert.pem")
         self.assertIn("SSL", self.admin("worker", "--queue", f"tls://127.0.0.1:{self.nats.port}", *trust, *login["worker"], status=1).stderr)
 
     def test_wrong_settings(self):

@@ -4,6 +4,7 @@
 
 #include "api/problems.h"
 #include "engine/formulation.h"
+#include "engine/solver.h"
 #include "sample.h"
 #include "suites.h"
 
@@ -16,18 +17,18 @@ struct verdict {
 /* Frees the instance. */
 static struct verdict solve_instance_both_ways(rollout_instance *instance, rollout_objective objective, double seconds)
 {
-    struct control control = {.counts_work = true, 1, SIZE_MAX, kernels_choose(false)};
+    struct control control = {.counts_work = true, 1, SIZE_MAX, kernels_choose(false), .solvers = solvers};
     struct worker worker = {&control, arena_new(NULL), .abandon_at = INFINITY};
     struct model *model = model_new(worker.arena, instance, objective);
     const struct method *method = method_for(model->problem->name);
     model->shape = method->prepare ? method->prepare(&worker, model) : NULL;
     struct task *exact = task_new(worker.arena, model, method), *own = task_new(worker.arena, model, method);
     exact->wants_proof = true;
-    formulation_solve(&worker, exact, INFINITY);
+    task_solve_exactly(&worker, exact, INFINITY);
     ck_assert(task_is_solved(exact));
     if (isfinite(exact->value)) {
         worker_set_deadline(&worker, worker_now(&worker) + seconds);
-        method->solve(&worker, own);
+        task_search(&worker, own);
     }
     struct verdict verdict = {exact->value, own->value, own->bound};
     arena_free(worker.arena);

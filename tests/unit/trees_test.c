@@ -266,7 +266,7 @@ START_TEST(proofs_end_at_the_optimum)
     int divided = 0;
     for (int seed = 0; seed < SEEDS; seed++) {
         struct trial *trial = trial_new(seed);
-        struct proof *proof = proof_new(trial->worker.arena, &trial->graph, false);
+        struct proof *proof = proof_new(&trial->worker, trial->worker.arena, &trial->graph, false);
         proof->limits.small_size = _i ? 0 : proof->limits.small_size;
         int steps = 0;
         for (; steps < 300 && !proof_is_over(proof); steps++) {

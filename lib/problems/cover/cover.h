@@ -19,7 +19,8 @@ void cover_carry(struct arena *arena, const struct model *model, const int *plan
 struct lists measure_reach(struct arena *arena, const struct model *model, const bool *is_wanted);
 void carry_load(struct arena *arena, const struct model *model, const bool *serves, int stage, double *share,
                 double *load);
-void cover_solve(struct worker *worker, struct task *task);
+bool suits_set_cover(const struct worker *worker, const struct task *task);
+void solve_set_cover(struct worker *worker, struct task *task);
 /* For tasks that are no plain set cover. */
 void solve_siting(struct worker *worker, struct task *task);
 

@@ -125,9 +125,9 @@ static double prove(struct worker *worker, struct arena *arena, struct part *par
     return fmax(bound, fmin(outcome.bound, price) * (1 - 1e-8));
 }
 
-static bool suits_proof(const struct part *part)
+static bool suits_proof(const struct worker *worker, const struct part *part)
 {
-    return part->matrix.row_count <= MOST_ROWS_FOR_PROOF * (part->task->wants_proof ? 8 : 1);
+    return worker_size(worker, part->matrix.row_count) <= MOST_ROWS_FOR_PROOF * (part->task->wants_proof ? 8 : 1);
 }
 
 /* Only this job writes the part's relaxation, so it reads it without the lock. Returns a bound. */
@@ -147,7 +147,7 @@ static double relax(struct worker *worker, struct part *part)
     double *reduced = NEW(arena, double, matrix->column_count), bound = part->pricing.bound;
     if (job >= EARLY_JOBS)
         bound = polished_bound(worker, &part->pricing, matrix, relaxation.dual, reduced);
-    if (job >= EARLY_JOBS && suits_proof(part))
+    if (job >= EARLY_JOBS && suits_proof(worker, part))
         bound = prove(worker, arena, part, reduced, bound);
     pthread_mutex_lock(&part->lock);
     COPY(part->relaxation.primal, relaxation.primal, matrix->column_count);
@@ -163,7 +163,7 @@ static double relax(struct worker *worker, struct part *part)
 /* Returns what it gains, before rounding. */
 static double raise_bound(struct worker *worker, struct part *part)
 {
-    if (part->bound_jobs == RISING_JOBS && !suits_proof(part))
+    if (part->bound_jobs == RISING_JOBS && !suits_proof(worker, part))
         part->tightening = tightening_new(worker, part->arena, &part->matrix, &part->relaxation);
     double bound = part->tightening ? tighten(worker, part->tightening) : relax(worker, part);
     double gain = part->bound_jobs < EARLY_JOBS ? 0 : bound - part->unrounded_bound;
@@ -175,7 +175,7 @@ static double raise_bound(struct worker *worker, struct part *part)
     return gain;
 }
 
-static bool wants_bound(const struct part *part)
+static bool wants_bound(const struct worker *worker, const struct part *part)
 {
     if (part->is_bounding)
         return false;
@@ -184,7 +184,7 @@ static bool wants_bound(const struct part *part)
         share = RISING_SHARE;
     else if (part->bounding.recent_gain < IDLE_GAIN * (part->price - part->bound))
         share = IDLE_SHARE;
-    share = suits_proof(part) ? 1 : share * part->task->bound_share;
+    share = suits_proof(worker, part) ? 1 : share * part->task->bound_share;
     return part->bound_jobs < EARLY_JOBS || part->bounding.ticks <= share * part->searching.ticks;
 }
 
@@ -196,7 +196,7 @@ static bool is_early(const struct worker *worker, const struct part *part)
 void part_work(struct worker *worker, struct part *part, struct region_space *space)
 {
     pthread_mutex_lock(&part->lock);
-    bool bounds = wants_bound(part);
+    bool bounds = wants_bound(worker, part);
     part->is_bounding |= bounds;
     pthread_mutex_unlock(&part->lock);
     while (!bounds && is_early(worker, part) && matrix_size(&part->matrix) >= SIZE_WORTH_HELP)

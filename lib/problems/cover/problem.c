@@ -83,7 +83,6 @@ const struct method cover_method = {
     .prepare = cover_prepare,
     .find_served = cover_find_served,
     .tally = tally,
-    .solve = cover_solve,
     .legalise = drop_useless,
     .formulate = formulate,
     .model_size = model_size,

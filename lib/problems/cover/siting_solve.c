@@ -44,7 +44,7 @@ int *first_siting_plan(struct worker *worker, struct task *task)
 {
     int count = task->model->plan_length,
         *plan = task->start ? CLONE(worker->arena, task->start, count) : new_ints(worker->arena, count, NEVER);
-    if (isfinite(task->value))
+    if (task_has_own_plan(task))
         return CLONE(worker->arena, task->plan, count);
     if (task_has_duties(task) && !task->model->radio_key) {
         struct task *bare = task_bare(worker->arena, task);
@@ -138,7 +138,7 @@ void solve_siting(struct worker *worker, struct task *task)
 {
     int *plan = first_siting_plan(worker, task);
     struct zones zones = zones_new(worker, task, plan);
-    if (task->model->radio_key && isinf(task->value)) {
+    if (task->model->radio_key && !task_has_own_plan(task)) {
         complete_plan(worker, &zones, plan, 0);
         bring_forward(worker->arena, task, plan);
         task_offer(worker, task, plan);
@@ -153,7 +153,7 @@ void solve_siting(struct worker *worker, struct task *task)
     double end = worker->deadline;
     worker_set_deadline(worker, 0);
     siting_bound(&siting, task, NULL);
-    if (isinf(task->value) && zones.site_count > 0)
+    if (!task_has_own_plan(task) && zones.site_count > 0)
         siting_anneal(&siting, task, HEAT_OF_A_REPLAN);
     worker_set_deadline(worker, end);
     if (!worker->stopped && zones.site_count > 0)

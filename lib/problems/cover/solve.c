@@ -5,19 +5,16 @@
  * better where a site has many items, or there are very many. */
 enum { ITEMS_A_SITE = 4, FEW_ITEMS = 2000, MANY_ITEMS = 50000 };
 
-static bool suits_zones(const struct task *task)
+bool suits_set_cover(const struct worker *worker, const struct task *task)
 {
     int items = task->model->demand_count;
-    return task->has_optional_demand && items > FEW_ITEMS &&
-           (items > MANY_ITEMS || items / ITEMS_A_SITE > task->model->object_count);
+    double size = worker_size(worker, items);
+    return !task->has_optional_demand || size <= FEW_ITEMS ||
+           (size <= MANY_ITEMS && items / ITEMS_A_SITE <= task->model->object_count);
 }
 
-void cover_solve(struct worker *worker, struct task *task)
+void solve_set_cover(struct worker *worker, struct task *task)
 {
-    if (task->is_capped || task->model->radio_key || suits_zones(task)) {
-        solve_siting(worker, task);
-        return;
-    }
     int *plan = new_ints(worker->arena, task->model->object_count, NEVER);
     double *marginal = NEW(worker->arena, double, task->stage_count);
     if (task->start)

@@ -83,7 +83,6 @@ static double model_size(const struct task *task)
 
 const struct method cut_method = {
     .problem = {.name = "cut", .bit = IN_CUT, .demands_links = true, .verify = verify},
-    .solve = cut_solve,
     .legalise = legalise,
     .formulate = formulate,
     .model_size = model_size,

@@ -4,3 +4,5 @@
 #include "engine/method.h"
 
 extern const struct method edge_cover_method;
+
+void edge_cover_solve(struct worker *worker, struct task *task);

@@ -44,7 +44,7 @@ static void offer(struct worker *worker, struct task *task, const struct needs *
     task_offer(worker, task, plan);
 }
 
-static void solve(struct worker *worker, struct task *task)
+void edge_cover_solve(struct worker *worker, struct task *task)
 {
     const struct model *model = task->model;
     struct arena *arena = worker->arena;
@@ -128,7 +128,6 @@ static double model_size(const struct task *task)
 const struct method edge_cover_method = {
     .problem = {.name = "edge-cover", .bit = IN_EDGE_COVER, .unreachable = "it has no link", .verify = verify},
     .find_served = find_served,
-    .solve = solve,
     .formulate = formulate,
     .model_size = model_size,
 };

@@ -84,7 +84,6 @@ const struct method steiner_method = {
                 .unreachable = "no route joins it to the root",
                 .verify = steiner_verify},
     .find_served = steiner_find_served,
-    .solve = steiner_solve,
     .legalise = steiner_legalise,
     .formulate = steiner_formulate,
     .model_size = steiner_model_size,

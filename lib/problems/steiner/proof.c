@@ -14,7 +14,7 @@ enum { CALM_ROUNDS_TO_DIVIDE = 3, DEEPEST_DIVISION = 5 };
 #define SHRUNK_AFTER_ASCENTS 0.9
 #define SHRUNK_AFTER_FLOWS 0.6
 
-struct proof *proof_new(struct arena *arena, const struct graph *graph, bool is_thorough)
+struct proof *proof_new(const struct worker *worker, struct arena *arena, const struct graph *graph, bool is_thorough)
 {
     struct proof *proof = NEW(arena, struct proof, 1);
     *proof = (struct proof){arena_new(arena),
@@ -24,7 +24,8 @@ struct proof *proof_new(struct arena *arena, const struct graph *graph, bool is_
                             .sketch = NEW(arena, struct branch, graph->node_count),
                             INFINITY};
     proof->turns.arena = proof->arena;
-    proof->limits = (struct block_limits){SMALL_BLOCK, is_thorough ? MOST_FLOWS : MODEST_FLOWS};
+    proof->limits =
+        (struct block_limits){SMALL_BLOCK / worker_size(worker, 1), is_thorough ? MOST_FLOWS : MODEST_FLOWS};
     return proof;
 }
 
@@ -80,7 +81,7 @@ static struct proof *side_new(struct worker *worker, const struct proof *proof, 
                               bool is_only_way)
 {
     const struct graph *graph = &block->subgraph.graph;
-    struct proof *side = proof_new(block->arena, graph, false);
+    struct proof *side = proof_new(worker, block->arena, graph, false);
     struct arena *arena = arena_new(side->arena);
     struct block *whole = block_new(arena, subgraph_of_whole(arena, graph), proof->limits);
     COPY(whole->ascent.slack, block->ascent.slack, graph_slot(graph, graph->arc_count, 0));

@@ -26,7 +26,7 @@ struct proof {
 };
 
 /* A thorough one may take several times the memory of the graph. */
-struct proof *proof_new(struct arena *arena, const struct graph *graph, bool is_thorough);
+struct proof *proof_new(const struct worker *worker, struct arena *arena, const struct graph *graph, bool is_thorough);
 /* Learns from `best`, which is a tree of the whole graph. */
 void proof_step(struct proof *proof, const struct tree *best);
 

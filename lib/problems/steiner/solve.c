@@ -223,7 +223,8 @@ static void improve(struct tree_search *search, struct tree *tree)
     search->best = CLONE(worker->arena, tree->at, search->graph->node_count);
     search->guided = NEW(worker->arena, struct branch, search->graph->node_count);
     search->found = NEW(worker->arena, struct branch, search->graph->node_count);
-    search->proof = search->can_bound ? proof_new(worker->arena, search->graph, search->task->wants_proof) : NULL;
+    search->proof =
+        search->can_bound ? proof_new(worker, worker->arena, search->graph, search->task->wants_proof) : NULL;
     search->hubs = hubs_new(worker->arena, tree);
     search->price = tree->price;
     search->bound_by = worker_share(worker, worker->deadline, 0.2);
@@ -255,7 +256,7 @@ void join_terminals(struct worker *worker, struct task *task, const struct graph
     report_bound(task, graph, 0);
     if (graph->terminals.count == 0)
         return;
-    bool can_bound = (double)graph_slot(graph, graph->arc_count, 0) <= LARGEST_LAYERED_GRAPH;
+    bool can_bound = worker_size(worker, (double)graph_slot(graph, graph->arc_count, 0)) <= LARGEST_LAYERED_GRAPH;
     if (worker_poll(worker) && can_bound && !worker->control->cancelled) {
         struct ascent ascent = ascent_new(worker->arena, graph, NULL);
         ascend(worker, &ascent, tree.at, MIN(FIRST_BOUND_TICKS * (int64_t)graph->arc_count, MOST_FIRST_BOUND_TICKS));
@@ -267,10 +268,21 @@ void join_terminals(struct worker *worker, struct task *task, const struct graph
             &tree);
 }
 
-void steiner_solve(struct worker *worker, struct task *task)
+static void solve_on_graph(struct worker *worker, struct task *task,
+                           void (*solve)(struct worker *, struct task *, const struct graph *))
 {
     if (task->model->root == NONE)
         task_offer(worker, task, task->fixed);
     else
-        (chooses_demand(task) ? collect_prizes : join_terminals)(worker, task, graph_new(worker, task));
+        solve(worker, task, graph_new(worker, task));
+}
+
+void solve_steiner_tree(struct worker *worker, struct task *task)
+{
+    solve_on_graph(worker, task, join_terminals);
+}
+
+void solve_prize_collecting(struct worker *worker, struct task *task)
+{
+    solve_on_graph(worker, task, collect_prizes);
 }

@@ -6,7 +6,8 @@
 
 extern const struct method steiner_method;
 
-void steiner_solve(struct worker *worker, struct task *task);
+void solve_steiner_tree(struct worker *worker, struct task *task);
+void solve_prize_collecting(struct worker *worker, struct task *task);
 struct graph;
 /* Where all demand is required. An arc and its twin may differ in price. */
 void join_terminals(struct worker *worker, struct task *task, const struct graph *graph);

@@ -117,7 +117,7 @@ double solve_by_subsets(struct tree *tree, const struct ascent *ascent, double u
 {
     const struct graph *graph = ascent->graph;
     int count = graph->terminals.count;
-    if (count > MOST_TERMINALS)
+    if (count > MOST_TERMINALS || worker_size(tree->worker, count) > MOST_TERMINALS)
         return NAN;
     struct arena *arena = arena_new(tree->worker->arena);
     struct subsets subsets = {graph, .position = new_ints(arena, graph->node_count, NONE), .heap = {arena}};
