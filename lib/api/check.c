@@ -1,6 +1,6 @@
 /* The public way to the verifier. */
 #include "model/adopt.h"
-#include "model/verify.h"
+#include "verify/verify.h"
 
 rollout_result rollout_check_replan(const rollout_instance *instance, const rollout_schedule *schedule,
                                     const rollout_schedule *start, int freeze_through, rollout_error *error)

@@ -3,10 +3,10 @@
 #include <stdio.h>
 
 #include "backhaul/backhaul.h"
-#include "problems/cover/cover.h"
 #include "problems/cut/cut.h"
 #include "problems/edge_cover/edge_cover.h"
-#include "problems/steiner/steiner.h"
+#include "problems/fibre/steiner/steiner.h"
+#include "problems/towers/towers.h"
 
 static const struct method *const methods[] = {&cover_method,      &steiner_method, &backhaul_method,
                                                &edge_cover_method, &cut_method,     NULL};

@@ -2,10 +2,10 @@
 #include "api/problems.h"
 #include "backhaul/backhaul.h"
 #include "engine/formulation.h"
-#include "problems/cover/cover.h"
 #include "problems/cut/cut.h"
 #include "problems/edge_cover/edge_cover.h"
-#include "problems/steiner/steiner.h"
+#include "problems/fibre/steiner/steiner.h"
+#include "problems/towers/towers.h"
 #include "scenarios/scenarios.h"
 
 enum { PLANNING = OPTIONAL_DEMAND | SHARES | CAPS };

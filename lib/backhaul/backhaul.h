@@ -2,8 +2,8 @@
  * its own view of the task. */
 #pragma once
 
-#include "problems/cover/siting.h"
-#include "problems/steiner/plans.h"
+#include "problems/fibre/graph/plans.h"
+#include "problems/towers/siting/siting.h"
 
 extern const struct method backhaul_method;
 

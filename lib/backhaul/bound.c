@@ -1,7 +1,7 @@
 /* Dual ascent alone is weak on the covering, so it begins with what the relaxation of the sites has left of their
  * prices. */
 #include "backhaul/joint.h"
-#include "problems/steiner/ascent.h"
+#include "problems/fibre/ascent/ascent.h"
 
 /* Of the time; the ascent gets the rest. */
 #define RELAXATION_SHARE 0.6

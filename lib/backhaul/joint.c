@@ -1,6 +1,6 @@
 #include "backhaul/joint.h"
 
-#include "problems/steiner/ascent.h"
+#include "problems/fibre/ascent/ascent.h"
 #include "set_cover/matrix.h"
 
 bool fits_in_layers(const struct backhaul *backhaul)

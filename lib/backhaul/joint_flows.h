@@ -3,7 +3,7 @@
 #pragma once
 
 #include "backhaul/joint.h"
-#include "problems/steiner/flows.h"
+#include "problems/fibre/flow_lp/flows.h"
 
 struct joint_flows {
     struct joint joint;

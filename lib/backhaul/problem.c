@@ -1,15 +1,9 @@
 /* The problem's entry in the table: what its plans serve, and its exact model. */
 #include "backhaul/backhaul.h"
-#include "problems/cover/cover.h"
-#include "problems/cover/radio.h"
-#include "problems/steiner/steiner.h"
-
-static int *verify_joined(struct arena *arena, const struct model *model, const int *plan)
-{
-    int *joined = new_ints(arena, model->site_count, NEVER);
-    steiner_verify(arena, link_model(arena, model), plan + model->site_count, joined);
-    return joined;
-}
+#include "problems/fibre/steiner/steiner.h"
+#include "problems/towers/radio/radio.h"
+#include "problems/towers/towers.h"
+#include "verify/problems.h"
 
 /* Turns the stages from which the sites are joined into those from which they serve. */
 static const int *in_service(const struct model *model, const int *plan, int *joined)
@@ -17,22 +11,6 @@ static const int *in_service(const struct model *model, const int *plan, int *jo
     for (int site = 0; site < model->site_count; site++)
         joined[site] = MAX(joined[site], plan[site]);
     return joined;
-}
-
-static void verify(struct arena *arena, const struct model *model, const int *plan, int *served)
-{
-    cover_verify(arena, model, in_service(model, plan, verify_joined(arena, model, plan)), served);
-}
-
-static void carry(struct arena *arena, const struct model *model, const int *plan, int stage, double *share,
-                  double *load)
-{
-    int *joined = new_ints(arena, model->site_count, NEVER);
-    steiner_join(arena, link_model(arena, model), plan + model->site_count, false, joined);
-    bool *serves = NEW(arena, bool, model->site_count);
-    for (int site = 0; site < model->site_count; site++)
-        serves[site] = joined[site] <= stage && model_stands(model, plan, site, stage);
-    carry_load(arena, model, serves, stage, share, load);
 }
 
 static void find_served(struct arena *arena, const struct model *model, const int *plan, int *served)
@@ -96,8 +74,8 @@ const struct method backhaul_method = {
                 .bit = IN_BACKHAUL | IN_TOWERS | IN_FIBRE,
                 .unreachable = "no site that links can join to a root has it in reach",
                 .builds_sites = true,
-                .verify = verify,
-                .carry = carry},
+                .verify = backhaul_verify,
+                .carry = backhaul_carry},
     .prepare = cover_prepare,
     .find_served = find_served,
     .tally = tally,

@@ -2,7 +2,7 @@
  * first also where it loses a little. */
 #include "backhaul/regions.h"
 
-#include "problems/cover/heat_bath.h"
+#include "problems/towers/siting/heat_bath.h"
 
 /* The sites that stand in a region, and the steps for each of them. */
 #define REGION_SITES 5.5

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "backhaul/backhaul.h"
-#include "problems/steiner/moves.h"
+#include "problems/fibre/search/moves.h"
 
 struct router {
     struct partner partner;

@@ -2,7 +2,7 @@
  * regions. The last two only where they apply. The first thread takes time out for the bound. */
 #include "backhaul/joint_flows.h"
 #include "backhaul/regions.h"
-#include "problems/cover/completion.h"
+#include "problems/towers/siting/completion.h"
 
 #define FIRST_ANNEALING_SECONDS 0.05
 #define ANNEALING_GROWTH 5

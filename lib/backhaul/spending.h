@@ -2,7 +2,7 @@
 #pragma once
 
 #include "backhaul/router.h"
-#include "problems/cover/heat_bath.h"
+#include "problems/towers/siting/heat_bath.h"
 
 /* Sets the tree's prices, with those of money from the siting's multipliers. */
 void price_links(struct router *router);

@@ -1,9 +1,9 @@
 #include <float.h>
 
 #include "backhaul/backhaul.h"
-#include "problems/cover/cover.h"
-#include "problems/steiner/prizes.h"
-#include "problems/steiner/steiner.h"
+#include "problems/fibre/prizes/prizes.h"
+#include "problems/fibre/steiner/steiner.h"
+#include "problems/towers/towers.h"
 
 struct model *link_model(struct arena *arena, const struct model *model)
 {

@@ -1,6 +1,6 @@
 /* Writes up the best plan of a run as a schedule, and has it verified. */
 #include "engine/run.h"
-#include "model/verify.h"
+#include "verify/verify.h"
 
 struct owned_schedule {
     rollout_schedule schedule;

@@ -246,6 +246,7 @@ struct model *model_new(struct arena *arena, const rollout_instance *instance, r
     model->instance = instance;
     model->problem = instance->problem;
     model->objective = objective;
+    model->max_route = INFINITY;
     model->has_optional_demand = rollout_is_maximised(objective);
     read_levels(model);
     number_demand(arena, model);
@@ -292,7 +293,8 @@ struct model *model_anonymous(struct arena *arena, const struct problem *problem
                             .required = NEW(arena, int, demand_count),
                             .root = NONE,
                             .source = NONE,
-                            .sink = NONE};
+                            .sink = NONE,
+                            .max_route = INFINITY};
     FILL(model->opens, site_count, 0);
     return model;
 }

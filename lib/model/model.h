@@ -47,6 +47,8 @@ struct model {
     int *end;               /* link i joins end[2 * i] to end[2 * i + 1] */
     struct lists ends_at;   /* for each node, its indices into `end`; for the metric graph, the shortest first */
     int root, source, sink; /* several roots are one node */
+    double *metres;         /* by link; NULL unless a key needs them */
+    double max_route;       /* INFINITY for no limit */
 
     const void *shape; /* what the problem's prepare() made */
 };
@@ -58,6 +60,12 @@ struct model *model_anonymous(struct arena *arena, const struct problem *problem
 int model_find_object(const struct model *model, const char *id);
 /* Raises a budget by what adding up costs can get wrong. */
 double budget_with_rounding(double budget);
+
+/* With an allowance for what adding up lengths can get wrong. */
+static inline bool is_within_metres(double metres, double limit)
+{
+    return metres <= limit * (1 + 1e-9) + 1e-9;
+}
 
 static inline const char *model_object_id(const struct model *model, int object)
 {

@@ -1,7 +1,7 @@
 /* Towers for several futures are one set cover. The stages form a tree: a chain of common ones, and a branch for each
  * future. A column builds a site at a node of that tree, and covers the demand in its reach there and below. */
-#include "problems/cover/cover.h"
 #include "engine/solver.h"
+#include "problems/towers/towers.h"
 #include "scenarios/scenarios.h"
 #include "set_cover/matrix.h"
 

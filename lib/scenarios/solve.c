@@ -1,8 +1,8 @@
 /* The order of work for several futures. */
 #include "engine/formulation.h"
 #include "objectives/objectives.h"
-#include "problems/cover/cover.h"
-#include "problems/steiner/steiner.h"
+#include "problems/fibre/steiner/steiner.h"
+#include "problems/towers/towers.h"
 #include "scenarios/scenarios.h"
 
 /* Kept back from the limit, to verify and write up the schedule. */

@@ -1,8 +1,8 @@
 /* Fibre for several futures is one directed Steiner tree. It has a copy of the network for the common stages and one
  * for each future, in which prices count by its probability. A free arc leads from each common node to its copies, and
  * none leads back: to build ahead of a gap is no cheaper than to wait. */
-#include "problems/steiner/graph.h"
-#include "problems/steiner/steiner.h"
+#include "problems/fibre/graph/graph.h"
+#include "problems/fibre/steiner/steiner.h"
 #include "scenarios/scenarios.h"
 
 /* Copy 0 is the common one. Each node has the outline's arcs first, and then those to the other copies. */
@@ -133,7 +133,7 @@ void join_futures(struct worker *worker, struct task *task)
     const struct run *run = task->plan_context;
     struct arena *outer = worker->arena, *arena = worker->arena = arena_new(outer);
     struct copies copies = {run, outline_for_all(worker, &run->futures)};
-    /* With one stage, the search would look for hubs, which takes arcs for undirected. */
+    /* With one stage, the search would look for connectors, which takes arcs for undirected. */
     copies.graph = (struct graph){.node_count = node_in(&copies, run->futures.count + 1, 0),
                                   .stage_count = 2,
                                   .arc_of = NEW(arena, int, run->model->link_count),

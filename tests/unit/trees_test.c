@@ -1,8 +1,8 @@
 /* Each part of a tree's proof against brute force: blocks, fixing, flows, branching, and all of them together. The
  * graphs have several stages, ties, free and late links, and arcs that are closed one way, as the planning keys make
  * them. */
-#include "problems/steiner/fixing.h"
-#include "problems/steiner/proof.h"
+#include "problems/fibre/ascent/fixing.h"
+#include "problems/fibre/branch/proof.h"
 #include "suites.h"
 
 enum { SEEDS = 400, MOST_NODES = 10, MOST_LINKS = 17, MOST_STAGES = 3 };

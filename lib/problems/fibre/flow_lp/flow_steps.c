@@ -1,0 +1,238 @@
+/* The primal-dual hybrid gradient in its reflected Halpern form (Lu and Yang), with the diagonal steps of Pock and
+ * Chambolle. What an arc costs is a weighted sum of nested maxima of its flows, so the proximal step cuts the flows off
+ * at one level for each stage, and those levels must rise with the stage.
+ *
+ * The levels take Newton steps from where they last were. These need no branch, so a bundle's arcs take them at once.
+ */
+#include "problems/fibre/flow_lp/flows.h"
+
+/* Flow moves through an arc in inverse proportion to its price, and this many units more. */
+#define LEAST_RESISTANCE 0.6
+#define GREATEST_BUDGET 1e20
+/* A step is exact unless it moves a level past a wish. With only one, that noise keeps proofs from closing. */
+enum { NEWTON_STEPS = 2 };
+
+/* Those rows of a bundle whose terminals are due at one stage. */
+struct tier {
+    floats budget; /* the rate times the price: all that this tier and the later ones can have cut off */
+    floats level;
+};
+
+/* Of all the tiers before one. */
+struct tally {
+    floats sum, count; /* of the wishes above their levels */
+    floats floor;      /* the level that one of them needs, even with the whole budget */
+};
+
+struct bundle_state {
+    floats rate;
+    int first_tier, tier_count;
+    bool is_busy; /* it has had flow */
+};
+
+struct iteration {
+    const struct flows *flows;
+    const struct layout *layout;
+    struct bundle_state *states;
+    struct tier *tiers;
+    ints *upstream; /* by row: the entries that its flows come from */
+    int *tier_of;   /* by entry */
+    int *own_entry; /* by rank: at its terminal */
+    floats *flow_anchor;
+    float *height_anchor;
+    float *entry_rate;
+    float *inflow; /* by entry: net */
+    float anchor_share;
+    bool is_last;
+
+    /* For one bundle. */
+    floats *wishes; /* what its flows would be if the arcs were free */
+    struct tally *tallies;
+};
+
+static inline void tally_wishes(struct iteration *lp, const struct tier *tiers, const int *tier_of, int rows)
+{
+    struct tally tally = {{0}}, *tallies = lp->tallies;
+    const floats *wishes = lp->wishes;
+    for (int row = 0; row < rows; row++) {
+        const struct tier *tier = &tiers[tier_of[row]];
+        ints is_above = wishes[row] > tier->level;
+        tally.sum += lanes_where(is_above, wishes[row]);
+        tally.count += lanes_where(is_above, lanes_all(1));
+        tally.floor = lanes_max(tally.floor, wishes[row] - tier->budget);
+        tallies[tier_of[row] + 1] = tally;
+    }
+}
+
+/* Isotonic regression, by its max-min formula: a run of tiers shares the budget that the later ones leave. */
+static inline void set_levels(struct tier *tiers, struct tally *tallies, int count)
+{
+    tallies[0].sum = lanes_all(0);
+    for (int tier = 0; tier < count; tier++) {
+        tiers[tier].level = tallies[tier + 1].floor;
+        tallies[tier].sum += tiers[tier].budget;
+    }
+    for (int first = 0; first < count; first++) {
+        floats least = lanes_all(INFINITY);
+        for (int end = count; end > first; end--) {
+            floats sharers = lanes_max(tallies[end].count - tallies[first].count, lanes_all(1));
+            least = lanes_min(least, (tallies[end].sum - tallies[first].sum) / sharers);
+            tiers[end - 1].level = lanes_max(tiers[end - 1].level, least);
+        }
+    }
+}
+
+static inline int64_t step_bundle(struct iteration *lp, const struct bundle *bundle, struct bundle_state *state)
+{
+    const struct layout *layout = lp->layout;
+    int first_entry = layout->ranks_at.start[bundle->node], rows = list_length(&layout->ranks_at, bundle->node);
+    const ints *upstream = lp->upstream + bundle->first_row;
+    const int *tier_of = lp->tier_of + first_entry;
+    const float *height = layout->height;
+    struct tier *tiers = lp->tiers + state->first_tier;
+    floats *flow = layout->flow + bundle->first_row, *wishes = lp->wishes, rate = state->rate;
+    for (int row = 0; row < rows; row++)
+        wishes[row] = flow[row] + rate * (height[first_entry + row] - lanes_gather(height, &upstream[row]));
+    for (int step = 0; step < NEWTON_STEPS; step++) {
+        tally_wishes(lp, tiers, tier_of, rows);
+        set_levels(tiers, lp->tallies, state->tier_count);
+        if (!(state->is_busy |= lanes_sum(tiers[state->tier_count - 1].level) > 0))
+            return 20 + 3 * rows;
+    }
+    const floats *anchor = lp->flow_anchor + bundle->first_row;
+    float *inflow = lp->inflow, share = lp->anchor_share;
+    bool is_last = lp->is_last;
+    for (int row = 0; row < rows; row++) {
+        floats granted = lanes_min(lanes_max(wishes[row], lanes_all(0)), tiers[tier_of[row]].level);
+        floats reflected = 2 * granted - flow[row];
+        flow[row] = is_last ? granted : reflected + share * (anchor[row] - reflected);
+        inflow[first_entry + row] += lanes_sum(reflected);
+        lanes_scatter_add(inflow, &upstream[row], -reflected);
+    }
+    return 40 + 2 * state->tier_count * state->tier_count + 8 * rows;
+}
+
+static void step_heights(struct iteration *lp)
+{
+    float *restrict height = lp->layout->height, *restrict inflow = lp->inflow;
+    float reach = lp->is_last ? 1 : 2, share = lp->is_last ? 0 : lp->anchor_share;
+    for (int rank = 0; rank < lp->flows->moats.count; rank++)
+        inflow[lp->own_entry[rank]] -= 1;
+    for (int entry = 0, end = lists_size(&lp->layout->ranks_at); entry < end; entry++) {
+        float reflected = height[entry] - reach * MIN(lp->entry_rate[entry] * inflow[entry], height[entry]);
+        height[entry] = reflected + share * (lp->height_anchor[entry] - reflected);
+        inflow[entry] = 0;
+    }
+}
+
+static int due_of(const struct iteration *lp, int entry)
+{
+    const struct moats *moats = &lp->flows->moats;
+    return moats->graph->due[moats->at[lp->layout->ranks_at.item[entry]].terminal];
+}
+
+static void set_up_tiers(struct arena *arena, struct iteration *lp)
+{
+    const struct lists *ranks_at = &lp->layout->ranks_at;
+    for (int node = 0; node < ranks_at->count; node++) {
+        FOR_EACH (rank, *ranks_at, node) {
+            if (rank_at > ranks_at->start[node])
+                lp->tier_of[rank_at] = lp->tier_of[rank_at - 1] + (due_of(lp, rank_at) != due_of(lp, rank_at - 1));
+            if (rank == lp->flows->moats.rank[node])
+                lp->own_entry[rank] = rank_at;
+        }
+    }
+    int count = 0;
+    for (int i = 0; i < lp->layout->bundles.count; i++) {
+        lp->states[i].first_tier = count;
+        lp->states[i].tier_count = lp->tier_of[ranks_at->start[lp->layout->bundles.at[i].node + 1] - 1] + 1;
+        count += lp->states[i].tier_count;
+    }
+    lp->tiers = NEW(arena, struct tier, count);
+}
+
+/* Every tree pays for one of a terminal's arcs, so only their differences matter. */
+static double unavoidable_price(const struct graph *graph, int node)
+{
+    double least = graph->due[node] == NEVER ? 0 : INFINITY;
+    FOR_EACH_ARC (arc, graph, node)
+        least = fmin(least, arc_price(graph, arc, graph->stage_count - 1));
+    return least;
+}
+
+static void set_up_lane(struct iteration *lp, int index, int lane, double unavoidable, int *found)
+{
+    const struct flows *flows = lp->flows;
+    const struct graph *graph = flows->moats.graph;
+    const struct lists *ranks_at = &lp->layout->ranks_at;
+    const struct bundle *bundle = &lp->layout->bundles.at[index];
+    struct bundle_state *state = &lp->states[index];
+    int arc = bundle->arcs[lane], rows = list_length(ranks_at, bundle->node);
+    ints *upstream = lp->upstream + bundle->first_row;
+    for (int row = 0; row < rows; row++)
+        upstream[row][lane] = lists_size(ranks_at) + (LANES * row + lane) % SPARE_ENTRIES;
+    if (arc == NONE)
+        return;
+    double resistance = (arc_price(graph, arc, graph->stage_count - 1) - unavoidable) / flows->unit + LEAST_RESISTANCE;
+    float rate = state->rate[lane] = (float)(flows->pace / resistance), most = 0;
+    match_entries(ranks_at, bundle->node, ranks_at, graph->arcs[arc].head, found);
+    for (int row = 0, entry = ranks_at->start[bundle->node]; row < rows; row++, entry++) {
+        struct tier *tier = &lp->tiers[state->first_tier + lp->tier_of[entry]];
+        float flow = *flow_on(lp->layout, arc, row);
+        tier->budget[lane] =
+            (float)fmin(rate * arc_price(graph, arc, due_of(lp, entry)) / flows->unit, GREATEST_BUDGET);
+        tier->level[lane] = most = MAX(most, flow);
+        state->is_busy |= flow != 0;
+        lp->entry_rate[entry] += rate;
+        if (found[row] != NONE)
+            lp->entry_rate[upstream[row][lane] = found[row]] += rate;
+    }
+}
+
+static struct iteration iteration_new(struct arena *arena, const struct flows *flows)
+{
+    const struct layout *layout = flows->layout;
+    const struct bundle *bundles = layout->bundles.at;
+    int entries = lists_size(&layout->ranks_at), ranks = flows->moats.count, *found = NEW(arena, int, ranks);
+    struct iteration lp = {.flows = flows,
+                           .layout = layout,
+                           .states = NEW(arena, struct bundle_state, layout->bundles.count),
+                           .upstream = NEW(arena, ints, layout->row_count),
+                           .tier_of = NEW(arena, int, entries),
+                           .own_entry = NEW(arena, int, ranks),
+                           .flow_anchor = CLONE(arena, layout->flow, layout->row_count),
+                           .height_anchor = CLONE(arena, layout->height, entries),
+                           .entry_rate = NEW(arena, float, entries),
+                           .inflow = NEW(arena, float, entries + SPARE_ENTRIES),
+                           .wishes = NEW(arena, floats, ranks),
+                           .tallies = NEW(arena, struct tally, flows->moats.graph->stage_count + 1)};
+    set_up_tiers(arena, &lp);
+    double unavoidable = 0;
+    for (int i = 0; i < layout->bundles.count; i++) {
+        if (i == 0 || bundles[i].node != bundles[i - 1].node)
+            unavoidable = unavoidable_price(flows->moats.graph, bundles[i].node);
+        for (int lane = 0; lane < LANES; lane++)
+            set_up_lane(&lp, i, lane, unavoidable, found);
+    }
+    for (int entry = 0; entry < entries; entry++)
+        lp.entry_rate[entry] = lp.entry_rate[entry] > 0 ? 0.5F / lp.entry_rate[entry] : 0;
+    return lp;
+}
+
+void flows_iterate(struct worker *worker, struct flows *flows, int iterations, double until)
+{
+    const struct layout *layout = flows->layout;
+    struct arena *arena = arena_new(worker->arena);
+    struct iteration lp = iteration_new(arena, flows);
+    worker_spend(worker, 40 * (int64_t)layout->row_count);
+    for (int i = 0; !lp.is_last && !worker->stopped; i++) {
+        int64_t ticks = lists_size(&layout->ranks_at);
+        lp.anchor_share = 1 / (float)(i + 2);
+        lp.is_last = i == iterations - 1 || worker_now(worker) >= until;
+        for (int bundle = 0; bundle < layout->bundles.count; bundle++)
+            ticks += step_bundle(&lp, &layout->bundles.at[bundle], &lp.states[bundle]);
+        step_heights(&lp);
+        worker_spend(worker, ticks);
+    }
+    arena_free(arena);
+}

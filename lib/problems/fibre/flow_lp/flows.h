@@ -1,0 +1,43 @@
+/* The flow relaxation: each terminal draws a unit of flow from the root, or from a terminal of earlier rank, and an arc
+ * is paid for as far as the largest flow on it. It is as strong as the directed cuts, and its duals are the moats.
+ * A flow is followed only through a region around its moat, and is free beyond. The regions move with the moats. */
+#pragma once
+
+#include "problems/fibre/flow_lp/flow_layout.h"
+
+/* Lanes that are left over count too. Each takes some 35 bytes, with its share of the moats. */
+enum { MODEST_FLOWS = 2700000, MOST_FLOWS = 27000000 };
+
+struct flows {
+    struct moats moats;
+    double unit; /* of price, so that floats suit any scale */
+    double most_flows;
+    double pace; /* how much of the step length goes to the flows */
+    int rounds;
+    double seconds_to_settle; /* in the last round */
+    double bound;             /* of the last round */
+    int calm_rounds;          /* the latest, that have added little */
+
+    struct layout *layout;
+    struct arena *arena; /* of that, or NULL where it is another's */
+};
+
+/* Begins with the tree's flows and a fresh ascent. NULL where that takes more flows than these, or more time or
+ * memory than there is. Later there may be half as many more. */
+struct flows *flows_new(struct arena *arena, const struct tree *tree, struct ascent *ascent, int most_flows);
+/* To go on with another ascent, whose graph differs only in the arcs that are closed. The original must
+ * stay as it is until the copy has had a round. */
+struct flows *flows_copy(struct arena *arena, const struct flows *flows, struct ascent *ascent);
+/* Iterates for a while, and writes the duals to the ascent. `upper` is the price of the best tree. False where the
+ * regions have grown too large to go on. */
+bool flows_round(struct worker *worker, struct flows *flows, double upper);
+/* An arc that the flows use in part, near where the tree loses most against the bound; or NONE. Its node has another.
+ */
+int flows_doubtful_arc(struct arena *arena, struct flows *flows, const struct tree *tree);
+/* Laid out like the prices: how far each arc is built by then, from 0 to 1. */
+double *flows_use(struct arena *arena, const struct flows *flows);
+/* Likewise: the part of each price that the flows do not pay for. */
+double *flows_guide(struct arena *arena, const struct flows *flows);
+
+/* The first-order method. It ends at the moment `until`, if that comes first. */
+void flows_iterate(struct worker *worker, struct flows *flows, int iterations, double until);

@@ -1,0 +1,249 @@
+/* Reductions that hold with any number of stages. Links that are loops, dead ends, or never cheaper than a parallel
+ * link go. A terminal's only link is forced, at the terminal's stage. The two links at a bare node of degree two are
+ * always built together, so they become one. */
+#include "problems/fibre/graph/graph.h"
+
+#include "base/sets.h"
+
+/* Parallel links are looked for only at nodes of at most this degree. */
+enum { MOST_NEIGHBOURS_SCANNED = 16 };
+/* Under caps, a trunk may be built over several years, so a merged link stays below this share of the least cap. */
+#define LONGEST_PIECE 0.02
+
+struct reduction {
+    const struct task *task;
+    struct graph *graph;
+    struct lists ends_at; /* a merged link takes over a slot at its new end */
+    int *end, *slot_of;
+    int *degree, *due;
+    int *merged_into; /* disjoint sets of links; only a set's leader can be alive */
+    bool *is_alive;
+    double *price;
+    struct subset pending;
+    double *cost, longest; /* by link, where there are caps; else 0 */
+    int *demand;           /* by node, where the solver chooses; else NONE */
+    bool keeps_parallels;
+};
+
+static double *prices_of(const struct reduction *reduction, int link)
+{
+    return reduction->price + graph_slot(reduction->graph, link, 0);
+}
+
+static void revisit(struct reduction *reduction, int node)
+{
+    if (!subset_has(&reduction->pending, node))
+        subset_add(&reduction->pending, node);
+}
+
+static void drop(struct reduction *reduction, int link)
+{
+    reduction->is_alive[link] = false;
+    for (int end = 2 * link; end < 2 * link + 2; end++) {
+        reduction->degree[reduction->end[end]]--;
+        revisit(reduction, reduction->end[end]);
+    }
+}
+
+static bool never_dearer(const struct reduction *reduction, int link, int other)
+{
+    for (int stage = 0; stage < reduction->graph->stage_count; stage++) {
+        if (prices_of(reduction, link)[stage] > prices_of(reduction, other)[stage])
+            return false;
+    }
+    return reduction->cost[link] <= reduction->cost[other];
+}
+
+static void drop_if_useless(struct reduction *reduction, int link)
+{
+    int from = reduction->end[2 * link], to = reduction->end[2 * link + 1];
+    if (from == to || isinf(prices_of(reduction, link)[reduction->graph->stage_count - 1])) {
+        drop(reduction, link);
+        return;
+    }
+    if (reduction->keeps_parallels || list_length(&reduction->ends_at, from) > MOST_NEIGHBOURS_SCANNED)
+        return;
+    FOR_EACH (end, reduction->ends_at, from) {
+        int other = end / 2;
+        if (other == link || !reduction->is_alive[other] || reduction->end[end ^ 1] != to)
+            continue;
+        if (never_dearer(reduction, other, link)) {
+            drop(reduction, link);
+            return;
+        }
+        if (never_dearer(reduction, link, other))
+            drop(reduction, other);
+    }
+}
+
+static void trim_leaf(struct reduction *reduction, int node, int end)
+{
+    int due = reduction->due[node], *neighbour_due = &reduction->due[reduction->end[end ^ 1]];
+    drop(reduction, end / 2);
+    if (due == NEVER)
+        return;
+    reduction->graph->forced[end / 2] = due;
+    reduction->graph->forced_price += prices_of(reduction, end / 2)[due];
+    *neighbour_due = MIN(*neighbour_due, due);
+    reduction->due[node] = NEVER;
+}
+
+/* The link of end `kept` grows over that of end `absorbed`. It is the lower of the two, and so stays the leader. */
+static void bypass(struct reduction *reduction, int node, int kept, int absorbed)
+{
+    for (int stage = 0; stage < reduction->graph->stage_count; stage++)
+        prices_of(reduction, kept / 2)[stage] += prices_of(reduction, absorbed / 2)[stage];
+    reduction->cost[kept / 2] += reduction->cost[absorbed / 2];
+    set_join(reduction->merged_into, kept / 2, absorbed / 2);
+    reduction->is_alive[absorbed / 2] = false;
+    reduction->degree[node] = 0;
+    reduction->end[kept] = reduction->end[absorbed ^ 1];
+    reduction->slot_of[kept] = reduction->slot_of[absorbed ^ 1];
+    reduction->ends_at.item[reduction->slot_of[kept]] = kept;
+    drop_if_useless(reduction, kept / 2);
+}
+
+static void simplify_node(struct reduction *reduction, int node)
+{
+    int degree = reduction->degree[node], ends[2] = {0}, count = 0;
+    if (node == reduction->task->model->root || reduction->demand[node] != NONE ||
+        !(degree == 1 || (degree == 2 && reduction->due[node] == NEVER)))
+        return;
+    FOR_EACH (end, reduction->ends_at, node) {
+        if (reduction->is_alive[end / 2])
+            ends[count++] = end;
+    }
+    if (degree == 1)
+        trim_leaf(reduction, node, ends[0]);
+    else if (reduction->cost[ends[0] / 2] + reduction->cost[ends[1] / 2] <= reduction->longest)
+        bypass(reduction, node, MIN(ends[0], ends[1]), MAX(ends[0], ends[1]));
+}
+
+static struct reduction reduction_begin(struct arena *arena, const struct task *task, struct graph *graph)
+{
+    const struct model *model = task->model;
+    int links = model->link_count, nodes = model->node_count;
+    struct reduction reduction = {task,
+                                  graph,
+                                  model->ends_at,
+                                  CLONE(arena, model->end, 2 * links),
+                                  NEW(arena, int, 2 * links),
+                                  NEW(arena, int, nodes),
+                                  new_ints(arena, nodes, NEVER),
+                                  new_range(arena, links),
+                                  NEW(arena, bool, links),
+                                  NEW(arena, double, graph_slot(graph, links, 0)),
+                                  subset_new(arena, nodes),
+                                  NEW(arena, double, links),
+                                  INFINITY,
+                                  new_ints(arena, nodes, NONE)};
+    reduction.ends_at.item = CLONE(arena, model->ends_at.item, 2 * links);
+    for (int slot = 0; slot < 2 * links; slot++)
+        reduction.slot_of[model->ends_at.item[slot]] = slot;
+    for (int link = 0; link < links; link++) {
+        reduction.is_alive[link] = true;
+        reduction.cost[link] = task->is_capped && task->fixed[link] == NEVER ? task->cost[link] : 0;
+        for (int stage = 0; stage < graph->stage_count; stage++)
+            prices_of(&reduction, link)[stage] = task_biased_price(task, link, MIN(stage, task->stage_count - 1));
+    }
+    for (int stage = 0; task->is_capped && stage < task->stage_count; stage++) {
+        double cap = fmin(task->spend ? task->spend[stage] : INFINITY, task->budget ? task->budget[stage] : INFINITY);
+        reduction.longest = cap > 0 ? fmin(reduction.longest, LONGEST_PIECE * cap) : reduction.longest;
+    }
+    graph->step = price_step(reduction.price, graph_slot(graph, links, 0));
+    for (int node = 0; node < nodes; node++) {
+        reduction.degree[node] = list_length(&model->ends_at, node);
+        revisit(&reduction, node);
+    }
+    for (int demand = 0; demand < model->demand_count; demand++) {
+        reduction.due[model_demand_node(model, demand)] = task->required[demand];
+        if (chooses_demand(task) && task_wants_served(task, demand))
+            reduction.demand[model_demand_node(model, demand)] = demand;
+    }
+    reduction.due[model->root] = 0;
+    return reduction;
+}
+
+/* Numbers what is left breadth first from the root, which also leaves out islands. */
+static void write_graph(struct arena *arena, struct arena *scratch, struct reduction *reduction)
+{
+    const struct model *model = reduction->task->model;
+    struct graph *graph = reduction->graph;
+    int *number = new_ints(scratch, model->node_count, NONE), *order = NEW(scratch, int, model->node_count);
+    int *arc_of_end = new_ints(scratch, 2 * model->link_count, NONE);
+    graph->first_arc = NEW(arena, int, model->node_count + 1);
+    order[graph->node_count++] = model->root;
+    number[model->root] = ROOT;
+    for (int node = 0; node < graph->node_count; node++) {
+        FOR_EACH (end, reduction->ends_at, order[node]) {
+            int head = reduction->end[end ^ 1];
+            if (!reduction->is_alive[end / 2])
+                continue;
+            arc_of_end[end] = graph->arc_count++;
+            if (number[head] == NONE)
+                order[number[head] = graph->node_count++] = head;
+        }
+        graph->first_arc[node + 1] = graph->arc_count;
+    }
+
+    graph->due = NEW(arena, int, graph->node_count);
+    graph->demand = NEW(arena, int, graph->node_count);
+    for (int node = 0; node < graph->node_count; node++) {
+        graph->due[node] = reduction->due[order[node]];
+        graph->demand[node] = node == ROOT ? NONE : reduction->demand[order[node]];
+        if (node != ROOT && (graph->due[node] != NEVER || graph->demand[node] != NONE))
+            PUSH(arena, graph->terminals, node);
+    }
+    graph->arcs = NEW(arena, struct arc, graph->arc_count);
+    graph->cost = NEW(arena, double, graph->arc_count);
+    graph->price = NEW(arena, double, graph_slot(graph, graph->arc_count, 0));
+    for (int end = 0; end < 2 * model->link_count; end++) {
+        int arc = arc_of_end[end], leader = set_find(reduction->merged_into, end / 2);
+        graph->arc_of[end / 2] = arc_of_end[2 * leader];
+        graph->forced[end / 2] = graph->forced[leader];
+        if (arc != NONE) {
+            graph->arcs[arc] = (struct arc){number[reduction->end[end ^ 1]], arc_of_end[end ^ 1]};
+            graph->cost[arc] = reduction->cost[end / 2];
+            COPY(graph->price + graph_slot(graph, arc, 0), prices_of(reduction, end / 2), graph->stage_count);
+        }
+    }
+}
+
+static struct graph *reduce(struct worker *worker, const struct task *task, bool keeps_parallels)
+{
+    int links = task->model->link_count;
+    struct arena *arena = worker->arena, *scratch = arena_new(arena);
+    struct graph *graph = NEW(arena, struct graph, 1);
+    *graph = (struct graph){.stage_count = task->stage_count + chooses_demand(task),
+                            .arc_of = NEW(arena, int, links),
+                            .forced = new_ints(arena, links, NEVER)};
+    struct reduction reduction = reduction_begin(scratch, task, graph);
+    reduction.keeps_parallels = keeps_parallels;
+    for (int link = 0; link < links; link++) {
+        if (reduction.is_alive[link])
+            drop_if_useless(&reduction, link);
+        worker_persist(worker, 100);
+    }
+    while (reduction.pending.count > 0) {
+        int node = reduction.pending.member[reduction.pending.count - 1];
+        subset_remove(&reduction.pending, node);
+        simplify_node(&reduction, node);
+        worker_persist(worker, 50);
+    }
+    write_graph(arena, scratch, &reduction);
+    arena_free(scratch);
+    return graph;
+}
+
+struct graph *graph_new(struct worker *worker, const struct task *task)
+{
+    return reduce(worker, task, false);
+}
+
+struct graph *graph_outline(struct worker *worker, const struct model *model)
+{
+    struct task *task = task_blank(worker->arena, model, NULL, 1);
+    task->opens = task->due = task->required = NEW(worker->arena, int, MAX(model->link_count, model->demand_count));
+    task->has_optional_demand = true;
+    return reduce(worker, task, true);
+}

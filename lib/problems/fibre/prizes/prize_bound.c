@@ -1,0 +1,160 @@
+/* The bound under prizes, caps and shares. The last two are relaxed into prices and prizes by Lagrange multipliers, and
+ * dual ascent bounds what is left. It gives no gradient, so the multipliers are improved by random steps. */
+#include "problems/fibre/ascent/subsets.h"
+#include "problems/fibre/prizes/prizes.h"
+
+/* The share of the time that goes to the multipliers, and their steps in the logarithm. */
+#define MULTIPLIER_SHARE 0.7
+#define FIRST_STEP 0.5
+#define LEAST_STEP 0.05
+enum { MOST_STEPS_EACH = 100, MOST_ASCENTS = 2000 };
+/* The share of the duals that the second ascent takes back; later ones take less. */
+#define FIRST_RELAXATION 0.5
+#define GUIDED_PRICE_SHARE 0.01
+
+struct prize_bound {
+    const struct prizes *prizes;
+    struct tree *tree;
+    struct graph graph; /* at the Lagrangian prices */
+    double *prize;
+    struct ascent ascent;
+    double credit; /* what the multipliers give back for the caps and allowances */
+};
+
+static void begin_ascent(struct prize_bound *bound, struct margins margins)
+{
+    const struct prizes *prizes = bound->prizes;
+    const struct graph *graph = &bound->graph;
+    price_with_margins(prizes, margins.money, 1, graph->price);
+    bound->credit = bound->ascent.bound = 0;
+    for (int stage = 0; stage < prizes->spare; stage++) {
+        bound->credit += margins.money[stage] > 0 ? margins.money[stage] * prizes->caps.total[stage] : 0;
+        bound->credit += margins.weight[stage] > 0 ? margins.weight[stage] * prizes->allowance[stage] : 0;
+        for (int i = 0; i < graph->terminals.count; i++) {
+            int node = graph->terminals.at[i];
+            size_t slot = graph_slot(graph, node, stage);
+            bound->prize[slot] = stage >= graph->due[node]
+                                     ? INFINITY
+                                     : prizes->loss[slot] + margins.weight[stage] * prizes->weight[slot];
+        }
+    }
+    COPY(bound->ascent.slack, graph->price, graph_slot(graph, graph->arc_count, 0));
+    COPY(bound->ascent.funds, bound->prize, graph_slot(graph, graph->node_count, 0));
+    bound->tree->worker->work += 3 * (int64_t)graph_slot(graph, graph->arc_count, 0);
+}
+
+static double report(const struct prize_bound *bound)
+{
+    double value = safe_bound(bound->ascent.bound + bound->prizes->out_of_reach, 0) - bound->credit;
+    task_raise_price_bound(bound->prizes->task, value);
+    return value;
+}
+
+static double try_margins(struct prize_bound *bound, struct margins margins)
+{
+    begin_ascent(bound, margins);
+    ascend(bound->tree->worker, &bound->ascent, bound->tree->at, 0);
+    return report(bound);
+}
+
+/* Each step scales one multiplier, or all. */
+static void improve_margins(struct prize_bound *bound, struct arena *arena, struct margins margins)
+{
+    struct worker *worker = bound->tree->worker;
+    VEC(double *) active = {0};
+    for (int stage = 0; stage < 2 * bound->prizes->spare; stage++) {
+        double *multiplier = (stage % 2 ? margins.weight : margins.money) + stage / 2;
+        if (*multiplier > 0)
+            PUSH(arena, active, multiplier);
+    }
+    double best = active.count > 0 ? try_margins(bound, margins) : 0,
+           *step = new_doubles(arena, (size_t)active.count + 1, FIRST_STEP);
+    for (int turn = 0; turn < MOST_STEPS_EACH * active.count && !worker_poll(worker); turn++) {
+        int chosen = turn % (active.count + 1), first = MAX(chosen - 1, 0), end = chosen == 0 ? active.count : chosen;
+        double factor = exp(step[chosen] * (0.5 + random_unit(&worker->random)));
+        for (int i = first; i < end; i++)
+            *active.at[i] *= factor;
+        double value = try_margins(bound, margins);
+        for (int i = first; i < end && value <= best; i++)
+            *active.at[i] /= factor;
+        step[chosen] = value > best ? copysign(fmin(1.3 * fabs(step[chosen]), 2), step[chosen])
+                                    : -copysign(fmax(0.75 * fabs(step[chosen]), LEAST_STEP), step[chosen]);
+        best = fmax(best, value);
+    }
+}
+
+/* Serves each terminal from the stage at which the arcs that the ascent has used up reach it. */
+static void suggest_tree(const struct prize_bound *bound, struct arena *arena, const double *slack)
+{
+    const struct graph *graph = &bound->graph;
+    const int *reached = find_reachable(arena, graph, slack, 0);
+    for (int i = 0; i < graph->terminals.count; i++) {
+        int node = graph->terminals.at[i];
+        bound->tree->due[node] = MIN(MAX(reached[node], bound->prizes->first[node]), graph->due[node]);
+    }
+    tree_construct(bound->tree, slack, GUIDED_PRICE_SHARE);
+}
+
+/* Ascends again and again from scaled-down duals. Leaves the last ascent that was complete in `kept`. */
+static bool repeat_ascents(struct prize_bound *bound, struct ascent *kept, struct first_ascent effort)
+{
+    struct worker *worker = bound->tree->worker;
+    double end = worker->deadline;
+    for (int round = 1; round <= MOST_ASCENTS; round++) {
+        worker_set_deadline(worker, round == 1 ? fmax(end, effort.first_by) : end);
+        bool is_complete = ascend(worker, &bound->ascent, bound->tree->at, effort.least_ticks);
+        worker_set_deadline(worker, end);
+        report(bound);
+        if (!is_complete)
+            return round > 1;
+        COPY(kept->slack, bound->ascent.slack, graph_slot(&bound->graph, bound->graph.arc_count, 0));
+        kept->bound = bound->ascent.bound;
+        if (worker->stopped || task_is_solved(bound->prizes->task))
+            break;
+        ascent_relax(&bound->ascent, 1 - FIRST_RELAXATION / sqrt(round));
+    }
+    return true;
+}
+
+static bool solve_exactly(const struct prize_bound *bound, const struct ascent *ascent, struct first_ascent effort)
+{
+    const struct prizes *prizes = bound->prizes;
+    struct worker *worker = bound->tree->worker;
+    if (prizes->spare > 1 || prizes->task->is_capped || task_has_shares(prizes->task))
+        return false;
+    double end = worker->deadline, *guide = bound->ascent.slack;
+    worker_set_deadline(worker, effort.first_by);
+    double least = solve_by_subsets(bound->tree, ascent, task_best_price(prizes->task) - prizes->out_of_reach,
+                                    TICKS_PER_SECOND * (effort.first_by - worker_now(worker)), guide);
+    worker_set_deadline(worker, end);
+    if (isnan(least))
+        return false;
+    task_raise_price_bound(prizes->task, safe_bound(least + prizes->out_of_reach, 0));
+    tree_construct(bound->tree, guide, 1e-9);
+    return true;
+}
+
+bool bound_prizes(const struct prizes *prizes, struct tree *tree, struct margins margins, struct first_ascent effort)
+{
+    struct worker *worker = tree->worker;
+    size_t size = graph_slot(prizes->graph, prizes->graph->arc_count, 0);
+    if ((double)size > LARGEST_LAYERED_GRAPH)
+        return false;
+    struct arena *arena = arena_new(worker->arena);
+    struct prize_bound bound = {prizes, tree, *prizes->graph,
+                                NEW(arena, double, graph_slot(prizes->graph, prizes->graph->node_count, 0))};
+    bound.graph.price = NEW(arena, double, size);
+    bound.ascent = ascent_new(arena, &bound.graph, bound.prize);
+    struct ascent kept = {&bound.graph, NEW(arena, double, size), .prize = bound.prize};
+    double end = worker->deadline;
+    worker_set_deadline(worker, worker_share(worker, end, MULTIPLIER_SHARE));
+    if (!worker->stopped)
+        improve_margins(&bound, arena, margins);
+    worker_set_deadline(worker, end);
+    begin_ascent(&bound, margins);
+    bool has_tree = repeat_ascents(&bound, &kept, effort) && worker_now(worker) < effort.first_by;
+    if (has_tree && !solve_exactly(&bound, &kept, effort))
+        suggest_tree(&bound, arena, kept.slack);
+    arena_free(arena);
+    return has_tree;
+}

@@ -1,0 +1,44 @@
+/* Prize collecting: what the search, the timetable and the bound share. */
+#pragma once
+
+#include "engine/caps.h"
+#include "problems/fibre/graph/tree.h"
+
+struct prizes {
+    struct task *task;
+    const struct graph *graph;
+    int spare;    /* the stage of what is not built, which is also the task's stage count */
+    double *loss; /* by node and stage, as in the graph */
+    double *weight;
+    int *first; /* by node: the first stage at which its item counts and can be reached, or the spare one */
+    bool has_late_arcs;
+    struct caps caps;
+    double out_of_reach; /* the losses by demand that no link leads to */
+    double *allowance;   /* by stage: the task's, less that demand */
+};
+
+struct prizes prizes_new(struct arena *arena, struct task *task, const struct graph *graph);
+/* By node, the first stage at which the root reaches it over arcs whose length is at most this; or the last one. */
+int *find_reachable(struct arena *arena, const struct graph *graph, const double *length, double most);
+
+/* Lagrange multipliers, by stage: on all that is spent by then, and on the weight that is left out then. */
+struct margins {
+    double *money, *weight;
+};
+
+struct margins margins_new(struct arena *arena, int stage_count);
+/* Writes the graph's prices with those of the money. At the spare stage, they are this share of the last. */
+void price_with_margins(const struct prizes *prizes, const double *money, double spare_share, double *price);
+
+/* How far the first ascent goes on after the worker's deadline: until then, and for at least these ticks. */
+struct first_ascent {
+    double first_by;
+    int64_t least_ticks;
+};
+
+/* Raises the task's bound until the worker stops, and improves the margins in place. True where it has also made the
+ * tree that the bound suggests. */
+bool bound_prizes(const struct prizes *prizes, struct tree *tree, struct margins margins, struct first_ascent effort);
+
+/* Where the solver chooses whom to serve when. */
+void collect_prizes(struct worker *worker, struct task *task, const struct graph *graph);

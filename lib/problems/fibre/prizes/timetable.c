@@ -1,0 +1,141 @@
+/* The best stages on a fixed tree are a dynamic programme: strong pruning (Johnson, Minkoff and Phillips), with stages.
+ */
+#include "problems/fibre/prizes/timetable.h"
+
+#include "problems/fibre/graph/plans.h"
+
+#define USUAL_TOPPING_UP 0.05
+
+struct timetable timetable_new(struct worker *worker, const struct prizes *prizes)
+{
+    struct arena *arena = worker->arena;
+    int count = prizes->graph->node_count, *parent = NEW(arena, int, count);
+    return (struct timetable){prizes,
+                              worker,
+                              0,
+                              NEW(arena, int, count),
+                              NEW(arena, int, count),
+                              parent,
+                              NEW(arena, int, count + 1),
+                              NEW(arena, int, count),
+                              NEW(arena, int, count),
+                              NEW(arena, int, count),
+                              .margins = margins_new(arena, prizes->spare),
+                              new_doubles(arena, (size_t)prizes->spare, USUAL_TOPPING_UP),
+                              NEW(arena, double, prizes->spare + 1),
+                              NEW(arena, double, graph_slot(prizes->graph, count, 0)),
+                              NEW(arena, int, count),
+                              blocks_new(arena, parent, count),
+                              {arena}};
+}
+
+static void list_nodes(struct timetable *timetable, const struct tree *tree)
+{
+    const struct graph *graph = tree->graph;
+    int count = 1;
+    for (int at = 0; at < count; at++) {
+        timetable->first_child[at] = count;
+        timetable->deadline[at] = MIN(graph->due[timetable->node[at]], timetable->prizes->spare);
+        FOR_EACH_ARC (arc, graph, timetable->node[at]) {
+            if (!leads_down(tree, arc))
+                continue;
+            timetable->node[count] = graph->arcs[arc].head;
+            timetable->arc[count] = graph->arcs[arc].twin;
+            timetable->parent[count++] = at;
+        }
+    }
+    timetable->first_child[timetable->count = count] = count;
+}
+
+/* table[position][stage] becomes the least value of its subtree if it is built at exactly that stage. Of equal stages
+ * the latest wins, so nothing useless is built. */
+static void find_ideal_stages(struct timetable *timetable)
+{
+    const struct prizes *prizes = timetable->prizes;
+    const struct graph *graph = prizes->graph;
+    int spare = prizes->spare;
+    FILL(timetable->table, graph_slot(graph, timetable->count, 0), 0);
+    for (int at = timetable->count - 1; at > 0; at--) {
+        double *own = timetable->table + graph_slot(graph, at, 0),
+               *above = timetable->table + graph_slot(graph, timetable->parent[at], 0);
+        const double *loss = prizes->loss + graph_slot(graph, timetable->node[at], 0),
+                     *price = graph->price + graph_slot(graph, timetable->arc[at], 0);
+        double lost = 0, least = INFINITY;
+        for (int stage = 0; stage <= spare; lost += loss[stage++])
+            own[stage] += stage > timetable->deadline[at] ? INFINITY : lost + (stage < spare ? price[stage] : 0);
+        for (int stage = spare; stage >= 0; stage--)
+            above[stage] += least = MIN(least, own[stage]);
+    }
+    for (int at = 1; at < timetable->count; at++) {
+        const double *own = timetable->table + graph_slot(graph, at, 0);
+        int best = spare;
+        for (int stage = spare - 1; stage >= timetable->ideal[timetable->parent[at]]; stage--)
+            best = own[stage] < own[best] ? stage : best;
+        timetable->ideal[at] = best;
+    }
+    timetable->value = timetable->table[0];
+}
+
+static double value_of_stages(const struct timetable *timetable)
+{
+    const struct prizes *prizes = timetable->prizes;
+    double value = 0;
+    for (int at = 1; at < timetable->count; at++) {
+        value += timetable->stage[at] < prizes->spare
+                     ? arc_price(prizes->graph, timetable->arc[at], timetable->stage[at])
+                     : 0;
+        for (int stage = 0; stage < timetable->stage[at]; stage++)
+            value += prizes->loss[graph_slot(prizes->graph, timetable->node[at], stage)];
+    }
+    return value;
+}
+
+void timetable_make(struct timetable *timetable, const struct tree *tree)
+{
+    const struct task *task = timetable->prizes->task;
+    list_nodes(timetable, tree);
+    timetable->shortfall = 0;
+    if (task_has_shares(task))
+        meet_shares_on_tree(timetable);
+    find_ideal_stages(timetable);
+    if (task->is_capped && isfinite(timetable->value)) {
+        ration_stages(timetable);
+        timetable->value = value_of_stages(timetable);
+    } else {
+        COPY(timetable->stage, timetable->ideal, timetable->count);
+    }
+    worker_spend(timetable->worker, 200 + (25 + 5 * (int64_t)task->stage_count) * timetable->count);
+}
+
+void timetable_impose(const struct timetable *timetable, struct tree *tree)
+{
+    const struct prizes *prizes = timetable->prizes;
+    for (int at = 1; at < timetable->count; at++) {
+        int node = timetable->node[at];
+        tree->due[node] = tree->graph->demand[node] == NONE ? NEVER : MAX(timetable->stage[at], prizes->first[node]);
+        tree->at[node].stage = tree->due[node];
+    }
+    tree->price = 0;
+    for (int at = timetable->count - 1; at > 0; at--) {
+        struct branch *branch = &tree->at[timetable->node[at]],
+                      *above = &tree->at[timetable->node[timetable->parent[at]]];
+        above->stage = MIN(above->stage, branch->stage);
+        tree->price += branch_price(tree->graph, *branch);
+    }
+    tree_keep(tree);
+    timetable->worker->work += 10 * (int64_t)timetable->count;
+}
+
+void timetable_offer(const struct timetable *timetable)
+{
+    const struct graph *graph = timetable->prizes->graph;
+    if (timetable->shortfall > 0 || isinf(timetable->value))
+        return;
+    struct arena *arena = arena_new(timetable->worker->arena);
+    struct branch *branches = NEW(arena, struct branch, graph->node_count);
+    FILL(branches, graph->node_count, ((struct branch){NONE, NEVER}));
+    for (int at = 1; at < timetable->count; at++)
+        branches[timetable->node[at]] = (struct branch){timetable->arc[at], timetable->stage[at]};
+    offer_branches(timetable->worker, timetable->prizes->task, graph, branches);
+    arena_free(arena);
+}

@@ -1,0 +1,8 @@
+#pragma once
+
+#include "problems/towers/siting/zones.h"
+
+/* Makes a plan serve what it must under the radio keys, and what else pays within the caps: stage by stage, by a greedy
+ * rule on the load that a flow leaves over. Each price is seen as off by up to `noise` times itself. It may fail, where
+ * sites exclude each other. */
+void complete_plan(struct worker *worker, const struct zones *zones, int *plan, double noise);

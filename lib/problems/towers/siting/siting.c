@@ -1,0 +1,355 @@
+#include "problems/towers/siting/siting.h"
+
+#include "base/heap.h"
+
+/* Stakes are floats, and one that dwarfs the rest would swamp their sums. */
+#define GREATEST_STAKE 1e25
+/* The search keeps this many cuts, and one more for each site in use. */
+enum { MOST_CUTS = 300 };
+
+struct multipliers multipliers_new(struct arena *arena, int stage_count)
+{
+    return (struct multipliers){NEW(arena, double, stage_count), NEW(arena, double, stage_count),
+                                NEW(arena, double, stage_count)};
+}
+
+struct multipliers multipliers_copy(struct arena *arena, const struct multipliers *multipliers, int stage_count)
+{
+    return (struct multipliers){CLONE(arena, multipliers->spend, stage_count),
+                                CLONE(arena, multipliers->budget, stage_count),
+                                CLONE(arena, multipliers->share, stage_count)};
+}
+
+double price_of_money(const struct multipliers *multipliers, int stage, int stage_count)
+{
+    double price = stage < stage_count ? multipliers->spend[stage] : 0;
+    for (; stage < stage_count; stage++)
+        price += multipliers->budget[stage];
+    return price;
+}
+
+static void spread_stake(struct siting *siting, int stage, int zone, double stake)
+{
+    double *gain = siting->gain + site_slot(siting->zones, stage, 0);
+    FOR_EACH (site, siting->zones->sites_of, zone)
+        gain[site] += stake;
+    siting->worker->work += list_length(&siting->zones->sites_of, zone);
+}
+
+/* The sign is 1 where the zone has lost its cover, and -1 where it has gained it. */
+static void count_as_missed(struct siting *siting, int stage, int zone, int sign)
+{
+    const struct zones *zones = siting->zones;
+    size_t slot = zone_slot(zones, stage, zone);
+    siting->value += sign * zones->loss[slot];
+    siting->missed[stage] += zones->weight ? sign * zones->weight[slot] : 0;
+    if (zones->is_required[slot])
+        (sign > 0 ? subset_add : subset_remove)(&siting->unmet, (int)slot);
+    if (siting->stake[slot] > 0)
+        spread_stake(siting, stage, zone, sign * (double)siting->stake[slot]);
+}
+
+void siting_shift_cuts(struct siting *siting, int site, const struct option *option, int sign)
+{
+    FOR_EACH (at, siting->cuts.terms_of, site) {
+        const struct term *term = &siting->cuts.terms.at[at];
+        struct cut *cut = &siting->cuts.all.at[term->cut];
+        cut->have += cut->stage >= option->from && cut->stage < option->to ? sign * term->share : 0;
+    }
+}
+
+static void book_option(struct siting *siting, int site, const struct option *option, int sign)
+{
+    siting->value += sign * option->price;
+    siting->spent[option->from] += sign * zones_outlay(siting->zones, site);
+    siting->fees[option->to] += sign * option->fee;
+    siting_shift_cuts(siting, site, option, sign);
+}
+
+void siting_choose(struct siting *siting, int site, const struct option *option)
+{
+    const struct zones *zones = siting->zones;
+    const struct option *old = siting->choice[site];
+    for (int stage = MIN(old->from, option->from); stage < zones->stage_count; stage++) {
+        int change = (stage >= option->from && stage < option->to) - (stage >= old->from && stage < old->to);
+        uint16_t *cover = siting->cover + zone_slot(zones, stage, 0);
+        if (change == 0)
+            continue;
+        FOR_EACH (zone, zones->zones_of, site) {
+            cover[zone] = (uint16_t)(cover[zone] + change);
+            if (cover[zone] == zones->need[zone] - (change < 0))
+                count_as_missed(siting, stage, zone, -change);
+        }
+        siting->worker->work += 4 * (int64_t)list_length(&zones->zones_of, site);
+    }
+    book_option(siting, site, old, -1);
+    book_option(siting, site, option, 1);
+    siting->choice[site] = option;
+    bool is_active = option->from < option->to && zones->first_option[site + 1] - zones->first_option[site] > 1;
+    if (is_active != subset_has(&siting->active, site))
+        (is_active ? subset_add : subset_remove)(&siting->active, site);
+}
+
+void siting_refresh(struct siting *siting)
+{
+    const struct zones *zones = siting->zones;
+    FILL(siting->gain, site_slot(zones, zones->stage_count, 0), 0);
+    FILL(siting->spent, zones->stage_count + 1, 0);
+    FILL(siting->fees, zones->stage_count + 1, 0);
+    for (int i = 0; i < siting->cuts.all.count; i++)
+        siting->cuts.all.at[i].have = 0;
+    FILL(siting->missed, zones->stage_count, 0);
+    subset_clear(&siting->unmet);
+    siting->value = 0;
+    if (siting->partner)
+        COPY(siting->spent, siting->partner->spent, zones->stage_count);
+    for (int site = 0; site < zones->site_count; site++) {
+        if (siting->choice[site]->from < zones->stage_count)
+            book_option(siting, site, siting->choice[site], 1);
+    }
+    for (int stage = 0; stage < zones->stage_count; stage++) {
+        for (int zone = 0; zone < zones->count; zone++) {
+            size_t slot = zone_slot(zones, stage, zone);
+            double stake =
+                zones->loss[slot] + (zones->weight ? siting->multipliers.share[stage] * zones->weight[slot] : 0);
+            siting->stake[slot] = (float)fmin(
+                stake / zones->need[zone] + (zones->is_required[slot] ? siting->pressure[slot] : 0), GREATEST_STAKE);
+            if (siting->cover[slot] < zones->need[zone])
+                count_as_missed(siting, stage, zone, 1);
+        }
+    }
+    worker_persist(siting->worker, 6 * (int64_t)zone_slot(zones, zones->stage_count, 0));
+}
+
+void siting_press(struct siting *siting, int slot, float more)
+{
+    float before = siting->stake[slot];
+    siting->pressure[slot] += more;
+    siting->stake[slot] += more;
+    spread_stake(siting, slot / siting->zones->count, slot % siting->zones->count,
+                 (double)siting->stake[slot] - before);
+}
+
+struct siting siting_new(struct worker *worker, const struct zones *zones)
+{
+    static const struct option nothing = {0};
+    struct arena *arena = worker->arena;
+    size_t slots = zone_slot(zones, zones->stage_count, 0);
+    if (slots > INT_MAX)
+        fail(ROLLOUT_TOO_LARGE, "there are too many points and levels to plan under caps");
+    struct siting siting = {worker,
+                            zones,
+                            NEW(arena, const struct option *, zones->site_count),
+                            subset_new(arena, zones->site_count),
+                            NEW(arena, uint16_t, slots),
+                            NEW(arena, float, slots),
+                            NEW(arena, float, slots),
+                            NEW(arena, double, site_slot(zones, zones->stage_count, 0)),
+                            .spent = NEW(arena, double, zones->stage_count + 1),
+                            NEW(arena, double, zones->stage_count),
+                            subset_new(arena, (int)slots),
+                            multipliers_new(arena, zones->stage_count),
+                            NEW(arena, double, zones->stage_count + 1),
+                            cuts_new(arena, zones->site_count)};
+    FILL(siting.choice, zones->site_count, &nothing);
+    siting_refresh(&siting);
+    for (int site = 0; site < zones->site_count; site++)
+        siting_choose(&siting, site, &zones->options[zones->first_option[site]]);
+    return siting;
+}
+
+static bool contains(const struct option *outer, const struct option *inner)
+{
+    return inner->from == inner->to || (outer->from <= inner->from && inner->to <= outer->to);
+}
+
+bool siting_allows(const struct siting *siting, int site, const struct option *option)
+{
+    const struct zones *zones = siting->zones;
+    const struct model *model = zones->task->model;
+    if (!model->radio_key)
+        return true;
+    bool is_allowed = model->base[site] == NONE || contains(siting->choice[model->base[site]], option);
+    FOR_EACH (upgrade, zones->upgrades_of, site)
+        is_allowed &= contains(option, siting->choice[upgrade]);
+    if (model->location[site] == NONE)
+        return is_allowed;
+    FOR_EACH (rival, zones->at_location, model->location[site])
+        is_allowed &= rival == site ||
+                      MAX(option->from, siting->choice[rival]->from) >= MIN(option->to, siting->choice[rival]->to);
+    return is_allowed;
+}
+
+bool siting_separate(struct siting *siting, double pressure)
+{
+    const struct zones *zones = siting->zones;
+    struct cuts *cuts = &siting->cuts;
+    struct arena *arena = arena_new(siting->worker->arena);
+    double *capacity = NEW(arena, double, zones->site_count);
+    int before = cuts->all.count;
+    for (int stage = 0; stage < zones->stage_count; stage++) {
+        for (int site = 0; site < zones->site_count; site++)
+            capacity[site] = stage >= siting->choice[site]->from && stage < siting->choice[site]->to
+                                 ? model_capacity(zones->task->model, site)
+                                 : NAN;
+        for (int added = separate_hall_cuts(siting->worker, zones, stage, capacity, cuts); added > 0; added--) {
+            struct cut *cut = &cuts->all.at[cuts->all.count - added];
+            for (int term = cut->first; term < cut->end; term++)
+                cut->have += isnan(capacity[cuts->terms.at[term].site]) ? 0 : cuts->terms.at[term].share;
+            cut->pressure = pressure;
+            cut->last_short = siting->worker->work;
+        }
+    }
+    arena_free(arena);
+    if (cuts->all.count == before)
+        return true;
+    cuts_index(cuts, MOST_CUTS + siting->active.count);
+    siting->worker->work += 8 * (int64_t)cuts->terms.count;
+    return false;
+}
+
+void siting_load(struct siting *siting, const int *plan)
+{
+    const struct zones *zones = siting->zones;
+    for (int site = 0; site < zones->site_count; site++) {
+        int chosen = zones->first_option[site],
+            to = MIN(model_removed(zones->task->model, plan, site), zones->stage_count);
+        for (int i = chosen; i < zones->first_option[site + 1]; i++)
+            chosen = zones->options[i].from == plan[site] && zones->options[i].to == to ? i : chosen;
+        siting_choose(siting, site, &zones->options[chosen]);
+    }
+    siting_refresh(siting);
+}
+
+void siting_write(const struct siting *siting, int *plan)
+{
+    for (int site = 0; site < siting->zones->site_count; site++) {
+        const struct option *option = siting->choice[site];
+        plan[site] = option->from < siting->zones->stage_count ? option->from : NEVER;
+        if (siting->zones->task->model->has_removal)
+            plan[siting->zones->task->model->object_count + site] =
+                option->to < siting->zones->stage_count ? option->to : NEVER;
+    }
+}
+
+double siting_overspent(const struct siting *siting, int stage)
+{
+    return siting->spent[stage] + siting->fees[stage] - siting->zones->caps.spend[stage];
+}
+
+double siting_room(const struct siting *siting, int stage)
+{
+    const struct caps *caps = &siting->zones->caps;
+    double room = caps->spend[stage] - siting->spent[stage] - siting->fees[stage], total = 0;
+    for (int other = 0; other < siting->zones->stage_count; other++) {
+        total += siting->spent[other];
+        room = other >= stage ? fmin(room, caps->budget[other] - total) : room;
+    }
+    return room;
+}
+
+bool siting_is_feasible(const struct siting *siting)
+{
+    const struct zones *zones = siting->zones;
+    double total = 0;
+    for (int stage = 0; stage < zones->stage_count; stage++) {
+        total += siting->spent[stage];
+        if (siting->spent[stage] + siting->fees[stage] > zones->caps.spend[stage] ||
+            total > zones->caps.budget[stage] || siting->missed[stage] > zones->task->allowance[stage])
+            return false;
+    }
+    return siting->unmet.count == 0;
+}
+
+double siting_scale(const struct siting *siting)
+{
+    const struct zones *zones = siting->zones;
+    struct arena *arena = arena_new(siting->worker->arena);
+    int count = siting->active.count, *order = new_range(arena, count);
+    double *price = NEW(arena, double, count), scale = 0;
+    for (int i = 0; i < count; i++) {
+        int site = siting->active.member[i];
+        price[i] = siting->choice[site]->price + zones_outlay(zones, site) * price_of_money(&siting->multipliers,
+                                                                                            siting->choice[site]->from,
+                                                                                            zones->stage_count);
+    }
+    sort_by_key(order, count, price);
+    for (int i = count / 2; i < count && scale == 0; i++)
+        scale = price[order[i]];
+    arena_free(arena);
+    for (size_t slot = 0; scale == 0 && slot < site_slot(zones, zones->stage_count, 0); slot++)
+        scale = fmax(0, siting->gain[slot]);
+    return scale > 0 ? scale : 1;
+}
+
+double siting_gain(const struct siting *siting, int site, int stage, const struct option **best)
+{
+    const struct zones *zones = siting->zones;
+    double most = 0;
+    FOR_EACH_OPTION (option, zones, site) {
+        double gain = -option->price;
+        for (int later = stage; option->from == stage && later < option->to; later++)
+            gain += siting->gain[site_slot(zones, later, site)];
+        if (gain > most && option->fee == 0 && siting_allows(siting, site, option)) {
+            most = gain;
+            *best = option;
+        }
+    }
+    return most;
+}
+
+/* For each unit of money. */
+static double return_on(const struct siting *siting, int site, int stage, const struct option **best)
+{
+    double gain = siting_gain(siting, site, stage, best);
+    return gain > 0 ? gain / zones_outlay(siting->zones, site) : 0;
+}
+
+/* Returns the best return that the caps turned down. */
+static double fill_stage(struct siting *siting, struct heap *offers, int stage)
+{
+    const struct zones *zones = siting->zones;
+    const struct option *option = NULL;
+    double turned_down = 0;
+    for (int site = 0; site < zones->site_count; site++) {
+        if (siting->choice[site]->from == zones->stage_count)
+            heap_push(offers, -return_on(siting, site, stage, &option), site);
+    }
+    while (offers->count > 0) {
+        int site = heap_pop(offers).item;
+        double ratio = return_on(siting, site, stage, &option);
+        worker_persist(siting->worker, 100);
+        if (ratio == 0 || !option)
+            continue;
+        if (-ratio > heap_least(offers))
+            heap_push(offers, -ratio, site);
+        else if (!zones->load && zones_outlay(zones, site) <= siting_room(siting, stage))
+            siting_choose(siting, site, option);
+        else if (isfinite(ratio))
+            turned_down = fmax(turned_down, ratio);
+    }
+    return turned_down;
+}
+
+void siting_fill(struct siting *siting)
+{
+    const struct zones *zones = siting->zones;
+    struct heap offers = {arena_new(siting->worker->arena)};
+    double *margin = NEW(offers.arena, double, zones->stage_count + 1);
+    for (int stage = 0; stage < zones->stage_count; stage++)
+        margin[stage] = fill_stage(siting, &offers, stage);
+    siting_set_margins(siting, margin);
+    arena_free(offers.arena);
+}
+
+void siting_set_margins(struct siting *siting, const double *margin)
+{
+    const struct zones *zones = siting->zones;
+    struct multipliers *multipliers = &siting->multipliers;
+    for (int stage = zones->stage_count - 1; stage >= 0; stage--) {
+        multipliers->spend[stage] = multipliers->budget[stage] = 0;
+        double more = fmax(0, margin[stage] - price_of_money(multipliers, stage, zones->stage_count));
+        bool is_spend = zones->caps.spend[stage] - siting->spent[stage] <= siting_room(siting, stage);
+        (is_spend ? multipliers->spend : multipliers->budget)[stage] = more;
+    }
+}

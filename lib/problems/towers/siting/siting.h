@@ -1,0 +1,113 @@
+/* A choice of one option for each site, with what it covers and spends, and what each site would add. */
+#pragma once
+
+#include "base/sets.h"
+#include "problems/towers/siting/cuts.h"
+
+/* Lagrange multipliers, by stage. */
+struct multipliers {
+    double *spend, *budget, *share;
+};
+
+/* A partner's price for each site adds this many times to the scale, as its branches freeze sooner than sites do. */
+#define PARTNER_SCALE 2
+
+/* With a partner, what stands for longer is kept warmer: it costs more, and the later stages build on it. */
+static inline double heat_of_stage(const struct zones *zones, int stage)
+{
+    return cbrt(MAX(zones->stage_count - stage, 1));
+}
+
+struct bath;
+
+/* What sites need beside themselves, and pay for together: their backhaul. */
+struct partner {
+    /* Makes do without the site, and returns what that saves. */
+    double (*lift)(struct partner *partner, int site);
+    /* What providing for it from this stage would add, or INFINITY beyond the limit. */
+    double (*price)(struct partner *partner, int site, int stage, double limit);
+    /* Provides for the site that has taken the lifted one's place, or for NONE undoes the lift. False where
+     * the bath, which may be NULL, turns down what that spends: then it is undone too. */
+    bool (*settle)(struct partner *partner, int site, const struct bath *bath);
+    /* Tries a move of its own, near the site. */
+    void (*shake)(struct partner *partner, int site, const struct bath *bath);
+    /* Brings its part of the siting's value and spending up to date, and now and then its prices of money. */
+    void (*account)(struct partner *partner);
+    /* Remembers its state, and offers the task the one that it remembers with this plan of the sites. */
+    void (*keep)(struct partner *partner);
+    void (*offer)(struct partner *partner, const int *plan);
+    double value, *spent;
+};
+
+/* What the relaxation's duals leave: any plan's price is at least `bound`, plus these for what it chooses. */
+struct residual {
+    double bound;
+    double *option; /* beside the zones' options */
+    double *loss;   /* by stage and zone */
+    double *money;  /* by stage, for each unit spent on anything else */
+};
+
+struct siting {
+    struct worker *worker;
+    const struct zones *zones;
+    const struct option **choice; /* by site */
+    struct subset active;         /* the sites that stand at some stage, and have a choice */
+    uint16_t *cover;              /* by stage and zone: how many sites reach it */
+    float *pressure;              /* likewise: the stake that stands in for a requirement */
+    float *stake;                 /* likewise: what covering it is worth to the search */
+    double *gain;                 /* by stage and site: the stakes of its zones that are not covered */
+
+    double value;           /* the true price, with the losses */
+    double *spent, *missed; /* by stage */
+    struct subset unmet;    /* the slots that are required and not covered */
+    struct multipliers multipliers;
+    double *fees; /* by stage, for removals */
+    struct cuts cuts;
+    struct partner *partner; /* or NULL */
+};
+
+/* Every site begins with its first option. */
+struct siting siting_new(struct worker *worker, const struct zones *zones);
+void siting_choose(struct siting *siting, int site, const struct option *option);
+/* Whether the site may take this option, beside its base, its upgrades and the rivals at its location. */
+bool siting_allows(const struct siting *siting, int site, const struct option *option);
+/* Adds the cuts that it breaks. True where there are none, so that it can carry the required load. */
+bool siting_separate(struct siting *siting, double pressure);
+void siting_load(struct siting *siting, const int *plan);
+void siting_write(const struct siting *siting, int *plan);
+/* Works out the stakes and gains afresh, after the pressures or the shares' multipliers have changed. */
+void siting_refresh(struct siting *siting);
+/* Adds the option to what the cuts have, or takes it away. */
+void siting_shift_cuts(struct siting *siting, int site, const struct option *option, int sign);
+void siting_press(struct siting *siting, int slot, float more);
+/* By how much the stage passes its `spend`. */
+double siting_overspent(const struct siting *siting, int stage);
+/* What the caps leave for this stage. */
+double siting_room(const struct siting *siting, int stage);
+bool siting_is_feasible(const struct siting *siting);
+
+struct multipliers multipliers_new(struct arena *arena, int stage_count);
+struct multipliers multipliers_copy(struct arena *arena, const struct multipliers *multipliers, int stage_count);
+/* What a unit of money spent at this stage adds to the Lagrangian. */
+double price_of_money(const struct multipliers *multipliers, int stage, int stage_count);
+/* The typical price of a site in use, with that of its money. */
+double siting_scale(const struct siting *siting);
+
+/* The start, where it will do. Otherwise one that serves what must be, as cheaply as greedy rules can. */
+int *first_siting_plan(struct worker *worker, struct task *task);
+/* The most that building it at this stage would gain, with the option that does; or 0. */
+double siting_gain(const struct siting *siting, int site, int stage, const struct option **best);
+/* Sets the multipliers so that a unit of money is worth this much, by stage. */
+void siting_set_margins(struct siting *siting, const double *margin);
+/* Adds sites, stage by stage, in the order of their gain for the money. Sets the multipliers from the last ones. */
+void siting_fill(struct siting *siting);
+/* In proportion to the price of a typical site. The siting needs a refresh afterwards. */
+void set_first_pressures(const struct siting *siting, double scale);
+/* Simulated annealing until the worker stops, from this share of the usual heat. Offers the task what it finds. */
+void siting_anneal(struct siting *siting, struct task *task, double heat);
+/* Raises the task's bound by the linear relaxation, until the worker stops or the gains do. `residual` may be
+ * NULL. */
+void siting_bound(const struct siting *siting, struct task *task, struct residual *residual);
+
+/* For tasks that are no plain set cover. */
+void solve_siting(struct worker *worker, struct task *task);

@@ -1,0 +1,308 @@
+/* Simulated annealing of a siting, with every constraint soft. A cap is an augmented Lagrangian term whose multiplier
+ * follows the excess, and whose stiffness rises as the search cools. A required zone or a cut has a pressure that rises
+ * while it is unmet. The last steps keep to the caps, and use up what is left of them. */
+#include "problems/towers/siting/completion.h"
+#include "problems/towers/siting/heat_bath.h"
+
+/* Temperatures, as shares of a typical site's price. */
+#define FIRST_HEAT 0.1
+#define LAST_HEAT 0.003
+/* A stiffness of k lets spending stray by about a site's cost over the root of k. */
+#define FIRST_STIFFNESS 1.0
+#define LAST_STIFFNESS 30.0
+/* The share of the stiffness by which a multiplier follows its excess in each step. */
+#define FOLLOWING 0.01
+#define SOFT_SHARE 0.96
+/* A share's multiplier moves by this factor in each sweep, times the share's relative shortfall if that is less. */
+#define SHARE_STEP 0.05
+/* The stake of a required zone, and its rise when it is found uncovered, as shares of a typical site's price. */
+#define FIRST_PRESSURE 0.12
+#define PRESSURE_STEP 0.004
+/* What is left of it after a sweep, until the search settles. */
+#define PRESSURE_KEPT 0.999
+#define LEAST_PRESSURE 0.01
+#define PRESSURE_OF_A_LONE_ZONE 2.5
+/* From this share of the time, pressures only rise, and ever faster. */
+#define LAST_URGENCY 10
+#define SETTLING_FROM 0.85
+/* The same for a cut. One that is barely short rises faster. */
+#define CUT_PRESSURE 0.35
+#define LEAST_SHORTFALL 0.02
+#define CUT_STEP 0.0002
+/* The search takes this many times as long as the flows that check it. */
+#define SEARCH_PER_CHECK 2
+enum {
+    BATCHES_PER_EARLY_CHECK = 4,
+    STEPS_PER_BATCH = 32,
+    INSERTIONS_PER_STEP = 6,
+    STEPS_PER_SWEEP_AND_SITE = 3,
+    LEAST_STEPS_PER_SITE = 30
+};
+
+struct annealing {
+    struct bath bath;
+    struct siting *siting;
+    struct task *task;
+    double scale, typical_cost;
+    double urgency;     /* multiplies each rise in pressure */
+    int64_t next_check; /* of the capacities */
+
+    int *plan;
+    double value; /* of that plan */
+    bool has_news;
+};
+
+static void keep_if_best(struct annealing *search)
+{
+    struct siting *siting = search->siting;
+    struct partner *partner = siting->partner;
+    if (partner && siting->unmet.count == 0)
+        partner->account(partner);
+    double value = siting->value + (partner ? partner->value : 0);
+    if (value >= search->value * (1 - 1e-10) || !siting_is_feasible(siting))
+        return;
+    search->value = value;
+    siting_write(siting, search->plan);
+    if (partner)
+        partner->keep(partner);
+    siting->worker->work += siting->zones->site_count;
+    search->has_news = true;
+}
+
+static void draw(struct annealing *search, int site)
+{
+    if (bath_redraw(&search->bath, site) && !search->siting->zones->load && !search->siting->partner)
+        keep_if_best(search);
+}
+
+static void follow_excess(struct annealing *search)
+{
+    struct siting *siting = search->siting;
+    const struct zones *zones = siting->zones;
+    double total = 0, rate = FOLLOWING * search->bath.stiffness;
+    for (int stage = 0; stage < zones->stage_count && isfinite(rate); stage++) {
+        double *spend = &siting->multipliers.spend[stage], *budget = &siting->multipliers.budget[stage];
+        total += siting->spent[stage];
+        *spend = fmax(0, *spend + rate * (siting_overspent(siting, stage) + search->bath.slack));
+        *budget = fmax(0, *budget + rate * (total + search->bath.slack - zones->caps.budget[stage]));
+    }
+}
+
+static void step(struct annealing *search)
+{
+    struct siting *siting = search->siting;
+    const struct zones *zones = siting->zones;
+    struct random *random = &siting->worker->random;
+    if (siting->active.count > 0)
+        draw(search, siting->active.member[random_below(random, siting->active.count)]);
+    if (siting->partner && siting->active.count > 0)
+        siting->partner->shake(siting->partner, siting->active.member[random_below(random, siting->active.count)],
+                               &search->bath);
+    for (int i = 0; i < (siting->partner ? 1 : INSERTIONS_PER_STEP); i++) {
+        int site = random_below(random, zones->site_count);
+        if (!subset_has(&siting->active, site))
+            draw(search, site);
+    }
+    if (siting->unmet.count > 0) {
+        int slot = siting->unmet.member[random_below(random, siting->unmet.count)], zone = slot % zones->count;
+        siting_press(siting, slot, (float)(PRESSURE_STEP * search->urgency * search->scale));
+        if (list_length(&zones->sites_of, zone) > 0)
+            draw(search,
+                 zones->sites_of
+                     .item[zones->sites_of.start[zone] + random_below(random, list_length(&zones->sites_of, zone))]);
+    }
+    FOR_EACH_ITEM (cut, siting->cuts.all.at, siting->cuts.all.count) {
+        if (cut->have < cut->need) {
+            cut->pressure +=
+                CUT_STEP * search->urgency * search->scale / MIN(1, LEAST_SHORTFALL + cut->need - cut->have);
+            cut->last_short = siting->worker->work;
+        }
+    }
+    follow_excess(search);
+}
+
+/* Moves each share's multiplier the way that meets the share. */
+static void steer_shares(struct annealing *search)
+{
+    struct siting *siting = search->siting;
+    const struct zones *zones = siting->zones;
+    for (int stage = 0; stage < zones->stage_count; stage++) {
+        double whole = 0, *multiplier = &siting->multipliers.share[stage];
+        for (int zone = 0; zone < zones->count && isfinite(zones->task->allowance[stage]); zone++)
+            whole += zones->weight[zone_slot(zones, stage, zone)];
+        if (whole == 0)
+            continue;
+        double per_site = whole / (siting->active.count + 1),
+               shortfall = siting->missed[stage] - zones->task->allowance[stage];
+        *multiplier = fmax(*multiplier, 0.01 * search->scale / per_site) *
+                      exp(SHARE_STEP * fmax(-1, fmin(2, 0.2 + 4 * shortfall / per_site)));
+    }
+}
+
+static void end_sweep(struct annealing *search, double progress)
+{
+    struct siting *siting = search->siting;
+    const struct zones *zones = siting->zones;
+    if (zones->weight)
+        steer_shares(search);
+    double warmth = search->bath.temperature / (FIRST_HEAT * search->scale),
+           kept = progress < SETTLING_FROM ? 1 - warmth * (1 - PRESSURE_KEPT) : 1;
+    search->urgency =
+        progress < SETTLING_FROM ? warmth : warmth + LAST_URGENCY * (progress - SETTLING_FROM) / (1 - SETTLING_FROM);
+    for (size_t slot = 0; slot < zone_slot(zones, zones->stage_count, 0); slot++)
+        siting->pressure[slot] = (float)fmax(siting->pressure[slot] * kept, LEAST_PRESSURE * search->scale);
+    for (int i = 0; i < siting->cuts.all.count; i++)
+        siting->cuts.all.at[i].pressure *= kept;
+    siting_refresh(siting);
+}
+
+/* Capacities are checked by a flow, once the known cuts hold or have had their time. */
+static void check_capacities(struct annealing *search)
+{
+    struct siting *siting = search->siting;
+    int64_t began = siting->worker->work;
+    bool holds = true;
+    for (int i = 0; i < siting->cuts.all.count; i++)
+        holds &= siting->cuts.all.at[i].have >= siting->cuts.all.at[i].need;
+    if (began < search->next_check || (!holds && random_below(&siting->worker->random, BATCHES_PER_EARLY_CHECK) > 0))
+        return;
+    if (siting_separate(siting, CUT_PRESSURE * search->scale))
+        keep_if_best(search);
+    search->next_check = siting->worker->work + (int64_t)(SEARCH_PER_CHECK * (double)(siting->worker->work - began));
+}
+
+/* The state is seldom feasible as a whole on a large map, but it is never far from that. */
+static void offer_completed(const struct annealing *search)
+{
+    struct worker *worker = search->siting->worker;
+    struct arena *arena = arena_new(worker->arena);
+    int *plan = NEW(arena, int, search->task->model->plan_length);
+    siting_write(search->siting, plan);
+    complete_plan(worker, search->siting->zones, plan, 0);
+    task_offer(worker, search->task, plan);
+    arena_free(arena);
+}
+
+static void set_climate(struct annealing *search, double heat, double progress)
+{
+    double cost = search->typical_cost,
+           stiffness = FIRST_STIFFNESS * pow(LAST_STIFFNESS / FIRST_STIFFNESS, progress * progress);
+    search->bath.temperature = search->scale * LAST_HEAT * pow(fmax(1, heat * FIRST_HEAT / LAST_HEAT), 1 - progress);
+    search->bath.stiffness = stiffness * search->bath.temperature / (cost * cost);
+    search->bath.slack = progress / 2 * cost / sqrt(fmax(stiffness, 1));
+}
+
+static void report(struct annealing *search)
+{
+    if (search->has_news && search->siting->partner)
+        search->siting->partner->offer(search->siting->partner, search->plan);
+    else if (search->has_news)
+        task_offer(search->siting->worker, search->task, search->plan);
+    search->has_news = false;
+}
+
+/* Takes at least this many steps, however late it is. */
+static void run(struct annealing *search, double heat, int64_t least_steps)
+{
+    struct siting *siting = search->siting;
+    struct worker *worker = siting->worker;
+    bool has_duties = task_has_duties(search->task);
+    double began = worker_now(worker), length = worker->deadline - began;
+    for (int64_t steps = 0, next_sweep = 0; !worker->control->cancelled; steps += STEPS_PER_BATCH) {
+        double progress = worker_poll(worker) ? 1 : (worker_now(worker) - began) / length;
+        if ((progress = steps < least_steps ? fmin(progress, (double)steps / (double)least_steps) : progress) >= 1)
+            return;
+        if (heat > 0)
+            set_climate(search, heat, progress);
+        for (int i = 0; i < STEPS_PER_BATCH; i++)
+            step(search);
+        if (siting->partner && search->task->is_capped)
+            siting->partner->account(siting->partner);
+        if (siting->zones->load)
+            check_capacities(search);
+        else if (siting->partner)
+            keep_if_best(search);
+        if (steps >= next_sweep && has_duties && heat > 0) {
+            end_sweep(search, progress);
+            next_sweep = steps + STEPS_PER_SWEEP_AND_SITE * (int64_t)siting->active.count;
+        }
+        if (search->has_news && task_wants_report(worker, search->task))
+            report(search);
+        if (task_is_solved(search->task))
+            return;
+    }
+}
+
+/* Of a site, with its share of what the partner spends. */
+static double typical_cost(const struct siting *siting)
+{
+    double sum = 0;
+    for (int i = 0; i < siting->active.count; i++)
+        sum += zones_outlay(siting->zones, siting->active.member[i]);
+    for (int stage = 0; siting->partner && stage < siting->zones->stage_count; stage++)
+        sum += siting->partner->spent[stage];
+    for (int site = 0; sum == 0 && site < siting->zones->site_count; site++)
+        sum = zones_outlay(siting->zones, site);
+    return sum > 0 ? sum / MAX(siting->active.count, 1) : 1;
+}
+
+/* What the partner adds to the price of a typical site, with that of its money. */
+static double partner_scale(const struct siting *siting)
+{
+    const struct partner *partner = siting->partner;
+    int stages = siting->zones->stage_count;
+    if (!partner)
+        return 0;
+    double price = partner->value;
+    for (int stage = 0; stage < stages; stage++)
+        price += partner->spent[stage] * price_of_money(&siting->multipliers, stage, stages);
+    return PARTNER_SCALE * price / (siting->active.count + 1);
+}
+
+/* A zone that has few others to share its sites with needs more. */
+void set_first_pressures(const struct siting *siting, double scale)
+{
+    const struct zones *zones = siting->zones;
+    for (int zone = 0; zone < zones->count; zone++) {
+        int most = 1;
+        FOR_EACH (site, zones->sites_of, zone)
+            most = MAX(most, list_length(&zones->zones_of, site));
+        for (int stage = 0; stage < zones->stage_count; stage++)
+            siting->pressure[zone_slot(zones, stage, zone)] =
+                (float)(scale * (FIRST_PRESSURE + PRESSURE_OF_A_LONE_ZONE / most));
+    }
+}
+
+void siting_anneal(struct siting *siting, struct task *task, double heat)
+{
+    const struct zones *zones = siting->zones;
+    struct worker *worker = siting->worker;
+    struct arena *arena = arena_new(worker->arena);
+    struct annealing search = {bath_new(arena, siting),
+                               siting,
+                               task,
+                               siting_scale(siting) + partner_scale(siting),
+                               typical_cost(siting),
+                               1,
+                               0,
+                               NEW(arena, int, task->model->plan_length),
+                               INFINITY};
+    double end = worker->deadline;
+    set_first_pressures(siting, search.scale);
+    siting_refresh(siting);
+    if (!zones->load || siting_separate(siting, CUT_PRESSURE * search.scale))
+        keep_if_best(&search);
+    worker_set_deadline(worker, worker_share(worker, end, task->is_capped ? SOFT_SHARE : 0.99));
+    run(&search, heat, isfinite(search.value) ? 0 : LEAST_STEPS_PER_SITE * (int64_t)(siting->active.count + 30));
+    worker_set_deadline(worker, end);
+    if (!siting->partner && task->model->radio_key && siting->value < search.value && !worker->control->cancelled)
+        offer_completed(&search);
+    if (isfinite(search.value) && !worker->stopped && task->is_capped && !siting->partner) {
+        siting_load(siting, search.plan);
+        search.bath.temperature = search.scale * LAST_HEAT / 10;
+        search.bath.stiffness = INFINITY;
+        run(&search, 0, 0);
+    }
+    report(&search);
+    arena_free(arena);
+}

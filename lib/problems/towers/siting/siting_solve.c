@@ -1,0 +1,161 @@
+/* The order of work where towers are no plain set cover: a first plan, and then annealing on every thread, from the
+ * best plan and for longer each time. The last thread takes time out for the bound. */
+#include "problems/towers/cover/cover.h"
+#include "problems/towers/siting/completion.h"
+#include "problems/towers/siting/siting.h"
+
+#define FIRST_ANNEALING_SECONDS 0.05
+#define ANNEALING_GROWTH 3.5
+/* The bound's share of one thread's time, where that is the only thread and where there are more. */
+#define BOUND_SHARE_ALONE 0.35
+#define BOUND_SHARE_IN_TEAM 0.6
+/* A replan stays cool, so that it stays close to its start. */
+#define HEAT_OF_A_REPLAN 0.1
+#define RUIN_NOISE 0.5
+enum { MOST_RUINED = 3, MOST_HOPS = 200 };
+
+struct siting_search {
+    struct task *task;
+    const struct siting *first;
+};
+
+/* A year that cannot pay for its builds hands some to the year before, as few as it can. */
+static void bring_forward(struct arena *arena, const struct task *task, int *plan)
+{
+    struct caps caps = caps_new(arena, task);
+    for (int stage = task->stage_count - 1; stage > 0; stage--) {
+        int_vec movable = {0};
+        double excess = -caps.spend[stage];
+        for (int site = 0; site < task->model->object_count; site++) {
+            excess += plan[site] == stage && task->fixed[site] == NEVER ? task->cost[site] : 0;
+            int base = task->model->base[site];
+            if (plan[site] == stage && task->opens[site] < stage && (base == NONE || plan[base] < stage))
+                PUSH(arena, movable, site);
+        }
+        sort_by_key(movable.at, movable.count, task->cost);
+        for (int i = 0; i < movable.count && excess > 0; i++) {
+            plan[movable.at[i]]--;
+            excess -= task->cost[movable.at[i]];
+        }
+    }
+}
+
+int *first_siting_plan(struct worker *worker, struct task *task)
+{
+    int count = task->model->plan_length,
+        *plan = task->start ? CLONE(worker->arena, task->start, count) : new_ints(worker->arena, count, NEVER);
+    if (task_has_own_plan(task))
+        return CLONE(worker->arena, task->plan, count);
+    if (task_has_duties(task) && !task->model->radio_key) {
+        struct task *bare = task_bare(worker->arena, task);
+        greedy_repair(worker, bare, plan, NULL);
+        bring_forward(worker->arena, task, plan);
+    }
+    return plan;
+}
+
+static void copy_best(struct task *task, int *plan)
+{
+    pthread_mutex_lock(&task->lock);
+    if (isfinite(task->value))
+        COPY(plan, task->plan, task->model->plan_length);
+    pthread_mutex_unlock(&task->lock);
+}
+
+/* Gives the site and its upgrades their least options. */
+static void ruin(const struct zones *zones, int *plan, int site)
+{
+    const struct model *model = zones->task->model;
+    const struct option *least = &zones->options[zones->first_option[site]];
+    plan[site] = zones->task->fixed[site];
+    if (model->has_removal)
+        plan[model->object_count + site] = least->to < zones->stage_count ? least->to : NEVER;
+    FOR_EACH (upgrade, zones->upgrades_of, site)
+        ruin(zones, plan, upgrade);
+}
+
+static int random_member(struct random *random, const struct lists *lists, int index)
+{
+    return lists->item[lists->start[index] + random_below(random, list_length(lists, index))];
+}
+
+static int random_neighbour(struct random *random, const struct zones *zones, int site)
+{
+    if (list_length(&zones->carried_by, site) == 0)
+        return random_below(random, zones->site_count);
+    return random_member(random, &zones->carriers_of, random_member(random, &zones->carried_by, site));
+}
+
+/* Where load may be left over, no table tells what a site gains. So this takes out a few neighbouring sites, completes
+ * the plan with noise, and lets the task judge it. */
+static void ruin_and_recreate(const struct siting *siting, struct task *task, int *plan)
+{
+    struct worker *worker = siting->worker;
+    const struct zones *zones = siting->zones;
+    while (!worker_poll(worker) && !task_is_solved(task)) {
+        copy_best(task, plan);
+        int site = random_below(&worker->random, zones->site_count);
+        for (int hops = 0, ruined = random_below(&worker->random, MOST_RUINED); hops < MOST_HOPS && ruined >= 0;
+             hops++) {
+            ruined -= plan[site] != NEVER;
+            ruin(zones, plan, site);
+            site = random_neighbour(&worker->random, zones, site);
+        }
+        complete_plan(worker, zones, plan, RUIN_NOISE * random_unit(&worker->random));
+        task_offer(worker, task, plan);
+    }
+}
+
+static void run_jobs(struct worker *worker, void *context)
+{
+    const struct siting_search *search = context;
+    struct task *task = search->task;
+    struct siting siting = siting_new(worker, search->first->zones);
+    int *plan = NEW(worker->arena, int, task->model->plan_length), threads = worker->control->threads;
+    siting_write(search->first, plan);
+    siting.multipliers = multipliers_copy(worker->arena, &search->first->multipliers, task->stage_count);
+    double end = worker->deadline, length = fmin(FIRST_ANNEALING_SECONDS, (end - worker_now(worker)) / 20);
+    for (int round = 0; !worker_poll(worker) && !task_is_solved(task); round++, length *= ANNEALING_GROWTH) {
+        copy_best(task, plan);
+        siting_load(&siting, plan);
+        if (round == 1 && worker->index == 0) {
+            worker_set_deadline(worker,
+                                worker_share(worker, end, threads > 1 ? BOUND_SHARE_IN_TEAM : BOUND_SHARE_ALONE));
+            siting_bound(&siting, task, NULL);
+        }
+        double now = worker_now(worker);
+        worker_set_deadline(worker, now + ANNEALING_GROWTH * length > end ? end : now + length);
+        if (siting.zones->load && task->has_optional_demand && isfinite(task_best_price(task)))
+            ruin_and_recreate(&siting, task, plan);
+        else
+            siting_anneal(&siting, task, task->close_to ? HEAT_OF_A_REPLAN : 1);
+        worker_set_deadline(worker, end);
+    }
+    team_stop(worker);
+}
+
+void solve_siting(struct worker *worker, struct task *task)
+{
+    int *plan = first_siting_plan(worker, task);
+    struct zones zones = zones_new(worker, task, plan);
+    if (task->model->radio_key && !task_has_own_plan(task)) {
+        complete_plan(worker, &zones, plan, 0);
+        bring_forward(worker->arena, task, plan);
+        task_offer(worker, task, plan);
+    }
+    struct siting siting = siting_new(worker, &zones);
+    siting_load(&siting, plan);
+    if (!siting_is_feasible(&siting) && !task_has_duties(task))
+        siting_load(&siting, task->fixed);
+    siting_fill(&siting);
+    siting_write(&siting, plan);
+    task_offer(worker, task, plan);
+    double end = worker->deadline;
+    worker_set_deadline(worker, 0);
+    siting_bound(&siting, task, NULL);
+    if (!task_has_own_plan(task) && zones.site_count > 0)
+        siting_anneal(&siting, task, HEAT_OF_A_REPLAN);
+    worker_set_deadline(worker, end);
+    if (!worker->stopped && zones.site_count > 0)
+        team_run(worker, run_jobs, &(struct siting_search){task, &siting});
+}
