@@ -1,6 +1,7 @@
 #include "instance_json.h"
 
 #include "names.h"
+#include "tier_json.h"
 
 static void release(void *instance)
 {
@@ -110,7 +111,8 @@ rollout_instance *read_network(struct arena *arena, struct fields fields)
     struct item_buffers outer = {arena}, inner = {arena};
     struct fields given = fields_of(field(fields, "network"), AT_KEY(fields.where, "network"), NULL);
     rollout_network network = rollout_default_network(field_string(fields, "problem"));
-    read_item(given, &network_keys, KEYS(ITEM_LISTS), &network, &inner);
+    read_item(given, &network_keys, KEYS(ITEM_LISTS, "tiers"), &network, &inner);
+    read_tiers(arena, given, &network);
     read_item(fields, &instance_keys, NULL, &network, &outer);
     if (field(given, "roots") && network.root_count == 0)
         refuse_at(AT_KEY(given.where, "roots"), "\"roots\" is empty; name at least one node");

@@ -1,4 +1,5 @@
 #include "instance_json.h"
+#include "tier_json.h"
 
 static void write_site(json_t *object, const rollout_instance *instance, size_t index)
 {
@@ -65,6 +66,7 @@ void write_network(json_t *object, const rollout_instance *instance)
     write_item(object, &instance_keys, &network);
     json_t *inner = put(object, "network", json_object());
     write_item(inner, &network_keys, &network);
+    write_tiers(inner, &network);
     if (network.lists_sites)
         put(inner, "sites", json_array());
 }

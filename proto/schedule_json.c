@@ -39,6 +39,26 @@ static void write_loads(json_t *list, const rollout_step *step)
     }
 }
 
+static void write_equipment(json_t *object, const rollout_step *step)
+{
+    json_t *hubs = put(object, "hubs", json_array()), *cables = put(object, "cables", json_array());
+    FOR_EACH_ITEM (hub, step->hubs, step->hub_count) {
+        json_t *entry = push(hubs, json_object());
+        put_string(entry, "tier", hub->tier);
+        put_string(entry, "node", hub->node);
+        put_number(entry, "boxes", hub->boxes);
+        put_number(entry, "splitters", hub->splitters);
+        write_ids(put(entry, "serves", json_array()), hub->serves, hub->serve_count);
+    }
+    FOR_EACH_ITEM (laid, step->cables, step->cable_count) {
+        json_t *entry = push(cables, json_object());
+        put_string(entry, "link", laid->link);
+        put_string(entry, "tier", laid->tier);
+        put_string(entry, "cable", laid->cable);
+        put_number(entry, "count", laid->count);
+    }
+}
+
 static void write_step(json_t *object, const rollout_step *step, rollout_objective objective)
 {
     put_level(object, "level", step->level);
@@ -52,6 +72,8 @@ static void write_step(json_t *object, const rollout_step *step, rollout_objecti
     put_number(object, "served_weight", rollout_is_maximised(objective) ? tidy(step->served_weight) : NAN);
     put_number(object, "revenue", objective == ROLLOUT_PROFIT ? tidy(step->revenue) : NAN);
     put_number(object, "penalties", objective == ROLLOUT_PROFIT || step->penalties > 0 ? tidy(step->penalties) : NAN);
+    if (step->hubs || step->cables)
+        write_equipment(object, step);
     if (step->loads)
         write_loads(put(object, "loads", json_array()), step);
     if (!isnan(step->standalone_bound)) {
@@ -127,10 +149,15 @@ json_t *schedule_to_json(struct arena *arena, const rollout_schedule *schedule)
     return object;
 }
 
+static const char *read_name(struct arena *arena, struct fields fields, const char *key)
+{
+    require_field(fields, key);
+    return field_id(fields, key, NEW(arena, struct id_buffer, 1));
+}
+
 static const char *read_id(struct arena *arena, struct fields fields)
 {
-    require_field(fields, "id");
-    return field_id(fields, "id", NEW(arena, struct id_buffer, 1));
+    return read_name(arena, fields, "id");
 }
 
 static void *read_list(struct arena *arena, struct fields fields, const char *key, size_t *count, size_t size,
@@ -162,6 +189,22 @@ static const char **read_ids(struct arena *arena, struct fields fields, const ch
     return ids;
 }
 
+static void read_hub(struct arena *arena, struct fields fields, void *entry)
+{
+    rollout_hub *hub = entry;
+    *hub = (rollout_hub){read_name(arena, fields, "tier"), read_name(arena, fields, "node"),
+                         field_int(fields, "boxes", 0), field_int(fields, "splitters", 0)};
+    hub->serves = read_ids(arena, fields, "serves", &hub->serve_count);
+}
+
+static void read_cable(struct arena *arena, struct fields fields, void *entry)
+{
+    require_field(fields, "count");
+    *(rollout_laid_cable *)entry =
+        (rollout_laid_cable){read_name(arena, fields, "link"), read_name(arena, fields, "tier"),
+                             read_name(arena, fields, "cable"), field_int(fields, "count", 0)};
+}
+
 static void read_step(struct arena *arena, struct fields fields, void *entry)
 {
     rollout_step *step = entry;
@@ -170,6 +213,10 @@ static void read_step(struct arena *arena, struct fields fields, void *entry)
     step->label = field_string(fields, "label");
     step->build = read_ids(arena, fields, "build", &step->build_count);
     step->remove = read_ids(arena, fields, "remove", &step->remove_count);
+    if (field(fields, "hubs") || field(fields, "cables")) {
+        step->hubs = read_list(arena, fields, "hubs", &step->hub_count, sizeof(rollout_hub), read_hub);
+        step->cables = read_list(arena, fields, "cables", &step->cable_count, sizeof(rollout_laid_cable), read_cable);
+    }
     if (field(fields, "loads"))
         step->loads = read_list(arena, fields, "loads", &step->load_count, sizeof(rollout_load), read_load);
     step->build_cost = field_number(fields, "build_cost", NAN);

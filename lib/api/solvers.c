@@ -12,18 +12,18 @@ enum { PLANNING = OPTIONAL_DEMAND | SHARES | CAPS };
 
 /* clang-format off */
 const struct solver solvers[] = {
-    /* name              kind    problem             needs      supports                  suits                solve */
-    {"set-cover",        SEARCH, &cover_method,      0,         OPTIONAL_DEMAND | SHARES, suits_set_cover,     solve_set_cover},
-    {"siting",           SEARCH, &cover_method,      0,         PLANNING | RADIO,         NULL,                solve_siting},
-    {"steiner-tree",     SEARCH, &steiner_method,    0,         0,                        NULL,                solve_steiner_tree},
-    {"prize-collecting", SEARCH, &steiner_method,    0,         PLANNING,                 NULL,                solve_prize_collecting},
-    {"backhaul",         SEARCH, &backhaul_method,   0,         PLANNING | RADIO,         NULL,                backhaul_solve},
-    {"matching",         SEARCH, &edge_cover_method, 0,         0,                        NULL,                edge_cover_solve},
-    {"minimum-cuts",     SEARCH, &cut_method,        0,         0,                        NULL,                cut_solve},
-    {"scenario-cover",   SEARCH, &cover_method,      SCENARIOS, OPTIONAL_DEMAND,          NULL,                cover_futures},
-    {"scenario-tree",    SEARCH, &steiner_method,    SCENARIOS, 0,                        futures_share_root,  join_futures},
-    {"scenario-trials",  SEARCH, NULL,               SCENARIOS, PLANNING | RADIO,         NULL,                adapt_to_futures},
-    {"milp",             EXACT,  NULL,               0,         PLANNING | RADIO,         formulation_fits,    formulation_solve},
-    {"scenario-milp",    EXACT,  NULL,               SCENARIOS, PLANNING | RADIO,         formulation_fits,    solve_joint_model},
+    /* name              kind    problem             needs      supports                      suits               solve */
+    {"set-cover",        SEARCH, &cover_method,      0,         OPTIONAL_DEMAND | SHARES,     suits_set_cover,    solve_set_cover},
+    {"siting",           SEARCH, &cover_method,      0,         PLANNING | RADIO,             NULL,               solve_siting},
+    {"steiner-tree",     SEARCH, &steiner_method,    0,         MAX_ROUTE,                    NULL,               solve_steiner_tree},
+    {"prize-collecting", SEARCH, &steiner_method,    0,         PLANNING | MAX_ROUTE,         NULL,               solve_prize_collecting},
+    {"backhaul",         SEARCH, &backhaul_method,   0,         PLANNING | RADIO | MAX_ROUTE, NULL,               backhaul_solve},
+    {"matching",         SEARCH, &edge_cover_method, 0,         0,                            NULL,               edge_cover_solve},
+    {"minimum-cuts",     SEARCH, &cut_method,        0,         0,                            NULL,               cut_solve},
+    {"scenario-cover",   SEARCH, &cover_method,      SCENARIOS, OPTIONAL_DEMAND,              NULL,               cover_futures},
+    {"scenario-tree",    SEARCH, &steiner_method,    SCENARIOS, 0,                            futures_share_root, join_futures},
+    {"scenario-trials",  SEARCH, NULL,               SCENARIOS, PLANNING | RADIO | MAX_ROUTE, NULL,               adapt_to_futures},
+    {"milp",             EXACT,  NULL,               0,         PLANNING | RADIO | MAX_ROUTE, formulation_fits,   formulation_solve},
+    {"scenario-milp",    EXACT,  NULL,               SCENARIOS, PLANNING | RADIO | MAX_ROUTE, formulation_fits,   solve_joint_model},
     {NULL}};
 /* clang-format on */

@@ -72,7 +72,7 @@ static double model_size(const struct task *task)
 const struct method backhaul_method = {
     .problem = {.name = "backhaul",
                 .bit = IN_BACKHAUL | IN_TOWERS | IN_FIBRE,
-                .unreachable = "no site that links can join to a root has it in reach",
+                .unreachable = "no site that links can join to a root, within any \"max_route\", has it in reach",
                 .builds_sites = true,
                 .verify = backhaul_verify,
                 .carry = backhaul_carry},

@@ -1,6 +1,7 @@
 #include "backhaul/router.h"
 
 #include "backhaul/spending.h"
+#include "problems/fibre/search/routes.h"
 
 /* A move of the tree takes as long as several of a site. */
 #define SHAKE_CHANCE 0.3
@@ -42,9 +43,8 @@ static bool settle(struct partner *partner, int site, const struct bath *bath)
     struct router *router = (struct router *)partner;
     struct tree *tree = &router->mover.tree;
     int node = site == NONE ? NONE : router->backhaul->node_of[site], due = node == NONE ? NEVER : tree->due[node];
-    if (node != NONE)
-        set_due(&router->mover, node, due_at(router, node, NONE));
-    bool stands = site != NONE && caps_accept(router, bath);
+    bool is_joined = node == NONE || set_due(&router->mover, node, due_at(router, node, NONE));
+    bool stands = site != NONE && is_joined && tree_is_within_limits(tree) && caps_accept(router, bath);
     if (!stands) {
         /* In this order, as both may be the same node. */
         if (node != NONE)
@@ -52,6 +52,8 @@ static bool settle(struct partner *partner, int site, const struct bath *bath)
         if (router->lifted != NONE)
             tree->due[router->lifted] = router->lifted_due;
         tree_undo(tree);
+        tree_outdate(tree, node == NONE ? ROOT : node);
+        tree_outdate(tree, router->lifted == NONE ? ROOT : router->lifted);
     }
     tree_keep(tree);
     router->lifted = NONE;
@@ -131,9 +133,10 @@ void grow_tree(struct router *router, const int *links)
     for (int node = 0; node < router->graph.node_count; node++)
         tree->due[node] = due_at(router, node, NONE);
     price_links(router);
-    tree_construct(
-        tree, links ? guide_from_plan(arena, &router->graph, links, router->backhaul->task->model->link_count) : NULL,
-        links ? 1e-6 : 1);
+    grow_within_limits(&router->mover,
+                       links ? guide_from_plan(arena, &router->graph, links, router->backhaul->task->model->link_count)
+                             : NULL,
+                       links ? 1e-6 : 1);
     account_for_links(&router->partner);
     arena_free(arena);
 }

@@ -2,6 +2,7 @@
  * regions. The last two only where they apply. The first thread takes time out for the bound. */
 #include "backhaul/joint_flows.h"
 #include "backhaul/regions.h"
+#include "engine/solver.h"
 #include "problems/towers/siting/completion.h"
 
 #define FIRST_ANNEALING_SECONDS 0.05
@@ -170,7 +171,7 @@ void backhaul_solve(struct worker *worker, struct task *task)
     if (task->model->radio_key)
         complete_plan(worker, &backhaul->zones, backhaul->first_sites, 0);
     struct router *router = router_new(worker, backhaul);
-    bool has_regions = !task->is_capped && !task->model->radio_key && !task_has_shares(task);
+    bool has_regions = (task_features(task) & ~(unsigned)OPTIONAL_DEMAND) == 0;
     struct search search = {backhaul, .end = worker->deadline, .wants_flows = has_regions && !task->has_optional_demand,
                             .arena = arena_new(worker->arena)};
     /* The first bound cannot be interrupted, so a task that is solved again does not repeat it. */

@@ -21,6 +21,8 @@ struct method {
      * losses; INFINITY where the plan breaks a rule or a requirement. */
     double (*tally)(struct arena *arena, const struct task *task, const int *plan, double *missed);
 
+    /* Optional. By demand item that nothing can serve, says why, where it knows more than `problem.unreachable`. */
+    void (*explain)(struct arena *arena, const struct model *model, const char **reasons);
     /* Optional. Turns a plan that serves the demand into one that the verifier accepts, at no higher cost at any
      * stage. */
     void (*legalise)(struct arena *arena, const struct task *task, int *plan);

@@ -5,15 +5,17 @@
 /* The search gets this long with a small model before GLPK takes over, and fifty times as long with a middling one. */
 #define HEAD_START_SECONDS 0.01
 
-static const char *const feature_names[FEATURE_COUNT] = {"optional demand", "\"coverage\"", "caps on money",
-                                                         "the radio keys", "\"scenarios\""};
+static const char *const feature_names[FEATURE_COUNT] = {"optional demand", "\"coverage\"",  "caps on money",
+                                                         "the radio keys",  "\"scenarios\"", "\"max_route\"",
+                                                         "\"tiers\""};
 
 unsigned task_features(const struct task *task)
 {
     if (task->features_of_futures)
         return task->features_of_futures;
     return (task->has_optional_demand ? OPTIONAL_DEMAND : 0) | (task_has_shares(task) ? SHARES : 0) |
-           (task->is_capped ? CAPS : 0) | (task->model->radio_key ? RADIO : 0);
+           (task->is_capped ? CAPS : 0) | (task->model->radio_key ? RADIO : 0) |
+           (isfinite(task->model->max_route) ? MAX_ROUTE : 0) | (task->model->tier_count > 0 ? TIERS : 0);
 }
 
 const struct solver *solver_for(const struct worker *worker, const struct task *task, enum solver_kind kind)

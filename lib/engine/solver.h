@@ -10,7 +10,9 @@ enum feature {
     CAPS = 1 << 2,            /* `spend`, or a `budget` that no outer loop sees to */
     RADIO = 1 << 3,           /* `capacity`, `redundancy`, `requires`, `location` or `removal` */
     SCENARIOS = 1 << 4,
-    FEATURE_COUNT = 5
+    MAX_ROUTE = 1 << 5,
+    TIERS = 1 << 6,
+    FEATURE_COUNT = 7
 };
 
 enum solver_kind {

@@ -69,6 +69,7 @@ bool run_can_serve(struct arena *arena, struct run *run)
     if (!run->task->method->find_served)
         return true;
     int *served = new_ints(arena, model->demand_count, NEVER), *served_unhindered = NULL;
+    const char **reasons = NEW(arena, const char *, model->demand_count);
     run->task->method->find_served(arena, model, model->opens, served);
     int short_stage = first_short_stage(arena, run, served);
 
@@ -79,8 +80,10 @@ bool run_can_serve(struct arena *arena, struct run *run)
         if (!served_unhindered) {
             served_unhindered = new_ints(arena, model->demand_count, NEVER);
             run->task->method->find_served(arena, model, NEW(arena, int, model->object_count), served_unhindered);
+            if (run->task->method->explain)
+                run->task->method->explain(arena, model, reasons);
         }
-        const char *reason = model->problem->unreachable;
+        const char *reason = reasons[demand] ? reasons[demand] : model->problem->unreachable;
         if (served[demand] != NEVER)
             reason = arena_printf(arena, "what could serve it may not be built before level %d (earliest or committed)",
                                   model->levels[served[demand]].level);

@@ -31,6 +31,7 @@ extern "C" {
 #define ROLLOUT_MAX_LEVELS 1000
 #define ROLLOUT_MAX_SCENARIOS 1000
 #define ROLLOUT_MAX_THREADS 256
+#define ROLLOUT_MAX_TIERS 8
 
 /* Errors */
 
@@ -69,6 +70,36 @@ typedef struct {
 typedef enum { ROLLOUT_NO_METRIC, ROLLOUT_GEO, ROLLOUT_PLANE, ROLLOUT_GRAPH, ROLLOUT_EXPLICIT } rollout_metric;
 
 typedef struct {
+    const char *name;
+    double fibres;
+    double cost_per_metre;
+} rollout_cable;
+
+/* Boxes that stand already, empty. */
+typedef struct {
+    const char *node;
+    double boxes;
+} rollout_built_hub;
+
+/* A kind of hub, such as a terminal or a cabinet. */
+typedef struct {
+    const char *name;
+    double cost;            /* of a box */
+    rollout_optional ports; /* of a box; no limit where absent */
+    rollout_optional split; /* the ports that share one fibre up; 1 where absent */
+    double splitter_cost;
+    rollout_optional reach; /* the most metres to what it serves */
+    rollout_optional loss;  /* only for reports: in dB, through a hub */
+    bool lists_nodes;       /* even while it has none; otherwise boxes may be put at any node */
+    const char *const *nodes;
+    size_t node_count;
+    const rollout_built_hub *built;
+    size_t built_count;
+    const rollout_cable *cables; /* that may run from its hubs down */
+    size_t cable_count;
+} rollout_tier;
+
+typedef struct {
     const char *problem; /* "r-domination", "steiner", "backhaul", "edge-cover" or "cut" */
     rollout_metric metric;
     double radius;
@@ -81,6 +112,9 @@ typedef struct {
     rollout_optional horizon; /* the last year in which opex and revenue count */
     const char *const *roots; /* in place of `root`: any of them will do */
     size_t root_count;
+    rollout_optional max_route; /* the most metres from a root */
+    const rollout_tier *tiers;  /* from the homes up; the last stands only at roots */
+    size_t tier_count;
 } rollout_network;
 
 typedef struct {
@@ -152,6 +186,7 @@ typedef struct {
     bool required;
     rollout_optional load;       /* its weight where absent */
     rollout_optional redundancy; /* how many masts must reach it; 1 where absent */
+    rollout_optional fibres;     /* how many it needs, where there are tiers; 1 where absent */
 } rollout_demand;
 
 typedef struct {
@@ -251,6 +286,19 @@ typedef struct {
     double capacity; /* NAN for no limit */
 } rollout_load;
 
+/* What a level adds to a hub. */
+typedef struct {
+    const char *tier, *node;
+    int boxes, splitters;
+    const char **serves; /* demand in the first tier, and above it the nodes of the hubs below */
+    size_t serve_count;
+} rollout_hub;
+
+typedef struct {
+    const char *link, *tier, *cable;
+    int count;
+} rollout_laid_cable;
+
 typedef struct {
     int level;
     const char *label;
@@ -266,6 +314,10 @@ typedef struct {
     rollout_load *loads; /* of the sites that stand, where any has a capacity */
     size_t load_count;
     double served_weight, revenue, penalties; /* in the level's own year, where the objective is maximised */
+    rollout_hub *hubs;                        /* what is new, where there are tiers */
+    size_t hub_count;
+    rollout_laid_cable *cables;
+    size_t cable_count;
 } rollout_step;
 
 typedef struct {

@@ -9,6 +9,9 @@
 #define OF_LEVEL(...) DESCRIBE(rollout_level, __VA_ARGS__)
 #define OF_DEMAND(...) DESCRIBE(rollout_demand, __VA_ARGS__)
 
+#define OF_TIER(...) DESCRIBE(rollout_tier, __VA_ARGS__)
+#define OF_CABLE(...) DESCRIBE(rollout_cable, __VA_ARGS__)
+#define OF_BUILT_HUB(...) DESCRIBE(rollout_built_hub, __VA_ARGS__)
 #define TABLE(noun, ...)                                                 \
     static const struct key noun##_rows[] = {__VA_ARGS__};               \
     _Static_assert(LENGTH(noun##_rows) <= MOST_KEYS, "raise MOST_KEYS"); \
@@ -21,6 +24,9 @@ TABLE(node, NODE_KEYS(OF_NODE));
 TABLE(link, LINK_KEYS(OF_LINK));
 TABLE(level, LEVEL_KEYS(OF_LEVEL));
 TABLE(demand, DEMAND_KEYS(OF_DEMAND));
+TABLE(tier, TIER_KEYS(OF_TIER));
+TABLE(cable, CABLE_KEYS(OF_CABLE));
+TABLE(built_hub, BUILT_HUB_KEYS(OF_BUILT_HUB));
 TABLE(coordinate, {"lon", KEY_NUMBER, IN_ALL, offsetof(rollout_place, x), NAN, {-180, 180}},
       {"lat", KEY_NUMBER, IN_ALL, offsetof(rollout_place, y), NAN, {-90, 90}},
       {"x", KEY_NUMBER, IN_ALL, offsetof(rollout_place, x), NAN, {-1e30, 1e30}},

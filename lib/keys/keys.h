@@ -10,6 +10,7 @@ enum problem_set {
     IN_EDGE_COVER = 1 << 2,
     IN_CUT = 1 << 3,
     IN_BACKHAUL = 1 << 4, /* which is also in towers and in fibre */
+    IN_STEINER = 1 << 5,  /* fibre without backhaul */
     IN_ROLLOUTS = IN_TOWERS | IN_FIBRE,
     IN_ALL = IN_ROLLOUTS | IN_EDGE_COVER | IN_CUT
 };
@@ -37,6 +38,7 @@ struct range {
 #define RANGE_AMOUNT 0, 1e30
 #define RANGE_SHARE 0, 1
 #define RANGE_COUNT 1, 1000, true
+#define RANGE_FIBRES 1, 1e6, true
 #define RANGE_YEAR -1e9, 1e9, true
 #define RANGE_ANY -INFINITY, INFINITY
 
@@ -51,6 +53,7 @@ struct range {
     KEY(radius,        NUMBER,    radius,          NAN,   AMOUNT, IN_TOWERS) \
     KEY(root,          REFERENCE, root,            0,     ANY,    IN_FIBRE)  \
     KEY(roots,         IDS,       roots,           0,     ANY,    IN_FIBRE)  \
+    KEY(max_route,     OPTIONAL,  max_route,       NAN,   AMOUNT, IN_FIBRE)  \
     KEY(source,        REFERENCE, source,          0,     ANY,    IN_CUT)    \
     KEY(sink,          REFERENCE, sink,            0,     ANY,    IN_CUT)    \
     KEY(directed,      FLAG,      directed,        false, ANY,    IN_CUT)
@@ -103,7 +106,27 @@ struct range {
     KEY(revenue,       NUMBER,    revenue,         0,     AMOUNT, IN_ROLLOUTS) \
     KEY(required,      FLAG,      required,        false, ANY,    IN_ROLLOUTS) \
     KEY(load,          OPTIONAL,  load,            NAN,   AMOUNT, IN_TOWERS) \
-    KEY(redundancy,    OPTIONAL,  redundancy,      NAN,   COUNT,  IN_TOWERS)
+    KEY(redundancy,    OPTIONAL,  redundancy,      NAN,   COUNT,  IN_TOWERS) \
+    KEY(fibres,        OPTIONAL,  fibres,          NAN,   FIBRES, IN_STEINER)
+
+#define TIER_KEYS(KEY)                                                        \
+    KEY(name,          ID,        name,            0,     ANY,    IN_STEINER) \
+    KEY(cost,          NUMBER,    cost,            0,     AMOUNT, IN_STEINER) \
+    KEY(ports,         OPTIONAL,  ports,           NAN,   FIBRES, IN_STEINER) \
+    KEY(split,         OPTIONAL,  split,           NAN,   FIBRES, IN_STEINER) \
+    KEY(splitter_cost, NUMBER,    splitter_cost,   0,     AMOUNT, IN_STEINER) \
+    KEY(reach,         OPTIONAL,  reach,           NAN,   AMOUNT, IN_STEINER) \
+    KEY(loss,          OPTIONAL,  loss,            NAN,   AMOUNT, IN_STEINER) \
+    KEY(nodes,         IDS,       nodes,           0,     ANY,    IN_STEINER)
+
+#define CABLE_KEYS(KEY)                                                       \
+    KEY(name,          ID,        name,            0,     ANY,    IN_STEINER) \
+    KEY(fibres,        NUMBER,    fibres,          NAN,   FIBRES, IN_STEINER) \
+    KEY(cost_per_metre, NUMBER,   cost_per_metre,  NAN,   AMOUNT, IN_STEINER)
+
+#define BUILT_HUB_KEYS(KEY)                                                   \
+    KEY(node,          ID,        node,            0,     ANY,    IN_STEINER) \
+    KEY(boxes,         NUMBER,    boxes,           1,     FIBRES, IN_STEINER)
 /* clang-format on */
 
 struct key {
@@ -124,6 +147,7 @@ struct key_table {
 
 /* The first two are both about rollout_network. */
 extern const struct key_table instance_keys, network_keys, site_keys, node_keys, link_keys, level_keys, demand_keys;
+extern const struct key_table tier_keys, cable_keys, built_hub_keys;
 /* lon, lat, x and y. */
 extern const struct key_table coordinate_keys;
 

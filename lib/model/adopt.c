@@ -1,6 +1,7 @@
 #include "model/adopt.h"
 
 #include "base/span.h"
+#include "model/design.h"
 
 struct adoption {
     struct arena *arena;
@@ -155,4 +156,21 @@ int *model_adopt(struct arena *arena, struct model *model, const rollout_schedul
     close_frozen_levels(model, freeze_through, model->object_count, model->plan_length);
     arena_free(adoption.arena);
     return plan;
+}
+
+const struct design *model_adopt_design(struct arena *arena, struct model *model, const rollout_schedule *schedule,
+                                        const char *scenario, int freeze_through)
+{
+    schedule = follow_scenario(arena, schedule, scenario, freeze_through);
+    struct design *design = NEW(arena, struct design, 2), *frozen = design + 1;
+    *design = design_read(arena, model, schedule, freeze_through, ROLLOUT_INVALID_INPUT);
+    int frozen_stages = 0;
+    while (frozen_stages < model->stage_count && model->levels[frozen_stages].level <= freeze_through)
+        frozen_stages++;
+    if (model->tier_count > 0 && frozen_stages > 0) {
+        design_add(arena, frozen, design, frozen_stages);
+        model->frozen = frozen;
+        model->first_open = model->has_spend || rollout_is_maximised(model->objective) ? frozen_stages : 0;
+    }
+    return model->tier_count > 0 ? design : NULL;
 }

@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 
+#include "model/tiers.h"
 #include "model/validate.h"
 
 rollout_instance *instance_create(struct arena *arena, const struct problem *problem, const rollout_network *network)
@@ -20,6 +21,7 @@ rollout_instance *instance_create(struct arena *arena, const struct problem *pro
     for (size_t i = 0; i < network->root_count; i++)
         roots[i] = arena_string(arena, network->roots[i]);
     instance->network.roots = roots;
+    instance->network.tiers = tiers_copy(arena, network);
     return instance;
 }
 

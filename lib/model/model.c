@@ -1,5 +1,6 @@
 #include "model/model.h"
 #include "model/radio.h"
+#include "model/tiers.h"
 
 static void number_demand(struct arena *arena, struct model *model)
 {
@@ -246,7 +247,7 @@ struct model *model_new(struct arena *arena, const rollout_instance *instance, r
     model->instance = instance;
     model->problem = instance->problem;
     model->objective = objective;
-    model->max_route = INFINITY;
+
     model->has_optional_demand = rollout_is_maximised(objective);
     read_levels(model);
     number_demand(arena, model);
@@ -256,6 +257,7 @@ struct model *model_new(struct arena *arena, const rollout_instance *instance, r
     check_roots(arena, model);
     check_sites_are_linked(model);
     read_radio_keys(arena, model);
+    read_fibre_keys(arena, model);
     check_objective(model);
     return model;
 }

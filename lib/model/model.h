@@ -50,6 +50,11 @@ struct model {
     double *metres;         /* by link; NULL unless a key needs them */
     double max_route;       /* INFINITY for no limit */
 
+    int tier_count;
+    const struct tier *tiers;
+    const struct design *frozen; /* the equipment that every plan has, or NULL */
+    int first_open;              /* the first stage that may add to that */
+
     const void *shape; /* what the problem's prepare() made */
 };
 
@@ -88,10 +93,23 @@ static inline int model_site_symbol(const struct model *model, int site)
     return model->sites[site].node == NONE ? model->sites[site].id : model->sites[site].node;
 }
 
+/* The first of the keys that measure links which is in use, or NULL. */
+static inline const char *model_fibre_key(const struct model *model)
+{
+    return model->tier_count > 0 ? "tiers" : isfinite(model->max_route) ? "max_route" : NULL;
+}
+
 /* What makes it more than one of the paper's problems at other prices, as a user would call it; or NULL. */
 static inline const char *model_special_key(const struct model *model)
 {
+    if (model_fibre_key(model))
+        return model_fibre_key(model);
     return problem_is(model->problem, IN_BACKHAUL) ? "backhaul" : model->radio_key;
+}
+
+static inline int model_fibres(const struct model *model, int demand)
+{
+    return isnan(model->demand[demand].fibres) ? 1 : (int)model->demand[demand].fibres;
 }
 
 static inline int model_removed(const struct model *model, const int *plan, int object)

@@ -1,4 +1,5 @@
 #include "model/validate.h"
+#include "model/tiers.h"
 
 static void check_id(const char *key, const char *id)
 {
@@ -96,6 +97,7 @@ void validate_network(const struct problem *problem, const rollout_network *netw
 {
     validate_keys(problem, &network_keys, network);
     validate_keys(problem, &instance_keys, network);
+    validate_tiers(problem, network);
     if (network->lists_sites && !problem->builds_sites)
         refuse_for_problem(problem, "sites");
     if (problem->builds_sites && (network->metric < ROLLOUT_GEO || network->metric > ROLLOUT_EXPLICIT))

@@ -10,7 +10,8 @@ struct audit {
     const struct model *model;
     const rollout_schedule *schedule;
     int *plan;
-    int *served; /* by demand item, without radio keys */
+    int *served;       /* by demand item, without radio keys */
+    double *equipment; /* by stage: what its hubs and cables cost */
 };
 
 static inline bool agrees(double stated, double actual)

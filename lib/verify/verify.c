@@ -1,5 +1,6 @@
 #include "verify/verify.h"
 #include "verify/audit.h"
+#include "verify/design.h"
 
 static void read_removals(const struct audit *audit, int stage)
 {
@@ -82,7 +83,7 @@ static double true_value(const struct audit *audit)
         const rollout_step *step = &audit->schedule->levels[stage];
         const struct level *level = &model->levels[stage];
         struct service service = check_service(audit, stage);
-        double spent = 0, fees = 0;
+        double spent = audit->equipment[stage], fees = 0;
         FOR_EACH (object, builds, stage) {
             spent += model->cost[object];
             opex += model->opex[object];
@@ -146,15 +147,33 @@ static void check_outline(const struct model *model, const rollout_schedule *sch
         WRONG("the schedule has %zu levels, the instance %d", schedule->level_count, levels);
 }
 
+/* With tiers, a point is served once it is connected. Without them, any hub or cable is a fault. */
+static void check_equipment(struct audit *audit)
+{
+    const struct model *model = audit->model;
+    struct design design = design_read(audit->arena, model, audit->schedule, INT_MAX, ROLLOUT_WRONG_SCHEDULE);
+    if (model->tier_count == 0)
+        return;
+    verify_design(audit->arena, model, audit->plan, &design);
+    audit->served = design_served(audit->arena, model, &design);
+    FOR_EACH_ITEM (purchase, design.purchases.at, design.purchases.count)
+        audit->equipment[purchase->stage] += purchase_cost(model, purchase);
+}
+
 /* All but the bound. Returns the true value. */
 static double check_plan(struct arena *arena, const struct model *model, const rollout_schedule *schedule)
 {
     check_outline(model, schedule, model->stage_count, 0);
     struct arena *scratch = arena_new(arena);
-    struct audit audit = {scratch, model, schedule, new_ints(scratch, model->plan_length, NEVER),
-                          new_ints(scratch, model->demand_count, NEVER)};
+    struct audit audit = {scratch,
+                          model,
+                          schedule,
+                          new_ints(scratch, model->plan_length, NEVER),
+                          new_ints(scratch, model->demand_count, NEVER),
+                          NEW(scratch, double, model->stage_count)};
     read_plan(&audit);
     model->problem->verify(scratch, model, audit.plan, audit.served);
+    check_equipment(&audit);
     double value = true_value(&audit);
     arena_free(scratch);
 

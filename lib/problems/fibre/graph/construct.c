@@ -13,6 +13,8 @@ struct growth {
     struct heap heap;
     double *distance;
     int *toward_tree;
+    double *depth; /* by node of the tree, where depth has a price; else NULL */
+    double depth_price;
 };
 
 static double length_at(const struct growth *growth, int arc, int stage)
@@ -23,8 +25,8 @@ static double length_at(const struct growth *growth, int arc, int stage)
 
 static void add_source(struct growth *growth, int node)
 {
-    growth->distance[node] = 0;
-    heap_push(&growth->heap, 0, node);
+    growth->distance[node] = growth->depth ? growth->depth_price * growth->depth[node] : 0;
+    heap_push(&growth->heap, growth->distance[node], node);
 }
 
 static void begin_search(struct growth *growth, int stage)
@@ -62,10 +64,20 @@ static int join(struct growth *growth, int node, int stage)
 {
     struct tree *tree = growth->tree;
     int joined = 0;
+    double depth = 0;
+    for (int at = node; growth->depth; at = tree->graph->arcs[growth->toward_tree[at]].head) {
+        depth += tree->at[at].stage == NEVER ? tree->graph->metres[growth->toward_tree[at]] : growth->depth[at];
+        if (tree->at[at].stage != NEVER)
+            break;
+    }
     for (; tree->at[node].stage == NEVER; node = tree_parent(tree, node)) {
         tree->at[node] = (struct branch){growth->toward_tree[node], stage};
         tree->price += arc_price(tree->graph, tree->at[node].up, stage);
         joined += tree->due[node] == stage;
+        if (growth->depth) {
+            growth->depth[node] = depth;
+            depth -= tree->graph->metres[tree->at[node].up];
+        }
         add_source(growth, node);
     }
     return joined;
@@ -94,7 +106,8 @@ static void grow_stage(struct growth *growth, int stage)
         }
         FOR_EACH_ARC (arc, graph, entry.item) {
             int head = graph->arcs[arc].head;
-            double distance = entry.key + growth->length[arc];
+            double distance =
+                entry.key + growth->length[arc] + (growth->depth ? growth->depth_price * graph->metres[arc] : 0);
             if (distance < growth->distance[head]) {
                 growth->distance[head] = distance;
                 growth->toward_tree[head] = graph->arcs[arc].twin;
@@ -116,6 +129,9 @@ void tree_construct(struct tree *tree, const double *guide, double price_share)
                             {arena},
                             NEW(arena, double, graph->node_count),
                             NEW(arena, int, graph->node_count)};
+    growth.depth = tree->depth_price > 0 ? NEW(arena, double, graph->node_count) : NULL;
+    growth.depth_price = tree->depth_price;
+    tree_outdate(tree, NONE);
     FILL(tree->at, graph->node_count, ((struct branch){NONE, NEVER}));
     tree->at[ROOT].stage = 0;
     tree->price = 0;

@@ -4,6 +4,7 @@
 #include "problems/fibre/graph/graph.h"
 
 #include "base/sets.h"
+#include "problems/fibre/graph/distances.h"
 
 /* Parallel links are looked for only at nodes of at most this degree. */
 enum { MOST_NEIGHBOURS_SCANNED = 16 };
@@ -20,8 +21,9 @@ struct reduction {
     bool *is_alive;
     double *price;
     struct subset pending;
-    double *cost, longest; /* by link, where there are caps; else 0 */
-    int *demand;           /* by node, where the solver chooses; else NONE */
+    double *cost, longest;  /* by link, where there are caps; else 0 */
+    int *demand;            /* by node, where the solver chooses; else NONE */
+    double *metres, *limit; /* by link and by node, under `max_route`; else NULL */
     bool keeps_parallels;
 };
 
@@ -51,7 +53,8 @@ static bool never_dearer(const struct reduction *reduction, int link, int other)
         if (prices_of(reduction, link)[stage] > prices_of(reduction, other)[stage])
             return false;
     }
-    return reduction->cost[link] <= reduction->cost[other];
+    return reduction->cost[link] <= reduction->cost[other] &&
+           (!reduction->metres || reduction->metres[link] <= reduction->metres[other]);
 }
 
 static void drop_if_useless(struct reduction *reduction, int link)
@@ -86,6 +89,10 @@ static void trim_leaf(struct reduction *reduction, int node, int end)
     reduction->graph->forced_price += prices_of(reduction, end / 2)[due];
     *neighbour_due = MIN(*neighbour_due, due);
     reduction->due[node] = NEVER;
+    if (reduction->metres) {
+        double *limit = &reduction->limit[reduction->end[end ^ 1]];
+        *limit = fmin(*limit, reduction->limit[node] - reduction->metres[end / 2]);
+    }
 }
 
 /* The link of end `kept` grows over that of end `absorbed`. It is the lower of the two, and so stays the leader. */
@@ -94,6 +101,8 @@ static void bypass(struct reduction *reduction, int node, int kept, int absorbed
     for (int stage = 0; stage < reduction->graph->stage_count; stage++)
         prices_of(reduction, kept / 2)[stage] += prices_of(reduction, absorbed / 2)[stage];
     reduction->cost[kept / 2] += reduction->cost[absorbed / 2];
+    if (reduction->metres)
+        reduction->metres[kept / 2] += reduction->metres[absorbed / 2];
     set_join(reduction->merged_into, kept / 2, absorbed / 2);
     reduction->is_alive[absorbed / 2] = false;
     reduction->degree[node] = 0;
@@ -164,6 +173,37 @@ static struct reduction reduction_begin(struct arena *arena, const struct task *
     return reduction;
 }
 
+/* Drops the links that lie on no route within the limit. */
+static void limit_routes(struct arena *arena, struct reduction *reduction)
+{
+    const struct model *model = reduction->task->model;
+    const double *shortest =
+        measure_routes(arena, model, reduction->task->opens, reduction->task->stage_count - 1, NULL);
+    double limit = lenient_metres(model->max_route);
+    reduction->metres = CLONE(arena, model->metres, model->link_count);
+    reduction->limit = new_doubles(arena, (size_t)model->node_count, limit);
+    for (int link = 0; link < model->link_count; link++) {
+        if (fmin(shortest[model->end[2 * link]], shortest[model->end[2 * link + 1]]) + model->metres[link] > limit)
+            drop(reduction, link);
+    }
+}
+
+static void write_metres(struct arena *arena, const struct reduction *reduction, const int *order,
+                         const int *arc_of_end)
+{
+    struct graph *graph = reduction->graph;
+    graph->served_stages = reduction->task->stage_count;
+    graph->metres = NEW(arena, double, graph->arc_count);
+    graph->limit = NEW(arena, double, graph->node_count);
+    for (int node = 0; node < graph->node_count; node++)
+        graph->limit[node] = reduction->limit[order[node]];
+    for (int end = 0; end < 2 * reduction->task->model->link_count; end++) {
+        if (arc_of_end[end] != NONE)
+            graph->metres[arc_of_end[end]] = reduction->metres[end / 2];
+    }
+    graph_measure(arena, graph);
+}
+
 /* Numbers what is left breadth first from the root, which also leaves out islands. */
 static void write_graph(struct arena *arena, struct arena *scratch, struct reduction *reduction)
 {
@@ -207,6 +247,8 @@ static void write_graph(struct arena *arena, struct arena *scratch, struct reduc
             COPY(graph->price + graph_slot(graph, arc, 0), prices_of(reduction, end / 2), graph->stage_count);
         }
     }
+    if (reduction->metres)
+        write_metres(arena, reduction, order, arc_of_end);
 }
 
 static struct graph *reduce(struct worker *worker, const struct task *task, bool keeps_parallels)
@@ -219,6 +261,8 @@ static struct graph *reduce(struct worker *worker, const struct task *task, bool
                             .forced = new_ints(arena, links, NEVER)};
     struct reduction reduction = reduction_begin(scratch, task, graph);
     reduction.keeps_parallels = keeps_parallels;
+    if (isfinite(task->model->max_route))
+        limit_routes(scratch, &reduction);
     for (int link = 0; link < links; link++) {
         if (reduction.is_alive[link])
             drop_if_useless(&reduction, link);

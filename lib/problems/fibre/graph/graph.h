@@ -26,6 +26,12 @@ struct graph {
     int *demand;  /* by node: its item, or NONE */
     double *cost; /* by arc: what it takes of the caps */
 
+    /* Only under `max_route`; otherwise `metres` is NULL. */
+    double *metres;    /* by arc */
+    double *limit;     /* by node: the longest route that it may have, if it is a terminal that is served */
+    double *shortest;  /* by node and stage: its shortest route over the arcs that are open then */
+    int served_stages; /* all but the spare one */
+
     /* By link of the model. */
     int *arc_of; /* one of the two arcs that it is part of, or NONE */
     int *forced; /* the stage at which every plan builds it, or NEVER */
@@ -47,6 +53,16 @@ static inline double arc_price(const struct graph *graph, int arc, int stage)
 static inline bool chooses_demand(const struct task *task)
 {
     return task->has_optional_demand || task->is_capped;
+}
+
+/* Whether the links must form a forest, as none stands in any case. */
+static inline bool has_forest_rule(const struct task *task)
+{
+    for (int link = 0; link < task->model->link_count; link++) {
+        if (task->fixed[link] != NEVER)
+            return false;
+    }
+    return true;
 }
 
 struct graph *graph_new(struct worker *worker, const struct task *task);

@@ -7,13 +7,53 @@ enum { STEPS_BELOW_TRUNK = 64 };
 struct tree tree_new(struct worker *worker, const struct graph *graph)
 {
     struct arena *arena = worker->arena;
-    return (struct tree){graph,
-                         worker,
-                         NEW(arena, struct branch, graph->node_count),
-                         CLONE(arena, graph->due, graph->node_count),
-                         .verdict = NEW(arena, int64_t, graph->node_count),
-                         .trunk = NEW(arena, int64_t, graph->node_count),
-                         1};
+    struct tree tree = {graph,
+                        worker,
+                        NEW(arena, struct branch, graph->node_count),
+                        CLONE(arena, graph->due, graph->node_count),
+                        .verdict = NEW(arena, int64_t, graph->node_count),
+                        .trunk = NEW(arena, int64_t, graph->node_count),
+                        1};
+    if (graph->metres) {
+        tree.room = NEW(arena, double, graph->node_count);
+        tree.is_stale = NEW(arena, bool, graph->node_count);
+        tree_outdate(&tree, NONE);
+    }
+    return tree;
+}
+
+void tree_outdate(struct tree *tree, int node)
+{
+    if (tree->room && node == NONE)
+        FILL(tree->is_stale, tree->graph->node_count, true);
+    for (; tree->room && node != NONE && !tree->is_stale[node]; node = tree_parent(tree, node))
+        tree->is_stale[node] = true;
+}
+
+double tree_room(struct tree *tree, int node)
+{
+    const struct graph *graph = tree->graph;
+    tree->stack.count = 0;
+    if (tree->is_stale[node])
+        PUSH(tree->worker->arena, tree->stack, node);
+    for (int next = 0; next < tree->stack.count; next++) {
+        FOR_EACH_ARC (arc, graph, tree->stack.at[next]) {
+            if (leads_down(tree, arc) && tree->is_stale[graph->arcs[arc].head])
+                PUSH(tree->worker->arena, tree->stack, graph->arcs[arc].head);
+        }
+    }
+    tree->worker->work += 30 * (int64_t)tree->stack.count;
+    while (tree->stack.count > 0) {
+        int lower = POP(tree->stack);
+        double room = tree->due[lower] < graph->served_stages ? graph->limit[lower] : INFINITY;
+        FOR_EACH_ARC (arc, graph, lower) {
+            if (leads_down(tree, arc))
+                room = MIN(room, tree->room[graph->arcs[arc].head] - graph->metres[arc]);
+        }
+        tree->room[lower] = room;
+        tree->is_stale[lower] = false;
+    }
+    return tree->room[node];
 }
 
 void tree_keep(struct tree *tree)
@@ -26,6 +66,7 @@ void tree_load(struct tree *tree, const struct branch *branches, double price)
 {
     COPY(tree->at, branches, tree->graph->node_count);
     tree->price = price;
+    tree_outdate(tree, NONE);
     tree->trunk_epoch++;
     tree_keep(tree);
 }
@@ -65,6 +106,8 @@ static void set_branch(struct tree *tree, int node, int up, int stage)
 
 void tree_refresh(struct tree *tree, int node)
 {
+    if (tree->room && node != NONE)
+        tree_outdate(tree, node);
     while (node != NONE) {
         int stage = tree->due[node], parent = tree_parent(tree, node);
         FOR_EACH_ARC (arc, tree->graph, node) {
@@ -147,7 +190,7 @@ bool tree_rehang(struct tree *tree, const struct change *changes, int count, boo
         tree_refresh(tree, tree->old_parents.at[i]);
     for (int i = 0; check && i < count; i++)
         tree_refresh(tree, changes[i].node);
-    return true;
+    return !check || tree_is_within_limits(tree);
 }
 
 /* True where the nodes take their arcs from `source` at no higher price. */

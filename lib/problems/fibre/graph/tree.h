@@ -31,6 +31,12 @@ struct tree {
      * parent. */
     int64_t *trunk, trunk_epoch;
     int_vec old_parents;
+
+    /* Under `max_route`, for tree_room(); otherwise NULL. All above a node whose room is stale is stale too. */
+    double *room;
+    bool *is_stale;
+    int_vec stack;
+    double depth_price; /* what tree_construct() counts for each metre from a terminal to the root */
 };
 
 struct tree tree_new(struct worker *worker, const struct graph *graph);
@@ -41,11 +47,27 @@ void tree_undo(struct tree *tree);
 /* Undoes, and lists the branches that were different. A node may be listed twice. */
 void tree_take_back(struct tree *tree, change_vec *changes);
 
+/* The longest route that the node may have, so that every terminal from there down is within its limit. For the root,
+ * it is below 0 where some terminal is not. */
+double tree_room(struct tree *tree, int node);
+/* After a change to the node's children or its due stage; with NONE, after any changes at all. */
+void tree_outdate(struct tree *tree, int node);
+
+static inline bool tree_is_within_limits(struct tree *tree)
+{
+    return !tree->room || tree_room(tree, ROOT) >= 0;
+}
+
 /* Sets a branch, and neither the price nor the journal. */
 static inline void tree_put(struct tree *tree, int node, struct branch branch)
 {
-    tree->trunk_epoch += tree->trunk[node] == tree->trunk_epoch && branch.up != tree->at[node].up;
+    int before = tree->at[node].up;
+    tree->trunk_epoch += tree->trunk[node] == tree->trunk_epoch && branch.up != before;
     tree->at[node] = branch;
+    if (tree->room && before != NONE && before != branch.up)
+        tree_outdate(tree, tree->graph->arcs[before].head);
+    if (tree->room && branch.up != NONE && before != branch.up)
+        tree_outdate(tree, tree->graph->arcs[branch.up].head);
 }
 
 static inline double branch_price(const struct graph *graph, struct branch branch)
@@ -68,8 +90,8 @@ static inline bool leads_down(const struct tree *tree, int arc)
 void tree_cut(struct tree *tree, int node);
 /* Sets the stages from this node up, after its children or its due stage changed. */
 void tree_refresh(struct tree *tree, int node);
-/* Gives each node its new parent arc, and sets all stages. With `check`, it is false where that would close a cycle or
- * hang a node from nothing; then undo. */
+/* Gives each node its new parent arc, and sets all stages. With `check`, it is false where that would close a cycle,
+ * hang a node from nothing or pass a limit; then undo. */
 bool tree_rehang(struct tree *tree, const struct change *changes, int count, bool check);
 /* Answers are remembered until tree->epoch changes. */
 bool tree_reaches_root(struct tree *tree, int node);

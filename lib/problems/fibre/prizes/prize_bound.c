@@ -1,6 +1,7 @@
 /* The bound under prizes, caps and shares. The last two are relaxed into prices and prizes by Lagrange multipliers, and
  * dual ascent bounds what is left. It gives no gradient, so the multipliers are improved by random steps. */
 #include "problems/fibre/ascent/subsets.h"
+#include "problems/fibre/graph/depth_layers.h"
 #include "problems/fibre/prizes/prizes.h"
 
 /* The share of the time that goes to the multipliers, and their steps in the logarithm. */
@@ -18,7 +19,9 @@ struct prize_bound {
     struct graph graph; /* at the Lagrangian prices */
     double *prize;
     struct ascent ascent;
-    double credit; /* what the multipliers give back for the caps and allowances */
+    double credit;                     /* what the multipliers give back for the caps and allowances */
+    const struct depth_layers *layers; /* what the ascent runs on in place of the graph, or NULL */
+    const struct branch *guide;
 };
 
 static void begin_ascent(struct prize_bound *bound, struct margins margins)
@@ -38,6 +41,9 @@ static void begin_ascent(struct prize_bound *bound, struct margins margins)
                                      : prizes->loss[slot] + margins.weight[stage] * prizes->weight[slot];
         }
     }
+    if (bound->layers)
+        depth_layers_price(bound->layers, graph->price);
+    graph = bound->ascent.graph;
     COPY(bound->ascent.slack, graph->price, graph_slot(graph, graph->arc_count, 0));
     COPY(bound->ascent.funds, bound->prize, graph_slot(graph, graph->node_count, 0));
     bound->tree->worker->work += 3 * (int64_t)graph_slot(graph, graph->arc_count, 0);
@@ -53,7 +59,7 @@ static double report(const struct prize_bound *bound)
 static double try_margins(struct prize_bound *bound, struct margins margins)
 {
     begin_ascent(bound, margins);
-    ascend(bound->tree->worker, &bound->ascent, bound->tree->at, 0);
+    ascend(bound->tree->worker, &bound->ascent, bound->guide, 0);
     return report(bound);
 }
 
@@ -102,12 +108,12 @@ static bool repeat_ascents(struct prize_bound *bound, struct ascent *kept, struc
     double end = worker->deadline;
     for (int round = 1; round <= MOST_ASCENTS; round++) {
         worker_set_deadline(worker, round == 1 ? fmax(end, effort.first_by) : end);
-        bool is_complete = ascend(worker, &bound->ascent, bound->tree->at, effort.least_ticks);
+        bool is_complete = ascend(worker, &bound->ascent, bound->guide, effort.least_ticks);
         worker_set_deadline(worker, end);
         report(bound);
         if (!is_complete)
             return round > 1;
-        COPY(kept->slack, bound->ascent.slack, graph_slot(&bound->graph, bound->graph.arc_count, 0));
+        COPY(kept->slack, bound->ascent.slack, graph_slot(kept->graph, kept->graph->arc_count, 0));
         kept->bound = bound->ascent.bound;
         if (worker->stopped || task_is_solved(bound->prizes->task))
             break;
@@ -120,7 +126,7 @@ static bool solve_exactly(const struct prize_bound *bound, const struct ascent *
 {
     const struct prizes *prizes = bound->prizes;
     struct worker *worker = bound->tree->worker;
-    if (prizes->spare > 1 || prizes->task->is_capped || task_has_shares(prizes->task))
+    if (prizes->spare > 1 || prizes->task->is_capped || task_has_shares(prizes->task) || prizes->graph->metres)
         return false;
     double end = worker->deadline, *guide = bound->ascent.slack;
     worker_set_deadline(worker, effort.first_by);
@@ -142,17 +148,24 @@ bool bound_prizes(const struct prizes *prizes, struct tree *tree, struct margins
         return false;
     struct arena *arena = arena_new(worker->arena);
     struct prize_bound bound = {prizes, tree, *prizes->graph,
-                                NEW(arena, double, graph_slot(prizes->graph, prizes->graph->node_count, 0))};
+                                .layers = effort.has_layers ? depth_layers_new(arena, prizes->graph) : NULL, tree->at};
+    const struct graph *graph = bound.layers ? &bound.layers->graph : &bound.graph;
+    if (bound.layers) {
+        struct branch *none = NEW(arena, struct branch, graph->node_count);
+        FILL(none, graph->node_count, ((struct branch){NONE, NEVER}));
+        bound.guide = none;
+    }
+    bound.prize = NEW(arena, double, graph_slot(graph, graph->node_count, 0));
     bound.graph.price = NEW(arena, double, size);
-    bound.ascent = ascent_new(arena, &bound.graph, bound.prize);
-    struct ascent kept = {&bound.graph, NEW(arena, double, size), .prize = bound.prize};
+    bound.ascent = ascent_new(arena, graph, bound.prize);
+    struct ascent kept = {graph, NEW(arena, double, graph_slot(graph, graph->arc_count, 0)), .prize = bound.prize};
     double end = worker->deadline;
     worker_set_deadline(worker, worker_share(worker, end, MULTIPLIER_SHARE));
     if (!worker->stopped)
         improve_margins(&bound, arena, margins);
     worker_set_deadline(worker, end);
     begin_ascent(&bound, margins);
-    bool has_tree = repeat_ascents(&bound, &kept, effort) && worker_now(worker) < effort.first_by;
+    bool has_tree = repeat_ascents(&bound, &kept, effort) && worker_now(worker) < effort.first_by && !bound.layers;
     if (has_tree && !solve_exactly(&bound, &kept, effort))
         suggest_tree(&bound, arena, kept.slack);
     arena_free(arena);

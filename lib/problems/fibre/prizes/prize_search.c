@@ -4,6 +4,7 @@
 #include "problems/fibre/graph/plans.h"
 #include "problems/fibre/prizes/timetable.h"
 #include "problems/fibre/search/moves.h"
+#include "problems/fibre/search/routes.h"
 
 #define SPARE_PRICE_SHARE 0.03
 #define ADVANCE_CHANCE 0.35
@@ -16,6 +17,7 @@
 #define LARGEST_REGION 70
 /* How far the prices of money follow the timetable's margins, each time that they are set. */
 #define FOLLOWING 0.3
+enum { TRIES_AT_SHORTENING = 3 };
 enum { FIRST_TREES = 4, STEPS_BETWEEN_PRICINGS = 100, FIRST_BOUND_TICKS = 1000, MOST_FIRST_BOUND_TICKS = 300000000 };
 #define FIRST_ROUND_SECONDS 0.05
 #define ROUND_GROWTH 3.0
@@ -105,6 +107,8 @@ static void follow_margins(struct collector *collector, double share)
         collector->money[stage] +=
             share * (fmin(fmax(margin[stage], greatest / 1000), greatest) - collector->money[stage]);
     price_with_margins(prizes, collector->money, SPARE_PRICE_SHARE, collector->graph.price);
+    if (collector->graph.metres)
+        collector->mover.metre_price = typical_metre_price(&collector->graph);
 }
 
 static void evaluate_and_accept(struct collector *collector, double following)
@@ -193,6 +197,7 @@ static void step(struct collector *collector, double heat)
         shift_region(collector, random_below(random, due), true);
     else if (kind > 1 - DELAY_CHANCE && due < spare)
         shift_region(collector, due + 1 + random_below(random, spare - due), false);
+    shorten_routes(&collector->mover, TRIES_AT_SHORTENING);
     anneal_region(collector, terminals);
     if (random_below(random, 4) == 0)
         collector->timetable.topping_up[random_below(random, spare)] = pow(300, -random_unit(random));
@@ -233,10 +238,17 @@ static void raise_bound(struct collector *collector, struct first_ascent effort)
     for (int stage = 0; stage < prizes->spare; stage++)
         margins.money[stage] *= isfinite(prizes->caps.total[stage]) && collector->timetable.margins.money[stage] > 0;
     if (bound_prizes(prizes, &collector->mover.tree, margins, effort)) {
+        shorten_routes(&collector->mover, TRIES_AT_SHORTENING);
         evaluate_and_accept(collector, 0);
         timetable_offer(&collector->timetable);
     }
     arena_free(arena);
+}
+
+/* Beside links that stand in any case, a later shortcut may change the depth of a node. */
+static bool has_fixed_depths(const struct task *task)
+{
+    return isfinite(task->model->max_route) && (task->stage_count == 1 || has_forest_rule(task));
 }
 
 static void run_rounds(struct worker *worker, void *context)
@@ -251,7 +263,8 @@ static void run_rounds(struct worker *worker, void *context)
         if (round > 0 && worker->index == 0) {
             double share = worker->control->threads > 1 ? BOUND_SHARE_IN_TEAM : BOUND_SHARE_ALONE;
             worker_set_deadline(worker, fmin(worker_now(worker) + share * length, worker_share(worker, end, share)));
-            raise_bound(collector, (struct first_ascent){worker_share(worker, end, 1.5 * share)});
+            raise_bound(collector, (struct first_ascent){worker_share(worker, end, 1.5 * share), 0,
+                                                         round % 2 == 0 && has_fixed_depths(search->prizes.task)});
         }
         double now = worker_now(worker);
         worker_set_deadline(worker, now + 2 * length > end ? end : now + length);
@@ -279,7 +292,7 @@ static void make_first_trees(struct collector *collector)
         tree->due[node] = MIN(MAX(start, prizes->first[node]), tree->graph->due[node]);
     }
     for (int round = 0; round < FIRST_TREES && (round < 2 || !worker_poll(tree->worker)); round++) {
-        tree_construct(tree, round == 0 ? guide : NULL, round == 0 && guide ? 1e-6 : 1);
+        grow_within_limits(&collector->mover, round == 0 ? guide : NULL, round == 0 && guide ? 1e-6 : 1);
         evaluate_and_accept(collector, 1);
         timetable_offer(&collector->timetable);
     }

@@ -16,6 +16,10 @@ int *find_reachable(struct arena *arena, const struct graph *graph, const double
             }
         }
     }
+    for (int node = 0; graph->metres && node < graph->node_count; node++) {
+        while (reached[node] < last && graph->shortest[graph_slot(graph, node, reached[node])] > graph->limit[node])
+            reached[node]++;
+    }
     return reached;
 }
 

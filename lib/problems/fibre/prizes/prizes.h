@@ -34,6 +34,7 @@ void price_with_margins(const struct prizes *prizes, const double *money, double
 struct first_ascent {
     double first_by;
     int64_t least_ticks;
+    bool has_layers; /* it may run on the depth layers */
 };
 
 /* Raises the task's bound until the worker stops, and improves the margins in place. True where it has also made the

@@ -48,10 +48,10 @@ static void meet_share(struct timetable *timetable, int stage)
 {
     const struct prizes *prizes = timetable->prizes;
     const struct blocks *blocks = &timetable->blocks;
-    double excess = -prizes->allowance[stage], whole = DBL_MIN, rate = INFINITY;
+    double excess = -timetable->allowance[stage], whole = DBL_MIN, rate = INFINITY;
     int count = 0;
     for (int at = 1; at < timetable->count; at++) {
-        double weight = prizes->weight[graph_slot(prizes->graph, timetable->node[at], stage)],
+        double weight = timetable->weight[graph_slot(prizes->graph, timetable->node[at], stage)],
                price = price_at(timetable, at, stage);
         whole += weight;
         if (timetable->deadline[at] <= stage)
@@ -66,7 +66,7 @@ static void meet_share(struct timetable *timetable, int stage)
         int at = heap_pop(&timetable->heap).item;
         rate = MIN(rate, blocks->rate[at]);
         timetable->deadline[at] = stage;
-        excess -= prizes->weight[graph_slot(prizes->graph, timetable->node[at], stage)];
+        excess -= timetable->weight[graph_slot(prizes->graph, timetable->node[at], stage)];
         push_children(timetable, at, timetable->deadline, stage);
     }
     timetable->shortfall += fmax(0, excess) / whole;
@@ -154,7 +154,7 @@ static void ration(struct timetable *timetable, int stage)
         timetable->blocks.rate[at] = 0;
         if (timetable->stage[at] <= stage || timetable->ideal[at] == prizes->spare)
             continue;
-        const double *loss = prizes->loss + graph_slot(prizes->graph, timetable->node[at], 0);
+        const double *loss = timetable->loss + graph_slot(prizes->graph, timetable->node[at], 0);
         double gain = 0;
         for (int later = MAX(stage, timetable->ideal[at]); later < timetable->stage[at]; later++)
             gain += later == stage ? loss[later] : LOOKAHEAD * loss[later];
@@ -183,7 +183,7 @@ static void trim(struct timetable *timetable)
     for (int at = timetable->count - 1; at > 0; at--) {
         gain[at] -= price_at(timetable, at, timetable->stage[at]);
         for (int stage = timetable->stage[at]; stage < spare; stage++)
-            gain[at] += prizes->loss[graph_slot(prizes->graph, timetable->node[at], stage)];
+            gain[at] += timetable->loss[graph_slot(prizes->graph, timetable->node[at], stage)];
         gain[timetable->parent[at]] += MAX(0, gain[at]);
     }
     for (int at = 1; at < timetable->count; at++) {

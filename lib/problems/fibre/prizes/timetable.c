@@ -10,23 +10,57 @@ struct timetable timetable_new(struct worker *worker, const struct prizes *prize
 {
     struct arena *arena = worker->arena;
     int count = prizes->graph->node_count, *parent = NEW(arena, int, count);
-    return (struct timetable){prizes,
-                              worker,
-                              0,
-                              NEW(arena, int, count),
-                              NEW(arena, int, count),
-                              parent,
-                              NEW(arena, int, count + 1),
-                              NEW(arena, int, count),
-                              NEW(arena, int, count),
-                              NEW(arena, int, count),
-                              .margins = margins_new(arena, prizes->spare),
-                              new_doubles(arena, (size_t)prizes->spare, USUAL_TOPPING_UP),
-                              NEW(arena, double, prizes->spare + 1),
-                              NEW(arena, double, graph_slot(prizes->graph, count, 0)),
-                              NEW(arena, int, count),
-                              blocks_new(arena, parent, count),
-                              {arena}};
+    struct timetable timetable = {prizes,
+                                  worker,
+                                  0,
+                                  NEW(arena, int, count),
+                                  NEW(arena, int, count),
+                                  parent,
+                                  NEW(arena, int, count + 1),
+                                  NEW(arena, int, count),
+                                  NEW(arena, int, count),
+                                  NEW(arena, int, count),
+                                  prizes->loss,
+                                  prizes->weight,
+                                  CLONE(arena, prizes->allowance, prizes->spare),
+                                  .margins = margins_new(arena, prizes->spare),
+                                  new_doubles(arena, (size_t)prizes->spare, USUAL_TOPPING_UP),
+                                  NEW(arena, double, prizes->spare + 1),
+                                  NEW(arena, double, graph_slot(prizes->graph, count, 0)),
+                                  NEW(arena, int, count),
+                                  blocks_new(arena, parent, count),
+                                  {arena}};
+    if (prizes->graph->metres) {
+        timetable.loss = NEW(arena, double, graph_slot(prizes->graph, count, 0));
+        timetable.weight = NEW(arena, double, graph_slot(prizes->graph, count, 0));
+        timetable.depth = NEW(arena, double, count);
+    }
+    return timetable;
+}
+
+static bool is_too_far(const struct timetable *timetable, int at)
+{
+    return timetable->depth && timetable->depth[at] > timetable->prizes->graph->limit[timetable->node[at]];
+}
+
+static void forfeit_far_terminals(struct timetable *timetable)
+{
+    const struct prizes *prizes = timetable->prizes;
+    const struct graph *graph = prizes->graph;
+    timetable->forfeited = 0;
+    COPY(timetable->allowance, prizes->allowance, prizes->spare);
+    for (int at = 1; at < timetable->count; at++) {
+        timetable->depth[at] = timetable->depth[timetable->parent[at]] + graph->metres[timetable->arc[at]];
+        bool is_lost = is_too_far(timetable, at);
+        timetable->shortfall += is_lost && timetable->deadline[at] < prizes->spare;
+        for (int stage = 0; stage < prizes->spare; stage++) {
+            size_t slot = graph_slot(graph, timetable->node[at], stage);
+            timetable->loss[slot] = is_lost ? 0 : prizes->loss[slot];
+            timetable->weight[slot] = is_lost ? 0 : prizes->weight[slot];
+            timetable->forfeited += is_lost ? prizes->loss[slot] : 0;
+            timetable->allowance[stage] -= is_lost ? prizes->weight[slot] : 0;
+        }
+    }
 }
 
 static void list_nodes(struct timetable *timetable, const struct tree *tree)
@@ -58,7 +92,7 @@ static void find_ideal_stages(struct timetable *timetable)
     for (int at = timetable->count - 1; at > 0; at--) {
         double *own = timetable->table + graph_slot(graph, at, 0),
                *above = timetable->table + graph_slot(graph, timetable->parent[at], 0);
-        const double *loss = prizes->loss + graph_slot(graph, timetable->node[at], 0),
+        const double *loss = timetable->loss + graph_slot(graph, timetable->node[at], 0),
                      *price = graph->price + graph_slot(graph, timetable->arc[at], 0);
         double lost = 0, least = INFINITY;
         for (int stage = 0; stage <= spare; lost += loss[stage++])
@@ -85,7 +119,7 @@ static double value_of_stages(const struct timetable *timetable)
                      ? arc_price(prizes->graph, timetable->arc[at], timetable->stage[at])
                      : 0;
         for (int stage = 0; stage < timetable->stage[at]; stage++)
-            value += prizes->loss[graph_slot(prizes->graph, timetable->node[at], stage)];
+            value += timetable->loss[graph_slot(prizes->graph, timetable->node[at], stage)];
     }
     return value;
 }
@@ -95,6 +129,8 @@ void timetable_make(struct timetable *timetable, const struct tree *tree)
     const struct task *task = timetable->prizes->task;
     list_nodes(timetable, tree);
     timetable->shortfall = 0;
+    if (timetable->depth)
+        forfeit_far_terminals(timetable);
     if (task_has_shares(task))
         meet_shares_on_tree(timetable);
     find_ideal_stages(timetable);
@@ -104,6 +140,7 @@ void timetable_make(struct timetable *timetable, const struct tree *tree)
     } else {
         COPY(timetable->stage, timetable->ideal, timetable->count);
     }
+    timetable->value += timetable->forfeited;
     worker_spend(timetable->worker, 200 + (25 + 5 * (int64_t)task->stage_count) * timetable->count);
 }
 
@@ -113,6 +150,8 @@ void timetable_impose(const struct timetable *timetable, struct tree *tree)
     for (int at = 1; at < timetable->count; at++) {
         int node = timetable->node[at];
         tree->due[node] = tree->graph->demand[node] == NONE ? NEVER : MAX(timetable->stage[at], prizes->first[node]);
+        if (tree->due[node] != NEVER && is_too_far(timetable, at))
+            tree->due[node] = MIN(prizes->spare, tree->graph->due[node]);
         tree->at[node].stage = tree->due[node];
     }
     tree->price = 0;
@@ -122,6 +161,7 @@ void timetable_impose(const struct timetable *timetable, struct tree *tree)
         above->stage = MIN(above->stage, branch->stage);
         tree->price += branch_price(tree->graph, *branch);
     }
+    tree_outdate(tree, NONE);
     tree_keep(tree);
     timetable->worker->work += 10 * (int64_t)timetable->count;
 }

@@ -14,6 +14,11 @@ struct timetable {
     int *ideal;    /* its stage if there were no caps */
     int *stage;
 
+    /* As in the prizes, but without the terminals that this tree takes beyond `max_route`. */
+    double *loss, *weight, *allowance;
+    double *depth;
+    double forfeited; /* their losses */
+
     double value;     /* the price, with the losses */
     double shortfall; /* how far it is from meeting the caps and shares, as a sum of shares of them */
     struct margins margins;

@@ -1,4 +1,5 @@
 #include "problems/fibre/search/moves.h"
+#include "problems/fibre/search/routes.h"
 #include <float.h>
 
 enum { MOST_CUTS = 4 };
@@ -15,7 +16,8 @@ enum { FEWEST_DISCOUNTS = 3, LONGEST_SHOT = 500 };
 struct mover mover_new(struct worker *worker, const struct graph *graph)
 {
     return (struct mover){tree_new(worker, graph), NEW(worker->arena, struct label, graph->node_count),
-                          .heap = {worker->arena}};
+                          graph->metres ? NEW(worker->arena, struct route_label, graph->node_count) : NULL,
+                          graph->metres ? typical_metre_price(graph) : 0, .heap = {worker->arena}};
 }
 
 static bool chance(struct mover *mover, double probability)
@@ -104,15 +106,7 @@ static void cut_junction(struct mover *mover, int centre)
         cut_key_path(mover, junction);
 }
 
-/* How one search sees the prices. */
-struct view {
-    int stage;
-    uint32_t salt;
-    double noise;
-    int discounts; /* arcs of the forest that it may still use at what they cost more; this keeps it local */
-};
-
-static double step_price(const struct tree *tree, struct view *view, int node, int arc)
+inline double step_price(const struct tree *tree, struct view *view, int node, int arc)
 {
     const struct graph *graph = tree->graph;
     int head = graph->arcs[arc].head;
@@ -130,6 +124,8 @@ static double step_price(const struct tree *tree, struct view *view, int node, i
 static int search_for_tree(struct mover *mover, int top, struct view view, double limit)
 {
     struct tree *tree = &mover->tree;
+    if (mover->routes)
+        return search_within_limits(mover, top, view, limit);
     mover->heap.count = 0;
     mover->labels[top] = (struct label){0, ++mover->search, NONE};
     heap_push(&mover->heap, 0, top);
@@ -158,7 +154,7 @@ static int search_for_tree(struct mover *mover, int top, struct view view, doubl
 }
 
 /* Every node on the way turns towards the new parent, and brings along what hangs from it. */
-static void follow_way(struct mover *mover, int target)
+void follow_way(struct mover *mover, int target)
 {
     const struct graph *graph = mover->tree.graph;
     mover->path.count = 0;
@@ -195,7 +191,8 @@ static bool rejoin(struct mover *mover, double ceiling)
     double noise = (chance(mover, 0.5) ? MOST_NOISE * random_unit(random) : TIE_NOISE) * 0x1p-31;
     int discounts = (int)(FEWEST_DISCOUNTS / (random_unit(random) + 1.0 / LONGEST_SHOT));
     for (int top = next_piece(mover); top != NONE; top = next_piece(mover)) {
-        struct view view = {tree->at[top].stage, (uint32_t)random_bits(random), noise, discounts};
+        struct view view = {tree->at[top].stage, (uint32_t)random_bits(random), noise, discounts,
+                            mover->routes ? draw_metre_price(mover) : 0};
         int target = search_for_tree(mover, top, view, (ceiling - tree->price) * HOPE);
         if (target == NONE)
             return false;
@@ -243,7 +240,7 @@ bool try_move(struct mover *mover, int centre, double tolerance)
         tree_refresh(tree, waypoint);
     }
     worker_spend(tree->worker, 200);
-    if (is_joined && tree->price <= ceiling)
+    if (is_joined && tree->price <= ceiling && tree_is_within_limits(tree))
         return true;
     tree_undo(tree);
     return false;
@@ -257,7 +254,7 @@ double price_of_joining(struct mover *mover, int node, int stage, double limit)
     return target == NONE ? INFINITY : mover->labels[target].distance;
 }
 
-void set_due(struct mover *mover, int node, int stage)
+bool set_due(struct mover *mover, int node, int stage)
 {
     struct tree *tree = &mover->tree;
     bool is_sooner = stage < tree->at[node].stage;
@@ -265,6 +262,8 @@ void set_due(struct mover *mover, int node, int stage)
         tree_cut(tree, node);
     tree->due[node] = stage;
     tree_refresh(tree, node);
-    if (is_sooner)
-        follow_way(mover, search_for_tree(mover, node, (struct view){stage}, DBL_MAX));
+    int target = is_sooner ? search_for_tree(mover, node, (struct view){stage}, DBL_MAX) : NONE;
+    if (target != NONE)
+        follow_way(mover, target);
+    return !is_sooner || (target != NONE && isfinite(tree->price));
 }

@@ -1,5 +1,6 @@
 /* The exact model. One unit flows from the root to each terminal over directed arcs, which is as strong as the directed
  * cut relaxation. Where that is too large to write down, one flow for each stage serves all its terminals. */
+#include "problems/fibre/graph/distances.h"
 #include "problems/fibre/steiner/steiner.h"
 
 #define LARGEST_STRONG_MODEL 2e7
@@ -62,6 +63,43 @@ static void limit_arcs(struct formulation *formulation, int arcs, int first, int
     }
 }
 
+/* A flow is a mixture of routes, so the shortest of them is within the limit if their mean is. */
+static void limit_route(struct formulation *formulation, int flow, int left_out)
+{
+    const struct model *model = formulation->task->model;
+    for (int end = 0; end < 2 * model->link_count; end++)
+        milp_term(&formulation->milp, flow + end, model->metres[end / 2]);
+    milp_term(&formulation->milp, left_out, model->max_route);
+    milp_close_row(&formulation->milp, -INFINITY, lenient_metres(model->max_route));
+}
+
+/* A shortcut could pay under `max_route`, so the rule against cycles needs rows: one arc at most enters each node. */
+static void forbid_cycles(struct formulation *formulation, const int *direction)
+{
+    const struct task *task = formulation->task;
+    const struct model *model = task->model;
+    struct milp *milp = &formulation->milp;
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        for (int link = 0; link < model->link_count; link++) {
+            for (int arc = direction[stage] + 2 * link; arc < direction[stage] + 2 * link + 2; arc++) {
+                milp->is_integer.at[arc] = true;
+                milp->upper.at[arc] = 1;
+                milp_term(milp, arc, 1);
+            }
+            milp_term(milp, formulation_build(formulation, link, stage), -1);
+            milp_close_row(milp, 0, INFINITY);
+        }
+    }
+    for (int node = 0; node < model->node_count; node++) {
+        FOR_EACH (end, model->ends_at, node) {
+            for (int stage = 0; stage < task->stage_count; stage++)
+                milp_term(milp, direction[stage] + (end ^ 1), 1);
+        }
+        milp_close_row(milp, -INFINITY, node != model->root);
+    }
+}
+
+/* Without a direction for each link, the flow may use it either way. */
 static void flow_to_terminal(struct formulation *formulation, const int *direction, int demand, int stage,
                              struct intake *intake)
 {
@@ -70,7 +108,11 @@ static void flow_to_terminal(struct formulation *formulation, const int *directi
     intake[node] = (struct intake){1, formulation_left_out(formulation, demand, stage)};
     conserve(formulation, flow, intake);
     intake[node].amount = 0;
-    for (int end = 0; end < 2 * model->link_count; end++) {
+    if (isfinite(model->max_route))
+        limit_route(formulation, flow, intake[node].left_out);
+    if (!direction)
+        limit_arcs(formulation, flow, 0, stage, 1);
+    for (int end = 0; direction && end < 2 * model->link_count; end++) {
         for (int built = 0; built <= stage; built++)
             milp_term(&formulation->milp, direction[built] + end, 1);
         milp_term(&formulation->milp, flow + end, -1);
@@ -81,11 +123,15 @@ static void flow_to_terminal(struct formulation *formulation, const int *directi
 static void flow_by_terminal(struct formulation *formulation, struct intake *intake)
 {
     const struct task *task = formulation->task;
-    int *direction = NEW(formulation->milp.arena, int, task->stage_count);
-    for (int stage = 0; stage < task->stage_count; stage++) {
+    bool is_limited = isfinite(task->model->max_route);
+    /* A later shortcut may turn the direction in which a link is used. */
+    int *direction = is_limited && !has_forest_rule(task) ? NULL : NEW(formulation->milp.arena, int, task->stage_count);
+    for (int stage = 0; direction && stage < task->stage_count; stage++) {
         direction[stage] = add_arc_columns(formulation);
         limit_arcs(formulation, direction[stage], stage, stage, 1);
     }
+    if (is_limited && direction)
+        forbid_cycles(formulation, direction);
     for (int demand = 0; demand < task->model->demand_count; demand++) {
         for (int stage = task->due[demand]; stage <= MIN(task->required[demand], task->stage_count - 1); stage++)
             flow_to_terminal(formulation, direction, demand, stage, intake);
@@ -128,6 +174,8 @@ void steiner_formulate(struct worker *worker, struct formulation *formulation)
 {
     const struct task *task = formulation->task;
     struct intake *intake = NEW(worker->arena, struct intake, task->model->node_count);
+    if (steiner_model_size(task) > LARGEST_STRONG_MODEL && isfinite(task->model->max_route))
+        refuse("network.max_route", "the model with \"max_route\" is too large to export");
     if (steiner_model_size(task) <= LARGEST_STRONG_MODEL)
         flow_by_terminal(formulation, intake);
     else

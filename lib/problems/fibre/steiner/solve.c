@@ -7,6 +7,7 @@
 #include "problems/fibre/prizes/prizes.h"
 #include "problems/fibre/search/annealing.h"
 #include "problems/fibre/search/connectors.h"
+#include "problems/fibre/search/routes.h"
 #include "problems/fibre/steiner/steiner.h"
 #include "runtime/effort.h"
 
@@ -28,6 +29,12 @@ enum { REGION_TERMINALS = 100, MOVES_EACH = 3, MOST_INTENSITY = 100 };
 /* The moves for new trees, as a share of those for regions. While the proof brings none, the last is annealed again. */
 #define GUIDED_SHARE 0.5
 #define GUIDED_AGAIN_SHARE 0.4
+/* Under `max_route`, this share of the new trees is the proof's own, mended with up to this many tries a step. The
+ * others are grown with a price on depth, as a share of that of a metre. */
+#define MENDED_SHARE 0.7
+#define FIRST_DEPTH_PRICE 0.02
+#define MOST_DEPTH_PRICE 0.2
+enum { MOST_TRIES = 40 };
 
 struct tree_search {
     struct task *task;
@@ -48,7 +55,7 @@ struct tree_search {
     struct branch *found; /* by the proof */
     double found_price;   /* INFINITY unless it waits to be merged */
     struct effort searching, bounding;
-    bool is_bounding, is_annealing, can_bound, is_guided_new;
+    bool is_bounding, is_annealing, can_bound, is_guided_new, is_proof_over;
 };
 
 static void load_best(struct tree_search *search, struct tree *tree)
@@ -125,6 +132,7 @@ static void report_bound(struct task *task, const struct graph *graph, double bo
     task_raise_price_bound(task, safe_bound(bound + graph->forced_price, graph->step));
 }
 
+/* The proof knows no limit on routes, so its trees may have to be mended. */
 static void raise_bound(struct tree_search *search, struct tree *tree)
 {
     struct proof *proof = search->proof;
@@ -135,7 +143,10 @@ static void raise_bound(struct tree_search *search, struct tree *tree)
     do
         proof_step(proof, tree);
     while (worker->work < until && !worker->stopped && !proof_is_over(proof));
-    if (proof->price < tree->price * (1 - 1e-12)) {
+    bool is_better = proof->price < tree->price * (1 - 1e-12);
+    if (is_better && tree->room)
+        tree_load(tree, proof->at, proof->price);
+    if (is_better && tree_is_within_limits(tree)) {
         offer_branches(worker, search->task, search->graph, proof->at);
         pthread_mutex_lock(&search->lock);
         COPY(search->found, proof->at, search->graph->node_count);
@@ -145,16 +156,34 @@ static void raise_bound(struct tree_search *search, struct tree *tree)
     report_bound(search->task, search->graph, proof->bound);
 }
 
-static void propose_tree(struct tree_search *search, struct tree *tree)
+/* Each is grown towards what the proof suggests, with another price on depth. */
+static bool propose_within_limits(const struct tree_search *search, struct mover *mover)
 {
+    struct tree *tree = &mover->tree;
+    struct random *random = &tree->worker->random;
+    if (search->proof && isfinite(search->proof->price) && random_unit(random) < MENDED_SHARE) {
+        tree_load(tree, search->proof->at, search->proof->price);
+        return shorten_routes(mover, 1 + random_below(random, MOST_TRIES));
+    }
+    tree->depth_price = mover->metre_price * MOST_DEPTH_PRICE * pow(0.01, random_unit(random));
+    bool is_within_limits = grow_within_limits(mover, NULL, 1);
+    tree->depth_price = 0;
+    return is_within_limits;
+}
+
+static void propose_tree(struct tree_search *search, struct mover *mover)
+{
+    struct tree *tree = &mover->tree;
     pthread_mutex_lock(&search->lock);
     bool wants_tree = !search->is_guided_new;
     pthread_mutex_unlock(&search->lock);
     if (!wants_tree || search->task->close_to || tree->worker->stopped)
         return;
-    if (search->connectors ? !connectors_propose(search->connectors, tree) : isinf(search->proof->sketch_price))
+    if (tree->room           ? !propose_within_limits(search, mover)
+        : search->connectors ? !connectors_propose(search->connectors, tree)
+                             : isinf(search->proof->sketch_price))
         return;
-    if (!search->connectors)
+    if (!search->connectors && !tree->room)
         tree_load(tree, search->proof->sketch, search->proof->sketch_price);
     pthread_mutex_lock(&search->lock);
     COPY(search->guided, tree->at, search->graph->node_count);
@@ -170,7 +199,8 @@ static bool wants_bound(const struct tree_search *search, const struct worker *w
         search->intensity >= INTENSITY_FOR_BOUND || worker_now(worker) >= search->bound_by || worker->index > 0;
     double share = effort_share(&search->bounding, &search->searching,
                                 search->connectors ? BOUND_SHARE_WITH_CONNECTORS : LEAST_BOUND_SHARE, MOST_BOUND_SHARE);
-    return search->can_bound && !search->is_bounding && is_time &&
+    bool is_idle = search->proof && search->is_proof_over && search->is_guided_new;
+    return search->can_bound && !is_idle && !search->is_bounding && is_time &&
            search->bounding.ticks <= share * search->task->bound_share * search->searching.ticks;
 }
 
@@ -190,9 +220,10 @@ static void run_job(struct tree_search *search, struct annealer *annealer)
         begin_pass(search, tree);
     if (bounds) {
         gain = -search->proof->bound;
-        raise_bound(search, tree);
+        if (!proof_is_over(search->proof))
+            raise_bound(search, tree);
         gain += search->proof->bound;
-        propose_tree(search, tree);
+        propose_tree(search, &annealer->mover);
     } else if (annealing_join(annealer)) {
         gain = end_pass(search, tree);
         if (task_wants_report(worker, search->task))
@@ -203,7 +234,8 @@ static void run_job(struct tree_search *search, struct annealer *annealer)
     effort_add(bounds ? &search->bounding : &search->searching, worker->work - before, gain);
     if (bounds) {
         search->is_bounding = false;
-        search->can_bound = !proof_is_over(search->proof);
+        search->is_proof_over = proof_is_over(search->proof);
+        search->can_bound = !proof_is_over(search->proof) || (tree->room && !search->task->close_to);
     }
     pthread_mutex_unlock(&search->lock);
 }
@@ -226,7 +258,7 @@ static void improve(struct tree_search *search, struct tree *tree)
     search->found = NEW(worker->arena, struct branch, search->graph->node_count);
     search->proof =
         search->can_bound ? proof_new(worker, worker->arena, search->graph, search->task->wants_proof) : NULL;
-    search->connectors = connectors_new(worker->arena, tree);
+    search->connectors = tree->room ? NULL : connectors_new(worker->arena, tree);
     search->price = tree->price;
     search->bound_by = worker_share(worker, worker->deadline, 0.2);
     lock_init(worker->arena, &search->lock);
@@ -239,23 +271,28 @@ static void improve(struct tree_search *search, struct tree *tree)
     offer_branches(worker, search->task, tree->graph, tree->at);
 }
 
-static void first_tree(struct worker *worker, struct task *task, struct tree *tree)
+/* False where it finds none within the limits. */
+static bool first_tree(struct task *task, struct mover *mover)
 {
-    struct arena *arena = arena_new(worker->arena);
-    if (task->start)
-        tree_construct(tree, guide_from_plan(arena, tree->graph, task->start, task->model->link_count), 1e-6);
-    else
-        tree_construct(tree, NULL, 1);
+    struct tree *tree = &mover->tree;
+    struct arena *arena = arena_new(tree->worker->arena);
+    const double *guide =
+        task->start ? guide_from_plan(arena, tree->graph, task->start, task->model->link_count) : NULL;
+    tree->depth_price = guide ? 0 : FIRST_DEPTH_PRICE * mover->metre_price;
+    bool is_within_limits = grow_within_limits(mover, guide, guide ? 1e-6 : 1);
+    tree->depth_price = 0;
     arena_free(arena);
-    offer_branches(worker, task, tree->graph, tree->at);
+    offer_branches(tree->worker, task, tree->graph, tree->at);
+    return is_within_limits;
 }
 
 void join_terminals(struct worker *worker, struct task *task, const struct graph *graph)
 {
-    struct tree tree = tree_new(worker, graph);
-    first_tree(worker, task, &tree);
+    struct mover mover = mover_new(worker, graph);
+    bool has_tree = first_tree(task, &mover);
+    struct tree tree = mover.tree;
     report_bound(task, graph, 0);
-    if (graph->terminals.count == 0)
+    if (graph->terminals.count == 0 || !has_tree)
         return;
     bool can_bound = worker_size(worker, (double)graph_slot(graph, graph->arc_count, 0)) <= LARGEST_LAYERED_GRAPH;
     if (worker_poll(worker) && can_bound && !worker->control->cancelled) {

@@ -13,6 +13,7 @@ struct graph;
 void join_terminals(struct worker *worker, struct task *task, const struct graph *graph);
 
 void steiner_find_served(struct arena *arena, const struct model *model, const int *plan, int *served);
+void explain_long_routes(struct arena *arena, const struct model *model, const char **reasons);
 void steiner_legalise(struct arena *arena, const struct task *task, int *plan);
 void steiner_formulate(struct worker *worker, struct formulation *formulation);
 double steiner_model_size(const struct task *task);

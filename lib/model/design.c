@@ -1,0 +1,184 @@
+#include "model/design.h"
+
+double purchase_cost(const struct model *model, const struct purchase *purchase)
+{
+    const struct tier *tier = &model->tiers[purchase->tier];
+    if (purchase->kind == CABLE)
+        return purchase->count * tier->cables[purchase->cable].cost_per_metre * model->metres[purchase->place];
+    return purchase->count * (purchase->kind == BOX ? tier->cost : tier->splitter_cost);
+}
+
+void design_add(struct arena *arena, struct design *design, const struct design *other, int before)
+{
+    if (!other)
+        return;
+    FOR_EACH_ITEM (purchase, other->purchases.at, other->purchases.count) {
+        if (purchase->stage < before)
+            PUSH(arena, design->purchases, *purchase);
+    }
+    FOR_EACH_ITEM (connection, other->connections.at, other->connections.count) {
+        if (connection->stage < before)
+            PUSH(arena, design->connections, *connection);
+    }
+}
+
+int *design_served(struct arena *arena, const struct model *model, const struct design *design)
+{
+    int *served = new_ints(arena, model->demand_count, NEVER);
+    FOR_EACH_ITEM (connection, design->connections.at, design->connections.count) {
+        if (connection->tier == 0)
+            served[model->demand_of_symbol[connection->client]] = connection->stage;
+    }
+    return served;
+}
+
+struct reading {
+    struct arena *arena;
+    const struct model *model;
+    struct design design;
+    int level, stage;
+    rollout_result kind; /* ROLLOUT_OK to leave faults out */
+};
+
+/* False where it does not hold, and may be left out. */
+static bool require(const struct reading *reading, bool holds, const char *noun, const char *name)
+{
+    if (holds || reading->kind == ROLLOUT_OK)
+        return holds;
+    if (reading->kind == ROLLOUT_INVALID_INPUT)
+        refuse("freeze_through", "the frozen level %d has the %s \"%s\", which the instance does not allow then",
+               reading->level, noun, name ? name : "");
+    fail(reading->kind, "level %d has the %s \"%s\", which the instance does not allow then", reading->level, noun,
+         name ? name : "");
+}
+
+static int node_symbol(const struct model *model, const char *id)
+{
+    int symbol = id ? find_symbol(model->instance, id) : NONE;
+    return symbol == NONE || model->node_of_symbol[symbol] == NONE ? NONE : symbol;
+}
+
+static void read_hub(struct reading *reading, const rollout_hub *hub)
+{
+    const struct model *model = reading->model;
+    int tier = tier_named(model, hub->tier), node = node_symbol(model, hub->node), stage = reading->stage;
+    if (!require(reading, tier != NONE, "tier", hub->tier) ||
+        !require(reading,
+                 node != NONE && stage != NONE && hub->boxes >= 0 && hub->splitters >= 0 &&
+                     (hub->boxes == 0 || model->tiers[tier].takes_boxes[node]),
+                 "hub at", hub->node))
+        return;
+    if (hub->boxes > 0)
+        PUSH(reading->arena, reading->design.purchases, (struct purchase){stage, tier, BOX, node, 0, hub->boxes});
+    if (hub->splitters > 0)
+        PUSH(reading->arena, reading->design.purchases,
+             (struct purchase){stage, tier, SPLITTER, node, 0, hub->splitters});
+    FOR_EACH_ITEM (id, hub->serves, hub->serve_count) {
+        int client = node_symbol(model, *id), demand = client == NONE ? NONE : model->demand_of_symbol[client];
+        if (require(reading, tier > 0 ? client != NONE : demand != NONE && model->due[demand] <= stage, "connection of",
+                    *id))
+            PUSH(reading->arena, reading->design.connections, (struct connection){stage, tier, client, node});
+    }
+}
+
+static void read_cable(struct reading *reading, const rollout_laid_cable *laid)
+{
+    const struct model *model = reading->model;
+    int tier = tier_named(model, laid->tier), link = laid->link ? model_find_object(model, laid->link) : NONE;
+    int cable = tier == NONE ? NONE : cable_named(&model->tiers[tier], laid->cable);
+    if (require(reading, tier != NONE, "tier", laid->tier) && require(reading, cable != NONE, "cable", laid->cable) &&
+        require(reading, link != NONE && reading->stage != NONE && laid->count > 0, "cable in", laid->link))
+        PUSH(reading->arena, reading->design.purchases,
+             (struct purchase){reading->stage, tier, CABLE, link, cable, laid->count});
+}
+
+struct design design_read(struct arena *arena, const struct model *model, const rollout_schedule *schedule,
+                          int strict_through, rollout_result kind)
+{
+    struct reading reading = {arena, model};
+    FOR_EACH_ITEM (step, schedule->levels, schedule->level_count) {
+        reading.level = step->level;
+        reading.stage = level_index(model->instance, step->level);
+        reading.kind = step->level <= strict_through ? kind : ROLLOUT_OK;
+        FOR_EACH_ITEM (hub, step->hubs, step->hub_count)
+            read_hub(&reading, hub);
+        FOR_EACH_ITEM (laid, step->cables, step->cable_count)
+            read_cable(&reading, laid);
+    }
+    return reading.design;
+}
+
+struct writing {
+    struct arena *arena;
+    const struct model *model;
+    int *entry; /* by tier and symbol: its place among the stage's hubs, if that entry is about it */
+    VEC(rollout_hub) hubs;
+    int_vec keys; /* beside the hubs: their places in `entry` */
+};
+
+static const char *text_of(const struct writing *writing, int symbol)
+{
+    return arena_string(writing->arena, symbol_text(writing->model->instance, symbol));
+}
+
+static rollout_hub *hub_entry(struct writing *writing, int tier, int node)
+{
+    int key = tier * writing->model->instance->by_id.count + node, *entry = &writing->entry[key];
+    if (*entry >= writing->hubs.count || writing->keys.at[*entry] != key) {
+        *entry = writing->hubs.count;
+        PUSH(writing->arena, writing->keys, key);
+        PUSH(writing->arena, writing->hubs,
+             (rollout_hub){arena_string(writing->arena, writing->model->tiers[tier].name), text_of(writing, node)});
+    }
+    return &writing->hubs.at[*entry];
+}
+
+static void write_connections(struct writing *writing, const struct design *design, int stage)
+{
+    FOR_EACH_ITEM (connection, design->connections.at, design->connections.count) {
+        if (connection->stage == stage)
+            hub_entry(writing, connection->tier, connection->hub)->serve_count++;
+    }
+    FOR_EACH_ITEM (hub, writing->hubs.at, writing->hubs.count) {
+        hub->serves = NEW(writing->arena, const char *, hub->serve_count);
+        hub->serve_count = 0;
+    }
+    FOR_EACH_ITEM (connection, design->connections.at, design->connections.count) {
+        rollout_hub *hub = connection->stage == stage ? hub_entry(writing, connection->tier, connection->hub) : NULL;
+        if (hub)
+            hub->serves[hub->serve_count++] = text_of(writing, connection->client);
+    }
+}
+
+void design_write(struct arena *arena, const struct model *model, const struct design *design, rollout_step *steps)
+{
+    struct arena *scratch = arena_new(arena);
+    int *entry = NEW(scratch, int, model->tier_count * model->instance->by_id.count);
+    for (int stage = 0; stage < model->stage_count; stage++) {
+        struct writing writing = {arena, model, entry};
+        VEC(rollout_laid_cable) cables = {0};
+        RESERVE(arena, cables, 1);
+        RESERVE(arena, writing.hubs, 1);
+        write_connections(&writing, design, stage);
+        FOR_EACH_ITEM (purchase, design->purchases.at, design->purchases.count) {
+            const struct tier *tier = &model->tiers[purchase->tier];
+            if (purchase->stage != stage)
+                continue;
+            steps[stage].build_cost += purchase_cost(model, purchase);
+            if (purchase->kind == CABLE)
+                PUSH(arena, cables,
+                     (rollout_laid_cable){text_of(&writing, model->object_symbol[purchase->place]),
+                                          arena_string(arena, tier->name),
+                                          arena_string(arena, tier->cables[purchase->cable].name), purchase->count});
+            else if (purchase->kind == BOX)
+                hub_entry(&writing, purchase->tier, purchase->place)->boxes += purchase->count;
+            else
+                hub_entry(&writing, purchase->tier, purchase->place)->splitters += purchase->count;
+        }
+        steps[stage].hubs = writing.hubs.at;
+        steps[stage].hub_count = (size_t)writing.hubs.count;
+        steps[stage].cables = cables.at;
+        steps[stage].cable_count = (size_t)cables.count;
+    }
+    arena_free(scratch);
+}
