@@ -93,7 +93,8 @@ static bool cut_off(struct presolve *presolve, int row, const double *solution)
     const struct milp *milp = presolve->milp;
     int_vec chosen = {0};
     FOR_EACH_TERM (at, milp, row) {
-        if (!milp->is_integer.at[milp->rows.item.at[at]] || milp->coefficients.at[at] < 0)
+        if (!milp->is_integer.at[milp->rows.item.at[at]] || milp->upper.at[milp->rows.item.at[at]] > 1 ||
+            milp->coefficients.at[at] < 0)
             return false;
         if (solution[milp->rows.item.at[at]] > 0.5)
             PUSH(presolve->arena, chosen, at);

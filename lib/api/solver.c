@@ -6,6 +6,7 @@
 #include "engine/formulation.h"
 
 #include "objectives/objectives.h"
+#include "problems/fibre/design/design.h"
 #include "scenarios/scenarios.h"
 
 struct rollout_solver {
@@ -131,12 +132,13 @@ static bool has_scenarios(const rollout_solver *solver)
 static void set_up(rollout_solver *solver)
 {
     struct run *run = &solver->run;
-    const struct method *method = method_for(solver->instance->problem->name);
+    const struct method *method =
+        solver->instance->network.tier_count > 0 ? &design_method : method_for(solver->instance->problem->name);
     if (has_scenarios(solver))
         scenarios_begin(&solver->leader, run, solver->instance, method);
     else
         run_set_up(&solver->leader, run, model_new(solver->leader.arena, solver->instance, run->options.objective),
-                    method, NULL);
+                   method, NULL);
     run->task->on_progress = run->options.on_progress || run->options.gap > 0 ? report_progress : NULL;
     run->task->context = solver;
     solver->is_ready = true;

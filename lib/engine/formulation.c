@@ -107,6 +107,14 @@ static void add_optional_demand(struct formulation *formulation)
     }
 }
 
+static void add_outlays(struct formulation *formulation, int first, int last)
+{
+    FOR_EACH_ITEM (outlay, formulation->outlays.at, formulation->outlays.count) {
+        if (outlay->stage >= first && outlay->stage <= last)
+            milp_term(&formulation->milp, outlay->column, outlay->cost);
+    }
+}
+
 static void limit_spending(struct formulation *formulation)
 {
     const struct task *task = formulation->task;
@@ -123,6 +131,7 @@ static void limit_spending(struct formulation *formulation)
             milp_term(&formulation->milp,
                       formulation->column_of[slot_of(task, task->model->object_count + site, stage)],
                       task->model->sites[site].removal);
+        add_outlays(formulation, stage, stage);
         milp_close_row(&formulation->milp, -INFINITY, room);
     }
 }
@@ -168,6 +177,7 @@ static void limit_totals(struct formulation *formulation, const double *limit, i
             for (int built = 0; built <= stage && task->fixed[object] == NEVER; built++)
                 milp_term(&formulation->milp, columns[built], task->cost[object]);
         }
+        add_outlays(formulation, 0, stage);
         milp_term(&formulation->milp, slack, slope ? -slope[stage] : 0);
         milp_close_row(&formulation->milp, -INFINITY, room);
     }
@@ -228,8 +238,12 @@ void formulation_solve(struct worker *worker, struct task *task)
 
     double constant = task->divisor ? 0 : task->constant;
     struct milp_outcome outcome = milp_solve(worker, &formulation.milp, task->value - constant, INT64_MAX);
-    if (outcome.solution)
-        task_offer(worker, task, formulation_plan(&formulation, outcome.solution));
+    int *plan = outcome.solution ? formulation_plan(&formulation, outcome.solution) : NULL;
+    if (plan && task->method->read_design)
+        task_offer_designs(worker, task, plan,
+                           (struct design[]){task->method->read_design(&formulation, outcome.solution, plan)});
+    else if (plan)
+        task_offer(worker, task, plan);
     /* With divisors below the true optima, the least slack overstates the best possible ratio; the caller checks. */
     task_raise_bound(task, fmin(outcome.bound + constant, task->value));
     arena_free(arena);

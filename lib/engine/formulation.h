@@ -4,12 +4,20 @@
 #include "adapters/milp.h"
 #include "engine/task.h"
 
+/* Money that a column of the problem's own takes, for each unit. */
+struct outlay {
+    int column, stage;
+    double cost;
+};
+
 struct formulation {
     const struct task *task;
     struct milp milp;
     int *column_of; /* by entry of a plan and stage, NONE until it is asked for */
     int *stands;    /* by object and stage, where it may be removed */
     int *left_out;  /* by demand item and stage; NONE unless it is optional then */
+    VEC(struct outlay) outlays;
+    const void *own; /* for the problem's read_design() */
 };
 
 /* The binary column for building the object at exactly this stage, or NONE where that is not allowed. */

@@ -1,6 +1,7 @@
 /* The one interface behind which every problem's solver sits. */
 #pragma once
 
+#include "model/design.h"
 #include "model/model.h"
 
 struct formulation;
@@ -29,5 +30,7 @@ struct method {
 
     /* Adds the rows of an exact model, of about model_size() coefficients. */
     void (*formulate)(struct worker *worker, struct formulation *formulation);
+    /* Where there are tiers: the design in a solution of that model. It drops the links that this has no use for. */
+    struct design (*read_design)(const struct formulation *formulation, const double *solution, int *plan);
     double (*model_size)(const struct task *task);
 };

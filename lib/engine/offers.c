@@ -1,17 +1,14 @@
 /* What a task is offered: plans, which it values afresh, and bounds. */
+#include "engine/held_designs.h"
 #include "engine/task.h"
+#include "verify/design.h"
 
 #define MOST_WORK_TO_DROP_IDLE 2e4
 
-double task_tally_unserved(struct arena *arena, const struct task *task, const int *plan, double *missed)
+static double tally_served(const struct task *task, const int *served, double *missed)
 {
     const struct model *model = task->model;
-    FILL(missed, task->stage_count, 0);
-    if (model->radio_key)
-        return task->method->tally(arena, task, plan, missed);
-    int *served = new_ints(arena, model->demand_count, NEVER);
     double sum = 0;
-    task->method->find_served(arena, model, plan, served);
     for (int demand = 0; demand < model->demand_count; demand++) {
         const struct demand *item = &model->demand[demand];
         for (int stage = task->due[demand]; stage < MIN(served[demand], task->stage_count); stage++) {
@@ -22,13 +19,44 @@ double task_tally_unserved(struct arena *arena, const struct task *task, const i
     return sum;
 }
 
-/* INFINITY where required demand or a coverage share is missed. */
-static double losses(struct arena *arena, const struct task *task, const int *plan)
+double task_tally_unserved(struct arena *arena, const struct task *task, const int *plan, double *missed)
 {
-    double *missed = NEW(arena, double, task->stage_count), sum = task_tally_unserved(arena, task, plan, missed);
+    FILL(missed, task->stage_count, 0);
+    if (task->model->radio_key)
+        return task->method->tally(arena, task, plan, missed);
+    int *served = new_ints(arena, task->model->demand_count, NEVER);
+    task->method->find_served(arena, task->model, plan, served);
+    return tally_served(task, served, missed);
+}
+
+/* INFINITY where required demand or a coverage share is missed. */
+static double losses(struct arena *arena, const struct task *task, const int *plan, const struct design *design)
+{
+    double *missed = NEW(arena, double, task->stage_count);
+    double sum = design ? tally_served(task, design_served(arena, task->model, design), missed)
+                        : task_tally_unserved(arena, task, plan, missed);
     for (int stage = 0; stage < task->stage_count; stage++)
         sum = missed[stage] > task->allowance[stage] ? INFINITY : sum;
     return sum;
+}
+
+/* Lowers served[demand] as the verifier does. False where it rejects the plan's form, or the design, which may be NULL.
+ */
+static bool is_well_formed(struct arena *arena, const struct model *model, const int *plan, const struct design *design,
+                           int *served)
+{
+    rollout_error error;
+    struct trap trap;
+    if (TRAPPED(&trap, &error)) {
+        if (error.kind != ROLLOUT_WRONG_SCHEDULE)
+            fail_with(&error);
+        return false;
+    }
+    model->problem->verify(arena, model, plan, served);
+    if (design)
+        verify_design(arena, model, plan, design);
+    trap_leave(&trap);
+    return true;
 }
 
 /* Where builds are free, tries the plan without each, as long as that is quick. Larger plans come from greedy rules,
@@ -38,7 +66,7 @@ static void drop_idle(struct arena *arena, const struct task *task, int *plan)
     const struct model *model = task->model;
     if ((double)model->object_count * model->demand_count > MOST_WORK_TO_DROP_IDLE)
         return;
-    double loss = losses(arena, task, plan);
+    double loss = losses(arena, task, plan, NULL);
     for (bool has_dropped = isfinite(loss); has_dropped;) {
         has_dropped = false;
         for (int object = 0; object < model->site_count; object++) {
@@ -46,7 +74,7 @@ static void drop_idle(struct arena *arena, const struct task *task, int *plan)
                 plan[object] == NEVER || task->fixed[object] != NEVER ? NULL : CLONE(arena, plan, model->plan_length);
             for (int entry = object; trial && entry < model->plan_length; entry += model->object_count)
                 trial[entry] = NEVER;
-            if (trial && losses(arena, task, trial) <= loss * (1 + 1e-12)) {
+            if (trial && losses(arena, task, trial, NULL) <= loss * (1 + 1e-12)) {
                 COPY(plan, trial, model->plan_length);
                 has_dropped = true;
             }
@@ -69,7 +97,8 @@ static void report(struct task *task)
 }
 
 /* True where the plan is kept. */
-static bool consider(struct task *task, const int *plan, const double *totals, double price)
+static bool consider(struct task *task, const int *plan, struct held_designs *designs, const double *totals,
+                     double price)
 {
     double miss = task->budget ? worst_ratio(totals, task->budget, task->stage_count) : 0;
     double value = task->divisor ? worst_ratio(totals, task->divisor, task->stage_count) : price;
@@ -86,6 +115,7 @@ static bool consider(struct task *task, const int *plan, const double *totals, d
         return false;
     task->value = value;
     task->changes = changes;
+    held_designs_put(&task->designs, designs);
     COPY(task->plan, plan, task->model->plan_length);
     COPY(task->totals, totals, task->stage_count);
     report(task);
@@ -98,16 +128,19 @@ int *task_legalise(struct arena *arena, const struct task *task, const int *plan
     int *whole = NEW(arena, int, model->plan_length);
     for (int entry = 0; entry < model->plan_length; entry++)
         whole[entry] = MIN(plan[entry], task->fixed[entry]);
-    if (model->objective == ROLLOUT_SERVED && model_special_key(model))
+    if (model->objective == ROLLOUT_SERVED && model_special_key(model) && model->site_count > 0)
         drop_idle(arena, task, whole);
     if (task->method->legalise)
         task->method->legalise(arena, task, whole);
     return whole;
 }
 
-double task_evaluate(struct arena *arena, const struct task *task, const int *plan, double *totals)
+double task_evaluate(struct arena *arena, const struct task *task, const int *plan, const struct design *design,
+                     double *totals)
 {
     const struct model *model = task->model;
+    if (design && !is_well_formed(arena, model, plan, design, new_ints(arena, model->demand_count, NEVER)))
+        return INFINITY;
     double price = task->constant;
     /* Long, so that a budget's allowance for rounding holds for any number of builds. */
     long double *spent = NEW(arena, long double, task->stage_count),
@@ -122,29 +155,51 @@ double task_evaluate(struct arena *arena, const struct task *task, const int *pl
         spent[plan[object]] += task->cost[object];
         fees[removed] += is_removable ? model->sites[object].removal : 0;
     }
+    FOR_EACH_ITEM (purchase, design->purchases.at, design ? design->purchases.count : 0) {
+        price += purchase_cost(model, purchase) * task->capital[purchase->stage];
+        spent[purchase->stage] += purchase_cost(model, purchase);
+    }
     bool is_within_spend = true;
     for (int stage = 0; stage < task->stage_count; stage++) {
         totals[stage] = (double)(total += spent[stage]);
         is_within_spend &= !task->spend || spent[stage] + fees[stage] <= task->spend[stage];
     }
     if (task->has_optional_demand || task->is_capped || model_special_key(model))
-        price += losses(arena, task, plan);
+        price += losses(arena, task, plan, design);
     return is_within_spend ? price : INFINITY;
 }
 
-void task_offer(struct worker *worker, struct task *task, const int *plan)
+void task_offer_designs(struct worker *worker, struct task *task, const int *plan, const struct design *designs)
 {
     struct arena *arena = arena_new(worker->arena);
     double *totals = NEW(arena, double, task->stage_count);
     int *whole = task->judge ? CLONE(arena, plan, task->model->plan_length) : task_legalise(arena, task, plan);
-    double price =
-        task->judge ? task->judge(arena, task->plan_context, whole) : task_evaluate(arena, task, whole, totals);
+    double price = task->judge ? task->judge(arena, task->plan_context, whole, designs)
+                               : task_evaluate(arena, task, whole, designs, totals);
+    struct held_designs *held =
+        designs && isfinite(price) ? held_designs_new(arena, designs, MAX(task->future_count, 1)) : NULL;
     pthread_mutex_lock(&task->lock);
-    bool kept = isfinite(price) && consider(task, whole, totals, price);
+    bool kept = isfinite(price) && consider(task, whole, held, totals, price);
     pthread_mutex_unlock(&task->lock);
     if (kept && task->parent)
         task_offer(worker, task->parent, task->for_parent ? task->for_parent(arena, task->plan_context, whole) : whole);
     arena_free(arena);
+}
+
+void task_offer(struct worker *worker, struct task *task, const int *plan)
+{
+    task_offer_designs(worker, task, plan, NULL);
+}
+
+const struct design *task_best_designs(struct arena *arena, struct task *task, int *plan)
+{
+    struct held_designs **slot = held_designs_slot(arena);
+    pthread_mutex_lock(&task->lock);
+    held_designs_put(slot, task->designs);
+    if (plan)
+        COPY(plan, task->plan, task->model->plan_length);
+    pthread_mutex_unlock(&task->lock);
+    return *slot ? (*slot)->at : NULL;
 }
 
 bool task_allows(struct arena *arena, const struct task *task, const int *plan)
@@ -155,15 +210,8 @@ bool task_allows(struct arena *arena, const struct task *task, const int *plan)
             return false;
     }
     int *served = new_ints(arena, model->demand_count, NEVER);
-    rollout_error error;
-    struct trap trap;
-    if (TRAPPED(&trap, &error)) {
-        if (error.kind != ROLLOUT_WRONG_SCHEDULE)
-            fail_with(&error);
+    if (!is_well_formed(arena, model, task_legalise(arena, task, plan), NULL, served))
         return false;
-    }
-    model->problem->verify(arena, model, task_legalise(arena, task, plan), served);
-    trap_leave(&trap);
     /* With radio keys, a requirement can lapse. An offer is then always checked against them. */
     for (int demand = 0; demand < model->demand_count && !model->radio_key; demand++) {
         if (served[demand] > task->required[demand])
@@ -172,10 +220,10 @@ bool task_allows(struct arena *arena, const struct task *task, const int *plan)
     return true;
 }
 
-void task_give(struct worker *worker, struct task *task, const int *plan)
+void task_give(struct worker *worker, struct task *task, const int *plan, const struct design *designs)
 {
     bool has_been_offered = task->has_been_offered;
-    task_offer(worker, task, plan);
+    task_offer_designs(worker, task, plan, designs);
     task->has_been_offered = has_been_offered;
 }
 

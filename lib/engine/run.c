@@ -13,7 +13,7 @@ void run_begin(struct arena *arena, struct run *run, struct model *model, const 
 }
 
 void run_set_up(struct worker *worker, struct run *run, struct model *model, const struct method *method,
-                 const char *scenario)
+                const char *scenario)
 {
     struct arena *arena = worker->arena;
     const rollout_options *options = &run->options;
@@ -21,14 +21,19 @@ void run_set_up(struct worker *worker, struct run *run, struct model *model, con
         options->start ? model_adopt(arena, model, options->start, scenario, options->freeze_through) : NULL;
     const int *resumed =
         options->resume ? model_adopt(arena, model, options->resume, scenario, ROLLOUT_NO_LEVEL) : NULL;
+    const struct design *design =
+        options->start ? model_adopt_design(arena, model, options->start, scenario, options->freeze_through) : NULL;
     if (method->prepare)
         model->shape = method->prepare(worker, model);
     run_begin(arena, run, model, method);
     run->task->close_to = start;
     run->task->start = resumed ? resumed : start;
+    run->task->close_designs = design;
+    run->task->start_designs =
+        resumed ? model_adopt_design(arena, model, options->resume, scenario, ROLLOUT_NO_LEVEL) : design;
 }
 
-static void give_if_valid(struct worker *worker, struct run *run, const int *plan)
+static void give_if_valid(struct worker *worker, struct run *run, const int *plan, const struct design *designs)
 {
     struct arena *arena = arena_new(worker->arena);
     bool is_valid = run->futures.count > 0 || task_allows(arena, run->task, plan);
@@ -36,7 +41,7 @@ static void give_if_valid(struct worker *worker, struct run *run, const int *pla
         is_valid = task_allows(arena, run->alone[i].task, plan_in_future(arena, run, plan, i));
     arena_free(arena);
     if (is_valid)
-        task_give(worker, run->task, plan);
+        task_give(worker, run->task, plan, designs);
 }
 
 /* Otherwise there is no point in checking the plan that builds nothing. */
@@ -48,15 +53,30 @@ static bool may_need_no_builds(const struct task *task)
     return has_any || !task_has_duties(task);
 }
 
+/* NULL without tiers. */
+static const struct design *frozen_designs(struct arena *arena, const struct run *run)
+{
+    int count = MAX(run->futures.count, 1);
+    struct design *designs = NULL;
+    for (int i = 0; i < count; i++) {
+        const struct model *model = run->futures.count > 0 ? run->futures.at[i].model : run->model;
+        designs = designs || model->tier_count == 0 ? designs : NEW(arena, struct design, count);
+        if (designs && model->frozen)
+            designs[i] = *model->frozen;
+    }
+    return designs;
+}
+
 void run_give_incumbents(struct worker *worker, struct run *run)
 {
     const struct task *task = run->task;
     if (task->close_to)
-        give_if_valid(worker, run, task->close_to);
+        give_if_valid(worker, run, task->close_to, task->close_designs);
     if (task->start != task->close_to)
-        give_if_valid(worker, run, task->start);
+        give_if_valid(worker, run, task->start, task->start_designs);
     if (may_need_no_builds(run->futures.count > 0 ? run->alone[0].task : task))
-        give_if_valid(worker, run, new_ints(worker->arena, run->model->plan_length, NEVER));
+        give_if_valid(worker, run, new_ints(worker->arena, run->model->plan_length, NEVER),
+                      frozen_designs(worker->arena, run));
 }
 
 int *plan_in_future(struct arena *arena, const struct run *run, const int *plan, int future)

@@ -30,7 +30,7 @@ struct run {
 void run_begin(struct arena *arena, struct run *run, struct model *model, const struct method *method);
 /* The same, from the options' earlier plans, and with the method's shape. `scenario` is as for model_adopt(). */
 void run_set_up(struct worker *worker, struct run *run, struct model *model, const struct method *method,
-                 const char *scenario);
+                const char *scenario);
 /* Makes the best of these the plan to beat, where they are valid: the earlier plans, and building nothing. */
 void run_give_incumbents(struct worker *worker, struct run *run);
 /* What a plan of the run's task comes to in one future. */
@@ -40,7 +40,8 @@ int *plan_in_future(struct arena *arena, const struct run *run, const int *plan,
 bool run_can_serve(struct arena *arena, struct run *run);
 
 /* Writes up who is served and left out, and the sites' loads. */
-void describe_service(struct arena *arena, const struct task *task, const int *plan, rollout_schedule *schedule);
+void describe_service(struct arena *arena, const struct task *task, const int *plan, const struct design *design,
+                      rollout_schedule *schedule);
 
 /* Verified, and owned by the caller. An interim schedule may be made on any thread. */
 rollout_schedule *schedule_new(const struct run *run, double seconds, bool is_final);

@@ -1,4 +1,5 @@
 /* Writes up the best plan of a run as a schedule, and has it verified. */
+#include "engine/held_designs.h"
 #include "engine/run.h"
 #include "verify/verify.h"
 
@@ -14,10 +15,11 @@ void rollout_schedule_free(rollout_schedule *schedule)
 }
 
 /* Copies what the solver threads may be changing. */
-static void take_snapshot(const struct run *run, rollout_schedule *schedule, int *plan)
+static void take_snapshot(const struct run *run, rollout_schedule *schedule, int *plan, struct held_designs **designs)
 {
     struct task *task = run->task;
     pthread_mutex_lock(&task->lock);
+    held_designs_put(designs, task->designs);
     COPY(plan, task->plan, run->model->plan_length);
     schedule->value = task->value;
     schedule->lower_bound = task->bound;
@@ -72,17 +74,21 @@ static void explain_absence(struct arena *arena, const struct run *run, rollout_
     }
 }
 
-static void describe_plan(struct arena *arena, const struct task *task, const int *plan, rollout_schedule *schedule)
+static void describe_plan(struct arena *arena, const struct task *task, const int *plan, const struct design *design,
+                          rollout_schedule *schedule)
 {
     const struct model *model = task->model;
     list_builds(arena, model, plan, schedule);
+    if (design)
+        design_write(arena, model, design, schedule->levels);
     if (model->has_removal)
         list_removals(arena, model, plan, schedule);
     if (model->has_optional_demand || model->has_capacity)
-        describe_service(arena, task, plan, schedule);
+        describe_service(arena, task, plan, design, schedule);
 }
 
-static void describe_outcomes(struct arena *arena, const struct run *run, const int *plan, rollout_schedule *schedule)
+static void describe_outcomes(struct arena *arena, const struct run *run, const int *plan, const struct design *designs,
+                              rollout_schedule *schedule)
 {
     size_t common = (size_t)run->futures.common_stages;
     schedule->scenarios = NEW(arena, rollout_outcome, run->futures.count);
@@ -90,12 +96,14 @@ static void describe_outcomes(struct arena *arena, const struct run *run, const 
         struct arena *scratch = arena_new(arena);
         const struct task *task = run->alone[i].task;
         const int *own = plan_in_future(scratch, run, plan, i);
-        double *totals = NEW(scratch, double, task->stage_count), value = task_evaluate(scratch, task, own, totals);
+        const struct design *design = designs ? &designs[i] : NULL;
+        double *totals = NEW(scratch, double, task->stage_count),
+               value = task_evaluate(scratch, task, own, design, totals);
         rollout_schedule whole = {.levels = NEW(arena, rollout_step, task->stage_count)};
         for (int stage = 0; stage < task->stage_count; stage++)
             whole.levels[stage] =
                 (rollout_step){.total_cost = totals[stage], .standalone_bound = NAN, .standalone_best = NAN};
-        describe_plan(arena, task, own, &whole);
+        describe_plan(arena, task, own, design, &whole);
         schedule->levels = whole.levels;
         schedule->level_count = common;
         schedule->scenarios[schedule->scenario_count++] =
@@ -115,7 +123,9 @@ static void write_plan(struct arena *arena, const struct run *run, rollout_sched
     const struct model *model = run->model;
     int *plan = NEW(arena, int, model->plan_length);
     schedule->levels = NEW(arena, rollout_step, model->stage_count);
-    take_snapshot(run, schedule, plan);
+    struct held_designs **held = held_designs_slot(arena);
+    take_snapshot(run, schedule, plan, held);
+    const struct design *designs = *held ? (*held)->at : NULL;
     if (isinf(schedule->value)) {
         schedule->value = schedule->lower_bound = NAN;
         return;
@@ -134,10 +144,10 @@ static void write_plan(struct arena *arena, const struct run *run, rollout_sched
     }
     schedule->gap = size > 0 ? gap / size : 0;
     if (run->futures.count > 0) {
-        describe_outcomes(arena, run, plan, schedule);
+        describe_outcomes(arena, run, plan, designs, schedule);
         verify_outcomes(arena, &run->futures, schedule);
     } else {
-        describe_plan(arena, run->task, plan, schedule);
+        describe_plan(arena, run->task, plan, designs, schedule);
         verify_schedule(arena, model, schedule);
     }
 }

@@ -32,12 +32,15 @@ static void add_up(const struct model *model, int stage, const double *share, in
         step->served_share = whole > 0 ? fmin(1, step->served_weight / whole) : 1;
 }
 
-void describe_service(struct arena *arena, const struct task *task, const int *plan, rollout_schedule *schedule)
+void describe_service(struct arena *arena, const struct task *task, const int *plan, const struct design *design,
+                      rollout_schedule *schedule)
 {
     const struct model *model = task->model;
     struct arena *scratch = arena_new(arena);
     int *served = new_ints(scratch, model->demand_count, model->radio_key ? 0 : NEVER);
-    if (!model->radio_key)
+    if (design)
+        served = design_served(scratch, model, design);
+    else if (!model->radio_key)
         task->method->find_served(scratch, model, plan, served);
     for (int stage = 0; stage < model->stage_count; stage++) {
         struct arena *step = arena_new(scratch);

@@ -1,4 +1,5 @@
 #include "engine/task.h"
+#include "engine/held_designs.h"
 
 struct task *task_blank(struct arena *arena, const struct model *model, const struct method *method, int stage_count)
 {
@@ -32,6 +33,7 @@ struct task *task_blank(struct arena *arena, const struct model *model, const st
     task->totals = NEW(arena, double, stage_count);
     task->miss_totals = NEW(arena, double, stage_count);
     lock_init(arena, &task->lock);
+    arena_defer(arena, held_designs_drop, &task->designs);
     return task;
 }
 
@@ -184,6 +186,8 @@ static struct model *model_of_stage(struct arena *arena, const struct model *who
     struct model *model = CLONE(arena, whole, 1);
     model->stage_count = 1;
     model->levels += stage;
+    model->frozen = NULL;
+    model->first_open = 0;
     model->opens = flatten(arena, whole->opens, 2 * whole->object_count, stage);
     model->fixed = flatten(arena, whole->fixed, 2 * whole->object_count, stage);
     model->due = flatten(arena, whole->due, whole->demand_count, stage);

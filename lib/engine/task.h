@@ -4,6 +4,7 @@
 
 #include "base/bounds.h"
 #include "engine/method.h"
+#include "model/design.h"
 #include "runtime/team.h"
 
 struct task {
@@ -39,7 +40,9 @@ struct task {
     /* task_alike() copies up to here. */
     const int *start;    /* a plan to begin from; it need not be feasible */
     const int *close_to; /* among plans of equal price, prefer those that change least of this one; or NULL */
-    double bound_share;  /* of the effort, relative to the usual; 0 for a first bound only */
+    /* Where there are tiers, what goes with those two: a design, or one for each future; otherwise NULL. */
+    const struct design *start_designs, *close_designs;
+    double bound_share; /* of the effort, relative to the usual; 0 for a first bound only */
 
     /* Called with the lock held, so they must not fail. */
     void (*on_progress)(void *context, const struct task *task);
@@ -48,16 +51,18 @@ struct task {
     /* Optional. Turns a plan into one of the parent, where that has another model. */
     int *(*for_parent)(struct arena *arena, const void *context, const int *plan);
     /* Optional. Values the plans of a task that stands for several, and may change them. */
-    double (*judge)(struct arena *arena, const void *context, int *plan);
+    double (*judge)(struct arena *arena, const void *context, int *plan, const struct design *designs);
+    int future_count;             /* that such a task stands for */
     void *plan_context;           /* for these two */
     double model_size;            /* of such a task's exact model; otherwise 0 */
     unsigned features_of_futures; /* likewise: SCENARIOS, and what any of them asks for */
 
     pthread_mutex_t lock; /* guards the rest */
     int *plan;
-    double *totals;        /* the cost of all that the plan has standing, by stage */
-    double value;          /* INFINITY until there is a plan */
-    bool has_been_offered; /* a plan within the limits, by a solver */
+    struct held_designs *designs; /* of the plan, where there are tiers */
+    double *totals;               /* the cost of all that the plan has standing, by stage */
+    double value;                 /* INFINITY until there is a plan */
+    bool has_been_offered;        /* a plan within the limits, by a solver */
     double bound;
     int changes;         /* from `close_to` */
     double *miss_totals; /* of the offer that came nearest to the budgets */
@@ -129,13 +134,18 @@ static inline double task_biased_price(const struct task *task, int object, int 
 /* A copy with all that is fixed, in the form that the verifier asks for. */
 int *task_legalise(struct arena *arena, const struct task *task, const int *plan);
 /* Of such a plan. INFINITY where it breaks a requirement, a share or `spend`. Writes its totals by stage. */
-double task_evaluate(struct arena *arena, const struct task *task, const int *plan, double *totals);
+double task_evaluate(struct arena *arena, const struct task *task, const int *plan, const struct design *design,
+                     double *totals);
 /* Keeps the plan if it is within the coverage shares and budgets and better than the last. */
 void task_offer(struct worker *worker, struct task *task, const int *plan);
+/* The same where there are tiers, with a design for each future. */
+void task_offer_designs(struct worker *worker, struct task *task, const int *plan, const struct design *designs);
+/* Those of the best plan, for as long as the arena lasts; or NULL. Where `plan` is not NULL, it receives that plan. */
+const struct design *task_best_designs(struct arena *arena, struct task *task, int *plan);
 /* Whether a plan that no solver made is valid, but for the budgets. */
 bool task_allows(struct arena *arena, const struct task *task, const int *plan);
 /* Offers such a plan, as the one to beat. Solvers still make a first one of their own. */
-void task_give(struct worker *worker, struct task *task, const int *plan);
+void task_give(struct worker *worker, struct task *task, const int *plan, const struct design *designs);
 bool task_has_own_plan(struct task *task);
 /* `bound` is on the total price, without the constant. */
 void task_raise_price_bound(struct task *task, double bound);

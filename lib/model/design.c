@@ -8,18 +8,36 @@ double purchase_cost(const struct model *model, const struct purchase *purchase)
     return purchase->count * (purchase->kind == BOX ? tier->cost : tier->splitter_cost);
 }
 
-void design_add(struct arena *arena, struct design *design, const struct design *other, int before)
+static void add_stages(struct arena *arena, struct design *design, const struct design *other, int first, int end)
 {
     if (!other)
         return;
     FOR_EACH_ITEM (purchase, other->purchases.at, other->purchases.count) {
-        if (purchase->stage < before)
+        if (purchase->stage >= first && purchase->stage < end)
             PUSH(arena, design->purchases, *purchase);
     }
     FOR_EACH_ITEM (connection, other->connections.at, other->connections.count) {
-        if (connection->stage < before)
+        if (connection->stage >= first && connection->stage < end)
             PUSH(arena, design->connections, *connection);
     }
+}
+
+void design_add(struct arena *arena, struct design *design, const struct design *other, int before)
+{
+    add_stages(arena, design, other, 0, before);
+}
+
+void design_add_from(struct arena *arena, struct design *design, const struct design *other, int first)
+{
+    add_stages(arena, design, other, first, NEVER);
+}
+
+#define IS_SAME(a, b) \
+    ((a).count == (b).count && ((a).count == 0 || memcmp((a).at, (b).at, (size_t)(a).count * sizeof *(a).at) == 0))
+
+bool design_is_same(const struct design *a, const struct design *b)
+{
+    return IS_SAME(a->purchases, b->purchases) && IS_SAME(a->connections, b->connections);
 }
 
 int *design_served(struct arena *arena, const struct model *model, const struct design *design)

@@ -28,6 +28,10 @@ struct design {
 double purchase_cost(const struct model *model, const struct purchase *purchase);
 /* Adds what `other` has before this stage. It may be NULL. */
 void design_add(struct arena *arena, struct design *design, const struct design *other, int before);
+/* The same for what it has from this stage on. */
+void design_add_from(struct arena *arena, struct design *design, const struct design *other, int first);
+/* With their entries in the same order. */
+bool design_is_same(const struct design *a, const struct design *b);
 /* By demand item: the stage at which it is connected, or NEVER. */
 int *design_served(struct arena *arena, const struct model *model, const struct design *design);
 

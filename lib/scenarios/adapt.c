@@ -34,23 +34,36 @@ static void plan_alone(struct worker *worker, struct run *run, double deadline)
         task_raise_bound(run->task, bound);
 }
 
+/* A plan of one future or of all, with its designs where there are tiers. */
+struct draft {
+    int *plan;
+    struct design *designs;
+};
+
 /* The model in which the common stages are settled, as in this plan. */
-static struct model *settle(struct arena *arena, const struct model *open, const int *plan, int common_stages)
+static struct model *settle(struct arena *arena, const struct model *open, struct draft common, int common_stages)
 {
     struct model *model = CLONE(arena, open, 1);
     model->opens = CLONE(arena, open->opens, 2 * open->object_count);
     model->fixed = CLONE(arena, open->fixed, 2 * open->object_count);
     for (int entry = 0; entry < model->plan_length; entry++) {
-        if (plan[entry] < common_stages)
-            model->opens[entry] = model->fixed[entry] = plan[entry];
+        if (common.plan[entry] < common_stages)
+            model->opens[entry] = model->fixed[entry] = common.plan[entry];
         else if (model->opens[entry] < common_stages)
             model->opens[entry] = common_stages < model->stage_count ? common_stages : NEVER;
+    }
+    if (common.designs) {
+        struct design *frozen = NEW(arena, struct design, 1);
+        design_add(arena, frozen, common.designs, common_stages);
+        design_add_from(arena, frozen, open->frozen, common_stages);
+        model->frozen = frozen;
+        model->first_open = MAX(model->first_open, common_stages);
     }
     return model;
 }
 
 /* Writes the future's part of the joint plan, of which `common` is a start. False where it finds no way to go on. */
-static bool adapt(struct worker *worker, const struct run *run, int future, const int *common, int *joint,
+static bool adapt(struct worker *worker, const struct run *run, int future, struct draft common, struct draft joint,
                   double deadline)
 {
     struct arena *outer = worker->arena, *arena = worker->arena = arena_new(outer);
@@ -59,37 +72,60 @@ static bool adapt(struct worker *worker, const struct run *run, int future, cons
     run_begin(arena, &settled, settle(arena, alone->model, common, run->futures.common_stages), alone->method);
     struct task *task = settled.task;
     task->is_capped = alone->is_capped;
-    task->close_to = alone->close_to;
     task->bound_share = 0;
-    int *start = plan_in_future(arena, run, joint, future);
+    int *start = plan_in_future(arena, run, joint.plan, future);
     for (int entry = 0; entry < task->model->plan_length; entry++)
         start[entry] = task->fixed[entry] != NEVER ? task->fixed[entry] : MAX(start[entry], task->opens[entry]);
     task->start = start;
+    task->close_to = alone->close_to;
+    task->start_designs = joint.designs ? &joint.designs[future] : NULL;
+    task->close_designs = alone->close_designs;
     if (run_can_serve(arena, &settled))
         solve_until(worker, &settled, deadline);
     bool has_plan = isfinite(task->value);
     if (has_plan)
-        joint_plan_take(run, joint, future, task->plan);
+        joint_plan_take(run, joint.plan, future, task->plan);
+    if (has_plan && joint.designs) {
+        joint.designs[future] = (struct design){0};
+        design_add(outer, &joint.designs[future], common.designs, run->futures.common_stages);
+        design_add_from(outer, &joint.designs[future], task_best_designs(arena, task, NULL),
+                        run->futures.common_stages);
+    }
     arena_free(arena);
     worker->arena = outer;
     return has_plan;
 }
 
-/* Settles the common stages as in `common`. The futures start from the best joint plan, or else from their own. */
-static void try_common_stages(struct worker *worker, struct run *run, const int *common, double deadline)
+static struct draft best_of(struct arena *arena, struct task *task)
 {
-    struct arena *arena = arena_new(worker->arena);
-    int *joint = CLONE(arena, run->task->plan, run->model->plan_length), length = run->futures.at[0].model->plan_length;
-    bool is_best = common == run->task->plan, fits = true;
-    common = CLONE(arena, common, length);
-    for (int i = 0; i < run->futures.count && !is_best; i++)
-        joint_plan_take(run, joint, i, run->alone[i].task->plan);
-    FILL(joint, length, NEVER);
+    int *plan = NEW(arena, int, task->model->plan_length);
+    const struct design *designs = task_best_designs(arena, task, plan);
+    return (struct draft){plan, designs ? CLONE(arena, designs, MAX(task->future_count, 1)) : NULL};
+}
+
+/* Settles the common stages as in the best plan of `source`, which is a future's task or the run's; or with NULL, as in
+ * the start. The futures start from the best joint plan where that is the source, and else from their own. */
+static void try_common_stages(struct worker *worker, struct run *run, struct task *source, double deadline)
+{
+    struct arena *outer = worker->arena, *arena = worker->arena = arena_new(outer);
+    struct draft common = source ? best_of(arena, source)
+                                 : (struct draft){(int *)run->task->start, (struct design *)run->task->start_designs};
+    struct draft joint = best_of(arena, run->task);
+    bool fits = common.designs || run->futures.at[0].model->tier_count == 0;
+    joint.designs = joint.designs || !common.designs ? joint.designs : NEW(arena, struct design, run->futures.count);
+    for (int i = 0; i < run->futures.count && source != run->task; i++) {
+        struct draft own = best_of(arena, run->alone[i].task);
+        joint_plan_take(run, joint.plan, i, own.plan);
+        if (own.designs && joint.designs)
+            joint.designs[i] = *own.designs;
+    }
+    FILL(joint.plan, run->futures.at[0].model->plan_length, NEVER);
     for (int i = 0; i < run->futures.count && fits; i++)
         fits = adapt(worker, run, i, common, joint, worker_share(worker, deadline, 1.0 / (run->futures.count - i)));
     if (fits)
-        task_offer(worker, run->task, joint);
+        task_offer_designs(worker, run->task, joint.plan, joint.designs);
     arena_free(arena);
+    worker->arena = outer;
 }
 
 /* The likeliest futures first. Those beyond this many are tried only while there is no plan. */
@@ -101,10 +137,10 @@ static void run_trials(struct worker *worker, struct run *run, int count, double
         unlikelihood[i] = -run->futures.at[i].probability;
     sort_by_key(order, run->futures.count, unlikelihood);
     for (int i = 0; i < run->futures.count && !run->infeasible && !task_is_solved(run->task); i++) {
-        const struct task *alone = run->alone[order[i]].task;
+        struct task *alone = run->alone[order[i]].task;
         bool is_due = i < count && worker_now(worker) < deadline && !worker->control->cancelled;
         if (isfinite(alone->value) && (is_due || (!task_has_own_plan(run->task) && i < 2 * MOST_TRIALS)))
-            try_common_stages(worker, run, alone->plan, worker_share(worker, deadline, 1.0 / MAX(count - i, 1)));
+            try_common_stages(worker, run, alone, worker_share(worker, deadline, 1.0 / MAX(count - i, 1)));
     }
 }
 
@@ -121,7 +157,7 @@ void adapt_to_futures(struct worker *worker, struct task *task)
     if (!task_has_own_plan(task)) {
         plan_alone(worker, run, 0);
         if (run->task->start && !run->infeasible)
-            try_common_stages(worker, run, run->task->start, 0);
+            try_common_stages(worker, run, NULL, 0);
         run_trials(worker, run, 1, 0);
     }
     if (goes_on(worker, run, end))
@@ -129,5 +165,5 @@ void adapt_to_futures(struct worker *worker, struct task *task)
     if (goes_on(worker, run, end))
         run_trials(worker, run, MIN(run->futures.count, MOST_TRIALS), worker_share(worker, end, SHARE_OF_TRIALS));
     if (goes_on(worker, run, end) && isfinite(run->task->value))
-        try_common_stages(worker, run, run->task->plan, end);
+        try_common_stages(worker, run, run->task, end);
 }

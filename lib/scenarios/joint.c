@@ -38,16 +38,30 @@ static void legalise(struct arena *arena, const struct run *run, int *plan)
     }
 }
 
-static double judge(struct arena *arena, const void *context, int *plan)
+static bool agree_in_common_stages(struct arena *arena, const struct run *run, const struct design *designs)
+{
+    struct design first = {0};
+    design_add(arena, &first, &designs[0], run->futures.common_stages);
+    for (int i = 1; i < run->futures.count; i++) {
+        struct design own = {0};
+        design_add(arena, &own, &designs[i], run->futures.common_stages);
+        if (!design_is_same(&first, &own))
+            return false;
+    }
+    return true;
+}
+
+static double judge(struct arena *arena, const void *context, int *plan, const struct design *designs)
 {
     const struct run *run = context;
-    double expected = 0;
+    double expected = !designs || agree_in_common_stages(arena, run, designs) ? 0 : INFINITY;
     legalise(arena, run, plan);
     for (int i = 0; i < run->futures.count && isfinite(expected); i++) {
         struct arena *scratch = arena_new(arena);
         const struct task *task = run->alone[i].task;
         double *totals = NEW(scratch, double, task->stage_count),
-               value = task_evaluate(scratch, task, plan_in_future(scratch, run, plan, i), totals);
+               value = task_evaluate(scratch, task, plan_in_future(scratch, run, plan, i), designs ? &designs[i] : NULL,
+                                     totals);
         for (int stage = 0; task->budget && stage < task->stage_count; stage++)
             value = totals[stage] > task->budget[stage] ? INFINITY : value;
         expected += isfinite(value) ? run->futures.at[i].probability * value : INFINITY;
@@ -71,6 +85,19 @@ static void begin_future(struct worker *worker, struct run *run, int index, cons
     }
 
     run->alone[index].task->is_capped |= run->alone[index].task->budget != NULL;
+}
+
+static void gather_designs(struct arena *arena, struct task *task, const struct run *run)
+{
+    struct design *starts = NEW(arena, struct design, run->futures.count),
+                  *close = NEW(arena, struct design, run->futures.count);
+    for (int i = 0; i < run->futures.count; i++) {
+        const struct task *own = run->alone[i].task;
+        design_add(arena, &starts[i], own->start_designs, NEVER);
+        design_add(arena, &close[i], own->close_designs, NEVER);
+        task->start_designs = own->start_designs ? starts : NULL;
+        task->close_designs = own->close_designs ? close : NULL;
+    }
 }
 
 void scenarios_begin(struct worker *worker, struct run *run, const rollout_instance *instance,
@@ -105,6 +132,8 @@ void scenarios_begin(struct worker *worker, struct run *run, const rollout_insta
     task->wants_proof = run->options.algorithm == ROLLOUT_EXACT;
     task->start = start;
     task->close_to = close_to;
+    gather_designs(arena, task, run);
+    task->future_count = run->futures.count;
     task->judge = judge;
     task->plan_context = run;
     run->task = task;

@@ -16,7 +16,8 @@ YEARS = [2027, 2028, 2030, 2031]
 OBJECTIVES = ["sum", "npv", "budget", "served", "profit"]
 PLANNING = ["penalty", "coverage", "spend", "budget", "required", "built", "committed", "earliest", "opex", "scenarios"]
 RADIO = ["capacity", "requires", "location", "redundancy", "removal", "growth"]
-KEYS = {"r-domination": PLANNING + RADIO, "steiner": PLANNING + ["roots"], "backhaul": PLANNING + RADIO + ["roots"]}
+FIBRE = ["roots", "max_route"]
+KEYS = {"r-domination": PLANNING + RADIO, "steiner": PLANNING + FIBRE + ["tiers", "tiers"], "backhaul": PLANNING + RADIO + FIBRE}
 
 
 class Mixture:
@@ -64,12 +65,24 @@ class Mixture:
         roots = rng.sample([f"{x},{y}" for x in span for y in span], 3)
         return {"nodes": [{"id": f"{x},{y}", "x": x, "y": y} for x in span for y in span],
                 "links": [{"id": f"{a}-{b}", "from": a, "to": b, **self.terms(8)} for a, b in ends],
-                **({"roots": roots} if "roots" in self.keys else {"root": roots[0]})}
+                **({"roots": roots} if "roots" in self.keys else {"root": roots[0]}),
+                **self.some("max_route", 1, rng.uniform(1.2, 3) * self.side), **self.some("tiers", 1, self.tiers())}
+
+    def tiers(self):
+        rng, nodes = self.rng, [f"{x},{y}" for x in range(self.side) for y in range(self.side)]
+
+        def tier(name, ports, reach):
+            sites = rng.sample(nodes, max(2, len(nodes) // 2))
+            keys = [{"ports": ports}, {"reach": reach}, {"split": rng.choice([2, 8]), "splitter_cost": 3}]
+            keys += [{"nodes": sites}, {"built": [{"node": sites[0], "boxes": 2}]}] * (name != "exchange" and rng.random() < 0.5)
+            return {"name": name, "cost": 2 * ports, **{key: value for some in keys if rng.random() < 0.7 for key, value in some.items()},
+                    "cables": [{"name": f"{size}f", "fibres": size, "cost_per_metre": 0.3 * math.sqrt(size)} for size in rng.sample([1, 4, 12, 48], rng.randint(1, 3))]}
+        return [tier("terminal", 8, 4), tier("cabinet", 48, 15), tier("exchange", 16, 4 * self.side)][rng.randint(0, 2):]
 
     def point(self, x, y):
         rng = self.rng
         place = {"id": f"{x},{y}"} if self.problem == "steiner" else {"id": f"p{x},{y}", "x": x + rng.uniform(-0.4, 0.4), "y": y + rng.uniform(-0.4, 0.4)}
-        return {**place, "weight": rng.randint(1, 5), "revenue": rng.randint(0, 6), **self.some("redundancy", 0.1, 2),
+        return {**place, "weight": rng.randint(1, 5), "revenue": rng.randint(0, 6), **self.some("redundancy", 0.1, 2), **({"fibres": rng.choice([1, 1, 2, 9])} if "tiers" in self.keys else {}),
                 **(self.some("penalty", 0.7, rng.randint(1, 8)) or self.some("required", 0.05, True))}
 
     def levels(self, years, points):

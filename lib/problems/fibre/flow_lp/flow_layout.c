@@ -19,7 +19,7 @@ static struct lists regions_by_node(struct worker *worker, struct arena *arena, 
 }
 
 /* False where that takes more lanes than these. */
-static bool bundle_arcs(struct arena *arena, struct layout *layout, const struct graph *graph, double most_lanes)
+static bool bundle_arcs(struct arena *arena, struct flow_layout *layout, const struct graph *graph, double most_lanes)
 {
     for (int node = 0; node < graph->node_count; node++) {
         int entries = list_length(&layout->ranks_at, node), taken = 0;
@@ -41,10 +41,10 @@ static bool bundle_arcs(struct arena *arena, struct layout *layout, const struct
     return true;
 }
 
-struct layout *layout_new(struct worker *worker, struct arena *arena, struct moats *moats, double unit,
-                          double most_lanes)
+struct flow_layout *flow_layout_new(struct worker *worker, struct arena *arena, struct moats *moats, double unit,
+                                    double most_lanes)
 {
-    struct layout *layout = NEW(arena, struct layout, 1);
+    struct flow_layout *layout = NEW(arena, struct flow_layout, 1);
     layout->ranks_at = regions_by_node(worker, arena, moats);
     layout->place = new_ints(arena, moats->graph->arc_count, NONE);
     bool fits = bundle_arcs(arena, layout, moats->graph, most_lanes);
@@ -59,7 +59,8 @@ struct layout *layout_new(struct worker *worker, struct arena *arena, struct moa
     return layout;
 }
 
-void layout_inherit(struct arena *arena, struct layout *layout, const struct layout *old, const struct moats *moats)
+void flow_layout_inherit(struct arena *arena, struct flow_layout *layout, const struct flow_layout *old,
+                         const struct moats *moats)
 {
     int *was = NEW(arena, int, moats->count);
     for (int node = 0; node < moats->graph->node_count; node++) {
@@ -76,7 +77,7 @@ static int compare_ints(const void *left, const void *right)
     return *(const int *)left - *(const int *)right;
 }
 
-int entry_of(const struct layout *layout, int node, int rank)
+int entry_of(const struct flow_layout *layout, int node, int rank)
 {
     const struct lists *ranks_at = &layout->ranks_at;
     const int *found = bsearch(&rank, ranks_at->item + ranks_at->start[node], (size_t)list_length(ranks_at, node),

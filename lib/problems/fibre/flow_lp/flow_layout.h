@@ -15,7 +15,7 @@ struct bundle {
     int arcs[LANES]; /* NONE in a lane that is left over */
 };
 
-struct layout {
+struct flow_layout {
     struct lists ranks_at; /* by node: the entries */
     float *height;         /* by entry, with the spare ones */
     VEC(struct bundle) bundles;
@@ -26,23 +26,24 @@ struct layout {
 
 /* Around the moats, with their heights in this unit and no flow. NULL where that takes more lanes than these, or the
  * worker stops. */
-struct layout *layout_new(struct worker *worker, struct arena *arena, struct moats *moats, double unit,
-                          double most_lanes);
+struct flow_layout *flow_layout_new(struct worker *worker, struct arena *arena, struct moats *moats, double unit,
+                                    double most_lanes);
 /* Takes over those flows that both have. */
-void layout_inherit(struct arena *arena, struct layout *layout, const struct layout *old, const struct moats *moats);
+void flow_layout_inherit(struct arena *arena, struct flow_layout *layout, const struct flow_layout *old,
+                         const struct moats *moats);
 /* NONE where the node is not in that region. */
-int entry_of(const struct layout *layout, int node, int rank);
+int entry_of(const struct flow_layout *layout, int node, int rank);
 /* For each of a node's entries, that of the same rank at another node, or NONE. */
 void match_entries(const struct lists *ranks_at, int node, const struct lists *others, int other, int *found);
 
 /* How many the arc of this node has. */
-static inline int flow_count(const struct layout *layout, int node, int arc)
+static inline int flow_count(const struct flow_layout *layout, int node, int arc)
 {
     return layout->place[arc] == NONE ? 0 : list_length(&layout->ranks_at, node);
 }
 
 /* For the i-th entry of the arc's node. */
-static inline float *flow_on(const struct layout *layout, int arc, int i)
+static inline float *flow_on(const struct flow_layout *layout, int arc, int i)
 {
     return (float *)(layout->flow + i) + layout->place[arc];
 }

@@ -13,7 +13,7 @@
 enum { NEWTON_STEPS = 2 };
 
 /* Those rows of a bundle whose terminals are due at one stage. */
-struct tier {
+struct tier_of_flows {
     floats budget; /* the rate times the price: all that this tier and the later ones can have cut off */
     floats level;
 };
@@ -32,9 +32,9 @@ struct bundle_state {
 
 struct iteration {
     const struct flows *flows;
-    const struct layout *layout;
+    const struct flow_layout *layout;
     struct bundle_state *states;
-    struct tier *tiers;
+    struct tier_of_flows *tiers;
     ints *upstream; /* by row: the entries that its flows come from */
     int *tier_of;   /* by entry */
     int *own_entry; /* by rank: at its terminal */
@@ -50,12 +50,12 @@ struct iteration {
     struct tally *tallies;
 };
 
-static inline void tally_wishes(struct iteration *lp, const struct tier *tiers, const int *tier_of, int rows)
+static inline void tally_wishes(struct iteration *lp, const struct tier_of_flows *tiers, const int *tier_of, int rows)
 {
     struct tally tally = {{0}}, *tallies = lp->tallies;
     const floats *wishes = lp->wishes;
     for (int row = 0; row < rows; row++) {
-        const struct tier *tier = &tiers[tier_of[row]];
+        const struct tier_of_flows *tier = &tiers[tier_of[row]];
         ints is_above = wishes[row] > tier->level;
         tally.sum += lanes_where(is_above, wishes[row]);
         tally.count += lanes_where(is_above, lanes_all(1));
@@ -65,7 +65,7 @@ static inline void tally_wishes(struct iteration *lp, const struct tier *tiers, 
 }
 
 /* Isotonic regression, by its max-min formula: a run of tiers shares the budget that the later ones leave. */
-static inline void set_levels(struct tier *tiers, struct tally *tallies, int count)
+static inline void set_levels(struct tier_of_flows *tiers, struct tally *tallies, int count)
 {
     tallies[0].sum = lanes_all(0);
     for (int tier = 0; tier < count; tier++) {
@@ -84,12 +84,12 @@ static inline void set_levels(struct tier *tiers, struct tally *tallies, int cou
 
 static inline int64_t step_bundle(struct iteration *lp, const struct bundle *bundle, struct bundle_state *state)
 {
-    const struct layout *layout = lp->layout;
+    const struct flow_layout *layout = lp->layout;
     int first_entry = layout->ranks_at.start[bundle->node], rows = list_length(&layout->ranks_at, bundle->node);
     const ints *upstream = lp->upstream + bundle->first_row;
     const int *tier_of = lp->tier_of + first_entry;
     const float *height = layout->height;
-    struct tier *tiers = lp->tiers + state->first_tier;
+    struct tier_of_flows *tiers = lp->tiers + state->first_tier;
     floats *flow = layout->flow + bundle->first_row, *wishes = lp->wishes, rate = state->rate;
     for (int row = 0; row < rows; row++)
         wishes[row] = flow[row] + rate * (height[first_entry + row] - lanes_gather(height, &upstream[row]));
@@ -148,7 +148,7 @@ static void set_up_tiers(struct arena *arena, struct iteration *lp)
         lp->states[i].tier_count = lp->tier_of[ranks_at->start[lp->layout->bundles.at[i].node + 1] - 1] + 1;
         count += lp->states[i].tier_count;
     }
-    lp->tiers = NEW(arena, struct tier, count);
+    lp->tiers = NEW(arena, struct tier_of_flows, count);
 }
 
 /* Every tree pays for one of a terminal's arcs, so only their differences matter. */
@@ -177,7 +177,7 @@ static void set_up_lane(struct iteration *lp, int index, int lane, double unavoi
     float rate = state->rate[lane] = (float)(flows->pace / resistance), most = 0;
     match_entries(ranks_at, bundle->node, ranks_at, graph->arcs[arc].head, found);
     for (int row = 0, entry = ranks_at->start[bundle->node]; row < rows; row++, entry++) {
-        struct tier *tier = &lp->tiers[state->first_tier + lp->tier_of[entry]];
+        struct tier_of_flows *tier = &lp->tiers[state->first_tier + lp->tier_of[entry]];
         float flow = *flow_on(lp->layout, arc, row);
         tier->budget[lane] =
             (float)fmin(rate * arc_price(graph, arc, due_of(lp, entry)) / flows->unit, GREATEST_BUDGET);
@@ -191,7 +191,7 @@ static void set_up_lane(struct iteration *lp, int index, int lane, double unavoi
 
 static struct iteration iteration_new(struct arena *arena, const struct flows *flows)
 {
-    const struct layout *layout = flows->layout;
+    const struct flow_layout *layout = flows->layout;
     const struct bundle *bundles = layout->bundles.at;
     int entries = lists_size(&layout->ranks_at), ranks = flows->moats.count, *found = NEW(arena, int, ranks);
     struct iteration lp = {.flows = flows,
@@ -221,7 +221,7 @@ static struct iteration iteration_new(struct arena *arena, const struct flows *f
 
 void flows_iterate(struct worker *worker, struct flows *flows, int iterations, double until)
 {
-    const struct layout *layout = flows->layout;
+    const struct flow_layout *layout = flows->layout;
     struct arena *arena = arena_new(worker->arena);
     struct iteration lp = iteration_new(arena, flows);
     worker_spend(worker, 40 * (int64_t)layout->row_count);

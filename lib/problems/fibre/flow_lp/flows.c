@@ -20,13 +20,13 @@ enum { BLAME_PASSES = 3 };
 static bool lay_out(struct worker *worker, struct flows *flows, double most_flows)
 {
     struct arena *arena = arena_new(flows->moats.arena);
-    struct layout *layout = layout_new(worker, arena, &flows->moats, flows->unit, most_flows);
+    struct flow_layout *layout = flow_layout_new(worker, arena, &flows->moats, flows->unit, most_flows);
     if (!layout) {
         arena_free(arena);
         return false;
     }
     if (flows->layout)
-        layout_inherit(arena, layout, flows->layout, &flows->moats);
+        flow_layout_inherit(arena, layout, flows->layout, &flows->moats);
     arena_free(flows->arena);
     flows->arena = arena;
     flows->layout = layout;
@@ -48,7 +48,7 @@ static double typical_price(const struct tree *tree)
 
 static void follow_tree(struct flows *flows, const struct tree *tree)
 {
-    const struct layout *layout = flows->layout;
+    const struct flow_layout *layout = flows->layout;
     for (int rank = 0; rank < flows->moats.count; rank++) {
         for (int node = flows->moats.at[rank].terminal; tree->at[node].up != NONE; node = tree_parent(tree, node)) {
             int entry = entry_of(layout, node, rank), arc = tree->at[node].up;
@@ -99,7 +99,7 @@ struct flows *flows_copy(struct arena *arena, const struct flows *flows, struct 
 static void heights_to_moats(struct flows *flows, double highest)
 {
     struct moats *moats = &flows->moats;
-    const struct layout *layout = flows->layout;
+    const struct flow_layout *layout = flows->layout;
     FOR_EACH_ITEM (moat, moats->at, moats->count)
         moat->rises.count = 0;
     for (int node = 0; node < moats->graph->node_count; node++) {
@@ -170,7 +170,7 @@ int flows_doubtful_arc(struct arena *arena, struct flows *flows, const struct tr
 double *flows_use(struct arena *arena, const struct flows *flows)
 {
     const struct graph *graph = flows->moats.graph;
-    const struct layout *layout = flows->layout;
+    const struct flow_layout *layout = flows->layout;
     double *use = NEW(arena, double, graph_slot(graph, graph->arc_count, 0));
     for (int node = 0; node < graph->node_count; node++) {
         const int *ranks = layout->ranks_at.item + layout->ranks_at.start[node];

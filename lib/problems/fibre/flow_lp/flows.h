@@ -18,7 +18,7 @@ struct flows {
     double bound;             /* of the last round */
     int calm_rounds;          /* the latest, that have added little */
 
-    struct layout *layout;
+    struct flow_layout *layout;
     struct arena *arena; /* of that, or NULL where it is another's */
 };
 

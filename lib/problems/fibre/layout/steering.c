@@ -1,0 +1,126 @@
+#include "problems/fibre/layout/steering.h"
+
+#include "engine/caps.h"
+
+/* A multiplier changes by this factor a step, and falls while more than this share of its limit is unused. */
+#define STEP 1.25
+#define ROOM 0.003
+/* Of their scales: where multipliers begin, and the least that they fall to. */
+#define FIRST_MULTIPLIER 0.2
+#define LEAST_MULTIPLIER 1e-4
+#define FIRST_SEVERITY 2.0
+/* Where money has no price, it keeps this much of one, so that nothing is bought for nothing. */
+#define LEAST_PRICE_OF_MONEY 1e-9
+/* A broken limit weighs as much as this many homes' share of the whole price, or a box of each tier. */
+#define FAULT_WEIGHT 30
+
+static void set_caps(struct arena *arena, struct helm *helm)
+{
+    const struct plant *plant = helm->plant;
+    struct caps caps = caps_new(arena, plant->task);
+    double frozen = 0, total = 0;
+    for (int stage = 0; stage < plant->stage_count; stage++) {
+        frozen += plant->frozen_spent[stage];
+        total += stage < plant->model->first_open ? 0 : caps.spend[stage] - plant->frozen_spent[stage];
+        helm->steering.total[stage] = helm->cap[stage] = total = fmin(total, caps.budget[stage] - frozen);
+    }
+}
+
+static void set_prices(struct helm *helm)
+{
+    double money = 0;
+    for (int stage = helm->plant->stage_count - 1; stage >= 0; stage--) {
+        helm->steering.money[stage] = money += helm->total_multiplier[stage] + LEAST_PRICE_OF_MONEY;
+        helm->steering.total[stage] = helm->cap[stage] * (1 - helm->margin);
+    }
+    helm->steering.overspending = helm->severity * (helm->money_scale + money);
+    helm->steering.shortfall = helm->severity * helm->weight_scale * (1 + money / helm->money_scale);
+}
+
+struct helm *helm_new(struct arena *arena, const struct plant *plant)
+{
+    int stages = plant->stage_count;
+    struct helm *helm = NEW(arena, struct helm, 1);
+    *helm = (struct helm){{NEW(arena, double, stages), NEW(arena, double, stages), NEW(arena, double, stages)},
+                          plant,
+                          NEW(arena, double, stages),
+                          NEW(arena, double, stages),
+                          0,
+                          1,
+                          1,
+                          FIRST_SEVERITY};
+    set_caps(arena, helm);
+    set_prices(helm);
+    return helm;
+}
+
+/* Trenches, and what a first box and cable of each tier would cost. */
+static double rough_cost(const struct layout *layout)
+{
+    const struct plant *plant = layout->plant;
+    double cost = 0;
+    for (int link = 0; link < plant->link_count; link++)
+        cost += layout->up[plant->end[2 * link]] == link || layout->up[plant->end[2 * link + 1]] == link
+                    ? plant->task->cost[link] + plant->model->metres[link] * plant->cables[0].cheapest[1].cost
+                    : 0;
+    return cost;
+}
+
+void helm_calibrate(struct helm *helm, struct layout *layout)
+{
+    const struct plant *plant = helm->plant;
+    const struct task *task = plant->task;
+    double losses = 0, weight = 0, boxes = 0, cost = 0;
+    FOR_EACH_ITEM (home, plant->homes.at, plant->homes.count) {
+        weight += task->model->demand[plant->demand[*home]].weight;
+        for (int stage = task->due[plant->demand[*home]]; stage < task->stage_count; stage++)
+            losses += task_loss(task, plant->demand[*home], stage);
+    }
+    for (int tier = 0; tier < plant->tier_count; tier++)
+        boxes += task->model->tiers[tier].cost + task->model->tiers[tier].splitter_cost;
+    for (int stage = 0; stage < task->stage_count; stage++)
+        cost += layout->spent[stage];
+    cost = fmax(cost, rough_cost(layout) + boxes) + 1e-9;
+    helm->money_scale = task->capital[0] + (task->is_capped ? losses / cost : 0) + LEAST_PRICE_OF_MONEY;
+    helm->weight_scale = helm->money_scale * cost / (weight + 1e-300) / task->stage_count;
+    helm->steering.fault = FAULT_WEIGHT * fmax((helm->money_scale * cost + losses) / MAX(plant->homes.count, 1),
+                                               helm->money_scale * boxes);
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        helm->total_multiplier[stage] = isfinite(helm->cap[stage]) && stage >= task->model->first_open
+                                            ? FIRST_MULTIPLIER * helm->money_scale / task->stage_count
+                                            : 0;
+        helm->steering.weight[stage] = isfinite(task->allowance[stage]) ? FIRST_MULTIPLIER * helm->weight_scale : 0;
+    }
+    set_prices(helm);
+    layout_reprice(layout);
+}
+
+/* True where the limit is passed. */
+static bool follow(double *multiplier, double used, double limit, double scale)
+{
+    if (*multiplier > 0 && used > limit)
+        *multiplier = fmin(*multiplier * STEP, scale / LEAST_MULTIPLIER);
+    else if (*multiplier > 0 && used < limit * (1 - ROOM))
+        *multiplier = fmax(*multiplier / STEP, LEAST_MULTIPLIER * scale);
+    return used > limit;
+}
+
+bool helm_adjust(struct helm *helm, const struct layout *layout, bool fits_spend)
+{
+    const struct task *task = helm->plant->task;
+    if (!task->is_capped && !task_has_shares(task))
+        return false;
+    bool is_passed = false;
+    double total = 0;
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        total += layout->spent[stage];
+        is_passed |= follow(&helm->total_multiplier[stage], total, helm->steering.total[stage], helm->money_scale);
+        is_passed |=
+            follow(&helm->steering.weight[stage], layout->missed[stage], task->allowance[stage], helm->weight_scale);
+    }
+    helm->severity = is_passed ? fmin(helm->severity * STEP * STEP, 1 / LEAST_MULTIPLIER)
+                               : fmax(helm->severity / STEP, FIRST_SEVERITY);
+    helm->margin = is_passed ? helm->margin : fits_spend ? helm->margin / STEP : fmin(2 * helm->margin + 1e-4, 0.1);
+    set_prices(helm);
+    return true;
+}
