@@ -22,9 +22,10 @@ static const struct command {
      "  rollout towers homes.xlsx --sites masts.gpkg --radius 800m -o plan.csv\n"
      "  rollout towers towns.csv --radius 12km --coverage 2027=80%,2031=98%\n"
      "  rollout towers towns.csv --radius 12km --objective served --years 2027-2031 --vary spend=10..50/5\n"},
-    {"fibre", "DEMAND", 1, 1, FOR_FIBRE | FOR_TABLES | PLANNING, command_fibre,
+    {"fibre", "DEMAND", 1, 1, FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES | PLANNING, command_fibre,
      "plan which fibre routes to build in which year",
      "  rollout fibre premises.csv --streets city.osm.pbf --root 15.60,48.41 -o map.html\n"
+     "  rollout fibre town.osm.pbf#buildings --root 26.95,60.53 --equipment kit.csv --optics B+ -o design.gpkg\n"
      "  rollout fibre demand.csv --links routes.csv --nodes towns.csv\n"
      "  rollout fibre homes.csv --streets city.osm.pbf --roots exchanges.csv --cost-per-metre 45 \\\n"
      "      --objective profit --revenue 360 --horizon 2046 --discount-rate 8% --spend 4M --years 2027-2031\n"},

@@ -95,6 +95,7 @@ void print_options(FILE *out, unsigned groups)
     } parts[] = {{FOR_SESSION | FOR_NAMING | FOR_ADDING | FOR_REMOVING | FOR_REPLANNING, "The session"},
                  {FOR_TOWERS, "Towers"},
                  {FOR_FIBRE, groups & FOR_TOWERS ? "Routes, for fibre and --backhaul" : "Routes"},
+                 {FOR_EQUIPMENT, "Hubs and cables"},
                  {FOR_TABLES, "Tables"},
                  {FOR_MONEY, "Years and money"},
                  {FOR_OBJECTIVE | FOR_PLANNING | FOR_SWEEP | FOR_EXPORT, "What to plan"},

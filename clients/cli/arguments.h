@@ -24,6 +24,7 @@ enum option_group {
     FOR_ADDING = 1 << 15,
     FOR_REMOVING = 1 << 16,
     FOR_REPLANNING = 1 << 17,
+    FOR_EQUIPMENT = 1 << 18,
 };
 
 /* Identifier, name, argument, group, help. */
@@ -52,6 +53,13 @@ enum option_group {
     X(COST_PER_METRE, "cost-per-metre", "AMOUNT", FOR_FIBRE, "for routes without a cost of their own (default 1)")     \
     X(TOLERANCE, "tolerance", "LENGTH", FOR_FIBRE, "a street that ends this near another joins it (default 0.5m)")     \
     X(MAX_DROP, "max-drop", "LENGTH", FOR_FIBRE, "refuse premises further than this from a street (default 5km)")      \
+    X(MAX_ROUTE, "max-route", "LENGTH", FOR_FIBRE, "the longest route from a root: 20km")                              \
+    X(EQUIPMENT, "equipment", "FILE", FOR_EQUIPMENT, "a catalogue of boxes, splitters and cables, to design with")     \
+    X(HUB_SITES, "hub-sites", "FILE", FOR_EQUIPMENT, "where cabinets may stand, or stand already")                     \
+    X(SPARE, "spare", "SHARE", FOR_EQUIPMENT, "of each box's ports and each cable's fibres, to keep free: 20%")        \
+    X(OPTICS, "optics", "CLASS", FOR_EQUIPMENT, "limit the routes by the light: GPON B+, XGS-PON N1, or 28dB")         \
+    X(FIBRE_LOSS, "fibre-loss", "DB", FOR_EQUIPMENT, "in a kilometre (default 0.35dB)")                                \
+    X(MARGIN, "margin", "DB", FOR_EQUIPMENT, "that --optics keeps for splices, repairs and ageing (default 3dB)")      \
     X(PENALTY, "penalty", "AMOUNT", FOR_TABLES, "the yearly price of leaving out a point that has none of its own")    \
     X(REVENUE, "revenue", "AMOUNT", FOR_TABLES, "earned a year for each unit of weight, where no column gives it")     \
     X(OPEX, "opex", "SHARE", FOR_TABLES, "yearly opex as a share of cost, where no column gives it: 5%")               \

@@ -223,6 +223,15 @@ double option_measure(const struct arguments *arguments, enum option_id option, 
     return quantity.value;
 }
 
+double option_in_unit(const struct arguments *arguments, enum option_id option, const char *unit, double absent)
+{
+    const char *text = option_text(arguments, option);
+    struct number number = scan_number(text ? text : "");
+    if (text && (!isfinite(number.value) || (*number.unit && strcasecmp(number.unit, unit) != 0)))
+        refuse(option_name(option), "\"%s\" is not a number of %s", text, unit);
+    return text ? number.value : absent;
+}
+
 double parse_share(enum option_id option, const char *text)
 {
     struct number number = scan_option(option, text);

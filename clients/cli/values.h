@@ -33,6 +33,8 @@ struct quantity unit_named(const char *name);
 struct quantity option_quantity(const struct arguments *arguments, enum option_id option, double absent);
 double option_measure(const struct arguments *arguments, enum option_id option, enum dimension dimension,
                       double absent);
+/* A number of any sign, with this unit after it or none. */
+double option_in_unit(const struct arguments *arguments, enum option_id option, const char *unit, double absent);
 /* 0.8 or 80%. */
 double parse_share(enum option_id option, const char *text);
 /* 40000000 or 40M. */

@@ -4,6 +4,7 @@
 #include "commands/commands.h"
 #include "report/destinations.h"
 #include "report/page.h"
+#include "report/writers.h"
 #include "schedule_json.h"
 
 enum change { ADDED, DROPPED, BROUGHT_FORWARD, PUT_OFF, KEPT };
@@ -154,6 +155,55 @@ static const rollout_schedule *as_removals(struct arena *arena, const rollout_sc
     return copy;
 }
 
+enum part { HUBS, CABLES, CONNECTIONS };
+static const char *const part_keys[] = {"hubs", "cables", "connections"};
+
+/* Each box, splitter and cable gets an id of its own, by counting those of its kind and place. */
+struct inventory {
+    struct arena *arena;
+    struct id_table kinds;
+    int_vec seen;
+    text_vec ids;
+};
+
+static void count_in(struct inventory *inventory, const char *kind, int count)
+{
+    int known = id_intern(inventory->arena, &inventory->kinds, kind);
+    if (known == inventory->seen.count)
+        PUSH(inventory->arena, inventory->seen, 0);
+    for (int i = 0; i < count; i++) {
+        int number = ++inventory->seen.at[known];
+        PUSH(inventory->arena, inventory->ids,
+             number > 1 ? arena_printf(inventory->arena, "%s #%d", kind, number) : kind);
+    }
+}
+
+static struct builds list_part(struct arena *arena, const rollout_schedule *schedule, enum part part)
+{
+    struct inventory inventory = {arena};
+    struct builds builds = {0};
+    FOR_EACH_ITEM (step, schedule->levels, schedule->level_count) {
+        FOR_EACH_ITEM (hub, step->hubs, part == HUBS ? step->hub_count : 0) {
+            count_in(&inventory, arena_printf(arena, "%s at %s", hub->tier, hub->node), hub->boxes);
+            count_in(&inventory, arena_printf(arena, "splitter in the %s at %s", hub->tier, hub->node), hub->splitters);
+        }
+        FOR_EACH_ITEM (hub, step->hubs, part == CONNECTIONS ? step->hub_count : 0) {
+            FOR_EACH_ITEM (client, hub->serves, hub->serve_count)
+                count_in(&inventory, arena_printf(arena, "%s to the %s at %s", *client, hub->tier, hub->node), 1);
+        }
+        FOR_EACH_ITEM (laid, step->cables, part == CABLES ? step->cable_count : 0)
+            count_in(&inventory, arena_printf(arena, "%s of the %s in %s", laid->cable, laid->tier, laid->link),
+                     laid->count);
+        FOR_EACH_ITEM (id, inventory.ids.at, inventory.ids.count) {
+            id_intern(arena, &builds.ids, *id);
+            PUSH(arena, builds.level, step->level);
+            PUSH(arena, builds.pieces, (struct piece){*id, 0, 1});
+        }
+        inventory.ids.count = 0;
+    }
+    return builds;
+}
+
 static void put_costs(json_t *object, double old, double new)
 {
     put_number(object, "old", old);
@@ -190,6 +240,12 @@ static void compare_plans(const struct comparison *comparison, json_t *differenc
     after = list_builds(arena, as_removals(arena, new), old);
     if (before.level.count + after.level.count > 0)
         compare_builds(comparison, put(difference, "removals", json_object()), before, after);
+    for (enum part part = HUBS; part <= CONNECTIONS && !comparison->is_for_page; part++) {
+        before = list_part(arena, old, part);
+        after = list_part(arena, new, part);
+        if (before.level.count + after.level.count > 0)
+            compare_builds(comparison, put(difference, part_keys[part], json_object()), before, after);
+    }
     compare_costs(difference, old, new);
 }
 

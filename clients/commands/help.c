@@ -1,7 +1,7 @@
 #include "commands/help.h"
 
 #include "names.h"
-#include "report/report.h"
+#include "report/facts/report.h"
 
 static const struct {
     unsigned groups;
@@ -26,6 +26,10 @@ static const struct {
     {FOR_FIBRE, "cost_per_metre", "its price by length"},
     {FOR_FIBRE, "reverse_cost", "its cost the other way; the cheaper counts"},
     {FOR_FIBRE, "class, tunnel, bridge", "a street's kind for --street-cost, and those that take no drops"},
+    {FOR_EQUIPMENT, "fibres", "that a premise needs, or that a cable has"},
+    {FOR_EQUIPMENT, "tier, item", "a kind of hub, and whether the row is its box, its splitter or a cable"},
+    {FOR_EQUIPMENT, "ports, split, loss", "of a box or splitter; a box's reach is its radius"},
+    {FOR_EQUIPMENT, "boxes", "how many stand at a hub site"},
 };
 
 void print_help(FILE *out, unsigned groups, const char *formats)

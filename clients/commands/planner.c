@@ -7,7 +7,7 @@
 #include "cli/values.h"
 #include "instance_json.h"
 #include "names.h"
-#include "report/report.h"
+#include "report/facts/report.h"
 #include "schedule_json.h"
 
 /* The signal handler can reach nothing else. */
@@ -76,7 +76,7 @@ static bool has_opex(const rollout_instance *instance)
 void note_idle_keys(const rollout_instance *instance, rollout_objective objective)
 {
     rollout_network network = rollout_get_network(instance);
-    bool has_revenue = false, has_penalty = false, has_load = false,
+    bool has_revenue = false, has_penalty = false, has_load = false, has_fibres = false,
          is_discounted = objective == ROLLOUT_NPV || objective == ROLLOUT_PROFIT;
     rollout_demand demand;
     for (size_t index = 0; forecast_at(instance, index); index++) {
@@ -85,6 +85,7 @@ void note_idle_keys(const rollout_instance *instance, rollout_objective objectiv
             has_revenue |= demand.revenue > 0;
             has_penalty |= demand.penalty > 0;
             has_load |= demand.load.is_given;
+            has_fibres |= demand.fibres.is_given;
         }
         for (size_t i = 0; i < rollout_get_counts(forecast).levels; i++)
             has_load |= rollout_get_level(forecast, i).growth.is_given;
@@ -93,6 +94,8 @@ void note_idle_keys(const rollout_instance *instance, rollout_objective objectiv
         has_load = !rollout_get_site(instance, i).capacity.is_given;
     if (strcmp(network.problem, "backhaul") == 0)
         note_unlinked_sites(instance);
+    if (has_fibres && network.tier_count == 0)
+        note("fibres count only where hubs are designed, with tiers or --equipment");
     if (has_load)
         note("load and growth count only where sites have a capacity");
     if (!is_discounted && has_opex(instance))

@@ -1,5 +1,6 @@
 /* A row for each build, safe to open in a spreadsheet. */
-#include "report/report.h"
+#include "report/facts/plant.h"
+#include "report/writers.h"
 
 /* An apostrophe keeps text that looks like a formula from being run. */
 void write_csv_text(FILE *out, const char *text, bool is_first)
@@ -72,6 +73,37 @@ static void write_row(FILE *out, const struct report *report, const struct repor
     fputc('\n', out);
 }
 
+/* Rows for what each level adds to a hub, and for each run of cable, so that the costs add up. */
+static void write_plant(FILE *out, const struct report *report, const struct report *future, rollout_metric metric)
+{
+    struct arena *arena = arena_new(report->arena);
+    const struct plant *plant = future->plant;
+    VEC(struct build) rows = {0};
+    FOR_EACH_ITEM (step, future->schedule->levels, future->schedule->level_count) {
+        FOR_EACH_ITEM (entry, step->hubs, step->hub_count) {
+            const struct hub *hub = find_hub(arena, plant, entry->tier, entry->node);
+            if (hub && entry->boxes + entry->splitters > 0)
+                PUSH(arena, rows,
+                     (struct build){hub->name, .level = step->level, ROLLOUT_NO_LEVEL,
+                                    entry->boxes * plant->tiers[hub->tier].cost +
+                                        entry->splitters * plant->tiers[hub->tier].splitter_cost,
+                                    .from = hub->node});
+        }
+    }
+    run_vec runs = list_runs(arena, future);
+    FOR_EACH_ITEM (run, runs.at, runs.count)
+        PUSH(arena, rows,
+             (struct build){arena_printf(arena, "cable %d, %s", (int)(run - runs.at) + 1, run->cable->name),
+                            .level = run->level, ROLLOUT_NO_LEVEL, run->metres * run->cable->cost_per_metre,
+                            .from = node_of(future->instance, run->from), node_of(future->instance, run->to)});
+    FOR_EACH_ITEM (row, rows.at, rows.count) {
+        row->is_certain = is_common(future, row);
+        if (is_listed(report, future, row))
+            write_row(out, report, future, row, metric);
+    }
+    arena_free(arena);
+}
+
 void write_csv(FILE *out, const struct report *report)
 {
     rollout_metric metric = map_metric(report->instance);
@@ -88,5 +120,7 @@ void write_csv(FILE *out, const struct report *report)
             if (is_listed(report, future, &future->builds.at[i]))
                 write_row(out, report, future, &future->builds.at[i], metric);
         }
+        if (future->plant)
+            write_plant(out, report, future, metric);
     }
 }

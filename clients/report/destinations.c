@@ -6,6 +6,7 @@
 #include "cli/files.h"
 #include "import/formats/gdal.h"
 #include "report/page.h"
+#include "report/writers.h"
 #include "schedule_json.h"
 
 static const char *const format_names[] = {"table", "json", "html", "csv", "geojson", "xlsx", "gpkg", "kml", NULL};

@@ -1,7 +1,7 @@
 /* Where results go. They are opened before the work, so that a bad path costs no solve. */
 #pragma once
 
-#include "report/report.h"
+#include "report/facts/report.h"
 
 enum format {
     FORMAT_TABLE,

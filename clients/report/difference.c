@@ -1,6 +1,6 @@
 /* What rollout diff has found, for a terminal. */
 #include "cli/terminal.h"
-#include "report/report.h"
+#include "report/writers.h"
 
 static void print_costs(FILE *out, json_t *costs)
 {
@@ -38,13 +38,14 @@ static void print_list(FILE *out, json_t *entries)
     arena_free(arena);
 }
 
-static void print_changes(FILE *out, json_t *difference)
+static void print_changes(FILE *out, json_t *difference, bool lists_them)
 {
     static const char *const kinds[][2] = {
         {"added", "Added"}, {"dropped", "Dropped"}, {"brought_forward", "Brought forward"}, {"put_off", "Put off"}};
     for (int i = 0; i < LENGTH(kinds); i++) {
         fprintf(out, "%s: %zu\n", kinds[i][1], json_array_size(json_object_get(difference, kinds[i][0])));
-        print_list(out, json_object_get(difference, kinds[i][0]));
+        if (lists_them)
+            print_list(out, json_object_get(difference, kinds[i][0]));
     }
     fprintf(out, "Unchanged: %.0f\n\n", number_at(difference, "unchanged"));
 }
@@ -63,10 +64,19 @@ void print_difference(FILE *out, json_t *difference)
                   : "\nIn the common years, with the expected value:\n",
               out);
     }
-    print_changes(out, difference);
-    if (json_object_get(difference, "removals")) {
-        fputs("Of the removals:\n", out);
-        print_changes(out, json_object_get(difference, "removals"));
+    print_changes(out, difference, true);
+    static const struct {
+        const char *key, *title;
+        bool lists_them;
+    } parts[] = {{"removals", "removals", true},
+                 {"hubs", "boxes and splitters", true},
+                 {"cables", "cables, link by link"},
+                 {"connections", "connections"}};
+    FOR_EACH_ITEM (part, parts, LENGTH(parts)) {
+        if (json_object_get(difference, part->key)) {
+            fprintf(out, "Of the %s:\n", part->title);
+            print_changes(out, json_object_get(difference, part->key), part->lists_them);
+        }
     }
     fprintf(out, "%6s %14s %14s %14s\n", "Cost", "Old", "New", "Change");
     json_array_foreach (json_object_get(difference, "levels"), index, entry) {

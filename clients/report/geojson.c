@@ -1,5 +1,6 @@
 /* A feature for each build, and for each demand item that is served late or never. */
-#include "report/sheets.h"
+#include "report/sheets/sheets.h"
+#include "report/writers.h"
 
 static json_t *position(rollout_place place)
 {
@@ -81,11 +82,49 @@ static void write_future(FILE *out, const struct report *whole, const struct rep
     }
 }
 
+struct plant_writer {
+    FILE *out;
+    const struct view *view;
+    const char *kind;
+    int *count;
+};
+
+static void take_row(void *context, struct row row)
+{
+    const struct plant_writer *writer = context;
+    struct arena *arena = arena_new(writer->view->report->arena);
+    json_t *feature = owned(arena, json_object()),
+           *properties = begin_feature(feature, writer->kind, NULL, NULL, ROLLOUT_NO_LEVEL);
+    for (int i = 0; i < writer->view->width; i++) {
+        if (row.cells[i].text)
+            put_string(properties, writer->view->headings[i].name, row.cells[i].text);
+        else
+            put_number(properties, writer->view->headings[i].name, tidy(row.cells[i].number));
+    }
+    json_t *shape = row.path_count > 1 ? json_pack("{s:s, s:[]}", "type", "LineString", "coordinates")
+                                       : geometry(row.path_count ? *row.path : (rollout_place){0}, NULL);
+    for (int i = 0; row.path_count > 1 && i < row.path_count; i++)
+        push(json_object_get(shape, "coordinates"), position(row.path[i]));
+    end_feature(writer->out, arena, feature, shape, writer->count);
+    arena_free(arena);
+}
+
+static void write_plant(struct plant_writer writer, const struct report *report, const struct sheet *sheet)
+{
+    struct view view = view_of(report, sheet);
+    writer.view = &view;
+    if (report->topics & ABOUT_PLANT)
+        list_rows(&view, (struct row_sink){take_row, &writer});
+}
+
 void write_geojson(FILE *out, const struct report *report)
 {
     int count = 0;
     fputs("{\"type\":\"FeatureCollection\",\"features\":[", out);
     FOR_EACH_FUTURE (future, report)
         write_future(out, report, future, &count);
+    write_plant((struct plant_writer){out, NULL, "duct", &count}, report, &ducts_sheet);
+    write_plant((struct plant_writer){out, NULL, "cable", &count}, report, &cables_sheet);
+    write_plant((struct plant_writer){out, NULL, "hub", &count}, report, &hubs_sheet);
     fputs("\n]}\n", out);
 }

@@ -1,11 +1,12 @@
-/* The builds and the demand as two layers of a GeoPackage, by GDAL. */
+/* The sheets that have shapes as the layers of a GeoPackage, by GDAL. */
 #include "cli/files.h"
 #include "import/formats/gdal.h"
-#include "report/sheets.h"
+#include "report/sheets/sheets.h"
+#include "report/writers.h"
 
 struct layer {
     const struct gdal *gdal;
-    const struct sheet *sheet;
+    const struct view *view;
     void *handle;
 };
 
@@ -43,7 +44,7 @@ static void take_row(void *context, struct row row)
     const struct layer *layer = context;
     const struct gdal *gdal = layer->gdal;
     void *feature = gdal->OGR_F_Create(gdal->OGR_L_GetLayerDefn(layer->handle));
-    for (int i = 0; i < layer->sheet->width; i++) {
+    for (int i = 0; i < layer->view->width; i++) {
         if (row.cells[i].text)
             gdal->OGR_F_SetFieldString(feature, i, row.cells[i].text);
         else if (isfinite(row.cells[i].number))
@@ -56,11 +57,11 @@ static void take_row(void *context, struct row row)
     check(gdal, error == 0);
 }
 
-static void write_layer(struct arena *arena, const struct report *report, struct layer layer)
+static void write_layer(struct arena *arena, struct layer layer)
 {
     const struct gdal *gdal = layer.gdal;
     check(gdal, layer.handle);
-    FOR_EACH_ITEM (heading, layer.sheet->headings, layer.sheet->width) {
+    FOR_EACH_ITEM (heading, layer.view->headings, layer.view->width) {
         int type = heading->type == WORDS  ? GDAL_TEXT_FIELD
                    : heading->type == YEAR ? GDAL_INTEGER_FIELD
                                            : GDAL_REAL_FIELD;
@@ -68,7 +69,7 @@ static void write_layer(struct arena *arena, const struct report *report, struct
                         layer.handle, held(arena, gdal->OGR_Fld_Destroy, gdal->OGR_Fld_Create(heading->name, type)),
                         true) == 0);
     }
-    layer.sheet->list(report, (struct row_sink){take_row, &layer});
+    list_rows(layer.view, (struct row_sink){take_row, &layer});
 }
 
 void write_geopackage(FILE *out, const struct report *report)
@@ -85,13 +86,21 @@ void write_geopackage(FILE *out, const struct report *report)
     void *file =
         held(arena, gdal->GDALClose, gdal->GDALCreate(gdal->GDALGetDriverByName("GPKG"), path, 0, 0, 0, 0, NULL));
     check(gdal, file && gdal->GDALDatasetStartTransaction(file, false) == 0);
-    int shape = !report->builds_links ? GDAL_POINT : report->builds_sites ? GDAL_ANY_SHAPE : GDAL_LINES;
-    write_layer(arena, report,
-                (struct layer){gdal, &builds_sheet,
-                               gdal->GDALDatasetCreateLayer(file, builds_sheet.name, system, shape, NULL)});
-    write_layer(arena, report,
-                (struct layer){gdal, &demand_sheet,
-                               gdal->GDALDatasetCreateLayer(file, demand_sheet.name, system, GDAL_POINT, NULL)});
+    const int shapes[] = {[NO_SHAPE] = GDAL_NO_SHAPE,
+                          [POINT_SHAPE] = GDAL_POINT,
+                          [LINE_SHAPE] = GDAL_LINES,
+                          [BUILD_SHAPE] = !report->builds_links  ? GDAL_POINT
+                                          : report->builds_sites ? GDAL_ANY_SHAPE
+                                                                 : GDAL_LINES};
+    view_vec views = list_views(report);
+    FOR_EACH_ITEM (view, views.at, views.count) {
+        const struct sheet *sheet = view->sheet;
+        if (sheet->shape != NO_SHAPE || sheet == &quantities_sheet)
+            write_layer(arena,
+                        (struct layer){gdal, view,
+                                       gdal->GDALDatasetCreateLayer(file, sheet->name, sheet->shape ? system : NULL,
+                                                                    shapes[sheet->shape], NULL)});
+    }
     check(gdal, gdal->GDALDatasetCommitTransaction(file) == 0);
     gdal->CPLErrorReset();
     arena_free(arena);

@@ -1,7 +1,10 @@
 #include "report/html.h"
 
 #include "base/lists.h"
-#include "report/stretches.h"
+#include "cli/terminal.h"
+#include "report/facts/plant.h"
+#include "report/facts/stretches.h"
+#include "report/writers.h"
 
 /* So many of the largest places get a label, where there is room. */
 enum { MOST_LABELS = 150 };
@@ -48,6 +51,7 @@ static void add_rows(struct page *page, json_t *data, const struct report *repor
 {
     const rollout_schedule *schedule = report->schedule;
     json_t *builds = put(data, "builds", json_array()), *points = put(data, "demand", json_array());
+    json_t *unused = owned(report->arena, json_array());
     stretch_vec stretches = list_stretches(report->arena, report);
     FOR_EACH_ITEM (stretch, stretches.at, stretches.count) {
         const struct build *build = stretch->first;
@@ -58,15 +62,60 @@ static void add_rows(struct page *page, json_t *data, const struct report *repor
                                 (report->outcome || report->is_in_sweep) && !build->is_certain);
         if (build->base || build->load || build->removed != ROLLOUT_NO_LEVEL)
             add_radio(push(row, json_object()), schedule, build);
-        push(builds, pooled(page, row));
+        push(report->plant && build->level == ROLLOUT_NO_LEVEL && !build->is_used ? unused : builds, pooled(page, row));
     }
     rollout_demand demand;
     int served_from = 0;
-    for (size_t cursor = 0; next_served(report, &cursor, &demand, &served_from);)
-        push(points, pooled(page, json_pack("[s, o, o, o]", demand.name ? demand.name : demand.id,
-                                            stage_of(schedule, demand.level, 0),
-                                            stage_of(schedule, served_from, (int)schedule->level_count),
-                                            coordinates(&demand.place, 1))));
+    for (size_t cursor = 0; next_served(report, &cursor, &demand, &served_from);) {
+        json_t *row =
+            json_pack("[s, o, o, o]", demand.name ? demand.name : demand.id, stage_of(schedule, demand.level, 0),
+                      stage_of(schedule, served_from, (int)schedule->level_count), coordinates(&demand.place, 1));
+        struct line_to_home line = line_to(report, demand.id);
+        if (line.terminal)
+            push(row, json_sprintf("On %s, %s m from the exchange, with a loss of %.1f dB", line.terminal,
+                                   with_decimals(line.metres, 0).text, line.loss));
+        push(points, pooled(page, row));
+    }
+}
+
+static const char *hub_in_words(const struct report *report, const struct hub *hub)
+{
+    int boxes = hub->boxes + hub->standing;
+    return arena_printf(
+        report->arena, "%d box%s%s%s, with %d port%s in use for %s home%s", boxes, boxes == 1 ? "" : "es",
+        hub->standing > 0 ? arena_printf(report->arena, " (%d there already)", hub->standing) : "",
+        hub->splitters > 0 ? arena_printf(report->arena, " and %d splitter%s", hub->splitters, plural(hub->splitters))
+                           : "",
+        hub->ports, plural(hub->ports), amount(hub->homes).text, plural(hub->homes));
+}
+
+/* A table has a title and then its rows, of which the first holds the headings. */
+static void add_bill(json_t *tables, const struct report *report)
+{
+    json_t *table = push(tables, json_pack("[s, [s, s, s]]", "Bill of quantities", "Item", "Quantity", "Cost"));
+    bill_vec lines = list_quantities(report->arena, report, false);
+    FOR_EACH_ITEM (line, lines.at, lines.count)
+        push(table, json_pack("[s, s+, s]", line->item, with_decimals(line->quantity, 0).text,
+                              strcmp(line->unit, "m") == 0 ? " m" : "", money(report, round(line->cost))));
+}
+
+static void add_plant(struct page *page, json_t *data, const struct report *report)
+{
+    const struct plant *plant = report->plant;
+    json_t *tiers = put(data, "tiers", json_array()), *rows = put(data, "plant", json_array());
+    FOR_EACH_ITEM (tier, plant->tiers, plant->tier_count)
+        push(tiers, json_string(tier->name));
+    run_vec runs = list_runs(report->arena, report);
+    FOR_EACH_ITEM (run, runs.at, runs.count)
+        push(rows, pooled(page, json_pack("[i, s+, o, f, o, s+]", run->tier, "cable ", run->cable->name,
+                                          stage_of(report->schedule, run->level, 0),
+                                          round(100 * run->metres * run->cable->cost_per_metre) / 100,
+                                          coordinates(run->path.at, run->path.count),
+                                          with_decimals(run->metres, 0).text, " m long")));
+    FOR_EACH_ITEM (hub, plant->hubs.at, plant->hubs.count)
+        push(rows, pooled(page, json_pack("[i, s, o, f, o, s]", hub->tier, hub->name,
+                                          stage_of(report->schedule, hub->level, 0), hub->cost,
+                                          coordinates(&hub->node.place, 1), hub_in_words(report, hub))));
 }
 
 static void add_future(struct page *page, json_t *data, const struct report *report)
@@ -98,6 +147,11 @@ static void add_future(struct page *page, json_t *data, const struct report *rep
         put_number(level, "share", tidy(step->served_share));
     }
     add_rows(page, data, report);
+    json_t *tables = put(data, "tables", json_array());
+    if (report->plant) {
+        add_plant(page, data, report);
+        add_bill(tables, report);
+    }
 }
 
 static json_t *list_labels(const struct report *report)

@@ -2,6 +2,6 @@
 #pragma once
 
 #include "report/page.h"
-#include "report/report.h"
+#include "report/facts/report.h"
 
 void describe_for_page(struct page *page, json_t *plan, const struct report *report);

@@ -1,6 +1,6 @@
 /* The schedule itself. A file also has the names and places of its builds, so that two plans compare without their
  * inputs. */
-#include "report/report.h"
+#include "report/writers.h"
 #include "schedule_json.h"
 
 static void push_place(json_t *entry, rollout_place place)

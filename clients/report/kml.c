@@ -1,5 +1,6 @@
 /* The builds for Google Earth: a folder for each year, which its time slider follows. */
-#include "report/sheets.h"
+#include "report/sheets/sheets.h"
+#include "report/writers.h"
 
 /* In KML's order: blue, green, red. They run from dark to light, as on the page. */
 static const char *const colours[] = {"782226", "be6e17", "8ca010", "32b878", "14a5f0"};
@@ -7,6 +8,7 @@ static const char *const colours[] = {"782226", "be6e17", "8ca010", "32b878", "1
 struct writer {
     FILE *out;
     struct arena *arena;
+    const struct view *view;
     const char *folder; /* that is open, or NULL */
     int first, last;    /* years */
 };
@@ -24,21 +26,14 @@ static void write_text(FILE *out, const char *before, const char *text, const ch
     fputs(after, out);
 }
 
-static struct cell cell_named(struct row row, const char *name)
-{
-    int column = 0;
-    while (strcmp(builds_sheet.headings[column].name, name) != 0)
-        column++;
-    return row.cells[column];
-}
-
 static void enter_folder(struct writer *writer, struct row row)
 {
-    const char *scenario = cell_named(row, "scenario").text;
-    double year = cell_named(row, "year").number;
-    const char *name =
-        arena_printf(writer->arena, "%s%s%s", isnan(year) ? "Removed" : arena_printf(writer->arena, "%.0f", year),
-                     scenario ? ", " : "", scenario ? scenario : "");
+    const char *scenario = cell_named(writer->view, row, "scenario").text;
+    double year = cell_named(writer->view, row, "year").number;
+    const char *name = arena_printf(writer->arena, "%s%s%s",
+                                    isnan(year) ? writer->view->sheet == &ducts_sheet ? "Existing" : "Removed"
+                                                : arena_printf(writer->arena, "%.0f", year),
+                                    scenario ? ", " : "", scenario ? scenario : "");
     if (writer->folder && strcmp(writer->folder, name) == 0)
         return;
     write_text(writer->out, writer->folder ? "</Folder>\n<Folder><name>" : "<Folder><name>", name, "</name>");
@@ -53,15 +48,15 @@ static void take_row(void *context, struct row row)
     struct writer *writer = context;
     FILE *out = writer->out;
     enter_folder(writer, row);
-    double share =
-        (fmax(cell_named(row, "year").number, writer->first) - writer->first) / MAX(writer->last - writer->first, 1);
-    write_text(out, "<Placemark><name>", cell_named(row, "name").text, "</name>");
+    double share = (fmax(cell_named(writer->view, row, "year").number, writer->first) - writer->first) /
+                   MAX(writer->last - writer->first, 1);
+    write_text(out, "<Placemark><name>", cell_named(writer->view, row, "name").text, "</name>");
     fprintf(out, "<styleUrl>#shade%ld</styleUrl><ExtendedData>", lround(share * (LENGTH(colours) - 1)));
-    for (int i = 0; i < builds_sheet.width; i++) {
+    for (int i = 0; i < writer->view->width; i++) {
         struct cell cell = row.cells[i];
         if (!cell.text && isnan(cell.number))
             continue;
-        fprintf(out, "<Data name=\"%s\"><value>", builds_sheet.headings[i].name);
+        fprintf(out, "<Data name=\"%s\"><value>", writer->view->headings[i].name);
         if (cell.text)
             write_text(out, "", cell.text, "</value></Data>");
         else
@@ -78,9 +73,21 @@ static void take_row(void *context, struct row row)
     fputs("</Placemark>\n", out);
 }
 
+/* A design has several, so each gets a folder. */
+static void write_layer(struct writer *writer, const struct view *view)
+{
+    bool has_folder = view->report->topics & ABOUT_PLANT;
+    if (has_folder)
+        write_text(writer->out, "<Folder><name>", view->sheet->name, "</name>\n");
+    writer->view = view;
+    writer->folder = NULL;
+    list_rows(view, (struct row_sink){take_row, writer});
+    fprintf(writer->out, "%s%s", writer->folder ? "</Folder>\n" : "", has_folder ? "</Folder>\n" : "");
+}
+
 void write_kml(FILE *out, const struct report *report)
 {
-    struct writer writer = {out, arena_new(report->arena), NULL, INT_MAX, INT_MIN};
+    struct writer writer = {out, arena_new(report->arena), NULL, NULL, INT_MAX, INT_MIN};
     FOR_EACH_FUTURE (future, report) {
         writer.first = MIN(writer.first, future->schedule->levels[0].level);
         writer.last = MAX(writer.last, future->schedule->levels[future->schedule->level_count - 1].level);
@@ -95,7 +102,11 @@ void write_kml(FILE *out, const struct report *report)
                 "id=\"shade%d\"><IconStyle><color>ff%s</color></IconStyle><LineStyle><color>ff%s</color><width>3</"
                 "width></LineStyle></Style>\n",
                 i, colours[i], colours[i]);
-    builds_sheet.list(report, (struct row_sink){take_row, &writer});
-    fprintf(out, "%s</Document></kml>\n", writer.folder ? "</Folder>\n" : "");
+    view_vec views = list_views(report);
+    FOR_EACH_ITEM (view, views.at, views.count) {
+        if (view->sheet->shape != NO_SHAPE && view->sheet != &demand_sheet)
+            write_layer(&writer, view);
+    }
+    fputs("</Document></kml>\n", out);
     arena_free(writer.arena);
 }

@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "cli/files.h"
-#include "report/report.h"
+#include "report/facts/report.h"
 
 #define LEAFLET_FOLDER "/usr/share/javascript/leaflet"
 #define USUAL_TILES "https://tile.openstreetmap.org/{z}/{x}/{y}.png"

@@ -1,6 +1,7 @@
 /* A schedule for a terminal: one line for each year, and what is proven. */
 #include "cli/files.h"
-#include "report/report.h"
+#include "report/facts/plant.h"
+#include "report/writers.h"
 #include "schedule_json.h"
 
 /* Bytes of names on a line, and entries in a list of demand that a plan leaves out. */
@@ -174,8 +175,33 @@ static void write_heading(FILE *out, const struct report *report, const struct l
             isnan(first->standalone_bound) ? "" : "   Ratio");
 }
 
+static void write_bill(FILE *out, const struct report *report)
+{
+    size_t last = report->schedule->level_count - 1;
+    double total = report->schedule->levels[last].total_cost, homes = report->accounts[last].served, longest = 0,
+           loss = 0;
+    bill_vec lines = list_quantities(report->arena, report, false);
+    fprintf(out, "\n%17s %12s  Item\n", "Quantity  ", "Cost");
+    FOR_EACH_ITEM (line, lines.at, lines.count) {
+        fprintf(out, "%15s %s %12s  ", with_decimals(line->quantity, 0).text, strcmp(line->unit, "m") == 0 ? "m" : " ",
+                with_decimals(line->cost, total < 1e4 ? 2 : 0).text);
+        print_safely(out, line->item);
+        fputc('\n', out);
+    }
+    for (int home = 0; home < id_count(&report->plant->homes); home++) {
+        struct line_to_home line = line_to(report, id_text(&report->plant->homes, home));
+        longest = fmax(longest, line.metres);
+        loss = fmax(loss, line.loss);
+    }
+    if (homes > 0)
+        fprintf(out, "\n%s for each of %s homes passed. The longest route is %.2f km, and loses %.1f dB.\n",
+                money(report, total / homes), amount(homes).text, longest / 1000, loss);
+}
+
 static void write_remarks(FILE *out, const struct report *report)
 {
+    if (report->plant)
+        write_bill(out, report);
     if (payback_in_words(report))
         fprintf(out, "%s\n", payback_in_words(report));
     write_left_out(out, report);

@@ -2,7 +2,8 @@
 #include <xlsxwriter.h>
 
 #include "cli/files.h"
-#include "report/sheets.h"
+#include "report/sheets/sheets.h"
+#include "report/writers.h"
 
 enum { ROWS_IN_SHEET = 1048576, NARROW = 13, WIDE = 30, PROSE = 90 };
 
@@ -10,7 +11,7 @@ struct book {
     struct arena *arena;
     lxw_workbook *workbook;
     lxw_format *heading, *prose, *whole, *cents, *fine, *plain;
-    const struct sheet *sheet;
+    const struct view *view;
     lxw_worksheet *page;
     lxw_row_t row;
     int pages;
@@ -32,24 +33,25 @@ static lxw_format *format_new(const struct book *book, const char *numbers)
     return format;
 }
 
-static bool is_of_pairs(const struct sheet *sheet)
+static bool is_of_pairs(const struct view *view)
 {
-    return sheet->width == 2;
+    return view->width == 2;
 }
 
 /* A table that is too long for one sheet goes on in "demand 2". */
 static void begin_page(struct book *book)
 {
-    const struct sheet *sheet = book->sheet;
+    const struct view *view = book->view;
     book->page = workbook_add_worksheet(
-        book->workbook, ++book->pages > 1 ? arena_printf(book->arena, "%s %d", sheet->name, book->pages) : sheet->name);
+        book->workbook,
+        ++book->pages > 1 ? arena_printf(book->arena, "%s %d", view->sheet->name, book->pages) : view->sheet->name);
     if (!book->page)
         fail(ROLLOUT_IO, "cannot write the workbook: there is no room for its temporary files");
-    for (lxw_col_t column = 0; column < sheet->width; column++) {
-        const char *name = sheet->headings[column].name;
-        double width = is_of_pairs(sheet)     ? column ? PROSE : WIDE
-                       : strstr(name, "name") ? WIDE
-                                              : (double)MAX(NARROW, strlen(name) + 3);
+    for (lxw_col_t column = 0; column < view->width; column++) {
+        const char *name = view->headings[column].name;
+        double width = is_of_pairs(view)                                   ? column ? PROSE : WIDE
+                       : strstr(name, "name") || strcmp(name, "item") == 0 ? WIDE
+                                                                           : (double)MAX(NARROW, strlen(name) + 3);
         check(worksheet_set_column(book->page, column, column, width, NULL));
         check(worksheet_write_string(book->page, 0, column, name, book->heading));
     }
@@ -59,8 +61,8 @@ static void begin_page(struct book *book)
 
 static void end_page(const struct book *book)
 {
-    if (!is_of_pairs(book->sheet))
-        check(worksheet_autofilter(book->page, 0, 0, book->row - 1, (lxw_col_t)(book->sheet->width - 1)));
+    if (!is_of_pairs(book->view))
+        check(worksheet_autofilter(book->page, 0, 0, book->row - 1, (lxw_col_t)(book->view->width - 1)));
 }
 
 static void take_row(void *context, struct row row)
@@ -70,16 +72,16 @@ static void take_row(void *context, struct row row)
         end_page(book);
         begin_page(book);
     }
-    for (lxw_col_t column = 0; column < book->sheet->width; column++) {
+    for (lxw_col_t column = 0; column < book->view->width; column++) {
         struct cell cell = row.cells[column];
-        enum cell_type type = book->sheet->headings[column].type;
+        enum cell_type type = book->view->headings[column].type;
         lxw_format *format = type == YEAR                     ? book->plain
                              : type == FINE_AMOUNT            ? book->fine
                              : decimals_for(cell.number) == 0 ? book->whole
                                                               : book->cents;
         if (cell.text)
             check(worksheet_write_string(book->page, book->row, column, cell.text,
-                                         is_of_pairs(book->sheet) ? book->prose : NULL));
+                                         is_of_pairs(book->view) ? book->prose : NULL));
         else if (isfinite(cell.number))
             check(worksheet_write_number(book->page, book->row, column, cell.number, format));
     }
@@ -112,12 +114,12 @@ void write_workbook(FILE *out, const struct report *report)
     book->cents = format_new(book, "#,##0.00");
     book->fine = format_new(book, "0.000000");
     book->plain = format_new(book, "0");
-    const struct sheet sheets[] = {summary_sheet, years_sheet, builds_sheet, demand_sheet, assumptions_sheet};
-    FOR_EACH_ITEM (sheet, sheets, LENGTH(sheets)) {
-        book->sheet = sheet;
+    view_vec views = list_views(report);
+    FOR_EACH_ITEM (view, views.at, views.count) {
+        book->view = view;
         book->pages = 0;
         begin_page(book);
-        sheet->list(report, (struct row_sink){take_row, book});
+        list_rows(view, (struct row_sink){take_row, book});
         end_page(book);
     }
     lxw_workbook *workbook = book->workbook;

@@ -2,6 +2,7 @@
 #include "cli/files.h"
 #include "names.h"
 #include "report/html.h"
+#include "report/writers.h"
 #include "schedule_json.h"
 #include "sweep/sweep.h"
 

@@ -1,6 +1,7 @@
 /* The public functions that make and change an instance. */
 #include "api/problems.h"
 #include "model/futures.h"
+#include "model/tiers.h"
 #include "model/validate.h"
 
 /* The body of a public function that makes one call. */
@@ -156,6 +157,22 @@ static void set_network(rollout_instance *instance, const rollout_network *netwo
 {
     validate_network(instance->problem, network);
     instance->network = *network;
+}
+
+static void set_tiers(rollout_instance *instance, const rollout_tier *tiers, size_t count)
+{
+    rollout_network network = instance->network;
+    network.tiers = tiers;
+    network.tier_count = count;
+    validate_network(instance->problem, &network);
+    network.tiers = tiers_copy(instance->arena, &network);
+    instance->network = network;
+}
+
+rollout_result rollout_set_tiers(rollout_instance *instance, const rollout_tier *tiers, size_t count,
+                                 rollout_error *error)
+{
+    GUARDED(error, set_tiers(instance, tiers, count));
 }
 
 rollout_result rollout_set_discount_rate(rollout_instance *instance, double rate, rollout_error *error)

@@ -232,6 +232,9 @@ ROLLOUT_API rollout_result rollout_set_link(rollout_instance *instance, const ro
 ROLLOUT_API void rollout_clear_demand(rollout_instance *instance, int level);
 ROLLOUT_API rollout_result rollout_set_discount_rate(rollout_instance *instance, double rate, rollout_error *error);
 ROLLOUT_API rollout_result rollout_set_horizon(rollout_instance *instance, rollout_optional year, rollout_error *error);
+/* Replaces the tiers, whose `nodes` may be known only once the links are. */
+ROLLOUT_API rollout_result rollout_set_tiers(rollout_instance *instance, const rollout_tier *tiers, size_t count,
+                                             rollout_error *error);
 
 /* Makes the scenario where it is new; a probability of NAN leaves that as it is. `forecast` takes the scenario's levels
  * and demand, through the functions above. It belongs to the instance, and is marked, reverted and freed with it. */

@@ -40,10 +40,7 @@ static bool adopt_span(struct adoption *adoption, const char *id, int level)
     const struct model *model = adoption->model;
     struct span_index *index = &adoption->index;
     if (!adoption->frozen_length) {
-        const char **ids = NEW(adoption->arena, const char *, model->object_count);
-        for (int object = 0; object < model->object_count; object++)
-            ids[object] = model_object_id(model, object);
-        *index = span_index_new(adoption->arena, ids, model->object_count);
+        *index = model_index_spans(adoption->arena, model);
         adoption->frozen_length = NEW(adoption->arena, int, model->object_count);
     }
     struct span span = span_of(adoption->arena, &index->ways, id);

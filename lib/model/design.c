@@ -1,4 +1,5 @@
 #include "model/design.h"
+#include "base/span.h"
 
 double purchase_cost(const struct model *model, const struct purchase *purchase)
 {
@@ -55,7 +56,9 @@ struct reading {
     const struct model *model;
     struct design design;
     int level, stage;
-    rollout_result kind; /* ROLLOUT_OK to leave faults out */
+    rollout_result kind;     /* ROLLOUT_OK to leave faults out */
+    bool may_split;          /* the instance may have cut a link in parts */
+    struct span_index index; /* made once a link is not found */
 };
 
 /* False where it does not hold, and may be left out. */
@@ -99,21 +102,49 @@ static void read_hub(struct reading *reading, const rollout_hub *hub)
     }
 }
 
+/* The link of this id, or else its parts. None unless they make up all of it. */
+static int_vec links_named(struct reading *reading, const char *id)
+{
+    const struct model *model = reading->model;
+    int_vec links = {0};
+    if (id && model_find_object(model, id) != NONE)
+        PUSH(reading->arena, links, model_find_object(model, id));
+    if (!id || links.count > 0 || !reading->may_split)
+        return links;
+    if (!reading->index.spans)
+        reading->index = model_index_spans(reading->arena, model);
+    struct span span = span_of(reading->arena, &reading->index.ways, id);
+    int found = 0;
+    if (span.way >= reading->index.on_way.count)
+        return links;
+    FOR_EACH (link, reading->index.on_way, span.way) {
+        struct span part = reading->index.spans[link];
+        if (part.from >= span.from && part.to <= span.to) {
+            PUSH(reading->arena, links, link);
+            found += part.to - part.from;
+        }
+    }
+    return found == span.to - span.from ? links : (int_vec){0};
+}
+
 static void read_cable(struct reading *reading, const rollout_laid_cable *laid)
 {
     const struct model *model = reading->model;
-    int tier = tier_named(model, laid->tier), link = laid->link ? model_find_object(model, laid->link) : NONE;
-    int cable = tier == NONE ? NONE : cable_named(&model->tiers[tier], laid->cable);
-    if (require(reading, tier != NONE, "tier", laid->tier) && require(reading, cable != NONE, "cable", laid->cable) &&
-        require(reading, link != NONE && reading->stage != NONE && laid->count > 0, "cable in", laid->link))
+    int tier = tier_named(model, laid->tier),
+        cable = tier == NONE ? NONE : cable_named(&model->tiers[tier], laid->cable);
+    int_vec links = links_named(reading, laid->link);
+    if (!require(reading, tier != NONE, "tier", laid->tier) || !require(reading, cable != NONE, "cable", laid->cable) ||
+        !require(reading, links.count > 0 && reading->stage != NONE && laid->count > 0, "cable in", laid->link))
+        return;
+    FOR_EACH_ITEM (link, links.at, links.count)
         PUSH(reading->arena, reading->design.purchases,
-             (struct purchase){reading->stage, tier, CABLE, link, cable, laid->count});
+             (struct purchase){reading->stage, tier, CABLE, *link, cable, laid->count});
 }
 
 struct design design_read(struct arena *arena, const struct model *model, const rollout_schedule *schedule,
                           int strict_through, rollout_result kind)
 {
-    struct reading reading = {arena, model};
+    struct reading reading = {arena, model, .may_split = kind == ROLLOUT_INVALID_INPUT};
     FOR_EACH_ITEM (step, schedule->levels, schedule->level_count) {
         reading.level = step->level;
         reading.stage = level_index(model->instance, step->level);

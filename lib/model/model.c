@@ -311,3 +311,11 @@ double budget_with_rounding(double budget)
 {
     return isnan(budget) ? INFINITY : budget * (1 + 2e-14);
 }
+
+struct span_index model_index_spans(struct arena *arena, const struct model *model)
+{
+    const char **ids = NEW(arena, const char *, model->object_count);
+    for (int object = 0; object < model->object_count; object++)
+        ids[object] = model_object_id(model, object);
+    return span_index_new(arena, ids, model->object_count);
+}

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "base/lists.h"
+#include "base/span.h"
 #include "model/instance.h"
 
 /* Later than every stage. */
@@ -63,6 +64,8 @@ struct model *model_new(struct arena *arena, const rollout_instance *instance, r
 /* A model of one stage, whose sites and demand items have no ids, no links and the default of every key. */
 struct model *model_anonymous(struct arena *arena, const struct problem *problem, int site_count, int demand_count);
 int model_find_object(const struct model *model, const char *id);
+/* Numbered like the objects. */
+struct span_index model_index_spans(struct arena *arena, const struct model *model);
 /* Raises a budget by what adding up costs can get wrong. */
 double budget_with_rounding(double budget);
 

@@ -57,7 +57,7 @@ static char find_decimal_mark(const struct table *table)
     for (enum role role = ROLE_LON; choice == NONE && role_name(role); role++) {
         bool is_numeric =
             has_role(table, role) &&
-            (role < ROLE_FROM || (role >= ROLE_DISTANCE && role <= ROLE_REVERSE_COST) || role >= FIRST_PLAIN_ROLE) &&
+            (role < ROLE_FROM || (role >= ROLE_DISTANCE && role <= ROLE_REVERSE_COST) || role >= ROLE_PORTS) &&
             !is_reference(role) && role != ROLE_YEAR;
         for (int row = table->first_row; is_numeric && row < table->row_count; row++) {
             const char *cell = table_cell(table, row, table->column[role]);
@@ -139,6 +139,12 @@ static double column_unit(struct table *table, int row, enum role role)
                multiple * (is_yearly(role) ? fmax(1, unit.times_a_year) : 1) / (unit.metres > 0 ? unit.metres : 1);
 }
 
+/* That may follow its numbers. */
+static const char *unit_of(enum role role)
+{
+    return role == ROLE_SIGNAL ? "dBm" : role == ROLE_LOSS ? "dB" : "";
+}
+
 double cell_number(struct table *table, int row, enum role role, double absent)
 {
     if (!isinf(absent) && !cell_value(table, row, role))
@@ -146,7 +152,7 @@ double cell_number(struct table *table, int row, enum role role, double absent)
     struct number number = cell_scan(table, row, role);
     const char *text = cell_text(table, row, role);
     double multiple = is_money(role) ? multiple_named(number.unit) : *number.unit ? NAN : 1;
-    if (isnan(multiple) && (role != ROLE_SIGNAL || strcasecmp(number.unit, "dBm") != 0))
+    if (isnan(multiple) && strcasecmp(number.unit, unit_of(role)) != 0)
         refuse_row(table, row, "\"%s\" is \"%s\", which is not a plain number", header_of(table, role), text);
     if (is_money(role) && text[strspn(text, "0123456789.,")])
         watch_currency(table, row, text);

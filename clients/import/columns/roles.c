@@ -43,6 +43,10 @@ static const struct {
     {"requires", " requires | upgrades upgradeof "},
     {"removal", " removal | removalcost "},
     {"node", " node "},
+    {"fibres", " fibres fibers | fibrecount fibercount "},
+    {"item", " item | kind component "},
+    {"split", " split | splitratio ratio "},
+    {"loss", " loss lossdb | insertionloss "},
     {"built", " built | existing "},
     {"committed", " committed committedyear "},
     {"earliest", " earliest earliestyear notbefore "},
@@ -79,9 +83,10 @@ static bool is_plain(const struct key *key)
 static const char *const *role_names(void)
 {
     static const char *names[MOST_ROLES + 1] = {
-        "id",       "name",   "lon",    "lat",   "x",      "y",     "year",     "weight", "cost",   "cost_per_metre",
-        "opex",     "radius", "from",   "to",    "site",   "point", "distance", "signal", "length", "reverse_cost",
-        "scenario", "wkt",    "status", "class", "tunnel", "bridge"};
+        "id",       "name",           "lon",    "lat",          "x",        "y",     "year",   "weight",
+        "cost",     "cost_per_metre", "opex",   "radius",       "from",     "to",    "site",   "point",
+        "distance", "signal",         "length", "reverse_cost", "scenario", "wkt",   "status", "class",
+        "tunnel",   "bridge",         "tier",   "item",         "ports",    "split", "loss",   "boxes"};
     const struct key_table items[] = {demand_keys, site_keys, link_keys};
     if (names[FIRST_PLAIN_ROLE])
         return names;
@@ -343,5 +348,5 @@ void import_finish(const struct import *import)
             refuse("--column", "no input file that needs a %s has a column \"%s\"", role_name(role),
                    import->chosen[role]);
     }
-    note_unread_options(import->arguments, FOR_TOWERS | FOR_FIBRE | FOR_TABLES);
+    note_unread_options(import->arguments, FOR_TOWERS | FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES);
 }

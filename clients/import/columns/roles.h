@@ -33,6 +33,13 @@ enum role {
     ROLE_CLASS,
     ROLE_TUNNEL,
     ROLE_BRIDGE,
+    ROLE_TIER,
+    ROLE_ITEM,
+    /* All from here on are numbers, but for the keys that hold ids. */
+    ROLE_PORTS,
+    ROLE_SPLIT,
+    ROLE_LOSS,
+    ROLE_BOXES,
     FIRST_PLAIN_ROLE,
     MOST_ROLES = 64
 };

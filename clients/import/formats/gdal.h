@@ -85,7 +85,7 @@
     X(int, CPLGetLastErrorType, (void))                                                                            \
     X(const char *, CPLGetLastErrorMsg, (void))
 
-enum { GDAL_ANY_SHAPE = 0, GDAL_LINE = 2, GDAL_LINES = 5 };
+enum { GDAL_ANY_SHAPE = 0, GDAL_LINE = 2, GDAL_LINES = 5, GDAL_NO_SHAPE = 100 };
 enum { GDAL_INTEGER_FIELD = 0, GDAL_REAL_FIELD = 2, GDAL_TEXT_FIELD = 4, GDAL_BYTE = 1, GDAL_DOUBLE = 7 };
 enum { GDAL_OPEN_VECTOR = 0x44, GDAL_OPEN_RASTER = 0x42, GDAL_POINT = 1, GDAL_FAILURE = 3, GDAL_LONGITUDE_FIRST = 0 };
 

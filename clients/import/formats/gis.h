@@ -11,8 +11,14 @@ bool is_osm_file(const char *path);
 /* Its highways as lines; as points, its places or its buildings. */
 struct table *read_osm_file(const struct source *source);
 bool names_buildings(const struct source *source);
-/* How many highways lack a node between two that the extract has. */
-int count_ways_with_gaps(struct arena *arena, const char *path);
+
+/* Ways that lack a node; and those among them that lack one between two that the extract has. */
+struct broken_ways {
+    int in_all, with_gaps;
+};
+
+/* Of those that have a tag with this key. */
+struct broken_ways count_broken_ways(struct arena *arena, const char *path, const char *key);
 
 bool is_raster_file(const char *path);
 /* A row for each cell with people. */

@@ -97,15 +97,20 @@ static void add_points(const struct source *source, struct table *table)
         add_features(table, source->path, places);
     if (table->row_count > 1 && !source->layer)
         note("%s: reading its named places; for its buildings, write %s#buildings", source->path, source->path);
-    if (table->row_count == 1 && (!source->layer || names_buildings(source)))
-        add_features(table, source->path, buildings);
+    if (table->row_count > 1 || (source->layer && !names_buildings(source)))
+        return;
+    add_features(table, source->path, buildings);
+    int broken = count_broken_ways(table->arena, source->path, "building").in_all;
+    if (broken > 0)
+        note("%s: the edge of the extract has broken %d building%s; each stands amid the corners that are left",
+             source->path, broken, plural(broken));
 }
 
 static void add_streets(const struct source *source, struct table *table)
 {
     add_features(table, source->path, highways);
     add_features(table, source->path, squares);
-    int gaps = count_ways_with_gaps(table->arena, source->path);
+    int gaps = count_broken_ways(table->arena, source->path, "highway").with_gaps;
     if (gaps > 0)
         note("%s: nodes are missing in %d of its streets, which run straight across the gaps; cut the extract with "
              "complete ways",

@@ -14,9 +14,11 @@ enum { LARGEST_BLOCK = 32 << 20 };
 struct census {
     struct arena *arena;
     VEC(int64_t) nodes;
-    int sorted, ways_with_gaps;
+    const char *key; /* of the ways that count */
+    int sorted;
+    struct broken_ways broken;
     enum { BEFORE, INSIDE, AFTER, PAST_A_GAP } state; /* of the present way, as against the nodes that are there */
-    bool is_highway;
+    bool counts, lacks_node;
 };
 
 static int compare_ids(const void *a, const void *b)
@@ -29,15 +31,18 @@ static void visit(struct census *census, int64_t id)
     if (census->sorted == 0)
         qsort(census->nodes.at, (size_t)(census->sorted = census->nodes.count), sizeof id, compare_ids);
     bool is_there = bsearch(&id, census->nodes.at, (size_t)census->sorted, sizeof id, compare_ids);
+    census->lacks_node |= !is_there;
     if (census->state != PAST_A_GAP && is_there != (census->state == INSIDE))
         census->state++;
 }
 
 static void end_way(struct census *census)
 {
-    census->ways_with_gaps += census->is_highway && census->state == PAST_A_GAP;
+    census->broken.with_gaps += census->counts && census->state == PAST_A_GAP;
+    census->broken.in_all += census->counts && census->lacks_node;
+    census->lacks_node = false;
     census->state = BEFORE;
-    census->is_highway = false;
+    census->counts = false;
 }
 
 static void on_element(struct xml *xml, const char *name, const char **attributes)
@@ -48,7 +53,7 @@ static void on_element(struct xml *xml, const char *name, const char **attribute
     else if (strcmp(name, "nd") == 0)
         visit(census, strtoll(xml_attribute(attributes, "ref"), NULL, 10));
     else if (strcmp(name, "tag") == 0)
-        census->is_highway |= strcmp(xml_attribute(attributes, "k"), "highway") == 0;
+        census->counts |= strcmp(xml_attribute(attributes, "k"), census->key) == 0;
     else
         end_way(census);
     xml->text.count = 0;
@@ -100,7 +105,7 @@ static struct bytes field_of(struct bytes message, uint64_t wanted)
     return take_field(&message, wanted, &value) ? value : (struct bytes){0};
 }
 
-static void read_group(struct census *census, struct bytes group, uint64_t highway)
+static void read_group(struct census *census, struct bytes group, uint64_t key)
 {
     enum { NODES = 1, DENSE_NODES = 2, WAYS = 3, ID = 1, TAG_KEYS = 2, NODE_IDS = 8 };
     struct bytes item, ids = field_of(field_of(group, DENSE_NODES), ID);
@@ -110,9 +115,9 @@ static void read_group(struct census *census, struct bytes group, uint64_t highw
         PUSH(census->arena, census->nodes, (int64_t)take_signed((struct bytes[]){field_of(item, ID)}));
     while (take_field(&group, WAYS, &item)) {
         for (struct bytes keys = field_of(item, TAG_KEYS); keys.at < keys.end;)
-            census->is_highway |= take_number(&keys) == highway;
+            census->counts |= take_number(&keys) == key;
         ids = field_of(item, NODE_IDS);
-        for (uint64_t id = 0; census->is_highway && ids.at < ids.end;)
+        for (uint64_t id = 0; census->counts && ids.at < ids.end;)
             visit(census, (int64_t)(id += take_signed(&ids)));
         end_way(census);
     }
@@ -125,13 +130,14 @@ static void read_block(struct census *census, struct bytes blob, unsigned char *
     uLongf length = LARGEST_BLOCK;
     if (packed.at && uncompress(room, &length, packed.at, (uLong)(packed.end - packed.at)) == Z_OK)
         block = (struct bytes){room, room + length};
-    uint64_t highway = 0;
-    for (struct bytes strings = field_of(block, STRINGS); take_field(&strings, 1, &item); highway++) {
-        if ((size_t)(item.end - item.at) == strlen("highway") && memcmp(item.at, "highway", strlen("highway")) == 0)
+    uint64_t key = 0;
+    for (struct bytes strings = field_of(block, STRINGS); take_field(&strings, 1, &item); key++) {
+        if ((size_t)(item.end - item.at) == strlen(census->key) &&
+            memcmp(item.at, census->key, strlen(census->key)) == 0)
             break;
     }
     while (take_field(&block, GROUPS, &item))
-        read_group(census, item, highway);
+        read_group(census, item, key);
 }
 
 static void close_file(void *file)
@@ -161,9 +167,9 @@ static void read_pbf(struct census *census, const char *path)
     }
 }
 
-int count_ways_with_gaps(struct arena *arena, const char *path)
+struct broken_ways count_broken_ways(struct arena *arena, const char *path, const char *key)
 {
-    struct census census = {arena_new(arena)};
+    struct census census = {arena_new(arena), .key = key};
     RESERVE(census.arena, census.nodes, 1);
     if (has_ending(path, ".pbf"))
         read_pbf(&census, path);
@@ -171,5 +177,5 @@ int count_ways_with_gaps(struct arena *arena, const char *path)
         read_xml(&(struct xml){census.arena, path, &census, on_element}, local_path(census.arena, path, false));
     end_way(&census);
     arena_free(census.arena);
-    return census.ways_with_gaps;
+    return census.broken;
 }

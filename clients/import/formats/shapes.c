@@ -37,6 +37,26 @@ static void add_points(const struct gdal *gdal, struct table *table, int row, vo
         table_add_place(table, row, vertex_of(gdal, shape, 0));
 }
 
+/* A ring of too few corners, as at the edge of an extract, has no centroid. Their mean does instead. */
+static void *centre_of(const struct gdal *gdal, struct arena *arena, const struct table *table, void *shape)
+{
+    void *centre = held(arena, gdal->OGR_G_DestroyGeometry, gdal->OGR_G_CreateGeometry(GDAL_POINT));
+    bool had_failed = gdal->CPLGetLastErrorType() >= GDAL_FAILURE;
+    if (gdal->OGR_G_Centroid(shape, centre) == 0 && !gdal->OGR_G_IsEmpty(centre))
+        return centre;
+    if (!had_failed)
+        gdal->CPLErrorReset();
+    struct table corners = {table->arguments, arena};
+    add_lines(gdal, &corners, 0, shape, true);
+    rollout_place mean = {0};
+    FOR_EACH_ITEM (corner, corners.places.at, corners.places.count) {
+        mean.x += corner->x / corners.places.count;
+        mean.y += corner->y / corners.places.count;
+    }
+    gdal->OGR_G_AddPoint_2D(centre, mean.x, mean.y);
+    return corners.places.count > 0 ? centre : NULL;
+}
+
 void add_shape(struct table *table, int row, void *shape, enum geometry geometry)
 {
     const struct gdal *gdal = gdal_load(table->path);
@@ -48,10 +68,8 @@ void add_shape(struct table *table, int row, void *shape, enum geometry geometry
         add_lines(gdal, geometry == LINES ? table : table->outlines, row,
                   held(arena, gdal->OGR_G_DestroyGeometry, gdal->OGR_G_GetLinearGeometry(shape, 0, NULL)),
                   dimension > 1);
-    if (geometry != LINES && dimension > 0) {
-        void *centre = held(arena, gdal->OGR_G_DestroyGeometry, gdal->OGR_G_CreateGeometry(GDAL_POINT));
-        shape = gdal->OGR_G_Centroid(shape, centre) == 0 ? centre : NULL;
-    }
+    if (geometry != LINES && dimension > 0)
+        shape = centre_of(gdal, arena, table, shape);
     if (geometry != LINES && shape)
         add_points(gdal, table, row, shape);
     if (geometry != LINES && table->places.count == first)

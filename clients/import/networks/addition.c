@@ -114,7 +114,7 @@ struct addition read_addition(const struct arguments *arguments, const char *pat
                                               rollout_get_node(current, 0).place.metric == ROLLOUT_GEO);
         struct points points = read_forecast(import, path,
                                              network.metric ? IN_TOWERS
-                                             : is_fibre     ? IN_FIBRE
+                                             : is_fibre     ? IN_FIBRE | (network.tier_count > 0 ? IN_STEINER : 0)
                                                             : IN_EDGE_COVER);
         /* Made-up ids could be taken for the session's own. */
         if (!has_role(points.table, ROLE_NAME))

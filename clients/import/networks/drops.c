@@ -221,6 +221,17 @@ static bool *find_open_streets(const struct streets *streets)
     return takes_drops;
 }
 
+/* So that a hub can stand in the street beside its site. */
+static void tap_hub_sites(const struct tapping *tapping)
+{
+    struct streets *streets = tapping->streets;
+    const struct table *sites = streets->fibre->hub_sites.table;
+    for (int i = 0; sites && i < sites->places.count && sites->places.at[i].metric == ROLLOUT_GEO; i++) {
+        struct foot foot = nearest_foot(&streets->segments, sites->places.at[i], tapping->takes_drops, &streets->feet);
+        PUSH(streets->arena, streets->taps, (struct tap){foot, NONE, NONE});
+    }
+}
+
 void tap_premises(struct streets *streets)
 {
     const struct fibre *fibre = streets->fibre;
@@ -249,4 +260,5 @@ void tap_premises(struct streets *streets)
                tapping.longest, streets->layer->path, tapping.cause);
     if (tapping.has_choice)
         keep_one_drop(streets, first_tap);
+    tap_hub_sites(&tapping);
 }

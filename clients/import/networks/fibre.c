@@ -1,6 +1,7 @@
 /* rollout fibre: premises and routes, as a Steiner instance. */
 #include "import/networks/fibre.h"
 #include "base/space.h"
+#include "import/equipment/optics.h"
 #include "import/formats/gis.h"
 #include "import/networks/start.h"
 #include "instance_json.h"
@@ -61,7 +62,7 @@ struct fibre fibre_begin(struct import *import, const char *demand_path)
     streets = !streets && !links && names_buildings(&demand) ? demand.path : streets;
     import->expects_degrees |= streets || ducts;
     return (struct fibre){import, .cost_per_metre = option_measure(arguments, OPTION_COST_PER_METRE, NO_DIMENSION, 1),
-                          streets};
+                          streets, .barred = NEW(import->arena, struct id_table, 1)};
 }
 
 void place_ends(struct fibre *fibre, struct points points, rollout_network *network)
@@ -77,6 +78,7 @@ void place_ends(struct fibre *fibre, struct points points, rollout_network *netw
     list_ends(fibre, &points);
     fibre->source = located.table->path;
     text_vec roots = choose_roots(fibre, &located);
+    network->max_route = longest_route(arguments, fibre->tiers.at, (size_t)fibre->tiers.count);
     network->root = roots.count == 1 ? roots.at[0] : NULL;
     network->roots = roots.at;
     network->root_count = roots.count > 1 ? (size_t)roots.count : 0;
@@ -95,12 +97,17 @@ text_vec link_ends(struct fibre *fibre, rollout_instance *instance, const rollou
 rollout_instance *import_fibre(const struct arguments *arguments, const char *demand_path, rollout_options *options)
 {
     struct fibre fibre = fibre_begin(import_begin(arguments), demand_path);
-    struct points demand = read_forecast(fibre.import, demand_path, IN_FIBRE);
+    const char *catalogue = option_text(arguments, OPTION_EQUIPMENT);
+    if (catalogue)
+        fibre.tiers = read_catalogue(fibre.import, catalogue);
+    struct points demand = read_forecast(fibre.import, demand_path, IN_FIBRE | (catalogue ? IN_STEINER : 0));
+    read_hub_sites(&fibre);
     rollout_network network = rollout_default_network("steiner");
     place_ends(&fibre, demand, &network);
     rollout_instance *instance = instance_new(arguments->arena, &network);
     add_forecast(instance, &demand);
     text_vec made_up = link_ends(&fibre, instance, options);
+    site_hubs(&fibre);
     import_finish(fibre.import);
     apply_money_options(arguments, instance);
     rename_numbered_builds(arguments->arena, options, instance, made_up);

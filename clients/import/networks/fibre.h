@@ -1,6 +1,7 @@
 /* What the ways of making a fibre network share. */
 #pragma once
 
+#include "import/equipment/catalogue.h"
 #include "import/networks/import.h"
 
 /* In metres: the usual --max-drop. */
@@ -13,10 +14,13 @@ struct fibre {
     const char *streets;     /* the file, or NULL */
     bool has_numbered_start; /* so the links must come as they did in version 1.0 */
     struct id_table end_ids;
-    VEC(rollout_node) ends; /* beside their ids: the premises, and the roots that are none of them */
-    int_vec roots;          /* among the ends */
-    text_vec frozen;        /* the links that the network must have */
-    const char *source;     /* the file that places the ends */
+    VEC(rollout_node) ends;  /* beside their ids: the premises, and the roots that are none of them */
+    int_vec roots;           /* among the ends */
+    text_vec frozen;         /* the links that the network must have */
+    const char *source;      /* the file that places the ends */
+    tier_vec tiers;          /* or none */
+    struct points hub_sites; /* without a table where there are none */
+    struct id_table *barred; /* the nodes at which no hub may stand */
 };
 
 /* `demand_path` may be NULL. An extract whose buildings are the demand also has the streets. */
@@ -45,3 +49,11 @@ text_vec choose_roots(struct fibre *fibre, const struct points *located);
 bool link_as_listed(const struct fibre *fibre, const char *path);
 void link_along_streets(const struct fibre *fibre);
 void link_neighbours(const struct fibre *fibre);
+
+void read_hub_sites(struct fibre *fibre);
+/* No hub may stand at either end. */
+void bar_hubs(const struct fibre *fibre, const rollout_link *link);
+/* Gives the instance its tiers, once it has its links. */
+void site_hubs(const struct fibre *fibre);
+/* Whether a street of this class takes neither drops nor hubs. It may be NULL. */
+bool is_motorway(const char *class);

@@ -148,12 +148,27 @@ static void doubt_years(const struct table *table)
                  cell_text(table, first_quarter, ROLE_YEAR));
 }
 
+/* Without a column of fibres, a premise needs one for each of its homes. */
+static bool counts_homes(const struct table *table)
+{
+    if (has_role(table, role_of_key(key_named(&demand_keys, "fibres"))) || !has_role(table, ROLE_WEIGHT))
+        return false;
+    const char *header = table_cell(table, table->header, table->column[ROLE_WEIGHT]);
+    bool is_people = heading_has(header, " population pop inhabitants residents people einwohner einwohnerzahl "
+                                         "habitants habitantes población abitanti ");
+    note(is_people ? "%s: \"%s\" counts people, so each row gets one fibre; give its homes in a fibres column"
+                   : "%s: each row gets a fibre for each of its \"%s\"",
+         table->path, header);
+    return !is_people;
+}
+
 struct points read_forecast(struct import *import, const char *path, enum problem_set problem)
 {
     role_set roles = POINT_ROLES | ROLE(YEAR) | ROLE(SCENARIO) | roles_of_keys(&demand_keys, problem);
     struct points points = identify(table_read_points(import, path, roles, POINTS, true));
     if (points.table->first_row == points.table->row_count)
         refuse("", "%s has no demand left to plan", path);
+    points.counts_homes = (problem & IN_STEINER) && counts_homes(points.table);
     if (has_role(points.table, ROLE_YEAR))
         doubt_years(points.table);
     if (!has_role(points.table, ROLE_YEAR) && !option_text(import->arguments, OPTION_YEARS))
@@ -176,7 +191,7 @@ rollout_demand demand_in_row(const struct points *points, int row)
     demand.place = row_place(table, row);
     /* A weight that nothing depends on is no reason to refuse a file. */
     struct number weight = scan_number(table_cell(table, row, table->column[ROLE_WEIGHT]));
-    if (depends_on_weight(table->arguments))
+    if (depends_on_weight(table->arguments) || points->counts_homes)
         demand.weight = cell_number(table, row, ROLE_WEIGHT, has_role(table, ROLE_WEIGHT) ? INFINITY : 1);
     else if (weight.value >= 0 && !*weight.unit)
         demand.weight = cell_number(table, row, ROLE_WEIGHT, 1);
@@ -190,6 +205,10 @@ rollout_demand demand_in_row(const struct points *points, int row)
     demand.revenue /= has_role(table, ROLE_WEIGHT) || !revenue ? parts : 1;
     demand.penalty /= penalty ? 1 : parts;
     demand.load.value /= parts;
+    if (points->counts_homes || demand.fibres.is_given) {
+        double fibres = points->counts_homes ? fmax(1, demand.weight) : demand.fibres.value / parts;
+        demand.fibres = (rollout_optional){true, points->counts_homes || parts > 1 ? ceil(fibres) : fibres};
+    }
     return demand;
 }
 

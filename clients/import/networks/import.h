@@ -18,6 +18,7 @@ struct points {
     struct table *table;
     const char **id;   /* by row: its id, else a name that no other row has, else its place */
     bool was_numbered; /* version 1.0 went by the row numbers */
+    bool counts_homes; /* each unit of weight needs a fibre */
 };
 
 struct points read_points(struct import *import, const char *path, role_set roles);

@@ -148,6 +148,8 @@ bool link_as_listed(const struct fibre *fibre, const char *path)
         rollout_error error;
         links[row].id = ids[row];
         barred += !links[row].from;
+        if (links[row].from && is_motorway(links[row].street_class))
+            bar_hubs(fibre, &links[row]);
         if (links[row].from)
             must_for_row(table, row, rollout_add_link(fibre->instance, &links[row], &error), &error);
         add_committed_level(fibre->import->arena, fibre->instance, &links[row].terms);

@@ -24,7 +24,19 @@ static text_vec builds_through(struct arena *arena, const rollout_schedule *sche
 
 text_vec frozen_builds(struct arena *arena, const rollout_options *options)
 {
-    return options ? builds_through(arena, options->start, options->freeze_through) : (text_vec){0};
+    const rollout_schedule *start = options ? options->start : NULL;
+    text_vec ids = start ? builds_through(arena, start, options->freeze_through) : (text_vec){0};
+    struct id_table known = {0};
+    FOR_EACH_ITEM (id, ids.at, ids.count)
+        id_intern(arena, &known, *id);
+    for (size_t i = 0; start && i < start->level_count && start->levels[i].level <= options->freeze_through; i++) {
+        FOR_EACH_ITEM (cable, start->levels[i].cables, start->levels[i].cable_count) {
+            int count = id_count(&known);
+            if (id_intern(arena, &known, cable->link) == count)
+                PUSH(arena, ids, cable->link);
+        }
+    }
+    return ids;
 }
 
 /* NAN where there is no such site or link. */

@@ -3,7 +3,7 @@
 
 #include "cli/arguments.h"
 
-/* What the start builds up to the frozen level. `options` may be NULL. */
+/* What the start builds, or lays cables in, up to the frozen level. `options` may be NULL. */
 text_vec frozen_builds(struct arena *arena, const rollout_options *options);
 /* Version 1.0 made up ids by counting: its build N is ids[N - 1]. Renames the builds of such a start where its figures
  * show that the files are in the same order, and otherwise takes care that they are not applied. */

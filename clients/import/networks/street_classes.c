@@ -29,6 +29,11 @@ static bool is_among(const char *list, const char *name)
     return strcasestr(list, word);
 }
 
+bool is_motorway(const char *class)
+{
+    return class && is_among(without_access, class);
+}
+
 /* A slip road goes with its road, unless it has a price of its own. */
 static struct class *class_named(struct classes *classes, const char *name)
 {
@@ -80,8 +85,7 @@ static struct street street_in_row(const struct fibre *fibre, struct table *tabl
     read_costs(table, row, length * (isnan(price) ? is_duct ? 0 : fibre->cost_per_metre : price), &link.terms);
     link.terms.cost /= length;
     link.terms.opex /= length;
-    bool is_cut_off = (class && is_among(without_access, class)) || says_yes(table, row, ROLE_TUNNEL) ||
-                      says_yes(table, row, ROLE_BRIDGE);
+    bool is_cut_off = is_motorway(class) || says_yes(table, row, ROLE_TUNNEL) || says_yes(table, row, ROLE_BRIDGE);
     return (struct street){table, row, link.terms, !is_cut_off || fibre->has_numbered_start, is_duct ? "duct" : class};
 }
 

@@ -90,6 +90,8 @@ static void add_span(const struct writer *writer, struct arena *arena, int index
     double length = place_distance(ends[0].place, ends[1].place);
     link.terms.cost *= length;
     link.terms.opex *= length;
+    if (!street->takes_drops)
+        bar_hubs(streets->fibre, &link);
     rollout_error error;
     must_for_row(street->table, street->row, rollout_add_link(streets->fibre->instance, &link, &error), &error);
 }
@@ -100,6 +102,10 @@ static void add_branch(const struct writer *writer, struct arena *arena, const s
     const struct fibre *fibre = writer->streets->fibre;
     if (tap->premise != NONE)
         add_drop(fibre, tap->drop, foot, &writer->streets->premises.at[tap->premise], writer->streets->drop_surcharge);
+    if (tap->premise != NONE) {
+        const char *premise = writer->streets->premises.at[tap->premise].id;
+        bar_hubs(fibre, &(rollout_link){.from = premise, premise});
+    }
     if (tap->vertex == NONE)
         return;
     rollout_node end = vertex_node(writer, arena, tap->vertex);

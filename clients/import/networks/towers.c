@@ -142,7 +142,7 @@ static struct fibre *begin_backhaul(struct import *import)
 {
     const struct arguments *arguments = import->arguments;
     bool is_wanted = option_text(arguments, OPTION_BACKHAUL);
-    for (enum option_id option = OPTION_LINKS; option <= OPTION_MAX_DROP && !is_wanted; option++) {
+    for (enum option_id option = OPTION_LINKS; option <= OPTION_MAX_ROUTE && !is_wanted; option++) {
         if (option_text(arguments, option))
             refuse("", "%s does not apply to towers without --backhaul", option_name(option));
     }

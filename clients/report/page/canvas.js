@@ -1,13 +1,16 @@
 // Draws the whole plan on one canvas. Positions are projected once, and nothing is redrawn while the map is dragged.
 
 const PALETTE = {existing: '#6b7280', served: '#55627a', future: '#d3d9e3', missed: '#e02424', full: '#d9480f', route: '#d5dbe5', ink: '#17233b'};
+// From the homes up. The last is the exchange's, however many tiers there are.
+const TIER_COLOURS = ['#0ca678', '#1c64d9', '#9c36b5', '#e8590c'];
 
 /**
- * @typedef {{label: string, stage: number, cost: number, radius: number, at: ?Spot, path: Spot[], until: number,
+ * @typedef {{kind: string, label: string, stage: number, cost: number, radius: number, at: ?Spot, path: Spot[], until: number,
  *            loads: ?number[], capacity?: number, fee?: number, isUpgrade?: boolean, depends: boolean}} Build
  * @typedef {{label: string, stage: number, served: number, at: ?Spot}} Demand
- * @typedef {{routes: Spot[][], roots: Spot[], labels: {text: string, at: Spot}[]}} Landmarks
- * @typedef {{stage: number, showsReach: boolean, showsDemand: boolean}} View
+ * @typedef {{label: string, tier: number, colour: string, stage: number, cost: number, at: ?Spot, path: Spot[], note: string}} Plant a hub or cable
+ * @typedef {{routes: Spot[][], roots: Spot[], labels: {text: string, at: Spot}[], plant: Plant[]}} Landmarks
+ * @typedef {{stage: number, showsReach: boolean, showsDemand: boolean, showsCables?: boolean}} View
  */
 
 class PlanCanvas {
@@ -18,7 +21,7 @@ class PlanCanvas {
    * @param {(stage: number) => string} colourOf
    * @param {Landmarks} landmarks
    */
-  constructor(map, builds, demand, colourOf, landmarks = {routes: [], roots: [], labels: []}) {
+  constructor(map, builds, demand, colourOf, landmarks = {routes: [], roots: [], labels: [], plant: []}) {
     this.landmarks = landmarks;
     this.map = map;
     this.builds = builds.filter(build => build.at);
@@ -28,6 +31,8 @@ class PlanCanvas {
     this.view = {stage: 0, showsReach: true, showsDemand: true};
     this.canvas = document.createElement('canvas');
     this.pen = this.canvas.getContext('2d');
+    /** @type {Plant[]} what is drawn of it */
+    this.plant = [];
     this.scale = 1;
     this.corner = {x: 0, y: 0};
     map.getPanes().overlayPane.append(this.canvas);
@@ -60,7 +65,11 @@ class PlanCanvas {
       this.drawDemand();
     const dot = Math.max(1.5, Math.min(6, 55 / crowding));
     this.builds.filter(build => build.until <= view.stage).forEach(build => this.drawRemoved(build, dot));
+    this.plant = this.landmarks.plant.filter(item => item.at && item.stage <= view.stage && (view.showsCables || item.path.length < 2));
     standing.filter(build => build.path.length > 1).forEach(build => this.drawRoute(build));
+    this.plant.filter(item => item.path.length > 1).sort((one, other) => other.tier - one.tier).forEach(cable => this.drawCable(cable));
+    const hubs = this.plant.filter(item => item.path.length < 2 && this.isVisible(item.at, 8)).sort((one, other) => one.tier - other.tier);
+    hubs.forEach(hub => this.drawHub(hub, hub.tier > 0 ? 4 + hub.tier : Math.min(5, 40 / Math.sqrt(hubs.length))));
     standing.filter(build => build.path.length < 2).forEach(build => build.isUpgrade ? this.drawUpgrade(build, dot) : this.drawSite(build, dot));
     this.landmarks.roots.forEach(root => this.drawRoot(root));
     this.drawLabels();
@@ -170,12 +179,33 @@ class PlanCanvas {
 
   /** Earlier routes are the trunks, and are drawn wider. @param {Build} build */
   drawRoute(build) {
-    Object.assign(this.pen, {strokeStyle: this.colourOf(build.stage), lineWidth: 1.3 + 2 / (Math.max(build.stage, 0) + 1), lineCap: 'round'});
+    Object.assign(this.pen, {strokeStyle: this.colourOf(build.stage), lineWidth: build.kind === 'drop' ? 1 : 1.3 + 2 / (Math.max(build.stage, 0) + 1), lineCap: 'round'});
+    if (this.view.showsCables)
+      this.pen.strokeStyle = PALETTE.future;
     this.pen.beginPath();
     this.trace(build.path);
     this.pen.setLineDash(build.depends ? [1, 4] : []);
     this.pen.stroke();
     this.pen.setLineDash([]);
+  }
+
+  /** Higher tiers are wider, so they show beside the lower ones on top of them. @param {Plant} cable */
+  drawCable(cable) {
+    Object.assign(this.pen, {strokeStyle: cable.colour, lineWidth: (0.8 + 1.3 * cable.tier) * (this.map.getZoom() > 16 ? 1.6 : 1), lineJoin: 'round'});
+    this.pen.beginPath();
+    this.trace(cable.path);
+    this.pen.stroke();
+  }
+
+  /** A diamond. @param {Plant} hub @param {number} size in pixels */
+  drawHub(hub, size) {
+    const [x, y] = this.onScreen(hub.at);
+    Object.assign(this.pen, {fillStyle: hub.colour, strokeStyle: '#fff', lineWidth: size / 4});
+    this.pen.beginPath();
+    [[0, 1], [1, 0], [0, -1], [-1, 0]].forEach(([right, down]) => this.pen.lineTo(x + 1.5 * right * size, y + 1.5 * down * size));
+    this.pen.closePath();
+    this.pen.fill();
+    this.pen.stroke();
   }
 
   drawDemand() {
@@ -204,6 +234,7 @@ class PlanCanvas {
       if (distance < least)
         [nearest, least] = [item, distance];
     };
+    this.plant.forEach(item => consider(item, middleOf(item), item.path.length < 2 ? -3 - item.tier : 0));
     this.builds.forEach(build => build.stage <= this.view.stage && consider(build, middleOf(build), 0));
     this.demand.forEach(point => this.view.showsDemand && consider(point, point.at, 2));
     return nearest;

@@ -33,7 +33,7 @@ const builds = plan.builds.map(fromPool).map(([kind, label, stage, cost, radius,
           radius: radius * pixelsPerUnit(places[1]), isSite: kind === 'site' || kind === 'upgrade'};
 });
 /** @type {Demand[]} */
-const demand = plan.demand.map(fromPool).map(([label, stage, served, place]) => ({label, stage, served, at: project(place)[0]}));
+const demand = plan.demand.map(fromPool).map(([label, stage, served, place, note]) => ({label, stage, served, note, at: project(place)[0]}));
 
 /** @param {number[]} steps @returns {Spot[]} */
 function followRoute(steps) {
@@ -41,13 +41,24 @@ function followRoute(steps) {
   return project(steps.map((step, i) => (at[i % 2] += step) * plan.routeUnit));
 }
 
-const landmarks = {routes: fromPool(plan.routes).map(followRoute), roots: plan.roots.flatMap(project),
+const tiers = plan.tiers ?? [];
+/** @param {number} tier @returns {string} */
+const tierColour = tier => TIER_COLOURS.at(tier > 0 && tier === tiers.length - 1 ? -1 : Math.min(tier, 2));
+/** @type {Plant[]} */
+const plant = (plan.plant ?? []).map(fromPool).map(([tier, label, stage, cost, places, note]) => {
+  const path = project(places);
+  return {tier, label, stage, cost, note, path, at: path[0], colour: tierColour(tier)};
+});
+
+const landmarks = {plant, routes: fromPool(plan.routes).map(followRoute), roots: plan.roots.flatMap(project),
                    labels: fromPool(plan.labels).map(([text, place]) => ({text, at: project(place)[0]}))};
 const map = makeMap([...builds.flatMap(build => build.path), ...demand.map(point => point.at).filter(Boolean), ...landmarks.roots]);
 const canvas = new PlanCanvas(map, builds, demand, colourOf, landmarks);
 
 /** @param {Build|Demand} item @returns {string} */
 function describe(item) {
+  if (item.tier !== undefined)
+    return `From ${yearOf(item.stage)}, for ${money(item.cost)}: ${item.note}`;
   if (item.served === undefined) {
     const stage = byId('slider').valueAsNumber, load = item.loads[stage] ?? null;
     return (item.stage < 0 ? 'Stands already' : `${item.isUpgrade ? 'Upgraded' : 'Built'} in ${yearOf(item.stage)} for ${money(item.cost)}`) +
@@ -56,7 +67,8 @@ function describe(item) {
       (item.until <= lastStage ? `, removed in ${yearOf(item.until)} for ${money(item.fee)}` : '') +
       (load === null ? '' : `. Carries ${inFull(load)}${item.capacity === undefined ? '' : ` of ${inFull(item.capacity)}`} in ${yearOf(stage)}`);
   }
-  return `Demand from ${yearOf(item.stage)}, ${item.served > lastStage ? 'never served' : `served from ${yearOf(item.served)}`}`;
+  return `Demand from ${yearOf(item.stage)}, ${item.served > lastStage ? 'never served' : `served from ${yearOf(item.served)}`}` +
+         (item.note ? `. ${item.note}` : '');
 }
 
 /** @param {Build|Demand} item */
@@ -120,7 +132,8 @@ function show(stage = byId('slider').valueAsNumber) {
   byId('year').textContent = level.name;
   byId('status').textContent = [...sizeOf(build => build.stage === stage), `${money(level.total)} spent so far`, ...plan.problem === 'cut' ? [] : [service]].join(' · ');
   [...byId('chart').children].forEach((bar, index) => bar.classList.toggle('later', index > stage));
-  canvas.draw({stage, showsReach: byId('reach').checked, showsDemand: byId('points').checked});
+  canvas.draw({stage, showsReach: byId('reach').checked, showsDemand: byId('points').checked,
+               showsCables: plant.length > 0 && byId('cables').checked});
   showList(stage);
 }
 
@@ -128,13 +141,14 @@ function fillSummary() {
   const {total, served} = plan.levels[lastStage], metres = plan.levels.reduce((sum, level) => sum + level.metres, 0);
   const fresh = builds.filter(build => build.stage >= 0), sites = fresh.filter(build => build.isSite).length;
   byId('span').textContent = `Build schedule, ${yearOf(0)}${lastStage > 0 ? ` to ${yearOf(lastStage)}` : ''}`;
-  fillFigures([[true, money(total, inShort), 'total investment'],
+  fillFigures([[tiers.length > 0 && served > 0, money(total / served, inShort), 'for each home passed'],
+               [true, money(total, inShort), 'total investment'],
                [buildsSites, inFull(sites), sites === 1 ? 'new site' : 'new sites'],
                [hasLengths, inLength(metres), buildsSites ? 'of backhaul' : 'of new route'],
                [!hasLengths && plan.problem !== 'r-domination', inFull(fresh.length - sites), fresh.length - sites === 1 ? 'link' : 'links'],
                [plan.problem !== 'cut', inShort(served), `${plan.unit} served`],
-               [plan.problem !== 'cut' && served > 0, money(total / served, inShort), 'for each served'],
-               [hasLengths && !buildsSites, money(1000 * total / metres, inShort), 'for each km'],
+               [plan.problem !== 'cut' && tiers.length === 0 && served > 0, money(total / served, inShort), 'for each served'],
+               [hasLengths && !buildsSites && tiers.length === 0, money(1000 * total / metres, inShort), 'for each km'],
                [plan.problem === 'r-domination' && sites > 0, money(total / sites, inShort), 'for each site']]
     .filter(([applies]) => applies).map(([, ...figure]) => figure));
   byId('proof').textContent = `${plan.proof} ${plan.payback ?? ''}`;
@@ -180,15 +194,24 @@ function fillAccounts() {
   byId('accounts').classList.toggle('crowded', lastStage > 8);
 }
 
+function fillTables() {
+  const row = (tag, cells) => element('tr', ...cells.map(cell => element(tag, cell)));
+  byId('tables').hidden = plan.tables.length === 0;
+  byId('tables').append(...plan.tables.map(([title, headings, ...rows], index) => Object.assign(
+    element('details', element('summary', title), element('table', row('th', headings), ...rows.map(cells => row('td', cells)))), {open: index === 0})));
+}
+
 function fillLegend() {
   const keys = [[builds.some(build => build.stage < 0), PALETTE.existing, 'Existing'], ...plan.levels.map((level, stage) => [true, colourOf(stage), level.name]),
                 [landmarks.routes.length > 0, PALETTE.route, 'Not built'], [true, PALETTE.served, 'Served'],
-                [demand.some(point => point.stage > 0), PALETTE.future, 'Later demand'], [lists.some(list => list.isOfDemand), PALETTE.missed, 'Left out']];
+                [demand.some(point => point.stage > 0), PALETTE.future, 'Later demand'], [lists.some(list => list.isOfDemand), PALETTE.missed, 'Left out'],
+                ...tiers.map((name, tier) => [true, tierColour(tier), `◆ ${name}`])];
   byId('keys').append(...keys.filter(([applies]) => applies).map(([, colour, name]) => element('span', swatch(colour), name)));
   const marks = [['■ Start', () => landmarks.roots.length > 0], ['▲ Upgrade', build => build.isUpgrade], ['✕ Removed', build => build.until <= lastStage],
                  ['◔ How full', build => build.capacity > 0], [`${buildsSites ? '●' : '━'} In every ${alternative}`, () => alternative],
                  [`${buildsSites ? '○' : '┅'} Not in every one`, build => build.depends]];
   byId('keys').append(...marks.filter(([, applies]) => builds.some(applies)).map(([name]) => element('span', name)));
+  byId('cables-option').hidden = plant.length === 0;
   byId('reach-option').hidden = !builds.some(build => build.radius > 0);
 }
 
@@ -199,7 +222,7 @@ function connectControls() {
     timer = stage < lastStage ? setTimeout(play, 900, stage + 1) : 0;
   };
   byId('slider').max = lastStage;
-  byId('slider').oninput = byId('reach').onchange = byId('points').onchange = () => {
+  byId('slider').oninput = byId('reach').onchange = byId('points').onchange = byId('cables').onchange = () => {
     clearTimeout(timer);
     show();
   };
@@ -222,6 +245,7 @@ fillSummary();
 fillScenarios();
 fillChart();
 fillAccounts();
+fillTables();
 fillLegend();
 connectControls();
 if (whole.sweep)

@@ -1,4 +1,4 @@
-#include "report/service.h"
+#include "report/facts/service.h"
 
 #include "base/heap.h"
 #include "base/space.h"

@@ -1,7 +1,7 @@
 /* Figures and verdicts, as the table and the map both give them. */
 #include <ctype.h>
 
-#include "report/report.h"
+#include "report/facts/report.h"
 
 int decimals_for(double value)
 {
@@ -133,7 +133,7 @@ const char *title_of(const struct report *report)
 const char *weight_unit(const struct report *report)
 {
     const char *unit = option_text(report->arguments, OPTION_WEIGHT_UNIT);
-    return unit ? unit : report->futures->has_weights ? "people" : "places";
+    return unit ? unit : report->topics & ABOUT_PLANT ? "homes" : report->futures->has_weights ? "people" : "places";
 }
 
 const char *verdict_in_words(const struct report *report)

@@ -1,7 +1,7 @@
 /* Builds as a builder counts them: a street between two junctions is one, however many bends and drops it has. */
 #pragma once
 
-#include "report/report.h"
+#include "report/facts/report.h"
 
 struct stretch {
     const struct build *first; /* which has all that they share */

@@ -18,6 +18,8 @@ struct build {
     bool is_site, is_drop;
     bool is_certain;       /* every scenario builds it, at some level; or every plan of a sweep */
     bool is_street;        /* between two nodes that the import made up */
+    bool is_used;          /* a cable runs through it */
+    const char *cabinet;   /* in whose area it lies, where there are hubs; or NULL */
     rollout_node from, to; /* a site has only from.place */
 };
 
@@ -31,6 +33,9 @@ struct account {
     double usage; /* of the capacity that stands; NAN where there is none */
 };
 
+/* What only some plans have something to say about. */
+enum topic { ABOUT_PLANT = 1 << 0 };
+
 struct report {
     struct arena *arena;
     const rollout_instance *instance;
@@ -42,6 +47,8 @@ struct report {
     const struct arguments *arguments;
     bool is_stale, is_for_keeping, is_in_sweep, has_weights;
     bool has_caps, has_removals, has_upgrades, has_loads;
+    unsigned topics;
+    const struct plant *plant; /* or NULL */
 
     /* Beside the schedule's scenarios, or else the report itself. The builds and accounts are in these. */
     const struct report *futures;
@@ -74,25 +81,10 @@ bool is_listed(const struct report *report, const struct report *future, const s
 rollout_metric map_metric(const rollout_instance *instance);
 /* A node's name and place may stand with its demand item. */
 rollout_node node_of(const rollout_instance *instance, const char *id);
-/* In metres, or NAN. */
-double link_length(const rollout_link *link, rollout_place from, rollout_place to);
+/* In metres, or NAN. Plane coordinates are metres only where a key takes them so. */
+double link_length(const rollout_instance *instance, const rollout_link *link, rollout_place from, rollout_place to);
 /* None for problems that have none. */
 text_vec roots_of(const struct report *report);
-
-void write_table(FILE *out, const struct report *report);
-void write_csv(FILE *out, const struct report *report);
-void write_geojson(FILE *out, const struct report *report);
-void write_html(FILE *out, const struct report *report);
-void write_json(FILE *out, const struct report *report);
-void write_workbook(FILE *out, const struct report *report);
-void write_geopackage(FILE *out, const struct report *report);
-void write_kml(FILE *out, const struct report *report);
-void print_difference(FILE *out, json_t *difference);
-/* One cell of CSV, after a comma unless it is the first. */
-void write_csv_text(FILE *out, const char *text, bool is_first);
-/* What a schedule's "map" holds: by id, each build's name and the coordinates of its ends. NULL where it would say
- * nothing. */
-json_t *gazetteer_of(const struct report *report);
 
 struct figure {
     char text[64];

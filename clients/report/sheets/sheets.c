@@ -1,13 +1,9 @@
-#include "report/sheets.h"
+#include "report/sheets/sheets.h"
 
 #include "names.h"
-#include "report/service.h"
-#include "report/stretches.h"
-
-static double to_centimetres(double metres)
-{
-    return round(100 * metres) / 100;
-}
+#include "report/facts/plant.h"
+#include "report/facts/service.h"
+#include "report/facts/stretches.h"
 
 static const struct heading build_headings[] = {{"kind"},
                                                 {"name"},
@@ -26,7 +22,8 @@ static const struct heading build_headings[] = {{"kind"},
                                                 {"from"},
                                                 {"to"},
                                                 {"lon_or_x", FINE_AMOUNT},
-                                                {"lat_or_y", FINE_AMOUNT}};
+                                                {"lat_or_y", FINE_AMOUNT},
+                                                {"cabinet", WORDS, ABOUT_PLANT}};
 
 static void list_builds(const struct report *report, struct row_sink sink)
 {
@@ -54,7 +51,8 @@ static void list_builds(const struct report *report, struct row_sink sink)
                 IN_WORDS(stretch->from),
                 IN_WORDS(stretch->to),
                 IN_FIGURES(place.x),
-                IN_FIGURES(place.y)};
+                IN_FIGURES(place.y),
+                IN_WORDS(build->cabinet)};
             if (is_listed(report, future, build))
                 sink.take(sink.context, (struct row){cells, stretch->path.at, stretch->path.count});
         }
@@ -73,7 +71,10 @@ static const struct heading demand_headings[] = {{"id"},
                                                  {"route_m", AMOUNT},
                                                  {"scenario"},
                                                  {"lon_or_x", FINE_AMOUNT},
-                                                 {"lat_or_y", FINE_AMOUNT}};
+                                                 {"lat_or_y", FINE_AMOUNT},
+                                                 {"terminal", WORDS, ABOUT_PLANT},
+                                                 {"cabinet", WORDS, ABOUT_PLANT},
+                                                 {"loss_db", AMOUNT, ABOUT_PLANT}};
 
 static void list_demand(const struct report *report, struct row_sink sink)
 {
@@ -82,6 +83,7 @@ static void list_demand(const struct report *report, struct row_sink sink)
         supply_vec supplies = list_supplies(arena, future);
         FOR_EACH_ITEM (supply, supplies.at, supplies.count) {
             const rollout_demand *demand = &supply->demand;
+            struct line_to_home line = line_to(future, demand->id);
             rollout_place place = demand->place.metric ? demand->place : (rollout_place){.x = NAN, NAN};
             const struct cell cells[LENGTH(demand_headings)] = {
                 IN_WORDS(demand->id),
@@ -92,10 +94,13 @@ static void list_demand(const struct report *report, struct row_sink sink)
                 IN_WORDS(supply->server),
                 IN_WORDS(supply->name),
                 IN_FIGURES(to_centimetres(supply->distance)),
-                IN_FIGURES(to_centimetres(supply->route)),
+                IN_FIGURES(to_centimetres(future->plant ? line.metres : supply->route)),
                 IN_WORDS(future->outcome ? future->outcome->name : NULL),
                 IN_FIGURES(place.x),
-                IN_FIGURES(place.y)};
+                IN_FIGURES(place.y),
+                IN_WORDS(line.terminal),
+                IN_WORDS(line.cabinet),
+                IN_FIGURES(round(100 * line.loss) / 100)};
             sink.take(sink.context, (struct row){cells, &place, place.metric != ROLLOUT_NO_METRIC});
         }
         arena_free(arena);
@@ -130,7 +135,8 @@ static void list_totals(const struct report *report, struct row_sink sink)
     put_pair(sink, "capex per kilometre",
              IN_FIGURES(!report->builds_sites && metres > 0 ? 1000 * capex / metres : NAN));
     put_pair(sink, arena_printf(report->arena, "%s served in the last year", weight_unit(report)), IN_FIGURES(served));
-    put_pair(sink, "capex for each of them", IN_FIGURES(served > 0 ? capex / served : NAN));
+    put_pair(sink, report->topics & ABOUT_PLANT ? "capex for each home passed" : "capex for each of them",
+             IN_FIGURES(served > 0 ? capex / served : NAN));
     put_pair(sink, "payback", IN_WORDS(payback_in_words(report)));
 }
 
@@ -160,8 +166,8 @@ static void list_what_is_assumed(const struct report *report, struct row_sink si
 }
 
 const struct sheet summary_sheet = {"summary", list_summary, LENGTH(pair_headings), pair_headings},
-                   builds_sheet = {"builds", list_builds, LENGTH(build_headings), build_headings},
-                   demand_sheet = {"demand", list_demand, LENGTH(demand_headings), demand_headings},
+                   builds_sheet = {"builds", list_builds, LENGTH(build_headings), build_headings, BUILD_SHAPE},
+                   demand_sheet = {"demand", list_demand, LENGTH(demand_headings), demand_headings, POINT_SHAPE},
                    assumptions_sheet = {"assumptions", list_what_is_assumed, LENGTH(pair_headings), pair_headings};
 
 bool crosses_date_line(rollout_place from, rollout_place to, rollout_place edge[2])

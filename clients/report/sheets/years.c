@@ -1,5 +1,5 @@
 /* The sheet that reconciles a plan's value with what is paid and earned in each year. */
-#include "report/sheets.h"
+#include "report/sheets/sheets.h"
 
 /* Years in which nothing is built have a row each, up to this many in a run. The last stands for the rest. */
 enum { MOST_QUIET_YEARS = 200 };

@@ -1,4 +1,4 @@
-#include "report/stretches.h"
+#include "report/facts/stretches.h"
 
 /* Where a street that is built ends. */
 struct corner {
@@ -47,9 +47,9 @@ static const struct build *take_next(const struct survey *survey, const struct b
     const struct corner *corner = like->is_street ? &survey->corners.at[id_find(&survey->ids, end)] : NULL;
     for (int i = 0; corner && corner->streets == 2 && corner->count == 2 && i < 2; i++) {
         const struct build *next = &survey->future->builds.at[corner->builds[i]];
-        if (!survey->is_taken[corner->builds[i]] && next->level == like->level &&
-            next->is_certain == like->is_certain && is_same(next->street, like->street) &&
-            is_same(next->class, like->class)) {
+        if (!survey->is_taken[corner->builds[i]] && next->level == like->level && next->is_used == like->is_used &&
+            is_same(next->cabinet, like->cabinet) && next->is_certain == like->is_certain &&
+            is_same(next->street, like->street) && is_same(next->class, like->class)) {
             survey->is_taken[corner->builds[i]] = true;
             return next;
         }

@@ -1,8 +1,9 @@
 /* Joins a schedule to its instance. */
-#include "report/report.h"
+#include "report/facts/report.h"
 
 #include "base/space.h"
 #include "instance_json.h"
+#include "report/facts/plant.h"
 #include "schedule_json.h"
 
 rollout_node node_of(const rollout_instance *instance, const char *id)
@@ -30,11 +31,13 @@ rollout_metric map_metric(const rollout_instance *instance)
     return metric;
 }
 
-double link_length(const rollout_link *link, rollout_place from, rollout_place to)
+double link_length(const rollout_instance *instance, const rollout_link *link, rollout_place from, rollout_place to)
 {
     if (link->length.is_given)
         return link->length.value;
-    return from.metric == ROLLOUT_GEO && to.metric == ROLLOUT_GEO ? place_distance(from, to) : NAN;
+    rollout_network network = rollout_get_network(instance);
+    bool is_in_metres = from.metric == ROLLOUT_GEO || network.tier_count > 0 || network.max_route.is_given;
+    return is_in_metres && from.metric && from.metric == to.metric ? place_distance(from, to) : NAN;
 }
 
 /* By its ends. Those that the import made up, whose ids begin with @, mean nothing to a reader. */
@@ -76,7 +79,7 @@ static void add_build(struct report *report, const char *id, int level)
         build.opex = link.terms.built ? 0 : link.terms.opex;
         build.street = link.name;
         build.class = link.street_class;
-        build.length = link_length(&link, build.from.place, build.to.place);
+        build.length = link_length(instance, &link, build.from.place, build.to.place);
         name_link(report->arena, &build);
     }
     PUSH(report->arena, report->builds, build);
@@ -132,6 +135,10 @@ static struct report join(struct arena *arena, const struct arguments *arguments
         id_intern(arena, &report.left_out, schedule->left_out[i].id);
     follow_sites(&report);
     keep_accounts(&report);
+    if (rollout_get_network(instance).tier_count > 0 && has_plan(schedule)) {
+        report.plant = survey_plant(&report);
+        report.topics |= ABOUT_PLANT;
+    }
     return report;
 }
 

@@ -1,5 +1,5 @@
 /* What a schedule spends, serves and earns in each year. */
-#include "report/report.h"
+#include "report/facts/report.h"
 
 /* Payback is looked for this far ahead. */
 enum { MOST_YEARS = 1000 };

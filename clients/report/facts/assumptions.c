@@ -2,8 +2,9 @@
 #include <ctype.h>
 
 #include "cli/files.h"
+#include "import/equipment/optics.h"
 #include "keys/keys.h"
-#include "report/report.h"
+#include "report/facts/report.h"
 
 struct listing {
     const struct report *report;
@@ -66,6 +67,21 @@ static const char *candidates(const struct report *report, bool are_sites)
         standing > 0 ? arena_printf(report->arena, ", beside %s built already", amount(standing).text) : "");
 }
 
+static const char *tier_in_words(const struct report *report, const rollout_tier *tier)
+{
+    struct arena *arena = report->arena;
+    const char *words = money(report, tier->cost);
+    if (tier->ports.is_given)
+        words = joined(arena, words, arena_printf(arena, "%.0f ports to use", tier->ports.value));
+    if (tier->split.value > 1)
+        words = joined(
+            arena, words,
+            arena_printf(arena, "1:%.0f splitters at %s", tier->split.value, money(report, tier->splitter_cost)));
+    if (tier->reach.is_given)
+        words = joined(arena, words, arena_printf(arena, "reaches %s m", amount(tier->reach.value).text));
+    return joined(arena, words, arena_printf(arena, "loses %.3g dB", hub_loss(tier)));
+}
+
 static void assume_network(struct listing *listing)
 {
     const struct report *report = listing->report;
@@ -76,6 +92,10 @@ static void assume_network(struct listing *listing)
                network.metric != ROLLOUT_GEO ? arena_printf(arena, "%g", network.radius)
                : network.radius < 1000       ? arena_printf(arena, "%g m", network.radius)
                                              : arena_printf(arena, "%g km", network.radius / 1000));
+    if (network.max_route.is_given)
+        assume(listing, "Longest route", arena_printf(arena, "%.4g km", network.max_route.value / 1000));
+    FOR_EACH_ITEM (tier, network.tiers, network.tier_count)
+        assume(listing, arena_printf(arena, "Each %s", tier->name), tier_in_words(report, tier));
     assume(listing, "Candidate sites", report->builds_sites ? candidates(report, true) : NULL);
     assume(listing, "Candidate links", report->builds_links ? candidates(report, false) : NULL);
     text_vec roots = roots_of(report);
@@ -128,7 +148,8 @@ static void assume_options(struct listing *listing)
         char *name = arena_string(arena, option_name(option) + strlen("--"));
         for (char *letter = name; *letter; letter++)
             *letter = (char)(letter == name ? toupper(*letter) : *letter == '-' ? ' ' : *letter);
-        if (option_group(option) & (FOR_TOWERS | FOR_FIBRE | FOR_TABLES | FOR_PLANNING) && option != OPTION_ROOT &&
+        if (option_group(option) & (FOR_TOWERS | FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES | FOR_PLANNING) &&
+            option != OPTION_ROOT && option != OPTION_MAX_ROUTE &&
             (option != OPTION_RADIUS || isnan(rollout_get_network(listing->report->instance).radius)))
             assume(listing, name, values);
     }

@@ -1,7 +1,7 @@
 /* From where each point is served, in the first year in which it is. */
 #pragma once
 
-#include "report/report.h"
+#include "report/facts/report.h"
 
 struct supply {
     rollout_demand demand;
