@@ -79,6 +79,11 @@ static void put_row(const struct lp_file *file, const struct milp *milp, int row
         put(file, " %s %.17g\n", isinf(high) ? ">=" : "=", low);
 }
 
+static bool is_binary(const struct milp *milp, int column)
+{
+    return milp->is_integer.at[column] && milp->upper.at[column] == 1;
+}
+
 void milp_write_lp(const struct milp *milp, double constant, bool is_negated, const char *const *notes,
                    void (*write)(void *, const char *), void *context)
 {
@@ -97,12 +102,17 @@ void milp_write_lp(const struct milp *milp, double constant, bool is_negated, co
         put_row(file, milp, row);
     put(file, "Bounds\n");
     for (int column = 0; column < column_count; column++) {
-        if (!milp->is_integer.at[column] && isfinite(milp->upper.at[column]))
+        if (!is_binary(milp, column) && isfinite(milp->upper.at[column]))
             put(file, " x%d <= %.17g\n", column, milp->upper.at[column]);
+    }
+    put(file, "General\n");
+    for (int column = 0; column < column_count; column++) {
+        if (milp->is_integer.at[column] && !is_binary(milp, column))
+            put(file, " x%d\n", column);
     }
     put(file, "Binary\n");
     for (int column = 0; column < column_count; column++) {
-        if (milp->is_integer.at[column])
+        if (is_binary(milp, column))
             put(file, " x%d\n", column);
     }
     put(file, "End\n");

@@ -32,7 +32,7 @@ class Cases(Case):
 
     def test_every_mixture_of_keys_is_proven_and_exported(self):
         server = ["--server", self.start().address]
-        for row in map(json.loads, (CASES / "mixed.jsonl").read_text().splitlines()):
+        for row in map(json.loads, ((CASES / "mixed.jsonl").read_text() + (CASES / "building.jsonl").read_text()).splitlines()):
             with self.subTest(row["name"], objective=row["objective"]):
                 path, objective = self.write("mixed.json", row["instance"]), ["--objective", row["objective"]]
                 here, there = (self.plan("solve", path, *objective, "--threads", 1, "--work-limit", 20, *way, status=3 * (row["optimum"] is None))

@@ -26,7 +26,8 @@ class Docs(Case):
         self.assertEqual(list(map(without_times, received.splitlines())), [without_times(line[2:]) for line in lines if line.startswith("< ")])
 
     def test_the_instance_on_the_formats_page_gives_the_schedule_there(self):
-        instance, with_scenarios, schedule = blocks("docs/formats.md", "json")
+        instance, design, with_scenarios, schedule = blocks("docs/formats.md", "json")
+        self.assertEqual(self.plan("solve", self.write("design.json", design))["value"], 2000 + 600 + 70 + 900 + 35 + 2 * 25)
         self.assertEqual(self.plan("solve", self.write("futures.json", with_scenarios))["value"], 9.8)
         self.assertEqual(dict(self.plan("solve", self.write("instance.json", instance)), seconds=0), dict(json.loads(schedule), seconds=0))
 
@@ -48,7 +49,7 @@ class Docs(Case):
             shutil.copytree(ROOT / folder, self.folder / folder)
         check = ["/usr/bin/python3", "-B", ROOT / "tests/layers.py", "."]
         self.run_program(*check)
-        wrong = {"lib/model/a.c": "engine/task.h", "lib/problems/cut/a.c": "../cover/cover.h", "daemon/store/a.c": "runtime/worker.h",
+        wrong = {"lib/model/a.c": "engine/task.h", "lib/problems/cut/a.c": "../towers/problem.h", "daemon/store/a.c": "runtime/worker.h",
                  "clients/cli/a.c": "report/facts/report.h", "lib/attic/a.c": "base/arena.h"}
         (self.folder / "lib/attic").mkdir()
         for path, header in wrong.items():

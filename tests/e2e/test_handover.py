@@ -117,7 +117,7 @@ class Handover(Case):
         self.assertRegex(helps["solve"], r"Effort:\n(?s:.*)  profit +connect")
         roles = self.rollout(*TOWERS, "--column", "?=x", status=2).stderr.split("id, ", 1)[1].replace(" or ", ", ").strip().split(", ")
         self.assertGreater(len(roles), 30)
-        self.assertEqual([role for role in roles if role not in helps["towers"].split("Roles")[1]], [])
+        self.assertEqual([role for role in roles if role not in helps["towers"].split("Roles")[1] + helps["fibre"].split("Roles")[1]], [])
 
     def test_a_diff_uses_names(self):
         towns = EXAMPLES.joinpath("austria-towns.csv").read_text().splitlines(keepends=True)

@@ -112,17 +112,30 @@ class Reports(Case):
         self.assertGreater(sum(abs(red - blue) > 60 for red, blue in zip(pixels[::3], pixels[2::3])), 100)
 
     def test_streets_lead_with_money_and_kilometres_and_print_whole(self):
-        self.rollout("fibre", f"{EXAMPLES}/andorra.osm.pbf#buildings", "--root", "1.5218,42.5075", "--cost-per-metre", 45, "--time-limit", 0,
+        self.rollout("fibre", f"{EXAMPLES}/karhula.osm.pbf#buildings", "--root", "26.95,60.53", "--cost-per-metre", 45, "--time-limit", 0,
                      "--currency", "EUR", "--title", MARKUP, "-o", "map.html")
         browser = self.open_page("map.html")
         self.assertEqual(browser.title, MARKUP)
-        self.assertRegex(self.text_of(browser, "figures"), r"€8\.\d+M\stotal investment\s+1[89]\d(\.\d)? km\sof new route\s+292\s(?s:.*)€45,000\sfor each km")
+        self.assertRegex(self.text_of(browser, "figures"), r"€4\.\d+M\stotal investment\s+9\d(\.\d)? km\sof new route\s+2,219\s(?s:.*)€45,000\sfor each km")
         self.assertLessEqual(browser.find_element(By.TAG_NAME, "aside").text.count("%"), 1)
-        self.assertIn("Carretera General", self.text_of(browser, "rows"))
-        self.assertEqual(browser.execute_script("return [landmarks.roots.length, landmarks.routes.length > 1000, canvas.labelled.length > 3]"), [1, True, True])
+        self.assertIn("katu", self.text_of(browser, "rows"))
+        self.assertEqual(browser.execute_script("return [landmarks.roots.length, landmarks.routes.length > 200, canvas.labelled.length > 1]"), [1, True, True])
         self.assertFalse(browser.find_element(By.ID, "background").is_displayed())
         self.assertIn("openstreetmap.org/copyright", browser.find_element(By.LINK_TEXT, "© OpenStreetMap contributors").get_attribute("href"))
         self.check_prints_on_one_page(browser, "total investment", "Cost per metre", "Not built")
+        self.check_silence(browser)
+
+    def test_a_design_leads_with_the_cost_for_a_home_and_shows_hubs_and_cables(self):
+        self.rollout("fibre", f"{EXAMPLES}/karhula.osm.pbf#buildings", "--root", "26.95,60.53", "--cost-per-metre", 45, "--equipment", EXAMPLES / "central-split.csv",
+                     "--time-limit", 0, "-o", "map.html")
+        browser = self.open_page("map.html")
+        self.assertRegex(self.text_of(browser, "figures"), r"^[\d,]+\sfor each home passed")
+        self.assertRegex(self.text_of(browser, "tables"), r"(?s)Bill of quantities.*box, cabinet.*trench, drop\s[\d,]+ m")
+        hubs = browser.execute_script("return canvas.plant.length")
+        browser.find_element(By.ID, "cables").click()
+        self.assertGreater(browser.execute_script("return canvas.plant.length"), hubs + 2219)
+        self.assertRegex(browser.execute_script("return describe(demand[0])"), r"On terminal \d+\.\d+, [\d,]+ m from the exchange, with a loss of \d\d\.\d dB")
+        self.check_prints_on_one_page(browser, "for each home passed", "Bill of quantities")
         self.check_silence(browser)
 
     def test_tiles_are_fetched_only_when_asked_for_and_have_a_credit(self):

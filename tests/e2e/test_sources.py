@@ -36,6 +36,6 @@ class Sources(Case):
         self.assertEqual([self.plan(*towers, *more)["value"] for more in ([], ["--candidates", "200m"])], [2, 1])
 
     def test_an_extract_alone_gives_fibre_to_its_buildings(self):
-        instance = self.imported("fibre", f"{EXAMPLES}/andorra.osm.pbf#buildings")
-        self.assertEqual(len(instance["levels"][0]["demand"]), 292)
-        self.assertEqual(sum(link["id"].startswith("drop:") for link in instance["network"]["links"]), 292)
+        instance = self.imported("fibre", f"{EXAMPLES}/karhula.osm.pbf#buildings")
+        self.assertEqual(len(instance["levels"][0]["demand"]), 2219)
+        self.assertEqual(sum(link["id"].startswith("drop:") for link in instance["network"]["links"]), 2219)

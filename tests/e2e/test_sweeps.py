@@ -18,7 +18,7 @@ class Sweeps(Case):
         server = self.start("--max-queued-jobs", 2)
         self.rollout(*self.towers, "--radius", 1, "--save-instance", "towns.json")
         for base, varied in [([*self.towers, "--objective", "served"], ["radius=1..2/2", "spend=0,1,2"]), ([*self.towers, "--radius", 1], ["coverage=2028=50%..100%/3"]),
-                             (["solve", "towns.json", "--objective", "npv"], ["discount-rate=0,10%"]), (["fibre", f"{EXAMPLES}/andorra.osm.pbf#buildings", "--time-limit", 0], ["cost-per-metre=1,3"])]:
+                             (["solve", "towns.json", "--objective", "npv"], ["discount-rate=0,10%"]), (["fibre", f"{EXAMPLES}/karhula.osm.pbf#buildings", "--time-limit", 0], ["cost-per-metre=1,3"])]:
             for where in ([], ["--server", server.address]):
                 runs = self.plan(*base, *where, *(f"--vary={text}" for text in varied))["runs"]
                 self.assertEqual(len({str(run["settings"]) for run in runs}), {"radius": 6, "covera": 3}.get(varied[0][:6], 2))

@@ -154,7 +154,8 @@ static void connect(const struct report *report, struct plant *plant, struct dro
         for (size_t i = 0; forecast_at(report->instance, i) &&
                            !rollout_find_demand(forecast_at(report->instance, i), drop->from, &demand);)
             i++;
-        hub->ports += demand.fibres.is_given ? (int)demand.fibres.value : 1;
+        drop->fibres = demand.fibres.is_given ? (int)demand.fibres.value : 1;
+        hub->ports += drop->fibres;
         hub->homes += demand.weight;
         if (id_intern(report->arena, &plant->homes, drop->from) == plant->drop_of_home.count)
             PUSH(report->arena, plant->drop_of_home, (int)(drop - plant->drops.at));
@@ -166,7 +167,8 @@ static void connect(const struct report *report, struct plant *plant, struct dro
     struct hub *below = &plant->hubs.at[index];
     below->above = drop->hub;
     below->metres = drop->metres;
-    hub->ports += (int)ceil(below->ports / fmax(1, plant->tiers[below->tier].split.value));
+    drop->fibres = (int)ceil(below->ports / fmax(1, plant->tiers[below->tier].split.value));
+    hub->ports += drop->fibres;
     hub->homes += below->homes;
 }
 

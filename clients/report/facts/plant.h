@@ -18,6 +18,7 @@ struct hub {
 struct drop {
     int tier, hub, level;
     const char *from;
+    int fibres;
     double metres;
 };
 

@@ -122,11 +122,10 @@ run_vec list_runs(struct arena *arena, const struct report *future)
         shortness[i] = -plant->drops.at[i].metres;
     sort_by_key(order, plant->drops.count, shortness);
     int_vec path = {0};
-    for (int count = plant->drops.count, kept = 0; count > 0; count = kept, kept = 0) {
-        for (int i = 0; i < count; i++) {
-            if (follow(&joining, &plant->drops.at[order[i]], &path))
-                order[kept++] = order[i];
-        }
+    FOR_EACH_ITEM (index, order, plant->drops.count) {
+        const struct drop *drop = &plant->drops.at[*index];
+        for (int laid = 0; laid < drop->fibres && follow(&joining, drop, &path);)
+            laid++;
     }
     FOR_EACH_ITEM (stock, joining.stocks.at, joining.stocks.count) {
         const struct build *build = &future->builds.at[joining.build_of.at[stock - joining.stocks.at]];

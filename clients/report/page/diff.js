@@ -12,7 +12,7 @@ const changes = KINDS.flatMap(([key], stage) => difference[key].map(entry => {
 }));
 const labels = changes.filter(change => change.at && KINDS[change.stage][0] !== 'kept' && change.label !== 'street').map(({label, at}) => ({text: label, at}));
 const map = makeMap(changes.flatMap(change => change.path));
-const canvas = new PlanCanvas(map, changes, [], stage => KINDS[stage][2], {routes: [], roots: [], labels});
+const canvas = new PlanCanvas(map, changes, [], stage => KINDS[stage][2], {routes: [], roots: [], labels, plant: []});
 
 /** @param {Build} change */
 function pointOut(change) {
