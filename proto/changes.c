@@ -42,7 +42,7 @@ void apply_change(struct arena *scratch, rollout_instance *instance, const char 
         return;
     require_field(params, "level");
     check_order(instance, forecast, params);
-    read_level(forecast, params, field_int(params, "level", 0),
+    read_level(scratch, forecast, params, field_int(params, "level", 0),
                how | (strcmp(method, "forecast.set") == 0 ? LEVEL_REPLACE : LEVEL_ADD));
 }
 

@@ -30,7 +30,7 @@ rollout_instance *read_scenario(rollout_instance *instance, struct fields fields
 
 enum { LEVEL_ADD = 0, LEVEL_REPLACE = 1 << 0, LEVEL_SKIP_REPEATS = 1 << 1 };
 /* Takes a level's keys and its "demand". */
-void read_level(rollout_instance *instance, struct fields fields, int number, unsigned how);
+void read_level(struct arena *arena, rollout_instance *instance, struct fields fields, int number, unsigned how);
 
 /* What read_network() takes, without items. */
 void write_network(json_t *object, const rollout_instance *instance);

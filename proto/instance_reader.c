@@ -122,9 +122,9 @@ rollout_instance *read_network(struct arena *arena, struct fields fields)
     return instance;
 }
 
-void read_level(rollout_instance *instance, struct fields fields, int number, unsigned how)
+void read_level(struct arena *arena, rollout_instance *instance, struct fields fields, int number, unsigned how)
 {
-    struct item_buffers buffers = {0};
+    struct item_buffers buffers = {arena};
     rollout_level level = rollout_default_level(number);
     if (how & LEVEL_REPLACE)
         rollout_clear_demand(instance, number);
@@ -177,7 +177,8 @@ struct fields scenario_fields(struct fields document, size_t index, const struct
 }
 
 /* They go on from the levels of `common`, which may be the instance itself. */
-static void read_levels(rollout_instance *instance, struct fields fields, const rollout_instance *common)
+static void read_levels(struct arena *arena, rollout_instance *instance, struct fields fields,
+                        const rollout_instance *common)
 {
     require_field(fields, "levels");
     json_t *levels = field_array(fields, "levels");
@@ -189,7 +190,7 @@ static void read_levels(rollout_instance *instance, struct fields fields, const 
         int number = field_int(level, "level", (int)(before + i) + 1);
         if (number <= previous)
             refuse_at(AT_KEY(where, "level"), "level %d follows level %d; levels must rise", number, previous);
-        read_level(instance, level, number, LEVEL_ADD);
+        read_level(arena, instance, level, number, LEVEL_ADD);
         previous = number;
     }
 }
@@ -198,7 +199,7 @@ rollout_instance *instance_from_json(struct arena *arena, json_t *document)
 {
     struct fields fields = instance_fields(document);
     rollout_instance *instance = read_network(arena, fields);
-    read_levels(instance, fields, instance);
+    read_levels(arena, instance, fields, instance);
     if (field(fields, "scenarios") && json_array_size(field_array(fields, "scenarios")) == 0)
         refuse("scenarios", "\"scenarios\" is empty; give at least one, or leave the key out");
     for (size_t i = 0; i < json_array_size(field_array(fields, "scenarios")); i++) {
@@ -206,7 +207,7 @@ rollout_instance *instance_from_json(struct arena *arena, json_t *document)
         rollout_instance *forecast = read_scenario(instance, scenario, "name");
         if (rollout_get_counts(instance).scenarios == i)
             refuse_at(AT_KEY(scenario.where, "name"), "an earlier scenario has this name; give each its own");
-        read_levels(forecast, scenario, instance);
+        read_levels(arena, forecast, scenario, instance);
     }
     return instance;
 }

@@ -27,6 +27,31 @@ static struct id_list read_ids(struct arena *arena, struct fields fields, const 
     return (struct id_list){ids, count};
 }
 
+static struct share_list read_shares(struct arena *arena, struct fields fields, const char *key)
+{
+    json_t *array = field_array(fields, key);
+    double *shares = NEW(arena, double, json_array_size(array));
+    if (json_array_size(array) == 0)
+        refuse_at(AT_KEY(fields.where, key), "\"%s\" is empty; give at least one share, or leave the key out", key);
+    for (size_t i = 0; i < json_array_size(array); i++) {
+        if (!json_is_number(json_array_get(array, i)))
+            refuse_at(AT_INDEX(AT_KEY(fields.where, key), i), "this must be a share, such as 0.25");
+        shares[i] = json_number_value(json_array_get(array, i));
+    }
+    return (struct share_list){shares, json_array_size(array)};
+}
+
+static struct region_list read_regions(struct arena *arena, struct fields fields, const char *key)
+{
+    struct fields given = fields_of(field(fields, key), AT_KEY(fields.where, key), NULL);
+    rollout_region_share *regions = NEW(arena, rollout_region_share, json_object_size(given.object));
+    size_t count = 0;
+    for (void *at = json_object_iter(given.object); at; at = json_object_iter_next(given.object, at))
+        regions[count++] =
+            (rollout_region_share){json_object_iter_key(at), field_number(given, json_object_iter_key(at), NAN)};
+    return (struct region_list){regions, count};
+}
+
 static void read_value(struct fields fields, const struct key *key, void *item, struct arena *arena,
                        struct id_buffer *buffer)
 {
@@ -40,6 +65,12 @@ static void read_value(struct fields fields, const struct key *key, void *item, 
         break;
     case KEY_IDS:
         key_set_ids(key, item, read_ids(arena, fields, key->name));
+        break;
+    case KEY_SHARES:
+        key_set_shares(key, item, read_shares(arena, fields, key->name));
+        break;
+    case KEY_REGIONS:
+        key_set_regions(key, item, read_regions(arena, fields, key->name));
         break;
     case KEY_FLAG:
         key_set_number(key, item, field_bool(fields, key->name, false));
@@ -111,6 +142,14 @@ static void write_value(json_t *object, const struct key *key, const void *item)
         json_t *array = put(object, key->name, json_array());
         for (size_t i = 0; ids.at && i < ids.count; i++)
             push(array, json_string(ids.at[i]));
+    } else if (key->type == KEY_SHARES) {
+        json_t *array = put(object, key->name, json_array());
+        FOR_EACH_ITEM (share, key_get_shares(key, item).at, key_get_shares(key, item).count)
+            push(array, json_real(*share));
+    } else if (key->type == KEY_REGIONS) {
+        json_t *shares = put(object, key->name, json_object());
+        FOR_EACH_ITEM (entry, key_get_regions(key, item).at, key_get_regions(key, item).count)
+            put_number(shares, entry->region, entry->share);
     } else if (key->type == KEY_PLACE) {
         rollout_place place = MEMBER(const rollout_place, item, key);
         put_number(object, place.metric == ROLLOUT_GEO ? "lon" : "x", place.x);

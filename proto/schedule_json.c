@@ -59,6 +59,23 @@ static void write_equipment(json_t *object, const rollout_step *step)
     }
 }
 
+static void write_regions(json_t *list, const rollout_step *step)
+{
+    FOR_EACH_ITEM (region, step->regions, step->region_count) {
+        json_t *entry = push(list, json_object());
+        put_string(entry, "region", region->region);
+        put_number(entry, "demand", tidy(region->demand));
+        put_number(entry, "served", tidy(region->served));
+    }
+}
+
+static void write_sales(json_t *object, const rollout_sales *sales)
+{
+    put_number(object, "weight", tidy(sales->weight));
+    put_number(object, "revenue", tidy(sales->revenue));
+    put_number(object, "connection_cost", tidy(sales->connection_cost));
+}
+
 static void write_step(json_t *object, const rollout_step *step, rollout_objective objective)
 {
     put_level(object, "level", step->level);
@@ -74,6 +91,10 @@ static void write_step(json_t *object, const rollout_step *step, rollout_objecti
     put_number(object, "penalties", objective == ROLLOUT_PROFIT || step->penalties > 0 ? tidy(step->penalties) : NAN);
     if (step->hubs || step->cables)
         write_equipment(object, step);
+    if (step->region_count > 0)
+        write_regions(put(object, "regions", json_array()), step);
+    if (step->sales)
+        write_sales(put(object, "sales", json_object()), step->sales);
     if (step->loads)
         write_loads(put(object, "loads", json_array()), step);
     if (!isnan(step->standalone_bound)) {
@@ -205,6 +226,22 @@ static void read_cable(struct arena *arena, struct fields fields, void *entry)
                              read_name(arena, fields, "cable"), field_int(fields, "count", 0)};
 }
 
+static void read_region(struct arena *arena, struct fields fields, void *entry)
+{
+    (void)arena;
+    require_field(fields, "region");
+    *(rollout_region_service *)entry = (rollout_region_service){
+        field_string(fields, "region"), field_number(fields, "demand", NAN), field_number(fields, "served", NAN)};
+}
+
+static rollout_sales *read_sales(struct arena *arena, struct fields fields)
+{
+    return CLONE(arena,
+                 (&(rollout_sales){field_number(fields, "weight", 0), field_number(fields, "revenue", 0),
+                                   field_number(fields, "connection_cost", 0)}),
+                 1);
+}
+
 static void read_step(struct arena *arena, struct fields fields, void *entry)
 {
     rollout_step *step = entry;
@@ -219,6 +256,10 @@ static void read_step(struct arena *arena, struct fields fields, void *entry)
     }
     if (field(fields, "loads"))
         step->loads = read_list(arena, fields, "loads", &step->load_count, sizeof(rollout_load), read_load);
+    step->regions =
+        read_list(arena, fields, "regions", &step->region_count, sizeof(rollout_region_service), read_region);
+    if (field(fields, "sales"))
+        step->sales = read_sales(arena, fields_of(field(fields, "sales"), AT_KEY(fields.where, "sales"), NULL));
     step->build_cost = field_number(fields, "build_cost", NAN);
     step->total_cost = field_number(fields, "total_cost", NAN);
     step->served_share = field_number(fields, "served_share", NAN);
@@ -303,6 +344,7 @@ rollout_options read_options(struct arena *arena, struct fields fields)
     options.time_limit = field_number(fields, "time_limit", options.time_limit);
     options.work_limit = field_number(fields, "work_limit", NAN);
     options.gap = field_number(fields, "gap", 0);
+    options.change_cost = field_number(fields, "change_cost", 0);
     options.size_factor = field_number(fields, "size_factor", 0);
     options.threads = field_int(fields, "threads", 0);
     options.freeze_through = field_int(fields, "freeze_through", ROLLOUT_NO_LEVEL);
@@ -322,6 +364,7 @@ void write_options(struct arena *arena, json_t *object, const rollout_options *o
     put_number(object, "work_limit", options->work_limit);
     put_number(object, "gap", options->gap > 0 ? options->gap : NAN);
     put_number(object, "size_factor", options->size_factor > 0 ? options->size_factor : NAN);
+    put_number(object, "change_cost", options->change_cost > 0 ? options->change_cost : NAN);
     put_number(object, "threads", options->threads);
     put(object, "seed", json_integer((json_int_t)options->seed));
     put_level(object, "freeze_through", options->freeze_through);

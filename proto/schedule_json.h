@@ -5,7 +5,7 @@
 
 #define OPTION_KEYS                                                                                            \
     "objective", "algorithm", "time_limit", "work_limit", "gap", "threads", "seed", "start", "freeze_through", \
-        "size_factor"
+        "size_factor", "change_cost"
 
 /* Hands a schedule that the library made to the arena. */
 rollout_schedule *owned_schedule(struct arena *arena, rollout_schedule *schedule);

@@ -159,6 +159,21 @@ static void set_network(rollout_instance *instance, const rollout_network *netwo
     instance->network = *network;
 }
 
+static void set_take_up(rollout_instance *instance, const double *shares, size_t count)
+{
+    rollout_network network = instance->network;
+    network.take_up = shares;
+    network.take_up_count = count;
+    validate_network(instance->problem, &network);
+    network.take_up = CLONE(instance->arena, shares, count);
+    instance->network = network;
+}
+
+rollout_result rollout_set_take_up(rollout_instance *instance, const double *shares, size_t count, rollout_error *error)
+{
+    GUARDED(error, set_take_up(instance, shares, count));
+}
+
 static void set_tiers(rollout_instance *instance, const rollout_tier *tiers, size_t count)
 {
     rollout_network network = instance->network;

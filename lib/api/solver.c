@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "engine/formulation.h"
 
+#include "explain/explain.h"
 #include "objectives/objectives.h"
 #include "problems/fibre/design/design.h"
 #include "scenarios/scenarios.h"
@@ -19,6 +20,9 @@ struct rollout_solver {
     atomic_bool is_ready; /* the run has its model and task, so other threads may look */
     rollout_progress reported;
 };
+
+/* Of the limit: for a plan with few changes. The rest is for the bound, and for plans that are worth more of them. */
+#define SHARE_FOR_FEW_CHANGES 0.5
 
 rollout_options rollout_default_options(void)
 {
@@ -40,6 +44,12 @@ static void check_options(const rollout_options *options)
                options->threads, ROLLOUT_MAX_THREADS);
     if (!(options->size_factor >= 0))
         refuse("size_factor", "the size factor is %g; it must be 0 or more", options->size_factor);
+    if (!(options->change_cost >= 0 && options->change_cost <= 1e30))
+        refuse("change_cost", "the change cost is %g; it must be an amount of 0 or more", options->change_cost);
+    if (options->change_cost > 0 && !options->start)
+        refuse("change_cost", "there is no earlier schedule to count changes from");
+    if (options->change_cost > 0 && (options->objective == ROLLOUT_RATIO || options->algorithm > ROLLOUT_EXACT))
+        refuse("change_cost", "a change cost does not go with ratio, golden, doubling or online");
     if (options->freeze_through != ROLLOUT_NO_LEVEL && !options->start)
         refuse("freeze_through", "there is no earlier schedule to freeze");
 }
@@ -129,9 +139,8 @@ static bool has_scenarios(const rollout_solver *solver)
     return solver->instance->scenarios.count > 0;
 }
 
-static void set_up(rollout_solver *solver)
+static void set_up_run(rollout_solver *solver, struct run *run)
 {
-    struct run *run = &solver->run;
     const struct method *method =
         solver->instance->network.tier_count > 0 ? &design_method : method_for(solver->instance->problem->name);
     if (has_scenarios(solver))
@@ -139,6 +148,13 @@ static void set_up(rollout_solver *solver)
     else
         run_set_up(&solver->leader, run, model_new(solver->leader.arena, solver->instance, run->options.objective),
                    method, NULL);
+}
+
+static void set_up(rollout_solver *solver)
+{
+    struct run *run = &solver->run;
+    set_up_run(solver, run);
+    run->task->change_cost = run->options.change_cost;
     run->task->on_progress = run->options.on_progress || run->options.gap > 0 ? report_progress : NULL;
     run->task->context = solver;
     solver->is_ready = true;
@@ -159,16 +175,29 @@ static rollout_result work(rollout_solver *solver, void (*job)(rollout_solver *,
     return trap_leave(&trap);
 }
 
+static void solve_run(rollout_solver *solver, struct run *run)
+{
+    if (has_scenarios(solver)) {
+        scenarios_solve(&solver->leader, run);
+        return;
+    }
+    objectives_check(run);
+    if (run_can_serve(solver->leader.arena, run))
+        objectives_solve(&solver->leader, run);
+}
+
 static void plan(rollout_solver *solver, void *unused)
 {
     (void)unused;
-    if (has_scenarios(solver)) {
-        scenarios_solve(&solver->leader, &solver->run);
-        return;
+    if (solver->run.options.change_cost > 0) {
+        struct run near = {solver->run.options, SHARE_FOR_FEW_CHANGES * solver->run.limit, true};
+        run_give_incumbents(&solver->leader, &solver->run);
+        set_up_run(solver, &near);
+        solve_run(solver, &near);
+        solver->leader.abandon_at = INFINITY;
+        run_take_near_plan(&solver->leader, &solver->run, &near);
     }
-    objectives_check(&solver->run);
-    if (run_can_serve(solver->leader.arena, &solver->run))
-        objectives_solve(&solver->leader, &solver->run);
+    solve_run(solver, &solver->run);
 }
 
 static rollout_result write_up(const rollout_solver *solver, const struct run *run, bool is_final,
@@ -241,7 +270,7 @@ static void plan_separately(rollout_solver *solver, void *context)
     if (has_scenarios(solver))
         refuse("scenarios", "levels cannot be planned separately with \"scenarios\"; take one future at a time");
     require_feasible(solver);
-    if (run->model->has_spend || run->task->is_maximised || model_special_key(run->model))
+    if (run->model->has_yearly_caps || run->task->is_maximised || model_special_key(run->model))
         refuse("objective",
                "levels cannot be planned separately under \"spend\", served, profit, backhaul or the radio keys");
     solve_standalone(&solver->leader, run, run->limit);
@@ -253,6 +282,29 @@ rollout_result rollout_solve_separately(const rollout_instance *instance, const 
                                         double *lower_bounds, rollout_error *error)
 {
     return work_once(instance, options, plan_separately, &(struct separate_results){costs, lower_bounds}, error);
+}
+
+static void explain(rollout_solver *solver, void *listener)
+{
+    explain_plan(&solver->leader, &solver->run, listener);
+}
+
+rollout_result rollout_explain(const rollout_instance *instance, const rollout_schedule *schedule,
+                               const char *const *ids, size_t id_count,
+                               void (*tell)(void *context, const rollout_explanation *explanation), void *context,
+                               rollout_error *error)
+{
+    rollout_options options = rollout_default_options();
+    options.objective = schedule->objective;
+    options.start = schedule;
+    options.work_limit = INFINITY;
+    options.threads = 1;
+    rollout_result result = rollout_check(instance, schedule, error);
+    if (result == ROLLOUT_OK && schedule->scenario_count > 0)
+        error_set(error, result = ROLLOUT_INVALID_INPUT, "a schedule with scenarios is explained one future at a time");
+    return result == ROLLOUT_OK
+               ? work_once(instance, &options, explain, &(struct listener){ids, id_count, tell, context}, error)
+               : result;
 }
 
 struct text_sink {

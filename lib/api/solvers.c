@@ -9,7 +9,7 @@
 #include "problems/towers/towers.h"
 #include "scenarios/scenarios.h"
 
-enum { PLANNING = OPTIONAL_DEMAND | SHARES | CAPS, ANY_KEY = PLANNING | RADIO | MAX_ROUTE | TIERS };
+enum { PLANNING = OPTIONAL_DEMAND | SHARES | CAPS | REGIONS | CREWS, FIBRE = MAX_ROUTE | AREAS, ANY_KEY = PLANNING | RADIO | FIBRE | TIERS };
 
 /* clang-format off */
 const struct solver solvers[] = {
@@ -17,8 +17,8 @@ const struct solver solvers[] = {
     {"set-cover",        SEARCH, &cover_method,      0,         OPTIONAL_DEMAND | SHARES,     suits_set_cover,    solve_set_cover},
     {"siting",           SEARCH, &cover_method,      0,         PLANNING | RADIO,             NULL,               solve_siting},
     {"steiner-tree",     SEARCH, &steiner_method,    0,         MAX_ROUTE,                    NULL,               solve_steiner_tree},
-    {"prize-collecting", SEARCH, &steiner_method,    0,         PLANNING | MAX_ROUTE,         NULL,               solve_prize_collecting},
-    {"fibre-design",     SEARCH, &design_method,     TIERS,     PLANNING | MAX_ROUTE,         NULL,               solve_design},
+    {"prize-collecting", SEARCH, &steiner_method,    0,         PLANNING | FIBRE,             NULL,               solve_prize_collecting},
+    {"fibre-design",     SEARCH, &design_method,     TIERS,     PLANNING | FIBRE,             NULL,               solve_design},
     {"backhaul",         SEARCH, &backhaul_method,   0,         PLANNING | RADIO | MAX_ROUTE, NULL,               backhaul_solve},
     {"matching",         SEARCH, &edge_cover_method, 0,         0,                            NULL,               edge_cover_solve},
     {"minimum-cuts",     SEARCH, &cut_method,        0,         0,                            NULL,               cut_solve},
@@ -26,6 +26,6 @@ const struct solver solvers[] = {
     {"scenario-tree",    SEARCH, &steiner_method,    SCENARIOS, 0,                            futures_share_root, join_futures},
     {"scenario-trials",  SEARCH, NULL,               SCENARIOS, ANY_KEY,                      NULL,               adapt_to_futures},
     {"milp",             EXACT,  NULL,               0,         ANY_KEY,                      formulation_fits,   formulation_solve},
-    {"scenario-milp",    EXACT,  NULL,               SCENARIOS, PLANNING | RADIO | MAX_ROUTE, formulation_fits,   solve_joint_model},
+    {"scenario-milp",    EXACT,  NULL,               SCENARIOS, PLANNING | RADIO | FIBRE,     formulation_fits,   solve_joint_model},
     {NULL}};
 /* clang-format on */

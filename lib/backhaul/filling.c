@@ -51,7 +51,8 @@ static struct candidate best_candidate(const struct filling *filling, double *tu
         const struct option *option = NULL;
         double way = filling->distance[node], money = zones_outlay(zones, site) + way,
                gain = siting_gain(siting, site, filling->stage, &option) - way * zones->task->capital[filling->stage];
-        if (gain > 0 && money > room)
+        if (gain > 0 &&
+            (money > room || zones_work(zones, site) + siting_overworked(siting, SITE_CREW, filling->stage) > 0))
             *turned_down = fmax(*turned_down, money > 0 ? gain / money : 0);
         else if (gain > 0 && gain / money > best.yield)
             best = (struct candidate){site, option, gain / money};
@@ -67,7 +68,10 @@ static void try_candidate(struct filling *filling, struct candidate candidate)
     struct siting *siting = &router->siting;
     const struct option *before = siting->choice[candidate.site];
     filling->is_tried[candidate.site] = true;
-    for (int attempt = 0; attempt == 0 || (attempt == 1 && siting_room(siting, filling->stage) < 0); attempt++) {
+    for (int attempt = 0;
+         attempt == 0 || (attempt == 1 && (siting_room(siting, filling->stage) < 0 ||
+                                           siting_overworked(siting, TRENCH_CREW, filling->stage) > 0));
+         attempt++) {
         siting_choose(siting, candidate.site, attempt == 0 ? candidate.option : before);
         router->partner.settle(&router->partner, candidate.site, NULL);
         router->partner.account(&router->partner);

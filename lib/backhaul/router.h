@@ -18,6 +18,7 @@ struct router {
 
     /* Under caps. */
     double *price_of_money, *outlay; /* by stage: in its own prices, and of the move in hand */
+    double *price_of_work, *digging; /* likewise for the metres */
     bool *is_counted;                /* by node; false between moves */
 };
 

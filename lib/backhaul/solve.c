@@ -84,8 +84,7 @@ static void anneal_whole_map(struct worker *worker, void *context)
     struct task *task = search->backhaul->task;
     struct router *router = router_new(worker, search->backhaul);
     double end = worker->deadline, length = fmin(FIRST_ANNEALING_SECONDS, (end - worker_now(worker)) / 20);
-    router->siting.multipliers =
-        multipliers_copy(worker->arena, &search->backhaul->first_multipliers, task->stage_count);
+    router->siting.multipliers = multipliers_copy(worker->arena, &search->backhaul->first_multipliers, task);
     for (int round = 0; !is_over(worker, search); round++, length *= ANNEALING_GROWTH) {
         load_best(router);
         double now = worker_now(worker);
@@ -160,7 +159,7 @@ static void first_plan(struct router *router, struct backhaul *backhaul)
         siting_fill(siting);
         grow_tree(router, NULL);
     }
-    backhaul->first_multipliers = multipliers_copy(siting->worker->arena, &siting->multipliers, task->stage_count);
+    backhaul->first_multipliers = multipliers_copy(siting->worker->arena, &siting->multipliers, task);
     if (task->model->site_count > 0 && (!task_has_own_plan(task) || task->has_optional_demand))
         siting_anneal(siting, task, HEAT_OF_A_REPLAN);
 }

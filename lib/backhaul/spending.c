@@ -4,18 +4,25 @@
 #define LEAST_PRICE_OF_MONEY 1e-9
 enum { ACCOUNTS_BETWEEN_PRICINGS = 20 };
 
+/* In the zones' unit. */
+static double work_of(const struct router *router, int arc)
+{
+    return router->graph.work ? router->graph.work[arc] * router->backhaul->zones.crew_unit[TRENCH_CREW] : 0;
+}
+
 void price_links(struct router *router)
 {
     const struct graph *graph = router->backhaul->graph;
     struct tree *tree = &router->mover.tree;
     int stages = router->backhaul->task->stage_count;
-    double money = 0;
+    double money = 0, work = 0;
     for (int stage = graph->stage_count - 1; stage >= 0; stage--) {
         money = fmax(money + LEAST_PRICE_OF_MONEY, price_of_money(&router->siting.multipliers, stage, stages));
         router->price_of_money[stage] = money;
+        router->price_of_work[stage] = work = fmax(work, router->siting.multipliers.crew[TRENCH_CREW][stage]);
         for (int arc = 0; arc < graph->arc_count; arc++)
             router->graph.price[graph_slot(graph, arc, stage)] =
-                arc_price(graph, arc, stage) + money * graph->cost[arc];
+                arc_price(graph, arc, stage) + money * graph->cost[arc] + work * work_of(router, arc);
     }
     tree->price = 0;
     for (int node = 0; node < graph->node_count; node++)
@@ -36,10 +43,13 @@ void account_for_links(struct partner *partner)
         router->siting.spent[stage] -= partner->spent[stage];
     FILL(partner->spent, backhaul->task->stage_count, 0);
     partner->value = 0;
+    FILL(router->siting.worked[TRENCH_CREW], backhaul->task->stage_count, 0);
     for (int node = 0; node < router->graph.node_count; node++) {
         partner->value += branch_price(backhaul->graph, tree->at[node]);
-        if (tree->at[node].up != NONE)
-            partner->spent[tree->at[node].stage] += backhaul->graph->cost[tree->at[node].up];
+        if (tree->at[node].up == NONE)
+            continue;
+        partner->spent[tree->at[node].stage] += backhaul->graph->cost[tree->at[node].up];
+        router->siting.worked[TRENCH_CREW][tree->at[node].stage] += work_of(router, tree->at[node].up);
     }
     for (int stage = 0; stage < backhaul->task->stage_count; stage++)
         router->siting.spent[stage] += partner->spent[stage];
@@ -50,8 +60,10 @@ void account_for_links(struct partner *partner)
 
 static void add_outlay(struct router *router, struct branch branch, int sign)
 {
-    if (branch.up != NONE && branch.stage != NEVER)
-        router->outlay[branch.stage] += sign * router->graph.cost[branch.up];
+    if (branch.up == NONE || branch.stage == NEVER)
+        return;
+    router->outlay[branch.stage] += sign * router->graph.cost[branch.up];
+    router->digging[branch.stage] += sign * work_of(router, branch.up);
 }
 
 bool caps_accept(struct router *router, const struct bath *bath)
@@ -61,6 +73,7 @@ bool caps_accept(struct router *router, const struct bath *bath)
     if (!bath || !router->backhaul->task->is_capped)
         return true;
     FILL(router->outlay, stages, 0);
+    FILL(router->digging, stages, 0);
     FOR_EACH_ITEM (change, tree->journal.at, tree->journal.count) {
         if (!router->is_counted[change->node]) {
             add_outlay(router, change->branch, -1);
@@ -70,14 +83,16 @@ bool caps_accept(struct router *router, const struct bath *bath)
     }
     FOR_EACH_ITEM (change, tree->journal.at, tree->journal.count)
         router->is_counted[change->node] = false;
-    double surprise = bath_energy_of(bath, router->outlay);
+    double surprise = bath_energy_of(bath, router->outlay, router->digging);
     for (int stage = 0; stage < stages; stage++)
-        surprise -= router->price_of_money[stage] * router->outlay[stage];
+        surprise -= router->price_of_money[stage] * router->outlay[stage] +
+                    router->price_of_work[stage] * router->digging[stage];
     if (surprise > -bath->temperature * log(1 - random_unit(&tree->worker->random)))
         return false;
     for (int stage = 0; stage < stages; stage++) {
         router->partner.spent[stage] += router->outlay[stage];
         router->siting.spent[stage] += router->outlay[stage];
+        router->siting.worked[TRENCH_CREW][stage] += router->digging[stage];
     }
     return true;
 }

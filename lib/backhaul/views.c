@@ -17,6 +17,10 @@ struct model *link_model(struct arena *arena, const struct model *model)
     view->opens += sites;
     view->fixed += sites;
     view->built += sites;
+    view->work = model->work ? model->work + sites : NULL;
+    view->kept_plan = model->kept_plan ? model->kept_plan + sites : NULL;
+    view->region = NULL;
+    view->region_count = 0;
     view->radio_key = NULL;
     view->has_removal = view->has_capacity = false;
     view->has_optional_demand = true;
@@ -40,6 +44,7 @@ struct task *link_task(struct arena *arena, const struct task *task)
     view->capital = task->capital;
     view->running = task->running;
     view->is_capped = task->is_capped;
+    view->most[TRENCH_CREW] = task->most[TRENCH_CREW];
     view->close_to = task->close_to ? task->close_to + sites : NULL;
     FILL(view->served_weight, task->stage_count, 1);
     return view;
@@ -73,15 +78,21 @@ struct task *site_task(struct arena *arena, const struct task *task)
     int *opens = without_links(arena, whole, task->opens), *fixed = without_links(arena, whole, task->fixed);
     const int *joined = find_joined(arena, whole, task->opens);
     struct caps caps = caps_new(arena, task);
+    double *work = task->work ? CLONE(arena, task->work, whole->site_count) : NULL;
     for (int site = 0; site < whole->site_count; site++) {
         bool is_bound = fixed[site] != NEVER && whole->radio_key;
         cost[site] *= fixed[site] == NEVER;
+        if (work)
+            work[site] *= fixed[site] == NEVER;
         opex[site] *= fixed[site] == NEVER || is_bound;
         opens[site] = whole->radio_key ? opens[site] : MAX(opens[site], joined[site]);
         fixed[site] = is_bound ? fixed[site] : NEVER;
     }
     view->cost = cost;
     view->opex = opex;
+    view->work = work;
+    for (enum crew crew = 0; crew < CREW_KINDS; crew++)
+        view->most[crew] = task->most[crew] ? caps_of_crew(arena, task, crew).spend : NULL;
     view->opens = opens;
     view->fixed = fixed;
     view->spend = task->spend ? caps.spend : NULL;

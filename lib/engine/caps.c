@@ -20,3 +20,19 @@ struct caps caps_new(struct arena *arena, const struct task *task)
         caps.total[stage] = fmin(caps.budget[stage], caps.spend[stage] + (stage > 0 ? caps.total[stage - 1] : 0));
     return caps;
 }
+
+struct caps caps_of_crew(struct arena *arena, const struct task *task, enum crew crew)
+{
+    size_t count = (size_t)task->stage_count;
+    struct caps caps = {new_doubles(arena, count, INFINITY), new_doubles(arena, count, INFINITY),
+                        NEW(arena, double, count)};
+    if (task->is_capped && task->most[crew])
+        COPY(caps.spend, task->most[crew], count);
+    for (int object = 0; task->work && object < task->model->object_count; object++) {
+        if (task->fixed[object] != NEVER && crew_of(task, object) == crew)
+            caps.spend[task->fixed[object]] -= task->work[object];
+    }
+    for (size_t stage = 0; stage < count; stage++)
+        caps.total[stage] = caps.spend[stage] + (stage > 0 ? caps.total[stage - 1] : 0);
+    return caps;
+}

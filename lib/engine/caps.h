@@ -11,3 +11,6 @@ struct caps {
 };
 
 struct caps caps_new(struct arena *arena, const struct task *task);
+
+/* The same for what a crew can do, which has no budget. */
+struct caps caps_of_crew(struct arena *arena, const struct task *task, enum crew crew);

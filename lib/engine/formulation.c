@@ -1,4 +1,5 @@
 #include "engine/formulation.h"
+#include "engine/caps.h"
 
 #include <ctype.h>
 
@@ -83,6 +84,39 @@ static void build_at_most_once(struct formulation *formulation)
     }
 }
 
+static void limit_what_is_left_out(struct formulation *formulation)
+{
+    const struct task *task = formulation->task;
+    for (int row = 0; row < share_row_count(task); row++) {
+        int region = row / task->stage_count;
+        if (isinf(task->allowance[row]))
+            continue;
+        for (int demand = 0; demand < task->model->demand_count; demand++) {
+            if (region == 0 || model_region(task->model, demand) == region)
+                milp_term(&formulation->milp, formulation_left_out(formulation, demand, row % task->stage_count),
+                          task->model->demand[demand].weight);
+        }
+        milp_close_row(&formulation->milp, -INFINITY, task->allowance[row]);
+    }
+}
+
+/* All of an area that is due is left out together, or not at all where some of it must be served. */
+static void tie_area(struct formulation *formulation, int area, int stage)
+{
+    const struct task *task = formulation->task;
+    int anchor = INT_MAX;
+    FOR_EACH (demand, task->model->in_area, area)
+        anchor = task->due[demand] <= stage ? MIN(anchor, formulation_left_out(formulation, demand, stage)) : anchor;
+    FOR_EACH (demand, task->model->in_area, area) {
+        int column = formulation_left_out(formulation, demand, stage);
+        if (column == NONE || column == anchor)
+            continue;
+        milp_term(&formulation->milp, column, 1);
+        milp_term(&formulation->milp, anchor, -1);
+        milp_close_row(&formulation->milp, 0, 0);
+    }
+}
+
 static void add_optional_demand(struct formulation *formulation)
 {
     const struct task *task = formulation->task;
@@ -98,13 +132,9 @@ static void add_optional_demand(struct formulation *formulation)
                 milp->is_integer.at[*column] = !model->has_capacity;
         }
     }
-    for (int stage = 0; stage < task->stage_count; stage++) {
-        if (isinf(task->allowance[stage]))
-            continue;
-        for (int demand = 0; demand < model->demand_count; demand++)
-            milp_term(milp, formulation_left_out(formulation, demand, stage), model->demand[demand].weight);
-        milp_close_row(milp, -INFINITY, task->allowance[stage]);
-    }
+    limit_what_is_left_out(formulation);
+    for (int slot = 0; model->area && slot < model->in_area.count * task->stage_count; slot++)
+        tie_area(formulation, slot / task->stage_count, slot % task->stage_count);
 }
 
 static void add_outlays(struct formulation *formulation, int first, int last)
@@ -136,6 +166,21 @@ static void limit_spending(struct formulation *formulation)
     }
 }
 
+static void limit_crew(struct formulation *formulation, enum crew crew)
+{
+    const struct task *task = formulation->task;
+    const double *room = caps_of_crew(formulation->milp.arena, task, crew).spend;
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        if (isinf(room[stage]))
+            continue;
+        for (int object = 0; object < task->model->object_count; object++) {
+            if (task->fixed[object] == NEVER && crew_of(task, object) == crew)
+                milp_term(&formulation->milp, formulation->column_of[slot_of(task, object, stage)], task->work[object]);
+        }
+        milp_close_row(&formulation->milp, -INFINITY, room[stage]);
+    }
+}
+
 /* Adds to the program. In the first stages, everything that may be built has a column, needed or not. */
 static struct formulation formulate_after(struct worker *worker, struct milp milp, const struct task *task,
                                           int first_stages)
@@ -155,6 +200,8 @@ static struct formulation formulate_after(struct worker *worker, struct milp mil
     task->method->formulate(worker, &formulation);
     if (task->spend)
         limit_spending(&formulation);
+    for (enum crew crew = 0; crew < CREW_KINDS && task->work; crew++)
+        limit_crew(&formulation, crew);
     return formulation;
 }
 

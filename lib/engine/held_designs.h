@@ -9,6 +9,7 @@ struct held_designs {
     atomic_int holders;
     struct arena *arena;
     struct design *at;
+    int changes; /* from the start of a replan, where those are counted */
 };
 
 /* Copies them. The arena has a hold. */

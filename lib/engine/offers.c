@@ -5,15 +5,29 @@
 
 #define MOST_WORK_TO_DROP_IDLE 2e4
 
-static double tally_served(const struct task *task, const int *served, double *missed)
+const bool *find_unfinished_areas(struct arena *arena, const struct model *model, const int *joined)
+{
+    bool *unfinished = model->area ? NEW(arena, bool, model_slot(model, model->in_area.count, 0)) : NULL;
+    for (int demand = 0; unfinished && demand < model->demand_count; demand++) {
+        for (int stage = model->due[demand];
+             stage < MIN(joined[demand], model->stage_count) && model->area[demand] != NONE; stage++)
+            unfinished[model_slot(model, model->area[demand], stage)] = true;
+    }
+    return unfinished;
+}
+
+static double tally_served(struct arena *arena, const struct task *task, const int *served, double *missed)
 {
     const struct model *model = task->model;
+    const bool *unfinished = find_unfinished_areas(arena, model, served);
     double sum = 0;
     for (int demand = 0; demand < model->demand_count; demand++) {
-        const struct demand *item = &model->demand[demand];
-        for (int stage = task->due[demand]; stage < MIN(served[demand], task->stage_count); stage++) {
-            missed[stage] += item->weight;
-            sum += stage < task->required[demand] ? task_loss(task, demand, stage) : INFINITY;
+        for (int stage = task->due[demand]; stage < MIN(unfinished ? NEVER : served[demand], task->stage_count);
+             stage++) {
+            if (is_served_at(model, served, unfinished, demand, stage))
+                continue;
+            add_to_shares(task, missed, model_region(model, demand), stage, model->demand[demand].weight);
+            sum += task_requires(task, demand, stage) ? INFINITY : task_loss(task, demand, stage);
         }
     }
     return sum;
@@ -21,22 +35,22 @@ static double tally_served(const struct task *task, const int *served, double *m
 
 double task_tally_unserved(struct arena *arena, const struct task *task, const int *plan, double *missed)
 {
-    FILL(missed, task->stage_count, 0);
+    FILL(missed, share_row_count(task), 0);
     if (task->model->radio_key)
         return task->method->tally(arena, task, plan, missed);
     int *served = new_ints(arena, task->model->demand_count, NEVER);
     task->method->find_served(arena, task->model, plan, served);
-    return tally_served(task, served, missed);
+    return tally_served(arena, task, served, missed);
 }
 
 /* INFINITY where required demand or a coverage share is missed. */
 static double losses(struct arena *arena, const struct task *task, const int *plan, const struct design *design)
 {
-    double *missed = NEW(arena, double, task->stage_count);
-    double sum = design ? tally_served(task, design_served(arena, task->model, design), missed)
+    double *missed = NEW(arena, double, share_row_count(task));
+    double sum = design ? tally_served(arena, task, design_served(arena, task->model, design), missed)
                         : task_tally_unserved(arena, task, plan, missed);
-    for (int stage = 0; stage < task->stage_count; stage++)
-        sum = missed[stage] > task->allowance[stage] ? INFINITY : sum;
+    for (int row = 0; row < share_row_count(task); row++)
+        sum = missed[row] > task->allowance[row] ? INFINITY : sum;
     return sum;
 }
 
@@ -96,6 +110,14 @@ static void report(struct task *task)
         task->on_progress(task->context, task);
 }
 
+static int count_changes(const struct task *task, const int *plan, const struct held_designs *designs)
+{
+    int changes = 0;
+    for (int object = 0; task->close_to && object < task->model->plan_length; object++)
+        changes += plan[object] != task->close_to[object];
+    return changes + (designs ? designs->changes : 0);
+}
+
 /* True where the plan is kept. */
 static bool consider(struct task *task, const int *plan, struct held_designs *designs, const double *totals,
                      double price)
@@ -106,10 +128,9 @@ static bool consider(struct task *task, const int *plan, struct held_designs *de
         task->miss = miss;
         COPY(task->miss_totals, totals, task->stage_count);
     }
-    int changes = 0;
-    for (int object = 0; task->close_to && object < task->model->plan_length; object++)
-        changes += plan[object] != task->close_to[object];
-    bool better = changes < task->changes ? value <= task->value * (1 + 1e-12) : value < task->value * (1 - 1e-12);
+    int changes = count_changes(task, plan, designs);
+    double charged = value + task->change_cost * (changes - task->changes);
+    bool better = changes < task->changes ? charged <= task->value * (1 + 1e-12) : charged < task->value * (1 - 1e-12);
     task->has_been_offered |= miss <= 1 && isfinite(value);
     if (miss > 1 || !isfinite(value) || !better)
         return false;
@@ -133,6 +154,20 @@ int *task_legalise(struct arena *arena, const struct task *task, const int *plan
     if (task->method->legalise)
         task->method->legalise(arena, task, whole);
     return whole;
+}
+
+static bool is_within_crews(struct arena *arena, const struct task *task, const int *plan)
+{
+    for (enum crew crew = 0; crew < CREW_KINDS; crew++) {
+        double *done = task->most[crew] ? NEW(arena, double, task->stage_count) : NULL;
+        for (int object = 0; done && object < task->model->object_count; object++) {
+            int stage = plan[object];
+            if (stage != NEVER && crew_of(task, object) == crew &&
+                (done[stage] += task->work[object]) > task->most[crew][stage])
+                return false;
+        }
+    }
+    return true;
 }
 
 double task_evaluate(struct arena *arena, const struct task *task, const int *plan, const struct design *design,
@@ -159,7 +194,7 @@ double task_evaluate(struct arena *arena, const struct task *task, const int *pl
         price += purchase_cost(model, purchase) * task->capital[purchase->stage];
         spent[purchase->stage] += purchase_cost(model, purchase);
     }
-    bool is_within_spend = true;
+    bool is_within_spend = is_within_crews(arena, task, plan);
     for (int stage = 0; stage < task->stage_count; stage++) {
         totals[stage] = (double)(total += spent[stage]);
         is_within_spend &= !task->spend || spent[stage] + fees[stage] <= task->spend[stage];
@@ -178,6 +213,8 @@ void task_offer_designs(struct worker *worker, struct task *task, const int *pla
                                : task_evaluate(arena, task, whole, designs, totals);
     struct held_designs *held =
         designs && isfinite(price) ? held_designs_new(arena, designs, MAX(task->future_count, 1)) : NULL;
+    for (int i = 0; held && task->change_cost > 0 && task->close_designs && i < MAX(task->future_count, 1); i++)
+        held->changes += count_other_purchases(arena, &designs[i], &task->close_designs[i]);
     pthread_mutex_lock(&task->lock);
     bool kept = isfinite(price) && consider(task, whole, held, totals, price);
     pthread_mutex_unlock(&task->lock);

@@ -1,5 +1,6 @@
 #include "engine/run.h"
 #include "model/adopt.h"
+#include "verify/design.h"
 
 void run_begin(struct arena *arena, struct run *run, struct model *model, const struct method *method)
 {
@@ -10,6 +11,28 @@ void run_begin(struct arena *arena, struct run *run, struct model *model, const 
     run->task = task_new(arena, model, method);
 
     run->task->wants_proof = run->options.algorithm == ROLLOUT_EXACT;
+}
+
+/* Hubs and cables have no such prices, so a design that still holds is kept whole, and only added to. */
+static void keep_design(struct arena *arena, struct model *model, const int *plan, const struct design *design)
+{
+    int *standing = NEW(arena, int, model->link_count);
+    for (int link = 0; link < model->link_count; link++)
+        standing[link] = MIN(plan[link], model->fixed[link]);
+    rollout_error error;
+    struct trap trap;
+    if (TRAPPED(&trap, &error)) {
+        if (error.kind != ROLLOUT_WRONG_SCHEDULE)
+            fail_with(&error);
+        return;
+    }
+    verify_design(arena, model, standing, design);
+    trap_leave(&trap);
+    model->frozen = design;
+    for (int link = 0; link < model->link_count; link++) {
+        if (standing[link] != NEVER)
+            model->opens[link] = model->fixed[link] = standing[link];
+    }
 }
 
 void run_set_up(struct worker *worker, struct run *run, struct model *model, const struct method *method,
@@ -23,6 +46,10 @@ void run_set_up(struct worker *worker, struct run *run, struct model *model, con
         options->resume ? model_adopt(arena, model, options->resume, scenario, ROLLOUT_NO_LEVEL) : NULL;
     const struct design *design =
         options->start ? model_adopt_design(arena, model, options->start, scenario, options->freeze_through) : NULL;
+    model->kept_plan = run->prices_changes ? start : NULL;
+    model->change_cost = options->change_cost;
+    if (run->prices_changes && start && design)
+        keep_design(arena, model, start, design);
     if (method->prepare)
         model->shape = method->prepare(worker, model);
     run_begin(arena, run, model, method);
@@ -77,6 +104,21 @@ void run_give_incumbents(struct worker *worker, struct run *run)
     if (may_need_no_builds(run->futures.count > 0 ? run->alone[0].task : task))
         give_if_valid(worker, run, new_ints(worker->arena, run->model->plan_length, NEVER),
                       frozen_designs(worker->arena, run));
+}
+
+void run_take_near_plan(struct worker *worker, struct run *run, struct run *near)
+{
+    if (isinf(near->task->value))
+        return;
+    const int *start = run->task->close_to;
+    int length = run->model->plan_length, *plan = NEW(worker->arena, int, length);
+    const struct design *designs = task_best_designs(worker->arena, near->task, plan);
+    give_if_valid(worker, run, plan, designs);
+    for (int restores_dropped = 0; restores_dropped < 2; restores_dropped++) {
+        for (int entry = 0; entry < length; entry++)
+            plan[entry] = restores_dropped || plan[entry] != NEVER ? MIN(plan[entry], start[entry]) : NEVER;
+        give_if_valid(worker, run, plan, designs);
+    }
 }
 
 int *plan_in_future(struct arena *arena, const struct run *run, const int *plan, int future)

@@ -7,6 +7,7 @@
 struct run {
     rollout_options options;
     double limit;
+    bool prices_changes; /* it looks for a plan near the start, for another run to judge */
     struct model *model;
     struct task *task; /* holds the best plan and bound under the true objective */
 
@@ -33,12 +34,15 @@ void run_set_up(struct worker *worker, struct run *run, struct model *model, con
                 const char *scenario);
 /* Makes the best of these the plan to beat, where they are valid: the earlier plans, and building nothing. */
 void run_give_incumbents(struct worker *worker, struct run *run);
+/* Offers the best plan of a run that prices changes, as it is and with what it puts off or drops restored. */
+void run_take_near_plan(struct worker *worker, struct run *run, struct run *near);
 /* What a plan of the run's task comes to in one future. */
 int *plan_in_future(struct arena *arena, const struct run *run, const int *plan, int future);
 
 /* Fills run->unserved, and is false, where the demand cannot be served whatever is built. */
 bool run_can_serve(struct arena *arena, struct run *run);
 
+bool has_service_to_describe(const struct model *model);
 /* Writes up who is served and left out, and the sites' loads. */
 void describe_service(struct arena *arena, const struct task *task, const int *plan, const struct design *design,
                       rollout_schedule *schedule);

@@ -83,7 +83,7 @@ static void describe_plan(struct arena *arena, const struct task *task, const in
         design_write(arena, model, design, schedule->levels);
     if (model->has_removal)
         list_removals(arena, model, plan, schedule);
-    if (model->has_optional_demand || model->has_capacity)
+    if (has_service_to_describe(model))
         describe_service(arena, task, plan, design, schedule);
 }
 

@@ -5,9 +5,9 @@
 /* The search gets this long with a small model before GLPK takes over, and fifty times as long with a middling one. */
 #define HEAD_START_SECONDS 0.01
 
-static const char *const feature_names[FEATURE_COUNT] = {"optional demand", "\"coverage\"",  "caps on money",
-                                                         "the radio keys",  "\"scenarios\"", "\"max_route\"",
-                                                         "\"tiers\""};
+static const char *const feature_names[FEATURE_COUNT] = {
+    "optional demand", "\"coverage\"", "caps on money",       "the radio keys",  "\"scenarios\"",
+    "\"max_route\"",   "\"tiers\"",    "\"region_coverage\"", "limits on crews", "\"area\""};
 
 unsigned task_features(const struct task *task)
 {
@@ -15,7 +15,9 @@ unsigned task_features(const struct task *task)
         return task->features_of_futures;
     return (task->has_optional_demand ? OPTIONAL_DEMAND : 0) | (task_has_shares(task) ? SHARES : 0) |
            (task->is_capped ? CAPS : 0) | (task->model->radio_key ? RADIO : 0) |
-           (isfinite(task->model->max_route) ? MAX_ROUTE : 0) | (task->model->tier_count > 0 ? TIERS : 0);
+           (isfinite(task->model->max_route) ? MAX_ROUTE : 0) | (task->model->tier_count > 0 ? TIERS : 0) |
+           (task->model->region_count > 0 ? REGIONS : 0) |
+           (task->most[SITE_CREW] || task->most[TRENCH_CREW] ? CREWS : 0) | (task->model->area ? AREAS : 0);
 }
 
 const struct solver *solver_for(const struct worker *worker, const struct task *task, enum solver_kind kind)

@@ -12,7 +12,10 @@ enum feature {
     SCENARIOS = 1 << 4,
     MAX_ROUTE = 1 << 5,
     TIERS = 1 << 6,
-    FEATURE_COUNT = 7
+    REGIONS = 1 << 7, /* `region_coverage` */
+    CREWS = 1 << 8,   /* `max_sites` or `max_metres` */
+    AREAS = 1 << 9,
+    FEATURE_COUNT = 10
 };
 
 enum solver_kind {

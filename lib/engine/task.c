@@ -9,6 +9,7 @@ struct task *task_blank(struct arena *arena, const struct model *model, const st
                           .stage_count = stage_count,
                           .cost = model->cost,
                           .opex = model->opex,
+                          .work = model->work,
                           .opens = model->opens,
                           .fixed = model->fixed,
                           .due = model->due,
@@ -22,13 +23,14 @@ struct task *task_blank(struct arena *arena, const struct model *model, const st
     task->penalty_weight = NEW(arena, double, stage_count);
     task->served_weight = NEW(arena, double, stage_count);
     task->revenue_weight = NEW(arena, double, stage_count);
-    task->allowance = NEW(arena, double, stage_count);
+    task->allowance = new_doubles(arena, (size_t)share_row_count(task), INFINITY);
+    FILL(task->allowance, stage_count, 0);
     task->plan = new_ints(arena, model->plan_length, NEVER);
     task->growth = NEW(arena, double, stage_count);
     task->is_lenient = NEW(arena, bool, stage_count);
     for (int stage = 0; stage < stage_count; stage++) {
         task->growth[stage] = model_growth(model, stage);
-        task->is_lenient[stage] = !isnan(model->levels[stage].coverage);
+        task->is_lenient[stage] = level_is_lenient(&model->levels[stage]);
     }
     task->totals = NEW(arena, double, stage_count);
     task->miss_totals = NEW(arena, double, stage_count);
@@ -73,10 +75,29 @@ static void set_gains(struct task *task)
         if (model->objective == ROLLOUT_SERVED) {
             task->served_weight[stage] = model->levels[stage].weight;
             task->capital[stage] = task->penalty_weight[stage] = 0;
+        } else if ((task->earning = model->earning)) {
+            for (int due = 0; due < demand; due++)
+                task->ceiling += model->earning[model_slot(model, due, stage)];
         } else {
             task->revenue_weight[stage] = task->running[stage] - task->running[stage + 1];
         }
         task->ceiling += weight * task->served_weight[stage] + revenue * task->revenue_weight[stage];
+    }
+}
+
+static void limit_crews(struct arena *arena, struct task *task)
+{
+    for (int stage = 0; stage < task->stage_count; stage++) {
+        const struct level *level = &task->model->levels[stage];
+        /* Half the verifier's tolerance. */
+        const double most[CREW_KINDS] = {level->max_sites, level->max_metres * (1 + 5e-10)};
+        for (enum crew crew = 0; crew < CREW_KINDS; crew++) {
+            if (isnan(most[crew]))
+                continue;
+            task->most[crew] =
+                task->most[crew] ? task->most[crew] : new_doubles(arena, (size_t)task->stage_count, INFINITY);
+            task->most[crew][stage] = most[crew];
+        }
     }
 }
 
@@ -88,7 +109,7 @@ static void set_caps(struct arena *arena, struct task *task)
         has_budget |= !isnan(model->levels[stage].budget);
     if (model->objective == ROLLOUT_BUDGET || (has_budget && task->is_maximised))
         task->budget = NEW(arena, double, task->stage_count);
-    if (model->has_spend)
+    if (model->has_yearly_caps)
         task->spend = NEW(arena, double, task->stage_count);
     for (int stage = 0; stage < task->stage_count; stage++) {
         if (task->budget)
@@ -96,20 +117,34 @@ static void set_caps(struct arena *arena, struct task *task)
         if (task->spend)
             task->spend[stage] = budget_with_rounding(model->levels[stage].spend);
     }
+    limit_crews(arena, task);
     task->is_capped = task->spend || model->objective == ROLLOUT_SERVED ||
                       (task->budget && (task->is_maximised || model_special_key(model)));
 }
 
-static void set_allowances(struct task *task)
+/* Half the verifier's tolerance: 80% of 5 is 4, whatever the rounding. */
+static double allowance_of(double whole, double share)
+{
+    return share > 0 ? whole * (1 - share * (1 - 5e-10)) : INFINITY;
+}
+
+static void set_allowances(struct arena *arena, struct task *task)
 {
     const struct model *model = task->model;
-    double whole = 0;
+    double whole = 0, *in_region = NEW(arena, double, model->region_count + 1);
     for (int stage = 0, demand = 0; stage < task->stage_count; stage++) {
-        for (; demand < model->demand_count && model->due[demand] == stage; demand++)
+        const struct level *level = &model->levels[stage];
+        for (; demand < model->demand_count && model->due[demand] == stage; demand++) {
             whole += model->demand[demand].weight;
-        /* Half the verifier's tolerance: 80% of 5 is 4, whatever the rounding. */
-        double share = model->levels[stage].coverage;
-        task->allowance[stage] = share > 0 ? whole * (1 - share * (1 - 5e-10)) : INFINITY;
+            in_region[model_region(model, demand)] += model->demand[demand].weight;
+        }
+        task->allowance[stage] = allowance_of(whole, level->coverage);
+        FOR_EACH_ITEM (entry, level->region_coverage.at, level->region_coverage.count) {
+            int region = 1 + id_find(&model->region_names, entry->region);
+            double *allowance = &task->allowance[share_row(task, region, stage)];
+            *allowance =
+                in_region[region] > 0 ? fmin(*allowance, allowance_of(in_region[region], entry->share)) : INFINITY;
+        }
     }
 }
 
@@ -126,7 +161,7 @@ struct task *task_new(struct arena *arena, const struct model *model, const stru
     task->is_maximised = rollout_is_maximised(objective);
     if (task->is_maximised)
         set_gains(task);
-    set_allowances(task);
+    set_allowances(arena, task);
     with_constant(task);
     set_caps(arena, task);
     if (objective == ROLLOUT_RATIO) {
@@ -142,8 +177,8 @@ struct task *task_weighted(struct arena *arena, const struct task *base, const d
     for (int stage = task->stage_count - 1; stage >= 0; stage--) {
         task->capital[stage] = task->capital[stage + 1] + weight[stage];
         task->penalty_weight[stage] = penalty_scale * base->penalty_weight[stage];
-        task->allowance[stage] = base->allowance[stage];
     }
+    COPY(task->allowance, base->allowance, share_row_count(task));
     return with_constant(task);
 }
 
@@ -158,7 +193,7 @@ struct task *task_alike(struct arena *arena, const struct task *base, const stru
 struct task *task_uncapped(struct arena *arena, struct task *base)
 {
     struct task *task = task_new(arena, base->model, base->method);
-    task->spend = task->budget = NULL;
+    task->spend = task->budget = task->most[SITE_CREW] = task->most[TRENCH_CREW] = NULL;
     task->is_capped = false;
     task->start = base->start;
     task->close_to = base->close_to;
@@ -188,6 +223,8 @@ static struct model *model_of_stage(struct arena *arena, const struct model *who
     model->levels += stage;
     model->frozen = NULL;
     model->first_open = 0;
+    model->kept_plan = NULL;
+    model->earning = NULL;
     model->opens = flatten(arena, whole->opens, 2 * whole->object_count, stage);
     model->fixed = flatten(arena, whole->fixed, 2 * whole->object_count, stage);
     model->due = flatten(arena, whole->due, whole->demand_count, stage);
@@ -199,15 +236,27 @@ struct task *task_standalone(struct arena *arena, const struct task *base, int s
 {
     struct task *task = task_blank(arena, model_of_stage(arena, base->model, stage), base->method, 1);
     task->capital[0] = 1;
-    task->allowance[0] = base->allowance[stage];
+    for (int region = 0; region <= base->model->region_count; region++)
+        task->allowance[region] = base->allowance[share_row(base, region, stage)];
     task->wants_proof = base->wants_proof;
     return with_constant(task);
 }
 
+/* A build that is kept saves a change, and so costs less. The price never rises with the stage, as the solvers need. */
+double task_price_with_changes(const struct task *task, int object, int stage)
+{
+    int kept = task->model->kept_plan[object];
+    double price = task_plain_price(task, object, stage), change = task->model->change_cost;
+    if (kept >= task->stage_count)
+        return price + change;
+    double before = task_plain_price(task, object, kept), rebate = fmin(before, change);
+    return stage < kept ? price - rebate + change : fmin(price, before - rebate);
+}
+
 bool task_has_shares(const struct task *task)
 {
-    for (int stage = 0; stage < task->stage_count; stage++) {
-        if (isfinite(task->allowance[stage]))
+    for (int row = 0; row < share_row_count(task); row++) {
+        if (isfinite(task->allowance[row]))
             return true;
     }
     return false;
@@ -223,9 +272,12 @@ bool task_has_duties(const struct task *task)
 
 bool task_wants_served(const struct task *task, int demand)
 {
-    bool is_wanted = task->required[demand] != NEVER;
+    bool is_wanted = task->required[demand] != NEVER ||
+                     (task->model->area && task->model->area[demand] != NONE && task->due[demand] != NEVER);
     for (int stage = task->due[demand]; stage < task->stage_count && !is_wanted; stage++)
         is_wanted = task_loss(task, demand, stage) > 0 ||
-                    (isfinite(task->allowance[stage]) && task->model->demand[demand].weight > 0);
+                    ((isfinite(task->allowance[stage]) ||
+                      isfinite(task->allowance[share_row(task, model_region(task->model, demand), stage)])) &&
+                     task->model->demand[demand].weight > 0);
     return is_wanted;
 }

@@ -7,6 +7,9 @@
 #include "model/design.h"
 #include "runtime/team.h"
 
+/* What a level can build only so much of. */
+enum crew { SITE_CREW, TRENCH_CREW, CREW_KINDS };
+
 struct task {
     const struct model *model;
     const struct method *method;
@@ -18,24 +21,26 @@ struct task {
 
     /* By object. One that is `fixed` has price 0, and what it really costs is in `constant`, but for the opex
      * of a site that may be removed. */
-    const double *cost, *opex;
+    const double *cost, *opex, *work;
     const int *opens, *fixed;
     double constant;
     /* By stage: what a unit of cost, of opex and of penalty adds to the value. */
     double *capital, *running, *penalty_weight;
     /* By stage: what is lost with a unit of weight, and of revenue, that goes unserved. */
     double *served_weight, *revenue_weight;
+    const double *earning; /* as in the model, where it takes the place of the revenue; or NULL */
     double ceiling;
     double *growth;
     bool *is_lenient;  /* it has a coverage share, so only `required` items must be served */
-    double *allowance; /* the weight of demand that may go unserved */
+    double *allowance; /* by share_row(): the weight of demand that may go unserved */
     /* By demand item, as in the model. What is due NEVER does not count. */
     const int *due, *required;
 
     /* By stage, or NULL. They decide which offers count. The exact model sees them all; solvers see the first two where
      * the task `is_capped`. */
     double *budget, *spend;
-    double *divisor; /* the value is the greatest total / divisor */
+    double *most[CREW_KINDS]; /* of the objects' `work`. Where there is any, there is a `spend` */
+    double *divisor;          /* the value is the greatest total / divisor */
 
     /* task_alike() copies up to here. */
     const int *start;    /* a plan to begin from; it need not be feasible */
@@ -65,6 +70,7 @@ struct task {
     bool has_been_offered;        /* a plan within the limits, by a solver */
     double bound;
     int changes;         /* from `close_to` */
+    double change_cost;  /* what each counts for in choosing among the offers */
     double *miss_totals; /* of the offer that came nearest to the budgets */
     double miss;
     double next_report;
@@ -85,13 +91,52 @@ struct task *task_bare(struct arena *arena, const struct task *base);
 /* One stage on its own, at plain cost and with no penalties. */
 struct task *task_standalone(struct arena *arena, const struct task *base, int stage);
 
+/* The rows of the shares: the first for all demand at each stage, and then those of each region. */
+static inline int share_row(const struct task *task, int region, int stage)
+{
+    return region * task->stage_count + stage;
+}
+
+static inline int share_row_count(const struct task *task)
+{
+    return share_row(task, task->model->region_count + 1, 0);
+}
+
+/* Adds to the rows that count demand of this region. */
+static inline void add_to_shares(const struct task *task, double *rows, int region, int stage, double weight)
+{
+    rows[stage] += weight;
+    if (region > 0)
+        rows[share_row(task, region, stage)] += weight;
+}
+
+/* The sum over those rows. */
+static inline double sum_of_shares(const struct task *task, const double *rows, int region, int stage)
+{
+    return rows[stage] + (region > 0 ? rows[share_row(task, region, stage)] : 0);
+}
+
+static inline enum crew crew_of(const struct task *task, int object)
+{
+    return object < task->model->site_count ? SITE_CREW : TRENCH_CREW;
+}
+
+static inline double task_plain_price(const struct task *task, int object, int stage)
+{
+    return task->cost[object] * task->capital[stage] + task->opex[object] * task->running[stage];
+}
+
+/* Where the model has a `kept_plan`. */
+double task_price_with_changes(const struct task *task, int object, int stage);
+
 static inline double task_price(const struct task *task, int object, int stage)
 {
     if (stage < task->opens[object])
         return INFINITY;
     if (task->fixed[object] != NEVER)
         return 0;
-    return task->cost[object] * task->capital[stage] + task->opex[object] * task->running[stage];
+    return task->model->kept_plan ? task_price_with_changes(task, object, stage)
+                                  : task_plain_price(task, object, stage);
 }
 
 /* Of a site that may be removed, and stands from one stage up to another, which may be the stage count. */
@@ -102,11 +147,11 @@ static inline double task_interval_price(const struct task *task, int site, int 
            task->model->sites[site].removal * task->capital[to];
 }
 
-/* What stays built stays served, so only with radio keys does it matter after its first such stage. */
+/* What stays built stays served, so only with radio keys or areas does it matter after its first such stage. */
 static inline bool task_requires(const struct task *task, int demand, int stage)
 {
-    return stage >= task->required[demand] &&
-           (!task->model->radio_key || !task->is_lenient[stage] || task->model->demand[demand].required);
+    return stage >= task->required[demand] && (!(task->model->radio_key || task->model->area) ||
+                                               !task->is_lenient[stage] || task->model->demand[demand].required);
 }
 
 /* What leaving the demand out at this stage adds to the value. */
@@ -114,7 +159,9 @@ static inline double task_loss(const struct task *task, int demand, int stage)
 {
     const struct demand *item = &task->model->demand[demand];
     return (isnan(item->penalty) ? 0 : item->penalty * task->penalty_weight[stage]) +
-           item->weight * task->served_weight[stage] + item->revenue * task->revenue_weight[stage];
+           item->weight * task->served_weight[stage] +
+           (task->earning ? task->earning[model_slot(task->model, demand, stage)]
+                          : item->revenue * task->revenue_weight[stage]);
 }
 
 /* A value of the task as one of a maximised objective. What is left after rounding is 0. */
@@ -155,7 +202,18 @@ void task_set_divisors(struct task *task, const double *divisor);
 bool task_wants_report(const struct worker *worker, struct task *task);
 /* The value of the best plan without the constant. */
 double task_best_price(struct task *task);
-/* Writes the weight that the plan leaves out at each stage, and returns the losses by it. */
+/* From the stages at which the items are joined: by area and stage, whether any of it is due and is not. NULL without
+ * areas. */
+const bool *find_unfinished_areas(struct arena *arena, const struct model *model, const int *joined);
+
+static inline bool is_served_at(const struct model *model, const int *joined, const bool *unfinished, int demand,
+                                int stage)
+{
+    return joined[demand] <= stage &&
+           (!unfinished || model->area[demand] == NONE || !unfinished[model_slot(model, model->area[demand], stage)]);
+}
+
+/* Writes the weight that the plan leaves out of each share's row, and returns the losses by it. */
 double task_tally_unserved(struct arena *arena, const struct task *task, const int *plan, double *missed);
 bool task_has_shares(const struct task *task);
 /* Whether any demand must be served, by name or as a share. */

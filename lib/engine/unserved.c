@@ -1,26 +1,34 @@
 /* Finds the demand that even building everything, as early as allowed, would not serve. */
 #include "engine/run.h"
 
-/* The first stage whose coverage share is out of reach, or NEVER. */
-static int first_short_stage(struct arena *arena, struct run *run, const int *served)
+/* The first row whose share is out of reach, or NONE. */
+static int first_short_share(struct arena *arena, struct run *run, const int *served)
 {
     const struct model *model = run->model;
+    const struct task *task = run->task;
+    const bool *unfinished = find_unfinished_areas(arena, model, served);
+    double *whole = NEW(arena, double, share_row_count(task)), *missed = NEW(arena, double, share_row_count(task));
     for (int stage = 0; stage < model->stage_count; stage++) {
-        double whole = 0, missed = 0;
-        if (isinf(run->task->allowance[stage]))
-            continue;
-        for (int demand = 0; demand < model->demand_count && model->due[demand] <= stage; demand++) {
-            whole += model->demand[demand].weight;
-            missed += served[demand] > stage ? model->demand[demand].weight : 0;
+        for (int demand = 0; task->is_lenient[stage] && demand < model->demand_count && model->due[demand] <= stage;
+             demand++) {
+            add_to_shares(task, whole, model_region(model, demand), stage, model->demand[demand].weight);
+            if (!is_served_at(model, served, unfinished, demand, stage))
+                add_to_shares(task, missed, model_region(model, demand), stage, model->demand[demand].weight);
         }
-        if (missed > run->task->allowance[stage]) {
+        for (int region = 0; region <= model->region_count; region++) {
+            int row = share_row(task, region, stage);
+            if (missed[row] <= task->allowance[row])
+                continue;
             run->message = arena_printf(
-                arena, "level %d asks for a coverage of %.6g%%, but at most %.6g%% can be served",
-                model->levels[stage].level, 100 * model->levels[stage].coverage, 100 * (1 - missed / whole));
-            return stage;
+                arena, "level %d asks for a coverage of %.6g%%%s, but at most %.6g%% can be served",
+                model->levels[stage].level, 100 * (1 - task->allowance[row] / whole[row]),
+                region > 0 ? arena_printf(arena, " of the region \"%s\"", id_text(&model->region_names, region - 1))
+                           : "",
+                100 * (1 - missed[row] / whole[row]));
+            return row;
         }
     }
-    return NEVER;
+    return NONE;
 }
 
 /* With every site standing that may, whatever its location. */
@@ -71,10 +79,12 @@ bool run_can_serve(struct arena *arena, struct run *run)
     int *served = new_ints(arena, model->demand_count, NEVER), *served_unhindered = NULL;
     const char **reasons = NEW(arena, const char *, model->demand_count);
     run->task->method->find_served(arena, model, model->opens, served);
-    int short_stage = first_short_stage(arena, run, served);
+    int row = first_short_share(arena, run, served), short_stage = row == NONE ? NEVER : row % model->stage_count;
 
     for (int demand = 0; demand < model->demand_count; demand++) {
-        int stage = MIN(model->required[demand], model->due[demand] <= short_stage ? short_stage : NEVER);
+        bool counts =
+            row < model->stage_count || model->area || model_region(model, demand) == row / model->stage_count;
+        int stage = MIN(model->required[demand], counts && model->due[demand] <= short_stage ? short_stage : NEVER);
         if (served[demand] <= stage)
             continue;
         if (!served_unhindered) {

@@ -115,6 +115,8 @@ typedef struct {
     rollout_optional max_route; /* the most metres from a root */
     const rollout_tier *tiers;  /* from the homes up; the last stands only at roots */
     size_t tier_count;
+    const double *take_up; /* the share of customers in each year of sales; all at once where there is none */
+    size_t take_up_count;
 } rollout_network;
 
 typedef struct {
@@ -165,14 +167,22 @@ typedef struct {
 } rollout_link;
 
 typedef struct {
+    const char *region;
+    double share;
+} rollout_region_share;
+
+typedef struct {
     int level;
     const char *label;
     double weight;
     double budget;
     double coverage;
-    size_t demand_count;     /* filled in when read, ignored when set */
-    rollout_optional spend;  /* the most that this level may pay */
-    rollout_optional growth; /* multiplies every load so far; 1 where absent */
+    size_t demand_count;                         /* filled in when read, ignored when set */
+    rollout_optional spend;                      /* the most that this level may pay */
+    rollout_optional growth;                     /* multiplies every load so far; 1 where absent */
+    const rollout_region_share *region_coverage; /* NULL where absent */
+    size_t region_coverage_count;
+    rollout_optional max_sites, max_metres; /* the most that it may build, upgrades aside */
 } rollout_level;
 
 typedef struct {
@@ -187,6 +197,9 @@ typedef struct {
     rollout_optional load;       /* its weight where absent */
     rollout_optional redundancy; /* how many masts must reach it; 1 where absent */
     rollout_optional fibres;     /* how many it needs, where there are tiers; 1 where absent */
+    const char *region;
+    const char *area;       /* it is served only while all of these that are due are */
+    double connection_cost; /* of all its customers */
 } rollout_demand;
 
 typedef struct {
@@ -232,6 +245,8 @@ ROLLOUT_API rollout_result rollout_set_link(rollout_instance *instance, const ro
 ROLLOUT_API void rollout_clear_demand(rollout_instance *instance, int level);
 ROLLOUT_API rollout_result rollout_set_discount_rate(rollout_instance *instance, double rate, rollout_error *error);
 ROLLOUT_API rollout_result rollout_set_horizon(rollout_instance *instance, rollout_optional year, rollout_error *error);
+ROLLOUT_API rollout_result rollout_set_take_up(rollout_instance *instance, const double *shares, size_t count,
+                                               rollout_error *error);
 /* Replaces the tiers, whose `nodes` may be known only once the links are. */
 ROLLOUT_API rollout_result rollout_set_tiers(rollout_instance *instance, const rollout_tier *tiers, size_t count,
                                              rollout_error *error);
@@ -302,6 +317,17 @@ typedef struct {
     int count;
 } rollout_laid_cable;
 
+/* By weight, of the demand so far. */
+typedef struct {
+    const char *region;
+    double demand, served;
+} rollout_region_service;
+
+/* The demand whose sales start at a level, with all its customers. Below 0 where service is lost. */
+typedef struct {
+    double weight, revenue, connection_cost;
+} rollout_sales;
+
 typedef struct {
     int level;
     const char *label;
@@ -321,6 +347,9 @@ typedef struct {
     size_t hub_count;
     rollout_laid_cable *cables;
     size_t cable_count;
+    rollout_region_service *regions; /* where any demand has one */
+    size_t region_count;
+    rollout_sales *sales; /* under profit, with take-up or connection costs; otherwise NULL */
 } rollout_step;
 
 typedef struct {
@@ -451,6 +480,9 @@ typedef struct {
     double size_factor;
     /* Called with `context` on each further thread of the solve, as it starts. */
     void (*on_thread)(void *context);
+    /* A plan is chosen as if each build that differs from `start` cost this much more. Its value and bound are without
+     * that. */
+    double change_cost;
 } rollout_options;
 
 ROLLOUT_API rollout_options rollout_default_options(void);
@@ -477,6 +509,22 @@ ROLLOUT_API void rollout_solver_free(rollout_solver *solver);
 /* Plans each level on its own, within the options' limit. Both arrays have one entry for each level. */
 ROLLOUT_API rollout_result rollout_solve_separately(const rollout_instance *instance, const rollout_options *options,
                                                     double *costs, double *lower_bounds, rollout_error *error);
+
+/* Why a point is left out at the last level, and what it would take to serve it then. */
+typedef struct {
+    const char *id, *reason;
+    const char **build; /* the cheapest sites and links that would, caps aside; NULL where nothing can */
+    size_t build_count;
+    double cost;        /* of those, and of any hubs and cables; or NAN */
+    double funding_gap; /* under profit, what the plan's value would fall by; otherwise NAN */
+} rollout_explanation;
+
+/* Calls `tell` for each such point, or for those among the ids, if there are any. The schedule is checked first, and
+ * has no scenarios: take one future at a time. */
+ROLLOUT_API rollout_result rollout_explain(const rollout_instance *instance, const rollout_schedule *schedule,
+                                           const char *const *ids, size_t id_count,
+                                           void (*tell)(void *context, const rollout_explanation *explanation),
+                                           void *context, rollout_error *error);
 
 /* Hands out the model for any objective but ratio, piece by piece, in CPLEX LP format. */
 ROLLOUT_API rollout_result rollout_export_lp(const rollout_instance *instance, rollout_objective objective,

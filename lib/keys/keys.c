@@ -90,6 +90,30 @@ void key_set_ids(const struct key *key, void *item, struct id_list ids)
     memcpy((char *)item + key->offset, &ids, sizeof ids);
 }
 
+struct share_list key_get_shares(const struct key *key, const void *item)
+{
+    struct share_list shares;
+    memcpy(&shares, (const char *)item + key->offset, sizeof shares);
+    return shares;
+}
+
+void key_set_shares(const struct key *key, void *item, struct share_list shares)
+{
+    memcpy((char *)item + key->offset, &shares, sizeof shares);
+}
+
+struct region_list key_get_regions(const struct key *key, const void *item)
+{
+    struct region_list regions;
+    memcpy(&regions, (const char *)item + key->offset, sizeof regions);
+    return regions;
+}
+
+void key_set_regions(const struct key *key, void *item, struct region_list regions)
+{
+    memcpy((char *)item + key->offset, &regions, sizeof regions);
+}
+
 void keys_set_defaults(const struct key_table *table, void *item)
 {
     FOR_EACH_KEY (key, table) {
@@ -97,6 +121,10 @@ void keys_set_defaults(const struct key_table *table, void *item)
             MEMBER(const char *, item, key) = NULL;
         else if (key->type == KEY_IDS)
             key_set_ids(key, item, (struct id_list){0});
+        else if (key->type == KEY_SHARES)
+            key_set_shares(key, item, (struct share_list){0});
+        else if (key->type == KEY_REGIONS)
+            key_set_regions(key, item, (struct region_list){0});
         else if (key->type == KEY_PLACE)
             MEMBER(rollout_place, item, key) = (rollout_place){ROLLOUT_NO_METRIC};
         else
@@ -110,6 +138,10 @@ bool key_has_default(const struct key *key, const void *item)
         return !MEMBER(const char *const, item, key);
     if (key->type == KEY_IDS)
         return key_get_ids(key, item).count == 0;
+    if (key->type == KEY_SHARES)
+        return key_get_shares(key, item).count == 0;
+    if (key->type == KEY_REGIONS)
+        return !key_get_regions(key, item).at;
     if (key->type == KEY_PLACE)
         return MEMBER(const rollout_place, item, key).metric == ROLLOUT_NO_METRIC;
     double number = key_get_number(key, item);

@@ -21,6 +21,8 @@ enum key_type {
     KEY_REFERENCE, /* const char *; an id that may be absent */
     KEY_TEXT,      /* const char * */
     KEY_IDS,       /* const char *const *, and a size_t count right after it */
+    KEY_SHARES,    /* const double *, likewise */
+    KEY_REGIONS,   /* const rollout_region_share *, likewise */
     KEY_NUMBER,    /* double; with a default of NAN it may be absent */
     KEY_OPTIONAL,  /* rollout_optional */
     KEY_FLAG,      /* bool */
@@ -39,6 +41,7 @@ struct range {
 #define RANGE_SHARE 0, 1
 #define RANGE_COUNT 1, 1000, true
 #define RANGE_FIBRES 1, 1e6, true
+#define RANGE_TALLY 0, 1e9, true
 #define RANGE_YEAR -1e9, 1e9, true
 #define RANGE_ANY -INFINITY, INFINITY
 
@@ -46,7 +49,8 @@ struct range {
 /* clang-format off */
 #define INSTANCE_KEYS(KEY)                                                    \
     KEY(discount_rate, NUMBER,    discount_rate,   0,     AMOUNT, IN_ALL)    \
-    KEY(horizon,       OPTIONAL,  horizon,         NAN,   YEAR,   IN_ROLLOUTS)
+    KEY(horizon,       OPTIONAL,  horizon,         NAN,   YEAR,   IN_ROLLOUTS) \
+    KEY(take_up,       SHARES,    take_up,         0,     SHARE,  IN_ROLLOUTS)
 
 #define NETWORK_KEYS(KEY)                                                     \
     KEY(metric,        METRIC,    metric,          0,     ANY,    IN_TOWERS) \
@@ -97,7 +101,10 @@ struct range {
     KEY(budget,        NUMBER,    budget,          NAN,   AMOUNT, IN_ALL)    \
     KEY(coverage,      NUMBER,    coverage,        NAN,   SHARE,  IN_ROLLOUTS) \
     KEY(spend,         OPTIONAL,  spend,           NAN,   AMOUNT, IN_ROLLOUTS) \
-    KEY(growth,        OPTIONAL,  growth,          NAN,   AMOUNT, IN_TOWERS)
+    KEY(growth,        OPTIONAL,  growth,          NAN,   AMOUNT, IN_TOWERS) \
+    KEY(region_coverage, REGIONS, region_coverage, 0,     SHARE,  IN_ROLLOUTS) \
+    KEY(max_sites,     OPTIONAL,  max_sites,       NAN,   TALLY,  IN_TOWERS) \
+    KEY(max_metres,    OPTIONAL,  max_metres,      NAN,   AMOUNT, IN_FIBRE)
 
 #define DEMAND_KEYS(KEY)                                                      \
     NODE_KEYS(KEY)                                                            \
@@ -107,7 +114,10 @@ struct range {
     KEY(required,      FLAG,      required,        false, ANY,    IN_ROLLOUTS) \
     KEY(load,          OPTIONAL,  load,            NAN,   AMOUNT, IN_TOWERS) \
     KEY(redundancy,    OPTIONAL,  redundancy,      NAN,   COUNT,  IN_TOWERS) \
-    KEY(fibres,        OPTIONAL,  fibres,          NAN,   FIBRES, IN_STEINER)
+    KEY(fibres,        OPTIONAL,  fibres,          NAN,   FIBRES, IN_STEINER) \
+    KEY(region,        REFERENCE, region,          0,     ANY,    IN_ROLLOUTS) \
+    KEY(area,          REFERENCE, area,            0,     ANY,    IN_STEINER) \
+    KEY(connection_cost, NUMBER,  connection_cost, 0,     AMOUNT, IN_ROLLOUTS)
 
 #define TIER_KEYS(KEY)                                                        \
     KEY(name,          ID,        name,            0,     ANY,    IN_STEINER) \
@@ -165,6 +175,17 @@ struct id_list {
     size_t count;
 };
 
+/* Likewise for a KEY_SHARES, and for a KEY_REGIONS. */
+struct share_list {
+    const double *at;
+    size_t count;
+};
+
+struct region_list {
+    const rollout_region_share *at;
+    size_t count;
+};
+
 /* NULL where the table has none of this name. */
 const struct key *key_named(const struct key_table *table, const char *name);
 void keys_set_defaults(const struct key_table *table, void *item);
@@ -175,6 +196,11 @@ double key_get_number(const struct key *key, const void *item);
 void key_set_number(const struct key *key, void *item, double number);
 struct id_list key_get_ids(const struct key *key, const void *item);
 void key_set_ids(const struct key *key, void *item, struct id_list ids);
+
+struct share_list key_get_shares(const struct key *key, const void *item);
+void key_set_shares(const struct key *key, void *item, struct share_list shares);
+struct region_list key_get_regions(const struct key *key, const void *item);
+void key_set_regions(const struct key *key, void *item, struct region_list regions);
 
 static inline bool key_is_text(const struct key *key)
 {

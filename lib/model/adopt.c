@@ -148,7 +148,7 @@ int *model_adopt(struct arena *arena, struct model *model, const rollout_schedul
     }
     refuse_partly_frozen(&adoption);
     adopt_removals(model, schedule, freeze_through, plan);
-    if (model->has_spend || rollout_is_maximised(model->objective))
+    if (model->has_yearly_caps || rollout_is_maximised(model->objective))
         close_frozen_levels(model, freeze_through, 0, model->object_count);
     close_frozen_levels(model, freeze_through, model->object_count, model->plan_length);
     arena_free(adoption.arena);
@@ -167,7 +167,7 @@ const struct design *model_adopt_design(struct arena *arena, struct model *model
     if (model->tier_count > 0 && frozen_stages > 0) {
         design_add(arena, frozen, design, frozen_stages);
         model->frozen = frozen;
-        model->first_open = model->has_spend || rollout_is_maximised(model->objective) ? frozen_stages : 0;
+        model->first_open = model->has_yearly_caps || rollout_is_maximised(model->objective) ? frozen_stages : 0;
     }
     return model->tier_count > 0 ? design : NULL;
 }

@@ -1,6 +1,8 @@
 #include "model/design.h"
 #include "base/span.h"
 
+#include <stdio.h>
+
 double purchase_cost(const struct model *model, const struct purchase *purchase)
 {
     const struct tier *tier = &model->tiers[purchase->tier];
@@ -39,6 +41,24 @@ void design_add_from(struct arena *arena, struct design *design, const struct de
 bool design_is_same(const struct design *a, const struct design *b)
 {
     return IS_SAME(a->purchases, b->purchases) && IS_SAME(a->connections, b->connections);
+}
+
+int count_other_purchases(struct arena *arena, const struct design *one, const struct design *other)
+{
+    struct id_table kinds = {0};
+    int *balance = NEW(arena, int, one->purchases.count + other->purchases.count), count = 0;
+    for (int sign = -1; sign <= 1; sign += 2) {
+        const struct design *design = sign < 0 ? one : other;
+        FOR_EACH_ITEM (item, design->purchases.at, design->purchases.count) {
+            char key[64];
+            snprintf(key, sizeof key, "%d %d %d %d %d", item->stage, item->tier, (int)item->kind, item->place,
+                     item->cable);
+            balance[id_intern(arena, &kinds, key)] += sign * item->count;
+        }
+    }
+    for (int kind = 0; kind < id_count(&kinds); kind++)
+        count += balance[kind] != 0;
+    return count;
 }
 
 int *design_served(struct arena *arena, const struct model *model, const struct design *design)

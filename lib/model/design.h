@@ -41,3 +41,6 @@ struct design design_read(struct arena *arena, const struct model *model, const 
                           int strict_through, rollout_result kind);
 /* Fills in the hubs and cables of a step for each stage, and adds what they cost. */
 void design_write(struct arena *arena, const struct model *model, const struct design *design, rollout_step *steps);
+
+/* How many of the purchases of either are not the other's too. */
+int count_other_purchases(struct arena *arena, const struct design *one, const struct design *other);

@@ -21,6 +21,7 @@ rollout_instance *instance_create(struct arena *arena, const struct problem *pro
     for (size_t i = 0; i < network->root_count; i++)
         roots[i] = arena_string(arena, network->roots[i]);
     instance->network.roots = roots;
+    instance->network.take_up = CLONE(arena, network->take_up, network->take_up_count);
     instance->network.tiers = tiers_copy(arena, network);
     return instance;
 }
@@ -35,6 +36,8 @@ void instance_copy_items(rollout_instance *copy, const rollout_instance *origina
     APPEND(copy->arena, copy->links, original->links.at, original->links.count);
     APPEND(copy->arena, copy->demand, original->demand.at, original->demand.count);
     APPEND(copy->arena, copy->levels, original->levels.at, original->levels.count);
+    FOR_EACH_ITEM (level, copy->levels.at, copy->levels.count)
+        level->region_coverage = regions_copy(copy->arena, level->region_coverage);
 }
 
 void instance_copy_scenarios(rollout_instance *copy, const rollout_instance *original)

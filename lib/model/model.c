@@ -1,5 +1,7 @@
 #include "model/model.h"
+#include "model/obligations.h"
 #include "model/radio.h"
+#include "model/sales.h"
 #include "model/tiers.h"
 
 static void number_demand(struct arena *arena, struct model *model)
@@ -29,7 +31,7 @@ static void find_required(struct arena *arena, struct model *model)
 {
     int *next_strict = new_ints(arena, model->stage_count + 1, NEVER);
     for (int stage = model->stage_count - 1; stage >= 0; stage--) {
-        next_strict[stage] = isnan(model->levels[stage].coverage) ? stage : next_strict[stage + 1];
+        next_strict[stage] = level_is_lenient(&model->levels[stage]) ? next_strict[stage + 1] : stage;
         model->has_optional_demand |= next_strict[stage] != stage;
     }
     model->required = NEW(arena, int, model->demand_count);
@@ -219,9 +221,11 @@ static void check_objective(const struct model *model)
         refuse("objective", "the objectives served and profit do not apply to the problem %s", model->problem->name);
     if (model->objective == ROLLOUT_RATIO && model_special_key(model))
         refuse("objective", "the objective ratio takes no \"%s\"; use sum, npv or budget", model_special_key(model));
-    if (model->objective == ROLLOUT_RATIO && (model->has_optional_demand || model->has_spend))
+    if (model->objective == ROLLOUT_RATIO && model->obligation_key)
+        refuse("objective", "the objective ratio takes no \"%s\"; use sum, npv or budget", model->obligation_key);
+    if (model->objective == ROLLOUT_RATIO && (model->has_optional_demand || model->has_yearly_caps))
         refuse("objective", "the objective ratio takes no %s; use sum, npv or budget",
-               model->has_spend ? "\"spend\"" : "\"coverage\" or \"penalty\"");
+               model->has_yearly_caps ? "\"spend\"" : "\"coverage\" or \"penalty\"");
 }
 
 static void read_levels(struct model *model)
@@ -229,8 +233,7 @@ static void read_levels(struct model *model)
     const rollout_instance *instance = model->instance;
     model->stage_count = instance->levels.count;
     model->levels = instance->levels.at;
-    for (int stage = 0; stage < model->stage_count; stage++)
-        model->has_spend |= !isnan(model->levels[stage].spend);
+    model->has_yearly_caps = yearly_cap_key(model);
     int last = model->levels[model->stage_count - 1].level;
     model->horizon = instance->network.horizon.is_given ? (int)instance->network.horizon.value : last;
     if (model->horizon < last)
@@ -258,6 +261,8 @@ struct model *model_new(struct arena *arena, const rollout_instance *instance, r
     check_sites_are_linked(model);
     read_radio_keys(arena, model);
     read_fibre_keys(arena, model);
+    read_obligations(arena, model);
+    read_sales_keys(arena, model);
     check_objective(model);
     return model;
 }

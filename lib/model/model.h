@@ -17,7 +17,7 @@ struct model {
     int stage_count;
     const struct level *levels;
     int horizon;
-    bool has_spend;
+    bool has_yearly_caps; /* `spend`, `max_sites` or `max_metres`, under which a plan may build ahead */
 
     int object_count, plan_length;
     int site_count;           /* the first objects */
@@ -55,6 +55,23 @@ struct model {
     const struct tier *tiers;
     const struct design *frozen; /* the equipment that every plan has, or NULL */
     int first_open;              /* the first stage that may add to that */
+
+    /* The first of the keys for regions, crews and areas that is in use, or NULL. */
+    const char *obligation_key;
+    /* Those that a level has a share for are numbered from 1, and are 0 by demand item for any other. */
+    int region_count, *region;
+    struct id_table region_names;
+    int *area; /* by demand item, or NONE; NULL unless areas can make a difference */
+    struct lists in_area;
+    double *work; /* by object: the sites or metres that it counts as; NULL without limits on crews */
+    /* By demand item and stage, under profit with take-up or connection costs; else NULL: the value today of serving it
+     * then, and the stage at which its sales best start if it is served from then on, or NEVER. */
+    double *earning;
+    int *sales_start;
+
+    /* Solvers then see a price on changing this plan. Such a model proves nothing. */
+    const int *kept_plan;
+    double change_cost;
 
     const void *shape; /* what the problem's prepare() made */
 };
@@ -108,6 +125,23 @@ static inline const char *model_special_key(const struct model *model)
     if (model_fibre_key(model))
         return model_fibre_key(model);
     return problem_is(model->problem, IN_BACKHAUL) ? "backhaul" : model->radio_key;
+}
+
+/* Whether it asks for shares, so that other demand is optional. */
+static inline bool level_is_lenient(const struct level *level)
+{
+    return !isnan(level->coverage) || level->region_coverage.at;
+}
+
+static inline int model_region(const struct model *model, int demand)
+{
+    return model->region ? model->region[demand] : 0;
+}
+
+/* In a table by demand item and stage. */
+static inline size_t model_slot(const struct model *model, int demand, int stage)
+{
+    return (size_t)demand * (size_t)model->stage_count + (size_t)stage;
 }
 
 static inline int model_fibres(const struct model *model, int demand)

@@ -32,6 +32,28 @@ static struct slice intern_all(struct arena *arena, struct symbols *symbols, str
     return (struct slice){first, symbols->lists.count - first};
 }
 
+struct region_list regions_copy(struct arena *arena, struct region_list regions)
+{
+    rollout_region_share *copy = regions.at ? NEW(arena, rollout_region_share, regions.count) : NULL;
+    for (size_t i = 0; copy && i < regions.count; i++)
+        copy[i] = (rollout_region_share){arena_string(arena, regions.at[i].region), regions.at[i].share};
+    return (struct region_list){copy, copy ? regions.count : 0};
+}
+
+static bool same_regions(struct region_list a, struct region_list b)
+{
+    bool is_same = !a.at == !b.at && a.count == b.count;
+    for (size_t i = 0; is_same && a.at && i < a.count; i++)
+        is_same = a.at[i].share == b.at[i].share && strcmp(a.at[i].region, b.at[i].region) == 0;
+    return is_same;
+}
+
+/* A level is stored again with each batch of its demand, mostly unchanged. */
+static void store_regions(struct arena *arena, struct region_list *slot, struct region_list given)
+{
+    *slot = given.at && same_regions(*slot, given) ? *slot : regions_copy(arena, given);
+}
+
 void record_store(struct arena *arena, struct symbols *symbols, const struct record_type *type, const void *item,
                   void *record)
 {
@@ -41,6 +63,8 @@ void record_store(struct arena *arena, struct symbols *symbols, const struct rec
             *(int *)slot = intern(arena, symbols, MEMBER(const char *const, item, key));
         else if (key->type == KEY_IDS)
             *(struct slice *)slot = intern_all(arena, symbols, key_get_ids(key, item));
+        else if (key->type == KEY_REGIONS)
+            store_regions(arena, slot, key_get_regions(key, item));
         else if (key->type == KEY_PLACE)
             *(rollout_place *)slot = MEMBER(const rollout_place, item, key);
         else if (key->type == KEY_FLAG)
@@ -60,6 +84,8 @@ void record_load(const struct symbols *symbols, const struct record_type *type, 
             MEMBER(const char *, item, key) = id_text(&symbols->texts, *(const int *)slot);
         else if (key->type == KEY_IDS)
             key_set_ids(key, item, (struct id_list){NULL, (size_t)((const struct slice *)slot)->count});
+        else if (key->type == KEY_REGIONS)
+            key_set_regions(key, item, *(const struct region_list *)slot);
         else if (key->type == KEY_PLACE)
             MEMBER(rollout_place, item, key) = *(const rollout_place *)slot;
         else if (key->type == KEY_FLAG)
@@ -93,6 +119,8 @@ static bool same_value(const struct symbols *symbols, enum key_type type, const 
     switch (type) {
     case KEY_IDS:
         return same_list(symbols, *(const struct slice *)a, *(const struct slice *)b);
+    case KEY_REGIONS:
+        return same_regions(*(const struct region_list *)a, *(const struct region_list *)b);
     case KEY_PLACE:
         return same_place(*(const rollout_place *)a, *(const rollout_place *)b);
     case KEY_FLAG:

@@ -1,5 +1,5 @@
 /* An instance's items as they are stored: a member for each key, with every string as its number in a table of
- * symbols. Records hold no pointers, so an instance is copied by memcpy. */
+ * symbols. Records hold no pointers, but for a level's regions, so an instance is copied by memcpy. */
 #pragma once
 
 #include "base/id_table.h"
@@ -13,6 +13,7 @@ struct slice {
 typedef int stored_ID, stored_REFERENCE, stored_TEXT; /* NONE where absent */
 typedef struct slice stored_IDS;
 typedef double stored_NUMBER, stored_OPTIONAL; /* NAN where absent */
+typedef struct region_list stored_REGIONS;
 typedef bool stored_FLAG;
 typedef int stored_LEVEL;
 typedef rollout_place stored_PLACE;
@@ -64,4 +65,5 @@ void record_set_defaults(const struct record_type *type, void *record);
 /* The first key in which they differ, or NULL. */
 const struct key *record_difference(const struct symbols *symbols, const struct record_type *type, const void *a,
                                     const void *b);
+struct region_list regions_copy(struct arena *arena, struct region_list regions);
 bool same_place(rollout_place a, rollout_place b);

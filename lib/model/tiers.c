@@ -1,6 +1,7 @@
 #include "model/tiers.h"
 
 #include "base/space.h"
+#include "model/obligations.h"
 #include "model/validate.h"
 
 #include <stdio.h>
@@ -149,8 +150,8 @@ void read_fibre_keys(struct arena *arena, struct model *model)
     const rollout_network *network = &model->instance->network;
     model->max_route = network->max_route.is_given ? network->max_route.value : INFINITY;
     model->tier_count = (int)network->tier_count;
-    if (model_fibre_key(model))
-        model->metres = measure_links(arena, model, model_fibre_key(model));
+    if (model_fibre_key(model) || limits_metres(model))
+        model->metres = measure_links(arena, model, model_fibre_key(model) ? model_fibre_key(model) : "max_metres");
     struct tier *tiers = NEW(arena, struct tier, model->tier_count);
     for (int tier = 0; tier < model->tier_count; tier++)
         tiers[tier] = number_tier(arena, model, &network->tiers[tier], tier == model->tier_count - 1);

@@ -42,12 +42,37 @@ static void check_place(rollout_place place)
         refuse("x", "the coordinates %g, %g are out of range", place.x, place.y);
 }
 
+static void check_take_up(const struct key *key, struct share_list shares)
+{
+    if (shares.count > ROLLOUT_MAX_LEVELS)
+        refuse(key->name, "\"%s\" has %zu years, and at most %d may be", key->name, shares.count, ROLLOUT_MAX_LEVELS);
+    for (size_t i = 0; i < shares.count; i++) {
+        check_number(key, shares.at[i]);
+        if (i > 0 && shares.at[i] < shares.at[i - 1])
+            refuse(key->name, "\"%s\" falls from %g to %g; each is the share of all customers by that year", key->name,
+                   shares.at[i - 1], shares.at[i]);
+    }
+}
+
+static void check_regions(const struct key *key, struct region_list regions)
+{
+    FOR_EACH_ITEM (entry, regions.at, regions.count) {
+        if (!entry->region || !*entry->region)
+            refuse(key->name, "\"%s\" has a region without a name", key->name);
+        check_number(key, entry->share);
+    }
+}
+
 static void check_value(const struct key *key, const void *item)
 {
     if (key->type == KEY_IDS) {
         struct id_list ids = key_get_ids(key, item);
         for (size_t i = 0; i < ids.count; i++)
             check_id(key->name, ids.at[i]);
+    } else if (key->type == KEY_SHARES) {
+        check_take_up(key, key_get_shares(key, item));
+    } else if (key->type == KEY_REGIONS) {
+        check_regions(key, key_get_regions(key, item));
     } else if (key->type == KEY_PLACE) {
         check_place(MEMBER(const rollout_place, item, key));
     } else if (!key_is_text(key)) {

@@ -42,6 +42,45 @@ static void check_commitments(struct arena *arena, struct run *run)
     }
 }
 
+static const struct {
+    const char *key, *unit;
+} crews[CREW_KINDS] = {{"max_sites", "sites"}, {"max_metres", "metres"}};
+
+static void check_committed_work(struct arena *arena, struct run *run, enum crew crew)
+{
+    const double *room = caps_of_crew(arena, run->task, crew).spend;
+    for (int stage = 0; stage < run->task->stage_count && !run->infeasible; stage++) {
+        double most = room[stage] < 0 ? run->task->most[crew][stage] : 0;
+        if ((run->infeasible = room[stage] < 0))
+            run->message = arena_printf(arena, "level %d has %.8g %s committed, over its \"%s\" of %.8g",
+                                        run->model->levels[stage].level, most - room[stage], crews[crew].unit,
+                                        crews[crew].key, most);
+    }
+}
+
+/* Looks for a stage whose duties alone are more work than the crews can do by then. */
+static void check_work_of_duties(struct worker *worker, struct run *run, enum crew crew, double deadline)
+{
+    const struct task *task = run->task;
+    const double *total = caps_of_crew(worker->arena, task, crew).total;
+    double *work = NEW(worker->arena, double, task->model->object_count);
+    for (int object = 0; object < task->model->object_count; object++)
+        work[object] = crew_of(task, object) == crew && task->fixed[object] == NEVER ? task->work[object] : 0;
+    for (int stage = 0; stage < task->stage_count && isfinite(total[stage]) && !run->infeasible; stage++) {
+        struct arena *arena = arena_new(worker->arena);
+        struct task *alone = task_standalone(arena, task, stage);
+        alone->cost = work;
+        alone->bound = alone->constant = 0;
+        task_solve(worker, alone, worker_share(worker, deadline, 1.0 / (task->stage_count - stage)));
+        if ((run->infeasible = alone->bound > total[stage] * (1 + 1e-9)))
+            run->message = arena_printf(
+                worker->arena,
+                "the demand that must be served by level %d needs at least %.8g new %s, and \"%s\" allows %.8g by then",
+                run->model->levels[stage].level, alone->bound, crews[crew].unit, crews[crew].key, total[stage]);
+        arena_free(arena);
+    }
+}
+
 /* Looks for a stage whose duties alone cost more than all the caps up to it allow. */
 static void check_duties(struct worker *worker, struct run *run, double deadline)
 {
@@ -83,6 +122,8 @@ void solve_capped(struct worker *worker, struct run *run)
 {
     struct task *task = run->task;
     check_commitments(worker->arena, run);
+    for (enum crew crew = 0; crew < CREW_KINDS; crew++)
+        check_committed_work(worker->arena, run, crew);
     if (run->infeasible ||
         (run->options.objective != ROLLOUT_SERVED && !model_special_key(run->model) && solve_uncapped(worker, run)))
         return;
@@ -92,6 +133,10 @@ void solve_capped(struct worker *worker, struct run *run)
             task_solve(worker, task, worker_share(worker, run->limit, FIRST_SEARCH_SHARE));
         if (isinf(task->value) && !run->model->has_removal)
             check_duties(worker, run, worker_share(worker, run->limit, PROOF_SHARE));
+        for (enum crew crew = 0; crew < CREW_KINDS; crew++) {
+            if (isinf(task->value) && task->most[crew] && !run->model->has_removal && run->model->tier_count == 0)
+                check_work_of_duties(worker, run, crew, worker_share(worker, run->limit, PROOF_SHARE));
+        }
     }
     if (!run->infeasible && isfinite(task->bound))
         task_solve(worker, task, run->limit);
@@ -100,7 +145,9 @@ void solve_capped(struct worker *worker, struct run *run)
     run->infeasible = isinf(task->bound);
     run->message = arena_printf(worker->arena, "%s what must be served%s%s%s",
                                 run->infeasible ? "no schedule serves" : "found no schedule that serves",
-                                task->spend || task->budget ? " within the caps (\"spend\" and \"budget\")" : "",
+                                task->work                    ? " within the limits on crews and money"
+                                : task->spend || task->budget ? " within the caps (\"spend\" and \"budget\")"
+                                                              : "",
                                 run->model->radio_key ? ", given which sites require and exclude each other" : "",
                                 run->infeasible ? "" : ", and no proof that there is none");
 }

@@ -13,9 +13,12 @@ void objectives_check(const struct run *run)
     if (algorithm == ROLLOUT_GOLDEN && run->model->stage_count > 2)
         refuse("algorithm", "golden is for two levels, and this instance has %d; use doubling",
                run->model->stage_count);
-    if (algorithm > ROLLOUT_EXACT && (run->model->has_spend || run->task->is_maximised))
+    if (algorithm > ROLLOUT_EXACT && run->model->obligation_key)
+        refuse("algorithm", "golden, doubling and online take no \"%s\"; use auto or exact",
+               run->model->obligation_key);
+    if (algorithm > ROLLOUT_EXACT && (run->model->has_yearly_caps || run->task->is_maximised))
         refuse("algorithm", "golden, doubling and online take no %s; use auto or exact",
-               run->model->has_spend ? "\"spend\"" : "objective served or profit");
+               run->model->has_yearly_caps ? "\"spend\"" : "objective served or profit");
     if (algorithm > ROLLOUT_EXACT && model_special_key(run->model))
         refuse("algorithm", "golden, doubling and online take no \"%s\"; use auto or exact",
                model_special_key(run->model));

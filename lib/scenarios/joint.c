@@ -75,6 +75,7 @@ static void begin_future(struct worker *worker, struct run *run, int index, cons
     const struct future *future = &run->futures.at[index];
     struct model *model = future->model;
     run->alone[index].options = run->options;
+    run->alone[index].prices_changes = run->prices_changes;
     run_set_up(worker, &run->alone[index], model, method, future->name);
     const int *first = run->futures.at[0].model->fixed;
     for (int entry = 0; entry < model->plan_length; entry++) {

@@ -22,6 +22,7 @@ static inline bool agrees(double stated, double actual)
 /* What a level serves, and what it leaves out. */
 struct service {
     double weight, revenue, penalties;
+    double earned; /* today's value, where there is take-up */
 };
 
 /* Fails where it leaves out more than it may. */

@@ -25,7 +25,7 @@ static void check_form(struct arena *arena, const struct model *model, const int
         }
         int root = model->root == NONE ? NONE : set_find(leader, model->root);
         FOR_EACH (link, builds, stage) {
-            if ((needs_tree || (model->has_spend && fixed[link] == NEVER)) &&
+            if ((needs_tree || (model->has_yearly_caps && fixed[link] == NEVER)) &&
                 set_find(leader, model->end[2 * link]) != root)
                 reject(model, link, stage, "is not connected to the root");
         }

@@ -20,12 +20,15 @@ static double rank_of(const struct model *model, int demand, int stage)
 {
     const struct demand *item = &model->demand[demand];
     const struct level *level = &model->levels[stage];
-    bool has_share = !isnan(level->coverage), has_penalty = !isnan(item->penalty);
+    bool has_share = level_is_lenient(level), has_penalty = !isnan(item->penalty);
     if (item->required || !(has_share || has_penalty || rollout_is_maximised(model->objective)))
         return -INFINITY;
     double worth = has_penalty ? item->penalty : 0, rate = model->instance->network.discount_rate;
     double years = (stage + 1 < model->stage_count ? level[1].level : model->horizon + 1.0) - level->level;
-    if (model->objective == ROLLOUT_PROFIT)
+    if (model->earning)
+        worth += model->earning[model_slot(model, demand, stage)] *
+                 pow(1 + rate, (double)level->level - model->levels[0].level);
+    else if (model->objective == ROLLOUT_PROFIT)
         worth += item->revenue * (rate > 0 ? (1 - pow(1 + rate, -years)) * (1 + rate) / rate : years);
     if (has_share || model->objective == ROLLOUT_SERVED)
         worth = item->weight;

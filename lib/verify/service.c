@@ -41,6 +41,46 @@ static void check_loads(const struct audit *audit, int stage, const double *load
         WRONG("level %d states loads of %.12g in all, but carries %.12g", step->level, stated, carried);
 }
 
+static void drop_unfinished_areas(const struct model *model, struct arena *arena, int stage, double *share)
+{
+    bool *is_unfinished = NEW(arena, bool, model->instance->by_id.count);
+    for (int demand = 0; demand < model->demand_count && model->due[demand] <= stage; demand++) {
+        if (model->demand[demand].area != NONE)
+            is_unfinished[model->demand[demand].area] |= share[demand] == 0;
+    }
+    for (int demand = 0; demand < model->demand_count; demand++)
+        share[demand] =
+            model->demand[demand].area != NONE && is_unfinished[model->demand[demand].area] ? 0 : share[demand];
+}
+
+static void check_regions(const struct audit *audit, struct arena *arena, int stage, const double *share)
+{
+    const struct model *model = audit->model;
+    const struct level *level = &model->levels[stage];
+    const rollout_step *step = &audit->schedule->levels[stage];
+    if (level->region_coverage.count + step->region_count == 0)
+        return;
+    /* By symbol, after one for a name that the instance does not have. */
+    rollout_region_service *regions = NEW(arena, rollout_region_service, model->instance->by_id.count + 1);
+    for (int demand = 0; demand < model->demand_count && model->due[demand] <= stage; demand++) {
+        const struct demand *item = &model->demand[demand];
+        regions[1 + item->region].demand += item->region != NONE ? item->weight : 0;
+        regions[1 + item->region].served += item->region != NONE ? share[demand] * item->weight : 0;
+    }
+    FOR_EACH_ITEM (asked, level->region_coverage.at, level->region_coverage.count) {
+        rollout_region_service region = regions[1 + find_symbol(model->instance, asked->region)];
+        if (region.served < asked->share * region.demand * (1 - 1e-9))
+            WRONG("level %d serves a share of %.6g of the region \"%s\", short of %.6g", level->level,
+                  region.served / region.demand, asked->region, asked->share);
+    }
+    FOR_EACH_ITEM (stated, step->regions, step->region_count) {
+        rollout_region_service region = regions[1 + find_symbol(model->instance, stated->region)];
+        if (!agrees(stated->demand, region.demand) || !agrees(stated->served, region.served))
+            WRONG("level %d states %.12g of %.12g served in the region \"%s\", but has %.12g of %.12g", level->level,
+                  stated->served, stated->demand, stated->region, region.served, region.demand);
+    }
+}
+
 static double *find_shares(const struct audit *audit, struct arena *arena, int stage)
 {
     const struct model *model = audit->model;
@@ -52,6 +92,9 @@ static double *find_shares(const struct audit *audit, struct arena *arena, int s
         model->problem->carry(arena, model, audit->plan, stage, share, load);
         check_loads(audit, stage, load);
     }
+    if (problem_is(model->problem, IN_STEINER))
+        drop_unfinished_areas(model, arena, stage, share);
+    check_regions(audit, arena, stage, share);
     return share;
 }
 
@@ -63,7 +106,7 @@ struct service check_service(const struct audit *audit, int stage)
     const struct level *level = &model->levels[stage];
     struct service service = {0};
     double whole = 0;
-    bool is_strict = isnan(level->coverage) && !rollout_is_maximised(model->objective);
+    bool is_strict = !level_is_lenient(level) && !rollout_is_maximised(model->objective);
     for (int demand = 0; demand < model->demand_count && model->due[demand] <= stage; demand++) {
         const struct demand *item = &model->demand[demand];
         double share = shares[demand];
@@ -72,6 +115,7 @@ struct service check_service(const struct audit *audit, int stage)
         whole += item->weight;
         service.weight += share * item->weight;
         service.revenue += share * item->revenue;
+        service.earned += model->earning ? share * model->earning[model_slot(model, demand, stage)] : 0;
         service.penalties += isnan(item->penalty) ? 0 : (1 - share) * item->penalty;
     }
     if (service.weight < level->coverage * whole * (1 - 1e-9))

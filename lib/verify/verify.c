@@ -73,6 +73,23 @@ static double level_ratio(const rollout_step *step, double total)
     return total == 0 ? 1 : total / step->standalone_bound;
 }
 
+static void check_crews(const struct audit *audit, const struct lists *builds, int stage)
+{
+    const struct model *model = audit->model;
+    const struct level *level = &model->levels[stage];
+    double sites = 0, metres = 0;
+    FOR_EACH (object, *builds, stage) {
+        if (!model->built[object] && object < model->site_count)
+        sites += model->sites[object].requires == NONE;
+        else if (!model->built[object] && !isnan(level->max_metres)) metres +=
+            model->metres[object - model->site_count];
+    }
+    if (sites > level->max_sites)
+        WRONG("level %d builds %.0f sites, over its \"max_sites\" of %.0f", level->level, sites, level->max_sites);
+    if (!isnan(level->max_metres) && !is_within_metres(metres, level->max_metres))
+        WRONG("level %d builds %.12g m, over its \"max_metres\" of %.12g", level->level, metres, level->max_metres);
+}
+
 static double true_value(const struct audit *audit)
 {
     const struct model *model = audit->model;
@@ -83,6 +100,7 @@ static double true_value(const struct audit *audit)
         const rollout_step *step = &audit->schedule->levels[stage];
         const struct level *level = &model->levels[stage];
         struct service service = check_service(audit, stage);
+        check_crews(audit, &builds, stage);
         double spent = audit->equipment[stage], fees = 0;
         FOR_EACH (object, builds, stage) {
             spent += model->cost[object];
@@ -108,7 +126,7 @@ static double true_value(const struct audit *audit)
         else if (objective == ROLLOUT_NPV)
             value += present_cost;
         else if (objective == ROLLOUT_PROFIT)
-            value += service.revenue * annuity(model, stage) - present_cost;
+            value += (model->earning ? service.earned : service.revenue * annuity(model, stage)) - present_cost;
         else if (objective == ROLLOUT_SERVED)
             value += service.weight * level->weight;
         else

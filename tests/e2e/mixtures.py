@@ -14,10 +14,10 @@ from harness import ROLLOUT, TIMEOUT
 
 YEARS = [2027, 2028, 2030, 2031]
 OBJECTIVES = ["sum", "npv", "budget", "served", "profit"]
-PLANNING = ["penalty", "coverage", "spend", "budget", "required", "built", "committed", "earliest", "opex", "scenarios"]
-RADIO = ["capacity", "requires", "location", "redundancy", "removal", "growth"]
-FIBRE = ["roots", "max_route"]
-KEYS = {"r-domination": PLANNING + RADIO, "steiner": PLANNING + FIBRE + ["tiers", "tiers"], "backhaul": PLANNING + RADIO + FIBRE}
+PLANNING = ["penalty", "coverage", "spend", "budget", "required", "built", "committed", "earliest", "opex", "scenarios", "region_coverage", "take_up"]
+RADIO = ["capacity", "requires", "location", "redundancy", "removal", "growth", "max_sites"]
+FIBRE = ["roots", "max_route", "max_metres"]
+KEYS = {"r-domination": PLANNING + RADIO, "steiner": PLANNING + FIBRE + ["tiers", "tiers", "area", "area"], "backhaul": PLANNING + RADIO + FIBRE}
 
 
 class Mixture:
@@ -30,12 +30,15 @@ class Mixture:
         self.keys |= {"budget": {"budget"}, "served": {rng.choice(["spend", "budget"])}}.get(self.objective, set())
         if "capacity" in self.keys and ("penalty" in self.keys or self.objective == "profit"):
             self.keys.discard("coverage")
+        if "capacity" in self.keys:
+            self.keys.discard("region_coverage")
         self.side = max(2, round(math.sqrt(size)))
         network = {**(self.towers() if self.problem != "steiner" else {}), **(self.streets() if self.problem != "r-domination" else {})}
-        self.instance = {"problem": self.problem, "discount_rate": 0.07, "horizon": 2036, "network": network, **self.forecast()}
+        self.instance = {"problem": self.problem, "discount_rate": 0.07, "horizon": 2036, "network": network, **self.forecast(),
+                         **self.some("take_up", 1, rng.choice([[0.3, 0.6, 1], [0, 0.5, 0.5, 0.9]]))}
 
-    def some(self, key, chance, value):
-        return {key: value} if key in self.keys and self.rng.random() < chance else {}
+    def some(self, key, chance, value, name=None):
+        return {name or key: value} if key in self.keys and self.rng.random() < chance else {}
 
     def terms(self, cost):
         rng = self.rng
@@ -83,11 +86,14 @@ class Mixture:
         rng = self.rng
         place = {"id": f"{x},{y}"} if self.problem == "steiner" else {"id": f"p{x},{y}", "x": x + rng.uniform(-0.4, 0.4), "y": y + rng.uniform(-0.4, 0.4)}
         return {**place, "weight": rng.randint(1, 5), "revenue": rng.randint(0, 6), **self.some("redundancy", 0.1, 2), **({"fibres": rng.choice([1, 1, 2, 9])} if "tiers" in self.keys else {}),
+                **self.some("region_coverage", 0.9, f"r{3 * x // self.side}", "region"), **self.some("take_up", 0.7, rng.randint(0, 20), "connection_cost"),
+                **self.some("area", 0.9, f"a{x // 3},{y // 2}"),
                 **(self.some("penalty", 0.7, rng.randint(1, 8)) or self.some("required", 0.05, True))}
 
     def levels(self, years, points):
         levels = [{"level": year, "weight": self.rng.randint(1, 3), "demand": [], **self.some("growth", 0.7, self.rng.choice([0.8, 1.1, 1.4])),
-                   **self.some("coverage", 0.7, self.rng.choice([0.5, 0.8, 0.95]))} for year in years]
+                   **self.some("coverage", 0.7, self.rng.choice([0.5, 0.8, 0.95])),
+                   **self.some("region_coverage", 0.7, {f"r{i}": self.rng.choice([0.3, 0.6, 0.9]) for i in self.rng.sample(range(3), 2)})} for year in years]
         for point in points:
             self.rng.choice(levels)["demand"].append(point)
         return levels
@@ -109,7 +115,9 @@ class Mixture:
         for forecast, steps in parts:
             for level, step in zip(forecast["levels"], steps["levels"]):
                 factor = self.rng.choice([0.9, 1, 1, 1.05, 1.3])
-                level.update(self.some("spend", 0.8, step["build_cost"] * factor), **self.some("budget", 0.8, step["total_cost"] * factor))
+                level.update(self.some("spend", 0.8, step["build_cost"] * factor), **self.some("budget", 0.8, step["total_cost"] * factor),
+                             **self.some("max_sites", 0.8, round(factor * sum(name[0] in "sr" for name in step["build"]))),
+                             **self.some("max_metres", 0.8, factor * sum("-" in name for name in step["build"])))
 
 
 def solve(folder, instance, objective, *options):
@@ -123,6 +131,13 @@ def solve(folder, instance, objective, *options):
     return json.loads(done.stdout)
 
 
+def check_explanation(folder, plan, point):
+    done = subprocess.run([ROLLOUT, "explain", "instance.json", "start.json", point, "--format", "json"], cwd=folder, capture_output=True, text=True, timeout=5 * TIMEOUT)
+    assert done.returncode == 0, f"explain ended with {done.returncode}: {done.stderr[-3000:]}"
+    is_left_out = any(entry["id"] == point and "served_from" not in entry for entry in plan["left_out"])
+    assert [entry["id"] for entry in json.loads(done.stdout)["left_out"]] == [point] * is_left_out
+
+
 def try_mixture(seed, size, work=0.03):
     """True where it has a plan."""
     mixture = Mixture(seed, size)
@@ -133,7 +148,7 @@ def try_mixture(seed, size, work=0.03):
         return ["--work-limit", rng.choice([0, work, work]), "--threads", rng.choice([1, 1, 2]), "--seed", rng.randrange(1000), "--size-factor", rng.choice([1, 1, 300, 1e5])]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        if mixture.keys & {"spend", "budget"}:
+        if mixture.keys & {"spend", "budget", "max_sites", "max_metres"}:
             mixture.cap_near(solve(folder, instance, "profit" if objective == "profit" else "sum" if "capacity" not in mixture.keys else objective, "--work-limit", 0))
         runs = [solve(folder, instance, objective, *effort()) for _ in range(2)]
         if start := next((run for run in runs if run["levels"]), None):
@@ -143,6 +158,10 @@ def try_mixture(seed, size, work=0.03):
             for replan in (runs[-1], frozen):
                 assert replan["levels"], f"a replan is {replan['status']}"
                 assert sign * (replan["value"] - start["value"]) <= 1e-7 * abs(start["value"]), f"a replan has {replan['value']}, its start {start['value']}"
+            runs.append(solve(folder, instance, objective, "--start-from", "start.json", "--change-cost", 5, *effort()))
+            assert runs[-1]["levels"] and sign * (runs[-1]["value"] - start["value"]) <= 1e-7 * abs(start["value"]), "a change cost makes a replan worse than its start"
+            if start.get("left_out"):
+                check_explanation(folder, start, rng.choice(start["left_out"])["id"])
             best = min(sign * run["value"] for run in [*runs, frozen] if run["levels"])
             for run in runs:
                 assert run["status"] != "infeasible", "one run finds it infeasible, and another a plan"

@@ -40,12 +40,12 @@ static void number_links(struct arena *arena, struct fields network, const rollo
     }
 }
 
-static void read_numbered_levels(rollout_instance *forecast, struct fields fields)
+static void read_numbered_levels(struct arena *arena, rollout_instance *forecast, struct fields fields)
 {
     for (size_t i = 0; i < json_array_size(field_array(fields, "levels")); i++) {
         struct fields level = level_fields(field(fields, "levels"), i, AT_INDEX(AT_KEY(fields.where, "levels"), i));
         require_field(level, "level");
-        read_level(forecast, level, field_int(level, "level", 0), LEVEL_ADD);
+        read_level(arena, forecast, level, field_int(level, "level", 0), LEVEL_ADD);
     }
 }
 
@@ -74,27 +74,27 @@ static void *read_parts(struct arena *arena, json_t *document, void *context)
             number_links(arena, network, addition->current);
         read_items(arena, addition->instance, network, ITEMS_MAY_REPEAT);
     }
-    read_numbered_levels(addition->instance, fields);
+    read_numbered_levels(arena, addition->instance, fields);
     for (size_t i = 0; i < json_array_size(field_array(fields, "scenarios")); i++) {
         struct fields scenario = scenario_fields(fields, i, AT_INDEX(AT_KEY(NULL, "scenarios"), i));
-        read_numbered_levels(read_scenario(addition->instance, scenario, "name"), scenario);
+        read_numbered_levels(arena, read_scenario(addition->instance, scenario, "name"), scenario);
     }
     return NULL;
 }
 
 /* Replacing a year's demand from a table keeps that year's budget and the rest. */
-static void keep_level_settings(rollout_instance *addition, json_t *summary)
+static void keep_level_settings(struct arena *arena, rollout_instance *addition, json_t *summary)
 {
     size_t index = 0;
     json_t *level = NULL;
     json_array_foreach (json_object_get(summary, "levels"), index, level) {
         rollout_level known;
         if (rollout_find_level(addition, (int)number_at(level, "level"), &known))
-            read_level(addition, (struct fields){level}, known.level, LEVEL_ADD);
+            read_level(arena, addition, (struct fields){level}, known.level, LEVEL_ADD);
     }
     json_t *scenario = NULL;
     json_array_foreach (json_object_get(summary, "scenarios"), index, scenario)
-        keep_level_settings(scenario_forecast(addition, json_string_value(json_object_get(scenario, "name"))),
+        keep_level_settings(arena, scenario_forecast(addition, json_string_value(json_object_get(scenario, "name"))),
                             scenario);
 }
 
@@ -127,7 +127,7 @@ struct addition read_addition(const struct arguments *arguments, const char *pat
             addition.replaced_links = extend_network(
                 import, current ? current : instance_new(arguments->arena, &network), &points, addition.instance);
         import_finish(import);
-        keep_level_settings(addition.instance, summary);
+        keep_level_settings(arguments->arena, addition.instance, summary);
     }
     if (option_text(arguments, OPTION_GROWTH) && json_array_size(json_object_get(summary, "levels")) > 0)
         refuse("--growth",

@@ -74,16 +74,31 @@ static inline void reach(struct cut_search *cut, int node, int stage, double dis
         heap_push(&cut->frontier, distance, (int)slot);
 }
 
+static inline size_t purse_of(const struct ascent *ascent, int node, int stage)
+{
+    size_t slot = graph_slot(ascent->graph, node, stage);
+    return ascent->purse ? (size_t)ascent->purse[slot] : slot;
+}
+
+static void take_funds(struct cut_search *cut, size_t purse)
+{
+    const struct ascent *ascent = cut->ascent;
+    if (ascent->funds[purse] == 0 || (ascent->purse && ascent->opened[purse] == ascent->search))
+        return;
+    if (ascent->purse)
+        ascent->opened[purse] = ascent->search;
+    cut->funds += ascent->funds[purse];
+    PUSH(cut->frontier.arena, cut->payers, (int)purse);
+}
+
 static void take_inside(struct cut_search *cut, struct layered at)
 {
     const struct ascent *ascent = cut->ascent;
     const struct graph *graph = ascent->graph;
     ascent->reached[graph_slot(graph, at.node, at.stage)].search = ascent->search + 1;
     PUSH(cut->frontier.arena, cut->inside, at);
-    if (ascent->funds && ascent->funds[graph_slot(graph, at.node, at.stage)] > 0) {
-        cut->funds += ascent->funds[graph_slot(graph, at.node, at.stage)];
-        PUSH(cut->frontier.arena, cut->payers, (int)graph_slot(graph, at.node, at.stage));
-    }
+    if (ascent->funds)
+        take_funds(cut, purse_of(ascent, at.node, at.stage));
     FOR_EACH_ARC (arc, graph, at.node) {
         int head = graph->arcs[arc].head;
         if (ascent->reached[graph_slot(graph, head, at.stage)].search > ascent->search) {
@@ -203,8 +218,7 @@ static void activate(struct cut_search *cut, int node, double crowded)
 {
     const struct ascent *ascent = cut->ascent;
     int stage = ascent->funds ? 0 : ascent->graph->due[node];
-    while (ascent->funds && stage < ascent->graph->stage_count &&
-           ascent->funds[graph_slot(ascent->graph, node, stage)] == 0)
+    while (ascent->funds && stage < ascent->graph->stage_count && ascent->funds[purse_of(ascent, node, stage)] == 0)
         stage++;
     cut->front[node] = stage < ascent->graph->stage_count ? stage : NEVER;
     heap_push(&cut->turns, cut->front[node] == NEVER ? 0 : crowded, node);

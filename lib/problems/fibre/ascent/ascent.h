@@ -24,7 +24,10 @@ struct ascent {
      * it to raise cuts with. */
     const double *prize;
     double *funds;
-    /* Optional. Hears, after each turn, what it added in the terminal's own layer. */
+    /* Optional, by node and stage: the slot whose funds it draws on, as all of an area share one prize. */
+    const int *purse;
+    int64_t *opened; /* by slot: the search that has counted its funds */
+                     /* Optional. Hears, after each turn, what it added in the terminal's own layer. */
     void (*on_turn)(void *context, int terminal, const rise_vec *rises);
     void *context;
 };

@@ -307,11 +307,11 @@ static void add_client(struct exact_design *exact, int tier, int client)
     for (int stage = tier == 0 ? plant->task->due[plant->demand[client]] : NEVER; stage < plant->stage_count; stage++) {
         add_connected(exact, own, stage, 1);
         milp_term(milp,
-                  stage < plant->frozen_since[client]
+                  stage < plant->frozen_since[client] || plant->model->area
                       ? formulation_left_out(exact->formulation, plant->demand[client], stage)
                       : NONE,
                   1);
-        milp_close_row(milp, 1, 1);
+        milp_close_row(milp, 1, plant->model->area ? INFINITY : 1);
     }
 }
 
@@ -401,7 +401,8 @@ struct design design_of_solution(const struct formulation *formulation, const do
             PUSH(exact->arena, design.purchases, purchase);
     }
     /* Under `spend`, a link that carries nothing may be what joins another to the root in time. */
-    for (int link = 0; link < plant->link_count && (!plant->model->has_spend || has_forest_rule(plant->task)); link++)
+    for (int link = 0; link < plant->link_count && (!plant->model->has_yearly_caps || has_forest_rule(plant->task));
+         link++)
         plan[link] = links >> link & 1 ? plan[link] : NEVER;
     for (int link = 0; link < plant->link_count; link++)
         plan[link] = plant->task->fixed[link] != NEVER ? plant->task->fixed[link] : plan[link];

@@ -91,7 +91,11 @@ static struct model *relaxed_model(struct arena *arena, const struct plant *plan
     model->object_count = model->plan_length = count;
     model->tier_count = 0;
     model->frozen = NULL;
-    model->has_spend = false;
+    model->has_yearly_caps = false;
+    model->kept_plan = NULL;
+    model->work = model->work ? GROWN(arena, model->work, links, count) : NULL;
+    for (int link = 0; model->work && link < links; link++)
+        model->work[link] *= task->fixed[link] == NEVER;
     return model;
 }
 
@@ -119,8 +123,14 @@ struct trenches trenches_new(struct arena *arena, const struct plant *plant)
     task->constant = 0;
     task->is_maximised = false;
     /* Shares of boxes could be bought in any year, so only the totals are capped. */
-    task->spend = NULL;
+
     task->is_capped = whole->is_capped && trenches.has_shares_of_boxes;
+    task->work = model->work;
+    task->most[TRENCH_CREW] =
+        task->is_capped && whole->most[TRENCH_CREW] ? caps_of_crew(arena, whole, TRENCH_CREW).spend : NULL;
+    /* Under `max_metres`, it may build ahead as the design may. */
+    model->has_yearly_caps = task->most[TRENCH_CREW];
+    task->spend = model->has_yearly_caps ? new_doubles(arena, (size_t)task->stage_count, INFINITY) : NULL;
     task->budget = task->is_capped ? caps_new(arena, whole).total : NULL;
     for (int stage = 0; task->budget && stage < task->stage_count; stage++)
         task->budget[stage] += built;

@@ -25,6 +25,7 @@ struct reduction {
     int *demand;            /* by node, where the solver chooses; else NONE */
     double *metres, *limit; /* by link and by node, under `max_route`; else NULL */
     bool keeps_parallels;
+    double *work, most_work; /* as the cost, under `max_metres`; else NULL */
 };
 
 static double *prices_of(const struct reduction *reduction, int link)
@@ -54,6 +55,7 @@ static bool never_dearer(const struct reduction *reduction, int link, int other)
             return false;
     }
     return reduction->cost[link] <= reduction->cost[other] &&
+           (!reduction->work || reduction->work[link] <= reduction->work[other]) &&
            (!reduction->metres || reduction->metres[link] <= reduction->metres[other]);
 }
 
@@ -101,6 +103,8 @@ static void bypass(struct reduction *reduction, int node, int kept, int absorbed
     for (int stage = 0; stage < reduction->graph->stage_count; stage++)
         prices_of(reduction, kept / 2)[stage] += prices_of(reduction, absorbed / 2)[stage];
     reduction->cost[kept / 2] += reduction->cost[absorbed / 2];
+    if (reduction->work)
+        reduction->work[kept / 2] += reduction->work[absorbed / 2];
     if (reduction->metres)
         reduction->metres[kept / 2] += reduction->metres[absorbed / 2];
     set_join(reduction->merged_into, kept / 2, absorbed / 2);
@@ -124,7 +128,8 @@ static void simplify_node(struct reduction *reduction, int node)
     }
     if (degree == 1)
         trim_leaf(reduction, node, ends[0]);
-    else if (reduction->cost[ends[0] / 2] + reduction->cost[ends[1] / 2] <= reduction->longest)
+    else if (reduction->cost[ends[0] / 2] + reduction->cost[ends[1] / 2] <= reduction->longest &&
+             (!reduction->work || reduction->work[ends[0] / 2] + reduction->work[ends[1] / 2] <= reduction->most_work))
         bypass(reduction, node, MIN(ends[0], ends[1]), MAX(ends[0], ends[1]));
 }
 
@@ -171,6 +176,17 @@ static struct reduction reduction_begin(struct arena *arena, const struct task *
     }
     reduction.due[model->root] = 0;
     return reduction;
+}
+
+static void count_work(struct arena *arena, struct reduction *reduction)
+{
+    const struct task *task = reduction->task;
+    reduction->work = NEW(arena, double, task->model->link_count);
+    reduction->most_work = INFINITY;
+    for (int link = 0; link < task->model->link_count; link++)
+        reduction->work[link] = task->fixed[link] == NEVER ? task->work[link] : 0;
+    FOR_EACH_ITEM (most, task->most[TRENCH_CREW], task->stage_count)
+        reduction->most_work = *most > 0 ? fmin(reduction->most_work, LONGEST_PIECE * *most) : reduction->most_work;
 }
 
 /* Drops the links that lie on no route within the limit. */
@@ -236,6 +252,7 @@ static void write_graph(struct arena *arena, struct arena *scratch, struct reduc
     }
     graph->arcs = NEW(arena, struct arc, graph->arc_count);
     graph->cost = NEW(arena, double, graph->arc_count);
+    graph->work = reduction->work ? NEW(arena, double, graph->arc_count) : NULL;
     graph->price = NEW(arena, double, graph_slot(graph, graph->arc_count, 0));
     for (int end = 0; end < 2 * model->link_count; end++) {
         int arc = arc_of_end[end], leader = set_find(reduction->merged_into, end / 2);
@@ -244,6 +261,8 @@ static void write_graph(struct arena *arena, struct arena *scratch, struct reduc
         if (arc != NONE) {
             graph->arcs[arc] = (struct arc){number[reduction->end[end ^ 1]], arc_of_end[end ^ 1]};
             graph->cost[arc] = reduction->cost[end / 2];
+            if (graph->work)
+                graph->work[arc] = reduction->work[end / 2];
             COPY(graph->price + graph_slot(graph, arc, 0), prices_of(reduction, end / 2), graph->stage_count);
         }
     }
@@ -261,6 +280,8 @@ static struct graph *reduce(struct worker *worker, const struct task *task, bool
                             .forced = new_ints(arena, links, NEVER)};
     struct reduction reduction = reduction_begin(scratch, task, graph);
     reduction.keeps_parallels = keeps_parallels;
+    if (task->is_capped && task->most[TRENCH_CREW])
+        count_work(scratch, &reduction);
     if (isfinite(task->model->max_route))
         limit_routes(scratch, &reduction);
     for (int link = 0; link < links; link++) {

@@ -25,6 +25,7 @@ struct graph {
      * served, and there is one more stage: a spare one, for the terminals that are not. */
     int *demand;  /* by node: its item, or NONE */
     double *cost; /* by arc: what it takes of the caps */
+    double *work; /* likewise of `max_metres`, or NULL */
 
     /* Only under `max_route`; otherwise `metres` is NULL. */
     double *metres;    /* by arc */

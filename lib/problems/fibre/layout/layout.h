@@ -10,7 +10,9 @@
 /* What the search adds to the task's prices, to steer towards the caps and shares. All but the last go by stage. */
 struct steering {
     double *money;                  /* for a unit that is spent then, on top of the task's price */
-    double *weight;                 /* for a unit of weight that is left out then */
+    double *weight;                 /* by row of the shares: for a unit of weight that is left out */
+    double *digging, *most_dug;     /* for a metre that is dug then; and the most that may be by then */
+    double overdigging;             /* for each metre beyond that */
     double *total;                  /* the most that may be spent by then, beyond what is committed or frozen */
     double overspending, shortfall; /* for each unit beyond a cap, and beyond an allowance */
     double fault;                   /* for each broken limit */
@@ -59,7 +61,10 @@ struct layout {
 
     double price;           /* of all that is bought and lost, with the steering's prices */
     double faults;          /* 1 and a little more for each broken limit */
-    double *spent, *missed; /* by stage: money, and weight that is left out */
+    double *spent, *metres; /* by stage */
+    double *missed;         /* by row of the shares: the weight that is left out */
+    double beyond_shares;   /* the sum of what passes the allowances */
+    int *waiting;           /* by area and stage: its homes that are due and not connected */
 
     /* What layout_settle() has yet to bring up to date. */
     struct subset stale_clients[ROLLOUT_MAX_TIERS + 1], stale_links[ROLLOUT_MAX_TIERS];

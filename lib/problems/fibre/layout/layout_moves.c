@@ -272,6 +272,22 @@ static void choose_homes(struct layout_mover *mover, int home)
     }
 }
 
+/* False where the home is in none, and now and then, so that part of an area can move too. */
+static bool choose_area(struct layout_mover *mover, int home)
+{
+    const struct plant *plant = mover->layout->plant;
+    const struct model *model = plant->model;
+    if (!model->area || model->area[plant->demand[home]] == NONE || chance(mover, 0.1))
+        return false;
+    mover->chosen.count = 0;
+    FOR_EACH (demand, model->in_area, model->area[plant->demand[home]]) {
+        int node = plant->node_of[model->demand[demand].id];
+        if (node != NONE && mover->neighbourhood->earliest[node] != NEVER)
+            PUSH(mover->layout->arena, mover->chosen, node);
+    }
+    return true;
+}
+
 bool move_service(struct layout_mover *mover, int home)
 {
     struct layout *layout = mover->layout;
@@ -282,7 +298,8 @@ bool move_service(struct layout_mover *mover, int home)
     if (stage == layout->since[home])
         return false;
     bool advances = stage < layout->since[home];
-    choose_homes(mover, home);
+    if (!choose_area(mover, home))
+        choose_homes(mover, home);
     FOR_EACH_ITEM (node, mover->chosen.at, mover->chosen.count) {
         int wanted = advances ? MIN(stage, layout->since[*node]) : MAX(stage, layout->since[*node]);
         layout_serve(layout, *node, MIN(MAX(wanted, neighbourhood->earliest[*node]), neighbourhood->latest[*node]));

@@ -19,16 +19,52 @@ static void put_outlay(struct layout *layout, double *table, int row)
         put_term(layout, &layout->spent[stage], table + (size_t)row * (size_t)stages + stage, layout->outlay[stage]);
 }
 
+static void add_missed(struct layout *layout, int row, double weight)
+{
+    double allowance = layout->plant->task->allowance[row], before = layout->missed[row];
+    layout_put(layout, &layout->missed[row], before + weight);
+    if (before > allowance || before + weight > allowance)
+        layout_put(layout, &layout->beyond_shares,
+                   layout->beyond_shares + MAX(0, before + weight - allowance) - MAX(0, before - allowance));
+}
+
+/* The sign is 1 where the item is now left out at this stage. Returns what that adds to the price. */
+static double leave_out(struct layout *layout, int demand, int stage, int sign)
+{
+    const struct task *task = layout->plant->task;
+    int region = model_region(task->model, demand);
+    double weight = task->model->demand[demand].weight;
+    add_missed(layout, stage, sign * weight);
+    if (region > 0)
+        add_missed(layout, share_row(task, region, stage), sign * weight);
+    return sign *
+           (task_loss(task, demand, stage) + sum_of_shares(task, layout->steering->weight, region, stage) * weight);
+}
+
+/* An area is lost with the first of its homes that waits, and won with the last. */
+static double leave_out_of_area(struct layout *layout, int area, int stage, int sign)
+{
+    const struct task *task = layout->plant->task;
+    int *waiting = by_stage(layout, layout->waiting, area) + stage;
+    double loss = 0;
+    layout_set(layout, waiting, *waiting + sign);
+    if (*waiting != (sign > 0))
+        return 0;
+    FOR_EACH (demand, task->model->in_area, area)
+        loss += task->due[demand] <= stage ? leave_out(layout, demand, stage, sign) : 0;
+    return loss;
+}
+
 void price_service(struct layout *layout, int home, int stage)
 {
     const struct task *task = layout->plant->task;
-    int demand = layout->plant->demand[home], before = layout->since[home];
-    double sign = stage > before ? 1 : -1, weight = task->model->demand[demand].weight, loss = 0;
-    for (int between = MIN(stage, before); between < MIN(MAX(stage, before), task->stage_count); between++) {
-        loss += task_loss(task, demand, between) + layout->steering->weight[between] * weight;
-        layout_put(layout, &layout->missed[between], layout->missed[between] + sign * weight);
-    }
-    layout_put(layout, &layout->price, layout->price + sign * loss);
+    int demand = layout->plant->demand[home], before = layout->since[home], sign = stage > before ? 1 : -1;
+    int area = task->model->area ? task->model->area[demand] : NONE;
+    double loss = 0;
+    for (int between = MIN(stage, before); between < MIN(MAX(stage, before), task->stage_count); between++)
+        loss +=
+            area == NONE ? leave_out(layout, demand, between, sign) : leave_out_of_area(layout, area, between, sign);
+    layout_put(layout, &layout->price, layout->price + loss);
 }
 
 /* It grows with the excess, which shows the search the way back. */
@@ -140,6 +176,10 @@ static void add_trench(struct layout *layout, int link, int stage, double sign)
                    sign * (task->cost[link] * layout->weight[stage] + task->opex[link] * task->running[stage]));
     if (layout->counts_money)
         layout_put(layout, &layout->spent[stage], layout->spent[stage] + sign * task->cost[link]);
+    if (!task->most[TRENCH_CREW])
+        return;
+    layout_put(layout, &layout->metres[stage], layout->metres[stage] + sign * task->work[link]);
+    layout_put(layout, &layout->price, layout->price + sign * task->work[link] * layout->steering->digging[stage]);
 }
 
 void price_link(struct layout *layout, int tier, int link)
@@ -177,9 +217,11 @@ void layout_reprice(struct layout *layout)
     int slots = plant->tier_count * plant->node_count, stages = plant->stage_count;
     for (int stage = 0; stage < stages; stage++) {
         layout->weight[stage] = task->capital[stage] + layout->steering->money[stage];
-        layout->spent[stage] = layout->missed[stage] = 0;
+        layout->spent[stage] = layout->metres[stage] = 0;
     }
-    layout->price = layout->faults = 0;
+    layout->price = layout->faults = layout->beyond_shares = 0;
+    FILL(layout->missed, share_row_count(task), 0);
+    FILL(layout->waiting, task->model->in_area.count * stages, 0);
     FILL(layout->known, KNOWN_CABLES, (struct known_cables){0});
     FILL(layout->hub_outlay, layout->counts_money ? (size_t)slots * (size_t)stages : 0, 0);
     FILL(layout->cable_outlay,
@@ -213,11 +255,14 @@ double layout_energy(const struct layout *layout)
 {
     const struct steering *steering = layout->steering;
     const struct task *task = layout->plant->task;
-    double energy = layout->price + steering->fault * (layout->faults > 0.5 ? layout->faults : 0), total = 0;
-    for (int stage = 0; stage < task->stage_count && (layout->counts_money || task->has_optional_demand); stage++) {
+    double energy = layout->price + steering->fault * (layout->faults > 0.5 ? layout->faults : 0) +
+                    steering->shortfall * layout->beyond_shares,
+           total = 0, dug = 0;
+    for (int stage = 0; stage < task->stage_count && layout->counts_money; stage++) {
         total += layout->spent[stage];
+        dug += layout->metres[stage];
         energy += steering->overspending * MAX(0, total - steering->total[stage]) +
-                  steering->shortfall * MAX(0, layout->missed[stage] - task->allowance[stage]);
+                  steering->overdigging * MAX(0, dug - steering->most_dug[stage]);
     }
     return energy;
 }

@@ -60,18 +60,20 @@ struct advance {
     /* The cheapest that is dearer than the excess. One of the two is NONE. */
     int smallest_link, smallest_purchase;
     double smallest_cost;
+    bool is_in_metres; /* so only links count */
 };
 
 static void consider(struct advance *advance, int link, int index)
 {
     struct draft *draft = advance->draft;
     const struct task *task = draft->layout->plant->task;
-    double cost = link != NONE ? task->cost[link] : purchase_cost(task->model, &draft->design.purchases.at[index]);
+    double cost = link != NONE ? (advance->is_in_metres ? task->work : task->cost)[link]
+                               : purchase_cost(task->model, &draft->design.purchases.at[index]);
     if (cost <= advance->excess && (cost > 0 || link != NONE)) {
         --*(link != NONE ? &draft->plan[link] : &draft->design.purchases.at[index].stage);
         advance->excess -= cost;
     } else if (cost > 0 && cost < advance->smallest_cost) {
-        *advance = (struct advance){draft, advance->stage, advance->excess, link, index, cost};
+        *advance = (struct advance){draft, advance->stage, advance->excess, link, index, cost, advance->is_in_metres};
     }
 }
 
@@ -91,7 +93,8 @@ static void advance_what_fits(struct advance *advance, const struct lists *order
             consider(advance, link, NONE);
         joined[*node] = MAX(joined[layout->parent[*node]], draft->plan[link]);
     }
-    for (int i = draft->frozen_purchases; i < draft->design.purchases.count && advance->excess > 0; i++) {
+    for (int i = draft->frozen_purchases;
+         i < draft->design.purchases.count && advance->excess > 0 && !advance->is_in_metres; i++) {
         struct purchase purchase = draft->design.purchases.at[i], one = purchase;
         if (purchase.stage != stage || (purchase.kind == CABLE && draft->plan[purchase.place] >= stage))
             continue;
@@ -107,28 +110,32 @@ static void advance_what_fits(struct advance *advance, const struct lists *order
     }
 }
 
-static double spent_at(const struct draft *draft, int stage)
+static double excess_at(const struct draft *draft, int stage, bool is_in_metres)
 {
     const struct task *task = draft->layout->plant->task;
-    long double spent = 0;
+    long double used = 0;
     for (int link = 0; link < task->model->link_count; link++)
-        spent += draft->plan[link] == stage ? task->cost[link] : 0;
-    FOR_EACH_ITEM (purchase, draft->design.purchases.at, draft->design.purchases.count)
-        spent += purchase->stage == stage ? purchase_cost(task->model, purchase) : 0;
-    return (double)spent;
+        used += draft->plan[link] == stage ? (is_in_metres ? task->work : task->cost)[link] : 0;
+    FOR_EACH_ITEM (purchase, draft->design.purchases.at, is_in_metres ? 0 : draft->design.purchases.count)
+        used += purchase->stage == stage ? purchase_cost(task->model, purchase) : 0;
+    return (double)used - (is_in_metres ? task->most[TRENCH_CREW] : task->spend)[stage];
 }
 
-/* From the last stage back, a stage that spends too much hands as little as it can to the one before. */
+/* From the last stage back, a stage that spends or digs too much hands as little as it can to the one before. */
 static bool build_ahead(struct draft *draft)
 {
     const struct plant *plant = draft->layout->plant;
     struct lists order = lists_group(draft->arena, draft->layout->level, plant->node_count, plant->node_count);
     int *joined = NEW(draft->arena, int, plant->node_count);
     for (int stage = plant->stage_count - 1; stage >= 0; stage--) {
-        for (double excess = 0; (excess = spent_at(draft, stage) - plant->task->spend[stage]) > 0;) {
+        for (;;) {
+            bool is_in_metres = plant->task->most[TRENCH_CREW] && excess_at(draft, stage, true) > 0;
+            double excess = excess_at(draft, stage, is_in_metres);
+            if (excess <= 0)
+                break;
             if (stage <= plant->model->first_open)
                 return false;
-            struct advance advance = {draft, stage, excess, NONE, NONE, INFINITY};
+            struct advance advance = {draft, stage, excess, NONE, NONE, INFINITY, is_in_metres};
             advance_what_fits(&advance, &order, joined);
             if (advance.excess < excess)
                 continue;

@@ -26,13 +26,26 @@ static void set_caps(struct arena *arena, struct helm *helm)
     }
 }
 
+static void limit_digging(struct arena *arena, struct helm *helm)
+{
+    const struct task *task = helm->plant->task;
+    const double *most = caps_of_crew(arena, task, TRENCH_CREW).spend;
+    helm->dig_cap = NEW(arena, double, task->stage_count);
+    helm->dig_multiplier = NEW(arena, double, task->stage_count);
+    for (int stage = task->model->first_open; stage < task->stage_count; stage++)
+        helm->dig_cap[stage] = most[stage] + (stage > 0 ? helm->dig_cap[stage - 1] : 0);
+}
+
 static void set_prices(struct helm *helm)
 {
-    double money = 0;
+    double money = 0, digging = 0;
     for (int stage = helm->plant->stage_count - 1; stage >= 0; stage--) {
         helm->steering.money[stage] = money += helm->total_multiplier[stage] + LEAST_PRICE_OF_MONEY;
         helm->steering.total[stage] = helm->cap[stage] * (1 - helm->margin);
+        helm->steering.digging[stage] = digging += helm->dig_multiplier[stage];
+        helm->steering.most_dug[stage] = helm->dig_cap[stage] * (1 - helm->margin);
     }
+    helm->steering.overdigging = helm->severity * (helm->metre_scale + digging);
     helm->steering.overspending = helm->severity * (helm->money_scale + money);
     helm->steering.shortfall = helm->severity * helm->weight_scale * (1 + money / helm->money_scale);
 }
@@ -41,7 +54,8 @@ struct helm *helm_new(struct arena *arena, const struct plant *plant)
 {
     int stages = plant->stage_count;
     struct helm *helm = NEW(arena, struct helm, 1);
-    *helm = (struct helm){{NEW(arena, double, stages), NEW(arena, double, stages), NEW(arena, double, stages)},
+    *helm = (struct helm){{NEW(arena, double, stages), NEW(arena, double, share_row_count(plant->task)),
+                           NEW(arena, double, stages), NEW(arena, double, stages), 0, NEW(arena, double, stages)},
                           plant,
                           NEW(arena, double, stages),
                           NEW(arena, double, stages),
@@ -50,6 +64,7 @@ struct helm *helm_new(struct arena *arena, const struct plant *plant)
                           1,
                           FIRST_SEVERITY};
     set_caps(arena, helm);
+    limit_digging(arena, helm);
     set_prices(helm);
     return helm;
 }
@@ -64,6 +79,14 @@ static double rough_cost(const struct layout *layout)
                     ? plant->task->cost[link] + plant->model->metres[link] * plant->cables[0].cheapest[1].cost
                     : 0;
     return cost;
+}
+
+static double forest_metres(const struct layout *layout)
+{
+    double metres = 1e-9;
+    for (int node = 0; node < layout->plant->node_count; node++)
+        metres += layout->up[node] == NONE ? 0 : layout->plant->model->metres[layout->up[node]];
+    return metres;
 }
 
 void helm_calibrate(struct helm *helm, struct layout *layout)
@@ -83,14 +106,19 @@ void helm_calibrate(struct helm *helm, struct layout *layout)
     cost = fmax(cost, rough_cost(layout) + boxes) + 1e-9;
     helm->money_scale = task->capital[0] + (task->is_capped ? losses / cost : 0) + LEAST_PRICE_OF_MONEY;
     helm->weight_scale = helm->money_scale * cost / (weight + 1e-300) / task->stage_count;
+    helm->metre_scale = helm->money_scale * cost / forest_metres(layout);
     helm->steering.fault = FAULT_WEIGHT * fmax((helm->money_scale * cost + losses) / MAX(plant->homes.count, 1),
                                                helm->money_scale * boxes);
     for (int stage = 0; stage < task->stage_count; stage++) {
         helm->total_multiplier[stage] = isfinite(helm->cap[stage]) && stage >= task->model->first_open
                                             ? FIRST_MULTIPLIER * helm->money_scale / task->stage_count
                                             : 0;
-        helm->steering.weight[stage] = isfinite(task->allowance[stage]) ? FIRST_MULTIPLIER * helm->weight_scale : 0;
+        helm->dig_multiplier[stage] = task->most[TRENCH_CREW] && isfinite(helm->dig_cap[stage])
+                                          ? FIRST_MULTIPLIER * helm->metre_scale / task->stage_count
+                                          : 0;
     }
+    for (int row = 0; row < share_row_count(task); row++)
+        helm->steering.weight[row] = isfinite(task->allowance[row]) ? FIRST_MULTIPLIER * helm->weight_scale : 0;
     set_prices(helm);
     layout_reprice(layout);
 }
@@ -111,13 +139,15 @@ bool helm_adjust(struct helm *helm, const struct layout *layout, bool fits_spend
     if (!task->is_capped && !task_has_shares(task))
         return false;
     bool is_passed = false;
-    double total = 0;
+    double total = 0, dug = 0;
     for (int stage = 0; stage < task->stage_count; stage++) {
         total += layout->spent[stage];
+        dug += layout->metres[stage];
         is_passed |= follow(&helm->total_multiplier[stage], total, helm->steering.total[stage], helm->money_scale);
-        is_passed |=
-            follow(&helm->steering.weight[stage], layout->missed[stage], task->allowance[stage], helm->weight_scale);
+        is_passed |= follow(&helm->dig_multiplier[stage], dug, helm->steering.most_dug[stage], helm->metre_scale);
     }
+    for (int row = 0; row < share_row_count(task); row++)
+        is_passed |= follow(&helm->steering.weight[row], layout->missed[row], task->allowance[row], helm->weight_scale);
     helm->severity = is_passed ? fmin(helm->severity * STEP * STEP, 1 / LEAST_MULTIPLIER)
                                : fmax(helm->severity / STEP, FIRST_SEVERITY);
     helm->margin = is_passed ? helm->margin : fits_spend ? helm->margin / STEP : fmin(2 * helm->margin + 1e-4, 0.1);

@@ -12,6 +12,7 @@ struct helm {
     double margin;                    /* the share of the caps that is kept back, as purchases come in lumps */
     double money_scale, weight_scale; /* what a unit of each is roughly worth */
     double severity;                  /* of the penalties, as a multiple of those */
+    double *dig_multiplier, *dig_cap, metre_scale; /* the same for `max_metres` */
 };
 
 struct helm *helm_new(struct arena *arena, const struct plant *plant);

@@ -24,22 +24,65 @@ struct prize_bound {
     const struct branch *guide;
 };
 
+/* The first terminal of an area that may go without, at each stage, holds the prize of all that are due. */
+static const int *share_purses(struct arena *arena, const struct prizes *prizes)
+{
+    const struct graph *graph = prizes->graph;
+    int *purse = new_range(arena, (int)graph_slot(graph, graph->node_count, 0));
+    for (int slot = 0; slot < prizes->lots.count * prizes->spare; slot++) {
+        int stage = slot % prizes->spare, holder = NONE;
+        FOR_EACH (node, prizes->lots, slot / prizes->spare) {
+            holder = holder == NONE && stage < graph->due[node] && stage >= prizes->task->due[graph->demand[node]]
+                         ? node
+                         : holder;
+            if (stage < graph->due[node] && stage >= prizes->task->due[graph->demand[node]])
+                purse[graph_slot(graph, node, stage)] = (int)graph_slot(graph, holder, stage);
+        }
+    }
+    return purse;
+}
+
+/* Those of an area that must be joined lose with the rest, so theirs go to the same purse. */
+static void pool_prizes(struct prize_bound *bound, struct margins margins, int lot, int stage)
+{
+    const struct prizes *prizes = bound->prizes;
+    const struct graph *graph = prizes->graph;
+    double sum = 0;
+    int purse = NONE;
+    FOR_EACH (node, prizes->lots, lot) {
+        size_t slot = graph_slot(graph, node, stage);
+        sum += prizes->loss[slot] +
+               sum_of_shares(prizes->task, margins.weight, region_at(prizes, node), stage) * prizes->weight[slot];
+        if (stage < graph->due[node] && stage >= prizes->task->due[graph->demand[node]]) {
+            purse = bound->ascent.purse[slot];
+            bound->prize[slot] = 0;
+        }
+    }
+    if (purse != NONE)
+        bound->prize[purse] = sum;
+}
+
 static void begin_ascent(struct prize_bound *bound, struct margins margins)
 {
     const struct prizes *prizes = bound->prizes;
     const struct graph *graph = &bound->graph;
     price_with_margins(prizes, margins.money, 1, graph->price);
     bound->credit = bound->ascent.bound = 0;
+    for (int row = 0; row < share_row_count(prizes->task); row++)
+        bound->credit += margins.weight[row] > 0 ? margins.weight[row] * prizes->allowance[row] : 0;
     for (int stage = 0; stage < prizes->spare; stage++) {
-        bound->credit += margins.money[stage] > 0 ? margins.money[stage] * prizes->caps.total[stage] : 0;
-        bound->credit += margins.weight[stage] > 0 ? margins.weight[stage] * prizes->allowance[stage] : 0;
+        bound->credit += margins.money[stage] > 0 ? margins.money[stage] * prizes->limits[0].caps.total[stage] : 0;
         for (int i = 0; i < graph->terminals.count; i++) {
             int node = graph->terminals.at[i];
             size_t slot = graph_slot(graph, node, stage);
-            bound->prize[slot] = stage >= graph->due[node]
-                                     ? INFINITY
-                                     : prizes->loss[slot] + margins.weight[stage] * prizes->weight[slot];
+            bound->prize[slot] =
+                stage >= graph->due[node]
+                    ? INFINITY
+                    : prizes->loss[slot] + sum_of_shares(prizes->task, margins.weight, region_at(prizes, node), stage) *
+                                               prizes->weight[slot];
         }
+        for (int lot = 0; lot < prizes->lots.count; lot++)
+            pool_prizes(bound, margins, lot, stage);
     }
     if (bound->layers)
         depth_layers_price(bound->layers, graph->price);
@@ -68,8 +111,8 @@ static void improve_margins(struct prize_bound *bound, struct arena *arena, stru
 {
     struct worker *worker = bound->tree->worker;
     VEC(double *) active = {0};
-    for (int stage = 0; stage < 2 * bound->prizes->spare; stage++) {
-        double *multiplier = (stage % 2 ? margins.weight : margins.money) + stage / 2;
+    for (int row = -bound->prizes->spare; row < share_row_count(bound->prizes->task); row++) {
+        double *multiplier = row < 0 ? &margins.money[row + bound->prizes->spare] : &margins.weight[row];
         if (*multiplier > 0)
             PUSH(arena, active, multiplier);
     }
@@ -126,7 +169,8 @@ static bool solve_exactly(const struct prize_bound *bound, const struct ascent *
 {
     const struct prizes *prizes = bound->prizes;
     struct worker *worker = bound->tree->worker;
-    if (prizes->spare > 1 || prizes->task->is_capped || task_has_shares(prizes->task) || prizes->graph->metres)
+    if (prizes->spare > 1 || prizes->task->is_capped || task_has_shares(prizes->task) || prizes->graph->metres ||
+        prizes->task->model->area)
         return false;
     double end = worker->deadline, *guide = bound->ascent.slack;
     worker_set_deadline(worker, effort.first_by);
@@ -147,8 +191,10 @@ bool bound_prizes(const struct prizes *prizes, struct tree *tree, struct margins
     if ((double)size > LARGEST_LAYERED_GRAPH)
         return false;
     struct arena *arena = arena_new(worker->arena);
-    struct prize_bound bound = {prizes, tree, *prizes->graph,
-                                .layers = effort.has_layers ? depth_layers_new(arena, prizes->graph) : NULL, tree->at};
+    struct prize_bound bound = {
+        prizes, tree, *prizes->graph,
+        .layers = effort.has_layers && prizes->lots.count == 0 ? depth_layers_new(arena, prizes->graph) : NULL,
+        tree->at};
     const struct graph *graph = bound.layers ? &bound.layers->graph : &bound.graph;
     if (bound.layers) {
         struct branch *none = NEW(arena, struct branch, graph->node_count);
@@ -158,6 +204,10 @@ bool bound_prizes(const struct prizes *prizes, struct tree *tree, struct margins
     bound.prize = NEW(arena, double, graph_slot(graph, graph->node_count, 0));
     bound.graph.price = NEW(arena, double, size);
     bound.ascent = ascent_new(arena, graph, bound.prize);
+    if (prizes->lots.count > 0) {
+        bound.ascent.purse = share_purses(arena, prizes);
+        bound.ascent.opened = NEW(arena, int64_t, graph_slot(graph, graph->node_count, 0));
+    }
     struct ascent kept = {graph, NEW(arena, double, graph_slot(graph, graph->arc_count, 0)), .prize = bound.prize};
     double end = worker->deadline;
     worker_set_deadline(worker, worker_share(worker, end, MULTIPLIER_SHARE));

@@ -6,6 +6,8 @@
 #include "problems/fibre/search/moves.h"
 #include "problems/fibre/search/routes.h"
 
+#include <float.h>
+
 #define SPARE_PRICE_SHARE 0.03
 #define ADVANCE_CHANCE 0.35
 #define DELAY_CHANCE 0.15
@@ -17,6 +19,9 @@
 #define LARGEST_REGION 70
 /* How far the prices of money follow the timetable's margins, each time that they are set. */
 #define FOLLOWING 0.3
+/* How often a step anneals the areas' stages, and from what share of an area's worth at most. */
+#define AREA_CHANCE 0.03
+#define AREA_HEAT 0.3
 enum { TRIES_AT_SHORTENING = 3 };
 enum { FIRST_TREES = 4, STEPS_BETWEEN_PRICINGS = 100, FIRST_BOUND_TICKS = 1000, MOST_FIRST_BOUND_TICKS = 300000000 };
 #define FIRST_ROUND_SECONDS 0.05
@@ -113,6 +118,7 @@ static void follow_margins(struct collector *collector, double share)
 
 static void evaluate_and_accept(struct collector *collector, double following)
 {
+    collector->timetable.area_heat = DBL_MIN;
     timetable_make(&collector->timetable, &collector->mover.tree);
     if (following > 0)
         follow_margins(collector, following);
@@ -193,7 +199,9 @@ static void step(struct collector *collector, double heat)
     int terminals = (int)(0.5 + smallest * pow(largest / smallest, random_unit(random)));
     gather_region(&collector->mover, centre, terminals);
     SWAP(int_vec, collector->region, collector->mover.queue);
-    if (kind < ADVANCE_CHANCE && due > 0)
+    if (collector->search->prizes.lots.count > 0)
+        collector->timetable.area_heat = kind < AREA_CHANCE ? AREA_HEAT * pow(100, -random_unit(random)) : 0;
+    else if (kind < ADVANCE_CHANCE && due > 0)
         shift_region(collector, random_below(random, due), true);
     else if (kind > 1 - DELAY_CHANCE && due < spare)
         shift_region(collector, due + 1 + random_below(random, spare - due), false);
@@ -234,9 +242,10 @@ static void raise_bound(struct collector *collector, struct first_ascent effort)
     const struct prizes *prizes = &collector->search->prizes;
     struct arena *arena = arena_new(collector->mover.tree.worker->arena);
     struct margins margins = {CLONE(arena, collector->money, prizes->spare),
-                              CLONE(arena, collector->timetable.margins.weight, prizes->spare)};
+                              CLONE(arena, collector->timetable.margins.weight, share_row_count(prizes->task))};
     for (int stage = 0; stage < prizes->spare; stage++)
-        margins.money[stage] *= isfinite(prizes->caps.total[stage]) && collector->timetable.margins.money[stage] > 0;
+        margins.money[stage] *=
+            isfinite(prizes->limits[0].caps.total[stage]) && collector->timetable.margins.money[stage] > 0;
     if (bound_prizes(prizes, &collector->mover.tree, margins, effort)) {
         shorten_routes(&collector->mover, TRIES_AT_SHORTENING);
         evaluate_and_accept(collector, 0);

@@ -23,23 +23,89 @@ int *find_reachable(struct arena *arena, const struct graph *graph, const double
     return reached;
 }
 
-static void leave_out_unreachable(struct arena *arena, struct prizes *prizes)
+static void give_up(struct prizes *prizes, int demand, int node, int first_stage)
 {
     const struct task *task = prizes->task;
-    const struct model *model = task->model;
-    bool *is_reached = NEW(arena, bool, model->demand_count);
-    for (int node = 0; node < prizes->graph->node_count; node++) {
-        if (prizes->graph->demand[node] != NONE)
-            is_reached[prizes->graph->demand[node]] = true;
+    for (int stage = MAX(first_stage, task->due[demand]); stage < task->stage_count; stage++) {
+        prizes->out_of_reach += task_loss(task, demand, stage);
+        add_to_shares(task, prizes->allowance, model_region(task->model, demand), stage,
+                      -task->model->demand[demand].weight);
+        if (node != NONE)
+            prizes->loss[graph_slot(prizes->graph, node, stage)] =
+                prizes->weight[graph_slot(prizes->graph, node, stage)] = 0;
     }
-    for (int demand = 0; demand < model->demand_count; demand++) {
-        if (is_reached[demand] || model_demand_node(model, demand) == model->root)
-            continue;
-        for (int stage = task->due[demand]; stage < task->stage_count; stage++) {
-            prizes->out_of_reach += task_loss(task, demand, stage);
-            prizes->allowance[stage] -= model->demand[demand].weight;
+}
+
+/* An area is lost from when an item that no link leads to is due. One at a root loses with its area's first terminal.
+ */
+static void add_area(struct prizes *prizes, struct lists_builder *lots, const int *node_of, int area)
+{
+    const struct task *task = prizes->task;
+    int lost_from = NEVER, first = NONE;
+    FOR_EACH (demand, task->model->in_area, area) {
+        lost_from = node_of[demand] == NONE ? MIN(lost_from, task->due[demand]) : lost_from;
+        first = first == NONE && node_of[demand] > ROOT ? demand : first;
+    }
+    FOR_EACH (demand, task->model->in_area, area) {
+        if (node_of[demand] > ROOT)
+            lists_add(lots, node_of[demand]);
+        if (node_of[demand] != NONE)
+            give_up(prizes, demand, node_of[demand], lost_from);
+        for (int stage = 0; node_of[demand] == ROOT && first != NONE && stage < MIN(lost_from, task->stage_count);
+             stage++) {
+            if (stage >= task->due[demand] && stage >= task->due[first])
+                prizes->loss[graph_slot(prizes->graph, node_of[first], stage)] += task_loss(task, demand, stage);
         }
     }
+    if (first != NONE)
+        lists_close(lots);
+}
+
+static void leave_out_unreachable(struct arena *arena, struct prizes *prizes)
+{
+    const struct model *model = prizes->task->model;
+    int *node_of = new_ints(arena, model->demand_count, NONE);
+    FOR_EACH_ITEM (node, prizes->graph->terminals.at, prizes->graph->terminals.count)
+        node_of[prizes->graph->demand[*node]] = *node;
+    for (int demand = 0; demand < model->demand_count; demand++) {
+        node_of[demand] = model_demand_node(model, demand) == model->root ? ROOT : node_of[demand];
+        if (node_of[demand] == NONE)
+            give_up(prizes, demand, NONE, 0);
+    }
+    if (!model->area)
+        return;
+    struct lists_builder lots = lists_begin(arena);
+    for (int area = 0; area < model->in_area.count; area++)
+        add_area(prizes, &lots, node_of, area);
+    for (int demand = 0; demand < model->demand_count; demand++) {
+        if (model->area[demand] != NONE || node_of[demand] <= ROOT)
+            continue;
+        lists_add(&lots, node_of[demand]);
+        lists_close(&lots);
+    }
+    prizes->lots = lists_finish(&lots);
+}
+
+/* How many times over all links would fill it, added up over the stages. */
+static double scarcity(const struct prizes *prizes, struct limit limit)
+{
+    double all = 0, sum = 0;
+    for (int arc = 0; arc < prizes->graph->arc_count; arc++)
+        all += limit.size[arc];
+    for (int stage = 0; stage < prizes->spare; stage++)
+        sum += limit.caps.total[stage] > 0 ? all / limit.caps.total[stage] : 0;
+    return sum;
+}
+
+static void set_limits(struct arena *arena, struct prizes *prizes)
+{
+    struct limit *limits = prizes->limits;
+    limits[prizes->limit_count++] = (struct limit){caps_new(arena, prizes->task), prizes->graph->cost};
+    if (prizes->graph->work)
+        limits[prizes->limit_count++] =
+            (struct limit){caps_of_crew(arena, prizes->task, TRENCH_CREW), prizes->graph->work};
+    if (prizes->graph->work && scarcity(prizes, limits[1]) > scarcity(prizes, limits[0]))
+        SWAP(struct limit, limits[0], limits[1]);
 }
 
 struct prizes prizes_new(struct arena *arena, struct task *task, const struct graph *graph)
@@ -51,8 +117,8 @@ struct prizes prizes_new(struct arena *arena, struct task *task, const struct gr
                             NEW(arena, double, slots),
                             NEW(arena, double, slots),
                             find_reachable(arena, graph, graph->price, DBL_MAX),
-                            .caps = caps_new(arena, task),
-                            .allowance = CLONE(arena, task->allowance, task->stage_count)};
+                            .allowance = CLONE(arena, task->allowance, share_row_count(task))};
+    set_limits(arena, &prizes);
     for (int arc = 0; arc < graph->arc_count; arc++)
         prizes.has_late_arcs |= isinf(arc_price(graph, arc, 0));
     for (int i = 0; i < graph->terminals.count; i++) {
@@ -67,9 +133,9 @@ struct prizes prizes_new(struct arena *arena, struct task *task, const struct gr
     return prizes;
 }
 
-struct margins margins_new(struct arena *arena, int stage_count)
+struct margins margins_new(struct arena *arena, const struct task *task)
 {
-    return (struct margins){NEW(arena, double, stage_count), NEW(arena, double, stage_count)};
+    return (struct margins){NEW(arena, double, task->stage_count), NEW(arena, double, share_row_count(task))};
 }
 
 void price_with_margins(const struct prizes *prizes, const double *money, double spare_share, double *price)
@@ -78,7 +144,7 @@ void price_with_margins(const struct prizes *prizes, const double *money, double
     for (int arc = 0; arc < graph->arc_count; arc++) {
         double later = 0, *prices = price + graph_slot(graph, arc, 0);
         for (int stage = prizes->spare - 1; stage >= 0; stage--)
-            prices[stage] = arc_price(graph, arc, stage) + (later += money[stage]) * graph->cost[arc];
+            prices[stage] = arc_price(graph, arc, stage) + (later += money[stage]) * prizes->limits[0].size[arc];
         prices[prizes->spare] = spare_share * prices[prizes->spare - 1];
     }
 }

@@ -4,6 +4,11 @@
 #include "engine/caps.h"
 #include "problems/fibre/graph/tree.h"
 
+struct limit {
+    struct caps caps;
+    const double *size; /* by arc */
+};
+
 struct prizes {
     struct task *task;
     const struct graph *graph;
@@ -12,21 +17,31 @@ struct prizes {
     double *weight;
     int *first; /* by node: the first stage at which its item counts and can be reached, or the spare one */
     bool has_late_arcs;
-    struct caps caps;
+    /* Money and metres, with the one that is scarcer first. That one orders the builds, and has multipliers. */
+    struct limit limits[2];
+    int limit_count;
     double out_of_reach; /* the losses by demand that no link leads to */
-    double *allowance;   /* by stage: the task's, less that demand */
+    double *allowance;   /* the task's, less that demand */
+    /* Only where there are areas: the terminals of each, and then every other one by itself. */
+    struct lists lots;
 };
 
 struct prizes prizes_new(struct arena *arena, struct task *task, const struct graph *graph);
 /* By node, the first stage at which the root reaches it over arcs whose length is at most this; or the last one. */
 int *find_reachable(struct arena *arena, const struct graph *graph, const double *length, double most);
 
-/* Lagrange multipliers, by stage: on all that is spent by then, and on the weight that is left out then. */
+static inline int region_at(const struct prizes *prizes, int node)
+{
+    return prizes->graph->demand[node] == NONE ? 0 : model_region(prizes->task->model, prizes->graph->demand[node]);
+}
+
+/* Lagrange multipliers: by stage, on all that is used of the first limit by then; and by row, on the weight that is
+ * left out. */
 struct margins {
     double *money, *weight;
 };
 
-struct margins margins_new(struct arena *arena, int stage_count);
+struct margins margins_new(struct arena *arena, const struct task *task);
 /* Writes the graph's prices with those of the money. At the spare stage, they are this share of the last. */
 void price_with_margins(const struct prizes *prizes, const double *money, double spare_share, double *price);
 

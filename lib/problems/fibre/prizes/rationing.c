@@ -9,12 +9,7 @@
 
 static double cost_at(const struct timetable *timetable, int at)
 {
-    return timetable->prizes->graph->cost[timetable->arc[at]];
-}
-
-static double price_at(const struct timetable *timetable, int at, int stage)
-{
-    return stage < timetable->prizes->spare ? arc_price(timetable->prizes->graph, timetable->arc[at], stage) : 0;
+    return size_at(timetable, 0, at);
 }
 
 static void push_children(struct timetable *timetable, int at, const int *stage_of, int stage)
@@ -44,15 +39,23 @@ static void pass_deadlines_up(struct timetable *timetable)
             MIN(timetable->deadline[timetable->parent[at]], timetable->deadline[at]);
 }
 
-static void meet_share(struct timetable *timetable, int stage)
+static double weight_at(const struct timetable *timetable, int at, int region, int stage)
+{
+    int node = timetable->node[at];
+    return region == 0 || region_at(timetable->prizes, node) == region
+               ? timetable->weight[graph_slot(timetable->prizes->graph, node, stage)]
+               : 0;
+}
+
+static void meet_share(struct timetable *timetable, int region, int stage)
 {
     const struct prizes *prizes = timetable->prizes;
     const struct blocks *blocks = &timetable->blocks;
-    double excess = -timetable->allowance[stage], whole = DBL_MIN, rate = INFINITY;
+    int row = share_row(prizes->task, region, stage);
+    double excess = -timetable->allowance[row], whole = DBL_MIN, rate = INFINITY;
     int count = 0;
     for (int at = 1; at < timetable->count; at++) {
-        double weight = timetable->weight[graph_slot(prizes->graph, timetable->node[at], stage)],
-               price = price_at(timetable, at, stage);
+        double weight = weight_at(timetable, at, region, stage), price = price_at(timetable, at, stage);
         whole += weight;
         if (timetable->deadline[at] <= stage)
             continue;
@@ -66,63 +69,92 @@ static void meet_share(struct timetable *timetable, int stage)
         int at = heap_pop(&timetable->heap).item;
         rate = MIN(rate, blocks->rate[at]);
         timetable->deadline[at] = stage;
-        excess -= timetable->weight[graph_slot(prizes->graph, timetable->node[at], stage)];
+        excess -= weight_at(timetable, at, region, stage);
         push_children(timetable, at, timetable->deadline, stage);
     }
     timetable->shortfall += fmax(0, excess) / whole;
-    timetable->margins.weight[stage] = 1 / rate / (prizes->spare - stage);
+    timetable->margins.weight[row] = 1 / rate / (prizes->spare - stage);
 }
 
 void meet_shares_on_tree(struct timetable *timetable)
 {
     pass_deadlines_up(timetable);
     for (int stage = 0; stage < timetable->prizes->spare; stage++) {
-        if (isfinite(timetable->prizes->allowance[stage]))
-            meet_share(timetable, stage);
+        for (int region = timetable->prizes->task->model->region_count; region >= 0; region--) {
+            if (isfinite(timetable->prizes->allowance[share_row(timetable->prizes->task, region, stage)]))
+                meet_share(timetable, region, stage);
+        }
     }
 }
 
-static void move(struct timetable *timetable, int at, int stage)
+/* What a limit leaves at this stage for a link that would otherwise be built at that one. */
+static double room_in(const struct timetable *timetable, int limit, int stage, int otherwise)
 {
-    timetable->spent[timetable->stage[at]] -= cost_at(timetable, at);
-    timetable->spent[timetable->stage[at] = stage] += cost_at(timetable, at);
-}
-
-/* What the caps leave at this stage for a link that would otherwise be built at that one. */
-static double room_at(const struct timetable *timetable, int stage, int otherwise)
-{
-    const struct caps *caps = &timetable->prizes->caps;
-    double room = caps->spend[stage] - timetable->spent[stage], total = 0;
+    const struct caps *caps = &timetable->prizes->limits[limit].caps;
+    const double *used = used_of(timetable, limit);
+    double room = caps->spend[stage] - used[stage], total = 0;
     for (int other = 0; other < otherwise && isfinite(caps->budget[other]); other++) {
-        total += timetable->spent[other];
+        total += used[other];
         room = other >= stage ? MIN(room, caps->budget[other] - total) : room;
     }
     return room;
 }
 
-static void reserve_duties(struct timetable *timetable)
+static bool fits(const struct timetable *timetable, int at, int stage, int otherwise)
 {
-    const struct caps *caps = &timetable->prizes->caps;
-    int spare = timetable->prizes->spare;
-    pass_deadlines_up(timetable);
-    FILL(timetable->spent, spare + 1, 0);
-    for (int at = 1; at < timetable->count; at++)
-        timetable->spent[timetable->stage[at] = timetable->deadline[at]] += cost_at(timetable, at);
-    for (int stage = spare - 1; stage > 0; stage--) {
-        for (int at = 1; at < timetable->count && timetable->spent[stage] > caps->spend[stage]; at++) {
-            if (timetable->stage[at] == stage && timetable->stage[timetable->parent[at]] < stage &&
-                isfinite(price_at(timetable, at, stage - 1)))
-                move(timetable, at, stage - 1);
+    for (int limit = 0; limit < timetable->prizes->limit_count; limit++) {
+        if (size_at(timetable, limit, at) > room_in(timetable, limit, stage, otherwise))
+            return false;
+    }
+    return true;
+}
+
+/* Hands the stage before as little as it can: first what fits in the excess, and then the smallest of the rest. */
+static void build_ahead(struct timetable *timetable, int limit, int stage)
+{
+    for (int smallest = 0; smallest != NONE && room_in(timetable, limit, stage, 0) < 0;) {
+        smallest = NONE;
+        for (int at = 1; at < timetable->count && room_in(timetable, limit, stage, 0) < 0; at++) {
+            if (timetable->stage[at] != stage || timetable->stage[timetable->parent[at]] >= stage ||
+                isinf(price_at(timetable, at, stage - 1)))
+                continue;
+            if (size_at(timetable, limit, at) <= -room_in(timetable, limit, stage, 0))
+                move_to_stage(timetable, at, stage - 1);
+            else if (smallest == NONE || size_at(timetable, limit, at) < size_at(timetable, limit, smallest))
+                smallest = at;
         }
+        if (smallest != NONE && room_in(timetable, limit, stage, 0) < 0)
+            move_to_stage(timetable, smallest, stage - 1);
     }
+}
+
+static double share_in_excess(const struct timetable *timetable, int limit)
+{
+    const struct caps *caps = &timetable->prizes->limits[limit].caps;
+    const double *used = used_of(timetable, limit);
     double total = 0, whole = DBL_MIN, excess = 0;
-    for (int stage = 0; stage < spare; stage++) {
-        total += timetable->spent[stage];
+    for (int stage = 0; stage < timetable->prizes->spare; stage++) {
+        total += used[stage];
         whole += isfinite(caps->total[stage]) ? caps->total[stage] : total;
-        excess += fmax(0, fmax(timetable->spent[stage] - caps->spend[stage] * (1 + 1e-12) - 1e-15 * total,
-                               total - caps->budget[stage]));
+        excess +=
+            fmax(0, fmax(used[stage] - caps->spend[stage] * (1 + 1e-12) - 1e-15 * total, total - caps->budget[stage]));
     }
-    timetable->shortfall += excess / (whole + excess);
+    return excess / (whole + excess);
+}
+
+void reserve_duties(struct timetable *timetable)
+{
+    const struct prizes *prizes = timetable->prizes;
+    pass_deadlines_up(timetable);
+    clear_stages(timetable);
+    for (int at = 1; at < timetable->count; at++)
+        move_to_stage(timetable, at, timetable->deadline[at]);
+    for (int stage = prizes->spare - 1; stage > 0; stage--) {
+        for (int limit = 0; limit < prizes->limit_count; limit++)
+            build_ahead(timetable, limit, stage);
+    }
+    for (int limit = 0; limit < prizes->limit_count; limit++)
+        timetable->shortfall += share_in_excess(timetable, limit);
 }
 
 /* Takes blocks in order while they fit. Returns the rate of the first that does not. */
@@ -132,14 +164,14 @@ static double spend_in_order(struct timetable *timetable, int stage, double topp
     double rate = INFINITY, margin = 0;
     while (timetable->heap.count > 0) {
         int at = heap_pop(&timetable->heap).item;
-        double room = room_at(timetable, stage, timetable->stage[at]);
+        double room = room_in(timetable, 0, stage, timetable->stage[at]);
         rate = MIN(rate, blocks->rate[at]);
-        if (cost_at(timetable, at) > room || (room < topping_up && blocks->cost[at] > room)) {
+        if (!fits(timetable, at, stage, timetable->stage[at]) || (room < topping_up && blocks->cost[at] > room)) {
             margin = margin > 0 ? margin : rate;
             PUSH(timetable->heap.arena, timetable->passed_over, at);
             continue;
         }
-        move(timetable, at, stage);
+        move_to_stage(timetable, at, stage);
         push_children(timetable, at, timetable->stage, stage);
         timetable->worker->work += 50;
     }
@@ -165,7 +197,7 @@ static void ration(struct timetable *timetable, int stage)
     offer_blocks(timetable, count, timetable->stage, stage);
     timetable->passed_over.count = 0;
     timetable->margins.money[stage] =
-        spend_in_order(timetable, stage, timetable->topping_up[stage] * room_at(timetable, stage, prizes->spare));
+        spend_in_order(timetable, stage, timetable->topping_up[stage] * room_in(timetable, 0, stage, prizes->spare));
     while (timetable->passed_over.count > 0) {
         int at = POP(timetable->passed_over);
         heap_push(&timetable->heap, -timetable->blocks.rate[at], at);
@@ -188,13 +220,13 @@ static void trim(struct timetable *timetable)
     }
     for (int at = 1; at < timetable->count; at++) {
         if (timetable->deadline[at] == spare && (gain[at] <= 0 || timetable->stage[timetable->parent[at]] == spare))
-            move(timetable, at, spare);
+            move_to_stage(timetable, at, spare);
     }
     COPY(latest, timetable->ideal, timetable->count);
     for (int at = timetable->count - 1; at > 0; at--) {
         for (int stage = MIN(latest[at], spare - 1); stage > timetable->stage[at]; stage--) {
-            if (cost_at(timetable, at) <= room_at(timetable, stage, 0))
-                move(timetable, at, stage);
+            if (fits(timetable, at, stage, 0))
+                move_to_stage(timetable, at, stage);
         }
         latest[timetable->parent[at]] = MIN(latest[timetable->parent[at]], timetable->stage[at]);
     }

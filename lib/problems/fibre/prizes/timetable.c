@@ -22,10 +22,10 @@ struct timetable timetable_new(struct worker *worker, const struct prizes *prize
                                   NEW(arena, int, count),
                                   prizes->loss,
                                   prizes->weight,
-                                  CLONE(arena, prizes->allowance, prizes->spare),
-                                  .margins = margins_new(arena, prizes->spare),
+                                  CLONE(arena, prizes->allowance, share_row_count(prizes->task)),
+                                  .margins = margins_new(arena, prizes->task),
                                   new_doubles(arena, (size_t)prizes->spare, USUAL_TOPPING_UP),
-                                  NEW(arena, double, prizes->spare + 1),
+                                  NEW(arena, double, prizes->limit_count *(prizes->spare + 1)),
                                   NEW(arena, double, graph_slot(prizes->graph, count, 0)),
                                   NEW(arena, int, count),
                                   blocks_new(arena, parent, count),
@@ -38,9 +38,10 @@ struct timetable timetable_new(struct worker *worker, const struct prizes *prize
     return timetable;
 }
 
-static bool is_too_far(const struct timetable *timetable, int at)
+void clear_stages(struct timetable *timetable)
 {
-    return timetable->depth && timetable->depth[at] > timetable->prizes->graph->limit[timetable->node[at]];
+    FILL(timetable->spent, timetable->prizes->limit_count * (timetable->prizes->spare + 1), 0);
+    FILL(timetable->stage + 1, timetable->count - 1, timetable->prizes->spare);
 }
 
 static void forfeit_far_terminals(struct timetable *timetable)
@@ -48,7 +49,7 @@ static void forfeit_far_terminals(struct timetable *timetable)
     const struct prizes *prizes = timetable->prizes;
     const struct graph *graph = prizes->graph;
     timetable->forfeited = 0;
-    COPY(timetable->allowance, prizes->allowance, prizes->spare);
+    COPY(timetable->allowance, prizes->allowance, share_row_count(prizes->task));
     for (int at = 1; at < timetable->count; at++) {
         timetable->depth[at] = timetable->depth[timetable->parent[at]] + graph->metres[timetable->arc[at]];
         bool is_lost = is_too_far(timetable, at);
@@ -58,7 +59,9 @@ static void forfeit_far_terminals(struct timetable *timetable)
             timetable->loss[slot] = is_lost ? 0 : prizes->loss[slot];
             timetable->weight[slot] = is_lost ? 0 : prizes->weight[slot];
             timetable->forfeited += is_lost ? prizes->loss[slot] : 0;
-            timetable->allowance[stage] -= is_lost ? prizes->weight[slot] : 0;
+            if (is_lost)
+                add_to_shares(prizes->task, timetable->allowance, region_at(prizes, timetable->node[at]), stage,
+                              -prizes->weight[slot]);
         }
     }
 }
@@ -124,6 +127,17 @@ static double value_of_stages(const struct timetable *timetable)
     return value;
 }
 
+static void make_for_areas(struct timetable *timetable, const struct tree *tree)
+{
+    if (!timetable->areas)
+        timetable->areas = area_search_new(timetable->heap.arena, timetable);
+    timetable->value = schedule_areas(timetable, tree);
+    reserve_duties(timetable);
+    for (int at = 1; at < timetable->count; at++)
+        timetable->value += price_at(timetable, at, timetable->stage[at]);
+    worker_spend(timetable->worker, 200 + (40 + 5 * (int64_t)timetable->prizes->spare) * timetable->count);
+}
+
 void timetable_make(struct timetable *timetable, const struct tree *tree)
 {
     const struct task *task = timetable->prizes->task;
@@ -131,6 +145,10 @@ void timetable_make(struct timetable *timetable, const struct tree *tree)
     timetable->shortfall = 0;
     if (timetable->depth)
         forfeit_far_terminals(timetable);
+    if (timetable->prizes->lots.count > 0) {
+        make_for_areas(timetable, tree);
+        return;
+    }
     if (task_has_shares(task))
         meet_shares_on_tree(timetable);
     find_ideal_stages(timetable);

@@ -102,7 +102,7 @@ static void keep_short_routes(struct arena *arena, const struct task *task, int 
     bool *is_used = NEW(arena, bool, model->link_count), *is_needed = NEW(arena, bool, model->node_count);
     serve_within_limit(arena, model, plan, NEW(arena, int, model->demand_count), is_used);
     struct descent descent = descend(arena, model, plan);
-    for (int end = 0; end < 2 * model->link_count && model->has_spend; end++)
+    for (int end = 0; end < 2 * model->link_count && model->has_yearly_caps; end++)
         is_needed[model->end[end]] |= is_used[end / 2];
     for (int i = descent.count - 1; i > 0; i--) {
         int node = descent.order[i], link = descent.link[node];

@@ -24,7 +24,7 @@ static struct greedy greedy_begin(struct worker *worker, const struct task *task
     const struct model *model = task->model;
     struct arena *arena = arena_new(worker->arena);
     struct greedy greedy = {worker, arena, task, model->shape, plan, new_ints(arena, model->demand_count, NEVER)};
-    greedy.gain = NEW(arena, double, task->stage_count);
+    greedy.gain = NEW(arena, double, share_row_count(task));
     greedy.penalty = NEW(arena, double, task->stage_count);
     for (int site = 0; site < model->object_count; site++)
         plan[site] = MIN(MAX(plan[site], task->opens[site]), task->fixed[site]);
@@ -99,26 +99,35 @@ static double pursue(struct greedy *greedy, struct goal goal)
     return last;
 }
 
-/* The weight that could still be left out at this stage. */
-static double spare_weight(const struct greedy *greedy, int stage)
+/* By row of the shares: the weight that could still be left out. */
+static double *spare_weights(const struct greedy *greedy)
 {
     const struct task *task = greedy->task;
-    double spare = task->allowance[stage];
-    for (int demand = 0; isfinite(spare) && demand < task->model->demand_count; demand++)
-        spare -= task->due[demand] <= stage && greedy->served[demand] > stage ? task->model->demand[demand].weight : 0;
+    double *spare = CLONE(greedy->arena, task->allowance, share_row_count(task));
+    for (int demand = 0, count = task_has_shares(task) ? task->model->demand_count : 0; demand < count; demand++) {
+        for (int stage = task->due[demand]; stage < MIN(greedy->served[demand], task->stage_count); stage++)
+            add_to_shares(task, spare, model_region(task->model, demand), stage, -task->model->demand[demand].weight);
+    }
     return spare;
 }
 
-static double meet_share(struct greedy *greedy, int stage)
+/* Writes the last price that each row has paid for a unit, where `marginal` is not NULL. */
+static void meet_shares_at(struct greedy *greedy, int stage, double *marginal)
 {
     const struct task *task = greedy->task;
-    double spare = spare_weight(greedy, stage);
-    if (spare >= 0)
-        return 0;
-    int *need = NEW(greedy->arena, int, task->model->demand_count);
-    for (int demand = 0; demand < task->model->demand_count; demand++)
-        need[demand] = task->due[demand] <= stage ? stage : NEVER;
-    return pursue(greedy, (struct goal){need, true, -spare});
+    const struct model *model = task->model;
+    int *need = NEW(greedy->arena, int, model->demand_count);
+    for (int region = model->region_count; region >= 0; region--) {
+        double excess = -task->allowance[share_row(task, region, stage)];
+        for (int demand = 0; isfinite(excess) && demand < model->demand_count; demand++) {
+            need[demand] =
+                task->due[demand] <= stage && (region == 0 || model->region[demand] == region) ? stage : NEVER;
+            excess += greedy->served[demand] > need[demand] ? model->demand[demand].weight : 0;
+        }
+        double last = excess > 0 ? pursue(greedy, (struct goal){need, true, excess}) : 0;
+        if (marginal)
+            marginal[share_row(task, region, stage)] = last;
+    }
 }
 
 /* Tallies, by stage, the weight and the penalties that depend on this site alone. Returns the first stage at which
@@ -127,7 +136,7 @@ static int tally_dependants(const struct greedy *greedy, int site)
 {
     const struct task *task = greedy->task;
     int latest = NEVER;
-    FILL(greedy->gain, task->stage_count, 0);
+    FILL(greedy->gain, share_row_count(task), 0);
     FILL(greedy->penalty, task->stage_count, 0);
     FOR_EACH (demand, greedy->reach->demand_of, site) {
         int first = MAX(greedy->plan[site], task->due[demand]), otherwise = NEVER;
@@ -141,7 +150,8 @@ static int tally_dependants(const struct greedy *greedy, int site)
         if (latest == greedy->plan[site])
             break;
         for (int stage = first; stage < MIN(otherwise, task->stage_count); stage++) {
-            greedy->gain[stage] += task->model->demand[demand].weight;
+            add_to_shares(task, greedy->gain, model_region(task->model, demand), stage,
+                          task->model->demand[demand].weight);
             greedy->penalty[stage] += task_loss(task, demand, stage);
         }
     }
@@ -149,12 +159,21 @@ static int tally_dependants(const struct greedy *greedy, int site)
     return latest;
 }
 
+static bool can_spare(const struct greedy *greedy, const double *spare, int stage)
+{
+    for (int row = stage; row < share_row_count(greedy->task); row += greedy->task->stage_count) {
+        if (greedy->gain[row] > spare[row])
+            return false;
+    }
+    return true;
+}
+
 static void put_off(struct greedy *greedy, int site, double *spare)
 {
     int count = greedy->task->stage_count, first = greedy->plan[site], best_stage = first;
     int latest = MIN(tally_dependants(greedy, site), count);
     double least = price_of(greedy, site, first), penalties = 0;
-    for (int stage = first; stage < latest && greedy->gain[stage] <= spare[stage]; stage++) {
+    for (int stage = first; stage < latest && can_spare(greedy, spare, stage); stage++) {
         int next = stage + 1 < count ? stage + 1 : NEVER;
         penalties += greedy->penalty[stage];
         if (price_of(greedy, site, next) + penalties <= least) {
@@ -162,8 +181,8 @@ static void put_off(struct greedy *greedy, int site, double *spare)
             best_stage = next;
         }
     }
-    for (int stage = first; stage < MIN(best_stage, count); stage++)
-        spare[stage] -= greedy->gain[stage];
+    for (int row = 0; row < share_row_count(greedy->task); row++)
+        spare[row] -= row % count >= first && row % count < best_stage ? greedy->gain[row] : 0;
     greedy->plan[site] = best_stage;
 }
 
@@ -171,11 +190,11 @@ static void put_off(struct greedy *greedy, int site, double *spare)
 static void put_off_all(struct greedy *greedy)
 {
     const struct task *task = greedy->task;
-    double *spare = NEW(greedy->arena, double, task->stage_count);
+    double *spare = spare_weights(greedy);
     double *value_for_money = NEW(greedy->arena, double, task->model->object_count);
     int_vec sites = {0};
-    for (int stage = 0; stage < task->stage_count; stage++)
-        spare[stage] = fmax(0, spare_weight(greedy, stage)) * (1 - 1e-12);
+    for (int row = 0; row < share_row_count(task); row++)
+        spare[row] = fmax(0, spare[row]) * (1 - 1e-12);
     for (int site = 0; site < task->model->object_count; site++) {
         int stage = greedy->plan[site];
         if (stage == NEVER || task->fixed[site] != NEVER)
@@ -195,11 +214,8 @@ void greedy_repair(struct worker *worker, const struct task *task, int *plan, do
 {
     struct greedy greedy = greedy_begin(worker, task, plan);
     pursue(&greedy, (struct goal){task->required, false, INFINITY});
-    for (int stage = 0; stage < task->stage_count; stage++) {
-        double last = meet_share(&greedy, stage);
-        if (marginal)
-            marginal[stage] = last;
-    }
+    for (int stage = 0; stage < task->stage_count && task_has_shares(task); stage++)
+        meet_shares_at(&greedy, stage, marginal);
     put_off_all(&greedy);
     arena_free(greedy.arena);
 }

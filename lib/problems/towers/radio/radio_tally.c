@@ -68,7 +68,7 @@ static double tally_stage(struct arena *arena, const struct task *task, const do
         route_traffic(arena, &(struct traffic_question){count, &reach->demand_of, load, worth, capacity});
     for (int demand = 0; demand < count; demand++) {
         double share = lost[demand] + traffic_lost(&traffic, demand);
-        *missed += share * model->demand[demand].weight;
+        add_to_shares(task, missed, model_region(model, demand), stage, share * model->demand[demand].weight);
         sum += share == 0 ? 0 : task_requires(task, demand, stage) ? INFINITY : share * task_loss(task, demand, stage);
     }
     return sum;
@@ -85,8 +85,7 @@ double tally_radio(struct arena *arena, const struct task *task, const int *plan
             capacity[site] = model_stands(model, plan, site, stage) && (!joined || joined[site] <= stage)
                                  ? model_capacity(model, site)
                                  : NAN;
-        sum += is_legal(scratch, task, plan, stage) ? tally_stage(scratch, task, capacity, stage, &missed[stage])
-                                                    : INFINITY;
+        sum += is_legal(scratch, task, plan, stage) ? tally_stage(scratch, task, capacity, stage, missed) : INFINITY;
         arena_free(scratch);
     }
     return sum;

@@ -15,10 +15,11 @@ struct completion {
     int *counted_in, visit;
 
     /* By zone, in this round. */
-    int *lacking;  /* masts */
-    double *left;  /* load */
-    double *value; /* of all that it lacks; 0 where it is not wanted */
-    bool is_duty;  /* the round is about what must be served, and so about its worth alone */
+    int *lacking;            /* masts */
+    double *left;            /* load */
+    double *value;           /* of all that it lacks; 0 where it is not wanted */
+    bool is_duty;            /* the round is about what must be served, and so about its worth alone */
+    double *worked, *excess; /* by stage, and by region at this one */
 };
 
 /* What it costs more to have the site stand at the stage, with its bases. INFINITY where it may not. */
@@ -58,6 +59,8 @@ static void make_stand(struct completion *completion, int site)
         int *from = &completion->plan[site];
         completion->capacity[site] = model_capacity(model, site);
         if (*from > completion->stage) {
+            completion->worked[MIN(*from, completion->zones->stage_count)] -= zones_work(completion->zones, site);
+            completion->worked[completion->stage] += zones_work(completion->zones, site);
             completion->spent[MIN(*from, completion->zones->stage_count)] -= model->cost[site];
             completion->spent[ *from = completion->stage] += model->cost[site];
         } else {
@@ -104,7 +107,11 @@ static double return_on(const struct completion *completion, int site, double *s
     if (isinf(price) || !isnan(completion->capacity[site]))
         return 0;
     double gain = gain_of(completion, site, share);
-    if (gain == 0 || (!completion->is_duty && (gain <= price || outlay > room_left(completion))))
+    int mast = completion->model->mast[site], stage = completion->stage;
+    bool lacks_crews =
+        isnan(completion->capacity[mast]) &&
+        completion->worked[stage] + zones_work(completion->zones, mast) > completion->zones->crew_cap[SITE_CREW][stage];
+    if (gain == 0 || (!completion->is_duty && (gain <= price || outlay > room_left(completion) || lacks_crews)))
         return 0;
     return gain / (completion->zones->task->is_capped ? outlay : price) / completion->bias[site];
 }
@@ -186,24 +193,45 @@ static int relieve(struct completion *completion, struct arena *arena, const str
     return add_greedily(completion, arena, 1e-300);
 }
 
+/* The region whose share is furthest from being met, with all demand as the last resort. Leaves its excess. */
+static int neediest_region(const struct completion *completion, double *excess)
+{
+    const struct zones *zones = completion->zones;
+    const struct task *task = zones->task;
+    int neediest = 0;
+    for (int region = 0; region <= task->model->region_count; region++)
+        completion->excess[region] = -task->allowance[share_row(task, region, completion->stage)];
+    for (int zone = 0; zone < zones->count && zones->weight; zone++) {
+        double lost = lost_share(completion, zone) * zones->weight[zone_slot(zones, completion->stage, zone)];
+        completion->excess[0] += lost;
+        completion->excess[zones->region[zone]] += zones->region[zone] > 0 ? lost : 0;
+    }
+    for (int region = 1; region <= task->model->region_count; region++)
+        neediest = completion->excess[region] > (neediest > 0 ? completion->excess[neediest] : 0) ? region : neediest;
+    *excess = completion->excess[neediest];
+    return neediest;
+}
+
 /* One round for what is required, or else for the share, or else for what pays. False once it adds nothing. */
 static bool add_round(struct completion *completion, struct arena *arena)
 {
     const struct zones *zones = completion->zones;
     int stage = completion->stage;
     struct traffic traffic = survey(completion, arena);
-    double unmet = 0, excess = -zones->task->allowance[stage];
+    double unmet = 0, excess = 0;
+    int region = neediest_region(completion, &excess);
     for (int zone = 0; zone < zones->count; zone++) {
         size_t slot = zone_slot(zones, stage, zone);
         double lost = lost_share(completion, zone);
         unmet += completion->value[zone] = !zones->is_required[slot] || lost == 0 ? 0
                                            : completion->left[zone] > 0           ? completion->left[zone]
                                                                                   : 1;
-        excess += zones->weight ? lost * zones->weight[slot] : 0;
     }
     completion->is_duty = unmet > 0 || excess > 0;
     for (int zone = 0; zone < zones->count && unmet == 0; zone++) {
-        completion->value[zone] = excess > 0 && zones->weight ? zones->weight[zone_slot(zones, stage, zone)] : 0;
+        completion->value[zone] = excess > 0 && zones->weight && (region == 0 || zones->region[zone] == region)
+                                      ? fmin(excess, zones->weight[zone_slot(zones, stage, zone)])
+                                      : 0;
         for (int later = stage;
              excess <= 0 && later < zones->stage_count && zones->loss[zone_slot(zones, stage, zone)] > 0; later++)
             completion->value[zone] += zones->loss[zone_slot(zones, later, zone)];
@@ -232,11 +260,14 @@ void complete_plan(struct worker *worker, const struct zones *zones, int *plan, 
                                     0,
                                     NEW(arena, int, zones->count),
                                     NEW(arena, double, zones->count),
-                                    NEW(arena, double, zones->count)};
+                                    NEW(arena, double, zones->count),
+                                    .worked = NEW(arena, double, zones->stage_count + 1),
+                                    NEW(arena, double, model->region_count + 1)};
     for (int entry = 0; entry < model->plan_length; entry++)
         plan[entry] = MIN(MAX(plan[entry], zones->task->opens[entry]), zones->task->fixed[entry]);
     for (int site = 0; site < sites; site++) {
         completion.spent[MIN(plan[site], zones->stage_count)] += zones_outlay(zones, site);
+        completion.worked[MIN(plan[site], zones->stage_count)] += zones_work(zones, site);
         completion.bias[site] = 1 + noise * random_unit(&worker->random);
     }
     for (; completion.stage < zones->stage_count; completion.stage++) {

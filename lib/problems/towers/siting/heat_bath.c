@@ -39,13 +39,25 @@ static double money_energy(const struct bath *bath, int stage, double outlay)
     return energy;
 }
 
-double bath_energy_of(const struct bath *bath, const double *more)
+static double crew_energy(const struct bath *bath, enum crew crew, int stage, double more)
+{
+    const struct siting *siting = bath->siting;
+    if (more == 0 || stage == siting->zones->stage_count)
+        return 0;
+    /* Sites come whole, so a limit on them can be met exactly, and needs no slack. */
+    double excess =
+        siting_overworked(siting, crew, stage) - (crew == SITE_CREW && isfinite(bath->stiffness) ? bath->slack : 0);
+    return cap_energy(bath, siting->multipliers.crew[crew][stage], excess, more);
+}
+
+double bath_energy_of(const struct bath *bath, const double *more, const double *dug)
 {
     const struct siting *siting = bath->siting;
     double energy = 0, total = 0, total_more = 0;
     for (int stage = 0; stage < siting->zones->stage_count; stage++) {
         total += siting->spent[stage];
         total_more += more[stage];
+        energy += crew_energy(bath, TRENCH_CREW, stage, dug[stage]);
         energy +=
             cap_energy(bath, siting->multipliers.spend[stage], siting_overspent(siting, stage), more[stage]) +
             cap_energy(bath, siting->multipliers.budget[stage], total - siting->zones->caps.budget[stage], total_more);
@@ -64,7 +76,8 @@ static void consider(struct bath *bath, int site, const struct option *option, d
     double limit = bath->least + REACH_OF_HEAT * bath->temperature;
     if (energy > limit || !siting_allows(siting, site, option))
         return;
-    energy += money_energy(bath, option->from, zones_outlay(zones, site));
+    energy += money_energy(bath, option->from, zones_outlay(zones, site)) +
+              crew_energy(bath, SITE_CREW, option->from, zones_work(zones, site));
     if (option->fee > 0)
         energy +=
             cap_energy(bath, siting->multipliers.spend[option->to], siting_overspent(siting, option->to), option->fee);
@@ -208,6 +221,7 @@ bool bath_redraw(struct bath *bath, int site)
         lift_from_cuts(bath, site, now);
     siting->spent[now->from] -= zones_outlay(zones, site);
     siting->fees[now->to] -= now->fee;
+    siting->worked[SITE_CREW][now->from] -= zones_work(zones, site);
     siting->choice[site] = &zones->options[zones->first_option[site]];
     double temperature = bath->temperature;
     if (siting->partner) {
@@ -226,6 +240,7 @@ bool bath_redraw(struct bath *bath, int site)
     consider_neighbours(bath, site, now);
     siting->choice[site] = now;
     siting->fees[now->to] = fees;
+    siting->worked[SITE_CREW][now->from] += zones_work(zones, site);
     siting->spent[now->from] = spent;
     siting->worker->work += 100;
     bath->temperature = temperature;

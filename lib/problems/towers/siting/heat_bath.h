@@ -26,5 +26,5 @@ struct bath {
 struct bath bath_new(struct arena *arena, struct siting *siting);
 /* True where the siting has changed. */
 bool bath_redraw(struct bath *bath, int site);
-/* What spending this much more, by stage, adds to the caps' energy. */
-double bath_energy_of(const struct bath *bath, const double *more);
+/* What spending and digging this much more, by stage, adds to the caps' energy. */
+double bath_energy_of(const struct bath *bath, const double *more, const double *dug);

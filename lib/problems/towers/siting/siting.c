@@ -7,17 +7,23 @@
 /* The search keeps this many cuts, and one more for each site in use. */
 enum { MOST_CUTS = 300 };
 
-struct multipliers multipliers_new(struct arena *arena, int stage_count)
+struct multipliers multipliers_new(struct arena *arena, const struct task *task)
 {
-    return (struct multipliers){NEW(arena, double, stage_count), NEW(arena, double, stage_count),
-                                NEW(arena, double, stage_count)};
+    int stages = task->stage_count;
+    return (struct multipliers){NEW(arena, double, stages),
+                                NEW(arena, double, stages),
+                                NEW(arena, double, share_row_count(task)),
+                                {NEW(arena, double, stages + 1), NEW(arena, double, stages + 1)}};
 }
 
-struct multipliers multipliers_copy(struct arena *arena, const struct multipliers *multipliers, int stage_count)
+struct multipliers multipliers_copy(struct arena *arena, const struct multipliers *multipliers, const struct task *task)
 {
-    return (struct multipliers){CLONE(arena, multipliers->spend, stage_count),
-                                CLONE(arena, multipliers->budget, stage_count),
-                                CLONE(arena, multipliers->share, stage_count)};
+    int stages = task->stage_count;
+    return (struct multipliers){CLONE(arena, multipliers->spend, stages),
+                                CLONE(arena, multipliers->budget, stages),
+                                CLONE(arena, multipliers->share, share_row_count(task)),
+                                {CLONE(arena, multipliers->crew[SITE_CREW], stages + 1),
+                                 CLONE(arena, multipliers->crew[TRENCH_CREW], stages + 1)}};
 }
 
 double price_of_money(const struct multipliers *multipliers, int stage, int stage_count)
@@ -26,6 +32,13 @@ double price_of_money(const struct multipliers *multipliers, int stage, int stag
     for (; stage < stage_count; stage++)
         price += multipliers->budget[stage];
     return price;
+}
+
+double price_of_limits(const struct siting *siting, int site, int stage)
+{
+    const struct zones *zones = siting->zones;
+    return zones_outlay(zones, site) * price_of_money(&siting->multipliers, stage, zones->stage_count) +
+           zones_work(zones, site) * siting->multipliers.crew[SITE_CREW][stage];
 }
 
 static void spread_stake(struct siting *siting, int stage, int zone, double stake)
@@ -42,7 +55,8 @@ static void count_as_missed(struct siting *siting, int stage, int zone, int sign
     const struct zones *zones = siting->zones;
     size_t slot = zone_slot(zones, stage, zone);
     siting->value += sign * zones->loss[slot];
-    siting->missed[stage] += zones->weight ? sign * zones->weight[slot] : 0;
+    if (zones->weight)
+        add_to_shares(zones->task, siting->missed, zones->region[zone], stage, sign * zones->weight[slot]);
     if (zones->is_required[slot])
         (sign > 0 ? subset_add : subset_remove)(&siting->unmet, (int)slot);
     if (siting->stake[slot] > 0)
@@ -63,6 +77,7 @@ static void book_option(struct siting *siting, int site, const struct option *op
     siting->value += sign * option->price;
     siting->spent[option->from] += sign * zones_outlay(siting->zones, site);
     siting->fees[option->to] += sign * option->fee;
+    siting->worked[SITE_CREW][option->from] += sign * zones_work(siting->zones, site);
     siting_shift_cuts(siting, site, option, sign);
 }
 
@@ -98,7 +113,8 @@ void siting_refresh(struct siting *siting)
     FILL(siting->fees, zones->stage_count + 1, 0);
     for (int i = 0; i < siting->cuts.all.count; i++)
         siting->cuts.all.at[i].have = 0;
-    FILL(siting->missed, zones->stage_count, 0);
+    FILL(siting->worked[SITE_CREW], zones->stage_count + 1, 0);
+    FILL(siting->missed, share_row_count(zones->task), 0);
     subset_clear(&siting->unmet);
     siting->value = 0;
     if (siting->partner)
@@ -110,8 +126,10 @@ void siting_refresh(struct siting *siting)
     for (int stage = 0; stage < zones->stage_count; stage++) {
         for (int zone = 0; zone < zones->count; zone++) {
             size_t slot = zone_slot(zones, stage, zone);
-            double stake =
-                zones->loss[slot] + (zones->weight ? siting->multipliers.share[stage] * zones->weight[slot] : 0);
+            double stake = zones->loss[slot] + (zones->weight ? sum_of_shares(zones->task, siting->multipliers.share,
+                                                                              zones->region[zone], stage) *
+                                                                    zones->weight[slot]
+                                                              : 0);
             siting->stake[slot] = (float)fmin(
                 stake / zones->need[zone] + (zones->is_required[slot] ? siting->pressure[slot] : 0), GREATEST_STAKE);
             if (siting->cover[slot] < zones->need[zone])
@@ -137,20 +155,22 @@ struct siting siting_new(struct worker *worker, const struct zones *zones)
     size_t slots = zone_slot(zones, zones->stage_count, 0);
     if (slots > INT_MAX)
         fail(ROLLOUT_TOO_LARGE, "there are too many points and levels to plan under caps");
-    struct siting siting = {worker,
-                            zones,
-                            NEW(arena, const struct option *, zones->site_count),
-                            subset_new(arena, zones->site_count),
-                            NEW(arena, uint16_t, slots),
-                            NEW(arena, float, slots),
-                            NEW(arena, float, slots),
-                            NEW(arena, double, site_slot(zones, zones->stage_count, 0)),
-                            .spent = NEW(arena, double, zones->stage_count + 1),
-                            NEW(arena, double, zones->stage_count),
-                            subset_new(arena, (int)slots),
-                            multipliers_new(arena, zones->stage_count),
-                            NEW(arena, double, zones->stage_count + 1),
-                            cuts_new(arena, zones->site_count)};
+    struct siting siting = {
+        worker,
+        zones,
+        NEW(arena, const struct option *, zones->site_count),
+        subset_new(arena, zones->site_count),
+        NEW(arena, uint16_t, slots),
+        NEW(arena, float, slots),
+        NEW(arena, float, slots),
+        NEW(arena, double, site_slot(zones, zones->stage_count, 0)),
+        .spent = NEW(arena, double, zones->stage_count + 1),
+        NEW(arena, double, share_row_count(zones->task)),
+        subset_new(arena, (int)slots),
+        multipliers_new(arena, zones->task),
+        NEW(arena, double, zones->stage_count + 1),
+        cuts_new(arena, zones->site_count),
+        .worked = {NEW(arena, double, zones->stage_count + 1), NEW(arena, double, zones->stage_count + 1)}};
     FILL(siting.choice, zones->site_count, &nothing);
     siting_refresh(&siting);
     for (int site = 0; site < zones->site_count; site++)
@@ -237,6 +257,11 @@ double siting_overspent(const struct siting *siting, int stage)
     return siting->spent[stage] + siting->fees[stage] - siting->zones->caps.spend[stage];
 }
 
+double siting_overworked(const struct siting *siting, enum crew crew, int stage)
+{
+    return siting->worked[crew][stage] - siting->zones->crew_cap[crew][stage];
+}
+
 double siting_room(const struct siting *siting, int stage)
 {
     const struct caps *caps = &siting->zones->caps;
@@ -255,7 +280,12 @@ bool siting_is_feasible(const struct siting *siting)
     for (int stage = 0; stage < zones->stage_count; stage++) {
         total += siting->spent[stage];
         if (siting->spent[stage] + siting->fees[stage] > zones->caps.spend[stage] ||
-            total > zones->caps.budget[stage] || siting->missed[stage] > zones->task->allowance[stage])
+            total > zones->caps.budget[stage] || siting_overworked(siting, SITE_CREW, stage) > 0 ||
+            siting_overworked(siting, TRENCH_CREW, stage) > 0)
+            return false;
+    }
+    for (int row = 0; row < share_row_count(zones->task); row++) {
+        if (siting->missed[row] > zones->task->allowance[row])
             return false;
     }
     return siting->unmet.count == 0;
@@ -269,9 +299,7 @@ double siting_scale(const struct siting *siting)
     double *price = NEW(arena, double, count), scale = 0;
     for (int i = 0; i < count; i++) {
         int site = siting->active.member[i];
-        price[i] = siting->choice[site]->price + zones_outlay(zones, site) * price_of_money(&siting->multipliers,
-                                                                                            siting->choice[site]->from,
-                                                                                            zones->stage_count);
+        price[i] = siting->choice[site]->price + price_of_limits(siting, site, siting->choice[site]->from);
     }
     sort_by_key(order, count, price);
     for (int i = count / 2; i < count && scale == 0; i++)
@@ -323,7 +351,8 @@ static double fill_stage(struct siting *siting, struct heap *offers, int stage)
             continue;
         if (-ratio > heap_least(offers))
             heap_push(offers, -ratio, site);
-        else if (!zones->load && zones_outlay(zones, site) <= siting_room(siting, stage))
+        else if (!zones->load && zones_outlay(zones, site) <= siting_room(siting, stage) &&
+                 zones_work(zones, site) + siting_overworked(siting, SITE_CREW, stage) <= 0)
             siting_choose(siting, site, option);
         else if (isfinite(ratio))
             turned_down = fmax(turned_down, ratio);
@@ -348,6 +377,10 @@ void siting_set_margins(struct siting *siting, const double *margin)
     struct multipliers *multipliers = &siting->multipliers;
     for (int stage = zones->stage_count - 1; stage >= 0; stage--) {
         multipliers->spend[stage] = multipliers->budget[stage] = 0;
+        bool lacks_crews = siting_overworked(siting, SITE_CREW, stage) + zones->crew_unit[SITE_CREW] > 0;
+        multipliers->crew[SITE_CREW][stage] = lacks_crews ? margin[stage] : 0;
+        if (lacks_crews)
+            continue;
         double more = fmax(0, margin[stage] - price_of_money(multipliers, stage, zones->stage_count));
         bool is_spend = zones->caps.spend[stage] - siting->spent[stage] <= siting_room(siting, stage);
         (is_spend ? multipliers->spend : multipliers->budget)[stage] = more;

@@ -4,9 +4,9 @@
 #include "base/sets.h"
 #include "problems/towers/siting/cuts.h"
 
-/* Lagrange multipliers, by stage. */
+/* Lagrange multipliers, by stage; for the shares, by row. */
 struct multipliers {
-    double *spend, *budget, *share;
+    double *spend, *budget, *share, *crew[CREW_KINDS];
 };
 
 /* A partner's price for each site adds this many times to the scale, as its branches freeze sooner than sites do. */
@@ -58,12 +58,13 @@ struct siting {
     double *gain;                 /* by stage and site: the stakes of its zones that are not covered */
 
     double value;           /* the true price, with the losses */
-    double *spent, *missed; /* by stage */
+    double *spent, *missed; /* by stage, and by row of the shares */
     struct subset unmet;    /* the slots that are required and not covered */
     struct multipliers multipliers;
     double *fees; /* by stage, for removals */
     struct cuts cuts;
-    struct partner *partner; /* or NULL */
+    struct partner *partner;    /* or NULL */
+    double *worked[CREW_KINDS]; /* by stage, in the zones' units */
 };
 
 /* Every site begins with its first option. */
@@ -82,14 +83,19 @@ void siting_shift_cuts(struct siting *siting, int site, const struct option *opt
 void siting_press(struct siting *siting, int slot, float more);
 /* By how much the stage passes its `spend`. */
 double siting_overspent(const struct siting *siting, int stage);
+/* By how much it passes the limit on a crew. */
+double siting_overworked(const struct siting *siting, enum crew crew, int stage);
 /* What the caps leave for this stage. */
 double siting_room(const struct siting *siting, int stage);
 bool siting_is_feasible(const struct siting *siting);
 
-struct multipliers multipliers_new(struct arena *arena, int stage_count);
-struct multipliers multipliers_copy(struct arena *arena, const struct multipliers *multipliers, int stage_count);
+struct multipliers multipliers_new(struct arena *arena, const struct task *task);
+struct multipliers multipliers_copy(struct arena *arena, const struct multipliers *multipliers,
+                                    const struct task *task);
 /* What a unit of money spent at this stage adds to the Lagrangian. */
 double price_of_money(const struct multipliers *multipliers, int stage, int stage_count);
+/* What the multipliers add to the price of building the site at this stage. */
+double price_of_limits(const struct siting *siting, int site, int stage);
 /* The typical price of a site in use, with that of its money. */
 double siting_scale(const struct siting *siting);
 

@@ -85,6 +85,11 @@ static void follow_excess(struct annealing *search)
         total += siting->spent[stage];
         *spend = fmax(0, *spend + rate * (siting_overspent(siting, stage) + search->bath.slack));
         *budget = fmax(0, *budget + rate * (total + search->bath.slack - zones->caps.budget[stage]));
+        for (enum crew crew = 0; crew < CREW_KINDS && zones->task->work; crew++) {
+            double *multiplier = &siting->multipliers.crew[crew][stage];
+            *multiplier = fmax(0, *multiplier + rate * (siting_overworked(siting, crew, stage) +
+                                                        (crew == TRENCH_CREW) * search->bath.slack));
+        }
     }
 }
 
@@ -126,14 +131,13 @@ static void steer_shares(struct annealing *search)
 {
     struct siting *siting = search->siting;
     const struct zones *zones = siting->zones;
-    for (int stage = 0; stage < zones->stage_count; stage++) {
-        double whole = 0, *multiplier = &siting->multipliers.share[stage];
-        for (int zone = 0; zone < zones->count && isfinite(zones->task->allowance[stage]); zone++)
-            whole += zones->weight[zone_slot(zones, stage, zone)];
-        if (whole == 0)
+    for (int row = 0; row < share_row_count(zones->task); row++) {
+        double whole = zones->whole[row], *multiplier = &siting->multipliers.share[row];
+        if (whole == 0 || isinf(zones->task->allowance[row]))
             continue;
-        double per_site = whole / (siting->active.count + 1),
-               shortfall = siting->missed[stage] - zones->task->allowance[stage];
+        double sites =
+            row < zones->stage_count ? siting->active.count : siting->active.count / zones->task->model->region_count;
+        double per_site = whole / (sites + 1), shortfall = siting->missed[row] - zones->task->allowance[row];
         *multiplier = fmax(*multiplier, 0.01 * search->scale / per_site) *
                       exp(SHARE_STEP * fmax(-1, fmin(2, 0.2 + 4 * shortfall / per_site)));
     }
@@ -295,7 +299,8 @@ void siting_anneal(struct siting *siting, struct task *task, double heat)
     worker_set_deadline(worker, worker_share(worker, end, task->is_capped ? SOFT_SHARE : 0.99));
     run(&search, heat, isfinite(search.value) ? 0 : LEAST_STEPS_PER_SITE * (int64_t)(siting->active.count + 30));
     worker_set_deadline(worker, end);
-    if (!siting->partner && task->model->radio_key && siting->value < search.value && !worker->control->cancelled)
+    if (!siting->partner && (task->model->radio_key || task->model->region) && siting->value < search.value &&
+        !worker->control->cancelled)
         offer_completed(&search);
     if (isfinite(search.value) && !worker->stopped && task->is_capped && !siting->partner) {
         siting_load(siting, search.plan);

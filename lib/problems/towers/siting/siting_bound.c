@@ -32,16 +32,16 @@ struct relaxation {
     struct worker *worker;
     const struct zones *zones;
     double unit;                      /* of value, so that floats suit any scale */
-    struct side options, duals, caps; /* the caps are each stage's spend, and then each stage's budget */
+    struct side options, duals, caps; /* the caps are each stage's spend, then budget, then limit on sites */
     float *pace, *usual, *ceiling;    /* beside the duals */
     float *cap_pace;
     float *by_site, *by_zone, *trial;            /* scratch */
-    double *share, *share_step, *spent, *missed; /* by stage */
+    double *share, *share_step, *spent, *missed; /* by row of the shares, but for the third, which is by stage */
     float anchor_share;
     struct cuts cuts;
     struct side cut_duals; /* with room for more */
     float *cut_pace;
-    double *fees; /* by stage */
+    double *fees, *worked; /* by stage */
 };
 
 static struct side side_new(struct arena *arena, size_t count)
@@ -59,9 +59,12 @@ static inline float advance(const struct side *side, size_t at, float stepped, f
     return reflected;
 }
 
+enum { CAPS_A_STAGE = 3 };
+
 static double cap_of(const struct zones *zones, int row)
 {
-    return row < zones->stage_count ? zones->caps.spend[row] : zones->caps.budget[row - zones->stage_count];
+    const double *const caps[CAPS_A_STAGE] = {zones->caps.spend, zones->caps.budget, zones->crew_cap[SITE_CREW]};
+    return caps[row / zones->stage_count][row % zones->stage_count];
 }
 
 /* By stage, and one more for never: the sum of the caps' values that a unit spent then meets. */
@@ -72,9 +75,13 @@ static void add_up_caps(const struct zones *zones, const float *values, double *
         sums[stage] = values[stage] + (later += values[zones->stage_count + stage]);
 }
 
-static double fee_price(const float *caps, const struct option *option)
+/* What the caps' values add to an option, beside the price of its outlay. */
+static double other_price(const struct zones *zones, const float *caps, int site, const struct option *option)
 {
-    return option->fee > 0 ? option->fee * caps[option->to] : 0;
+    double price = option->fee > 0 ? option->fee * caps[option->to] : 0;
+    return price + (zones->task->work && option->from < zones->stage_count
+                        ? zones_work(zones, site) * caps[2 * zones->stage_count + option->from]
+                        : 0);
 }
 
 /* Adds each cut's value, times its terms, to a table by stage and site. */
@@ -132,11 +139,11 @@ static void step_site(struct relaxation *lp, int site, const double *money)
     const struct option *options = zones->options + zones->first_option[site];
     size_t first = (size_t)zones->first_option[site];
     int count = zones->first_option[site + 1] - (int)first;
-    double outlay = zones_outlay(zones, site);
+    double outlay = zones_outlay(zones, site), work = zones_work(zones, site);
     float *column = lp->by_site + site, most = -INFINITY;
     for (int i = 0; i < count; i++) {
-        double reduced =
-            options[i].price / lp->unit + money[options[i].from] * outlay + fee_price(lp->caps.point, &options[i]);
+        double reduced = options[i].price / lp->unit + money[options[i].from] * outlay +
+                         other_price(zones, lp->caps.point, site, &options[i]);
         for (int stage = options[i].from; stage < options[i].to; stage++)
             reduced -= column[site_slot(zones, stage, 0)];
         lp->trial[i] = lp->options.point[first + (size_t)i] - (float)fmin(lp->options.rate[first] * reduced, 1e30);
@@ -151,6 +158,7 @@ static void step_site(struct relaxation *lp, int site, const double *money)
         float reflected = advance(&lp->options, first + (size_t)i, MAX(0, lp->trial[i] - shift), lp->anchor_share);
         lp->spent[options[i].from] += reflected * outlay;
         lp->fees[options[i].to] += reflected * options[i].fee;
+        lp->worked[options[i].from] += reflected * work;
         for (int stage = options[i].from; reflected != 0 && stage < options[i].to; stage++)
             column[site_slot(zones, stage, 0)] += reflected;
     }
@@ -165,6 +173,7 @@ static void iterate(struct relaxation *lp, double *money)
     add_up_caps(zones, lp->caps.point, money);
     FILL(lp->fees, stages + 1, 0);
     FILL(lp->spent, stages + 1, 0);
+    FILL(lp->worked, stages + 1, 0);
     for (int site = 0; site < zones->site_count; site++)
         step_site(lp, site, money);
     sum_by_stage(lp, &zones->sites_of, lp->by_site, (size_t)zones->site_count, lp->by_zone);
@@ -181,8 +190,10 @@ static void iterate(struct relaxation *lp, double *money)
                 lp->anchor_share);
     }
     double total = 0;
-    for (int row = 0; row < 2 * stages; row++) {
-        double used = row < stages ? lp->spent[row] + lp->fees[row] : (total += lp->spent[row - stages]);
+    for (int row = 0; row < CAPS_A_STAGE * stages; row++) {
+        double used = row < stages       ? lp->spent[row] + lp->fees[row]
+                      : row < 2 * stages ? (total += lp->spent[row - stages])
+                                         : lp->worked[row - 2 * stages];
         if (isfinite(cap_of(zones, row)))
             advance(&lp->caps, (size_t)row,
                     (float)fmax(0, lp->caps.point[row] + lp->caps.rate[row] * (used - cap_of(zones, row))),
@@ -194,10 +205,10 @@ static void iterate(struct relaxation *lp, double *money)
 static double true_ceiling(const struct relaxation *lp, int stage, size_t slot)
 {
     const struct zones *zones = lp->zones;
-    return zones->is_required[slot]
-               ? INFINITY
-               : (zones->loss[slot] + (zones->weight ? lp->share[stage] * zones->weight[slot] : 0)) /
-                     zones->need[slot - zone_slot(zones, stage, 0)];
+    size_t zone = slot - zone_slot(zones, stage, 0);
+    double share =
+        zones->weight ? sum_of_shares(zones->task, lp->share, zones->region[zone], stage) * zones->weight[slot] : 0;
+    return zones->is_required[slot] ? INFINITY : (zones->loss[slot] + share) / zones->need[zone];
 }
 
 static double least_reduced_price(const struct relaxation *lp, int site, const double *gain, const double *money,
@@ -207,7 +218,7 @@ static double least_reduced_price(const struct relaxation *lp, int site, const d
     double least = INFINITY;
     FOR_EACH_OPTION (option, zones, site) {
         double reduced = option->price + lp->unit * (money[option->from] * zones_outlay(zones, site) +
-                                                     fee_price(lp->caps.stepped, option));
+                                                     other_price(zones, lp->caps.stepped, site, option));
         for (int stage = option->from; stage < option->to; stage++)
             reduced -= gain[site_slot(zones, stage, site)];
         least = fmin(least, reduced);
@@ -234,8 +245,9 @@ static double lagrangian(const struct relaxation *lp, double *money, struct resi
             for (int at = zones->sites_of.start[zone]; dual > 0 && at < zones->sites_of.start[zone + 1]; at++)
                 gain[site_slot(zones, stage, zones->sites_of.item[at])] += dual;
         }
-        lost += lp->share[stage] > 0 ? lp->share[stage] * zones->task->allowance[stage] : 0;
     }
+    for (int row = 0; row < share_row_count(zones->task); row++)
+        lost += lp->share[row] > 0 ? lp->share[row] * zones->task->allowance[row] : 0;
     for (int i = 0; i < lp->cuts.all.count; i++) {
         const struct cut *cut = &lp->cuts.all.at[i];
         gained += lp->unit * lp->cut_duals.stepped[i] * cut->need;
@@ -243,7 +255,7 @@ static double lagrangian(const struct relaxation *lp, double *money, struct resi
             gain[site_slot(zones, cut->stage, term->site)] += lp->unit * lp->cut_duals.stepped[i] * term->share;
     }
     add_up_caps(zones, lp->caps.stepped, money);
-    for (int row = 0; row < 2 * zones->stage_count; row++)
+    for (int row = 0; row < CAPS_A_STAGE * zones->stage_count; row++)
         lost += lp->caps.stepped[row] > 0 ? lp->unit * lp->caps.stepped[row] * cap_of(zones, row) : 0;
     for (int site = 0; site < zones->site_count; site++)
         lost -= least_reduced_price(lp, site, gain, money, residual);
@@ -254,12 +266,15 @@ static double lagrangian(const struct relaxation *lp, double *money, struct resi
 static void set_rates(struct relaxation *lp, double *money)
 {
     const struct zones *zones = lp->zones;
-    double outlay = DBL_MIN;
+    double outlay = DBL_MIN, work = DBL_MIN, crew_pace = 0;
+    for (int stage = 0; stage < zones->stage_count; stage++)
+        crew_pace = fmax(crew_pace, lp->cap_pace[2 * zones->stage_count + stage]);
     sum_by_stage(lp, &zones->zones_of, lp->pace, (size_t)zones->count, lp->by_site);
     spread_cuts(lp, lp->cut_pace, true, lp->by_site);
     add_up_caps(zones, lp->cap_pace, money);
     for (int site = 0; site < zones->site_count; site++) {
-        double load = money[0] * zones_outlay(zones, site) + 1e-12;
+        double load = money[0] * zones_outlay(zones, site) + crew_pace * zones_work(zones, site) + 1e-12;
+        work += zones->first_option[site + 1] - zones->first_option[site] > 1 ? zones_work(zones, site) : 0;
         for (int stage = 0; stage < zones->stage_count; stage++) {
             load += lp->by_site[site_slot(zones, stage, site)];
             lp->by_site[site_slot(zones, stage, site)] = 0;
@@ -279,21 +294,28 @@ static void set_rates(struct relaxation *lp, double *money)
     for (int row = 0; row < 2 * zones->stage_count; row++)
         lp->caps.rate[row] = (float)fmin(FLT_MAX, lp->cap_pace[row] / outlay /
                                                       (row < zones->stage_count ? 1 : row - zones->stage_count + 1));
+    for (int row = 2 * zones->stage_count; row < CAPS_A_STAGE * zones->stage_count; row++)
+        lp->caps.rate[row] = (float)fmin(FLT_MAX, lp->cap_pace[row] / work);
 }
 
 /* A share is priced outside the iteration, from the weight whose duals have reached their ceilings uncovered. */
 static void steer_shares(struct relaxation *lp)
 {
     const struct zones *zones = lp->zones;
+    FILL(lp->missed, share_row_count(zones->task), 0);
     for (int stage = 0; stage < zones->stage_count; stage++) {
-        double missed = 0, last = lp->share_step[stage];
-        for (size_t slot = zone_slot(zones, stage, 0); slot < zone_slot(zones, stage + 1, 0); slot++)
-            missed += zones->weight[slot] * fmax(0, 1 - lp->by_zone[slot]);
-        double direction = missed > zones->task->allowance[stage] ? 1 : -1;
-        lp->share_step[stage] =
+        for (int zone = 0; zone < zones->count; zone++) {
+            size_t slot = zone_slot(zones, stage, zone);
+            add_to_shares(zones->task, lp->missed, zones->region[zone], stage,
+                          zones->weight[slot] * fmax(0, 1 - lp->by_zone[slot]));
+        }
+    }
+    for (int row = 0; row < share_row_count(zones->task); row++) {
+        double last = lp->share_step[row], direction = lp->missed[row] > zones->task->allowance[row] ? 1 : -1;
+        lp->share_step[row] =
             direction *
             (last == 0 ? SHARE_STEP : fmin(2 * SHARE_STEP, fabs(last) * (last * direction > 0 ? 1.2 : 0.5)));
-        lp->share[stage] *= exp(lp->share_step[stage]);
+        lp->share[row] *= exp(lp->share_step[row]);
     }
 }
 
@@ -326,11 +348,11 @@ static void guess_duals(struct relaxation *lp, const struct siting *siting)
     for (int site = 0; site < zones->site_count; site++) {
         double least = 1;
         FOR_EACH_OPTION (option, zones, site) {
-            double stakes = DBL_MIN, money = price_of_money(&siting->multipliers, option->from, zones->stage_count);
+            double stakes = DBL_MIN;
             for (int stage = option->from; stage < option->to; stage++)
                 stakes += lp->by_site[site_slot(zones, stage, site)];
             least = option->from < option->to
-                        ? fmin(least, (option->price + money * zones_outlay(zones, site)) / lp->unit / stakes)
+                        ? fmin(least, (option->price + price_of_limits(siting, site, option->from)) / lp->unit / stakes)
                         : least;
         }
         lp->by_site[site] = (float)least;
@@ -371,35 +393,39 @@ static void separate(struct relaxation *lp)
 static struct relaxation relaxation_begin(struct arena *arena, const struct siting *siting)
 {
     const struct zones *zones = siting->zones;
-    int stages = zones->stage_count;
+    int stages = zones->stage_count, rows = share_row_count(zones->task);
     size_t slots = zone_slot(zones, stages, 0), option_count = (size_t)zones->first_option[zones->site_count];
     struct relaxation lp = {siting->worker,
                             zones,
                             siting_scale(siting),
                             side_new(arena, option_count),
                             side_new(arena, slots),
-                            side_new(arena, 2 * (size_t)stages),
+                            side_new(arena, CAPS_A_STAGE * (size_t)stages),
                             NEW(arena, float, slots),
                             NEW(arena, float, slots),
                             NEW(arena, float, slots),
-                            NEW(arena, float, 2 * stages),
+                            NEW(arena, float, CAPS_A_STAGE *stages),
                             NEW(arena, float, site_slot(zones, stages, 0)),
                             NEW(arena, float, slots),
                             NEW(arena, float, option_count),
-                            CLONE(arena, siting->multipliers.share, stages),
-                            NEW(arena, double, stages),
-                            NEW(arena, double, stages + 1)};
+                            CLONE(arena, siting->multipliers.share, rows),
+                            NEW(arena, double, rows),
+                            NEW(arena, double, stages + 1),
+                            NEW(arena, double, rows)};
     double cost = 0;
     for (int stage = 0; stage < stages; stage++)
         cost += siting->spent[stage] / MAX(siting->active.count, 1);
-    for (int row = 0; row < 2 * stages; row++) {
-        double multiplier = row < stages ? siting->multipliers.spend[row] : siting->multipliers.budget[row - stages];
+    const double *const multipliers[CAPS_A_STAGE] = {siting->multipliers.spend, siting->multipliers.budget,
+                                                     siting->multipliers.crew[SITE_CREW]};
+    for (int row = 0; row < CAPS_A_STAGE * stages; row++) {
+        double multiplier = multipliers[row / stages][row % stages];
         if (isinf(cap_of(zones, row)))
             continue;
         lp.caps.stepped[row] = (float)(multiplier / lp.unit);
         lp.cap_pace[row] = (float)(CAP_PACE * fmax(multiplier / lp.unit, cost > 0 ? 0.1 / cost / stages : 0));
     }
     lp.fees = NEW(arena, double, stages + 1);
+    lp.worked = NEW(arena, double, stages + 1);
     lp.cuts = cuts_new(arena, zones->site_count);
     add_ties(&lp.cuts, zones);
     for (int i = 0; i < siting->cuts.all.count; i++)

@@ -20,24 +20,31 @@ struct siting_search {
 };
 
 /* A year that cannot pay for its builds hands some to the year before, as few as it can. */
-static void bring_forward(struct arena *arena, const struct task *task, int *plan)
+static void hand_back(struct arena *arena, const struct task *task, int *plan, const double *size, struct caps caps)
 {
-    struct caps caps = caps_new(arena, task);
     for (int stage = task->stage_count - 1; stage > 0; stage--) {
         int_vec movable = {0};
         double excess = -caps.spend[stage];
         for (int site = 0; site < task->model->object_count; site++) {
-            excess += plan[site] == stage && task->fixed[site] == NEVER ? task->cost[site] : 0;
+            excess += plan[site] == stage && task->fixed[site] == NEVER ? size[site] : 0;
             int base = task->model->base[site];
-            if (plan[site] == stage && task->opens[site] < stage && (base == NONE || plan[base] < stage))
+            if (plan[site] == stage && task->opens[site] < stage && size[site] > 0 &&
+                (base == NONE || plan[base] < stage))
                 PUSH(arena, movable, site);
         }
         sort_by_key(movable.at, movable.count, task->cost);
         for (int i = 0; i < movable.count && excess > 0; i++) {
             plan[movable.at[i]]--;
-            excess -= task->cost[movable.at[i]];
+            excess -= size[movable.at[i]];
         }
     }
+}
+
+static void bring_forward(struct arena *arena, const struct task *task, int *plan)
+{
+    hand_back(arena, task, plan, task->cost, caps_new(arena, task));
+    if (task->most[SITE_CREW])
+        hand_back(arena, task, plan, task->work, caps_of_crew(arena, task, SITE_CREW));
 }
 
 int *first_siting_plan(struct worker *worker, struct task *task)
@@ -113,7 +120,7 @@ static void run_jobs(struct worker *worker, void *context)
     struct siting siting = siting_new(worker, search->first->zones);
     int *plan = NEW(worker->arena, int, task->model->plan_length), threads = worker->control->threads;
     siting_write(search->first, plan);
-    siting.multipliers = multipliers_copy(worker->arena, &search->first->multipliers, task->stage_count);
+    siting.multipliers = multipliers_copy(worker->arena, &search->first->multipliers, task);
     double end = worker->deadline, length = fmin(FIRST_ANNEALING_SECONDS, (end - worker_now(worker)) / 20);
     for (int round = 0; !worker_poll(worker) && !task_is_solved(task); round++, length *= ANNEALING_GROWTH) {
         copy_best(task, plan);

@@ -15,13 +15,17 @@ static bool is_affordable(const struct zones *zones, int site)
     return fits;
 }
 
-/* Items can share a zone only if they need as many masts, and if it never matters which of their loads is carried. */
+/* Items can share a zone only if they count for the same shares, need as many masts, and if it never matters which of
+ * their loads is carried. */
 static void sort_into_kinds(struct arena *arena, const struct task *task, int *kind_of)
 {
     const struct model *model = task->model;
-    int *kind = new_ints(arena, 1 + (int)key_named(&demand_keys, "redundancy")->range.most, NONE);
+    int most = 1;
+    for (int demand = 0; demand < model->demand_count; demand++)
+        most = MAX(most, model_redundancy(model, demand));
+    int *kind = new_ints(arena, most * (model->region_count + 1), NONE);
     for (int demand = 0; demand < model->demand_count; demand++) {
-        int *shared = &kind[model_redundancy(model, demand)];
+        int *shared = &kind[most * model_region(model, demand) + model_redundancy(model, demand) - 1];
         *shared = *shared == NONE ? demand : *shared;
         kind_of[demand] = model->has_capacity && task->has_optional_demand ? demand : *shared;
     }
@@ -169,9 +173,13 @@ static void add_up_demand(struct arena *arena, struct zones *zones, const int *z
     zones->is_required = NEW(arena, bool, size);
     zones->load = task->model->has_capacity ? NEW(arena, double, size) : NULL;
     zones->worth = task->model->has_capacity ? NEW(arena, double, size) : NULL;
+    zones->whole = NEW(arena, double, share_row_count(task));
     zones->need = NEW(arena, int, zones->count);
-    for (int demand = 0; demand < task->model->demand_count; demand++)
+    zones->region = NEW(arena, int, zones->count);
+    for (int demand = 0; demand < task->model->demand_count; demand++) {
         zones->need[zone_of[demand]] = model_redundancy(task->model, demand);
+        zones->region[zone_of[demand]] = model_region(task->model, demand);
+    }
     for (int stage = 0; stage < zones->stage_count; stage++) {
         for (int demand = 0; demand < task->model->demand_count; demand++) {
             size_t slot = zone_slot(zones, stage, zone_of[demand]);
@@ -179,6 +187,8 @@ static void add_up_demand(struct arena *arena, struct zones *zones, const int *z
                 continue;
             zones->is_required[slot] |= task_requires(task, demand, stage);
             zones->loss[slot] += task_loss(task, demand, stage);
+            add_to_shares(task, zones->whole, model_region(task->model, demand), stage,
+                          task->model->demand[demand].weight);
             if (zones->weight)
                 zones->weight[slot] += task->model->demand[demand].weight;
             if (!zones->load)
@@ -240,6 +250,25 @@ static double find_step(struct arena *arena, const struct zones *zones)
     return price_step(amounts.at, (size_t)amounts.count);
 }
 
+/* The units are powers of two, which keeps a count of sites exact. */
+static void limit_crews(struct arena *arena, struct zones *zones)
+{
+    const struct task *task = zones->task;
+    const struct model *model = task->model;
+    double cost[CREW_KINDS] = {0}, work[CREW_KINDS] = {0};
+    for (int object = 0; task->work && object < model->site_count + (task->most[TRENCH_CREW] ? model->link_count : 0);
+         object++) {
+        cost[crew_of(task, object)] += model->cost[object];
+        work[crew_of(task, object)] += model->work[object];
+    }
+    for (enum crew crew = 0; crew < CREW_KINDS; crew++) {
+        zones->crew_unit[crew] = cost[crew] > 0 && work[crew] > 0 ? exp2(round(log2(cost[crew] / work[crew]))) : 1;
+        zones->crew_cap[crew] = caps_of_crew(arena, task, crew).spend;
+        for (int stage = 0; stage < zones->stage_count; stage++)
+            zones->crew_cap[crew][stage] *= zones->crew_unit[crew];
+    }
+}
+
 struct zones zones_new(struct worker *worker, const struct task *task, const int *plan)
 {
     const struct model *model = task->model;
@@ -254,6 +283,7 @@ struct zones zones_new(struct worker *worker, const struct task *task, const int
         is_dropped[site] = is_dropped[site] || (!is_kept && is_outdone(worker, task, site, is_dropped, zone_of));
     }
     zones.count = number_zones(worker, scratch, task, is_dropped, zone_of);
+    limit_crews(arena, &zones);
     list_sites(arena, &zones, zone_of, is_dropped);
     leave_out_upgrades(arena, &zones);
     add_up_demand(arena, &zones, zone_of);

@@ -17,15 +17,20 @@ struct zones {
     struct lists sites_of, zones_of;      /* without the upgrades whose bases reach the zone too */
     struct lists carriers_of, carried_by; /* with them */
     int *need;                            /* by zone: how many masts */
+    int *region;                          /* by zone */
     struct lists upgrades_of, at_location;
     double *loss;      /* by stage and zone: what leaving it out adds to the value */
     double *weight;    /* likewise: what that takes of the allowance. NULL without shares */
     bool *is_required; /* likewise */
+    double *whole;     /* by row of the shares: all its weight */
     struct option *options;
     int *first_option;    /* by site, and one more. A site's first is the least that it can do */
     double *load, *worth; /* likewise, with worth_of_load(); NULL without capacities */
     struct caps caps;
-    double step; /* divides every price and loss, or is 0 */
+    /* Work is counted in money, at about what a site or a metre costs, so that its limits are held like the caps. */
+    double crew_unit[CREW_KINDS];
+    double *crew_cap[CREW_KINDS]; /* by stage, after what is committed; INFINITY for no limit */
+    double step;                  /* divides every price and loss, or is 0 */
 };
 
 /* Keeps every site that the plan builds. */
@@ -49,4 +54,12 @@ static inline size_t site_slot(const struct zones *zones, int stage, int site)
 static inline double zones_outlay(const struct zones *zones, int site)
 {
     return zones->task->fixed[site] == NEVER ? zones->task->cost[site] : 0;
+}
+
+/* Likewise of the limit on sites. */
+static inline double zones_work(const struct zones *zones, int site)
+{
+    return zones->task->work && zones->task->fixed[site] == NEVER
+               ? zones->crew_unit[SITE_CREW] * zones->task->work[site]
+               : 0;
 }
