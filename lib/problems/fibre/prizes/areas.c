@@ -265,7 +265,23 @@ static void try_exchange(struct area_search *search, double temperature)
     undo(search);
 }
 
-/* From the best lot that each stage leaves out. */
+/* What the lots that begin at this stage or the next gain in it, for all that the two stages use. */
+static double rate_around(const struct area_search *search, int stage)
+{
+    const struct prizes *prizes = search->timetable->prizes;
+    const double *used = used_of(search->timetable, 0);
+    double loss = 0;
+    int next = MIN(stage + 1, prizes->spare - 1);
+    for (int lot = 0; lot < prizes->lots.count; lot++) {
+        if (served_from(search, lot) != stage && served_from(search, lot) != next)
+            continue;
+        FOR_EACH (node, prizes->lots, lot)
+            loss += prizes->loss[graph_slot(prizes->graph, node, stage)];
+    }
+    return loss > 0 ? loss / (used[stage] + (next > stage ? used[next] : 0) + DBL_MIN) : INFINITY;
+}
+
+/* From the best lot that each stage leaves out. One that others' trunks pass would overstate the worth of money. */
 static void set_margins(struct area_search *search)
 {
     const struct prizes *prizes = search->timetable->prizes;
@@ -273,11 +289,11 @@ static void set_margins(struct area_search *search)
     for (int stage = 0; stage < prizes->spare; stage++) {
         double best = 0, cheapest = INFINITY;
         for (int lot = 0; lot < prizes->lots.count; lot++) {
-            double loss = 0, weight = 0, used = standing_of(search).used, price = search->price;
+            double loss = 0, weight = 0, price = search->price;
             if (served_from(search, lot) <= stage)
                 continue;
             set_lot(search, lot, prizes->spare, prizes->spare);
-            used = standing_of(search).used;
+            double used = standing_of(search).used;
             set_lot(search, lot, stage, prizes->spare);
             FOR_EACH (node, prizes->lots, lot) {
                 loss += prizes->loss[graph_slot(prizes->graph, node, stage)];
@@ -289,7 +305,7 @@ static void set_margins(struct area_search *search)
                 weight > 0 && search->price > price ? fmin(cheapest, (search->price - price) / weight) : cheapest;
             undo(search);
         }
-        margins.money[stage] = best;
+        margins.money[stage] = fmin(best, rate_around(search, stage));
         for (int row = stage; row < share_row_count(prizes->task); row += prizes->spare)
             margins.weight[row] = isfinite(prizes->allowance[row] + cheapest) ? cheapest / (prizes->spare - stage) : 0;
     }

@@ -11,7 +11,6 @@
 enum { MOST_STEPS_EACH = 100, MOST_ASCENTS = 2000 };
 /* The share of the duals that the second ascent takes back; later ones take less. */
 #define FIRST_RELAXATION 0.5
-#define GUIDED_PRICE_SHARE 0.01
 
 struct prize_bound {
     const struct prizes *prizes;
@@ -24,69 +23,25 @@ struct prize_bound {
     const struct branch *guide;
 };
 
-/* The first terminal of an area that may go without, at each stage, holds the prize of all that are due. */
-static const int *share_purses(struct arena *arena, const struct prizes *prizes)
-{
-    const struct graph *graph = prizes->graph;
-    int *purse = new_range(arena, (int)graph_slot(graph, graph->node_count, 0));
-    for (int slot = 0; slot < prizes->lots.count * prizes->spare; slot++) {
-        int stage = slot % prizes->spare, holder = NONE;
-        FOR_EACH (node, prizes->lots, slot / prizes->spare) {
-            holder = holder == NONE && stage < graph->due[node] && stage >= prizes->task->due[graph->demand[node]]
-                         ? node
-                         : holder;
-            if (stage < graph->due[node] && stage >= prizes->task->due[graph->demand[node]])
-                purse[graph_slot(graph, node, stage)] = (int)graph_slot(graph, holder, stage);
-        }
-    }
-    return purse;
-}
-
-/* Those of an area that must be joined lose with the rest, so theirs go to the same purse. */
-static void pool_prizes(struct prize_bound *bound, struct margins margins, int lot, int stage)
-{
-    const struct prizes *prizes = bound->prizes;
-    const struct graph *graph = prizes->graph;
-    double sum = 0;
-    int purse = NONE;
-    FOR_EACH (node, prizes->lots, lot) {
-        size_t slot = graph_slot(graph, node, stage);
-        sum += prizes->loss[slot] +
-               sum_of_shares(prizes->task, margins.weight, region_at(prizes, node), stage) * prizes->weight[slot];
-        if (stage < graph->due[node] && stage >= prizes->task->due[graph->demand[node]]) {
-            purse = bound->ascent.purse[slot];
-            bound->prize[slot] = 0;
-        }
-    }
-    if (purse != NONE)
-        bound->prize[purse] = sum;
-}
-
-static void begin_ascent(struct prize_bound *bound, struct margins margins)
+static void set_prices(struct prize_bound *bound, struct margins margins)
 {
     const struct prizes *prizes = bound->prizes;
     const struct graph *graph = &bound->graph;
     price_with_margins(prizes, margins.money, 1, graph->price);
-    bound->credit = bound->ascent.bound = 0;
-    for (int row = 0; row < share_row_count(prizes->task); row++)
-        bound->credit += margins.weight[row] > 0 ? margins.weight[row] * prizes->allowance[row] : 0;
+    bound->credit = 0;
     for (int stage = 0; stage < prizes->spare; stage++) {
-        bound->credit += margins.money[stage] > 0 ? margins.money[stage] * prizes->limits[0].caps.total[stage] : 0;
-        for (int i = 0; i < graph->terminals.count; i++) {
-            int node = graph->terminals.at[i];
-            size_t slot = graph_slot(graph, node, stage);
-            bound->prize[slot] =
-                stage >= graph->due[node]
-                    ? INFINITY
-                    : prizes->loss[slot] + sum_of_shares(prizes->task, margins.weight, region_at(prizes, node), stage) *
-                                               prizes->weight[slot];
-        }
-        for (int lot = 0; lot < prizes->lots.count; lot++)
-            pool_prizes(bound, margins, lot, stage);
+        bound->credit += credit_at(prizes, margins, stage);
+        write_prizes(prizes, margins, stage, bound->prize + stage, graph->stage_count);
     }
     if (bound->layers)
         depth_layers_price(bound->layers, graph->price);
-    graph = bound->ascent.graph;
+}
+
+static void begin_ascent(struct prize_bound *bound, struct margins margins)
+{
+    const struct graph *graph = bound->ascent.graph;
+    set_prices(bound, margins);
+    bound->ascent.bound = 0;
     COPY(bound->ascent.slack, graph->price, graph_slot(graph, graph->arc_count, 0));
     COPY(bound->ascent.funds, bound->prize, graph_slot(graph, graph->node_count, 0));
     bound->tree->worker->work += 3 * (int64_t)graph_slot(graph, graph->arc_count, 0);
@@ -205,16 +160,22 @@ bool bound_prizes(const struct prizes *prizes, struct tree *tree, struct margins
     bound.graph.price = NEW(arena, double, size);
     bound.ascent = ascent_new(arena, graph, bound.prize);
     if (prizes->lots.count > 0) {
-        bound.ascent.purse = share_purses(arena, prizes);
+        bound.ascent.purse = share_purses(arena, prizes, 0, graph->stage_count);
         bound.ascent.opened = NEW(arena, int64_t, graph_slot(graph, graph->node_count, 0));
     }
     struct ascent kept = {graph, NEW(arena, double, graph_slot(graph, graph->arc_count, 0)), .prize = bound.prize};
     double end = worker->deadline;
     worker_set_deadline(worker, worker_share(worker, end, MULTIPLIER_SHARE));
-    if (!worker->stopped)
+    bool is_by_stage = prizes->lots.count > 0 && !worker->stopped;
+    begin_ascent(&bound, margins);
+    if (is_by_stage)
+        ascend_by_stage(prizes, tree, margins, &bound.ascent);
+    else if (!worker->stopped)
         improve_margins(&bound, arena, margins);
     worker_set_deadline(worker, end);
-    begin_ascent(&bound, margins);
+    set_prices(&bound, margins);
+    if (!is_by_stage)
+        begin_ascent(&bound, margins);
     bool has_tree = repeat_ascents(&bound, &kept, effort) && worker_now(worker) < effort.first_by && !bound.layers;
     if (has_tree && !solve_exactly(&bound, &kept, effort))
         suggest_tree(&bound, arena, kept.slack);

@@ -148,3 +148,59 @@ void price_with_margins(const struct prizes *prizes, const double *money, double
         prices[prizes->spare] = spare_share * prices[prizes->spare - 1];
     }
 }
+
+static bool draws_on_purse(const struct prizes *prizes, int node, int stage)
+{
+    return stage < prizes->graph->due[node] && stage >= prizes->task->due[prizes->graph->demand[node]];
+}
+
+static double prize_of(const struct prizes *prizes, struct margins margins, int node, int stage)
+{
+    size_t slot = graph_slot(prizes->graph, node, stage);
+    return prizes->loss[slot] +
+           sum_of_shares(prizes->task, margins.weight, region_at(prizes, node), stage) * prizes->weight[slot];
+}
+
+void write_prizes(const struct prizes *prizes, struct margins margins, int stage, double *prize, int stride)
+{
+    const struct graph *graph = prizes->graph;
+    FOR_EACH_ITEM (node, graph->terminals.at, graph->terminals.count)
+        prize[(size_t)*node * (size_t)stride] = stage >= graph->due[*node] ? INFINITY
+                                                : prizes->lots.count > 0   ? 0
+                                                                           : prize_of(prizes, margins, *node, stage);
+    for (int lot = 0; lot < prizes->lots.count; lot++) {
+        double sum = 0;
+        int holder = NONE;
+        FOR_EACH (node, prizes->lots, lot) {
+            sum += prize_of(prizes, margins, node, stage);
+            holder = holder == NONE && draws_on_purse(prizes, node, stage) ? node : holder;
+        }
+        if (holder != NONE)
+            prize[(size_t)holder * (size_t)stride] = sum;
+    }
+}
+
+const int *share_purses(struct arena *arena, const struct prizes *prizes, int first, int count)
+{
+    int *purse = prizes->lots.count > 0 ? new_range(arena, prizes->graph->node_count * count) : NULL;
+    for (int lot = 0; lot < prizes->lots.count; lot++) {
+        for (int layer = 0; layer < count && first + layer < prizes->spare; layer++) {
+            int holder = NONE;
+            FOR_EACH (node, prizes->lots, lot) {
+                if (!draws_on_purse(prizes, node, first + layer))
+                    continue;
+                holder = holder == NONE ? node : holder;
+                purse[node * count + layer] = holder * count + layer;
+            }
+        }
+    }
+    return purse;
+}
+
+double credit_at(const struct prizes *prizes, struct margins margins, int stage)
+{
+    double credit = margins.money[stage] > 0 ? margins.money[stage] * prizes->limits[0].caps.total[stage] : 0;
+    for (int row = stage; row < share_row_count(prizes->task); row += prizes->spare)
+        credit += margins.weight[row] > 0 ? margins.weight[row] * prizes->allowance[row] : 0;
+    return credit;
+}

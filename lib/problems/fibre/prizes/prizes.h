@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/caps.h"
+#include "problems/fibre/ascent/ascent.h"
 #include "problems/fibre/graph/tree.h"
 
 struct limit {
@@ -55,6 +56,19 @@ struct first_ascent {
 /* Raises the task's bound until the worker stops, and improves the margins in place. True where it has also made the
  * tree that the bound suggests. */
 bool bound_prizes(const struct prizes *prizes, struct tree *tree, struct margins margins, struct first_ascent effort);
+
+/* What going without costs, at a stage and under these margins: INFINITY where the node must be joined. Each terminal
+ * that draws on its area's purse has 0, but for the first, which has all. Both tables have one entry in `stride`. */
+void write_prizes(const struct prizes *prizes, struct margins margins, int stage, double *prize, int stride);
+/* By node and stage, for so many stages from the first: whose entry of such a table it draws on. NULL without areas. */
+const int *share_purses(struct arena *arena, const struct prizes *prizes, int first, int count);
+/* What the margins give back for the caps and allowances at a stage. */
+double credit_at(const struct prizes *prizes, struct margins margins, int stage);
+
+/* Bounds each stage on its own, until the worker stops. Improves the margins in place, and leaves their duals in
+ * `whole`, an ascent on all layers. */
+void ascend_by_stage(const struct prizes *prizes, const struct tree *tree, struct margins margins,
+                     struct ascent *whole);
 
 /* Where the solver chooses whom to serve when. */
 void collect_prizes(struct worker *worker, struct task *task, const struct graph *graph);

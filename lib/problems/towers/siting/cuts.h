@@ -40,3 +40,8 @@ int separate_hall_cuts(struct worker *worker, const struct zones *zones, int sta
 void add_rounded(struct cuts *cuts, const struct cuts *from, int index);
 /* Adds the rows by which sites require and exclude each other. */
 void add_ties(struct cuts *cuts, const struct zones *zones);
+
+/* Adds a row for each region where the sites that stand so far, by site from 0 to 1, only seem to meet its share. The
+ * cuts stay at most so many. */
+void separate_share_cuts(struct worker *worker, const struct zones *zones, int stage, const double *standing,
+                         struct cuts *cuts, int most);

@@ -1,15 +1,45 @@
 #include "problems/towers/siting/heat_bath.h"
 
+
 /* Successors this many temperatures worse than the best are never drawn. */
 #define REACH_OF_HEAT 12
 /* In temperatures. Without it, a search with a partner fills the map with idle sites, which pin the partner down. */
 #define TOLL 1.2
 
+/* Falling short of a region's share at all costs as much as falling short by this part of it. */
+#define STEP_OF_A_SHORTFALL 0.03
+
 struct bath bath_new(struct arena *arena, struct siting *siting)
 {
     const struct zones *zones = siting->zones;
-    return (struct bath){siting, .freed = NEW(arena, double, site_slot(zones, zones->stage_count, 0)),
-                         NEW(arena, bool, zones->site_count), NEW(arena, int, zones->site_count + 1)};
+    return (struct bath){
+        siting,
+        .freed = NEW(arena, double, site_slot(zones, zones->stage_count, 0)),
+        NEW(arena, bool, zones->site_count),
+        NEW(arena, int, zones->site_count + 1),
+        .freed_weight = siting->open ? NEW(arena, double, reach_slot(zones, 0, lists_size(&zones->regions_of))) : NULL,
+        NEW(arena, double, share_row_count(zones->task))};
+}
+
+/* What the site would make up of its regions' shortfalls over these stages. */
+static double relief_of(const struct bath *bath, int site, const struct option *option)
+{
+    const struct siting *siting = bath->siting;
+    const struct zones *zones = siting->zones;
+    double relief = 0;
+
+    for (int reach = zones->regions_of.start[site]; reach < zones->regions_of.start[site + 1]; reach++) {
+        for (int stage = option->from; stage < option->to && zones->regions_of.item[reach] > 0; stage++) {
+            int row = share_row(zones->task, zones->regions_of.item[reach], stage);
+            double shortfall = siting->missed[row] + bath->freed_of_row[row] - zones->task->allowance[row];
+            double weight =
+                siting->open[reach_slot(zones, stage, reach)] + bath->freed_weight[reach_slot(zones, stage, reach)];
+            if (shortfall > 0)
+                relief += siting->row_pressure[row] *
+                          (MIN(weight, shortfall) / zones->whole[row] + (weight >= shortfall) * STEP_OF_A_SHORTFALL);
+        }
+    }
+    return relief;
 }
 
 static double cap_energy(const struct bath *bath, double multiplier, double excess, double more)
@@ -73,6 +103,7 @@ static void consider(struct bath *bath, int site, const struct option *option, d
     energy += option->price + (option->from < option->to ? bath->toll : 0);
     for (int stage = option->from; stage < option->to; stage++)
         energy -= siting->gain[site_slot(zones, stage, site)] + bath->freed[site_slot(zones, stage, site)];
+    energy -= siting->open ? relief_of(bath, site, option) : 0;
     double limit = bath->least + REACH_OF_HEAT * bath->temperature;
     if (energy > limit || !siting_allows(siting, site, option))
         return;
@@ -106,6 +137,12 @@ static void lift(struct bath *bath, int site)
         for (int stage = option->from; stage < option->to; stage++) {
             size_t slot = zone_slot(zones, stage, zone);
             double stake = siting->stake[slot], *freed = bath->freed + site_slot(zones, stage, 0);
+            if (siting->open && siting->cover[slot] == zones->need[zone]) {
+                spread_weight(zones, stage, zone, zones->weight[slot], bath->freed_weight);
+                bath->freed_of_row[share_row(zones->task, zones->region[zone], stage)] += zones->weight[slot];
+                work += 2 * list_length(&zones->sites_of, zone);
+                is_freed = true;
+            }
             if (siting->cover[slot] > zones->need[zone] || stake == 0)
                 continue;
             FOR_EACH (other, zones->sites_of, zone)
@@ -183,7 +220,13 @@ static void consider_neighbours(struct bath *bath, int site, const struct option
         bath->is_neighbour[other] = false;
         for (int stage = 0; stage < zones->stage_count; stage++)
             bath->freed[site_slot(zones, stage, other)] = 0;
+        if (siting->open)
+            FILL(bath->freed_weight + reach_slot(zones, 0, zones->regions_of.start[other]),
+                 reach_slot(zones, 0, list_length(&zones->regions_of, other)), 0);
     }
+    for (int i = 0; siting->open && i < list_length(&zones->regions_of, site); i++)
+        FILL(bath->freed_of_row + share_row(zones->task, zones->regions_of.item[zones->regions_of.start[site] + i], 0),
+             zones->stage_count, 0);
 }
 
 /* True where the siting has changed. */

@@ -21,6 +21,8 @@ struct bath {
     struct successor lifted, best; /* the first has what the partner saves by it */
     double least;
     double toll; /* on each site that stands */
+    /* Under `region_coverage`, by reach and stage, and by row: the weight that only the lifted site covers. */
+    double *freed_weight, *freed_of_row;
 };
 
 struct bath bath_new(struct arena *arena, struct siting *siting);

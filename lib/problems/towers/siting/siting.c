@@ -49,6 +49,12 @@ static void spread_stake(struct siting *siting, int stage, int zone, double stak
     siting->worker->work += list_length(&siting->zones->sites_of, zone);
 }
 
+void spread_weight(const struct zones *zones, int stage, int zone, double weight, double *table)
+{
+    for (int at = zones->sites_of.start[zone]; at < zones->sites_of.start[zone + 1]; at++)
+        table[reach_slot(zones, stage, zones->reach_at[at])] += weight;
+}
+
 /* The sign is 1 where the zone has lost its cover, and -1 where it has gained it. */
 static void count_as_missed(struct siting *siting, int stage, int zone, int sign)
 {
@@ -57,6 +63,10 @@ static void count_as_missed(struct siting *siting, int stage, int zone, int sign
     siting->value += sign * zones->loss[slot];
     if (zones->weight)
         add_to_shares(zones->task, siting->missed, zones->region[zone], stage, sign * zones->weight[slot]);
+    if (siting->open) {
+        spread_weight(zones, stage, zone, sign * zones->weight[slot], siting->open);
+        siting->worker->work += list_length(&zones->sites_of, zone);
+    }
     if (zones->is_required[slot])
         (sign > 0 ? subset_add : subset_remove)(&siting->unmet, (int)slot);
     if (siting->stake[slot] > 0)
@@ -116,6 +126,7 @@ void siting_refresh(struct siting *siting)
     FILL(siting->worked[SITE_CREW], zones->stage_count + 1, 0);
     FILL(siting->missed, share_row_count(zones->task), 0);
     subset_clear(&siting->unmet);
+    FILL(siting->open, siting->open ? reach_slot(zones, 0, lists_size(&zones->regions_of)) : 0, 0);
     siting->value = 0;
     if (siting->partner)
         COPY(siting->spent, siting->partner->spent, zones->stage_count);
@@ -171,6 +182,8 @@ struct siting siting_new(struct worker *worker, const struct zones *zones)
         NEW(arena, double, zones->stage_count + 1),
         cuts_new(arena, zones->site_count),
         .worked = {NEW(arena, double, zones->stage_count + 1), NEW(arena, double, zones->stage_count + 1)}};
+    siting.open = zones->reach_at ? NEW(arena, double, reach_slot(zones, 0, lists_size(&zones->regions_of))) : NULL;
+    siting.row_pressure = NEW(arena, double, share_row_count(zones->task));
     FILL(siting.choice, zones->site_count, &nothing);
     siting_refresh(&siting);
     for (int site = 0; site < zones->site_count; site++)

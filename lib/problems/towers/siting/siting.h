@@ -18,6 +18,11 @@ static inline double heat_of_stage(const struct zones *zones, int stage)
     return cbrt(MAX(zones->stage_count - stage, 1));
 }
 
+static inline int random_member(struct random *random, const struct lists *lists, int index)
+{
+    return lists->item[lists->start[index] + random_below(random, list_length(lists, index))];
+}
+
 struct bath;
 
 /* What sites need beside themselves, and pay for together: their backhaul. */
@@ -65,6 +70,9 @@ struct siting {
     struct cuts cuts;
     struct partner *partner;    /* or NULL */
     double *worked[CREW_KINDS]; /* by stage, in the zones' units */
+    /* Only under `region_coverage`, whose shares are too small for a price to meet. */
+    double *open;         /* by reach and stage: the weight that is not covered */
+    double *row_pressure; /* by row of the shares: what falling short costs the search */
 };
 
 /* Every site begins with its first option. */
@@ -80,6 +88,8 @@ void siting_write(const struct siting *siting, int *plan);
 void siting_refresh(struct siting *siting);
 /* Adds the option to what the cuts have, or takes it away. */
 void siting_shift_cuts(struct siting *siting, int site, const struct option *option, int sign);
+/* Adds the zone's weight to a table by reach and stage, for each site that reaches it. */
+void spread_weight(const struct zones *zones, int stage, int zone, double weight, double *table);
 void siting_press(struct siting *siting, int slot, float more);
 /* By how much the stage passes its `spend`. */
 double siting_overspent(const struct siting *siting, int stage);

@@ -4,6 +4,7 @@
 #include "problems/towers/siting/completion.h"
 #include "problems/towers/siting/heat_bath.h"
 
+
 /* Temperatures, as shares of a typical site's price. */
 #define FIRST_HEAT 0.1
 #define LAST_HEAT 0.003
@@ -29,12 +30,18 @@
 #define CUT_PRESSURE 0.35
 #define LEAST_SHORTFALL 0.02
 #define CUT_STEP 0.0002
+/* The same for a region's share, for the price of its sites. It rises by a share of itself, and eases this much faster.
+ */
+#define REGION_PRESSURE 0.2
+#define REGION_STEP 0.1
+#define REGION_EASING 40
 /* The search takes this many times as long as the flows that check it. */
 #define SEARCH_PER_CHECK 2
 enum {
     BATCHES_PER_EARLY_CHECK = 4,
     STEPS_PER_BATCH = 32,
     INSERTIONS_PER_STEP = 6,
+    TRIES_FOR_A_REGION = 20,
     STEPS_PER_SWEEP_AND_SITE = 3,
     LEAST_STEPS_PER_SITE = 30
 };
@@ -93,6 +100,25 @@ static void follow_excess(struct annealing *search)
     }
 }
 
+/* Presses on a few rows that are short, and tries a site for each. */
+static void press_regions(struct annealing *search)
+{
+    struct siting *siting = search->siting;
+    const struct zones *zones = siting->zones;
+    struct random *random = &siting->worker->random;
+    int row = zones->stage_count + random_below(random, share_row_count(zones->task) - zones->stage_count);
+    if (siting->missed[row] <= zones->task->allowance[row])
+        return;
+    siting->row_pressure[row] =
+        fmin(siting->row_pressure[row] * (1 + REGION_STEP * search->urgency), 1e9 * search->scale);
+    for (int tries = 0; tries < TRIES_FOR_A_REGION; tries++) {
+        int zone = random_member(random, &zones->in_region, row / zones->stage_count);
+        if (siting->cover[zone_slot(zones, row % zones->stage_count, zone)] < zones->need[zone] &&
+            list_length(&zones->sites_of, zone) > 0)
+            draw(search, random_member(random, &zones->sites_of, zone));
+    }
+}
+
 static void step(struct annealing *search)
 {
     struct siting *siting = search->siting;
@@ -123,6 +149,8 @@ static void step(struct annealing *search)
             cut->last_short = siting->worker->work;
         }
     }
+    for (int i = 0; siting->open && i < zones->stage_count; i++)
+        press_regions(search);
     follow_excess(search);
 }
 
@@ -131,13 +159,12 @@ static void steer_shares(struct annealing *search)
 {
     struct siting *siting = search->siting;
     const struct zones *zones = siting->zones;
-    for (int row = 0; row < share_row_count(zones->task); row++) {
+    for (int row = 0; row < zones->stage_count; row++) {
         double whole = zones->whole[row], *multiplier = &siting->multipliers.share[row];
         if (whole == 0 || isinf(zones->task->allowance[row]))
             continue;
-        double sites =
-            row < zones->stage_count ? siting->active.count : siting->active.count / zones->task->model->region_count;
-        double per_site = whole / (sites + 1), shortfall = siting->missed[row] - zones->task->allowance[row];
+        double per_site = whole / (siting->active.count + 1),
+               shortfall = siting->missed[row] - zones->task->allowance[row];
         *multiplier = fmax(*multiplier, 0.01 * search->scale / per_site) *
                       exp(SHARE_STEP * fmax(-1, fmin(2, 0.2 + 4 * shortfall / per_site)));
     }
@@ -157,6 +184,9 @@ static void end_sweep(struct annealing *search, double progress)
         siting->pressure[slot] = (float)fmax(siting->pressure[slot] * kept, LEAST_PRESSURE * search->scale);
     for (int i = 0; i < siting->cuts.all.count; i++)
         siting->cuts.all.at[i].pressure *= kept;
+    for (int row = zones->stage_count; row < share_row_count(zones->task); row++)
+        siting->row_pressure[row] =
+            fmax(siting->row_pressure[row] * pow(kept, REGION_EASING), LEAST_PRESSURE * search->scale);
     siting_refresh(siting);
 }
 
@@ -267,6 +297,10 @@ static double partner_scale(const struct siting *siting)
 void set_first_pressures(const struct siting *siting, double scale)
 {
     const struct zones *zones = siting->zones;
+
+    for (int row = zones->stage_count; row < share_row_count(zones->task); row++)
+        siting->row_pressure[row] =
+            REGION_PRESSURE * scale * (1 + (double)siting->active.count / zones->task->model->region_count);
     for (int zone = 0; zone < zones->count; zone++) {
         int most = 1;
         FOR_EACH (site, zones->sites_of, zone)

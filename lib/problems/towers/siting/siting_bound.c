@@ -15,7 +15,7 @@
 #define LEAST_CUT_DUAL 0.01
 /* A site takes part in the search for cuts once it stands this far. */
 #define LEAST_STANDING 0.003
-enum { MOST_NEW_CUTS = 4000 };
+enum { MOST_NEW_CUTS = 4000, NEWTON_STEPS = 3 };
 enum { FIRST_RUN = 20, LONGEST_RUN = 400, MOST_IDLE_RUNS = 4 };
 #define RUN_GROWTH 1.25
 /* A run is idle if it closes less than this share of the gap. */
@@ -42,6 +42,7 @@ struct relaxation {
     struct side cut_duals; /* with room for more */
     float *cut_pace;
     double *fees, *worked; /* by stage */
+    float *covered;        /* beside the duals, where there are shares */
 };
 
 static struct side side_new(struct arena *arena, size_t count)
@@ -164,6 +165,61 @@ static void step_site(struct relaxation *lp, int site, const double *money)
     }
 }
 
+static double true_ceiling(const struct relaxation *lp, int stage, size_t slot)
+{
+    const struct zones *zones = lp->zones;
+    size_t zone = slot - zone_slot(zones, stage, 0);
+    double share =
+        zones->weight ? sum_of_shares(zones->task, lp->share, zones->region[zone], stage) * zones->weight[slot] : 0;
+    return zones->is_required[slot] ? INFINITY : (zones->loss[slot] + share) / zones->need[zone];
+}
+
+/* A zone's dual may rise to its loss and its weight at the share's price. The step on a row's duals is therefore a
+ * projection, whose one unknown is that price. Newton's method finds it, from the last one. */
+static void price_share(struct relaxation *lp, int region, int stage, const int *members, int count)
+{
+    const struct zones *zones = lp->zones;
+    int row = share_row(zones->task, region, stage);
+    double *price = &lp->share[row], other = region > 0 ? lp->share[stage] : 0;
+    for (int pass = 0; pass < NEWTON_STEPS && isfinite(zones->task->allowance[row]); pass++) {
+        double missed = 0, slope = 0;
+        for (int i = 0; i < count; i++) {
+            int zone = members ? members[i] : i;
+            size_t slot = zone_slot(zones, stage, zone);
+            double weight = zones->weight[slot] / zones->need[zone],
+                   over =
+                       lp->by_zone[slot] * lp->unit - zones->loss[slot] / zones->need[zone] - (other + *price) * weight;
+            if (over > 0 && !zones->is_required[slot] && lp->duals.rate[slot] > 0) {
+                missed += weight * over / lp->duals.rate[slot];
+                slope += weight * weight / lp->duals.rate[slot];
+            }
+        }
+        *price = slope > 0 ? fmax(0, *price + (missed - zones->task->allowance[row] * lp->unit) / slope) : *price / 2;
+    }
+    for (int i = 0; i < count; i++) {
+        size_t slot = zone_slot(zones, stage, members ? members[i] : i);
+        lp->ceiling[slot] = (float)fmin(true_ceiling(lp, stage, slot) / lp->unit, 1e20);
+    }
+    lp->worker->work += 8 * (int64_t)NEWTON_STEPS * count;
+}
+
+static void step_duals(struct relaxation *lp, int stage)
+{
+    const struct zones *zones = lp->zones;
+    size_t first = zone_slot(zones, stage, 0);
+    COPY(lp->covered + first, lp->by_zone + first, zones->weight ? zones->count : 0);
+    for (size_t slot = first; slot < first + (size_t)zones->count; slot++)
+        lp->by_zone[slot] =
+            lp->duals.point[slot] + lp->duals.rate[slot] * ((float)zones->need[slot - first] - lp->by_zone[slot]);
+    if (zones->weight && !zones->reach_at)
+        price_share(lp, 0, stage, NULL, zones->count);
+    for (int region = 1; zones->reach_at && region < zones->in_region.count; region++)
+        price_share(lp, region, stage, zones->in_region.item + zones->in_region.start[region],
+                    list_length(&zones->in_region, region));
+    for (size_t slot = first; slot < first + (size_t)zones->count; slot++)
+        advance(&lp->duals, slot, MAX(0, MIN(lp->by_zone[slot], lp->ceiling[slot])), lp->anchor_share);
+}
+
 static void iterate(struct relaxation *lp, double *money)
 {
     const struct zones *zones = lp->zones;
@@ -177,13 +233,8 @@ static void iterate(struct relaxation *lp, double *money)
     for (int site = 0; site < zones->site_count; site++)
         step_site(lp, site, money);
     sum_by_stage(lp, &zones->sites_of, lp->by_site, (size_t)zones->site_count, lp->by_zone);
-    for (size_t first = 0; first < lp->duals.count; first += (size_t)zones->count) {
-        for (size_t slot = first; slot < first + (size_t)zones->count; slot++) {
-            float stepped =
-                lp->duals.point[slot] + lp->duals.rate[slot] * ((float)zones->need[slot - first] - lp->by_zone[slot]);
-            advance(&lp->duals, slot, MAX(0, MIN(stepped, lp->ceiling[slot])), lp->anchor_share);
-        }
-    }
+    for (int stage = 0; stage < stages; stage++)
+        step_duals(lp, stage);
     for (int i = 0; i < lp->cuts.all.count; i++) {
         double shortfall = lp->cuts.all.at[i].need - sum_of_cut(lp, &lp->cuts.all.at[i], false);
         advance(&lp->cut_duals, (size_t)i, (float)fmax(0, lp->cut_duals.point[i] + lp->cut_duals.rate[i] * shortfall),
@@ -200,15 +251,6 @@ static void iterate(struct relaxation *lp, double *money)
                     lp->anchor_share);
     }
     worker_spend(lp->worker, 15 * (int64_t)lp->options.count + 3 * (int64_t)lp->duals.count + 100);
-}
-
-static double true_ceiling(const struct relaxation *lp, int stage, size_t slot)
-{
-    const struct zones *zones = lp->zones;
-    size_t zone = slot - zone_slot(zones, stage, 0);
-    double share =
-        zones->weight ? sum_of_shares(zones->task, lp->share, zones->region[zone], stage) * zones->weight[slot] : 0;
-    return zones->is_required[slot] ? INFINITY : (zones->loss[slot] + share) / zones->need[zone];
 }
 
 static double least_reduced_price(const struct relaxation *lp, int site, const double *gain, const double *money,
@@ -298,24 +340,20 @@ static void set_rates(struct relaxation *lp, double *money)
         lp->caps.rate[row] = (float)fmin(FLT_MAX, lp->cap_pace[row] / work);
 }
 
-/* A share is priced outside the iteration, from the weight whose duals have reached their ceilings uncovered. */
+/* Beside those of the regions, the share of all demand is priced outside the iteration, from the weight that is not
+ * covered. */
 static void steer_shares(struct relaxation *lp)
 {
     const struct zones *zones = lp->zones;
-    FILL(lp->missed, share_row_count(zones->task), 0);
     for (int stage = 0; stage < zones->stage_count; stage++) {
-        for (int zone = 0; zone < zones->count; zone++) {
-            size_t slot = zone_slot(zones, stage, zone);
-            add_to_shares(zones->task, lp->missed, zones->region[zone], stage,
-                          zones->weight[slot] * fmax(0, 1 - lp->by_zone[slot]));
-        }
-    }
-    for (int row = 0; row < share_row_count(zones->task); row++) {
-        double last = lp->share_step[row], direction = lp->missed[row] > zones->task->allowance[row] ? 1 : -1;
-        lp->share_step[row] =
+        double missed = 0, last = lp->share_step[stage];
+        for (size_t slot = zone_slot(zones, stage, 0); slot < zone_slot(zones, stage + 1, 0); slot++)
+            missed += zones->weight[slot] * fmax(0, 1 - lp->covered[slot]);
+        double direction = missed > zones->task->allowance[stage] ? 1 : -1;
+        lp->share_step[stage] =
             direction *
             (last == 0 ? SHARE_STEP : fmin(2 * SHARE_STEP, fabs(last) * (last * direction > 0 ? 1.2 : 0.5)));
-        lp->share[row] *= exp(lp->share_step[row]);
+        lp->share[stage] *= exp(lp->share_step[stage]);
     }
 }
 
@@ -342,8 +380,15 @@ static void restart(struct relaxation *lp, double *money)
 static void guess_duals(struct relaxation *lp, const struct siting *siting)
 {
     const struct zones *zones = lp->zones;
-    for (size_t slot = 0; slot < lp->duals.count; slot++)
-        lp->usual[slot] = zones->is_required[slot] ? 1 : (float)fmin(siting->stake[slot] / lp->unit, 1);
+    for (size_t slot = 0; slot < lp->duals.count; slot++) {
+        int stage = (int)(slot / (size_t)zones->count),
+            row = share_row(zones->task, zones->region[slot % (size_t)zones->count], stage);
+        double part = zones->weight && isfinite(zones->task->allowance[row]) && zones->whole[row] > 0
+                          ? zones->weight[slot] / zones->whole[row]
+                          : 0;
+        part *= 1 + (double)siting->active.count / MAX(zones->task->model->region_count, 1);
+        lp->usual[slot] = zones->is_required[slot] ? 1 : (float)fmin(siting->stake[slot] / lp->unit + part, 1);
+    }
     sum_by_stage(lp, &zones->zones_of, lp->usual, (size_t)zones->count, lp->by_site);
     for (int site = 0; site < zones->site_count; site++) {
         double least = 1;
@@ -390,6 +435,24 @@ static void separate(struct relaxation *lp)
     arena_free(arena);
 }
 
+/* Adds the cuts that the regions' shares imply, and the relaxation breaks. */
+static void separate_shares(struct relaxation *lp)
+{
+    const struct zones *zones = lp->zones;
+    struct arena *arena = arena_new(lp->worker->arena);
+    double *standing = NEW(arena, double, zones->site_count);
+    for (int stage = 0; stage < zones->stage_count && !worker_poll(lp->worker); stage++) {
+        for (int site = 0; site < zones->site_count; site++) {
+            standing[site] = 0;
+            FOR_EACH_OPTION (option, zones, site)
+                standing[site] +=
+                    stage >= option->from && stage < option->to ? lp->options.stepped[option - zones->options] : 0;
+        }
+        separate_share_cuts(lp->worker, zones, stage, standing, &lp->cuts, (int)lp->cut_duals.count);
+    }
+    arena_free(arena);
+}
+
 static struct relaxation relaxation_begin(struct arena *arena, const struct siting *siting)
 {
     const struct zones *zones = siting->zones;
@@ -424,13 +487,14 @@ static struct relaxation relaxation_begin(struct arena *arena, const struct siti
         lp.caps.stepped[row] = (float)(multiplier / lp.unit);
         lp.cap_pace[row] = (float)(CAP_PACE * fmax(multiplier / lp.unit, cost > 0 ? 0.1 / cost / stages : 0));
     }
+    lp.covered = NEW(arena, float, zones->weight ? slots : 0);
     lp.fees = NEW(arena, double, stages + 1);
     lp.worked = NEW(arena, double, stages + 1);
     lp.cuts = cuts_new(arena, zones->site_count);
     add_ties(&lp.cuts, zones);
     for (int i = 0; i < siting->cuts.all.count; i++)
         add_rounded(&lp.cuts, &siting->cuts, i);
-    lp.cut_duals = side_new(arena, (size_t)lp.cuts.all.count + (zones->load ? MOST_NEW_CUTS : 0));
+    lp.cut_duals = side_new(arena, (size_t)lp.cuts.all.count + (zones->load || zones->reach_at ? MOST_NEW_CUTS : 0));
     lp.cut_pace = NEW(arena, float, lp.cut_duals.count);
     guess_duals(&lp, siting);
     return lp;
@@ -457,8 +521,11 @@ void siting_bound(const struct siting *siting, struct task *task, struct residua
                    : 0;
         best = fmax(best, bound);
         length = fmin(length * RUN_GROWTH, LONGEST_RUN);
-        if (siting->zones->weight)
+        if (siting->zones->reach_at) {
             steer_shares(&lp);
+            if (length > FIRST_RUN * RUN_GROWTH)
+                separate_shares(&lp);
+        }
         if (siting->zones->load)
             separate(&lp);
     }

@@ -81,11 +81,6 @@ static void ruin(const struct zones *zones, int *plan, int site)
         ruin(zones, plan, upgrade);
 }
 
-static int random_member(struct random *random, const struct lists *lists, int index)
-{
-    return lists->item[lists->start[index] + random_below(random, list_length(lists, index))];
-}
-
 static int random_neighbour(struct random *random, const struct zones *zones, int site)
 {
     if (list_length(&zones->carried_by, site) == 0)

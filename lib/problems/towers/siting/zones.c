@@ -199,6 +199,45 @@ static void add_up_demand(struct arena *arena, struct zones *zones, const int *z
     }
 }
 
+/* A zone that weighs more than a share can spare must be served. */
+static void require_heavy_zones(struct zones *zones)
+{
+    const struct task *task = zones->task;
+    for (int stage = 0; stage < zones->stage_count && zones->weight && !zones->load; stage++) {
+        for (int zone = 0; zone < zones->count; zone++) {
+            size_t slot = zone_slot(zones, stage, zone);
+            zones->is_required[slot] |=
+                zones->weight[slot] >
+                fmin(task->allowance[stage], task->allowance[share_row(task, zones->region[zone], stage)]);
+        }
+    }
+}
+
+static void list_reaches(struct arena *arena, struct zones *zones)
+{
+    int count = zones->task->model->region_count + 1, *listed_by = new_ints(arena, count, NONE);
+    struct lists_builder regions = lists_begin(arena);
+    for (int site = 0; site < zones->site_count; site++) {
+        FOR_EACH (zone, zones->zones_of, site) {
+            if (listed_by[zones->region[zone]] != site)
+                lists_add(&regions, zones->region[zone]);
+            listed_by[zones->region[zone]] = site;
+        }
+        lists_close(&regions);
+    }
+    zones->regions_of = lists_finish(&regions);
+    zones->in_region = lists_group(arena, zones->region, zones->count, count);
+    zones->reach_at = NEW(arena, int, lists_size(&zones->sites_of));
+    for (int zone = 0; zone < zones->count; zone++) {
+        for (int at = zones->sites_of.start[zone]; at < zones->sites_of.start[zone + 1]; at++) {
+            int reach = zones->regions_of.start[zones->sites_of.item[at]];
+            while (zones->regions_of.item[reach] != zones->region[zone])
+                reach++;
+            zones->reach_at[at] = reach;
+        }
+    }
+}
+
 typedef VEC(struct option) option_vec;
 
 /* Those that begin at this stage, the shortest first. */
@@ -287,6 +326,9 @@ struct zones zones_new(struct worker *worker, const struct task *task, const int
     list_sites(arena, &zones, zone_of, is_dropped);
     leave_out_upgrades(arena, &zones);
     add_up_demand(arena, &zones, zone_of);
+    require_heavy_zones(&zones);
+    if (model->region && zones.weight)
+        list_reaches(arena, &zones);
     list_options(arena, &zones, is_dropped);
     zones.step = find_step(scratch, &zones);
     arena_free(scratch);

@@ -23,6 +23,10 @@ struct zones {
     double *weight;    /* likewise: what that takes of the allowance. NULL without shares */
     bool *is_required; /* likewise */
     double *whole;     /* by row of the shares: all its weight */
+    /* Only under `region_coverage`. A reach is one site's into one region. */
+    struct lists regions_of; /* by site; the positions in it number the reaches */
+    int *reach_at;           /* beside the items of `sites_of` */
+    struct lists in_region;  /* the zones */
     struct option *options;
     int *first_option;    /* by site, and one more. A site's first is the least that it can do */
     double *load, *worth; /* likewise, with worth_of_load(); NULL without capacities */
@@ -48,6 +52,11 @@ static inline size_t zone_slot(const struct zones *zones, int stage, int zone)
 static inline size_t site_slot(const struct zones *zones, int stage, int site)
 {
     return (size_t)stage * (size_t)zones->site_count + (size_t)site;
+}
+
+static inline size_t reach_slot(const struct zones *zones, int stage, int reach)
+{
+    return (size_t)reach * (size_t)zones->stage_count + (size_t)stage;
 }
 
 /* What it takes of the caps. What is committed has been taken already. */
