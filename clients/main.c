@@ -34,6 +34,10 @@ static const struct command {
      "  rollout solve instance.json --start-from plan.json --freeze-through 2028\n"},
     {"check", "INSTANCE SCHEDULE", 2, 2, 0, command_check, "verify a schedule and its figures",
      "  rollout check instance.json plan.json\n"},
+    {"explain", "INSTANCE SCHEDULE [ID...]", 2, INT_MAX, FOR_OUTPUT, command_explain,
+     "say why points are left out, and what adding each would cost",
+     "  rollout explain instance.json plan.json\n"
+     "  rollout explain instance.json plan.json Hallstatt --format json\n"},
     {"compare", "INSTANCE", 1, 1, FOR_OBJECTIVE | FOR_EFFORT | FOR_OUTPUT | FOR_SERVER, command_compare,
      "show what nesting costs, and what the forecast or knowing the future is worth",
      "  rollout compare instance.json --time-limit 40\n"},

@@ -11,7 +11,7 @@ for purpose in "$@"; do
     package) packages="$packages dpkg-dev file" ;;
     test) packages="$packages check clang libclang-rt-dev python3 python3-jsonschema python3-selenium chromium
                     chromium-driver glpk-utils netcat-openbsd openssl systemd man-db python3-geopandas python3-venv
-                    python3-setuptools python3-wheel python3-openpyxl poppler-utils nats-server" ;;
+                    python3-setuptools python3-wheel python3-openpyxl libreoffice-calc-nogui poppler-utils nats-server" ;;
     lint) packages="$packages clang-format clang-tidy shellcheck check python3-pyflakes mypy" ;;
     *)
         echo "usage: $0 [gis] [package] [test] [lint]" >&2

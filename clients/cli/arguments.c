@@ -27,7 +27,7 @@ const char *option_name(enum option_id option)
 
 bool option_names_file(enum option_id option)
 {
-    return options[option].argument && strcmp(options[option].argument, "FILE") == 0;
+    return options[option].argument && strncmp(options[option].argument, "FILE", strlen("FILE")) == 0;
 }
 
 static _Noreturn void refuse_option(struct arena *arena, const char *given, const char *command, unsigned groups)
@@ -95,7 +95,7 @@ void print_options(FILE *out, unsigned groups)
     } parts[] = {{FOR_SESSION | FOR_NAMING | FOR_ADDING | FOR_REMOVING | FOR_REPLANNING, "The session"},
                  {FOR_TOWERS, "Towers"},
                  {FOR_FIBRE, groups & FOR_TOWERS ? "Routes, for fibre and --backhaul" : "Routes"},
-                 {FOR_EQUIPMENT, "Hubs and cables"},
+                 {FOR_EQUIPMENT, "Hubs, cables and areas"},
                  {FOR_TABLES, "Tables"},
                  {FOR_MONEY, "Years and money"},
                  {FOR_OBJECTIVE | FOR_PLANNING | FOR_SWEEP | FOR_EXPORT, "What to plan"},
@@ -108,7 +108,7 @@ void print_options(FILE *out, unsigned groups)
         fprintf(out, "%s:\n", parts[part].title);
         for (int i = 0; i < OPTION_COUNT; i++) {
             if (options[i].group & parts[part].groups & groups)
-                fprintf(out, "  %s %-*s %s\n", options[i].name, 26 - (int)strlen(options[i].name),
+                fprintf(out, "  %s %-*s %s\n", options[i].name, MAX(26 - (int)strlen(options[i].name), 0),
                         options[i].argument ? options[i].argument : "", options[i].help);
         }
         fputc('\n', out);

@@ -60,8 +60,12 @@ enum option_group {
     X(OPTICS, "optics", "CLASS", FOR_EQUIPMENT, "limit the routes by the light: GPON B+, XGS-PON N1, or 28dB")         \
     X(FIBRE_LOSS, "fibre-loss", "DB", FOR_EQUIPMENT, "in a kilometre (default 0.35dB)")                                \
     X(MARGIN, "margin", "DB", FOR_EQUIPMENT, "that --optics keeps for splices, repairs and ageing (default 3dB)")      \
+    X(AREAS, "areas", "FILE|N", FOR_EQUIPMENT, "build these polygons whole, or connected areas of about N homes")      \
     X(PENALTY, "penalty", "AMOUNT", FOR_TABLES, "the yearly price of leaving out a point that has none of its own")    \
     X(REVENUE, "revenue", "AMOUNT", FOR_TABLES, "earned a year for each unit of weight, where no column gives it")     \
+    X(CONNECTION_COST, "connection-cost", "AMOUNT", FOR_TABLES,                                                        \
+      "for each unit of weight that signs, where no column gives it")                                                  \
+    X(REGIONS, "regions", "FILE", FOR_TABLES, "named polygons that give each point its region")                        \
     X(OPEX, "opex", "SHARE", FOR_TABLES, "yearly opex as a share of cost, where no column gives it: 5%")               \
     X(WITHIN, "within", "FILE", FOR_TABLES, "take only the points and streets inside its areas")                       \
     X(CELL_SIZE, "cell-size", "LENGTH", FOR_TABLES, "merge a raster's cells into squares of about this side")          \
@@ -73,6 +77,7 @@ enum option_group {
     X(DECIMAL, "decimal", "point|comma", FOR_TABLES, "settles numbers such as 1,234")                                  \
     X(DISCOUNT_RATE, "discount-rate", "SHARE", FOR_MONEY, "for the objectives npv and profit: 8%")                     \
     X(HORIZON, "horizon", "YEAR", FOR_MONEY, "the last year of opex and revenue (default: the last one planned)")      \
+    X(TAKE_UP, "take-up", "SHARES", FOR_MONEY, "of the customers, in each year of sales: 10%,25%,40%")                 \
     X(YEARS, "years", "FIRST-LAST", FOR_MONEY, "plan each of these; demand without a year is due from the first")      \
     X(SPEND, "spend", "[YEAR=]AMOUNT", FOR_MONEY, "the most that a year may spend: 40M, or 2027=40M,2028=25M")         \
     X(GROWTH, "growth", "SHARE", FOR_MONEY, "by which every load rises each year, compounding: 20%")                   \
@@ -80,11 +85,16 @@ enum option_group {
       "of a scenario: high=30%. The others share the rest evenly")                                                     \
     X(BUDGET, "budget", "YEAR=AMOUNT", FOR_MONEY, "the most that may be spent in all by that year")                    \
     X(COVERAGE, "coverage", "YEAR=SHARE", FOR_MONEY, "the share of demand to serve from that year on: 2027=80%")       \
+    X(REGION_COVERAGE, "region-coverage", "[REGION=][YEAR=]SHARE", FOR_MONEY,                                          \
+      "the same in each region, or in one: 2031=90%,Tirol=2031=80%")                                                   \
+    X(MAX_SITES, "max-sites", "[YEAR=]N", FOR_MONEY, "the most sites that a year may build, upgrades aside")           \
+    X(MAX_METRES, "max-metres", "[YEAR=]LENGTH", FOR_MONEY, "the most route that a year may build: 40km")              \
     X(SAVE_INSTANCE, "save-instance", "FILE", FOR_MONEY, "also write the instance as JSON")                            \
     X(OBJECTIVE, "objective", "NAME", FOR_OBJECTIVE, "one of those below; the default is sum")                         \
     X(ALGORITHM, "algorithm", "NAME", FOR_PLANNING, "auto (default), exact, golden, doubling or online")               \
     X(START_FROM, "start-from", "SCHEDULE", FOR_PLANNING, "begin with an earlier plan, and stay close to it")          \
     X(FREEZE_THROUGH, "freeze-through", "YEAR", FOR_PLANNING, "keep what that plan builds up to this year")            \
+    X(CHANGE_COST, "change-cost", "AMOUNT", FOR_PLANNING, "what each build that differs from that plan must be worth") \
     X(TIME_LIMIT, "time-limit", "SECONDS", FOR_EFFORT, "default 10; 0 asks for just a first plan")                     \
     X(WORK_LIMIT, "work-limit", "UNITS", FOR_EFFORT,                                                                   \
       "counted work in place of time, so that one thread repeats exactly")                                             \

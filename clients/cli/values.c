@@ -262,6 +262,15 @@ double parse_amount(enum option_id option, const char *text)
     refuse(option_name(option), "\"%s\" is not an amount; write 40000000, 40M, 250k or 1.2bn", text);
 }
 
+double parse_length(enum option_id option, const char *text)
+{
+    struct number number = scan_option(option, text);
+    struct quantity unit = unit_named(number.unit);
+    if (isnan(unit.value) || unit.dimension == DURATION)
+        refuse(option_name(option), "\"%s\" is not a length, such as 800m or 12km", text);
+    return number.value * unit.value;
+}
+
 struct years option_years(const struct arguments *arguments, enum option_id option)
 {
     const char *text = option_text(arguments, option);

@@ -40,6 +40,9 @@ double parse_share(enum option_id option, const char *text);
 /* 40000000 or 40M. */
 double parse_amount(enum option_id option, const char *text);
 
+/* In metres, from 800, 800m or 12km. */
+double parse_length(enum option_id option, const char *text);
+
 struct years {
     int first, last;
 };

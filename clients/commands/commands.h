@@ -13,6 +13,7 @@ int command_solve(const struct arguments *arguments);
 int command_towers(const struct arguments *arguments);
 int command_fibre(const struct arguments *arguments);
 int command_check(const struct arguments *arguments);
+int command_explain(const struct arguments *arguments);
 int command_export(const struct arguments *arguments);
 int command_compare(const struct arguments *arguments);
 int command_diff(const struct arguments *arguments);

@@ -5,6 +5,7 @@
 
 #include "cli/files.h"
 #include "cli/values.h"
+#include "import/networks/import.h"
 #include "instance_json.h"
 #include "names.h"
 #include "report/facts/report.h"
@@ -25,6 +26,8 @@ rollout_options planning_options(const struct arguments *arguments)
     options.threads = (int)option_integer(arguments, OPTION_THREADS, 0, ROLLOUT_MAX_THREADS, 0);
     options.seed = (uint64_t)option_integer(arguments, OPTION_SEED, INT64_MIN, INT64_MAX, (int64_t)options.seed);
     options.size_factor = option_measure(arguments, OPTION_SIZE_FACTOR, NO_DIMENSION, 0);
+    if (option_text(arguments, OPTION_CHANGE_COST))
+        options.change_cost = parse_amount(OPTION_CHANGE_COST, option_text(arguments, OPTION_CHANGE_COST));
     options.portable = option_text(arguments, OPTION_PORTABLE);
     options.freeze_through = (int)option_integer(arguments, OPTION_FREEZE_THROUGH, -INT_MAX, INT_MAX, ROLLOUT_NO_LEVEL);
     /* A pair takes some 30 bytes before the first plan. */
@@ -73,17 +76,36 @@ static bool has_opex(const rollout_instance *instance)
     return false;
 }
 
+/* A share of a region without demand asks for nothing, which is more often a slip than meant. */
+static void note_empty_regions(const rollout_instance *instance)
+{
+    struct arena *arena = arena_new(NULL);
+    struct id_table known = list_regions(arena, instance);
+    for (size_t index = 0; forecast_at(instance, index); index++) {
+        for (size_t i = 0; i < rollout_get_counts(forecast_at(instance, index)).levels; i++) {
+            rollout_level level = rollout_get_level(forecast_at(instance, index), i);
+            FOR_EACH_ITEM (entry, level.region_coverage, level.region_coverage_count) {
+                int count = id_count(&known);
+                if (id_intern(arena, &known, entry->region) == count)
+                    note("the region \"%s\" has a coverage to meet, but no demand", entry->region);
+            }
+        }
+    }
+    arena_free(arena);
+}
+
 void note_idle_keys(const rollout_instance *instance, rollout_objective objective)
 {
     rollout_network network = rollout_get_network(instance);
     bool has_revenue = false, has_penalty = false, has_load = false, has_fibres = false,
-         is_discounted = objective == ROLLOUT_NPV || objective == ROLLOUT_PROFIT;
+         has_sales = network.take_up_count > 0, is_discounted = objective == ROLLOUT_NPV || objective == ROLLOUT_PROFIT;
     rollout_demand demand;
     for (size_t index = 0; forecast_at(instance, index); index++) {
         const rollout_instance *forecast = forecast_at(instance, index);
         for (size_t cursor = 0; rollout_next_demand(forecast, &cursor, &demand);) {
             has_revenue |= demand.revenue > 0;
             has_penalty |= demand.penalty > 0;
+            has_sales |= demand.connection_cost > 0;
             has_load |= demand.load.is_given;
             has_fibres |= demand.fibres.is_given;
         }
@@ -94,6 +116,9 @@ void note_idle_keys(const rollout_instance *instance, rollout_objective objectiv
         has_load = !rollout_get_site(instance, i).capacity.is_given;
     if (strcmp(network.problem, "backhaul") == 0)
         note_unlinked_sites(instance);
+    note_empty_regions(instance);
+    if (has_sales && objective != ROLLOUT_PROFIT)
+        note("take-up and connection costs count only under --objective profit");
     if (has_fibres && network.tier_count == 0)
         note("fibres count only where hubs are designed, with tiers or --equipment");
     if (has_load)

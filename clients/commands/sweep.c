@@ -5,6 +5,7 @@
 #include "cli/files.h"
 #include "commands/commands.h"
 #include "commands/planner.h"
+#include "import/networks/scenarios.h"
 #include "import/networks/start.h"
 #include "schedule_json.h"
 
@@ -154,6 +155,61 @@ static void run_all(struct runner *runner)
     call_about(runner, "session.close", runner->base);
 }
 
+static bool is_obligation(const struct axis *axis)
+{
+    return axis->option == OPTION_COVERAGE || axis->option == OPTION_REGION_COVERAGE;
+}
+
+/* The first run that differs from this one only in its obligations. */
+static int first_of_kind(const struct sweep *sweep, int index)
+{
+    int first = index;
+    FOR_EACH_ITEM (axis, sweep->axes.at, sweep->axes.count)
+        first -= is_obligation(axis) ? position_on(axis, index) * axis->stride : 0;
+    return first;
+}
+
+static double value_without_obligations(struct sweep *sweep, int index)
+{
+    struct run *run = run_prepare(sweep, index);
+    rollout_instance *instance = instance_copy(run->arena, run->instance);
+    forecast_vec forecasts = all_forecasts(run->arena, instance);
+    FOR_EACH_ITEM (forecast, forecasts.at, forecasts.count) {
+        for (size_t i = 0; i < rollout_get_counts(*forecast).levels; i++) {
+            rollout_level level = rollout_get_level(*forecast, i);
+            rollout_error error;
+            level.coverage = NAN;
+            level.region_coverage = NULL;
+            must(rollout_set_level(*forecast, &level, &error), &error);
+        }
+    }
+    const rollout_schedule *schedule = plan_anywhere(run->arguments, instance, &run->options);
+    double value = has_plan(schedule) ? schedule->value : -INFINITY;
+    note("Without obligations: %s", has_plan(schedule) ? amount(value).text : "no plan");
+    run_rest(sweep, index);
+    return value;
+}
+
+/* Where coverage varies under profit, one more run without any tells what each share needs as a grant. */
+static void work_out_grants(struct sweep *sweep)
+{
+    bool varies = false;
+    FOR_EACH_ITEM (axis, sweep->axes.at, sweep->axes.count)
+        varies |= is_obligation(axis);
+    double *best = new_doubles(sweep->arguments->arena, (size_t)sweep->run_count, NAN);
+    for (int pass = 0; pass < 2 && varies && !was_interrupted(); pass++) {
+        FOR_EACH_ITEM (run, sweep->runs, sweep->run_count) {
+            int index = (int)(run - sweep->runs);
+            double *unobliged = &best[first_of_kind(sweep, index)];
+            if (!run->schedule || !has_plan(run->schedule) || run->schedule->objective != ROLLOUT_PROFIT)
+                continue;
+            *unobliged =
+                fmax(isnan(*unobliged) ? value_without_obligations(sweep, index) : *unobliged, run->schedule->value);
+            run->grant = (rollout_optional){pass > 0, *unobliged - run->schedule->value};
+        }
+    }
+}
+
 /* A run that is infeasible is an answer, as long as some other has a plan. */
 static int exit_status(const struct sweep *sweep)
 {
@@ -186,6 +242,8 @@ int plan_sweep(const struct arguments *arguments,
     catch_signals();
     run_all(&runner);
     exchange_plans(&sweep);
+    if (exit_status(&sweep) == EXIT_DONE)
+        work_out_grants(&sweep);
     report_sweep(&sweep, destinations);
     return exit_status(&sweep);
 }

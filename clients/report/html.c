@@ -2,6 +2,8 @@
 
 #include "base/lists.h"
 #include "cli/terminal.h"
+#include "report/facts/business.h"
+#include "report/facts/explanations.h"
 #include "report/facts/plant.h"
 #include "report/facts/stretches.h"
 #include "report/writers.h"
@@ -46,6 +48,15 @@ static void add_radio(json_t *radio, const rollout_schedule *schedule, const str
         push(loads, number_or_null(build->load[i]));
 }
 
+static json_t *explanation_in_words(const struct report *report, const rollout_explanation *why)
+{
+    if (!why->build)
+        return json_sprintf("Why: %s", why->reason);
+    return json_sprintf("Why: %s. Adding it costs %s%s%s", why->reason, money(report, why->cost),
+                        isnan(why->funding_gap) ? "" : ", with a funding gap of ",
+                        isnan(why->funding_gap) ? "" : money(report, why->funding_gap));
+}
+
 /* Rows are arrays, to keep the file small; plan.js names their members. */
 static void add_rows(struct page *page, json_t *data, const struct report *report)
 {
@@ -64,6 +75,8 @@ static void add_rows(struct page *page, json_t *data, const struct report *repor
             add_radio(push(row, json_object()), schedule, build);
         push(report->plant && build->level == ROLLOUT_NO_LEVEL && !build->is_used ? unused : builds, pooled(page, row));
     }
+    struct explanations explained =
+        report->is_in_sweep ? (struct explanations){0} : explain_heaviest(report->arena, report);
     rollout_demand demand;
     int served_from = 0;
     for (size_t cursor = 0; next_served(report, &cursor, &demand, &served_from);) {
@@ -74,6 +87,8 @@ static void add_rows(struct page *page, json_t *data, const struct report *repor
         if (line.terminal)
             push(row, json_sprintf("On %s, %s m from the exchange, with a loss of %.1f dB", line.terminal,
                                    with_decimals(line.metres, 0).text, line.loss));
+        if (id_find(&explained.ids, demand.id) != NONE)
+            push(row, explanation_in_words(report, &explained.at[id_find(&explained.ids, demand.id)]));
         push(points, pooled(page, row));
     }
 }
@@ -87,16 +102,6 @@ static const char *hub_in_words(const struct report *report, const struct hub *h
         hub->splitters > 0 ? arena_printf(report->arena, " and %d splitter%s", hub->splitters, plural(hub->splitters))
                            : "",
         hub->ports, plural(hub->ports), amount(hub->homes).text, plural(hub->homes));
-}
-
-/* A table has a title and then its rows, of which the first holds the headings. */
-static void add_bill(json_t *tables, const struct report *report)
-{
-    json_t *table = push(tables, json_pack("[s, [s, s, s]]", "Bill of quantities", "Item", "Quantity", "Cost"));
-    bill_vec lines = list_quantities(report->arena, report, false);
-    FOR_EACH_ITEM (line, lines.at, lines.count)
-        push(table, json_pack("[s, s+, s]", line->item, with_decimals(line->quantity, 0).text,
-                              strcmp(line->unit, "m") == 0 ? " m" : "", money(report, round(line->cost))));
 }
 
 static void add_plant(struct page *page, json_t *data, const struct report *report)
@@ -116,6 +121,15 @@ static void add_plant(struct page *page, json_t *data, const struct report *repo
         push(rows, pooled(page, json_pack("[i, s, o, f, o, s]", hub->tier, hub->name,
                                           stage_of(report->schedule, hub->level, 0), hub->cost,
                                           coordinates(&hub->node.place, 1), hub_in_words(report, hub))));
+}
+
+static void add_returns(json_t *returns, const struct report *report)
+{
+    struct business_case business = business_case_of(report);
+    put_number(returns, "value", tidy(report->schedule->value));
+    put_number(returns, "rate", business.rate_of_return);
+    put_number(returns, "funding", tidy(business.peak_funding));
+    put_number(returns, "connected", round(business.years.at[business.years.count - 1].trade.connected));
 }
 
 static void add_future(struct page *page, json_t *data, const struct report *report)
@@ -139,6 +153,7 @@ static void add_future(struct page *page, json_t *data, const struct report *rep
         put_number(level, "cap", account->cap);
         put_number(level, "reached", rollout_is_maximised(schedule->objective) ? tidy(account->served) : NAN);
         put_number(level, "cashFlow", schedule->objective == ROLLOUT_PROFIT ? tidy(account->cash_flow) : NAN);
+        put_number(level, "connected", step->sales ? round(account->connected) : NAN);
         put_number(level, "upgrades", report->has_upgrades ? (double)account->upgrades : NAN);
         put_number(level, "removed", report->has_removals ? (double)step->remove_count : NAN);
         put_number(level, "usage", round(100 * account->usage));
@@ -147,11 +162,11 @@ static void add_future(struct page *page, json_t *data, const struct report *rep
         put_number(level, "share", tidy(step->served_share));
     }
     add_rows(page, data, report);
-    json_t *tables = put(data, "tables", json_array());
-    if (report->plant) {
+    add_page_tables(put(data, "tables", json_array()), report);
+    if (report->plant)
         add_plant(page, data, report);
-        add_bill(tables, report);
-    }
+    if (schedule->objective == ROLLOUT_PROFIT)
+        add_returns(put(data, "returns", json_object()), report);
 }
 
 static json_t *list_labels(const struct report *report)

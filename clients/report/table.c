@@ -1,11 +1,14 @@
 /* A schedule for a terminal: one line for each year, and what is proven. */
+#include "base/lists.h"
 #include "cli/files.h"
+#include "report/facts/areas.h"
+#include "report/facts/business.h"
 #include "report/facts/plant.h"
 #include "report/writers.h"
 #include "schedule_json.h"
 
 /* Bytes of names on a line, and entries in a list of demand that a plan leaves out. */
-enum { NAMES_WIDTH = 46, MOST_LEFT_OUT = 8 };
+enum { NAMES_WIDTH = 46, MOST_LEFT_OUT = 8, MOST_REGIONS = 12 };
 
 static const char *reworded(const struct report *report, const char *text)
 {
@@ -87,6 +90,7 @@ enum column {
     USAGE,
     FULL,
     REACHED,
+    CONNECTED,
     REVENUE,
     CASH_FLOW,
     COLUMN_COUNT
@@ -110,12 +114,13 @@ static double figure_at(const struct report *report, size_t index, enum column c
         round(100 * account->usage),
         report->has_loads ? (double)account->full_sites : NAN,
         rollout_is_maximised(report->schedule->objective) ? account->served : NAN,
+        step->sales ? round(account->connected) : NAN,
         is_profit ? account->revenue : NAN,
         is_profit ? account->cash_flow : NAN}[column];
 }
 
-static const char *const headings[] = {"Links", "km",     "Upgrades", "Removed", "Cost",    "Removal",  "Cap",
-                                       "Total", "% used", "Full",     "Reached", "Revenue", "Cash flow"};
+static const char *const headings[] = {"Links", "km",     "Upgrades", "Removed", "Cost",      "Removal", "Cap",
+                                       "Total", "% used", "Full",     "Reached", "Connected", "Revenue", "Cash flow"};
 
 struct layout {
     int width[COLUMN_COUNT]; /* 0 for a column that is not shown */
@@ -198,13 +203,56 @@ static void write_bill(FILE *out, const struct report *report)
                 money(report, total / homes), amount(homes).text, longest / 1000, loss);
 }
 
+/* The least served in the last year come first. */
+static void write_regions(FILE *out, const struct report *report)
+{
+    const rollout_schedule *schedule = report->schedule;
+    const rollout_step *last = &schedule->levels[schedule->level_count - 1];
+    int count = (int)last->region_count, *order = new_range(report->arena, count);
+    double *share = NEW(report->arena, double, count);
+    for (int i = 0; i < count; i++)
+        share[i] = region_share(last, i);
+    sort_by_key(order, count, share);
+    fputs("\n", out);
+    FOR_EACH_ITEM (step, schedule->levels, schedule->level_count)
+        fprintf(out, "%7d", step->level);
+    fputs("  Served in\n", out);
+    FOR_EACH_ITEM (region, order, MIN(count, MOST_REGIONS)) {
+        FOR_EACH_ITEM (step, schedule->levels, schedule->level_count)
+            fprintf(out, (size_t)*region < step->region_count ? "%6.1f%%" : "      -",
+                    floor(1000 * region_share(step, *region) + 1e-6) / 10);
+        fputs("  ", out);
+        print_safely(out, last->regions[*region].region);
+        fputc('\n', out);
+    }
+    if (count > MOST_REGIONS)
+        fprintf(out, "%d more regions end no lower; the workbook and the page have them all.\n", count - MOST_REGIONS);
+}
+
+static void write_areas(FILE *out, const struct report *report)
+{
+    area_vec areas = list_areas(report->arena, report);
+    for (int first = 0, end = 0; first < areas.count; first = end) {
+        int level = areas.at[first].served_from;
+        while (end < areas.count && areas.at[end].served_from == level)
+            end++;
+        fprintf(out, "%s%d %s", first == 0 ? "Areas: " : ", ", end - first,
+                level == ROLLOUT_NO_LEVEL ? "left out" : arena_printf(report->arena, "in %d", level));
+    }
+    fputs(areas.count > 0 ? ".\n" : "", out);
+}
+
 static void write_remarks(FILE *out, const struct report *report)
 {
     if (report->plant)
         write_bill(out, report);
     if (payback_in_words(report))
-        fprintf(out, "%s\n", payback_in_words(report));
+        fprintf(out, "%s\n%s\n", payback_in_words(report), returns_in_words(report));
+    if (report->builds_links)
+        write_areas(out, report);
     write_left_out(out, report);
+    if (report->schedule->levels[report->schedule->level_count - 1].region_count > 0)
+        write_regions(out, report);
 }
 
 static void write_scenario(FILE *out, const struct report *future, const struct layout *layout)
@@ -237,4 +285,6 @@ void write_table(FILE *out, const struct report *report)
             schedule->seconds, proof_in_words(report));
     if (schedule->scenario_count == 0)
         write_remarks(out, report);
+    else if (payback_in_words(report))
+        fprintf(out, "%s\n%s\n", payback_in_words(report), returns_in_words(report));
 }

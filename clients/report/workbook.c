@@ -10,7 +10,7 @@ enum { ROWS_IN_SHEET = 1048576, NARROW = 13, WIDE = 30, PROSE = 90 };
 struct book {
     struct arena *arena;
     lxw_workbook *workbook;
-    lxw_format *heading, *prose, *whole, *cents, *fine, *plain;
+    lxw_format *heading, *prose, *whole, *cents, *fine, *plain, *share;
     const struct view *view;
     lxw_worksheet *page;
     lxw_row_t row;
@@ -49,9 +49,9 @@ static void begin_page(struct book *book)
         fail(ROLLOUT_IO, "cannot write the workbook: there is no room for its temporary files");
     for (lxw_col_t column = 0; column < view->width; column++) {
         const char *name = view->headings[column].name;
-        double width = is_of_pairs(view)                                   ? column ? PROSE : WIDE
-                       : strstr(name, "name") || strcmp(name, "item") == 0 ? WIDE
-                                                                           : (double)MAX(NARROW, strlen(name) + 3);
+        double width = is_of_pairs(view)                                     ? column ? PROSE : WIDE
+                       : strstr(name, "name") || strstr("item reason", name) ? WIDE
+                                                                             : (double)MAX(NARROW, strlen(name) + 3);
         check(worksheet_set_column(book->page, column, column, width, NULL));
         check(worksheet_write_string(book->page, 0, column, name, book->heading));
     }
@@ -74,12 +74,17 @@ static void take_row(void *context, struct row row)
     }
     for (lxw_col_t column = 0; column < book->view->width; column++) {
         struct cell cell = row.cells[column];
-        enum cell_type type = book->view->headings[column].type;
+        enum cell_type type = cell.type ? cell.type : book->view->headings[column].type;
         lxw_format *format = type == YEAR                     ? book->plain
+                             : type == SHARE                  ? book->share
                              : type == FINE_AMOUNT            ? book->fine
                              : decimals_for(cell.number) == 0 ? book->whole
                                                               : book->cents;
-        if (cell.text)
+        if (cell.formula && cell.text)
+            check(worksheet_write_formula_str(book->page, book->row, column, cell.formula, format, cell.text));
+        else if (cell.formula)
+            check(worksheet_write_formula_num(book->page, book->row, column, cell.formula, format, cell.number));
+        else if (cell.text)
             check(worksheet_write_string(book->page, book->row, column, cell.text,
                                          is_of_pairs(book->view) ? book->prose : NULL));
         else if (isfinite(cell.number))
@@ -114,6 +119,7 @@ void write_workbook(FILE *out, const struct report *report)
     book->cents = format_new(book, "#,##0.00");
     book->fine = format_new(book, "0.000000");
     book->plain = format_new(book, "0");
+    book->share = format_new(book, "0.0%");
     view_vec views = list_views(report);
     FOR_EACH_ITEM (view, views.at, views.count) {
         book->view = view;

@@ -26,6 +26,7 @@ struct results {
     json_t *runs, *agreed;
     struct consensus consensus;
     const char *value_name;
+    bool has_grants;
 };
 
 static bool is_planned(const struct run *run)
@@ -99,6 +100,8 @@ static void add_run(struct results *results, int index)
     const struct report *report = report_on(sweep, scratch, index);
     results->value_name = arena_string(results->arena, value_name(report));
     put_totals(row, report);
+    put_number(row, "grant", run->grant.is_given ? tidy(run->grant.value) : NAN);
+    results->has_grants |= run->grant.is_given;
     count_votes(results, report);
     arena_free(scratch);
     run_rest(sweep, index);
@@ -153,7 +156,8 @@ static void write_sweep_table(FILE *out, const struct results *results)
     const struct sweep *sweep = results->sweep;
     FOR_EACH_ITEM (axis, sweep->axes.at, sweep->axes.count)
         fprintf(out, "%10s ", axis->name);
-    fprintf(out, "%14s %14s %8s %14s %12s\n", "Value", "Bound", "Gap", "Investment", "Served");
+    fprintf(out, "%14s %14s %8s %14s %12s%s\n", "Value", "Bound", "Gap", "Investment", "Served",
+            results->has_grants ? "          Grant" : "");
     for (int index = 0; index < sweep->run_count; index++) {
         json_t *row = json_array_get(results->runs, (size_t)index);
         FOR_EACH_ITEM (axis, sweep->axes.at, sweep->axes.count)
@@ -164,6 +168,8 @@ static void write_sweep_table(FILE *out, const struct results *results)
                     sweep->runs[index].schedule->status == ROLLOUT_OPTIMAL ? "optimal"
                                                                            : gap_in_words(number_at(row, "gap")).text,
                     amount(number_at(row, "total_cost")).text, amount(number_at(row, "served")).text);
+            if (results->has_grants)
+                fprintf(out, " %14s", amount(number_at(row, "grant")).text);
         } else {
             const char *message = text_in(row, "message");
             fprintf(out, "%14s%s", text_in(row, "status"), message ? ": " : "");
@@ -175,22 +181,25 @@ static void write_sweep_table(FILE *out, const struct results *results)
     if (!results->value_name)
         return;
     fprintf(out, "\nValue: %s. Served: by weight, in the last year.\n", results->value_name);
+    fputs(results->has_grants ? "Grant: what makes up for the value that is lost, against a plan without obligations.\n"
+                              : "",
+          out);
     write_agreed(out, results);
 }
 
 static void write_sweep_csv(FILE *out, const struct results *results)
 {
-    static const char *const figures[] = {"value", "bound", "gap", "total_cost", "served"};
+    static const char *const figures[] = {"value", "bound", "gap", "total_cost", "served", "grant"};
     const struct sweep *sweep = results->sweep;
     FOR_EACH_ITEM (axis, sweep->axes.at, sweep->axes.count)
         write_csv_text(out, axis->name, axis == sweep->axes.at);
-    fputs(",status,value,bound,gap,total_cost,served\n", out);
+    fprintf(out, ",status,value,bound,gap,total_cost,served%s\n", results->has_grants ? ",grant" : "");
     for (int index = 0; index < sweep->run_count; index++) {
         json_t *row = json_array_get(results->runs, (size_t)index);
         FOR_EACH_ITEM (axis, sweep->axes.at, sweep->axes.count)
             fprintf(out, "%.15g,", tidy(axis->sizes.at[position_on(axis, index)]));
         fputs(text_in(row, "status"), out);
-        for (int i = 0; i < LENGTH(figures); i++)
+        for (int i = 0; i < LENGTH(figures) - !results->has_grants; i++)
             fprintf(out, json_object_get(row, figures[i]) ? ",%.15g" : ",", number_at(row, figures[i]));
         fputc('\n', out);
     }

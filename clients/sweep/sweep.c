@@ -12,12 +12,33 @@
 /* Instances are kept between their uses up to this many items in all. */
 enum { MOST_ITEMS_HELD = 4000000 };
 
-static const enum option_id variable[] = {
-    OPTION_SPEND,     OPTION_COVERAGE,    OPTION_BUDGET,         OPTION_GROWTH,      OPTION_DISCOUNT_RATE,
-    OPTION_HORIZON,   OPTION_PROBABILITY, OPTION_RADIUS,         OPTION_CANDIDATES,  OPTION_SIGNAL,
-    OPTION_CAPACITY,  OPTION_REDUNDANCY,  OPTION_COST_PER_METRE, OPTION_STREET_COST, OPTION_DROP_COST,
-    OPTION_PENALTY,   OPTION_REVENUE,     OPTION_OPEX,           OPTION_SEED,        OPTION_TIME_LIMIT,
-    OPTION_WORK_LIMIT};
+static const enum option_id variable[] = {OPTION_SPEND,
+                                          OPTION_COVERAGE,
+                                          OPTION_BUDGET,
+                                          OPTION_GROWTH,
+                                          OPTION_DISCOUNT_RATE,
+                                          OPTION_HORIZON,
+                                          OPTION_PROBABILITY,
+                                          OPTION_RADIUS,
+                                          OPTION_CANDIDATES,
+                                          OPTION_SIGNAL,
+                                          OPTION_CAPACITY,
+                                          OPTION_REDUNDANCY,
+                                          OPTION_COST_PER_METRE,
+                                          OPTION_STREET_COST,
+                                          OPTION_DROP_COST,
+                                          OPTION_PENALTY,
+                                          OPTION_REVENUE,
+                                          OPTION_OPEX,
+                                          OPTION_SEED,
+                                          OPTION_TIME_LIMIT,
+                                          OPTION_WORK_LIMIT,
+                                          OPTION_REGION_COVERAGE,
+                                          OPTION_MAX_SITES,
+                                          OPTION_MAX_METRES,
+                                          OPTION_CONNECTION_COST,
+                                          OPTION_MAX_ROUTE,
+                                          OPTION_SPARE};
 
 static enum option_id option_to_vary(const struct arguments *arguments, const char *given)
 {

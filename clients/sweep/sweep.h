@@ -17,8 +17,9 @@ struct axis {
 struct run {
     const rollout_schedule *schedule; /* NULL where it failed, or has not run */
     rollout_error failure;
-    bool has_news; /* a plan that its neighbours have not been offered */
-    /* While they are needed, or there is room. */
+    bool has_news;          /* a plan that its neighbours have not been offered */
+    rollout_optional grant; /* under profit: what its obligations take off the value */
+                            /* While they are needed, or there is room. */
     struct arena *arena;
     struct arguments *arguments;
     const rollout_instance *instance;

@@ -38,6 +38,32 @@ def tiny_instance(rng, has_backhaul=False, has_scenarios=False):
             **({"levels": levels([2027], points[:2]), "scenarios": tiny_scenarios(rng, levels, points[2:])} if has_scenarios else {"levels": levels([2027, 2028, 2030], points)})}
 
 
+def oblige(rng, instance):
+    """Adds regions, limits on crews, take-up, and for fibre areas."""
+    network, forecasts = instance["network"], [instance, *instance.get("scenarios", [])]
+    has_regions, is_fibre = not any("capacity" in site for site in network.get("sites", [])), instance["problem"] == "steiner"
+    instance.update(some(rng, 0.7, take_up=rng.choice([[0.5, 1], [0.1, 0.1, 0.9]])))
+    for link in network.get("links", []):
+        link["length"] = rng.randint(1, 3)
+    for level in (level for forecast in forecasts for level in forecast["levels"]):
+        level.update(**some(rng, 0.5 * has_regions, region_coverage={region: rng.choice([0.3, 0.6]) for region in rng.sample("xy", rng.randint(1, 2))}),
+                     **some(rng, 0.5 * (not is_fibre), max_sites=rng.randint(1, 2)), **some(rng, 0.5 * ("links" in network), max_metres=rng.randint(2, 6)))
+        for item in level["demand"]:
+            item.update(**some(rng, 0.8, region=rng.choice("xy")), **some(rng, 0.5, connection_cost=rng.randint(0, 15)), **some(rng, 0.8 * is_fibre, area=rng.choice("uv")))
+    return instance
+
+
+def tiny_fibre(rng):
+    """Returns it twice: the second is for brute force, which takes fibre for backhaul."""
+    levels = [{"level": year, "weight": rng.randint(1, 2), "demand": [], **some(rng, 0.4, spend=rng.randint(4, 14)), **some(rng, 0.3, coverage=0.5)} for year in (2027, 2028, 2030)]
+    for name in rng.sample("oabcd", 4):
+        rng.choice(levels)["demand"].append({"id": name, "weight": rng.randint(0, 4), "revenue": rng.randint(0, 6), **(some(rng, 0.5, penalty=rng.randint(1, 9)) or some(rng, 0.1, required=True))})
+    links = [{"id": a + b, "from": a, "to": b, "cost": rng.randint(0, 7), "opex": rng.randint(0, 1), **some(rng, 0.1, earliest=2028)} for a, b in ("oa", "ab", "bc", "oc", "bd")]
+    instance = oblige(rng, {"problem": "steiner", "discount_rate": 0.1, "horizon": 2032, "network": {"root": "o", "links": links}, "levels": levels})
+    sites = [{"id": f"at {name}", "node": name, "covers": [name], "cost": 0, "opex": 0, "built": True} for name in "oabcd"]
+    return instance, {**instance, "network": {**instance["network"], "sites": sites}}
+
+
 def tiny_scenarios(rng, levels, points):
     return [{"name": f"f{i}", "probability": probability, "levels": levels(rng.choice([[2028], [2029], [2028, 2030]]), rng.sample(points, rng.randint(0, len(points))))}
             for i, probability in enumerate(rng.choice([[0.3, 0.7], [0.2, 0.5, 0.3]]))]
@@ -104,18 +130,29 @@ class BruteForce:
             return False
         return all(site.get("requires", site["id"]) in standing for site in sites) and sum("location" in site for site in sites) < 2
 
+    def sales(self, item, levels):
+        """The best that it earns, where its sales may start at any of these levels."""
+        take_up = [0, *self.instance.get("take_up", [1])]
+        take_up += take_up[-1:] * 9
+        return max([0] + [sum(self.discount(year) * (item["revenue"] * take_up[age + 1] - item.get("connection_cost", 0) * (take_up[age + 1] - take_up[age]))
+                              for age, year in enumerate(range(level["level"], self.instance["horizon"] + 1))) for level in levels])
+
     def service(self, levels, index, standing):
         """What the level loses by whom it leaves out, less what it earns, and its opex."""
         level, objective = levels[index], self.objective
         demand = {item["id"]: item for earlier in levels[:index + 1] for item in earlier["demand"]}
         years = sum(map(self.discount, range(level["level"], levels[index + 1]["level"] if index + 1 < len(levels) else self.instance["horizon"] + 1)))
         factor = self.discount(level["level"]) if objective in ("npv", "profit") else level["weight"]
-        gain = {name: {"served": item["weight"] * factor, "profit": item["revenue"] * years}.get(objective, 0) for name, item in demand.items()}
+        gain = {name: {"served": item["weight"] * factor, "profit": self.sales(item, levels[index:]) - self.sales(item, levels[index + 1:])}.get(objective, 0)
+                for name, item in demand.items()}
         penalty = {name: item.get("penalty", 0) * factor * (objective != "served") for name, item in demand.items()}
-        must = {name for name, item in demand.items() if item.get("required") or not (self.is_maximised or "coverage" in level or "penalty" in item)}
+        must = {name for name, item in demand.items() if item.get("required") or not (self.is_maximised or level.keys() & {"coverage", "region_coverage"} or "penalty" in item)}
         share = self.shares(level, demand, standing, {name: math.inf if name in must else gain[name] + penalty[name] for name in demand})
-        reached = sum(item["weight"] * share.get(name, 0) for name, item in demand.items())
-        if any(share.get(name, 0) < 1 - 1e-9 for name in must) or reached < level.get("coverage", 0) * sum(item["weight"] for item in demand.values()):
+        unfinished = {item["area"] for name, item in demand.items() if "area" in item and name not in share}
+        share = {name: part for name, part in share.items() if demand[name].get("area") not in unfinished}
+        shortfalls = [sum(item["weight"] * (asked - share.get(name, 0)) for name, item in demand.items() if region in (None, item.get("region")))
+                      for region, asked in [(None, level.get("coverage", 0)), *level.get("region_coverage", {}).items()]]
+        if any(share.get(name, 0) < 1 - 1e-9 for name in must) or max(shortfalls) > 1e-9:
             return math.inf
         opex = sum(self.things[name]["opex"] for name in standing if "removal" in self.things[name] or not self.things[name].get("built"))
         return opex * years * (objective in ("npv", "profit")) + sum(penalty[name] - (gain[name] + penalty[name]) * share.get(name, 0) for name in demand)
@@ -128,7 +165,8 @@ class BruteForce:
         for removed in subsets([name for name in standing if "removal" in things[name]]):
             for built in (chosen | due for chosen in subsets(free)):
                 paid = sum(things[name]["cost"] for name in built) + sum(things[name]["removal"] for name in removed)
-                if paid <= level.get("spend", math.inf) and self.is_legal(standing - removed | built):
+                sites, metres = sum("requires" not in things[name] for name in built & self.sites.keys()), sum(things[name].get("length", 0) for name in built)
+                if paid <= level.get("spend", math.inf) and sites <= level.get("max_sites", sites) and metres <= level.get("max_metres", metres) and self.is_legal(standing - removed | built):
                     yield standing - removed | built, built, paid
 
     def price(self, levels, index):

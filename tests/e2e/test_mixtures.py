@@ -1,7 +1,7 @@
 """Tiny instances with any mixture of keys come out proven, and equal to brute force."""
 import random
 
-from brute_force import BruteForce, plain_scenarios, tiny_instance
+from brute_force import BruteForce, oblige, plain_scenarios, tiny_fibre, tiny_instance
 from harness import Case
 from mixtures import solve
 
@@ -9,11 +9,12 @@ OBJECTIVES = ["sum", "npv", "budget", "served", "profit"]
 
 
 class Mixtures(Case):
-    def compare(self, seeds, **kind):
+    def compare(self, seeds, is_obliged=False, is_fibre=False, **kind):
         feasible = 0
         for seed in range(seeds):
-            instance, objective = tiny_instance(random.Random(seed), **kind), OBJECTIVES[seed % len(OBJECTIVES)]
-            optimum = BruteForce(instance, objective).optimum()
+            rng, objective = random.Random(seed), OBJECTIVES[seed % len(OBJECTIVES)]
+            instance, twin = tiny_fibre(rng) if is_fibre else [oblige(rng, tiny_instance(rng, **kind)) if is_obliged else tiny_instance(rng, **kind)] * 2
+            optimum = BruteForce(twin, objective).optimum()
             with self.subTest(seed=seed):
                 plan = self.plan("solve", self.write("tiny.json", instance), "--objective", objective, "--threads", 1, "--work-limit", 20, status=3 * (optimum is None))
                 if optimum is not None:
@@ -37,6 +38,14 @@ class Mixtures(Case):
 
     def test_backhaul(self):
         self.compare(100, has_backhaul=True)
+
+    def test_regions_crews_and_take_up(self):
+        self.compare(100, is_obliged=True)
+        self.compare(50, is_obliged=True, has_backhaul=True)
+        self.compare(30, is_obliged=True, has_scenarios=True)
+
+    def test_areas(self):
+        self.compare(200, is_fibre=True)
 
     def test_scenarios(self):
         self.compare(80, has_scenarios=True)

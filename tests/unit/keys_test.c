@@ -16,9 +16,9 @@ static json_t *resolved(json_t *schema, json_t *property)
 
 static void check_key(json_t *schema, json_t *object, const struct key *key)
 {
-    static const char *const types[] = {
-        [KEY_TEXT] = "string",  [KEY_IDS] = "array",     [KEY_NUMBER] = "number", [KEY_OPTIONAL] = "number",
-        [KEY_FLAG] = "boolean", [KEY_LEVEL] = "integer", [KEY_METRIC] = NULL};
+    static const char *const types[] = {[KEY_TEXT] = "string",     [KEY_IDS] = "array",    [KEY_NUMBER] = "number",
+                                        [KEY_OPTIONAL] = "number", [KEY_FLAG] = "boolean", [KEY_LEVEL] = "integer",
+                                        [KEY_METRIC] = NULL,       [KEY_SHARES] = "array", [KEY_REGIONS] = "object"};
     json_t *property = resolved(schema, json_object_get(json_object_get(object, "properties"), key->name));
     ck_assert_msg(property, "the schema lacks %s", key->name);
     bool is_number = key->type == KEY_NUMBER || key->type == KEY_OPTIONAL, is_required = false;
@@ -43,8 +43,8 @@ START_TEST(the_schema_has_each_key_and_no_other)
     const struct {
         const struct key_table *keys;
         int others;
-    } objects[] = {{&instance_keys, 5}, {&network_keys, 3}, {&level_keys, 1}, {&site_keys},
-                   {&node_keys},        {&link_keys},       {&demand_keys}};
+    } objects[] = {{&instance_keys, 5}, {&network_keys, 4}, {&level_keys, 1}, {&site_keys}, {&tier_keys, 2},
+                   {&cable_keys},       {&built_hub_keys},  {&node_keys},     {&link_keys}, {&demand_keys}};
     json_t *schema = json_load_file(SOURCE_FOLDER "/proto/schemas/instance.schema.json", 0, NULL);
     for (int i = 0; i < LENGTH(objects); i++) {
         json_t *object = i == 0 ? schema : definition(schema, objects[i].keys->noun);

@@ -46,6 +46,7 @@ static bool is_coordinate(enum role role)
 static bool is_reference(enum role role)
 {
     const struct key *key = key_named(&site_keys, role_name(role));
+    key = key ? key : key_named(&demand_keys, role_name(role));
     return key && key_is_text(key);
 }
 
@@ -99,7 +100,7 @@ static bool is_yearly(enum role role)
 static bool is_money(enum role role)
 {
     return role == ROLE_COST || role == ROLE_COST_PER_METRE || is_yearly(role) ||
-           strcmp(role_name(role), "removal") == 0;
+           strcmp(role_name(role), "removal") == 0 || strcmp(role_name(role), "connection_cost") == 0;
 }
 
 /* Warns once. */
@@ -211,7 +212,10 @@ static bool cell_flag(const struct table *table, int row, enum role role)
 void read_plain_keys(struct table *table, int row, const struct key_table *keys, void *item)
 {
     for (enum role role = FIRST_PLAIN_ROLE; role_name(role); role++) {
-        const struct key *key = cell_value(table, row, role) ? key_named(keys, role_name(role)) : NULL;
+        /* NA is Namibia, and Naples. */
+        bool is_given =
+            strcmp(role_name(role), "region") == 0 ? cell_text(table, row, role) : cell_value(table, row, role);
+        const struct key *key = is_given ? key_named(keys, role_name(role)) : NULL;
         if (key && key_is_text(key))
             MEMBER(const char *, item, key) = cell_text(table, row, role);
         else if (key && key->type == KEY_FLAG)

@@ -43,6 +43,8 @@ static const struct {
     {"requires", " requires | upgrades upgradeof "},
     {"removal", " removal | removalcost "},
     {"node", " node "},
+    {"region", " region | regionname "},
+    {"area", " area | areaname areaid "},
     {"fibres", " fibres fibers | fibrecount fibercount "},
     {"item", " item | kind component "},
     {"split", " split | splitratio ratio "},
@@ -256,7 +258,7 @@ static void find_loose_id(const struct import *import, struct table *table)
 static bool may_share(enum role role)
 {
     return role <= ROLE_NAME || role == ROLE_WEIGHT || role == ROLE_SCENARIO ||
-           strstr("load revenue penalty location node", role_name(role));
+           strstr("load revenue penalty location node region area", role_name(role));
 }
 
 static void refuse_shared_columns(const struct table *table)
@@ -285,6 +287,20 @@ static const char *header_list(const struct table *table, bool unused_only)
     return list;
 }
 
+/* A GIS calls a shape's size its area too. Such a column has a unit, or fractions. */
+static void drop_measured_area(const struct import *import, struct table *table)
+{
+    enum role role = role_of_key(key_named(&demand_keys, "area"));
+    if (!has_role(table, role) || import->chosen[role])
+        return;
+    bool is_measured = strpbrk(table_cell(table, table->header, table->column[role]), "([");
+    FOR_EACH_ROW (row, table) {
+        struct number number = scan_number(table_cell(table, row, table->column[role]));
+        is_measured |= !isnan(number.value) && !*number.unit && number.value != floor(number.value);
+    }
+    table->column[role] = is_measured ? NONE : table->column[role];
+}
+
 void assign_roles(struct import *import, struct table *table, role_set roles)
 {
     table->column = new_ints(table->arena, MOST_ROLES, NONE);
@@ -300,6 +316,7 @@ void assign_roles(struct import *import, struct table *table, role_set roles)
             (role == ROLE_ID || (role >= ROLE_FROM && role <= ROLE_POINT) || strcmp(role_name(role), "requires") == 0))
             tidy_ids(table, table->column[role], role_name(role));
     }
+    drop_measured_area(import, table);
     if ((roles & ROLE(NAME)) && !has_role(table, ROLE_ID))
         find_loose_id(import, table);
     refuse_shared_columns(table);

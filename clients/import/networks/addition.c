@@ -114,8 +114,9 @@ struct addition read_addition(const struct arguments *arguments, const char *pat
                                               rollout_get_node(current, 0).place.metric == ROLLOUT_GEO);
         struct points points = read_forecast(import, path,
                                              network.metric ? IN_TOWERS
-                                             : is_fibre     ? IN_FIBRE | (network.tier_count > 0 ? IN_STEINER : 0)
+                                             : is_fibre     ? IN_FIBRE | IN_STEINER
                                                             : IN_EDGE_COVER);
+        points.counts_homes = network.tier_count > 0 && counts_homes(points.table);
         /* Made-up ids could be taken for the session's own. */
         if (!has_role(points.table, ROLE_NAME))
             require_role(points.table, ROLE_ID);
@@ -132,7 +133,7 @@ struct addition read_addition(const struct arguments *arguments, const char *pat
     if (option_text(arguments, OPTION_GROWTH) && json_array_size(json_object_get(summary, "levels")) > 0)
         refuse("--growth",
                "it counts from the session's first year; give each new level its \"growth\" in a JSON file");
-    for (enum option_id option = OPTION_DISCOUNT_RATE; option <= OPTION_HORIZON; option++) {
+    for (enum option_id option = OPTION_DISCOUNT_RATE; option <= OPTION_TAKE_UP; option++) {
         if (option_text(arguments, option))
             refuse(option_name(option), "it is fixed when the session is opened");
     }

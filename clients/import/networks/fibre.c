@@ -1,6 +1,7 @@
 /* rollout fibre: premises and routes, as a Steiner instance. */
 #include "import/networks/fibre.h"
 #include "base/space.h"
+#include "cli/terminal.h"
 #include "import/equipment/optics.h"
 #include "import/formats/gis.h"
 #include "import/networks/start.h"
@@ -100,13 +101,25 @@ rollout_instance *import_fibre(const struct arguments *arguments, const char *de
     const char *catalogue = option_text(arguments, OPTION_EQUIPMENT);
     if (catalogue)
         fibre.tiers = read_catalogue(fibre.import, catalogue);
-    struct points demand = read_forecast(fibre.import, demand_path, IN_FIBRE | (catalogue ? IN_STEINER : 0));
+    struct points demand = read_forecast(fibre.import, demand_path, IN_FIBRE | IN_STEINER);
+    demand.counts_homes = catalogue && counts_homes(demand.table);
+    const char *areas = option_text(arguments, OPTION_AREAS);
+    struct number size = scan_number(areas ? areas : "");
+    bool is_size = !isnan(size.value) && !*size.unit;
+    if (is_size && !(size.value >= 1))
+        refuse("--areas", "an area has at least 1 home, not %s", areas);
+    if (areas && has_role(demand.table, role_of_key(key_named(&demand_keys, "area"))))
+        note("%s: --areas takes the place of its area column", demand_path);
+    if (areas && !is_size)
+        demand.area = name_by_polygons(fibre.import, demand.table, OPTION_AREAS);
     read_hub_sites(&fibre);
     rollout_network network = rollout_default_network("steiner");
     place_ends(&fibre, demand, &network);
     rollout_instance *instance = instance_new(arguments->arena, &network);
     add_forecast(instance, &demand);
     text_vec made_up = link_ends(&fibre, instance, options);
+    if (is_size)
+        form_areas(&fibre, &demand, size.value);
     site_hubs(&fibre);
     import_finish(fibre.import);
     apply_money_options(arguments, instance);

@@ -57,3 +57,6 @@ void bar_hubs(const struct fibre *fibre, const rollout_link *link);
 void site_hubs(const struct fibre *fibre);
 /* Whether a street of this class takes neither drops nor hubs. It may be NULL. */
 bool is_motorway(const char *class);
+
+/* Gives the demand areas of about this weight, once the instance has its links. */
+void form_areas(const struct fibre *fibre, struct points *demand, double size);

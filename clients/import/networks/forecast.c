@@ -116,9 +116,12 @@ const char *id_of_row_number(const struct points *points, const char *text)
 static bool depends_on_weight(const struct arguments *arguments)
 {
     const char *objective = option_text(arguments, OPTION_OBJECTIVE);
-    return option_text(arguments, OPTION_COVERAGE) || option_text(arguments, OPTION_REVENUE) ||
-           option_text(arguments, OPTION_SPEND) || option_text(arguments, OPTION_CAPACITY) ||
-           option_text(arguments, OPTION_TYPES) || (objective && strcmp(objective, "served") == 0);
+    return option_text(arguments, OPTION_COVERAGE) || option_text(arguments, OPTION_REGION_COVERAGE) ||
+           option_text(arguments, OPTION_CONNECTION_COST) || arguments->values[OPTION_AREAS].count > 0 ||
+           option_text(arguments, OPTION_MAX_SITES) || option_text(arguments, OPTION_MAX_METRES) ||
+           option_text(arguments, OPTION_REVENUE) || option_text(arguments, OPTION_SPEND) ||
+           option_text(arguments, OPTION_CAPACITY) || option_text(arguments, OPTION_TYPES) ||
+           (objective && strcmp(objective, "served") == 0);
 }
 
 static bool has_quarter(const char *text)
@@ -148,8 +151,7 @@ static void doubt_years(const struct table *table)
                  cell_text(table, first_quarter, ROLE_YEAR));
 }
 
-/* Without a column of fibres, a premise needs one for each of its homes. */
-static bool counts_homes(const struct table *table)
+bool counts_homes(const struct table *table)
 {
     if (has_role(table, role_of_key(key_named(&demand_keys, "fibres"))) || !has_role(table, ROLE_WEIGHT))
         return false;
@@ -168,7 +170,8 @@ struct points read_forecast(struct import *import, const char *path, enum proble
     struct points points = identify(table_read_points(import, path, roles, POINTS, true));
     if (points.table->first_row == points.table->row_count)
         refuse("", "%s has no demand left to plan", path);
-    points.counts_homes = (problem & IN_STEINER) && counts_homes(points.table);
+    if (option_text(import->arguments, OPTION_REGIONS))
+        points.region = name_by_polygons(import, points.table, OPTION_REGIONS);
     if (has_role(points.table, ROLE_YEAR))
         doubt_years(points.table);
     if (!has_role(points.table, ROLE_YEAR) && !option_text(import->arguments, OPTION_YEARS))
@@ -199,10 +202,15 @@ rollout_demand demand_in_row(const struct points *points, int row)
     demand.revenue = revenue ? demand.weight * parse_amount(OPTION_REVENUE, revenue) : 0;
     demand.redundancy.value = (double)option_integer(table->arguments, OPTION_REDUNDANCY, 1, 1000, 0);
     demand.redundancy.is_given = demand.redundancy.value > 0;
+    const char *connection = option_text(table->arguments, OPTION_CONNECTION_COST);
+    demand.connection_cost = connection ? demand.weight * parse_amount(OPTION_CONNECTION_COST, connection) : 0;
     read_plain_keys(table, row, &demand_keys, &demand);
+    demand.region = points->region && points->region[row] ? points->region[row] : demand.region;
+    demand.area = points->area ? points->area[row] : demand.area;
     double parts = part_of(table, row).count;
     demand.weight /= has_role(table, ROLE_WEIGHT) ? parts : 1;
     demand.revenue /= has_role(table, ROLE_WEIGHT) || !revenue ? parts : 1;
+    demand.connection_cost /= has_role(table, ROLE_WEIGHT) || !connection ? parts : 1;
     demand.penalty /= penalty ? 1 : parts;
     demand.load.value /= parts;
     if (points->counts_homes || demand.fibres.is_given) {

@@ -13,18 +13,30 @@ rollout_instance *import_fibre(const struct arguments *arguments, const char *de
 /* Applies the options about money and coverage. */
 void apply_money_options(const struct arguments *arguments, rollout_instance *instance);
 
+/* Those that any demand names, in its order. */
+struct id_table list_regions(struct arena *arena, const rollout_instance *instance);
+/* Sets `region_coverage` in these years, which are all that the instance has. */
+void apply_region_coverage(const struct arguments *arguments, rollout_instance *instance, int_vec years);
+/* The years that --region-coverage names. */
+int_vec years_of_regions(const struct arguments *arguments, const rollout_instance *instance);
+
 /* A table of demand, sites or nodes. */
 struct points {
     struct table *table;
-    const char **id;   /* by row: its id, else a name that no other row has, else its place */
-    bool was_numbered; /* version 1.0 went by the row numbers */
-    bool counts_homes; /* each unit of weight needs a fibre */
+    const char **id;             /* by row: its id, else a name that no other row has, else its place */
+    bool was_numbered;           /* version 1.0 went by the row numbers */
+    bool counts_homes;           /* each unit of weight needs a fibre */
+    const char **region, **area; /* by row, where they come from elsewhere than its columns; or NULL */
 };
 
 struct points read_points(struct import *import, const char *path, role_set roles);
 /* Those --within the area, with their outlines. */
 struct points read_sites(struct import *import, const char *path, role_set roles);
 struct points read_forecast(struct import *import, const char *path, enum problem_set problem);
+/* By row, the name of the first polygon of the option's file that holds it, or NULL. */
+const char **name_by_polygons(struct import *import, const struct table *points, enum option_id option);
+/* Whether a premise needs a fibre for each unit of its weight, for want of a column of fibres. */
+bool counts_homes(const struct table *table);
 rollout_demand demand_in_row(const struct points *points, int row);
 /* A whole forecast, with the probabilities of its scenarios. */
 void add_forecast(rollout_instance *instance, const struct points *points);

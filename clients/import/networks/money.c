@@ -83,7 +83,7 @@ static void add_named_years(const struct arguments *arguments, rollout_instance 
 
 /* What the options say of one year. NAN leaves a key as it is. */
 struct settings {
-    double spend, budget, coverage, growth;
+    double spend, budget, coverage, growth, sites, metres;
 };
 
 static void apply_to_year(forecast_vec forecasts, int year, struct settings settings, bool should_have_cap)
@@ -97,11 +97,34 @@ static void apply_to_year(forecast_vec forecasts, int year, struct settings sett
         level.budget = isnan(settings.budget) ? level.budget : settings.budget;
         level.growth = isnan(settings.growth) ? level.growth : (rollout_optional){true, settings.growth};
         level.spend = isnan(settings.spend) ? level.spend : (rollout_optional){true, settings.spend};
+        level.max_sites = isnan(settings.sites) ? level.max_sites : (rollout_optional){true, settings.sites};
+        level.max_metres = isnan(settings.metres) ? level.max_metres : (rollout_optional){true, settings.metres};
         if (should_have_cap && !level.spend.is_given)
             note("--spend: %d is not named, so it has no cap", year);
         should_have_cap &= level.spend.is_given;
         must(rollout_set_level(forecasts.at[i], &level, &error), &error);
     }
+}
+
+static void apply_take_up(const struct arguments *arguments, rollout_instance *instance)
+{
+    char *rest = arena_string(arguments->arena, option_text(arguments, OPTION_TAKE_UP));
+    double_vec shares = {0};
+    while (rest)
+        PUSH(arguments->arena, shares, parse_share(OPTION_TAKE_UP, strsep(&rest, ",")));
+    rollout_error error;
+    if (shares.count > 0 && rollout_set_take_up(instance, shares.at, (size_t)shares.count, &error) != ROLLOUT_OK)
+        refuse("--take-up", "%s", error.message);
+}
+
+static const double *limits_by_level(const struct arguments *arguments, int_vec years, enum option_id option)
+{
+    const double *limits = by_level(arguments, years, option, option == OPTION_MAX_SITES ? parse_amount : parse_length);
+    for (int i = 0; i < years.count && option_text(arguments, option); i++) {
+        if (isnan(limits[i]))
+            note("%s: %d is not named, so it has no limit", option_name(option), years.at[i]);
+    }
+    return limits;
 }
 
 void apply_money_options(const struct arguments *arguments, rollout_instance *instance)
@@ -113,17 +136,26 @@ void apply_money_options(const struct arguments *arguments, rollout_instance *in
     add_years(arguments, instance);
     add_named_years(arguments, instance, OPTION_BUDGET);
     add_named_years(arguments, instance, OPTION_COVERAGE);
+    int_vec obliged = years_of_regions(arguments, instance);
+    FOR_EACH_ITEM (year, obliged.at, obliged.count) {
+        if (add_year(arguments->arena, instance, *year, first_uncertain_year(instance)))
+            note("--region-coverage: the forecast has no demand in %d; it is planned as a year of its own", *year);
+    }
+    apply_take_up(arguments, instance);
     forecast_vec forecasts = all_forecasts(arguments->arena, instance);
     int_vec years = list_years(arguments->arena, forecasts);
     const double *spend = by_level(arguments, years, OPTION_SPEND, parse_amount);
     const double *budget = by_level(arguments, years, OPTION_BUDGET, parse_amount);
     const double *coverage = by_level(arguments, years, OPTION_COVERAGE, parse_share);
+    const double *sites = limits_by_level(arguments, years, OPTION_MAX_SITES),
+                 *metres = limits_by_level(arguments, years, OPTION_MAX_METRES);
+    apply_region_coverage(arguments, instance, years);
     /* An obligation lasts until the next one. Before the first there is none. */
     double share = option_text(arguments, OPTION_COVERAGE) ? 0 : NAN;
     for (int i = 0; i < years.count; i++) {
         share = isnan(coverage[i]) ? share : coverage[i];
         double grown = growth ? pow(1 + parse_share(OPTION_GROWTH, growth), years.at[i] - years.at[0]) : NAN;
-        apply_to_year(forecasts, years.at[i], (struct settings){spend[i], budget[i], share, grown},
+        apply_to_year(forecasts, years.at[i], (struct settings){spend[i], budget[i], share, grown, sites[i], metres[i]},
                       option_text(arguments, OPTION_SPEND));
     }
 }

@@ -11,10 +11,10 @@ Columns = dict[str, str]
 PLACE = {"lon", "lat", "x", "y"}
 TERMS = {"cost", "opex", "built", "committed", "earliest"}
 NODE_KEYS = {"id", "name"} | PLACE
-DEMAND_KEYS = NODE_KEYS | {"year", "weight", "penalty", "required", "revenue", "load", "redundancy"}
+DEMAND_KEYS = NODE_KEYS | {"year", "weight", "penalty", "required", "revenue", "load", "redundancy", "fibres", "region", "area", "connection_cost"}
 SITE_KEYS = NODE_KEYS | TERMS | {"radius", "capacity", "requires", "location", "removal"}
-LINK_KEYS = {"id", "from", "to"} | TERMS
-TEXTS = {"id", "name", "from", "to", "requires", "location"}
+LINK_KEYS = {"id", "from", "to", "length"} | TERMS
+TEXTS = {"region", "area", "id", "name", "from", "to", "requires", "location"}
 FLAGS = {"built", "required"}
 ALIASES = {"longitude": "lon", "latitude": "lat", "population": "weight", "level": "year"}
 
@@ -85,7 +85,10 @@ def forecast_of(demand: Table, columns: Mapping[str, str], needs_years: bool = F
 def _instance(problem: str, network: Json, forecast: Json, more: Json) -> Json:
     """A level's key has one value for all years, or a dict by year, which may also add years."""
     levels = {level["level"]: level for level in forecast["levels"]}
-    settings = {key: more.pop(key) for key in ("spend", "budget", "coverage", "growth") if key in more}
+    settings = {key: more.pop(key) for key in ("spend", "budget", "coverage", "growth", "max_sites", "max_metres", "region_coverage") if key in more}
+    network = {**network, **{key: more.pop(key) for key in ("max_route", "tiers") if key in more}}
+    if any(isinstance(region, str) for region in settings.get("region_coverage", ())):
+        settings["region_coverage"] = dict.fromkeys(levels, settings["region_coverage"])
     for year in {year for value in settings.values() if isinstance(value, Mapping) for year in value}:
         levels.setdefault(year, {"level": year, "demand": []})
     for key, value in settings.items():
@@ -104,7 +107,7 @@ def _check_columns(columns: Columns, *tables: Table) -> None:
 
 
 def towers(demand: Table, radius: float | None = None, sites: Table = None, *, columns: Columns | None = None, **more: Any) -> Json:
-    """The radius is in metres, or in the units of x and y. `more`: discount_rate, horizon, spend, budget, coverage, growth."""
+    """The radius is in metres, or in the units of x and y. `more` has the keys of an instance and of its levels."""
     columns = columns or {}
     _check_columns(columns, demand, sites)
     forecast = forecast_of(demand, columns)
@@ -114,7 +117,7 @@ def towers(demand: Table, radius: float | None = None, sites: Table = None, *, c
 
 
 def fibre(demand: Table, links: Table, nodes: Table = None, *, root: str | int | None = None, columns: Columns | None = None, **more: Any) -> Json:
-    """Links have from, to and cost. The root's default is the first demand item. `more` is as for towers()."""
+    """Links have from, to and cost. The root's default is the first demand item. `more` is as for towers(), with max_route and tiers."""
     columns = columns or {}
     _check_columns(columns, demand, links, nodes)
     network = {"root": root, "links": items_of(links, "links", LINK_KEYS, columns),

@@ -1,8 +1,6 @@
 /* What a schedule spends, serves and earns in each year. */
+#include "report/facts/business.h"
 #include "report/facts/report.h"
-
-/* Payback is looked for this far ahead. */
-enum { MOST_YEARS = 1000 };
 
 static struct account account_of(const struct report *report, size_t index)
 {
@@ -15,6 +13,9 @@ static struct account account_of(const struct report *report, size_t index)
                      : isnan(step->served_weight) ? step->served_share * account.due
                                                   : step->served_weight;
     account.revenue = report->schedule->objective == ROLLOUT_PROFIT ? step->revenue : 0;
+    struct trade trade = trade_in(report, step->level);
+    account.connected = trade.connected;
+    account.connections = trade.connections;
     account.penalties = isnan(step->penalties) ? account.penalties : step->penalties;
     double load = 0, capacity = 0;
     FOR_EACH_ITEM (build, report->builds.at, report->builds.count) {
@@ -32,7 +33,8 @@ static struct account account_of(const struct report *report, size_t index)
         }
     }
     account.usage = capacity > 0 ? load / capacity : NAN;
-    account.cash_flow = account.revenue - account.opex - account.fees - account.penalties - step->build_cost;
+    account.cash_flow =
+        account.revenue - account.opex - account.fees - account.penalties - account.connections - step->build_cost;
     return account;
 }
 
@@ -67,28 +69,4 @@ double last_load(const struct report *report, const struct build *build)
     for (size_t i = 0; build->load && i < report->schedule->level_count; i++)
         load = isnan(build->load[i]) ? load : build->load[i];
     return load;
-}
-
-const char *payback_in_words(const struct report *report)
-{
-    const rollout_schedule *schedule = report->schedule;
-    if (schedule->objective != ROLLOUT_PROFIT || schedule->scenario_count > 0)
-        return NULL;
-    if (schedule->levels[schedule->level_count - 1].total_cost == 0)
-        return "Nothing is invested, so there is nothing to pay back.";
-    rollout_network network = rollout_get_network(report->instance);
-    int first = schedule->levels[0].level, last = schedule->levels[schedule->level_count - 1].level, payback = first;
-    int horizon = network.horizon.is_given ? (int)network.horizon.value : last;
-    double sum = 0;
-    size_t index = 0;
-    for (int year = first; year <= horizon && year - first < MOST_YEARS; year++) {
-        index += index + 1 < schedule->level_count && schedule->levels[index + 1].level == year;
-        const struct account *account = &report->accounts[index];
-        sum += (schedule->levels[index].level == year ? account->cash_flow : account->revenue - account->opex) *
-               pow(1 + network.discount_rate, first - year);
-        payback = sum < 0 ? year + 1 : payback;
-    }
-    return sum < 0 ? arena_printf(report->arena, "It does not pay back by %d.", horizon)
-                   : arena_printf(report->arena, "It pays back in %d%s.", payback,
-                                  network.discount_rate > 0 ? ", after discounting" : "");
 }

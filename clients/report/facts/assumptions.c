@@ -49,6 +49,27 @@ static const char *by_year(const struct report *report, const char *key,
     return changes == 1 && first ? first : list;
 }
 
+static const char *plain(const struct report *report, double value)
+{
+    return arena_string(report->arena, amount(value).text);
+}
+
+/* Their range; the table by region has each. */
+static const char *last_obligations(const struct report *report)
+{
+    const rollout_instance *instance = report->futures->instance;
+    rollout_level level = rollout_get_level(instance, rollout_get_counts(instance).levels - 1);
+    double least = 1, most = 0;
+    FOR_EACH_ITEM (entry, level.region_coverage, level.region_coverage_count) {
+        least = fmin(least, entry->share);
+        most = fmax(most, entry->share);
+    }
+    if (level.region_coverage_count == 0)
+        return NULL;
+    return arena_printf(report->arena, "%s%s%s by %d", percent(report, least), least < most ? " to " : "",
+                        least < most ? percent(report, most) : "", level.level);
+}
+
 static const char *factor(const struct report *report, double value)
 {
     return arena_printf(report->arena, "×%.4g", value);
@@ -128,6 +149,13 @@ static void assume_money(struct listing *listing)
     assume(listing, "Budget in all",
            objective == ROLLOUT_BUDGET || rollout_is_maximised(objective) ? by_year(report, "budget", money) : NULL);
     assume(listing, "Share to be served", by_year(report, "coverage", percent));
+    assume(listing, "Share of each region", last_obligations(report));
+    assume(listing, "Most sites a year", by_year(report, "max_sites", plain));
+    assume(listing, "Most metres a year", by_year(report, "max_metres", plain));
+    const char *take_up = NULL;
+    FOR_EACH_ITEM (share, network.take_up, objective == ROLLOUT_PROFIT ? network.take_up_count : 0)
+        take_up = joined(report->arena, take_up, percent(report, *share));
+    assume(listing, "Take-up by year of sales", take_up);
     assume(listing, "Growth of load", by_year(report, "growth", factor));
     const char *scenarios = NULL;
     FOR_EACH_ITEM (outcome, report->schedule->scenarios, report->schedule->scenario_count)

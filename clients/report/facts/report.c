@@ -36,7 +36,9 @@ double link_length(const rollout_instance *instance, const rollout_link *link, r
     if (link->length.is_given)
         return link->length.value;
     rollout_network network = rollout_get_network(instance);
-    bool is_in_metres = from.metric == ROLLOUT_GEO || network.tier_count > 0 || network.max_route.is_given;
+    bool is_in_metres =
+        from.metric == ROLLOUT_GEO || network.tier_count > 0 || network.max_route.is_given ||
+        rollout_get_level(forecast_at(instance, rollout_get_counts(instance).levels == 0), 0).max_metres.is_given;
     return is_in_metres && from.metric && from.metric == to.metric ? place_distance(from, to) : NAN;
 }
 
@@ -193,11 +195,27 @@ static void add_futures(struct report *report)
     report->futures = futures;
 }
 
+static unsigned topics_of(const struct report *future)
+{
+    const rollout_schedule *schedule = future->schedule;
+    unsigned topics = future->topics | (schedule->objective == ROLLOUT_PROFIT && has_plan(schedule) ? ABOUT_PROFIT : 0);
+    FOR_EACH_ITEM (step, schedule->levels, schedule->level_count)
+        topics |= (step->sales ? ABOUT_SALES : 0) | (step->region_count > 0 ? ABOUT_REGIONS : 0);
+    FOR_EACH_ITEM (point, schedule->left_out, schedule->left_out_count)
+        topics |= point->served_from == ROLLOUT_NO_LEVEL ? ABOUT_LEFT_OUT : 0;
+    rollout_demand demand;
+    for (size_t cursor = 0; rollout_next_demand(future->instance, &cursor, &demand);)
+        topics |= demand.area ? ABOUT_AREAS : 0;
+    return topics;
+}
+
 struct report *report_new(struct arena *arena, const struct arguments *arguments, const rollout_instance *instance,
                           const rollout_schedule *schedule)
 {
     struct report *report = CLONE(arena, (struct report[]){join(arena, arguments, instance, schedule)}, 1);
     add_futures(report);
+    FOR_EACH_FUTURE (future, report)
+        report->topics |= topics_of(future);
     return report;
 }
 

@@ -29,12 +29,20 @@ struct account {
     double due, served; /* by weight */
     double metres;      /* built; NAN where a link has no length */
     double revenue, opex, fees, penalties, cash_flow;
+    double connected, connections; /* the weight of the customers, and what this year pays to connect new ones */
     int links, upgrades, full_sites;
     double usage; /* of the capacity that stands; NAN where there is none */
 };
 
 /* What only some plans have something to say about. */
-enum topic { ABOUT_PLANT = 1 << 0 };
+enum topic {
+    ABOUT_PLANT = 1 << 0,
+    ABOUT_PROFIT = 1 << 1,
+    ABOUT_SALES = 1 << 2, /* take-up or connection costs */
+    ABOUT_REGIONS = 1 << 3,
+    ABOUT_AREAS = 1 << 4,
+    ABOUT_LEFT_OUT = 1 << 5,
+};
 
 struct report {
     struct arena *arena;
@@ -72,6 +80,13 @@ static inline bool build_stands(const struct build *build, int level)
     return build->level <= level && (build->removed == ROLLOUT_NO_LEVEL || level < build->removed);
 }
 
+/* Regions keep their positions from level to level. NAN for one that has no demand yet. */
+static inline double region_share(const rollout_step *step, int index)
+{
+    const rollout_region_service *region = (size_t)index < step->region_count ? &step->regions[index] : NULL;
+    return !region ? NAN : region->demand > 0 ? region->served / region->demand : 1;
+}
+
 /* Whether it is the same in all scenarios, because it is decided in the common levels. */
 bool is_common(const struct report *future, const struct build *build);
 /* Whether a list of all builds has a row for it here. A common one has its row under the first scenario. */
@@ -102,9 +117,7 @@ const char *verdict_in_words(const struct report *report);
 void keep_accounts(struct report *report);
 /* In the last year in which it stands, or NAN. */
 double last_load(const struct report *report, const struct build *build);
-/* The year from which the discounted cash flows add up to a gain, as a sentence. NULL unless the objective is profit.
- */
-const char *payback_in_words(const struct report *report);
+
 /* What the objective's value is called. */
 const char *value_name(const struct report *report);
 /* What it asks for, as a phrase; and in full, with what its value means. */

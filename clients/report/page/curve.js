@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{options: string[], valueName: string, agreed: string}} Sweep
- * @typedef {{settings: string[], x: number, value?: number, bound?: number, status: string}} Run
+ * @typedef {{settings: string[], x: number, value?: number, bound?: number, grant?: number, status: string}} Run
  */
 
 const CURVE = {width: 352, height: 190, left: 46, right: 12, top: 10, bottom: 34, colours: ['#1f4e9c', '#d9730d', '#10a08c', '#a03a9c', '#5d6a82', '#b3261e']};
@@ -61,6 +61,6 @@ function drawCurve(sweep, runs, picked, pick) {
   });
   byId('curve').prepend(svg);
   byId('curve-title').textContent = sweep.valueName;
-  byId('picked').append(element('b', `Shown: ${nameOf(picked)}.`), ` Each point is a plan, and the best possible lies in the shaded band. ${sweep.agreed}`);
+  byId('picked').append(element('b', `Shown: ${nameOf(picked)}.`), picked.grant === undefined ? '' : ` It needs a grant of ${money(picked.grant)}.`, ` Each point is a plan, and the best possible lies in the shaded band. ${sweep.agreed}`);
   byId('sweep').hidden = false;
 }

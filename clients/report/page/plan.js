@@ -143,6 +143,10 @@ function fillSummary() {
   byId('span').textContent = `Build schedule, ${yearOf(0)}${lastStage > 0 ? ` to ${yearOf(lastStage)}` : ''}`;
   fillFigures([[tiers.length > 0 && served > 0, money(total / served, inShort), 'for each home passed'],
                [true, money(total, inShort), 'total investment'],
+               ...plan.returns ? [[true, money(plan.returns.value, inShort), 'net present value'],
+                                  [plan.returns.rate !== undefined, `${(100 * plan.returns.rate).toFixed(1)}%`, 'rate of return'],
+                                  [true, money(plan.returns.funding, inShort), 'peak funding'],
+                                  [plan.levels[0].connected !== undefined, inShort(plan.returns.connected), 'connected']] : [],
                [buildsSites, inFull(sites), sites === 1 ? 'new site' : 'new sites'],
                [hasLengths, inLength(metres), buildsSites ? 'of backhaul' : 'of new route'],
                [!hasLengths && plan.problem !== 'r-domination', inFull(fresh.length - sites), fresh.length - sites === 1 ? 'link' : 'links'],
@@ -185,7 +189,7 @@ function fillChart() {
 
 /** A row under the chart for each figure that the plan has. */
 function fillAccounts() {
-  for (const [key, name] of [['cap', 'Cap'], ['reached', 'Reached'], ['cashFlow', 'Cash flow'],
+  for (const [key, name] of [['cap', 'Cap'], ['reached', 'Reached'], ['connected', 'Connected'], ['cashFlow', 'Cash flow'],
                              ['upgrades', 'Upgrades'], ['removed', 'Sites removed'], ['usage', '% of capacity used']]) {
     const cells = plan.levels.map(level => element('span', level[key] === undefined ? '–' : inShort(level[key])));
     if (plan.levels.some(level => level[key] !== undefined))
@@ -198,7 +202,7 @@ function fillTables() {
   const row = (tag, cells) => element('tr', ...cells.map(cell => element(tag, cell)));
   byId('tables').hidden = plan.tables.length === 0;
   byId('tables').append(...plan.tables.map(([title, headings, ...rows], index) => Object.assign(
-    element('details', element('summary', title), element('table', row('th', headings), ...rows.map(cells => row('td', cells)))), {open: index === 0})));
+    element('details', element('summary', title), element('table', row('th', headings), ...rows.map(cells => row('td', cells)))), {open: index === 0 && rows.length <= 15})));
 }
 
 function fillLegend() {

@@ -1,6 +1,7 @@
 #include "report/sheets/sheets.h"
 
 #include "names.h"
+#include "report/facts/business.h"
 #include "report/facts/plant.h"
 #include "report/facts/service.h"
 #include "report/facts/stretches.h"
@@ -74,7 +75,9 @@ static const struct heading demand_headings[] = {{"id"},
                                                  {"lat_or_y", FINE_AMOUNT},
                                                  {"terminal", WORDS, ABOUT_PLANT},
                                                  {"cabinet", WORDS, ABOUT_PLANT},
-                                                 {"loss_db", AMOUNT, ABOUT_PLANT}};
+                                                 {"loss_db", AMOUNT, ABOUT_PLANT},
+                                                 {"region", WORDS, ABOUT_REGIONS},
+                                                 {"area", WORDS, ABOUT_AREAS}};
 
 static void list_demand(const struct report *report, struct row_sink sink)
 {
@@ -100,7 +103,9 @@ static void list_demand(const struct report *report, struct row_sink sink)
                 IN_FIGURES(place.y),
                 IN_WORDS(line.terminal),
                 IN_WORDS(line.cabinet),
-                IN_FIGURES(round(100 * line.loss) / 100)};
+                IN_FIGURES(round(100 * line.loss) / 100),
+                IN_WORDS(demand->region),
+                IN_WORDS(demand->area)};
             sink.take(sink.context, (struct row){cells, &place, place.metric != ROLLOUT_NO_METRIC});
         }
         arena_free(arena);
@@ -138,6 +143,7 @@ static void list_totals(const struct report *report, struct row_sink sink)
     put_pair(sink, report->topics & ABOUT_PLANT ? "capex for each home passed" : "capex for each of them",
              IN_FIGURES(served > 0 ? capex / served : NAN));
     put_pair(sink, "payback", IN_WORDS(payback_in_words(report)));
+    put_pair(sink, "returns", IN_WORDS(returns_in_words(report)));
 }
 
 static void list_summary(const struct report *report, struct row_sink sink)

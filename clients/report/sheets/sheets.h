@@ -3,7 +3,7 @@
 
 #include "report/facts/report.h"
 
-enum cell_type { WORDS, YEAR, AMOUNT, FINE_AMOUNT };
+enum cell_type { WORDS, YEAR, AMOUNT, FINE_AMOUNT, SHARE };
 
 struct heading {
     const char *name;
@@ -15,6 +15,8 @@ struct heading {
 struct cell {
     const char *text;
     double number;
+    const char *formula; /* that gives it, in a workbook; or NULL */
+    enum cell_type type; /* of a number, where it is not its column's */
 };
 
 #define IN_WORDS(text) ((struct cell){text, NAN})
@@ -46,6 +48,7 @@ struct sheet {
 };
 
 extern const struct sheet summary_sheet, years_sheet, builds_sheet, demand_sheet, assumptions_sheet;
+extern const struct sheet business_sheet, cash_flow_sheet, regions_sheet, areas_sheet, left_out_sheet;
 extern const struct sheet quantities_sheet, hubs_sheet, cables_sheet, ducts_sheet;
 
 /* A sheet with just the columns that one plan has. */

@@ -23,9 +23,10 @@ struct view view_of(const struct report *report, const struct sheet *sheet)
 
 view_vec list_views(const struct report *report)
 {
-    const struct sheet *const sheets[] = {&summary_sheet, &years_sheet,  &quantities_sheet,
-                                          &builds_sheet,  &ducts_sheet,  &cables_sheet,
-                                          &hubs_sheet,    &demand_sheet, &assumptions_sheet};
+    const struct sheet *const sheets[] = {&summary_sheet,  &business_sheet,   &cash_flow_sheet,  &years_sheet,
+                                          &regions_sheet,  &areas_sheet,      &quantities_sheet, &builds_sheet,
+                                          &ducts_sheet,    &cables_sheet,     &hubs_sheet,       &demand_sheet,
+                                          &left_out_sheet, &assumptions_sheet};
     view_vec views = {0};
     for (size_t i = 0; i < sizeof sheets / sizeof(void *); i++) {
         if (applies(report, sheets[i]->topic))

@@ -1,14 +1,27 @@
 /* The sheet that reconciles a plan's value with what is paid and earned in each year. */
+#include "report/facts/business.h"
 #include "report/sheets/sheets.h"
 
 /* Years in which nothing is built have a row each, up to this many in a run. The last stands for the rest. */
 enum { MOST_QUIET_YEARS = 200 };
 
-static const struct heading headings[] = {
-    {"year", YEAR},          {"capex", AMOUNT},     {"removals", AMOUNT},         {"opex", AMOUNT},
-    {"revenue", AMOUNT},     {"penalties", AMOUNT}, {"cash_flow", AMOUNT},        {"total_capex", AMOUNT},
-    {"length_m", AMOUNT},    {"demand", AMOUNT},    {"served", AMOUNT},           {"counted", AMOUNT},
-    {"factor", FINE_AMOUNT}, {"scenario"},          {"probability", FINE_AMOUNT}, {"adds_to_value", AMOUNT}};
+static const struct heading headings[] = {{"year", YEAR},
+                                          {"capex", AMOUNT},
+                                          {"removals", AMOUNT},
+                                          {"opex", AMOUNT},
+                                          {"revenue", AMOUNT},
+                                          {"penalties", AMOUNT},
+                                          {"cash_flow", AMOUNT},
+                                          {"total_capex", AMOUNT},
+                                          {"length_m", AMOUNT},
+                                          {"demand", AMOUNT},
+                                          {"served", AMOUNT},
+                                          {"counted", AMOUNT},
+                                          {"factor", FINE_AMOUNT},
+                                          {"scenario"},
+                                          {"probability", FINE_AMOUNT},
+                                          {"adds_to_value", AMOUNT},
+                                          {"connections", AMOUNT, ABOUT_SALES}};
 
 struct line {
     int year;
@@ -20,14 +33,15 @@ static void put_line(const struct report *future, size_t index, struct line line
 {
     const struct account *account = &future->accounts[index];
     double probability = future->outcome ? future->outcome->probability : 1;
+    struct trade trade = trade_in(future, line.year);
     const struct cell cells[LENGTH(headings)] = {
         IN_YEARS(line.year),
         IN_FIGURES(line.capex),
         IN_FIGURES(line.fees),
         IN_FIGURES(account->opex),
-        IN_FIGURES(account->revenue),
+        IN_FIGURES(trade.revenue),
         IN_FIGURES(line.penalties),
-        IN_FIGURES(account->revenue - account->opex - line.capex - line.fees - line.penalties),
+        IN_FIGURES(trade.revenue - trade.connections - account->opex - line.capex - line.fees - line.penalties),
         IN_FIGURES(future->schedule->levels[index].total_cost),
         IN_FIGURES(future->builds_links ? line.metres : NAN),
         IN_FIGURES(account->due),
@@ -36,7 +50,8 @@ static void put_line(const struct report *future, size_t index, struct line line
         IN_FIGURES(line.factor),
         IN_WORDS(future->outcome ? future->outcome->name : NULL),
         IN_FIGURES(future->outcome ? probability : NAN),
-        IN_FIGURES(line.counted * line.factor * probability)};
+        IN_FIGURES(line.counted * line.factor * probability),
+        IN_FIGURES(trade.connections)};
     sink.take(sink.context, (struct row){cells});
 }
 
@@ -49,10 +64,12 @@ static void put_discounted(const struct report *future, size_t index, struct lin
                : network.horizon.is_given        ? (int)network.horizon.value
                                                  : line.year;
     double rate = network.discount_rate, sign = schedule->objective == ROLLOUT_PROFIT ? -1 : 1;
-    double running = future->accounts[index].opex - future->accounts[index].revenue;
+
     for (int quiet = 0; line.year <= last && quiet <= MOST_QUIET_YEARS; quiet++, line = (struct line){line.year + 1}) {
         double years = quiet < MOST_QUIET_YEARS ? 1 : (double)last - line.year + 1;
-        line.counted = sign * (line.capex + line.fees + line.penalties + running);
+        struct trade trade = trade_in(future, line.year);
+        line.counted = sign * (line.capex + line.fees + line.penalties + future->accounts[index].opex +
+                               trade.connections - trade.revenue);
         line.factor = pow(1 + rate, (double)schedule->levels[0].level - line.year) *
                       (rate > 0 && years > 1 ? -expm1(-years * log1p(rate)) * (1 + rate) / rate : years);
         put_line(future, index, line, sink);
