@@ -9,7 +9,11 @@
 #include "problems/towers/towers.h"
 #include "scenarios/scenarios.h"
 
-enum { PLANNING = OPTIONAL_DEMAND | SHARES | CAPS | REGIONS | CREWS, FIBRE = MAX_ROUTE | AREAS, ANY_KEY = PLANNING | RADIO | FIBRE | TIERS };
+enum {
+    PLANNING = OPTIONAL_DEMAND | SHARES | CAPS | REGIONS | CREWS,
+    FIBRE = MAX_ROUTE | AREAS,
+    ANY_KEY = PLANNING | RADIO | FIBRE | TIERS
+};
 
 /* clang-format off */
 const struct solver solvers[] = {

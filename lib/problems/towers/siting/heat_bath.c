@@ -1,6 +1,5 @@
 #include "problems/towers/siting/heat_bath.h"
 
-
 /* Successors this many temperatures worse than the best are never drawn. */
 #define REACH_OF_HEAT 12
 /* In temperatures. Without it, a search with a partner fills the map with idle sites, which pin the partner down. */

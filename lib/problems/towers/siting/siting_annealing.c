@@ -4,7 +4,6 @@
 #include "problems/towers/siting/completion.h"
 #include "problems/towers/siting/heat_bath.h"
 
-
 /* Temperatures, as shares of a typical site's price. */
 #define FIRST_HEAT 0.1
 #define LAST_HEAT 0.003
