@@ -8,6 +8,8 @@ target_link_options(unit PRIVATE LINKER:--wrap=calloc,--wrap=realloc)
 
 add_executable(sweeps bench/sweeps.c)
 target_link_libraries(sweeps PRIVATE core)
+add_executable(p1812 bench/p1812.c)
+target_link_libraries(p1812 PRIVATE client core)
 
 # Only compiled, so that the linters know its flags; the install test runs it.
 add_library(example OBJECT ../clients/examples/plan_towers.c released/plan_towers.c)

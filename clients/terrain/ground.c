@@ -1,0 +1,170 @@
+#include "terrain/ground.h"
+
+#include <math.h>
+
+#include "base/error.h"
+#include "base/space.h"
+
+/* Calls for the eight round a cell, and the cell itself. */
+#define FOR_EACH_AROUND(other, ground, cell)                                  \
+    for (int other##_step = 0, (other) = 0; other##_step < 9; other##_step++) \
+        if (((other) = neighbour(ground, cell, other##_step)) != NONE)
+
+static int neighbour(const struct ground *ground, int cell, int step)
+{
+    int column = cell % ground->columns + step % 3 - 1, row = cell / ground->columns + step / 3 - 1;
+    return column < 0 || row < 0 || column >= ground->columns || row >= ground->rows
+               ? NONE
+               : (int)ground_cell(ground, column, row);
+}
+
+/* NAN where none is known. */
+static float mean_around(const struct ground *ground, int cell)
+{
+    float sum = 0, count = 0;
+    FOR_EACH_AROUND(other, ground, cell)
+    {
+        sum += isfinite(ground->height[other]) ? ground->height[other] : 0;
+        count += isfinite(ground->height[other]) ? 1.0F : 0;
+    }
+    return count > 0 ? sum / count : NAN;
+}
+
+/* A void that is waiting for its turn is INFINITY. */
+void ground_fill(struct arena *arena, const struct ground *ground)
+{
+    struct arena *scratch = arena_new(arena);
+    int_vec rim = {0}, next = {0};
+    VEC(float) means = {0};
+    for (int cell = 0; cell < ground->columns * ground->rows; cell++) {
+        if (isnan(ground->height[cell]) && !isnan(mean_around(ground, cell))) {
+            ground->height[cell] = INFINITY;
+            PUSH(scratch, rim, cell);
+        }
+    }
+    while (rim.count > 0) {
+        means.count = next.count = 0;
+        FOR_EACH_ITEM (cell, rim.at, rim.count)
+            PUSH(scratch, means, mean_around(ground, *cell));
+        for (int i = 0; i < rim.count; i++) {
+            ground->height[rim.at[i]] = means.at[i];
+            FOR_EACH_AROUND(other, ground, rim.at[i])
+            {
+                if (isnan(ground->height[other])) {
+                    ground->height[other] = INFINITY;
+                    PUSH(scratch, next, other);
+                }
+            }
+        }
+        SWAP(int_vec, rim, next);
+    }
+    arena_free(scratch);
+}
+
+static double column_of(const struct ground *ground, rollout_place place)
+{
+    return (place.x - ground->west) / ground->across;
+}
+
+static double row_of(const struct ground *ground, rollout_place place)
+{
+    return (place.y - ground->south) / ground->up;
+}
+
+bool ground_holds(const struct ground *ground, rollout_place place)
+{
+    double column = round(column_of(ground, place)), row = round(row_of(ground, place));
+    return column >= 0 && row >= 0 && column < ground->columns && row < ground->rows &&
+           ground->holds[ground_cell(ground, (int)column, (int)row)];
+}
+
+static inline double interpolate(const struct ground *ground, const float *values, double column, double row)
+{
+    column = MAX(0, MIN(column, ground->columns - 1.000001));
+    row = MAX(0, MIN(row, ground->rows - 1.000001));
+    int left = (int)column, below = (int)row;
+    const float *near = values + ground_cell(ground, left, below), *far = near + ground->columns;
+    float east = (float)(column - left), north = (float)(row - below);
+    float low = near[0] + east * (near[1] - near[0]), high = far[0] + east * (far[1] - far[0]);
+    return low + north * (high - low);
+}
+
+double ground_height(const struct ground *ground, rollout_place place)
+{
+    return interpolate(ground, ground->height, column_of(ground, place), row_of(ground, place));
+}
+
+rollout_place highest_near(const struct ground *ground, rollout_place place, double metres)
+{
+    double rows = metres / (EARTH_RADIUS * DEGREE * ground->up),
+           columns = rows * ground->up / (ground->across * cos(place.y * DEGREE));
+    double column = column_of(ground, place), row = row_of(ground, place), most = ground_height(ground, place);
+    rollout_place highest = place;
+    for (int y = (int)fmax(0, ceil(row - rows)); y < fmin(row + rows, ground->rows); y++) {
+        for (int x = (int)fmax(0, ceil(column - columns)); x < fmin(column + columns, ground->columns); x++) {
+            if (ground->holds[ground_cell(ground, x, y)] && ground->height[ground_cell(ground, x, y)] > most) {
+                most = ground->height[ground_cell(ground, x, y)];
+                highest = ground_place(ground, x, y);
+            }
+        }
+    }
+    return highest;
+}
+
+static int most_samples(const struct ground *ground)
+{
+    return ground->columns + ground->rows + 3;
+}
+
+struct sampler sampler_new(struct arena *arena, const struct ground *ground)
+{
+    int most = most_samples(ground);
+    return (struct sampler){ground, NEW(arena, double, most), NEW(arena, double, most), NEW(arena, double, most),
+                            NEW(arena, double, 2 * most)};
+}
+
+/* In degrees, a great circle is a parabola to within metres over a hundred kilometres. */
+struct profile sample_profile(const struct sampler *sampler, rollout_place from, rollout_place to, double metres)
+{
+    const struct ground *ground = sampler->ground;
+    double column = column_of(ground, from), row = row_of(ground, from), east = column_of(ground, to) - column,
+           north = row_of(ground, to) - row;
+    double latitude = (from.y + to.y) / 2 * DEGREE, sine = sin(latitude), cosine = cos(latitude),
+           turn = (to.x - from.x) * DEGREE;
+    double bow_east = -sine / cosine * turn * (to.y - from.y) / ground->across,
+           bow_north = sine * cosine * turn * (to.x - from.x) / 2 / ground->up;
+    int steps = (int)MIN(MAX(2, ceil(sqrt(east * east + north * north))), most_samples(ground) - 1);
+    double step = 1.0 / steps;
+    for (int i = 0; i <= steps; i++) {
+        double along = i * step, x = column + along * (east + (1 - along) * bow_east),
+               y = row + along * (north + (1 - along) * bow_north);
+        sampler->distance[i] = along * metres / 1000;
+        sampler->height[i] = interpolate(ground, ground->height, x, y);
+        if (ground->clutter)
+            sampler->clutter[i] = interpolate(ground, ground->clutter, round(x), round(y));
+    }
+    return (struct profile){steps + 1, sampler->distance, sampler->height, ground->clutter ? sampler->clutter : NULL,
+                            NULL,      sampler->room};
+}
+
+struct clearance clearance_at(const struct profile *profile, const struct radio_path *path, int sample)
+{
+    int last = profile->count - 1;
+    double length = 1000 * profile->distance[last], near = 1000 * profile->distance[sample], far = length - near;
+    double ray =
+        ((profile->height[0] + path->above_ground[0]) * far + (profile->height[last] + path->above_ground[1]) * near) /
+        length;
+    double top = profile->height[sample] + (profile->clutter ? profile->clutter[sample] : 0) +
+                 near * far / (2 * EARTH_RADIUS * 4 / 3);
+    return (struct clearance){ray - top, sqrt(0.2998 / path->frequency * near * fmax(far, 0) / length)};
+}
+
+double least_clearance(const struct profile *profile, const struct radio_path *path)
+{
+    double least = INFINITY;
+    for (int i = 1; i < profile->count - 1; i++) {
+        struct clearance clearance = clearance_at(profile, path, i);
+        least = fmin(least, clearance.metres / clearance.fresnel);
+    }
+    return least;
+}
