@@ -16,10 +16,12 @@ static const struct command {
     int (*run)(const struct arguments *);
     const char *summary, *examples;
 } commands[] = {
-    {"towers", "DEMAND", 1, 1, FOR_TOWERS | FOR_FIBRE | FOR_TABLES | PLANNING, command_towers,
+    {"towers", "DEMAND", 1, 1, FOR_TOWERS | FOR_TERRAIN | FOR_FIBRE | FOR_TABLES | PLANNING, command_towers,
      "plan which towers to build in which year",
      "  rollout towers towns.csv --radius 12km -o map.html\n"
      "  rollout towers homes.xlsx --sites masts.gpkg --radius 800m -o plan.csv\n"
+     "  rollout towers homes.csv --candidates 1km --terrain N42E001.hgt.zip --frequency 800MHz --height 30m \\\n"
+     "      --power 58dBm --signal -80dBm -o map.html\n"
      "  rollout towers towns.csv --radius 12km --coverage 2027=80%,2031=98%\n"
      "  rollout towers towns.csv --radius 12km --objective served --years 2027-2031 --vary spend=10..50/5\n"},
     {"fibre", "DEMAND", 1, 1, FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES | PLANNING, command_fibre,
@@ -38,6 +40,9 @@ static const struct command {
      "say why points are left out, and what adding each would cost",
      "  rollout explain instance.json plan.json\n"
      "  rollout explain instance.json plan.json Hallstatt --format json\n"},
+    {"profile", "--from LON,LAT --to LON,LAT --terrain FILE", 0, 0, FOR_PROFILE | FOR_TERRAIN | FOR_OUTPUT,
+     command_profile, "draw the terrain between two places, with the path's loss",
+     "  rollout profile --from 1.52,42.51 --to 1.58,42.54 --terrain N42E001.hgt.zip --frequency 800MHz --height 30m\n"},
     {"compare", "INSTANCE", 1, 1, FOR_OBJECTIVE | FOR_EFFORT | FOR_OUTPUT | FOR_SERVER, command_compare,
      "show what nesting costs, and what the forecast or knowing the future is worth",
      "  rollout compare instance.json --time-limit 40\n"},
@@ -72,10 +77,11 @@ static const char *formats_of(const struct command *command)
 {
     if (command->groups & FOR_EXPORT || !(command->groups & FOR_OUTPUT))
         return NULL;
-    return command->groups & FOR_SWEEP     ? PLAN_FORMATS "; with --vary, table, json, csv or html"
-           : command->groups & FOR_DIFF    ? "table, json or html"
-           : command->run == command_stats ? "table, json or prometheus"
-                                           : "table or json";
+    return command->groups & FOR_SWEEP       ? PLAN_FORMATS "; with --vary, table, json, csv or html"
+           : command->groups & FOR_DIFF      ? "table, json or html"
+           : command->run == command_profile ? "table, json, html or csv"
+           : command->run == command_stats   ? "table, json or prometheus"
+                                             : "table or json";
 }
 
 static int run_command(struct arena *arena, const struct command *command, int argc, char **argv)

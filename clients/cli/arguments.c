@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "cli/files.h"
+#include "cli/findings.h"
 #include "integer.h"
 #include "names.h"
 
@@ -46,7 +47,8 @@ static bool may_repeat(enum option_id option)
 {
     const char *argument = options[option].argument;
     return !argument || strchr(argument, '=') || option == OPTION_ROOT || option == OPTION_ROOTS ||
-           option == OPTION_LAYER || option == OPTION_INSTANCE || option == OPTION_OUTPUT;
+           option == OPTION_LAYER || option == OPTION_INSTANCE || option == OPTION_OUTPUT || option == OPTION_TERRAIN ||
+           option == OPTION_CLUTTER;
 }
 
 static void note_repeats(const struct arguments *arguments)
@@ -61,7 +63,8 @@ static void note_repeats(const struct arguments *arguments)
 
 struct arguments arguments_parse(struct arena *arena, int argc, char **argv, unsigned groups)
 {
-    struct arguments arguments = {arena, .was_read = NEW(arena, bool, OPTION_COUNT), groups};
+    struct arguments arguments = {arena, .was_read = NEW(arena, bool, OPTION_COUNT), groups,
+                                  .findings = NEW(arena, struct findings, 1)};
     struct option known[OPTION_COUNT + 2] = {{"help", no_argument, NULL, 'h'}};
     for (int i = 0; i < OPTION_COUNT; i++)
         known[i + 1] = (struct option){options[i].name + 2, options[i].argument ? required_argument : no_argument, NULL,
@@ -94,6 +97,8 @@ void print_options(FILE *out, unsigned groups)
         const char *title;
     } parts[] = {{FOR_SESSION | FOR_NAMING | FOR_ADDING | FOR_REMOVING | FOR_REPLANNING, "The session"},
                  {FOR_TOWERS, "Towers"},
+                 {FOR_PROFILE, "The path"},
+                 {FOR_TERRAIN, "Terrain and antennas"},
                  {FOR_FIBRE, groups & FOR_TOWERS ? "Routes, for fibre and --backhaul" : "Routes"},
                  {FOR_EQUIPMENT, "Hubs, cables and areas"},
                  {FOR_TABLES, "Tables"},

@@ -25,6 +25,8 @@ enum option_group {
     FOR_REMOVING = 1 << 16,
     FOR_REPLANNING = 1 << 17,
     FOR_EQUIPMENT = 1 << 18,
+    FOR_TERRAIN = 1 << 19,
+    FOR_PROFILE = 1 << 20,
 };
 
 /* Identifier, name, argument, group, help. */
@@ -36,11 +38,25 @@ enum option_group {
     X(EXISTING, "existing", "FILE", FOR_TOWERS, "sites that stand already")                                            \
     X(DISTANCES, "distances", "FILE", FOR_TOWERS, "site, point and distance, or a matrix, in place of straight lines") \
     X(SIGNAL, "signal", "LEVEL", FOR_TOWERS,                                                                           \
-      "where --distances holds signal levels: the weakest that serves, -100dBm")                                       \
+      "with --terrain, or signal levels in --distances: the weakest that serves, -100dBm")                             \
     X(TYPES, "types", "FILE", FOR_TOWERS, "kinds of site and their upgrades, each offered at every candidate place")   \
     X(CAPACITY, "capacity", "LOAD", FOR_TOWERS, "what a site carries, where no column gives it")                       \
     X(REDUNDANCY, "redundancy", "N", FOR_TOWERS, "how many masts must reach a point, where no column gives it")        \
     X(BACKHAUL, "backhaul", NULL, FOR_TOWERS, "also plan the links that join each tower to a root, as for fibre")      \
+    X(TERRAIN, "terrain", "FILE", FOR_TERRAIN, "heights as GeoTIFF or .hgt, or a zip or folder of tiles; may repeat")  \
+    X(CLUTTER, "clutter", "FILE", FOR_TERRAIN,                                                                         \
+      "a raster of the heights of trees and buildings, in metres; may repeat")                                         \
+    X(FREQUENCY, "frequency", "FREQUENCY", FOR_TERRAIN, "of a site, where no column gives it: 800MHz")                 \
+    X(HEIGHT, "height", "LENGTH", FOR_TERRAIN, "of its antenna above the ground: 30m")                                 \
+    X(POWER, "power", "LEVEL", FOR_TERRAIN, "that it radiates (EIRP): 58dBm or 630W")                                  \
+    X(RECEIVER_HEIGHT, "receiver-height", "LENGTH", FOR_TERRAIN, "above the ground (default 1.5m)")                    \
+    X(FROM, "from", "LON,LAT", FOR_PROFILE, "where the site stands")                                                   \
+    X(TO, "to", "LON,LAT", FOR_PROFILE, "where the receiver stands")                                                   \
+    X(SAVE_COVERAGE, "save-coverage", "FILE", FOR_TOWERS, "with --terrain, write each pair's loss and signal as CSV")  \
+    X(MICROWAVE, "microwave", "LENGTH", FOR_TOWERS,                                                                    \
+      "with --terrain and --backhaul, the longest hop between sites: 15km")                                            \
+    X(MICROWAVE_COST, "microwave-cost", "AMOUNT", FOR_TOWERS, "of a hop, with both its ends")                          \
+    X(MICROWAVE_FREQUENCY, "microwave-frequency", "FREQUENCY", FOR_TOWERS, "for its Fresnel zone (default 18GHz)")     \
     X(LINKS, "links", "FILE", FOR_FIBRE, "candidate routes, as from, to and cost")                                     \
     X(NODES, "nodes", "FILE", FOR_FIBRE, "where the ends of the links lie")                                            \
     X(STREETS, "streets", "FILE", FOR_FIBRE, "a line layer or OpenStreetMap file to route along")                      \
@@ -143,6 +159,7 @@ struct arguments {
     unsigned groups;     /* that the command takes */
     bool is_from_tables; /* so its user knows years, and not levels */
     struct shelf *shelf; /* keeps the files that are read, where they are needed again; or NULL */
+    struct findings *findings;
 };
 
 /* argv[0] is the command's name. */

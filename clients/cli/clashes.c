@@ -34,7 +34,9 @@ void refuse_clashing_files(const struct arguments *arguments)
         PUSH(arena, *files, arguments->operands.at[i]);
     }
     for (enum option_id option = 0; option < OPTION_COUNT; option++) {
-        text_vec *files = option == OPTION_OUTPUT || option == OPTION_SAVE_INSTANCE ? &outputs : &inputs;
+        text_vec *files = option == OPTION_OUTPUT || option == OPTION_SAVE_INSTANCE || option == OPTION_SAVE_COVERAGE
+                              ? &outputs
+                              : &inputs;
         if (option_names_file(option))
             APPEND(arena, *files, arguments->values[option].at, arguments->values[option].count);
     }

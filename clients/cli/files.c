@@ -184,6 +184,15 @@ void output_close(struct output *output)
         note("Wrote %s.", output->path);
 }
 
+void write_csv_cell(FILE *out, const char *text)
+{
+    bool is_quoted = strpbrk(text, ",;\"\r\n");
+    fputs(is_quoted ? "\"" : text, out);
+    for (; is_quoted && *text; text++)
+        fprintf(out, *text == '"' ? "\"%c" : "%c", *text);
+    fputs(is_quoted ? "\"" : "", out);
+}
+
 static void remove_scratch(void *path)
 {
     unlink(path);

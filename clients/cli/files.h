@@ -27,6 +27,8 @@ struct output {
 
 struct output *output_open(struct arena *arena, const char *path);
 void output_close(struct output *output);
+/* One cell, in quotes where it needs them. */
+void write_csv_cell(FILE *out, const char *text);
 /* For libraries that write only to a file of their own. It goes with the arena. */
 const char *scratch_path(struct arena *arena, const char *name);
 void copy_file(FILE *out, const char *path);

@@ -5,7 +5,7 @@
 #include "cli/exit_status.h"
 
 #define SOLVING (FOR_OBJECTIVE | FOR_EFFORT | FOR_PLANNING | FOR_OUTPUT | FOR_PAGE | FOR_SERVER)
-#define IMPORTING (FOR_TOWERS | FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES | FOR_MONEY)
+#define IMPORTING (FOR_TOWERS | FOR_TERRAIN | FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES | FOR_MONEY)
 #define FOR_ALL_SESSIONS (SOLVING | IMPORTING | FOR_SESSION | FOR_NAMING | FOR_ADDING | FOR_REMOVING | FOR_REPLANNING)
 #define PLAN_FORMATS "table, json, csv, geojson, html, xlsx, gpkg or kml"
 
@@ -14,6 +14,7 @@ int command_towers(const struct arguments *arguments);
 int command_fibre(const struct arguments *arguments);
 int command_check(const struct arguments *arguments);
 int command_explain(const struct arguments *arguments);
+int command_profile(const struct arguments *arguments);
 int command_export(const struct arguments *arguments);
 int command_compare(const struct arguments *arguments);
 int command_diff(const struct arguments *arguments);

@@ -23,6 +23,8 @@ static const struct {
     {FOR_TOWERS, "radius, capacity", "how far a site reaches, and the load that it carries"},
     {FOR_TOWERS, "requires, location", "the site that it upgrades, and a place that holds one site at a time"},
     {FOR_TOWERS, "removal, node", "the price of taking it down, and where it joins the backhaul"},
+    {FOR_TOWERS, "height, power, frequency", "of a site's antenna, or a type's, with --terrain"},
+    {FOR_TOWERS, "azimuth, beamwidth", "of a sector, in degrees; a site has a row for each"},
     {FOR_TOWERS, "site, point", "the pair in a row of --distances"},
     {FOR_TOWERS, "distance, signal", "and what was measured between them"},
     {FOR_FIBRE, "from, to, length", "a route's ends, and its metres"},
@@ -53,7 +55,7 @@ void print_help(FILE *out, unsigned groups, const char *formats)
     fputs("Roles, for --column:\n", out);
     for (int i = 0; i < LENGTH(roles); i++) {
         if (roles[i].groups & groups)
-            fprintf(out, "  %-22s %s\n", roles[i].names, roles[i].meaning);
+            fprintf(out, "  %-24s %s\n", roles[i].names, roles[i].meaning);
     }
     fputc('\n', out);
 }

@@ -3,9 +3,9 @@
 #include "cli/files.h"
 #include "commands/commands.h"
 #include "commands/session.h"
-#include "import/networks/addition.h"
+#include "import/changes/addition.h"
 #include "import/networks/import.h"
-#include "import/networks/replacements.h"
+#include "import/changes/replacements.h"
 #include "integer.h"
 
 enum { ITEMS_IN_BATCH = 2000 };

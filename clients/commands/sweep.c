@@ -229,6 +229,8 @@ int plan_sweep(const struct arguments *arguments,
                rollout_instance *(*load)(const struct arguments *, const char *, rollout_options *))
 {
     struct arena *arena = arguments->arena;
+    if (option_text(arguments, OPTION_SAVE_COVERAGE))
+        refuse("--save-coverage", "a sweep has several; save one without --vary, and sweep over it with --distances");
     if (option_text(arguments, OPTION_SAVE_INSTANCE))
         refuse("--save-instance", "a sweep has many instances; save one without --vary");
     struct sweep sweep = sweep_new(arguments, load, checked_options);

@@ -5,7 +5,9 @@
 #include "report/facts/business.h"
 #include "report/facts/explanations.h"
 #include "report/facts/plant.h"
+#include "report/facts/service.h"
 #include "report/facts/stretches.h"
+#include "report/relief.h"
 #include "report/writers.h"
 
 /* So many of the largest places get a label, where there is room. */
@@ -165,6 +167,10 @@ static void add_future(struct page *page, json_t *data, const struct report *rep
     add_page_tables(put(data, "tables", json_array()), report);
     if (report->plant)
         add_plant(page, data, report);
+    put_string(data, "hops", hops_in_words(report));
+    json_t *coverage = describe_coverage(report);
+    if (coverage)
+        put(data, "coverage", pooled(page, coverage));
     if (schedule->objective == ROLLOUT_PROFIT)
         add_returns(put(data, "returns", json_object()), report);
 }
@@ -194,7 +200,7 @@ static bool is_at(rollout_place one, rollout_place other)
     return one.metric == other.metric && one.x == other.x && one.y == other.y;
 }
 
-/* All routes but the drops, as lines of steps from place to place, in units. */
+/* All routes but the drops and hops, as lines of steps from place to place, in units. */
 static json_t *list_routes(const struct report *report, double unit)
 {
     json_t *lines = json_array(), *line = NULL;
@@ -202,7 +208,8 @@ static json_t *list_routes(const struct report *report, double unit)
     for (size_t i = 0; i < rollout_get_counts(report->instance).links; i++) {
         rollout_link link = rollout_get_link(report->instance, i);
         rollout_place ends[] = {node_of(report->instance, link.from).place, node_of(report->instance, link.to).place};
-        if (!ends[0].metric || !ends[1].metric || (*link.from == '@') != (*link.to == '@'))
+        if (!ends[0].metric || !ends[1].metric || (*link.from == '@') != (*link.to == '@') ||
+            (link.length.is_given && link.length.value == 0))
             continue;
         if (is_at(ends[1], last))
             SWAP(rollout_place, ends[0], ends[1]);
@@ -223,6 +230,9 @@ static void add_landmarks(struct page *page, json_t *plan, const struct report *
     put_number(plan, "routeUnit", unit);
     put(plan, "routes", pooled(page, list_routes(report, unit)));
     put(plan, "labels", pooled(page, list_labels(report->futures)));
+    json_t *relief = describe_relief(report);
+    if (relief)
+        put(plan, "relief", pooled(page, relief));
     json_t *places = put(plan, "roots", json_array());
     text_vec roots = roots_of(report);
     FOR_EACH_ITEM (root, roots.at, roots.count)

@@ -10,7 +10,8 @@
 #define USUAL_TILES "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
 /* The build makes these from the files in page/. */
-extern const char plan_html[], diff_html[], page_css[], common_js[], canvas_js[], curve_js[], plan_js[], diff_js[];
+extern const char plan_html[], diff_html[], page_css[], common_js[], canvas_js[], curve_js[], relief_js[], plan_js[],
+    diff_js[];
 
 const char *tiles_origin(const struct arguments *arguments)
 {
@@ -111,7 +112,7 @@ static void write_page(FILE *out, const struct page *page, const char *rest, con
 
 void page_write_plans(FILE *out, const struct page *page)
 {
-    write_page(out, page, plan_html, KEYS(curve_js, plan_js));
+    write_page(out, page, plan_html, KEYS(curve_js, relief_js, plan_js));
 }
 
 void page_write_difference(FILE *out, const struct page *page)

@@ -4,6 +4,7 @@
 #include "report/facts/areas.h"
 #include "report/facts/business.h"
 #include "report/facts/plant.h"
+#include "report/facts/service.h"
 #include "report/writers.h"
 #include "schedule_json.h"
 
@@ -250,6 +251,10 @@ static void write_remarks(FILE *out, const struct report *report)
         fprintf(out, "%s\n%s\n", payback_in_words(report), returns_in_words(report));
     if (report->builds_links)
         write_areas(out, report);
+    if (hops_in_words(report)) {
+        print_safely(out, hops_in_words(report));
+        fputc('\n', out);
+    }
     write_left_out(out, report);
     if (report->schedule->levels[report->schedule->level_count - 1].region_count > 0)
         write_regions(out, report);

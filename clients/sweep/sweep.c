@@ -1,5 +1,6 @@
 #include "sweep/sweep.h"
 
+#include "cli/findings.h"
 #include "cli/terminal.h"
 #include "cli/values.h"
 #include "import/columns/read.h"
@@ -160,6 +161,7 @@ static struct arguments *arguments_for(const struct sweep *sweep, struct arena *
 {
     struct arguments *arguments = CLONE(arena, sweep->arguments, 1);
     arguments->arena = arena;
+    arguments->findings = NEW(arena, struct findings, 1);
     FOR_EACH_ITEM (axis, sweep->axes.at, sweep->axes.count) {
         text_vec values = {0}, *own = &arguments->values[axis->option];
         APPEND(arena, values, own->at, *axis->prefix ? own->count : 0);

@@ -22,8 +22,7 @@ static int neighbour(const struct ground *ground, int cell, int step)
 static float mean_around(const struct ground *ground, int cell)
 {
     float sum = 0, count = 0;
-    FOR_EACH_AROUND(other, ground, cell)
-    {
+    FOR_EACH_AROUND (other, ground, cell) {
         sum += isfinite(ground->height[other]) ? ground->height[other] : 0;
         count += isfinite(ground->height[other]) ? 1.0F : 0;
     }
@@ -48,8 +47,7 @@ void ground_fill(struct arena *arena, const struct ground *ground)
             PUSH(scratch, means, mean_around(ground, *cell));
         for (int i = 0; i < rim.count; i++) {
             ground->height[rim.at[i]] = means.at[i];
-            FOR_EACH_AROUND(other, ground, rim.at[i])
-            {
+            FOR_EACH_AROUND (other, ground, rim.at[i]) {
                 if (isnan(ground->height[other])) {
                     ground->height[other] = INFINITY;
                     PUSH(scratch, next, other);
@@ -71,11 +69,12 @@ static double row_of(const struct ground *ground, rollout_place place)
     return (place.y - ground->south) / ground->up;
 }
 
-bool ground_holds(const struct ground *ground, rollout_place place)
+enum footing ground_footing(const struct ground *ground, rollout_place place)
 {
     double column = round(column_of(ground, place)), row = round(row_of(ground, place));
-    return column >= 0 && row >= 0 && column < ground->columns && row < ground->rows &&
-           ground->holds[ground_cell(ground, (int)column, (int)row)];
+    return column >= 0 && row >= 0 && column < ground->columns && row < ground->rows
+               ? ground->holds[ground_cell(ground, (int)column, (int)row)]
+               : OFF_TERRAIN;
 }
 
 static inline double interpolate(const struct ground *ground, const float *values, double column, double row)
@@ -102,7 +101,8 @@ rollout_place highest_near(const struct ground *ground, rollout_place place, dou
     rollout_place highest = place;
     for (int y = (int)fmax(0, ceil(row - rows)); y < fmin(row + rows, ground->rows); y++) {
         for (int x = (int)fmax(0, ceil(column - columns)); x < fmin(column + columns, ground->columns); x++) {
-            if (ground->holds[ground_cell(ground, x, y)] && ground->height[ground_cell(ground, x, y)] > most) {
+            if (ground->holds[ground_cell(ground, x, y)] == MEASURED &&
+                ground->height[ground_cell(ground, x, y)] > most) {
                 most = ground->height[ground_cell(ground, x, y)];
                 highest = ground_place(ground, x, y);
             }

@@ -5,12 +5,14 @@
 #include "rollout.h"
 #include "terrain/p1812.h"
 
+enum footing { OFF_TERRAIN, VOID, MEASURED };
+
 struct ground {
     int columns, rows;    /* at least two of each */
     double west, south;   /* of the first sample, in degrees */
     double across, up;    /* between samples */
     float *height;        /* row by row from the south; NAN for a void, until they are filled */
-    unsigned char *holds; /* likewise: whether the terrain reaches there */
+    unsigned char *holds; /* likewise: an enum footing */
     float *clutter;       /* likewise, or NULL */
 };
 
@@ -26,7 +28,7 @@ static inline rollout_place ground_place(const struct ground *ground, double col
 
 /* Gives each void the mean of its known neighbours, from the rim inward. */
 void ground_fill(struct arena *arena, const struct ground *ground);
-bool ground_holds(const struct ground *ground, rollout_place place);
+enum footing ground_footing(const struct ground *ground, rollout_place place);
 double ground_height(const struct ground *ground, rollout_place place);
 /* The highest sample within so many metres east or west and north or south, or the place itself if that is higher. */
 rollout_place highest_near(const struct ground *ground, rollout_place place, double metres);

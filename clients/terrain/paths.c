@@ -38,6 +38,12 @@ struct tracer tracer_new(struct arena *arena, const struct ground *ground, int t
     return tracer;
 }
 
+struct tracer tracer_as_asked(struct arena *arena, const struct arguments *arguments, const struct ground *ground)
+{
+    return tracer_new(arena, ground, (int)option_integer(arguments, OPTION_THREADS, 0, ROLLOUT_MAX_THREADS, 0),
+                      option_text(arguments, OPTION_PORTABLE));
+}
+
 static struct radio_path radio_path_of(const struct path *path)
 {
     return usual_path(path->antenna->frequency, path->antenna->height, path->height,

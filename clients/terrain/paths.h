@@ -1,6 +1,7 @@
 /* The signal on many paths at once, on several threads. */
 #pragma once
 
+#include "cli/arguments.h"
 #include "terrain/ground.h"
 
 struct sector {
@@ -35,6 +36,8 @@ struct tracer {
 
 /* 0 threads for all cores. */
 struct tracer tracer_new(struct arena *arena, const struct ground *ground, int threads, bool portable);
+/* By --threads and --portable. */
+struct tracer tracer_as_asked(struct arena *arena, const struct arguments *arguments, const struct ground *ground);
 void trace_signals(const struct tracer *tracer, struct path *paths, int count);
 /* Finds the share of the first Fresnel zone that is clear. */
 void trace_clearances(const struct tracer *tracer, struct path *paths, int count);

@@ -92,6 +92,11 @@ static struct number cell_scan(struct table *table, int row, enum role role)
     return number;
 }
 
+struct number cell_with_unit(struct table *table, int row, enum role role)
+{
+    return cell_value(table, row, role) ? cell_scan(table, row, role) : (struct number){NAN, .unit = ""};
+}
+
 static bool is_yearly(enum role role)
 {
     return role == ROLE_OPEX || strcmp(role_name(role), "revenue") == 0 || strcmp(role_name(role), "penalty") == 0;

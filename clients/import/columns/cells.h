@@ -8,6 +8,8 @@ const char *cell_text(const struct table *table, int row, enum role role);
 const char *cell_required(const struct table *table, int row, enum role role);
 /* With INFINITY for `absent`, the cell may not be empty. */
 double cell_number(struct table *table, int row, enum role role, double absent);
+/* With whatever unit follows it; NAN where it is empty. */
+struct number cell_with_unit(struct table *table, int row, enum role role);
 /* NAN where it is empty. */
 double cell_coordinate(struct table *table, int row, enum role role);
 struct quantity cell_quantity(struct table *table, int row, enum role role);

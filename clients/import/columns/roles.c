@@ -49,6 +49,11 @@ static const struct {
     {"item", " item | kind component "},
     {"split", " split | splitratio ratio "},
     {"loss", " loss lossdb | insertionloss "},
+    {"height", " height | antennaheight heightagl agl | mastheight towerheight "},
+    {"power", " power powerdbm powerdbw powerw powerkw | eirp eirpdbm eirpdbw eirpw eirpkw "},
+    {"frequency", " frequency frequencymhz frequencyghz | freq freqmhz freqghz mhz ghz "},
+    {"azimuth", " azimuth azimuthdeg | bearing "},
+    {"beamwidth", " beamwidth beamwidthdeg | hbw "},
     {"built", " built | existing "},
     {"committed", " committed committedyear "},
     {"earliest", " earliest earliestyear notbefore "},
@@ -85,10 +90,11 @@ static bool is_plain(const struct key *key)
 static const char *const *role_names(void)
 {
     static const char *names[MOST_ROLES + 1] = {
-        "id",       "name",           "lon",    "lat",          "x",        "y",     "year",   "weight",
-        "cost",     "cost_per_metre", "opex",   "radius",       "from",     "to",    "site",   "point",
-        "distance", "signal",         "length", "reverse_cost", "scenario", "wkt",   "status", "class",
-        "tunnel",   "bridge",         "tier",   "item",         "ports",    "split", "loss",   "boxes"};
+        "id",       "name",           "lon",       "lat",          "x",        "y",     "year",   "weight",
+        "cost",     "cost_per_metre", "opex",      "radius",       "from",     "to",    "site",   "point",
+        "distance", "signal",         "length",    "reverse_cost", "scenario", "wkt",   "status", "class",
+        "tunnel",   "bridge",         "tier",      "item",         "ports",    "split", "loss",   "boxes",
+        "height",   "power",          "frequency", "azimuth",      "beamwidth"};
     const struct key_table items[] = {demand_keys, site_keys, link_keys};
     if (names[FIRST_PLAIN_ROLE])
         return names;
@@ -241,18 +247,20 @@ static bool is_unique(const struct table *table, int column)
     return is_unique;
 }
 
-/* Such as school_id, where neither names nor other files' row numbers serve as ids. */
+/* Such as school_id, where the names do not serve as ids. Where other files go by the row numbers, it is an alias. */
 static void find_loose_id(const struct import *import, struct table *table)
 {
     const text_vec *values = import->arguments->values;
-    if (import->chosen[ROLE_ID] || values[OPTION_LINKS].count + values[OPTION_DISTANCES].count > 0 ||
-        is_unique(table, table->column[ROLE_NAME]))
+    if (import->chosen[ROLE_ID] || is_unique(table, table->column[ROLE_NAME]))
         return;
-    for (int column = 0; column < row_width(table, table->header) && !has_role(table, ROLE_ID); column++) {
+    for (int column = 0; column < row_width(table, table->header) && table->alias_column == NONE; column++) {
         const char *header = table_cell(table, table->header, column);
-        if ((table->has_loose_id = heading_has(header, " id ") && !strchr(header, '.') && is_unique(table, column)))
-            table->column[ROLE_ID] = column;
+        if (heading_has(header, " id ") && !strchr(header, '.') && is_unique(table, column))
+            table->alias_column = column;
     }
+    table->has_loose_id =
+        table->alias_column != NONE && values[OPTION_LINKS].count + values[OPTION_DISTANCES].count == 0;
+    table->column[ROLE_ID] = table->has_loose_id ? table->alias_column : NONE;
 }
 
 static bool may_share(enum role role)
@@ -304,6 +312,7 @@ static void drop_measured_area(const struct import *import, struct table *table)
 void assign_roles(struct import *import, struct table *table, role_set roles)
 {
     table->column = new_ints(table->arena, MOST_ROLES, NONE);
+    table->alias_column = NONE;
     if (table->places.count == 0)
         tidy_rows(table);
     for (enum role role = 0; role_name(role); role++) {
@@ -365,5 +374,5 @@ void import_finish(const struct import *import)
             refuse("--column", "no input file that needs a %s has a column \"%s\"", role_name(role),
                    import->chosen[role]);
     }
-    note_unread_options(import->arguments, FOR_TOWERS | FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES);
+    note_unread_options(import->arguments, FOR_TOWERS | FOR_TERRAIN | FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES);
 }

@@ -61,6 +61,7 @@ const struct gdal *gdal_load(const char *path)
     gdal.CPLHTTPSetFetchCallback(refuse_fetch, NULL);
     gdal.OSRSetPROJEnableNetwork(0);
     static const char *const settings[][2] = {{"GDAL_CACHEMAX", "256"},
+                                              {"CPL_VSIL_CURL_ALLOWED_FILENAME", "none"},
                                               {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
                                               {"OSM_USE_CUSTOM_INDEXING", "NO"},
                                               {"LIBKML_EXTERNAL_STYLE", "NO"}};
@@ -85,6 +86,20 @@ const char *local_path(struct arena *arena, const char *path, bool is_zip)
     bool is_gzip = strcasecmp(path + strlen(path) - 3, ".gz") == 0;
     return arena_printf(arena, "%s%s%s%s", is_zip ? "/vsizip/{" : "", is_gzip ? "/vsigzip/" : "", local,
                         is_zip ? "}" : "");
+}
+
+text_vec list_members(struct arena *arena, const char *path)
+{
+    const struct gdal *gdal = gdal_load(path);
+    char **names = held(arena, gdal->CSLDestroy,
+                        (void *)gdal->VSIReadDirRecursive(local_path(arena, path, has_ending(path, ".zip"))));
+    text_vec members = {0};
+    for (; names && *names; names++) {
+        /* A Mac adds a hidden twin of each file. */
+        if (*file_name(*names) && *file_name(*names) != '.')
+            PUSH(arena, members, *names);
+    }
+    return members;
 }
 
 void *open_dataset(struct arena *arena, const char *path, unsigned kind, const char *const *drivers)

@@ -2,7 +2,7 @@
  * run. These are the parts of its stable C interface that are used. */
 #pragma once
 
-#include "base/arena.h"
+#include "cli/arguments.h"
 
 /* Result, name, parameters. Every handle is a pointer. */
 #define GDAL_FUNCTIONS(X)                                                                                          \
@@ -50,6 +50,10 @@
     X(double, GDALGetRasterScale, (void *, int *))                                                                 \
     X(double, GDALGetRasterOffset, (void *, int *))                                                                \
     X(int, GDALRasterIO, (void *, int, int, int, int, int, void *, int, int, int, int, int))                       \
+    X(const char *, GDALGetRasterUnitType, (void *))                                                               \
+    X(void *, GDALGetRasterColorTable, (void *))                                                                   \
+    X(char **, VSIReadDirRecursive, (const char *))                                                                \
+    X(void, CSLDestroy, (void *))                                                                                  \
     X(void *, VSIFOpenL, (const char *, const char *))                                                             \
     X(size_t, VSIFReadL, (void *, size_t, size_t, void *))                                                         \
     X(int, VSIFCloseL, (void *))                                                                                   \
@@ -86,7 +90,14 @@
     X(const char *, CPLGetLastErrorMsg, (void))
 
 enum { GDAL_ANY_SHAPE = 0, GDAL_LINE = 2, GDAL_LINES = 5, GDAL_NO_SHAPE = 100 };
-enum { GDAL_INTEGER_FIELD = 0, GDAL_REAL_FIELD = 2, GDAL_TEXT_FIELD = 4, GDAL_BYTE = 1, GDAL_DOUBLE = 7 };
+enum {
+    GDAL_INTEGER_FIELD = 0,
+    GDAL_REAL_FIELD = 2,
+    GDAL_TEXT_FIELD = 4,
+    GDAL_BYTE = 1,
+    GDAL_FLOAT = 6,
+    GDAL_DOUBLE = 7
+};
 enum { GDAL_OPEN_VECTOR = 0x44, GDAL_OPEN_RASTER = 0x42, GDAL_POINT = 1, GDAL_FAILURE = 3, GDAL_LONGITUDE_FIRST = 0 };
 
 struct gdal {
@@ -101,5 +112,7 @@ const struct gdal *gdal_load(const char *path);
 void *held(struct arena *arena, void (*release)(void *), void *handle);
 /* The name under which GDAL opens this file and nothing else, looking into it where it is zipped. */
 const char *local_path(struct arena *arena, const char *path, bool is_zip);
+/* The files in a zip or folder, at any depth, by their names within it. */
+text_vec list_members(struct arena *arena, const char *path);
 /* With one of these drivers. */
 void *open_dataset(struct arena *arena, const char *path, unsigned kind, const char *const *drivers);

@@ -39,6 +39,7 @@ struct table {
     VEC(struct polyline) lines;
     VEC(struct part) parts;     /* beside the places of rows */
     struct table *outlines;     /* a layer of lines, by the rows' origins; or NULL */
+    int alias_column;           /* that looks like an id, or NONE */
     bool has_loose_id;          /* the column only looks like one */
     const char **currency;      /* the first that any file of the command has shown */
     struct id_table odd_values; /* that have had their note */

@@ -30,26 +30,35 @@ static bool *find_unique_names(const struct table *table)
     return is_unique;
 }
 
-/* Other files can name a row that has no id only by its number. */
+static const char **made_up_ids(struct table *table, const bool *has_unique_name)
+{
+    const char **ids = NEW(table->arena, const char *, table->row_count);
+    double *rank = NEW(table->arena, double, table->row_count);
+    FOR_EACH_ROW (row, table) {
+        ids[row] = table->alias_column != NONE ? table_cell(table, row, table->alias_column)
+                   : has_unique_name[row]      ? cell_text(table, row, ROLE_NAME)
+                                               : place_id(table->arena, row_place(table, row));
+        rank[row] =
+            has_role(table, ROLE_YEAR) ? cell_year(table, row, ROLE_YEAR) : cell_number(table, row, ROLE_COST, 0);
+    }
+    (has_role(table, ROLE_COST) ? price_repeats : number_repeats)(
+        table->arena, ids + table->first_row, table->row_count - table->first_row, rank + table->first_row);
+    return ids;
+}
+
+/* Other files mostly name a row that has no id by its number. */
 static void make_up_ids(struct points *points, const bool *has_unique_name)
 {
     struct table *table = points->table;
     bool is_named_elsewhere =
         option_text(table->arguments, OPTION_LINKS) || option_text(table->arguments, OPTION_DISTANCES);
-    double *rank = NEW(table->arena, double, table->row_count);
     note("%s: no id column, so the %s serve as ids", table->path,
          is_named_elsewhere           ? "row numbers"
          : has_role(table, ROLE_NAME) ? "names, or else the coordinates,"
                                       : "coordinates");
-    FOR_EACH_ROW (row, table) {
-        points->id[row] = is_named_elsewhere     ? arena_printf(table->arena, "%d", row - table->first_row + 1)
-                          : has_unique_name[row] ? cell_text(table, row, ROLE_NAME)
-                                                 : place_id(table->arena, row_place(table, row));
-        rank[row] =
-            has_role(table, ROLE_YEAR) ? cell_year(table, row, ROLE_YEAR) : cell_number(table, row, ROLE_COST, 0);
-    }
-    (has_role(table, ROLE_COST) ? price_repeats : number_repeats)(
-        table->arena, points->id + table->first_row, table->row_count - table->first_row, rank + table->first_row);
+    *(is_named_elsewhere ? &points->alias : &points->id) = made_up_ids(table, has_unique_name);
+    for (int row = table->first_row; is_named_elsewhere && row < table->row_count; row++)
+        points->id[row] = arena_printf(table->arena, "%d", row - table->first_row + 1);
 }
 
 static bool is_filled(const struct table *table, enum role role)
@@ -63,7 +72,8 @@ static bool is_filled(const struct table *table, enum role role)
 
 static struct points identify(struct table *table)
 {
-    struct points points = {table, NEW(table->arena, const char *, table->row_count), table->has_loose_id};
+    struct points points = {table, NEW(table->arena, const char *, table->row_count),
+                            .was_numbered = table->has_loose_id};
     if (table->first_row == table->row_count)
         return points;
     enum role role = is_filled(table, ROLE_ID) ? ROLE_ID : ROLE_NAME;

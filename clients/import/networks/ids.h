@@ -4,6 +4,9 @@
 
 #include "cli/arguments.h"
 
+/* The class of a link through the air. */
+#define HOP_CLASS "microwave"
+
 /* 14.02,48.0001 */
 const char *place_id(struct arena *arena, rollout_place place);
 /* False where the text is not two numbers with a comma between them. Leaves the metric as it is. */

@@ -24,6 +24,7 @@ int_vec years_of_regions(const struct arguments *arguments, const rollout_instan
 struct points {
     struct table *table;
     const char **id;             /* by row: its id, else a name that no other row has, else its place */
+    const char **alias;          /* by row: the id that it would have, were it not for other files; or NULL */
     bool was_numbered;           /* version 1.0 went by the row numbers */
     bool counts_homes;           /* each unit of weight needs a fibre */
     const char **region, **area; /* by row, where they come from elsewhere than its columns; or NULL */

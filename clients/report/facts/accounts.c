@@ -21,7 +21,7 @@ static struct account account_of(const struct report *report, size_t index)
     FOR_EACH_ITEM (build, report->builds.at, report->builds.count) {
         account.fees += build->removed == step->level ? build->fee : 0;
         account.links += !build->is_site && build->level == step->level;
-        account.metres += !build->is_site && build->level == step->level ? build->length : 0;
+        account.metres += !build->is_site && !build->is_hop && build->level == step->level ? build->length : 0;
         account.upgrades += build->base && build->level == step->level;
         if (!build_stands(build, step->level))
             continue;

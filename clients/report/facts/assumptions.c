@@ -176,7 +176,7 @@ static void assume_options(struct listing *listing)
         char *name = arena_string(arena, option_name(option) + strlen("--"));
         for (char *letter = name; *letter; letter++)
             *letter = (char)(letter == name ? toupper(*letter) : *letter == '-' ? ' ' : *letter);
-        if (option_group(option) & (FOR_TOWERS | FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES | FOR_PLANNING) &&
+        if (option_group(option) & (FOR_TOWERS | FOR_TERRAIN | FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES | FOR_PLANNING) &&
             option != OPTION_ROOT && option != OPTION_MAX_ROUTE &&
             (option != OPTION_RADIUS || isnan(rollout_get_network(listing->report->instance).radius)))
             assume(listing, name, values);

@@ -2,9 +2,12 @@
 #include "report/facts/report.h"
 
 #include "base/space.h"
+#include "cli/findings.h"
+#include "import/networks/ids.h"
 #include "instance_json.h"
 #include "report/facts/plant.h"
 #include "schedule_json.h"
+#include "terrain/survey.h"
 
 rollout_node node_of(const rollout_instance *instance, const char *id)
 {
@@ -82,6 +85,9 @@ static void add_build(struct report *report, const char *id, int level)
         build.street = link.name;
         build.class = link.street_class;
         build.length = link_length(instance, &link, build.from.place, build.to.place);
+        build.is_hop = build.class && strcmp(build.class, HOP_CLASS) == 0 && build.length == 0;
+        if (build.is_hop && build.from.place.metric && build.from.place.metric == build.to.place.metric)
+            build.length = place_distance(build.from.place, build.to.place);
         name_link(report->arena, &build);
     }
     PUSH(report->arena, report->builds, build);
@@ -120,6 +126,8 @@ static struct report join(struct arena *arena, const struct arguments *arguments
     struct report report = {arena, instance, schedule, rollout_get_network(instance).metric != ROLLOUT_NO_METRIC};
     rollout_counts counts = rollout_get_counts(instance);
     report.arguments = arguments;
+    report.survey = arguments->findings->survey;
+    report.topics = report.survey && report.survey->stations ? ABOUT_SIGNALS : 0;
     report.builds_links = !report.builds_sites || strcmp(rollout_get_network(instance).problem, "backhaul") == 0;
     for (size_t i = 0; i < counts.sites; i++) {
         if (rollout_get_site(instance, i).terms.built)

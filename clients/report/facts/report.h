@@ -16,6 +16,7 @@ struct build {
     const char *base;           /* what it upgrades, or NULL */
     double capacity, *load;     /* NAN for no limit; by level, or NULL where no site has a capacity */
     bool is_site, is_drop;
+    bool is_hop;           /* through the air, so its length is no trench */
     bool is_certain;       /* every scenario builds it, at some level; or every plan of a sweep */
     bool is_street;        /* between two nodes that the import made up */
     bool is_used;          /* a cable runs through it */
@@ -42,6 +43,7 @@ enum topic {
     ABOUT_REGIONS = 1 << 3,
     ABOUT_AREAS = 1 << 4,
     ABOUT_LEFT_OUT = 1 << 5,
+    ABOUT_SIGNALS = 1 << 6,
 };
 
 struct report {
@@ -56,7 +58,8 @@ struct report {
     bool is_stale, is_for_keeping, is_in_sweep, has_weights;
     bool has_caps, has_removals, has_upgrades, has_loads;
     unsigned topics;
-    const struct plant *plant; /* or NULL */
+    const struct plant *plant;   /* or NULL */
+    const struct survey *survey; /* or NULL */
 
     /* Beside the schedule's scenarios, or else the report itself. The builds and accounts are in these. */
     const struct report *futures;

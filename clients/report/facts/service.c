@@ -2,7 +2,9 @@
 
 #include "base/heap.h"
 #include "base/space.h"
+#include "cli/terminal.h"
 #include "instance_json.h"
+#include "terrain/survey.h"
 
 struct way {
     int ends[2], level;
@@ -93,12 +95,15 @@ struct coverage {
 };
 
 static void offer(const struct coverage *coverage, int point, const struct build *site, struct arrival backhaul,
-                  double distance)
+                  double distance, double signal)
 {
     struct supply *supply = point == NONE ? NULL : &coverage->supplies.at[point];
     if (!supply || supply->served_from == ROLLOUT_NO_LEVEL || !build_stands(site, supply->served_from) ||
-        backhaul.level > supply->served_from || (supply->server && !(distance < supply->distance)))
+        backhaul.level > supply->served_from ||
+        (supply->server && !(distance < supply->distance || signal > supply->signal)))
         return;
+    supply->signal = signal;
+    supply->server_place = site->from.place;
     supply->server = site->id;
     supply->name = site->name;
     supply->distance = distance;
@@ -110,25 +115,31 @@ static void offer_site(struct coverage *coverage, const struct build *build, con
 {
     rollout_network network = rollout_get_network(coverage->future->instance);
     double radius = (isnan(site->radius) ? network.radius : site->radius) * (1 + 1e-9) + 1e-9;
-    if (network.metric == ROLLOUT_EXPLICIT) {
+    const struct survey *survey = coverage->future->survey;
+    const struct station *station = station_of(survey, site->id);
+    if (station) {
+        FOR_EACH_ITEM (hearing, station->hearings.at, station->hearings.count)
+            offer(coverage, id_find(&coverage->ids, id_text(&survey->points, hearing->point)), build, backhaul, NAN,
+                  round(100.0 * hearing->signal) / 100);
+    } else if (network.metric == ROLLOUT_EXPLICIT) {
         for (size_t i = 0; i < site->cover_count; i++)
             offer(coverage,
                   id_find(&coverage->ids, rollout_get_covered(coverage->future->instance,
                                                               (size_t)id_find(&coverage->sites, site->id), i)),
-                  build, backhaul, NAN);
+                  build, backhaul, NAN, NAN);
     } else if (network.metric == ROLLOUT_GRAPH) {
         int origin = (int)(build - coverage->future->builds.at);
         spread(&coverage->graph, build->id, origin, radius);
         for (int point = 0; point < coverage->supplies.count; point++) {
             struct arrival arrival = arrival_at(&coverage->graph, coverage->supplies.at[point].demand.id);
-            offer(coverage, arrival.origin == origin ? point : NONE, build, backhaul, arrival.distance);
+            offer(coverage, arrival.origin == origin ? point : NONE, build, backhaul, arrival.distance, NAN);
         }
     } else if (build->from.place.metric) {
         int count = kd_within(&coverage->tree, point_at(build->from.place), chord_length(network.metric, radius),
                               coverage->found);
         FOR_EACH_ITEM (point, coverage->found, count)
             offer(coverage, *point, build, backhaul,
-                  place_distance(build->from.place, coverage->supplies.at[*point].demand.place));
+                  place_distance(build->from.place, coverage->supplies.at[*point].demand.place), NAN);
     }
 }
 
@@ -158,6 +169,19 @@ static struct coverage coverage_new(struct arena *arena, const struct report *fu
     return coverage;
 }
 
+static const char *node_of_site(const struct report *future, const char *id)
+{
+    rollout_site site = rollout_default_site(id);
+    rollout_find_site(future->instance, id, &site);
+    return site.node ? site.node : id;
+}
+
+static struct arrival backhaul_of(const struct report *future, const struct web *routes, const struct build *site)
+{
+    return future->builds_links ? arrival_at(routes, node_of_site(future, site->id))
+                                : (struct arrival){0, ROLLOUT_NO_LEVEL, NAN};
+}
+
 static void find_sites(struct arena *arena, const struct report *future, supply_vec supplies, const struct web *routes)
 {
     struct coverage coverage = coverage_new(arena, future, supplies);
@@ -166,17 +190,78 @@ static void find_sites(struct arena *arena, const struct report *future, supply_
         if (!build->is_site)
             continue;
         rollout_find_site(future->instance, build->id, &site);
-        struct arrival backhaul = future->builds_links ? arrival_at(routes, site.node ? site.node : site.id)
-                                                       : (struct arrival){0, ROLLOUT_NO_LEVEL, NAN};
+        struct arrival backhaul = backhaul_of(future, routes, build);
         if (backhaul.origin != NONE)
             offer_site(&coverage, build, &site, backhaul);
     }
+    FOR_EACH_ITEM (supply, supplies.at, supplies.count) {
+        if (!isnan(supply->signal) && supply->demand.place.metric &&
+            supply->demand.place.metric == supply->server_place.metric)
+            supply->distance = place_distance(supply->demand.place, supply->server_place);
+    }
+}
+
+int *list_on_air(struct arena *arena, const struct report *future)
+{
+    int *level = new_ints(arena, future->builds.count, INT_MAX);
+    struct web routes = trace_routes(arena, future, roots_of(future));
+    FOR_EACH_ITEM (build, future->builds.at, future->builds.count) {
+        struct arrival backhaul = build->is_site ? backhaul_of(future, &routes, build) : (struct arrival){NONE};
+        if (backhaul.origin != NONE)
+            level[build - future->builds.at] = MAX(build->level, backhaul.level);
+    }
+    return level;
+}
+
+/* The ends of hops at which there is neither a site nor a root. */
+static text_vec list_relays(struct arena *arena, const struct report *future)
+{
+    struct id_table known = {0};
+    text_vec roots = roots_of(future), relays = {0};
+    FOR_EACH_ITEM (root, roots.at, roots.count)
+        id_intern(arena, &known, *root);
+    FOR_EACH_ITEM (build, future->builds.at, future->builds_links ? future->builds.count : 0) {
+        if (build->is_site)
+            id_intern(arena, &known, node_of_site(future, build->id));
+    }
+    FOR_EACH_ITEM (build, future->builds.at, future->builds.count) {
+        for (int side = 0; build->is_hop && side < 2; side++) {
+            const rollout_node *end = side ? &build->to : &build->from;
+            int count = id_count(&known);
+            if (id_intern(arena, &known, end->id) == count)
+                PUSH(arena, relays, end->name ? end->name : end->id);
+        }
+    }
+    return relays;
+}
+
+const char *hops_in_words(const struct report *future)
+{
+    int count = 0;
+    double metres = 0;
+    FOR_EACH_ITEM (build, future->builds.at, future->builds.count) {
+        count += build->is_hop;
+        metres += build->is_hop ? build->length : 0;
+    }
+    if (count == 0)
+        return NULL;
+    text_vec relays = list_relays(future->arena, future);
+    const char *words =
+        arena_printf(future->arena, "%d microwave hop%s, of %.1f km in all.", count, plural(count), metres / 1000);
+    return relays.count == 0
+               ? words
+               : arena_printf(future->arena,
+                              "%s %s%s only relay%s them: no site is built there, so the price of the hops must pay "
+                              "for the mast%s.",
+                              words, relays.at[0],
+                              relays.count > 1 ? arena_printf(future->arena, " and %d more", relays.count - 1) : "",
+                              relays.count > 1 ? "" : "s", plural(relays.count));
 }
 
 supply_vec list_supplies(struct arena *arena, const struct report *future)
 {
     supply_vec supplies = {0};
-    struct supply supply = {.distance = NAN, NAN};
+    struct supply supply = {.distance = NAN, NAN, NAN};
     for (size_t cursor = 0; next_served(future, &cursor, &supply.demand, &supply.served_from);)
         PUSH(arena, supplies, supply);
     struct arena *scratch = arena_new(arena);

@@ -9,7 +9,7 @@ const TIER_COLOURS = ['#0ca678', '#1c64d9', '#9c36b5', '#e8590c'];
  *            loads: ?number[], capacity?: number, fee?: number, isUpgrade?: boolean, depends: boolean}} Build
  * @typedef {{label: string, stage: number, served: number, at: ?Spot}} Demand
  * @typedef {{label: string, tier: number, colour: string, stage: number, cost: number, at: ?Spot, path: Spot[], note: string}} Plant a hub or cable
- * @typedef {{routes: Spot[][], roots: Spot[], labels: {text: string, at: Spot}[], plant: Plant[]}} Landmarks
+ * @typedef {{routes: Spot[][], roots: Spot[], labels: {text: string, at: Spot}[], plant: Plant[], relief?: Relief}} Landmarks
  * @typedef {{stage: number, showsReach: boolean, showsDemand: boolean, showsCables?: boolean}} View
  */
 
@@ -58,7 +58,8 @@ class PlanCanvas {
 
     const standing = this.builds.filter(build => build.stage <= view.stage && view.stage < build.until).reverse();
     const crowding = Math.sqrt(standing.filter(build => build.path.length < 2 && this.isVisible(build.at, 0)).length + 1);
-    this.drawUnbuilt();
+            this.drawUnbuilt();
+    this.landmarks.relief?.pictures(view).forEach(picture => this.drawPicture(picture));
     if (view.showsReach)
       standing.filter(build => build.radius > 0 && !build.isUpgrade).forEach(build => this.drawReach(build));
     if (view.showsDemand)
@@ -80,7 +81,13 @@ class PlanCanvas {
     path.forEach((spot, i) => i ? this.pen.lineTo(...this.onScreen(spot)) : this.pen.moveTo(...this.onScreen(spot)));
   }
 
-  drawUnbuilt() {
+    /** @param {Picture} picture */
+  drawPicture({image, corners}) {
+    const [[left, top], [right, bottom]] = corners.map(corner => this.onScreen(corner));
+    this.pen.drawImage(image, left, top, right - left, bottom - top);
+  }
+
+drawUnbuilt() {
     Object.assign(this.pen, {strokeStyle: PALETTE.route, lineWidth: 0.8});
     this.pen.beginPath();
     this.landmarks.routes.forEach(route => this.trace(route));
@@ -184,7 +191,7 @@ class PlanCanvas {
       this.pen.strokeStyle = PALETTE.future;
     this.pen.beginPath();
     this.trace(build.path);
-    this.pen.setLineDash(build.depends ? [1, 4] : []);
+    this.pen.setLineDash(build.depends ? [1, 4] : build.kind === 'hop' ? [8, 7] : []);
     this.pen.stroke();
     this.pen.setLineDash([]);
   }

@@ -50,7 +50,8 @@ const plant = (plan.plant ?? []).map(fromPool).map(([tier, label, stage, cost, p
   return {tier, label, stage, cost, note, path, at: path[0], colour: tierColour(tier)};
 });
 
-const landmarks = {plant, routes: fromPool(plan.routes).map(followRoute), roots: plan.roots.flatMap(project),
+const relief = plan.relief === undefined ? undefined : new Relief(fromPool(plan.relief), plan.coverage === undefined ? null : fromPool(plan.coverage), colourOf);
+const landmarks = {plant, relief, routes: fromPool(plan.routes).map(followRoute), roots: plan.roots.flatMap(project),
                    labels: fromPool(plan.labels).map(([text, place]) => ({text, at: project(place)[0]}))};
 const map = makeMap([...builds.flatMap(build => build.path), ...demand.map(point => point.at).filter(Boolean), ...landmarks.roots]);
 const canvas = new PlanCanvas(map, builds, demand, colourOf, landmarks);
@@ -118,8 +119,9 @@ function showList(stage) {
 
 /** @param {(build: Build) => boolean} belongs @returns {string[]} */
 function sizeOf(belongs) {
-  const own = builds.filter(build => build.stage >= 0 && belongs(build)), links = own.filter(build => !build.isSite);
-  return [...buildsSites ? [counted(own.length - links.length, 'new site')] : [],
+  const own = builds.filter(build => build.stage >= 0 && belongs(build)), links = own.filter(build => !build.isSite && build.kind !== 'hop');
+  const hops = own.filter(build => build.kind === 'hop').length;
+  return [...buildsSites ? [counted(own.length - links.length - hops, 'new site')] : [], ...hops > 0 ? [counted(hops, 'hop')] : [],
           ...plan.problem === 'r-domination' ? [] : [hasLengths ? inLength(links.reduce((sum, link) => sum + link.length, 0)) : counted(links.length, 'new link')]];
 }
 
@@ -149,13 +151,14 @@ function fillSummary() {
                                   [plan.levels[0].connected !== undefined, inShort(plan.returns.connected), 'connected']] : [],
                [buildsSites, inFull(sites), sites === 1 ? 'new site' : 'new sites'],
                [hasLengths, inLength(metres), buildsSites ? 'of backhaul' : 'of new route'],
-               [!hasLengths && plan.problem !== 'r-domination', inFull(fresh.length - sites), fresh.length - sites === 1 ? 'link' : 'links'],
+               [plan.hops !== undefined, inFull(fresh.filter(build => build.kind === 'hop').length), 'by microwave'],
+               [!hasLengths && !plan.hops && plan.problem !== 'r-domination', inFull(fresh.length - sites), fresh.length - sites === 1 ? 'link' : 'links'],
                [plan.problem !== 'cut', inShort(served), `${plan.unit} served`],
                [plan.problem !== 'cut' && tiers.length === 0 && served > 0, money(total / served, inShort), 'for each served'],
                [hasLengths && !buildsSites && tiers.length === 0, money(1000 * total / metres, inShort), 'for each km'],
                [plan.problem === 'r-domination' && sites > 0, money(total / sites, inShort), 'for each site']]
     .filter(([applies]) => applies).map(([, ...figure]) => figure));
-  byId('proof').textContent = `${plan.proof} ${plan.payback ?? ''}`;
+  byId('proof').textContent = `${plan.proof} ${plan.payback ?? ''} ${plan.hops ?? ''}`.trim();
   byId('proof').classList.toggle('stale', plan.isStale);
   byId('objective').textContent = plan.objective;
   document.querySelector('#assumptions dl').append(...plan.assumptions.flatMap(([name, value]) => [element('dt', name), element('dd', value)]));
@@ -211,12 +214,12 @@ function fillLegend() {
                 [demand.some(point => point.stage > 0), PALETTE.future, 'Later demand'], [lists.some(list => list.isOfDemand), PALETTE.missed, 'Left out'],
                 ...tiers.map((name, tier) => [true, tierColour(tier), `◆ ${name}`])];
   byId('keys').append(...keys.filter(([applies]) => applies).map(([, colour, name]) => element('span', swatch(colour), name)));
-  const marks = [['■ Start', () => landmarks.roots.length > 0], ['▲ Upgrade', build => build.isUpgrade], ['✕ Removed', build => build.until <= lastStage],
+  const marks = [['■ Start', () => landmarks.roots.length > 0], ['╍ Microwave', build => build.kind === 'hop'], ['▲ Upgrade', build => build.isUpgrade], ['✕ Removed', build => build.until <= lastStage],
                  ['◔ How full', build => build.capacity > 0], [`${buildsSites ? '●' : '━'} In every ${alternative}`, () => alternative],
                  [`${buildsSites ? '○' : '┅'} Not in every one`, build => build.depends]];
   byId('keys').append(...marks.filter(([, applies]) => builds.some(applies)).map(([name]) => element('span', name)));
   byId('cables-option').hidden = plant.length === 0;
-  byId('reach-option').hidden = !builds.some(build => build.radius > 0);
+  byId('reach-option').hidden = !builds.some(build => build.radius > 0) && !relief?.coverage;
 }
 
 function connectControls() {

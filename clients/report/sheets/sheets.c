@@ -77,7 +77,8 @@ static const struct heading demand_headings[] = {{"id"},
                                                  {"cabinet", WORDS, ABOUT_PLANT},
                                                  {"loss_db", AMOUNT, ABOUT_PLANT},
                                                  {"region", WORDS, ABOUT_REGIONS},
-                                                 {"area", WORDS, ABOUT_AREAS}};
+                                                 {"area", WORDS, ABOUT_AREAS},
+                                                 {"signal_dbm", AMOUNT, ABOUT_SIGNALS}};
 
 static void list_demand(const struct report *report, struct row_sink sink)
 {
@@ -105,7 +106,8 @@ static void list_demand(const struct report *report, struct row_sink sink)
                 IN_WORDS(line.cabinet),
                 IN_FIGURES(round(100 * line.loss) / 100),
                 IN_WORDS(demand->region),
-                IN_WORDS(demand->area)};
+                IN_WORDS(demand->area),
+                IN_FIGURES(supply->signal)};
             sink.take(sink.context, (struct row){cells, &place, place.metric != ROLLOUT_NO_METRIC});
         }
         arena_free(arena);
@@ -142,6 +144,7 @@ static void list_totals(const struct report *report, struct row_sink sink)
     put_pair(sink, arena_printf(report->arena, "%s served in the last year", weight_unit(report)), IN_FIGURES(served));
     put_pair(sink, report->topics & ABOUT_PLANT ? "capex for each home passed" : "capex for each of them",
              IN_FIGURES(served > 0 ? capex / served : NAN));
+    put_pair(sink, "microwave", IN_WORDS(hops_in_words(report->futures)));
     put_pair(sink, "payback", IN_WORDS(payback_in_words(report)));
     put_pair(sink, "returns", IN_WORDS(returns_in_words(report)));
 }

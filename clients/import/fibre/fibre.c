@@ -1,0 +1,136 @@
+/* rollout fibre: premises and routes, as a Steiner instance. */
+#include "import/fibre/fibre.h"
+#include "base/space.h"
+#include "cli/terminal.h"
+#include "import/equipment/optics.h"
+#include "import/formats/gis.h"
+#include "import/networks/start.h"
+#include "instance_json.h"
+
+void list_ends(struct fibre *fibre, const struct points *points)
+{
+    struct arena *arena = fibre->import->arena;
+    RESERVE(arena, fibre->ends, fibre->ends.count + points->table->row_count);
+    FOR_EACH_ROW (row, points->table) {
+        rollout_node node = {points->id[row], cell_text(points->table, row, ROLE_NAME), row_place(points->table, row)};
+        int known = id_intern(arena, &fibre->end_ids, node.id);
+        if (known == fibre->ends.count)
+            PUSH(arena, fibre->ends, node);
+        if (fibre->ends.at[known].place.metric == ROLLOUT_NO_METRIC)
+            fibre->ends.at[known].place = node.place;
+        else if (node.place.metric == fibre->ends.at[known].place.metric &&
+                 place_distance(node.place, fibre->ends.at[known].place) > 1000)
+            refuse_row(points->table, row, "\"%s\" is already at %.10g, %.10g; an id names one place", node.id,
+                       fibre->ends.at[known].place.x, fibre->ends.at[known].place.y);
+    }
+}
+
+void put_on_air(struct fibre *fibre, const struct points *masts)
+{
+    int first = fibre->ends.count;
+    list_ends(fibre, masts);
+    for (int end = first; end < fibre->ends.count; end++)
+        PUSH(fibre->import->arena, fibre->on_air, fibre->ends.at[end].id);
+}
+
+bool end_is_root(const struct fibre *fibre, int end)
+{
+    for (int i = 0; i < fibre->roots.count; i++) {
+        if (fibre->roots.at[i] == end)
+            return true;
+    }
+    return false;
+}
+
+/* Returns the links' ids in order, where they are made up. */
+static text_vec add_links(const struct fibre *fibre, bool needs_ids)
+{
+    const struct arguments *arguments = fibre->import->arguments;
+    text_vec ids = {0};
+    if (option_text(arguments, OPTION_LINKS))
+        needs_ids &= link_as_listed(fibre, option_text(arguments, OPTION_LINKS));
+    if (fibre->streets || option_text(arguments, OPTION_DUCTS))
+        link_along_streets(fibre);
+    else if (!option_text(arguments, OPTION_LINKS))
+        link_neighbours(fibre);
+    for (size_t i = 0; needs_ids && i < rollout_get_counts(fibre->instance).links; i++)
+        PUSH(arguments->arena, ids, arena_string(arguments->arena, rollout_get_link(fibre->instance, i).id));
+    return ids;
+}
+
+struct fibre fibre_begin(struct import *import, const char *demand_path)
+{
+    const struct arguments *arguments = import->arguments;
+    const char *links = option_text(arguments, OPTION_LINKS), *streets = option_text(arguments, OPTION_STREETS),
+               *ducts = option_text(arguments, OPTION_DUCTS);
+
+    if (option_text(arguments, OPTION_NODES) && !links)
+        refuse("--nodes", "it needs --links");
+    struct source demand = source_named(arguments, demand_path ? demand_path : "", POINTS);
+    streets = !streets && !links && names_buildings(&demand) ? demand.path : streets;
+    import->expects_degrees |= streets || ducts;
+    return (struct fibre){import, .cost_per_metre = option_measure(arguments, OPTION_COST_PER_METRE, NO_DIMENSION, 1),
+                          streets, .has_other_ways = links, .barred = NEW(import->arena, struct id_table, 1)};
+}
+
+void place_ends(struct fibre *fibre, struct points points, rollout_network *network)
+{
+    const struct arguments *arguments = fibre->import->arguments;
+    struct points located = points;
+    if (option_text(arguments, OPTION_NODES)) {
+        located = read_points(fibre->import, option_text(arguments, OPTION_NODES), POINT_ROLES);
+        list_ends(fibre, &located);
+    }
+    if (option_text(arguments, OPTION_NODES) || !option_text(arguments, OPTION_LINKS) || fibre->streets ||
+        option_text(arguments, OPTION_DUCTS))
+        require_places(located.table);
+    list_ends(fibre, &points);
+    fibre->source = located.table->path;
+    text_vec roots = choose_roots(fibre, &located);
+    network->max_route = longest_route(arguments, fibre->tiers.at, (size_t)fibre->tiers.count);
+    network->root = roots.count == 1 ? roots.at[0] : NULL;
+    network->roots = roots.at;
+    network->root_count = roots.count > 1 ? (size_t)roots.count : 0;
+}
+
+text_vec link_ends(struct fibre *fibre, rollout_instance *instance, const rollout_options *options)
+{
+    fibre->instance = instance;
+    for (int i = 0; i < fibre->ends.count; i++)
+        add_node(fibre, &fibre->ends.at[i], end_is_root(fibre, i) ? "--root" : fibre->source);
+    fibre->frozen = frozen_builds(fibre->import->arena, options);
+    fibre->has_numbered_start = has_numbered_start(fibre->import->arena, options, instance);
+    return add_links(fibre, options && options->start);
+}
+
+rollout_instance *import_fibre(const struct arguments *arguments, const char *demand_path, rollout_options *options)
+{
+    struct fibre fibre = fibre_begin(import_begin(arguments), demand_path);
+    const char *catalogue = option_text(arguments, OPTION_EQUIPMENT);
+    if (catalogue)
+        fibre.tiers = read_catalogue(fibre.import, catalogue);
+    struct points demand = read_forecast(fibre.import, demand_path, IN_FIBRE | IN_STEINER);
+    demand.counts_homes = catalogue && counts_homes(demand.table);
+    const char *areas = option_text(arguments, OPTION_AREAS);
+    struct number size = scan_number(areas ? areas : "");
+    bool is_size = !isnan(size.value) && !*size.unit;
+    if (is_size && !(size.value >= 1))
+        refuse("--areas", "an area has at least 1 home, not %s", areas);
+    if (areas && has_role(demand.table, role_of_key(key_named(&demand_keys, "area"))))
+        note("%s: --areas takes the place of its area column", demand_path);
+    if (areas && !is_size)
+        demand.area = name_by_polygons(fibre.import, demand.table, OPTION_AREAS);
+    read_hub_sites(&fibre);
+    rollout_network network = rollout_default_network("steiner");
+    place_ends(&fibre, demand, &network);
+    rollout_instance *instance = instance_new(arguments->arena, &network);
+    add_forecast(instance, &demand);
+    text_vec made_up = link_ends(&fibre, instance, options);
+    if (is_size)
+        form_areas(&fibre, &demand, size.value);
+    site_hubs(&fibre);
+    import_finish(fibre.import);
+    apply_money_options(arguments, instance);
+    rename_numbered_builds(arguments->arena, options, instance, made_up);
+    return instance;
+}

@@ -1,0 +1,108 @@
+/* The exchanges that --root and --roots name. */
+#include "base/space.h"
+#include "cli/files.h"
+#include "import/fibre/fibre.h"
+#include "import/formats/systems.h"
+#include "import/networks/ids.h"
+
+static int nearest_end(const struct fibre *fibre, rollout_place place)
+{
+    int nearest = NONE;
+    double least = INFINITY;
+    for (int i = 0; i < fibre->ends.count; i++) {
+        const rollout_node *end = &fibre->ends.at[i];
+        if (end->place.metric == place.metric && place_distance(place, end->place) < least) {
+            least = place_distance(place, end->place);
+            nearest = i;
+        }
+    }
+    note("the root is \"%s\", %.0f m from the place given", fibre->ends.at[nearest].id, least);
+    return nearest;
+}
+
+/* A place becomes a node of its own, unless the links are given. Returns the root's id. */
+static const char *root_at(struct fibre *fibre, rollout_node root, const struct table *located, const char *source)
+{
+    struct arena *arena = fibre->import->arena;
+    if (!row_place(located, located->first_row).metric)
+        refuse(source, "a place needs coordinates for the nodes; give --nodes, or the root's id");
+    check_same_area(source, root.place, located);
+    if (option_text(fibre->import->arguments, OPTION_LINKS) && !fibre->streets)
+        return fibre->ends.at[nearest_end(fibre, root.place)].id;
+    while (id_find(&fibre->end_ids, root.id) != NONE)
+        root.id = arena_printf(arena, "@%s", root.id);
+    id_intern(arena, &fibre->end_ids, root.id);
+    PUSH(arena, fibre->ends, root);
+    return root.id;
+}
+
+/* With --links, it may be a node that only they name. */
+static const char *root_named(const struct fibre *fibre, const char *id, const char *source)
+{
+    if (id_find(&fibre->end_ids, id) == NONE && !option_text(fibre->import->arguments, OPTION_LINKS))
+        refuse(source, "\"%s\" is neither the id of a premise nor LON,LAT", id);
+    return id;
+}
+
+/* It is in the system of --crs, unless it could be degrees. */
+static rollout_place in_degrees(const struct fibre *fibre, rollout_place place)
+{
+    if (place.metric != ROLLOUT_GEO || (fabs(place.x) <= 360 && fabs(place.y) <= 360))
+        return place;
+    if (!option_text(fibre->import->arguments, OPTION_CRS))
+        refuse("--root", "%.10g,%.10g are not degrees; name their system with --crs, such as --crs EPSG:25832", place.x,
+               place.y);
+    struct table *table = table_new(fibre->import->arguments, "--root", "value");
+    table_add_place(table, 0, place);
+    reproject_places(table);
+    return table->places.at[0];
+}
+
+static const char *root_from_option(struct fibre *fibre, const char *text, const struct points *located, bool is_first)
+{
+    rollout_place place = row_place(located->table, located->table->first_row);
+    if (id_find(&fibre->end_ids, text) == NONE && id_of_row_number(located, text))
+        return id_of_row_number(located, text);
+    if (id_find(&fibre->end_ids, text) != NONE || !scan_place(text, &place))
+        return root_named(fibre, text, "--root");
+    place = in_degrees(fibre, place);
+    const char *id =
+        is_first ? "root" : arena_printf(fibre->import->arena, "root %s", place_id(fibre->import->arena, place));
+    return root_at(fibre, (rollout_node){id, NULL, place}, located->table, "--root");
+}
+
+static const char *root_from_row(struct fibre *fibre, const struct points *roots, int row, const struct table *located)
+{
+    rollout_node root = {roots->id[row], cell_text(roots->table, row, ROLE_NAME), row_place(roots->table, row)};
+    int known = roots->was_numbered ? NONE : id_find(&fibre->end_ids, root.id);
+    rollout_place place = known == NONE ? root.place : fibre->ends.at[known].place;
+    bool is_known = known != NONE && (place.metric != root.place.metric || place_distance(place, root.place) < 1);
+    bool is_by_id =
+        !root.place.metric || is_known || (!roots->was_numbered && !row_place(located, located->first_row).metric);
+    return is_by_id ? root_named(fibre, root.id, "--roots") : root_at(fibre, root, located, "--roots");
+}
+
+text_vec choose_roots(struct fibre *fibre, const struct points *located)
+{
+    const struct arguments *arguments = fibre->import->arguments;
+    text_vec ids = {0}, given = option_values(arguments, OPTION_ROOT);
+    for (int i = 0; i < given.count; i++)
+        PUSH(arguments->arena, ids, root_from_option(fibre, given.at[i], located, i == 0));
+    for (int i = 0; i < option_values(arguments, OPTION_ROOTS).count; i++) {
+        struct points roots = read_points(fibre->import, arguments->values[OPTION_ROOTS].at[i], POINT_ROLES);
+        FOR_EACH_ROW (row, roots.table)
+            PUSH(arguments->arena, ids, root_from_row(fibre, &roots, row, located->table));
+    }
+    struct id_table named = {0};
+    FOR_EACH_ITEM (id, ids.at, ids.count)
+        id_intern(arguments->arena, &named, *id);
+    FOR_EACH_ITEM (mast, fibre->on_air.at, fibre->on_air.count) {
+        if (id_find(&named, *mast) == NONE)
+            PUSH(arguments->arena, ids, *mast);
+    }
+    for (int i = 0; i < ids.count; i++) {
+        if (id_find(&fibre->end_ids, ids.at[i]) != NONE)
+            PUSH(arguments->arena, fibre->roots, id_find(&fibre->end_ids, ids.at[i]));
+    }
+    return ids;
+}
