@@ -37,8 +37,10 @@ static struct section survey_section(const struct arguments *arguments)
             refuse(end ? "--to" : "--from", "%s lies off the terrain",
                    option_text(arguments, end ? OPTION_TO : OPTION_FROM));
     }
+    struct sampler sampler = sampler_new(arena, ground);
+    sampler.density = beyond_model(arena, &antenna) ? HOP_DENSITY : 1;
     struct section section = {
-        from, to, sample_profile((struct sampler[]){sampler_new(arena, ground)}, from, to, metres),
+        from, to, sample_profile(&sampler, from, to, metres),
         usual_path(antenna.frequency, antenna.height, receiver_height(arguments), (from.y + to.y) / 2),
         .power = antenna.power};
     /* A microwave hop lies above the model's range, and still has its clearance. */

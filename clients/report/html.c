@@ -89,7 +89,7 @@ static void add_rows(struct page *page, json_t *data, const struct report *repor
         if (line.terminal)
             push(row, json_sprintf("On %s, %s m from the exchange, with a loss of %.1f dB", line.terminal,
                                    with_decimals(line.metres, 0).text, line.loss));
-        if (id_find(&explained.ids, demand.id) != NONE)
+        if (explained.at && id_find(&explained.ids, demand.id) != NONE)
             push(row, explanation_in_words(report, &explained.at[id_find(&explained.ids, demand.id)]));
         push(points, pooled(page, row));
     }

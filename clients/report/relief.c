@@ -40,10 +40,11 @@ static json_t *describe_frame(const struct picture *picture)
                      first.x, first.y, last.x, last.y);
 }
 
-/* From 0 to 1, in light from the north-west, 45 degrees up. */
+/* From 0 to 1, in light from the north-west, 45 degrees up. Slopes are doubled, so that hills show under the coverage.
+ */
 static double brightness(const struct ground *ground, const struct picture *picture, int x, int y)
 {
-    double metres = picture->step * EARTH_RADIUS * cos(pixel_place(picture, x, y).y * DEGREE);
+    double metres = picture->step * EARTH_RADIUS * cos(pixel_place(picture, x, y).y * DEGREE) / 2;
     double east = (ground_height(ground, pixel_place(picture, x + 1, y + 0.5)) -
                    ground_height(ground, pixel_place(picture, x, y + 0.5))) /
                   metres,

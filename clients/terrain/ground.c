@@ -113,14 +113,18 @@ rollout_place highest_near(const struct ground *ground, rollout_place place, dou
 
 static int most_samples(const struct ground *ground)
 {
-    return ground->columns + ground->rows + 3;
+    return HOP_DENSITY * (ground->columns + ground->rows) + 3;
 }
 
 struct sampler sampler_new(struct arena *arena, const struct ground *ground)
 {
     int most = most_samples(ground);
-    return (struct sampler){ground, NEW(arena, double, most), NEW(arena, double, most), NEW(arena, double, most),
-                            NEW(arena, double, 2 * most)};
+    return (struct sampler){ground,
+                            NEW(arena, double, most),
+                            NEW(arena, double, most),
+                            NEW(arena, double, most),
+                            NEW(arena, double, 2 * most),
+                            1};
 }
 
 /* In degrees, a great circle is a parabola to within metres over a hundred kilometres. */
@@ -133,7 +137,7 @@ struct profile sample_profile(const struct sampler *sampler, rollout_place from,
            turn = (to.x - from.x) * DEGREE;
     double bow_east = -sine / cosine * turn * (to.y - from.y) / ground->across,
            bow_north = sine * cosine * turn * (to.x - from.x) / 2 / ground->up;
-    int steps = (int)MIN(MAX(2, ceil(sqrt(east * east + north * north))), most_samples(ground) - 1);
+    int steps = (int)MIN(MAX(2, sampler->density * ceil(sqrt(east * east + north * north))), most_samples(ground) - 1);
     double step = 1.0 / steps;
     for (int i = 0; i <= steps; i++) {
         double along = i * step, x = column + along * (east + (1 - along) * bow_east),

@@ -37,8 +37,13 @@ rollout_place highest_near(const struct ground *ground, rollout_place place, dou
 struct sampler {
     const struct ground *ground;
     double *distance, *height, *clutter, *room;
+    int density; /* samples for each cell */
 };
 
+/* A hop fails by a metre, so its profile may not step over a crest. */
+enum { HOP_DENSITY = 4 };
+
+/* With a density of 1, which may be raised to that of a hop. */
 struct sampler sampler_new(struct arena *arena, const struct ground *ground);
 /* Along the great circle, which is so many metres long: bilinear, and at least once a cell. It lasts until the next. */
 struct profile sample_profile(const struct sampler *sampler, rollout_place from, rollout_place to, double metres);

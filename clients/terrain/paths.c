@@ -65,7 +65,9 @@ static void trace_signal(const struct tracer *tracer, const struct sampler *samp
 static void trace_clearance(const struct tracer *tracer, const struct sampler *sampler, struct path *path)
 {
     (void)tracer;
-    struct profile profile = sample_profile(sampler, path->antenna->place, path->to, path->metres);
+    struct sampler fine = *sampler;
+    fine.density = HOP_DENSITY;
+    struct profile profile = sample_profile(&fine, path->antenna->place, path->to, path->metres);
     path->clearance = least_clearance(&profile, (struct radio_path[]){radio_path_of(path)});
 }
 

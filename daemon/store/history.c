@@ -117,7 +117,7 @@ static void apply(struct history *history, struct arena *scratch, const struct c
         history->held_bytes = bytes;
         return;
     }
-    if (history->snapshot->holders > 1)
+    if (history->snapshot && history->snapshot->holders > 1)
         make_new_instance(history, change);
     int64_t before = item_count(history->instance);
     rollout_error error;

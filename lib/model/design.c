@@ -214,7 +214,7 @@ static void write_connections(struct writing *writing, const struct design *desi
     }
     FOR_EACH_ITEM (connection, design->connections.at, design->connections.count) {
         rollout_hub *hub = connection->stage == stage ? hub_entry(writing, connection->tier, connection->hub) : NULL;
-        if (hub)
+        if (hub && hub->serves)
             hub->serves[hub->serve_count++] = text_of(writing, connection->client);
     }
 }

@@ -10,6 +10,7 @@
 /* Later than every stage. */
 enum { NEVER = INT16_MAX };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): a solve has few, so the members go by their meaning */
 struct model {
     const rollout_instance *instance;
     const struct problem *problem;

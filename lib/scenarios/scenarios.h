@@ -18,7 +18,7 @@ void joint_plan_take(const struct run *run, int *joint, int future, const int *p
 void blame_future(struct arena *arena, struct run *run, int future);
 
 /* Its solvers. The run is the task's `plan_context`. */
-void cover_futures(struct worker *worker, struct task *task);
+void cover_futures(struct worker *worker, struct task *joint);
 bool futures_share_root(const struct worker *worker, const struct task *task);
 void join_futures(struct worker *worker, struct task *task);
 void adapt_to_futures(struct worker *worker, struct task *task);

@@ -66,7 +66,7 @@ def main():
         zipfile.ZipFile(tile).extractall(folder)
         subprocess.run(["srtm2sdf", "-d", "/dev/null", next(folder.glob("*.hgt")).name], cwd=folder, check=True, capture_output=True)
         scatter(folder / "p.csv", 200000, tile, 0)
-        sites, rates = scatter(folder / "s.csv", 100, tile, 0.3), {"SPLAT!": [], "1": [], "2": []}
+        sites, rates = scatter(folder / "s.csv", 400, tile, 0.3), {"SPLAT!": [], "1": [], "2": []}
         for site in sites[:runs]:
             # Loading the tile and writing the map take the same time at any radius.
             cells = math.pi * 15000 ** 2 / (CELL ** 2 * math.cos(math.radians(site[1])))

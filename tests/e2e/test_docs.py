@@ -34,7 +34,7 @@ class Docs(Case):
     def test_the_guide_runs(self):
         for path in EXAMPLES.iterdir():
             self.write(path.name, path.read_bytes())
-        script = 'rollout() { case $1 in diff) command rollout "$@";; *) command rollout "$@" --time-limit 0.5;; esac; }\n' + "".join(blocks("docs/guide.md", "sh"))
+        script = 'rollout() { case $1 in diff | profile) command rollout "$@";; *) command rollout "$@" --time-limit 0.5;; esac; }\n' + "".join(blocks("docs/guide.md", "sh"))
         output = self.run_program("sh", "-ec", script, PATH=f"{BUILD}/bin:{os.environ['PATH']}").stdout
         self.assertIn("Brought forward", output)
         plan, replan = self.read("plan.json"), self.read("replan.json")
@@ -56,7 +56,11 @@ class Docs(Case):
             self.write(path, f'#include "{header}"\n')
         self.assertEqual({line.split(":")[0] for line in self.run_program(*check, status=1).stderr.splitlines()}, set(wrong))
 
-    def test_every_link_and_named_file_exists(self):
+        def test_the_table_of_solvers_has_the_rows_of_the_code(self):
+        shown = (ROOT / "docs/architecture.md").read_text().split("| Row | Problem |")[1].split("\n\n")[0]
+        self.assertEqual(re.findall(r"^\| `([\w-]+)`", shown, re.M), re.findall(r'^    \{"([\w-]+)"', (ROOT / "lib/api/solvers.c").read_text(), re.M))
+
+def test_every_link_and_named_file_exists(self):
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
             for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")

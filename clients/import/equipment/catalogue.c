@@ -195,6 +195,7 @@ tier_vec read_catalogue(struct import *import, const char *path)
         read_row(&catalogue, row);
     for (int tier = 0; tier < catalogue.tiers.count; tier++)
         finish_tier(&catalogue, tier);
-    refuse_upside_down(&catalogue);
+    if (catalogue.tiers.count > 1)
+        refuse_upside_down(&catalogue);
     return catalogue.tiers;
 }

@@ -48,6 +48,8 @@ area_vec list_areas(struct arena *arena, const struct report *future)
     int_vec area_of = {0};
     text_vec ids = {0};
     double_vec turn = {0};
+    RESERVE(arena, areas, 1);
+    RESERVE(arena, turn, 1);
     rollout_demand demand;
     int served_from = 0;
     for (size_t cursor = 0; next_served(future, &cursor, &demand, &served_from);) {

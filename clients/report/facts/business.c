@@ -119,7 +119,8 @@ struct business_case business_case_of(const struct report *report)
                                                   : future->schedule->levels[future->schedule->level_count - 1].level);
     }
     struct business_case business = {.is_cut_short = (int64_t)last - first >= MOST_YEARS};
-    for (int year = first; year <= last && year - first < MOST_YEARS; year++)
+    PUSH(report->arena, business.years, (struct business_year){first});
+    for (int year = first + 1; year <= last && year - first < MOST_YEARS; year++)
         PUSH(report->arena, business.years, (struct business_year){year});
     FOR_EACH_ITEM (future, futures, count)
         add_future(&business, future, count > 1 ? future->outcome->probability : 1);

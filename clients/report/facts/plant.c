@@ -119,6 +119,7 @@ static int enter_hub(const struct report *report, struct plant *plant, int tier,
 
 static void list_hubs(const struct report *report, struct plant *plant)
 {
+    RESERVE(report->arena, plant->hubs, 1);
     FOR_EACH_ITEM (step, report->schedule->levels, report->schedule->level_count) {
         FOR_EACH_ITEM (entry, step->hubs, step->hub_count) {
             int tier = tier_of(plant, entry->tier);

@@ -213,20 +213,22 @@ int *list_on_air(struct arena *arena, const struct report *future)
     return level;
 }
 
-/* The ends of hops at which there is neither a site nor a root. */
+/* The ends of hops at which there is neither a root nor, by then, a site. The builds come in the order of their levels.
+ */
 static text_vec list_relays(struct arena *arena, const struct report *future)
 {
     struct id_table known = {0};
     text_vec roots = roots_of(future), relays = {0};
     FOR_EACH_ITEM (root, roots.at, roots.count)
         id_intern(arena, &known, *root);
-    FOR_EACH_ITEM (build, future->builds.at, future->builds_links ? future->builds.count : 0) {
-        if (build->is_site)
-            id_intern(arena, &known, node_of_site(future, build->id));
-    }
-    FOR_EACH_ITEM (build, future->builds.at, future->builds.count) {
-        for (int side = 0; build->is_hop && side < 2; side++) {
-            const rollout_node *end = side ? &build->to : &build->from;
+    const struct build *next = future->builds.at, *last = next + future->builds.count;
+    FOR_EACH_ITEM (hop, future->builds.at, future->builds.count) {
+        for (; hop->is_hop && next != last && next->level <= hop->level; next++) {
+            if (next->is_site)
+                id_intern(arena, &known, node_of_site(future, next->id));
+        }
+        for (int side = 0; hop->is_hop && side < 2; side++) {
+            const rollout_node *end = side ? &hop->to : &hop->from;
             int count = id_count(&known);
             if (id_intern(arena, &known, end->id) == count)
                 PUSH(arena, relays, end->name ? end->name : end->id);
@@ -248,14 +250,11 @@ const char *hops_in_words(const struct report *future)
     text_vec relays = list_relays(future->arena, future);
     const char *words =
         arena_printf(future->arena, "%d microwave hop%s, of %.1f km in all.", count, plural(count), metres / 1000);
-    return relays.count == 0
-               ? words
-               : arena_printf(future->arena,
-                              "%s %s%s only relay%s them: no site is built there, so the price of the hops must pay "
-                              "for the mast%s.",
-                              words, relays.at[0],
-                              relays.count > 1 ? arena_printf(future->arena, " and %d more", relays.count - 1) : "",
-                              relays.count > 1 ? "" : "s", plural(relays.count));
+    if (relays.count == 0)
+        return words;
+    return arena_printf(
+        future->arena, "%s They pass %s%s before any site stands there; no mast for that is in the cost.", words,
+        relays.at[0], relays.count > 1 ? arena_printf(future->arena, " and %d more", relays.count - 1) : "");
 }
 
 supply_vec list_supplies(struct arena *arena, const struct report *future)

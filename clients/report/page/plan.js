@@ -122,7 +122,7 @@ function sizeOf(belongs) {
   const own = builds.filter(build => build.stage >= 0 && belongs(build)), links = own.filter(build => !build.isSite && build.kind !== 'hop');
   const hops = own.filter(build => build.kind === 'hop').length;
   return [...buildsSites ? [counted(own.length - links.length - hops, 'new site')] : [], ...hops > 0 ? [counted(hops, 'hop')] : [],
-          ...plan.problem === 'r-domination' ? [] : [hasLengths ? inLength(links.reduce((sum, link) => sum + link.length, 0)) : counted(links.length, 'new link')]];
+          ...plan.problem === 'r-domination' ? [] : [hasLengths || plan.hops ? inLength(links.reduce((sum, link) => sum + link.length, 0)) : counted(links.length, 'new link')]];
 }
 
 /** @param {number} stage */

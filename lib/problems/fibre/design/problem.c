@@ -65,8 +65,8 @@ static struct prospects survey_tier(const struct survey *survey, int tier, struc
 
 static struct prospects survey_homes(const struct survey *survey)
 {
-    struct prospects prospects = {0};
-    for (int tier = survey->model->tier_count - 1; tier >= 0; tier--)
+    struct prospects prospects = survey_tier(survey, survey->model->tier_count - 1, (struct prospects){0});
+    for (int tier = survey->model->tier_count - 2; tier >= 0; tier--)
         prospects = survey_tier(survey, tier, prospects);
     return prospects;
 }

@@ -25,6 +25,7 @@ static void add_streets(struct grouping *grouping, const struct layout *layout)
     const struct plant *plant = grouping->plant;
     struct arena *arena = grouping->arena;
     int *arc_of_end = new_ints(arena, 2 * plant->link_count, NONE), count = 0;
+    RESERVE(arena, grouping->guide, 1);
     for (int node = 0; node < plant->node_count; node++)
         grouping->number[node] = node < plant->root_count ? ROOT : plant_is_dead_end(plant, node) ? NONE : ++count;
     for (int node = 0; node < plant->node_count; node++) {

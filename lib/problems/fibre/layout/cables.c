@@ -6,7 +6,7 @@ enum { THICK_FIBRES = 8 };
 
 static int units_of(const struct cable_table *table, int cable)
 {
-    return (int)table->tier->cables[cable].fibres / table->unit;
+    return (int)table->tier->cables[cable].fibres / MAX(table->unit, 1);
 }
 
 static double fibre_price(const rollout_cable *cable)

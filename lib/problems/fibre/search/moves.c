@@ -106,7 +106,7 @@ static void cut_junction(struct mover *mover, int centre)
         cut_key_path(mover, junction);
 }
 
-inline double step_price(const struct tree *tree, struct view *view, int node, int arc)
+double step_price(const struct tree *tree, struct view *view, int node, int arc)
 {
     const struct graph *graph = tree->graph;
     int head = graph->arcs[arc].head;

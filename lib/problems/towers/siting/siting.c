@@ -63,7 +63,7 @@ static void count_as_missed(struct siting *siting, int stage, int zone, int sign
     siting->value += sign * zones->loss[slot];
     if (zones->weight)
         add_to_shares(zones->task, siting->missed, zones->region[zone], stage, sign * zones->weight[slot]);
-    if (siting->open) {
+    if (zones->weight && siting->open) {
         spread_weight(zones, stage, zone, sign * zones->weight[slot], siting->open);
         siting->worker->work += list_length(&zones->sites_of, zone);
     }
