@@ -63,8 +63,8 @@ class Losses(OnTerrain):
             self.assertAlmostEqual(pairs["s", point]["signal"], 58 - pairs["s", point]["loss"], delta=0.011)
 
     def test_a_knife_edge_costs_what_bullingtons_formula_says(self):
-        pairs = self.saved(*self.towers([f"p,{at(2779.8)}"], [f"s,{at(-2779.8)}"]), *self.terrain(ridge(400)), *RADIO, "--height", 300, "--receiver-height", 300)
-        kilometres = 2 * 2.7798
+        pairs = self.saved(*self.towers([f"p,{at(2779.7)}"], [f"s,{at(-2779.7)}"]), *self.terrain(ridge(400)), *RADIO, "--height", 300, "--receiver-height", 300)
+        kilometres = 2 * 2.7797
         above_ray = 100 + 500 * (kilometres / 2) ** 2 / (6371 * 157 / (157 - 45))
         nu = above_ray * math.sqrt(0.002 * kilometres / (0.2998 / 0.8 * (kilometres / 2) ** 2))
         edge = 6.9 + 20 * math.log10(math.hypot(nu - 0.1, 1) + nu - 0.1)
