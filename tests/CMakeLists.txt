@@ -29,7 +29,7 @@ foreach(path IN LISTS suites)
 endforeach()
 
 if(ROLLOUT_SANITIZE MATCHES fuzzer)
-  foreach(name framing instance requests table)
+  foreach(name framing instance requests table xlsx ods)
     add_executable(fuzz_${name} fuzz/${name}.c)
     target_link_libraries(fuzz_${name} PRIVATE client daemon core -fsanitize=fuzzer)
     add_test(NAME fuzz.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/run.sh ${PROJECT_BINARY_DIR} ${name} 10)

@@ -84,6 +84,8 @@ enum option_group {
     X(REGIONS, "regions", "FILE", FOR_TABLES, "named polygons that give each point its region")                        \
     X(OPEX, "opex", "SHARE", FOR_TABLES, "yearly opex as a share of cost, where no column gives it: 5%")               \
     X(WITHIN, "within", "FILE", FOR_TABLES, "take only the points and streets inside its areas")                       \
+    X(WHERE, "where", "[FILE:]COLUMN=VALUES", FOR_TABLES,                                                              \
+      "keep only such rows: status=live,planned; also != < <= > >=")                                                   \
     X(CELL_SIZE, "cell-size", "LENGTH", FOR_TABLES, "merge a raster's cells into squares of about this side")          \
     X(SKIP_UNPLACED, "skip-unplaced", NULL, FOR_TABLES, "leave out the rows that have no place, and list them")        \
     X(COLUMN, "column", "ROLE=HEADER", FOR_TABLES, "which column plays a role; with no HEADER, none does")             \

@@ -3,6 +3,12 @@
 
 #include "cli/arguments.h"
 
+/* What became of a file or an option. */
+struct finding {
+    const char *subject, *words;
+};
+
 struct findings {
     const struct survey *survey; /* or NULL */
+    VEC(struct finding) account;
 };

@@ -28,6 +28,26 @@ void print_safely(FILE *out, const char *text)
     }
 }
 
+static size_t unfit_length(const char *text)
+{
+    const unsigned char *byte = (const unsigned char *)text;
+    return *byte < ' ' && *byte != '\n' ? 1 : byte[0] == 0xEF && byte[1] == 0xBF && byte[2] >= 0xBE ? 3 : 0;
+}
+
+const char *fit_for_xml(struct arena *arena, const char *text)
+{
+    const char *letter = text;
+    while (*letter && unfit_length(letter) == 0)
+        letter++;
+    if (!*letter)
+        return text;
+    char *fit = arena_string(arena, text), *out = fit;
+    for (; *text; text += MAX(unfit_length(text), 1))
+        *out++ = (char)(unfit_length(text) > 0 ? ' ' : *text);
+    *out = '\0';
+    return fit;
+}
+
 void print_escaped(FILE *out, const char *text)
 {
     for (struct control control = {0}; *text; text += MAX(control.bytes, 1)) {

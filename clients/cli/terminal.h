@@ -9,6 +9,8 @@
 void print_safely(FILE *out, const char *text);
 /* Whole lines, with control characters written as in JSON. */
 void print_escaped(FILE *out, const char *text);
+/* For XML, which has no way to write most control characters, nor U+FFFE and U+FFFF: each becomes a space. */
+const char *fit_for_xml(struct arena *arena, const char *text);
 /* One line on stderr. */
 void note(const char *format, ...) PRINTF_LIKE(1);
 /* For as long as the arena lasts, a note that has been given is not given again. */

@@ -9,10 +9,36 @@
 #include "names.h"
 #include "report/destinations.h"
 
+static bool has_same_amounts(const rollout_demand *one, const rollout_demand *other)
+{
+    return one->weight == other->weight && one->revenue == other->revenue && one->load.value == other->load.value &&
+           one->fibres.value == other->fibres.value && one->required == other->required &&
+           (one->penalty == other->penalty || (isnan(one->penalty) && isnan(other->penalty)));
+}
+
+static void note_later_items(const rollout_instance *instance)
+{
+    rollout_demand demand, first;
+    int count = 0;
+    for (size_t i = 0; forecast_at(instance, i); i++) {
+        for (size_t cursor = 0; rollout_next_demand(forecast_at(instance, i), &cursor, &demand);) {
+            bool is_known = rollout_find_demand(instance, demand.id, &first) ||
+                            rollout_find_demand(forecast_at(instance, i), demand.id, &first);
+            if (is_known && first.level < demand.level && !has_same_amounts(&first, &demand) && count++ == 0)
+                note("warning: \"%s\" comes again at level %d with other amounts, but keeps those of level %d; give "
+                     "what it adds an id of its own",
+                     demand.id, demand.level, first.level);
+        }
+    }
+    if (count > 1)
+        note("... and the same goes for %d more", count - 1);
+}
+
 rollout_instance *load_instance(const struct arguments *arguments, const char *path, rollout_options *options)
 {
     (void)options;
     rollout_instance *instance = read_instance(arguments->arena, path);
+    note_later_items(instance);
     if (option_text(arguments, OPTION_PROBABILITY))
         apply_probabilities(arguments, instance, false);
     apply_money_options(arguments, instance);

@@ -1,4 +1,5 @@
 /* The builds for Google Earth: a folder for each year, which its time slider follows. */
+#include "cli/terminal.h"
 #include "report/sheets/sheets.h"
 #include "report/writers.h"
 
@@ -13,15 +14,16 @@ struct writer {
     int first, last;    /* years */
 };
 
-/* XML has no way to write most control characters. */
-static void write_text(FILE *out, const char *before, const char *text, const char *after)
+static void write_text(const struct writer *writer, const char *before, const char *text, const char *after)
 {
+    FILE *out = writer->out;
+    text = fit_for_xml(writer->arena, text);
     fputs(before, out);
     for (; *text; text++) {
         if (strchr("<>&\"", *text))
             fprintf(out, "&#%d;", *text);
         else
-            fputc((unsigned char)*text < ' ' ? ' ' : *text, out);
+            fputc(*text, out);
     }
     fputs(after, out);
 }
@@ -36,7 +38,7 @@ static void enter_folder(struct writer *writer, struct row row)
                                     scenario ? ", " : "", scenario ? scenario : "");
     if (writer->folder && strcmp(writer->folder, name) == 0)
         return;
-    write_text(writer->out, writer->folder ? "</Folder>\n<Folder><name>" : "<Folder><name>", name, "</name>");
+    write_text(writer, writer->folder ? "</Folder>\n<Folder><name>" : "<Folder><name>", name, "</name>");
     if (year >= 1000 && year <= 9999)
         fprintf(writer->out, "<TimeSpan><begin>%.0f</begin></TimeSpan>", year);
     fputc('\n', writer->out);
@@ -50,7 +52,7 @@ static void take_row(void *context, struct row row)
     enter_folder(writer, row);
     double share = (fmax(cell_named(writer->view, row, "year").number, writer->first) - writer->first) /
                    MAX(writer->last - writer->first, 1);
-    write_text(out, "<Placemark><name>", cell_named(writer->view, row, "name").text, "</name>");
+    write_text(writer, "<Placemark><name>", cell_named(writer->view, row, "name").text, "</name>");
     fprintf(out, "<styleUrl>#shade%ld</styleUrl><ExtendedData>", lround(share * (LENGTH(colours) - 1)));
     for (int i = 0; i < writer->view->width; i++) {
         struct cell cell = row.cells[i];
@@ -58,7 +60,7 @@ static void take_row(void *context, struct row row)
             continue;
         fprintf(out, "<Data name=\"%s\"><value>", writer->view->headings[i].name);
         if (cell.text)
-            write_text(out, "", cell.text, "</value></Data>");
+            write_text(writer, "", cell.text, "</value></Data>");
         else
             fprintf(out, "%.12g</value></Data>", cell.number);
     }
@@ -78,7 +80,7 @@ static void write_layer(struct writer *writer, const struct view *view)
 {
     bool has_folder = view->report->topics & ABOUT_PLANT;
     if (has_folder)
-        write_text(writer->out, "<Folder><name>", view->sheet->name, "</name>\n");
+        write_text(writer, "<Folder><name>", view->sheet->name, "</name>\n");
     writer->view = view;
     writer->folder = NULL;
     list_rows(view, (struct row_sink){take_row, writer});
@@ -93,7 +95,7 @@ void write_kml(FILE *out, const struct report *report)
         writer.last = MAX(writer.last, future->schedule->levels[future->schedule->level_count - 1].level);
     }
     write_text(
-        out,
+        &writer,
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<kml xmlns=\"http://www.opengis.net/kml/2.2\"><Document><name>",
         title_of(report), "</name>\n");
     for (int i = 0; i < LENGTH(colours); i++)

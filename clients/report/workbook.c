@@ -1,4 +1,5 @@
 /* A workbook for finance and the builders. Users' text is written as text, so none of it runs as a formula. */
+#include <errno.h>
 #include <xlsxwriter.h>
 
 #include "cli/files.h"
@@ -17,8 +18,12 @@ struct book {
     int pages;
 };
 
+/* The library does not look whether its temporary files were written whole, so only errno tells. */
 static void check(lxw_error error)
 {
+    if (errno == ENOSPC || errno == EFBIG || errno == EDQUOT || errno == EIO)
+        fail(ROLLOUT_IO, "cannot write the workbook's temporary files: %s; set TMPDIR to a folder with room",
+             strerror(errno));
     if (error != LXW_NO_ERROR)
         fail(ROLLOUT_IO, "cannot write the workbook: %s", lxw_strerror(error));
 }
@@ -80,6 +85,7 @@ static void take_row(void *context, struct row row)
                              : type == FINE_AMOUNT            ? book->fine
                              : decimals_for(cell.number) == 0 ? book->whole
                                                               : book->cents;
+        cell.text = cell.text ? fit_for_xml(book->arena, cell.text) : NULL;
         if (cell.formula && cell.text)
             check(worksheet_write_formula_str(book->page, book->row, column, cell.formula, format, cell.text));
         else if (cell.formula)
@@ -107,11 +113,13 @@ void write_workbook(FILE *out, const struct report *report)
     const char *path = scratch_path(arena, "plan.xlsx");
     struct book *book = CLONE(arena, &(struct book){arena}, 1);
     arena_defer(arena, abandon, book);
-    book->workbook = workbook_new_opt(path, &(lxw_workbook_options){.constant_memory = LXW_TRUE});
+    char *folder = arena_printf(arena, "%.*s", (int)(file_name(path) - path), path);
+    book->workbook = workbook_new_opt(path, &(lxw_workbook_options){.constant_memory = LXW_TRUE, .tmpdir = folder});
+    errno = 0;
     if (!book->workbook)
         out_of_memory();
-    check(
-        workbook_set_properties(book->workbook, &(lxw_doc_properties){.title = arena_string(arena, title_of(report))}));
+    check(workbook_set_properties(
+        book->workbook, &(lxw_doc_properties){.title = arena_string(arena, fit_for_xml(arena, title_of(report)))}));
     format_set_bold(book->heading = format_new(book, "@"));
     format_set_bottom(book->heading, LXW_BORDER_THIN);
     format_set_text_wrap(book->prose = format_new(book, "@"));

@@ -143,6 +143,7 @@ class Case(unittest.TestCase):
         done = subprocess.run(list(map(str, command)), cwd=self.folder, capture_output=True, text=True, errors="replace",
                               stdin=subprocess.DEVNULL, timeout=5 * TIMEOUT, env={**os.environ, **environment})
         self.assertEqual(done.returncode, status, done.stdout[-2000:] + done.stderr[-5000:])
+        self.assertNotIn("not accounted for", done.stderr)
         return done
 
     def rollout(self, *arguments, **more):

@@ -51,7 +51,7 @@ class Formats(Case):
 
     def test_only_the_named_driver_reads_a_file(self):
         self.write("trick.geojson", '<OGRVRTDataSource><OGRVRTLayer name="towns"><SrcDataSource>towns.geojson</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>')
-        self.refuses(["towers", "trick.geojson", "--radius", "1km"], "as GeoJSON")
+        self.refuses(["towers", "trick.geojson", "--radius", "1km"], "not followed")
 
     def test_without_gdal_it_says_what_to_install_and_csv_still_works(self):
         self.assertIn("apt install gdal-bin", self.rollout("towers", "towns.geojson", "--radius", "1km", status=2, ROLLOUT_GDAL="absent.so").stderr)

@@ -18,6 +18,19 @@ ROW = pandas.DataFrame({"id": ["a", "b", "c"], "x": [0, 2, 4], "y": 0, "year": [
 
 
 class Python(Case):
+    def test_tables_in_all_their_forms(self):
+        plain = rollout.towers(ROW, 3)
+        self.assertEqual(rollout.towers(ROW.groupby(["id", "year"]).first(), 3), plain)
+        self.assertEqual(rollout.towers(({**row, "weight": pandas.NA} for row in ROW.to_dict("records")), 3), plain)
+        self.assertEqual(rollout.towers(geopandas.GeoDataFrame(ROW, geometry=geopandas.points_from_xy(ROW.x, ROW.y)), 3), plain)
+        self.assertEqual(rollout.towers(ROW, 3, iter([{"id": "s", "x": 2, "y": 0}]))["network"]["sites"], [{"id": "s", "x": 2, "y": 0}])
+        ends = pandas.DataFrame({"id": [1, 2]})
+        self.assertEqual(json.loads(json.dumps(rollout.fibre(ends, [{"from": 1, "to": 2}], root=ends.id[0])))["network"]["root"], "1")
+        with self.assertRaisesRegex(ValueError, "no rows"):
+            rollout.towers(ROW, 3, [])
+        with self.assertWarnsRegex(UserWarning, "'a' comes again"):
+            rollout.towers([{"id": "a", "x": 0, "y": 0, "year": year, "weight": year} for year in (1, 2)], 3)
+
     def test_installed_in_a_fresh_environment_it_runs_the_manuals_example(self):
         shutil.copytree(ROOT / "clients/python", self.folder / "source")
         shutil.copytree(EXAMPLES, self.folder / "clients/examples")

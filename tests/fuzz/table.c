@@ -1,11 +1,12 @@
 /* Any bytes, read as a table with every role. What is accepted must be valid UTF-8. */
+#include "cli/findings.h"
 #include "fuzz.h"
 #include "import/columns/read.h"
 #include "json.h"
 
 static void target(struct arena *arena, const char *bytes, size_t size)
 {
-    struct arguments arguments = {arena, .was_read = NEW(arena, bool, OPTION_COUNT)};
+    struct arguments arguments = {arena, .was_read = NEW(arena, bool, OPTION_COUNT), .findings = &(struct findings){0}};
     struct table *table = table_from_text(import_begin(&arguments), "table",
                                           (char_vec){CLONE(arena, bytes, size), (int)size}, ~(role_set)0);
     FOR_EACH_ROW (row, table) {

@@ -34,7 +34,8 @@ static void check_key(json_t *schema, json_t *object, const struct key *key)
     json_t *required = json_object_get(object, "required");
     for (size_t i = 0; i < json_array_size(required); i++)
         is_required |= strcmp(json_string_value(json_array_get(required, i)), key->name) == 0;
-    ck_assert(is_required == (key->type == KEY_ID));
+    /* A cable has no sensible default for either of its numbers. */
+    ck_assert(is_required == (key->type == KEY_ID || key_named(&cable_keys, key->name) == key));
 }
 
 START_TEST(the_schema_has_each_key_and_no_other)

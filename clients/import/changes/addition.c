@@ -115,8 +115,8 @@ struct addition read_addition(const struct arguments *arguments, const char *pat
         struct points points = read_forecast(import, path,
                                              network.metric ? IN_TOWERS
                                              : is_fibre     ? IN_FIBRE | IN_STEINER
-                                                            : IN_EDGE_COVER);
-        points.counts_homes = network.tier_count > 0 && counts_homes(points.table);
+                                                            : IN_EDGE_COVER,
+                                             network.tier_count > 0);
         /* Made-up ids could be taken for the session's own. */
         if (!has_role(points.table, ROLE_NAME))
             require_role(points.table, ROLE_ID);

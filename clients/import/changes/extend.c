@@ -4,7 +4,7 @@
 #include "cli/files.h"
 #include "import/fibre/fibre.h"
 #include "import/networks/ids.h"
-#include "import/streets/segments.h"
+#include "import/networks/segments.h"
 
 enum { NEIGHBOURS = 8 };
 
@@ -173,6 +173,7 @@ text_vec extend_network(struct import *import, const rollout_instance *network, 
         {import, addition, 1}, network, table_new(arguments, "the session's streets", "link")};
     struct fibre *fibre = &extension.fibre;
     struct id_table linked = {0};
+    link_growth(fibre, premises);
     if (option_text(arguments, OPTION_LINKS)) {
         fibre->cost_per_metre = option_measure(arguments, OPTION_COST_PER_METRE, NO_DIMENSION, 1);
         link_as_listed(fibre, option_text(arguments, OPTION_LINKS));
@@ -183,7 +184,7 @@ text_vec extend_network(struct import *import, const rollout_instance *network, 
     fibre->cost_per_metre = option_measure(arguments, OPTION_COST_PER_METRE, NO_DIMENSION, fibre->cost_per_metre);
     FOR_EACH_ROW (row, premises->table) {
         int known = id_count(&linked);
-        if (id_intern(extension.streets->arena, &linked, premises->id[row]) == known)
+        if (!grown_from(premises, row) && id_intern(extension.streets->arena, &linked, premises->id[row]) == known)
             PUSH(import->arena, fibre->ends,
                  (rollout_node){premises->id[row], cell_text(premises->table, row, ROLE_NAME),
                                 row_place(premises->table, row)});

@@ -89,7 +89,10 @@ struct replacements read_replacements(const struct arguments *arguments, const c
     json_t *added = owned(arguments->arena, json_pack("{s:[]}", "sites"));
     current = list_implied_sites(arguments->arena, added, current);
     struct id_table sites = index_sites(table->arena, current);
-    FOR_EACH_ROW (row, table)
+    FOR_EACH_ROW (row, table) {
         amend_row(lists, table, row, current, &sites);
+        use_row(table, row);
+    }
+    import_finish(import);
     return (struct replacements){added, lists};
 }

@@ -1,10 +1,12 @@
 #include "import/columns/cells.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <time.h>
 
 #include "cli/files.h"
 #include "import/columns/headings.h"
+#include "import/formats/ledger.h"
 #include "names.h"
 
 enum { MOST_ODD_VALUES = 8 };
@@ -17,6 +19,8 @@ static const char *header_of(const struct table *table, enum role role)
 const char *cell_text(const struct table *table, int row, enum role role)
 {
     const char *text = table_cell(table, row, table->column[role]);
+    if (table->ledger)
+        table->ledger->roles_read |= (role_set)1 << role;
     return *text ? text : NULL;
 }
 
@@ -75,21 +79,35 @@ static char find_decimal_mark(const struct table *table)
     return !has_point && !doubts_comma && table->separator != ';' ? '.' : '?';
 }
 
-static struct number cell_scan(struct table *table, int row, enum role role)
+static struct number scan_column(struct table *table, int row, int column, bool has_decimals)
 {
-    const char *text = cell_required(table, row, role);
+    const char *text = table_cell(table, row, column), *header = table_cell(table, table->header, column);
     struct number number = scan_number(text);
     if (isnan(number.value))
-        refuse_row(table, row, "\"%s\" is \"%s\", which is not a number", header_of(table, role), text);
-    if (isnan(number.otherwise) || is_coordinate(role) || cell_is_number(text))
+        refuse_row(table, row, "\"%s\" is \"%s\", which is not a number", header, text);
+    if (isnan(number.otherwise) || has_decimals || cell_is_number(text))
         return number;
     if (!table->decimal_mark)
         table->decimal_mark = find_decimal_mark(table);
     if (table->decimal_mark == '?')
         refuse_row(table, row, "\"%s\" is \"%s\", which could mean %g or %g; give --decimal point or --decimal comma",
-                   header_of(table, role), text, number.value, number.otherwise);
+                   header, text, number.value, number.otherwise);
     number.value = number.mark == table->decimal_mark ? number.value : number.otherwise;
     return number;
+}
+
+static struct number cell_scan(struct table *table, int row, enum role role)
+{
+    cell_required(table, row, role);
+    return scan_column(table, row, table->column[role], is_coordinate(role));
+}
+
+double number_in_column(struct table *table, int row, int column)
+{
+    return *table_cell(table, row, column)
+               ? scan_column(table, row, column, column == table->column[ROLE_LON] || column == table->column[ROLE_LAT])
+                     .value
+               : NAN;
 }
 
 struct number cell_with_unit(struct table *table, int row, enum role role)
@@ -174,10 +192,26 @@ double cell_coordinate(struct table *table, int row, enum role role)
     return isnan(angle) ? cell_number(table, row, role, NAN) : angle;
 }
 
+/* In seconds, from 0:50:00; else NAN. Two parts could be hours and minutes, or minutes and seconds. */
+static double scan_clock(const char *text)
+{
+    double seconds = 0;
+    char *end = NULL;
+    for (int part = 0; part < 3; part++, text = end + 1) {
+        seconds = 60 * seconds + strtod(text, &end);
+        if (end == text || *end != (part < 2 ? ':' : '\0'))
+            return NAN;
+    }
+    return seconds;
+}
+
 struct quantity cell_quantity(struct table *table, int row, enum role role)
 {
-    if (!cell_value(table, row, role))
+    const char *text = cell_value(table, row, role);
+    if (!text)
         return (struct quantity){NAN};
+    if (strchr(text, ':') && scan_clock(text) >= 0)
+        return (struct quantity){scan_clock(text), DURATION};
     struct number number = cell_scan(table, row, role);
     struct quantity unit = *number.unit ? unit_named(number.unit) : header_unit(table, role);
     if (!(number.value * unit.value >= 0))
@@ -196,6 +230,13 @@ int cell_year(const struct table *table, int row, enum role role)
     return year;
 }
 
+bool says_no(const char *text)
+{
+    char word[16];
+    snprintf(word, sizeof word, " %.12s ", text);
+    return strcasestr(" no n false f 0 0.0 nein falsch non faux ", word);
+}
+
 static bool cell_flag(const struct table *table, int row, enum role role)
 {
     const char *text = cell_value(table, row, role);
@@ -209,7 +250,7 @@ static bool cell_flag(const struct table *table, int row, enum role role)
         return true;
     if (strcasestr(" yes y true t 1 1.0 x ja wahr oui vrai built existing ", word))
         return true;
-    if (!strcasestr(" no n false f 0 0.0 nein falsch non faux ", word))
+    if (text && !says_no(text))
         refuse_row(table, row, "\"%s\" is \"%s\"; write yes or no", header_of(table, role), text);
     return false;
 }
@@ -231,21 +272,34 @@ void read_plain_keys(struct table *table, int row, const struct key_table *keys,
     }
 }
 
-static void read_status(struct table *table, int row, rollout_terms *terms)
+enum status row_status(const struct table *table, int row)
 {
     const char *status = cell_value(table, row, ROLE_STATUS);
-    if (!status || cell_value(table, row, role_of_key(key_named(&link_keys, "built"))))
+    if (!status)
+        return NO_STATUS;
+    if (heading_has(status, " not non no off out to candidate planned proposed new potential future geplant "
+                            "decommissioned retired dismantled "
+                            "demolished removed inactive closed abandoned cancelled canceled terminated expired "
+                            "offline disused construction staged "
+                            "stillgelegt abgebaut außer hors projet baja "))
+        return NOT_STANDING;
+    return heading_has(status, " existing built active operational live service air lit bestand vorhanden ")
+               ? STANDING
+               : ODD_STATUS;
+}
+
+static void read_status(struct table *table, int row, rollout_terms *terms)
+{
+    enum status status = row_status(table, row);
+    if (cell_value(table, row, role_of_key(key_named(&link_keys, "built"))))
         return;
-    bool is_not =
-        heading_has(status, " not non no off out to candidate planned proposed new potential future geplant ");
-    bool stands =
-        !is_not && heading_has(status, " existing built active operational live service air lit bestand vorhanden ");
-    terms->built |= stands && terms->committed == ROLLOUT_NO_LEVEL;
+    terms->built |= status == STANDING && terms->committed == ROLLOUT_NO_LEVEL;
     int known = id_count(&table->odd_values);
-    if (!is_not && !stands && !terms->built && known < MOST_ODD_VALUES &&
-        id_intern(table->arena, &table->odd_values, status) == known)
-        note_row(table, row, "%s \"%s\" is not known to mean existing, so it is taken as a candidate",
-                 header_of(table, ROLE_STATUS), status);
+    if (status == ODD_STATUS && known < MOST_ODD_VALUES &&
+        id_intern(table->arena, &table->odd_values, cell_text(table, row, ROLE_STATUS)) == known)
+        note_row(table, row, "%s \"%s\" is not known to mean existing, %s", header_of(table, ROLE_STATUS),
+                 cell_text(table, row, ROLE_STATUS),
+                 terms->built ? "but is taken to; leave such rows out with --where" : "so it is taken as a candidate");
 }
 
 /* The opex may be a share of the cost, in the cell or by the header. */

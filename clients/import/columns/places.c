@@ -1,9 +1,12 @@
 #include "import/columns/places.h"
 
+#include <stdlib.h>
+
 #include "base/space.h"
 #include "cli/files.h"
 #include "import/columns/area.h"
 #include "import/columns/headings.h"
+#include "import/formats/ledger.h"
 #include "import/formats/shapes.h"
 #include "import/formats/systems.h"
 
@@ -41,6 +44,90 @@ static double join_parts(const struct table *table, int row, const int columns[P
 static void add_place(struct table *table, int row, rollout_metric metric, double x, double y)
 {
     table_add_place(table, row, isnan(x + y) ? (rollout_place){ROLLOUT_NO_METRIC} : (rollout_place){metric, x, y});
+}
+
+/* Whether the second is the first with one word exchanged. A single letter must stand alone, or beside "coord". */
+static bool differs_by(const char *header, const char *other, const char *const words[2])
+{
+    for (const char *at = strcasestr(header, words[0]); at; at = strcasestr(at + 1, words[0])) {
+        size_t before = (size_t)(at - header), length = strlen(words[0]);
+        char word[] = {' ', *words[0], ' ', '\0'};
+        if (strlen(other) >= before + strlen(words[1]) && strncasecmp(header, other, before) == 0 &&
+            strncasecmp(other + before, words[1], strlen(words[1])) == 0 &&
+            strcasecmp(other + before + strlen(words[1]), at + length) == 0)
+            return length > 1 || heading_has(header, word) || strcasestr(header, "coord");
+    }
+    return false;
+}
+
+void pair_coordinates(const struct import *import, struct table *table)
+{
+    static const char *const pairs[][2] = {
+        {"longitude", "latitude"}, {"long", "lat"},  {"lon", "lat"}, {"lng", "lat"}, {"x", "y"},
+        {"easting", "northing"},   {"east", "north"}};
+    const text_vec *values = import->arguments->values;
+    int width = MIN(row_width(table, table->header), 200), count = 0, found[3] = {0};
+    /* Beside links or distances a table needs no places. */
+    bool is_wanted = values[OPTION_DISTANCES].count == 0 && values[OPTION_LINKS].count <= values[OPTION_NODES].count &&
+                     !has_role(table, ROLE_WKT);
+    for (enum role role = ROLE_LON; role <= ROLE_Y; role++)
+        is_wanted &= !has_role(table, role) && !import->is_chosen[role];
+    for (int both = 0; is_wanted && both < width * width; both++) {
+        int east = both / width, north = both % width, pair = 0;
+        while (pair < LENGTH(pairs) && !differs_by(table_cell(table, table->header, east),
+                                                   table_cell(table, table->header, north), pairs[pair]))
+            pair++;
+        if (pair < LENGTH(pairs) && count++ == 0)
+            COPY(found, ((int[]){east, north, *pairs[pair][0] == 'l'}), 3);
+    }
+    if (count != 1)
+        return;
+    table->column[found[2] ? ROLE_LON : ROLE_X] = found[0];
+    table->column[found[2] ? ROLE_LAT : ROLE_Y] = found[1];
+}
+
+/* The middle of a cell of INSPIRE's grids, from CRS3035RES1000mN3000000E4300000 or, in units of its size,
+ * 1kmN3000E4300. */
+static bool scan_grid_cell(const char *text, long *system, rollout_place *place)
+{
+    char *end = NULL;
+    bool is_long = strncmp(text, "CRS", strlen("CRS")) == 0;
+    *system = is_long ? strtol(text + strlen("CRS"), &end, 10) : 3035;
+    if (is_long && strncmp(end, "RES", strlen("RES")) != 0)
+        return false;
+    long size = strtol(is_long ? end + strlen("RES") : text, &end, 10), unit = 1;
+    if (size <= 0 || size > 1000000 || (strncmp(end, "mN", 2) != 0 && strncmp(end, "kmN", 3) != 0))
+        return false;
+    size *= *end == 'k' ? 1000 : 1;
+    while (!is_long && size % (10 * unit) == 0)
+        unit *= 10;
+    double north = (double)strtol(strchr(end, 'N') + 1, &end, 10),
+           east = *end == 'E' ? (double)strtol(end + 1, &end, 10) : NAN;
+    *place =
+        (rollout_place){ROLLOUT_PLANE, east * (double)unit + (double)size / 2, north * (double)unit + (double)size / 2};
+    return !*end && !isnan(east);
+}
+
+static void read_grid_cells(struct table *table)
+{
+    int column = 0, width = row_width(table, table->header);
+    long system = 0;
+    rollout_place place;
+    while (column < width && !scan_grid_cell(table_cell(table, table->first_row, column), &system, &place))
+        column++;
+    if (column == width)
+        return;
+    FOR_EACH_ROW (row, table) {
+        long own = 0;
+        bool is_cell = scan_grid_cell(table_cell(table, row, column), &own, &place) && own == system;
+        table_add_place(table, row, is_cell ? place : (rollout_place){ROLLOUT_NO_METRIC});
+    }
+    const char *code = option_text(table->arguments, OPTION_CRS);
+    code = code && *table_cell(table, table->first_row, column) != 'C' ? code
+                                                                       : arena_printf(table->arena, "EPSG:%ld", system);
+    table_remark(table, "each place is the middle of the grid cell that \"%s\" names, in %s",
+                 table_cell(table, table->header, column), code);
+    to_degrees(table, system_named(table->arena, code));
 }
 
 /* Returns whether they are named as degrees. */
@@ -91,6 +178,11 @@ void find_places(const struct import *import, struct table *table, enum geometry
         has_fraction |= place.x != floor(place.x) || place.y != floor(place.y);
         first_large = first_large == NONE && fmin(fabs(place.x), fabs(place.y)) > 360 ? i : first_large;
     }
+    if (table->places.count == 0 && geometry != LINES &&
+        table->arguments->values[OPTION_DISTANCES].count + table->arguments->values[OPTION_LINKS].count == 0) {
+        read_grid_cells(table);
+        return;
+    }
     if (table->places.count == 0 || (is_geo && first_large == NONE))
         return;
     if (option_text(table->arguments, OPTION_CRS)) {
@@ -137,6 +229,8 @@ static int skip_unplaced(const struct table *table, bool *is_dropped)
         const char *fault = fault_of(table, row, table->places.at[i]);
         if (fault && !option_text(table->arguments, OPTION_SKIP_UNPLACED))
             refuse_row(table, row, "%s; correct it, or leave such rows out with --skip-unplaced", fault);
+        if (fault)
+            leave_out(table, row, "without a place");
         if ((is_dropped[i] = fault != NULL) && count++ < MOST_NAMED)
             note_row(table, row, "\"%s\" is skipped, for want of a place",
                      table_cell(table, row, MAX(table->column[ROLE_ID], 0)));
@@ -177,17 +271,37 @@ static void warn_of_strays(const struct table *table)
     arena_free(arena);
 }
 
+/* Among points, a line is a road or a border that was drawn beside them. Alone, lines count as their middles. */
+static int skip_lines(struct table *table, bool *is_dropped)
+{
+    int lines = 0;
+    for (int i = 0; i < table->places.count; i++)
+        lines += table->parts.at[i].is_line;
+    if (lines == table->places.count && !table->outlines)
+        table_remark(table, "it has only lines, and each counts as its middle");
+    if (lines == table->places.count || table->outlines)
+        return 0;
+    for (int i = 0; i < table->places.count; i++) {
+        is_dropped[i] |= table->parts.at[i].is_line;
+        if (table->parts.at[i].is_line)
+            leave_out(table, table->parts.at[i].origin, "as a line among points");
+    }
+    return lines;
+}
+
 void settle_places(struct table *table, const struct area *within)
 {
     bool *is_dropped = NEW(table->arena, bool, table->places.count);
-    int count = table->places.count, unplaced = skip_unplaced(table, is_dropped), outside = 0,
-        more = count - (table->row_count - table->first_row);
+    int count = table->places.count, unplaced = skip_unplaced(table, is_dropped), lines = skip_lines(table, is_dropped),
+        outside = 0, more = count - (table->row_count - table->first_row);
     for (int i = 0; within && i < count; i++) {
         if (!is_dropped[i] && table->places.at[i].metric != within->outlines->places.at[0].metric)
             refuse("--within", "its areas and %s are not both in degrees; name the system of the x and y with --crs",
                    table->path);
         if (!is_dropped[i])
             outside += is_dropped[i] = !area_holds(within, table->places.at[i]);
+        if (is_dropped[i])
+            leave_out(table, table->parts.at[i].origin, "outside --within");
     }
     if (more > 0)
         note("%s: features of several points become a row for each, which makes %d more; they share the feature's "
@@ -195,7 +309,7 @@ void settle_places(struct table *table, const struct area *within)
              table->path, more);
     if (within)
         note("%s: %d of %d lie outside the area of --within, and are left out", table->path, outside, count);
-    if (more + unplaced + outside > 0)
+    if (more + unplaced + lines + outside > 0)
         table_follow_places(table, is_dropped);
     if (table->places.count > 0)
         warn_of_strays(table);

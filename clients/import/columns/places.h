@@ -7,3 +7,6 @@
 void find_places(const struct import *import, struct table *table, enum geometry geometry);
 /* Gives each place its own row. Refuses or skips the rows without one, and drops those outside the area, if any. */
 void settle_places(struct table *table, const struct area *within);
+
+/* Where no header names a coordinate, two may do that differ only in that: imb_x and imb_y, or Sitelat and Sitelng. */
+void pair_coordinates(const struct import *import, struct table *table);

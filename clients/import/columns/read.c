@@ -3,6 +3,8 @@
 #include "cli/files.h"
 #include "import/columns/area.h"
 #include "import/columns/places.h"
+#include "import/columns/tidy.h"
+#include "import/columns/where.h"
 #include "import/formats/csv.h"
 #include "import/formats/gis.h"
 #include "import/formats/text.h"
@@ -51,8 +53,7 @@ static struct table *choose_sheet(const struct import *import, const struct sour
     int *position = NEW(arena, int, sheets.count), guess = 0, most = NONE;
     for (int i = 0; i < sheets.count; i++) {
         struct table *table = sheets.at[i].table;
-        if (sheets.at[i].is_hidden && !source->layer && table->row_count > 0)
-            note("%s: the sheet \"%s\" is hidden, and is skipped", source->path, sheets.at[i].name);
+
         if (!source->layer && (sheets.at[i].is_hidden || table->row_count == 0))
             continue;
         int named = find_header(import, table), merit = table->first_row < table->row_count ? 1 + MIN(named, 2) : 0;
@@ -64,31 +65,47 @@ static struct table *choose_sheet(const struct import *import, const struct sour
     if (names.count == 0)
         refuse("", "%s has no rows of data", source->path);
     int chosen = choose_layer(source, names);
-    if (chosen == NONE)
-        note("%s: reading \"%s\" of the sheets %s; choose another as in %s#%s", source->path, names.at[guess],
-             quoted_list(arena, names), source->path, names.at[guess == 0]);
     struct table *table = sheets.at[position[chosen == NONE ? guess : chosen]].table;
+    FOR_EACH_ITEM (sheet, sheets.at, source->layer ? 0 : sheets.count) {
+        if (sheet->is_hidden && sheet->table->row_count > 0)
+            table_remark(table, "the sheet \"%s\" is hidden, and is skipped", sheet->name);
+    }
+    if (chosen == NONE)
+        table_remark(table, "reading \"%s\" of the sheets %s; choose another as in %s#%s", names.at[guess],
+                     quoted_list(arena, names), file_name(source->path), names.at[guess == 0]);
     for (int i = 0; i < sheets.count; i++)
         arena_free(sheets.at[i].table == table ? NULL : sheets.at[i].table->arena);
     arena_free(arena);
     return table;
 }
 
-static struct table *read_afresh(const struct import *import, const struct source *source)
+static struct table *read_by_kind(const struct import *import, const struct source *source)
 {
-    if (is_workbook_file(source->path))
+    if (source->kind == XLSX_FILE || source->kind == ODS_FILE)
         return choose_sheet(import, source);
-    if (is_layer_file(source->path))
+    if (source->kind == LAYER_FILE)
         return read_layer_file(source);
-    if (is_osm_file(source->path))
+    if (source->kind == OSM_FILE)
         return read_osm_file(source);
-    if (is_raster_file(source->path) && source->geometry != LINES)
+    if (source->kind == RASTER_FILE && source->geometry == LINES)
+        refuse("", "%s is a raster, and has no lines", source->path);
+    if (source->kind == RASTER_FILE)
         return read_raster_file(source);
     if (source->layer)
         refuse("", "%s is a text file, and has no layer \"%s\"", source->path, source->layer);
     struct arena *scratch = arena_new(import->arena);
-    struct table *table = parse_text(import, source->path, read_file(scratch, source->path));
+    struct table *table = parse_text(import, source->path, read_text_source(scratch, source));
     arena_free(scratch);
+    return table;
+}
+
+static struct table *read_afresh(const struct import *import, const struct source *named)
+{
+    struct source source = *named;
+    identify_source(&source);
+    struct table *table = read_by_kind(import, &source);
+    if (source.remark)
+        table_remark(table, "%s", source.remark);
     return table;
 }
 
@@ -130,6 +147,12 @@ static struct table *interpret(struct import *import, struct table *table, role_
     if (table->first_row >= table->row_count)
         refuse("", "%s has no %s", table->path, geometry == LINES ? "lines" : "rows of data");
     table->currency = &import->currency;
+    table->ledger = ledger_new(import->arena, table);
+    PUSH(import->arena, import->ledgers, (struct open_ledger){table->ledger});
+    if (!is_layer)
+        tidy_rows(table);
+    table->column = new_ints(table->arena, MOST_ROLES, NONE);
+    apply_conditions(import, table);
     assign_roles(import, table, is_layer ? roles & ~PLACE_ROLES : roles);
     note_roles(table, is_layer);
     if (!is_layer && (roles & ROLE(WKT)))
@@ -147,12 +170,24 @@ struct table *table_from_text(struct import *import, const char *path, char_vec 
     return table;
 }
 
+const struct table *use_polygons(const struct table *table)
+{
+    FOR_EACH_ITEM (line, table->outlines ? table->outlines->lines.at : NULL,
+                   table->outlines ? table->outlines->lines.count : 0) {
+        if (line->is_ring)
+            use_row(table, line->row);
+    }
+    FOR_EACH_ROW (row, table)
+        leave_out(table, row, "without a polygon");
+    return table->outlines;
+}
+
 const struct area *import_area(struct import *import)
 {
     const char *path = option_text(import->arguments, OPTION_WITHIN);
     if (!path || import->within)
         return import->within;
-    const struct table *outlines = table_read(import, path, ROLE(WKT), SHAPES)->outlines;
+    const struct table *outlines = use_polygons(table_read(import, path, ROLE(WKT), SHAPES));
     struct area *area = NEW(import->arena, struct area, 1);
     if (outlines)
         *area =

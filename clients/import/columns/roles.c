@@ -3,11 +3,13 @@
 #include "base/id_table.h"
 #include "cli/files.h"
 #include "import/columns/headings.h"
+#include "import/columns/places.h"
 #include "import/columns/tidy.h"
+#include "import/formats/ledger.h"
 #include "names.h"
 
 /* A title and notes may take this many rows above the header. */
-enum { ROWS_SEARCHED = 30 };
+enum { ROWS_SEARCHED = 30, MOST_LISTED = 20 };
 
 /* Headers in lower case, without punctuation or unit. Those before a bar beat those after it. A role that
  * is not here goes by its name alone. */
@@ -33,7 +35,7 @@ static const struct {
     {"scenario", " scenario | szenario scénario escenario "},
     {"weight", " weight | population pop inhabitants einwohner einwohnerzahl habitants habitantes población abitanti "
                "residents people | "
-               "households homes haushalte dwellings units unitcount "},
+               "households homes haushalte dwellings units unitcount | totp totpop totalpop "},
     {"cost", " cost | costs capex price buildcost totalcost sitecost linkcost kosten costeur costusd costgbp "},
     {"cost_per_metre", " costpermetre costpermeter costperm costperkm costpermile costperft "},
     {"opex", " opex | yearlycost annualcost runningcost "},
@@ -134,8 +136,17 @@ struct quantity header_unit(const struct table *table, enum role role)
 
 enum { CHOSEN_EXACTLY = -2, CHOSEN = -1, LOOSE = 50, NO_MATCH = 99 };
 
+/* As Meta's population grids head their one column: a country, a group of people and a year. */
+static bool names_people_of_country(const char *header)
+{
+    return strlen(header) > 4 && header[3] == '_' &&
+           heading_has(header, " general women men youth elderly children ") && scan_year(strrchr(header, '_')) >= 1900;
+}
+
 static bool matches_loosely(enum role role, const char *header)
 {
+    if (role == ROLE_WEIGHT && names_people_of_country(header))
+        return true;
     for (int i = 0; i < LENGTH(loose_matches); i++) {
         if (strcmp(loose_matches[i].role, role_name(role)) == 0)
             return heading_has(header, loose_matches[i].words) && !heading_has(header, loose_matches[i].unless) &&
@@ -144,14 +155,25 @@ static bool matches_loosely(enum role role, const char *header)
     return false;
 }
 
+static bool is_turned_off(const struct import *import, enum role role)
+{
+    bool is_off = false;
+    FOR_EACH_ITEM (choice, import->choices.at, import->choices.count)
+        is_off |= choice->role == role && !*choice->header;
+    return is_off;
+}
+
 /* Lower is better. */
 static int match_rank(const struct import *import, enum role role, const char *header)
 {
-    const char *chosen = import->chosen[role];
-    if (!*header || (chosen && !*chosen))
+    if (!*header)
         return NO_MATCH;
-    if (chosen && strcasecmp(chosen, header) == 0)
-        return strcmp(chosen, header) == 0 ? CHOSEN_EXACTLY : CHOSEN;
+    FOR_EACH_ITEM (choice, import->choices.at, import->choices.count) {
+        if (choice->role == role && strcasecmp(choice->header, header) == 0)
+            return strcmp(choice->header, header) == 0 ? CHOSEN_EXACTLY : CHOSEN;
+    }
+    if (is_turned_off(import, role) || (role == ROLE_REVERSE_COST && is_turned_off(import, ROLE_COST)))
+        return NO_MATCH;
     struct heading own = read_heading(role_name(role));
     const char *headers = own.word;
     for (int i = 0; i < LENGTH(synonyms); i++)
@@ -200,11 +222,11 @@ static bool belongs_to_distances(enum role role)
 
 static bool is_taken(const struct import *import, enum role role, const char *header)
 {
-    for (enum role other = 0; role_name(other); other++) {
-        const char *chosen = import->chosen[other];
+    FOR_EACH_ITEM (choice, import->choices.at, import->choices.count) {
+        enum role other = choice->role;
         /* One column may be both the id and the name. */
         if (other != role && !belongs_to_distances(other) && role > ROLE_NAME && !belongs_to_distances(role) &&
-            chosen && strcasecmp(chosen, header) == 0)
+            strcasecmp(choice->header, header) == 0)
             return true;
     }
     return false;
@@ -225,7 +247,11 @@ static void assign_role(struct import *import, struct table *table, enum role ro
             table->column[role] = column;
         }
     }
-    import->was_found[role] |= best < 0;
+    FOR_EACH_ITEM (choice, import->choices.at, best < 0 ? import->choices.count : 0)
+        choice->was_found |= choice->role == role &&
+                             strcasecmp(choice->header, table_cell(table, table->header, table->column[role])) == 0;
+    if (best == LOOSE && rival != NONE && role == ROLE_WEIGHT)
+        COPY(table->rival_weights, ((int[]){table->column[role], rival}), 2);
     if (best == LOOSE && rival != NONE)
         table->column[role] = NONE;
     else if (best != NO_MATCH && rival != NONE && role != ROLE_NAME && role != ROLE_LENGTH)
@@ -251,7 +277,7 @@ static bool is_unique(const struct table *table, int column)
 static void find_loose_id(const struct import *import, struct table *table)
 {
     const text_vec *values = import->arguments->values;
-    if (import->chosen[ROLE_ID] || is_unique(table, table->column[ROLE_NAME]))
+    if (import->is_chosen[ROLE_ID] || is_unique(table, table->column[ROLE_NAME]))
         return;
     for (int column = 0; column < row_width(table, table->header) && table->alias_column == NONE; column++) {
         const char *header = table_cell(table, table->header, column);
@@ -284,10 +310,12 @@ static void refuse_shared_columns(const struct table *table)
 static const char *header_list(const struct table *table, bool unused_only)
 {
     const char *list = "";
-    for (int column = 0; column < MIN(row_width(table, table->header), 20); column++) {
+    for (int column = 0, listed = 0; column < row_width(table, table->header); column++) {
         bool is_skipped = !*table_cell(table, table->header, column);
         for (enum role role = 0; unused_only && role_name(role); role++)
             is_skipped |= table->column[role] == column;
+        if (!is_skipped && listed++ == MOST_LISTED)
+            return arena_printf(table->arena, "%s and more", list);
         if (!is_skipped)
             list = arena_printf(table->arena, "%s%s\"%.40s\"", list, *list ? ", " : "",
                                 table_cell(table, table->header, column));
@@ -299,7 +327,7 @@ static const char *header_list(const struct table *table, bool unused_only)
 static void drop_measured_area(const struct import *import, struct table *table)
 {
     enum role role = role_of_key(key_named(&demand_keys, "area"));
-    if (!has_role(table, role) || import->chosen[role])
+    if (!has_role(table, role) || import->is_chosen[role])
         return;
     bool is_measured = strpbrk(table_cell(table, table->header, table->column[role]), "([");
     FOR_EACH_ROW (row, table) {
@@ -309,24 +337,37 @@ static void drop_measured_area(const struct import *import, struct table *table)
     table->column[role] = is_measured ? NONE : table->column[role];
 }
 
+/* A name is only shown, and a weight is refused once it is needed. */
+static void refuse_faulty_cells(const struct table *table)
+{
+    for (enum role role = 0; role_name(role) && strcmp(table->row_word, "row") == 0; role++) {
+        for (int row = table->first_row;
+             has_role(table, role) && role != ROLE_NAME && role != ROLE_WEIGHT && row < table->row_count; row++) {
+            if (cell_is_faulty(table_cell(table, row, table->column[role])))
+                refuse_row(table, row, "%s", table_cell(table, row, table->column[role]));
+        }
+    }
+}
+
 void assign_roles(struct import *import, struct table *table, role_set roles)
 {
     table->column = new_ints(table->arena, MOST_ROLES, NONE);
-    table->alias_column = NONE;
-    if (table->places.count == 0)
-        tidy_rows(table);
+    table->alias_column = table->rival_weights[0] = NONE;
     for (enum role role = 0; role_name(role); role++) {
         bool has_degrees = has_role(table, ROLE_LON) && has_role(table, ROLE_LAT),
              is_spare = role == ROLE_WKT ? has_degrees || has_role(table, ROLE_Y)
                                          : (role == ROLE_X || role == ROLE_Y) && has_degrees;
-        if ((roles & ((role_set)1 << role)) && (!is_spare || import->chosen[role]))
+        if ((roles & ((role_set)1 << role)) && (!is_spare || import->is_chosen[role]))
             assign_role(import, table, role);
         if (has_role(table, role) &&
             (role == ROLE_ID || (role >= ROLE_FROM && role <= ROLE_POINT) || strcmp(role_name(role), "requires") == 0))
             tidy_ids(table, table->column[role], role_name(role));
     }
     drop_measured_area(import, table);
-    if ((roles & ROLE(NAME)) && !has_role(table, ROLE_ID))
+    if ((roles & ROLE(LON)) && (roles & ROLE(ID)))
+        pair_coordinates(import, table);
+    refuse_faulty_cells(table);
+    if ((roles & ROLE(NAME)) && (roles & ROLE(ID)) && !has_role(table, ROLE_ID))
         find_loose_id(import, table);
     refuse_shared_columns(table);
 }
@@ -339,6 +380,13 @@ void note_roles(const struct table *table, bool is_layer)
             used = arena_printf(table->arena, "%s, %s = \"%s\"", used, role_name(role),
                                 table_cell(table, table->header, table->column[role]));
     }
+    table->ledger->headers = NEW(table->ledger->arena, const char *, MOST_ROLES);
+    table->ledger->idle_headers = arena_string(table->ledger->arena, unused);
+    for (enum role role = 0; role_name(role); role++)
+        table->ledger->headers[role] =
+            has_role(table, role)
+                ? arena_string(table->ledger->arena, table_cell(table, table->header, table->column[role]))
+                : NULL;
     int count = table->row_count - table->first_row;
     note("%s: %d %s%s%s%s%s", table->path, count, is_layer ? table->row_word : "row", count == 1 ? "" : "s", used,
          *unused ? "; not used: " : "", unused);
@@ -351,10 +399,9 @@ void require_role(const struct table *table, enum role role)
                table->path, role_name(role), header_list(table, false), role_name(role));
 }
 
-struct import *import_begin(const struct arguments *arguments)
+void read_choices(struct import *import)
 {
-    struct import *import = NEW(arguments->arena, struct import, 1);
-    *import = (struct import){arguments->arena, arguments};
+    const struct arguments *arguments = import->arguments;
     for (int i = 0; i < option_values(arguments, OPTION_COLUMN).count; i++) {
         char *role = arena_string(import->arena, arguments->values[OPTION_COLUMN].at[i]), *equals = strchr(role, '=');
         if (equals)
@@ -362,17 +409,7 @@ struct import *import_begin(const struct arguments *arguments)
         if (!equals || name_position(role_names(), role) == NONE)
             refuse("--column", "\"%s\" is not ROLE=HEADER; the roles are %s", arguments->values[OPTION_COLUMN].at[i],
                    names_joined(role_names()));
-        import->chosen[name_position(role_names(), role)] = equals + 1;
+        PUSH(import->arena, import->choices, (struct choice){(enum role)name_position(role_names(), role), equals + 1});
+        import->is_chosen[name_position(role_names(), role)] = true;
     }
-    return import;
-}
-
-void import_finish(const struct import *import)
-{
-    for (enum role role = 0; role_name(role); role++) {
-        if (import->chosen[role] && *import->chosen[role] && !import->was_found[role])
-            refuse("--column", "no input file that needs a %s has a column \"%s\"", role_name(role),
-                   import->chosen[role]);
-    }
-    note_unread_options(import->arguments, FOR_TOWERS | FOR_TERRAIN | FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES);
 }

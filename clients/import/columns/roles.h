@@ -54,20 +54,31 @@ typedef uint64_t role_set;
 #define ROLE(name) ((role_set)1 << ROLE_##name)
 #define PLACE_ROLES (ROLE(LON) | ROLE(LAT) | ROLE(X) | ROLE(Y) | ROLE(WKT))
 
+struct choice {
+    enum role role;
+    const char *header; /* "" for none */
+    bool was_found;
+};
+
+struct open_ledger {
+    struct ledger *ledger;
+};
+
 /* What all files of one command share. */
 struct import {
     struct arena *arena;
     const struct arguments *arguments;
-    const char *chosen[MOST_ROLES]; /* by --column */
-    bool was_found[MOST_ROLES];
+    VEC(struct choice) choices; /* by --column */
+    bool is_chosen[MOST_ROLES];
+    VEC(struct condition) conditions; /* of --where */
+    VEC(struct open_ledger) ledgers;
     bool expects_degrees;      /* so an x and a y that could be degrees are */
     const struct area *within; /* or NULL */
     const char *currency;
 };
 
-struct import *import_begin(const struct arguments *arguments);
-/* Refuses a --column that no file had, and says which options had no effect. */
-void import_finish(const struct import *import);
+/* Takes what --column says. */
+void read_choices(struct import *import);
 
 /* NULL after the last. */
 const char *role_name(enum role role);
@@ -79,7 +90,7 @@ role_set roles_of_keys(const struct key_table *keys, enum problem_set problem);
 /* Takes the row that looks most like a header, and returns how many of its cells name a role. */
 int find_header(const struct import *import, struct table *table);
 void assign_roles(struct import *import, struct table *table, role_set roles);
-/* Says on stderr which columns are used. */
+/* Says on stderr and in the ledger which columns are used. */
 void note_roles(const struct table *table, bool is_layer);
 void require_role(const struct table *table, enum role role);
 /* The unit that the role's header names, as in "Distance (km)". */

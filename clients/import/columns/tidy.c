@@ -2,6 +2,7 @@
 
 #include "cli/files.h"
 #include "cli/values.h"
+#include "import/formats/ledger.h"
 
 /* Larger numbers with dots in them are more likely addresses than ids. */
 #define LARGEST_FORMATTED_ID 1e10
@@ -23,30 +24,23 @@ static bool repeats_header(const struct table *table, int row)
 
 void tidy_rows(struct table *table)
 {
-    int width = row_width(table, table->header), *start = table->cells.start.at, kept = table->first_row;
-    int header_cells = start[table->header + 1] - start[table->header];
-    if (table->row_count > kept + 1 && is_total(table, table->row_count - 1))
-        note("%s %s %d: skipped, as a row of totals", table->path, table->row_word,
-             table->position.at[--table->row_count]);
-    for (int row = kept, used = start[kept]; row < table->row_count; row++) {
+    const int *start = table->cells.start.at;
+    int width = row_width(table, table->header), header_cells = start[table->header + 1] - start[table->header],
+        last = table->row_count - 1;
+    const char **reasons = NEW(table->arena, const char *, table->row_count);
+    FOR_EACH_ROW (row, table) {
         bool is_comment = width > 1 && row_width(table, row) == 1 && strspn(table_cell(table, row, 0), "#`") > 0;
-        if (is_comment || repeats_header(table, row))
-            continue;
-        if (row_width(table, row) > header_cells)
+        reasons[row] = is_comment                                                      ? "as a comment"
+                       : repeats_header(table, row)                                    ? "as a repeated header"
+                       : row == last && row > table->first_row && is_total(table, row) ? "as a row of totals"
+                                                                                       : NULL;
+        if (!reasons[row] && row_width(table, row) > header_cells)
             refuse_row(table, row,
                        "it has %d cells, but the header has %d. Does a value hold a \"%c\" without quotes around it?",
                        row_width(table, row), header_cells, table->separator);
-        int count = start[row + 1] - start[row];
-        memmove(table->cells.item.at + used, table->cells.item.at + start[row], (size_t)count * sizeof(int));
-        table->position.at[kept] = table->position.at[row];
-        start[kept++] = used;
-        used += count;
-        /* The next row still needs its old start, so the new end is written last. */
-        table->cells.item.count = used;
     }
-    start[kept] = kept > table->first_row ? table->cells.item.count : start[kept];
-    table->row_count = kept;
-    if (kept == table->first_row)
+    drop_rows(table, reasons);
+    if (table->row_count == table->first_row)
         refuse("", "%s has no rows of data", table->path);
 }
 

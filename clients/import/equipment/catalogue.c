@@ -191,8 +191,10 @@ tier_vec read_catalogue(struct import *import, const char *path)
                    ROLE(TIER) | ROLE(ITEM) | ROLE(NAME) | ROLE(COST) | ROLE(COST_PER_METRE) | ROLE(PORTS) |
                        ROLE(SPLIT) | ROLE(RADIUS) | ROLE(LOSS) | (role_set)1 << catalogue.fibres,
                    POINTS);
-    FOR_EACH_ROW (row, catalogue.table)
+    FOR_EACH_ROW (row, catalogue.table) {
         read_row(&catalogue, row);
+        use_row(catalogue.table, row);
+    }
     for (int tier = 0; tier < catalogue.tiers.count; tier++)
         finish_tier(&catalogue, tier);
     if (catalogue.tiers.count > 1)

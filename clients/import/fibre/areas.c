@@ -121,7 +121,8 @@ void form_areas(const struct fibre *fibre, struct points *demand, double size)
     cutting.leader = new_range(arena, cutting.count);
     cutting.weight = NEW(arena, double, cutting.count);
     FOR_EACH_ROW (row, demand->table)
-        cutting.weight[id_find(&cutting.nodes, demand->id[row])] = demand_in_row(demand, row).weight;
+        cutting.weight[id_find(&cutting.nodes, demand->id[row])] =
+            grown_from(demand, row) ? 0 : demand_in_row(demand, row).weight;
     double *below = NEW(arena, double, cutting.count), least = INFINITY, most = 0;
     for (int i = cutting.count - 1; i >= 0; i--)
         gather(&cutting, cutting.order[i], size, below);
@@ -130,7 +131,8 @@ void form_areas(const struct fibre *fibre, struct points *demand, double size)
     demand->area = NEW(fibre->import->arena, const char *, demand->table->row_count);
     int count = 0;
     FOR_EACH_ROW (row, demand->table) {
-        int leader = set_find(cutting.leader, id_find(&cutting.nodes, demand->id[row]));
+        int leader = set_find(cutting.leader, id_find(&cutting.nodes, grown_from(demand, row) ? grown_from(demand, row)
+                                                                                              : demand->id[row]));
         demand->area[row] = names[leader] =
             names[leader] ? names[leader] : arena_printf(fibre->import->arena, "area %d", ++count);
         least = fmin(least, cutting.weight[leader]);

@@ -12,6 +12,8 @@ void list_ends(struct fibre *fibre, const struct points *points)
     struct arena *arena = fibre->import->arena;
     RESERVE(arena, fibre->ends, fibre->ends.count + points->table->row_count);
     FOR_EACH_ROW (row, points->table) {
+        if (grown_from(points, row))
+            continue;
         rollout_node node = {points->id[row], cell_text(points->table, row, ROLE_NAME), row_place(points->table, row)};
         int known = id_intern(arena, &fibre->end_ids, node.id);
         if (known == fibre->ends.count)
@@ -25,9 +27,26 @@ void list_ends(struct fibre *fibre, const struct points *points)
     }
 }
 
+void link_growth(const struct fibre *fibre, const struct points *demand)
+{
+    FOR_EACH_ROW (row, demand->table) {
+        rollout_link link = rollout_default_link(grown_from(demand, row), demand->id[row]);
+        link.id = link.from ? arena_printf(demand->table->arena, "growth:%s", link.to) : NULL;
+        if (!link.id || rollout_find_link(fibre->instance, link.id, &(rollout_link){0}))
+            continue;
+        link.terms.cost = 0;
+        link.terms.built = link.length.is_given = true;
+        link.length.value = 0;
+        rollout_error error;
+        must_for_row(demand->table, row, rollout_add_link(fibre->instance, &link, &error), &error);
+        bar_hubs(fibre, &(rollout_link){.from = link.to, link.to});
+    }
+}
+
 void put_on_air(struct fibre *fibre, const struct points *masts)
 {
     int first = fibre->ends.count;
+    fibre->has_loose_roots = true;
     list_ends(fibre, masts);
     for (int end = first; end < fibre->ends.count; end++)
         PUSH(fibre->import->arena, fibre->on_air, fibre->ends.at[end].id);
@@ -80,6 +99,8 @@ void place_ends(struct fibre *fibre, struct points points, rollout_network *netw
     if (option_text(arguments, OPTION_NODES)) {
         located = read_points(fibre->import, option_text(arguments, OPTION_NODES), POINT_ROLES);
         list_ends(fibre, &located);
+        FOR_EACH_ROW (row, located.table)
+            use_row(located.table, row);
     }
     if (option_text(arguments, OPTION_NODES) || !option_text(arguments, OPTION_LINKS) || fibre->streets ||
         option_text(arguments, OPTION_DUCTS))
@@ -96,8 +117,11 @@ void place_ends(struct fibre *fibre, struct points points, rollout_network *netw
 text_vec link_ends(struct fibre *fibre, rollout_instance *instance, const rollout_options *options)
 {
     fibre->instance = instance;
+    bool *is_root = NEW(fibre->import->arena, bool, fibre->ends.count);
+    FOR_EACH_ITEM (root, fibre->roots.at, fibre->roots.count)
+        is_root[*root] = true;
     for (int i = 0; i < fibre->ends.count; i++)
-        add_node(fibre, &fibre->ends.at[i], end_is_root(fibre, i) ? "--root" : fibre->source);
+        add_node(fibre, &fibre->ends.at[i], is_root[i] ? "--root" : fibre->source);
     fibre->frozen = frozen_builds(fibre->import->arena, options);
     fibre->has_numbered_start = has_numbered_start(fibre->import->arena, options, instance);
     return add_links(fibre, options && options->start);
@@ -109,8 +133,7 @@ rollout_instance *import_fibre(const struct arguments *arguments, const char *de
     const char *catalogue = option_text(arguments, OPTION_EQUIPMENT);
     if (catalogue)
         fibre.tiers = read_catalogue(fibre.import, catalogue);
-    struct points demand = read_forecast(fibre.import, demand_path, IN_FIBRE | IN_STEINER);
-    demand.counts_homes = catalogue && counts_homes(demand.table);
+    struct points demand = read_forecast(fibre.import, demand_path, IN_FIBRE | IN_STEINER, catalogue);
     const char *areas = option_text(arguments, OPTION_AREAS);
     struct number size = scan_number(areas ? areas : "");
     bool is_size = !isnan(size.value) && !*size.unit;
@@ -126,6 +149,7 @@ rollout_instance *import_fibre(const struct arguments *arguments, const char *de
     rollout_instance *instance = instance_new(arguments->arena, &network);
     add_forecast(instance, &demand);
     text_vec made_up = link_ends(&fibre, instance, options);
+    link_growth(&fibre, &demand);
     if (is_size)
         form_areas(&fibre, &demand, size.value);
     site_hubs(&fibre);

@@ -14,6 +14,7 @@ struct fibre {
     const char *streets;     /* the file, or NULL */
     bool has_numbered_start; /* so the links must come as they did in version 1.0 */
     bool has_other_ways;     /* than the streets, so an end may be far from them */
+    bool has_loose_roots;    /* on masts or along lines, which need not be near a street */
     text_vec on_air;         /* ends that have their backhaul already, and so are roots too */
     struct id_table end_ids;
     VEC(rollout_node) ends;  /* beside their ids: the premises, and the roots that are none of them */
@@ -29,6 +30,8 @@ struct fibre {
 struct fibre fibre_begin(struct import *import, const char *demand_path);
 /* Adds each id once, with its place. */
 void list_ends(struct fibre *fibre, const struct points *points);
+/* Joins each item of growth to its point, by a link of no length that stands. */
+void link_growth(const struct fibre *fibre, const struct points *demand);
 /* Lists them as ends that are on air. */
 void put_on_air(struct fibre *fibre, const struct points *masts);
 /* Lists these points and any --nodes as ends, and gives the network its roots. */

@@ -133,6 +133,7 @@ static void site_tier(const struct siting *siting, int index)
         if (tier_in_row(fibre, row) != index)
             continue;
         const char *node = node_for(siting, row, is_exchange);
+        use_row(table, row);
         rollout_built_hub *hub = &built[id_intern(siting->arena, &listed, node)];
         *hub = (rollout_built_hub){node, hub->boxes + boxes_in_row(table, row)};
         has_candidates |= boxes_in_row(table, row) == 0 && !is_exchange;

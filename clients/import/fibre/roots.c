@@ -4,6 +4,7 @@
 #include "import/fibre/fibre.h"
 #include "import/formats/systems.h"
 #include "import/networks/ids.h"
+#include "import/networks/segments.h"
 
 static int nearest_end(const struct fibre *fibre, rollout_place place)
 {
@@ -82,17 +83,93 @@ static const char *root_from_row(struct fibre *fibre, const struct points *roots
     return is_by_id ? root_named(fibre, root.id, "--roots") : root_at(fibre, root, located, "--roots");
 }
 
+/* Feet that are this share of all the lines apart, or 10 m, are one root. */
+#define ROOT_SPACING 5e-4
+
+struct backbone {
+    struct fibre *fibre;
+    struct segments segments;
+    double spacing;
+    struct id_table taps;
+    text_vec *ids;
+};
+
+static void tap_backbone(struct backbone *backbone, int segment, double along)
+{
+    struct arena *arena = backbone->fibre->import->arena;
+    int known = id_count(&backbone->taps);
+    if (id_intern(arena, &backbone->taps,
+                  arena_printf(arena, "%d %.0f", segment,
+                               along * segment_length(&backbone->segments, segment) / backbone->spacing)) < known)
+        return;
+    rollout_place place = place_along(&backbone->segments, segment, along);
+    rollout_node root = {arena_printf(arena, "root %s", place_id(arena, place)), NULL, place};
+    if (id_intern(arena, &backbone->fibre->end_ids, root.id) == backbone->fibre->ends.count) {
+        PUSH(arena, backbone->fibre->ends, root);
+        PUSH(arena, *backbone->ids, root.id);
+    }
+}
+
+/* A line can be joined anywhere: where it is nearest to each end, and, for streets that cross it, all along those
+ * stretches. */
+static void root_along_lines(struct fibre *fibre, const struct table *lines, text_vec *ids)
+{
+    struct backbone backbone = {fibre, segments_new(lines->arena, lines), .ids = ids};
+    int count = backbone.segments.all.count, ends = fibre->ends.count, before = ids->count;
+    struct foot *feet = NEW(lines->arena, struct foot, ends);
+    bool *is_near = NEW(lines->arena, bool, count);
+    foot_vec scratch = {0};
+    for (int end = 0; end < ends; end++) {
+        feet[end] = nearest_foot(&backbone.segments, fibre->ends.at[end].place, NULL, &scratch);
+        backbone.spacing +=
+            is_near[feet[end].segment] ? 0 : ROOT_SPACING * segment_length(&backbone.segments, feet[end].segment);
+        is_near[feet[end].segment] = true;
+    }
+    backbone.spacing = fmax(backbone.spacing, 10);
+    for (int end = 0; end < ends; end++)
+        tap_backbone(&backbone, feet[end].segment, feet[end].along);
+    for (int segment = 0; fibre->streets && segment < count; segment++) {
+        int steps = is_near[segment] ? (int)ceil(segment_length(&backbone.segments, segment) / backbone.spacing) : 0;
+        for (int step = 0; step < steps; step++)
+            tap_backbone(&backbone, segment, (double)step / steps);
+    }
+    fibre->has_loose_roots = true;
+    note("%s: its lines can be joined at %d place%s, which count as roots", lines->path, ids->count - before,
+         plural(ids->count - before));
+}
+
+static void roots_from_file(struct fibre *fibre, const char *path, const struct table *located, text_vec *ids)
+{
+    struct points roots = read_shapes(fibre->import, path, POINT_ROLES);
+    struct table *lines = roots.table->outlines;
+    FOR_EACH_ROW (row, roots.table) {
+        if (!part_of(roots.table, row).is_line)
+            PUSH(fibre->import->arena, *ids, root_from_row(fibre, &roots, row, located));
+
+        use_row(roots.table, row);
+    }
+    int count = 0;
+    FOR_EACH_ITEM (line, lines ? lines->lines.at : NULL, lines ? lines->lines.count : 0) {
+        if (!line->is_ring)
+            lines->lines.at[count++] = *line;
+    }
+    if (count == 0)
+        return;
+    lines->lines.count = count;
+    if (option_text(fibre->import->arguments, OPTION_LINKS) && !fibre->streets)
+        refuse("--roots", "%s has lines, which --links cannot join; give the nodes that lie on them", path);
+    check_same_area(path, lines->places.at[0], located);
+    root_along_lines(fibre, lines, ids);
+}
+
 text_vec choose_roots(struct fibre *fibre, const struct points *located)
 {
     const struct arguments *arguments = fibre->import->arguments;
     text_vec ids = {0}, given = option_values(arguments, OPTION_ROOT);
     for (int i = 0; i < given.count; i++)
         PUSH(arguments->arena, ids, root_from_option(fibre, given.at[i], located, i == 0));
-    for (int i = 0; i < option_values(arguments, OPTION_ROOTS).count; i++) {
-        struct points roots = read_points(fibre->import, arguments->values[OPTION_ROOTS].at[i], POINT_ROLES);
-        FOR_EACH_ROW (row, roots.table)
-            PUSH(arguments->arena, ids, root_from_row(fibre, &roots, row, located->table));
-    }
+    for (int i = 0; i < option_values(arguments, OPTION_ROOTS).count; i++)
+        roots_from_file(fibre, arguments->values[OPTION_ROOTS].at[i], located->table, &ids);
     struct id_table named = {0};
     FOR_EACH_ITEM (id, ids.at, ids.count)
         id_intern(arguments->arena, &named, *id);

@@ -125,13 +125,17 @@ static void open_tiles(struct arena *arena, const struct arguments *arguments, c
 {
     struct stat status;
     bool is_folder = stat(path, &status) == 0 && S_ISDIR(status.st_mode), is_zip = has_ending(path, ".zip");
-    const char *local = local_path(arena, path, is_zip);
+    const char *local = arena_printf(arena,
+                                     is_zip                           ? "/vsizip/{%s}"
+                                     : strstr(file_name(path), ".gz") ? "/vsigzip/%s"
+                                                                      : "%s",
+                                     local_path(arena, path));
     if (!is_folder && !is_zip) {
         PUSH(arena, *tiles, open_tile(arena, arguments, path, local));
         return;
     }
     int before = tiles->count;
-    text_vec members = list_members(arena, path);
+    text_vec members = list_members(arena, local);
     FOR_EACH_ITEM (member, members.at, members.count) {
         const char *name = arena_printf(arena, "%s/%s", path, *member);
         if (is_tile(name) && is_folder)

@@ -61,6 +61,8 @@ const struct gdal *gdal_load(const char *path)
     gdal.CPLHTTPSetFetchCallback(refuse_fetch, NULL);
     gdal.OSRSetPROJEnableNetwork(0);
     static const char *const settings[][2] = {{"GDAL_CACHEMAX", "256"},
+                                              {"OGR_GEOJSON_DATE_AS_STRING", "YES"},
+                                              {"GML_SKIP_RESOLVE_ELEMS", "ALL"},
                                               {"CPL_VSIL_CURL_ALLOWED_FILENAME", "none"},
                                               {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
                                               {"OSM_USE_CUSTOM_INDEXING", "NO"},
@@ -78,21 +80,18 @@ void *held(struct arena *arena, void (*release)(void *), void *handle)
     return handle;
 }
 
-const char *local_path(struct arena *arena, const char *path, bool is_zip)
+const char *local_path(struct arena *arena, const char *path)
 {
     char local[PATH_MAX];
     if (!realpath(path, local))
         refuse("", "cannot read %s: %s", path, strerror(errno));
-    bool is_gzip = strcasecmp(path + strlen(path) - 3, ".gz") == 0;
-    return arena_printf(arena, "%s%s%s%s", is_zip ? "/vsizip/{" : "", is_gzip ? "/vsigzip/" : "", local,
-                        is_zip ? "}" : "");
+    return arena_string(arena, local);
 }
 
-text_vec list_members(struct arena *arena, const char *path)
+text_vec list_members(struct arena *arena, const char *local)
 {
-    const struct gdal *gdal = gdal_load(path);
-    char **names = held(arena, gdal->CSLDestroy,
-                        (void *)gdal->VSIReadDirRecursive(local_path(arena, path, has_ending(path, ".zip"))));
+    const struct gdal *gdal = gdal_load(local);
+    char **names = held(arena, gdal->CSLDestroy, (void *)gdal->VSIReadDirRecursive(local));
     text_vec members = {0};
     for (; names && *names; names++) {
         /* A Mac adds a hidden twin of each file. */
@@ -102,11 +101,55 @@ text_vec list_members(struct arena *arena, const char *path)
     return members;
 }
 
-void *open_dataset(struct arena *arena, const char *path, unsigned kind, const char *const *drivers)
+void *open_dataset(struct arena *arena, const struct source *source, unsigned kind)
+{
+    const struct gdal *gdal = gdal_load(source->path);
+    /* GML would otherwise fetch its schema, and leave a file of its own beside the input. */
+    const char *const *options =
+        strcmp(source->drivers[0], "GML") == 0 ? KEYS("WRITE_GFS=NO", "DOWNLOAD_SCHEMA=NO") : NULL;
+    void *dataset = gdal->GDALOpenEx(source->local, kind, source->drivers, options, NULL);
+    if (!dataset)
+        refuse("", "cannot read %s as %s: %s", source->path, source->drivers[0], gdal->CPLGetLastErrorMsg());
+    return held(arena, gdal->GDALClose, dataset);
+}
+
+static void close_local(void *file)
+{
+    gdal_load("")->VSIFCloseL(file);
+}
+
+void *open_local(struct arena *arena, const char *path, const char *local)
 {
     const struct gdal *gdal = gdal_load(path);
-    void *dataset = gdal->GDALOpenEx(local_path(arena, path, has_ending(path, ".zip")), kind, drivers, NULL, NULL);
-    if (!dataset)
-        refuse("", "cannot read %s as %s: %s", path, drivers[0], gdal->CPLGetLastErrorMsg());
-    return held(arena, gdal->GDALClose, dataset);
+    void *file = held(arena, close_local, gdal->VSIFOpenL(local, "rb"));
+    if (file && strncmp(local, "/vsizip/", strlen("/vsizip/")) == 0 && gdal->VSIFSeekL(file, 0, SEEK_END) == 0 &&
+        gdal->VSIFTellL(file) > LARGEST_PART)
+        fail(ROLLOUT_TOO_LARGE, "%s unpacks to over %d MB; give the table as a file of its own, in CSV", path,
+             LARGEST_PART >> 20);
+    if (file)
+        gdal->VSIFSeekL(file, 0, SEEK_SET);
+    return file;
+}
+
+size_t read_local_start(struct arena *arena, const char *local, char *bytes, size_t most)
+{
+    void *file = held(arena, close_local, gdal_load(local)->VSIFOpenL(local, "rb"));
+    return file ? gdal_load(local)->VSIFReadL(bytes, 1, most, file) : 0;
+}
+
+char_vec read_local(struct arena *arena, const char *path, const char *local)
+{
+    enum { STEP = 1 << 18 };
+    const struct gdal *gdal = gdal_load(path);
+    void *file = open_local(arena, path, local);
+    char_vec bytes = {0};
+    gdal->CPLErrorReset();
+    for (size_t count = 1; count > 0 && bytes.count <= LARGEST_PART; bytes.count += (int)count) {
+        RESERVE(arena, bytes, (size_t)bytes.count + STEP + 1);
+        count = file ? gdal->VSIFReadL(bytes.at + bytes.count, 1, STEP, file) : 0;
+    }
+    if (!file || bytes.count > LARGEST_PART || gdal->CPLGetLastErrorType() >= GDAL_FAILURE)
+        refuse("", "cannot read all of %s, which is damaged or too large", path);
+    bytes.at[bytes.count] = '\0';
+    return bytes;
 }

@@ -2,7 +2,7 @@
  * run. These are the parts of its stable C interface that are used. */
 #pragma once
 
-#include "cli/arguments.h"
+#include "import/formats/source.h"
 
 /* Result, name, parameters. Every handle is a pointer. */
 #define GDAL_FUNCTIONS(X)                                                                                          \
@@ -56,6 +56,9 @@
     X(void, CSLDestroy, (void *))                                                                                  \
     X(void *, VSIFOpenL, (const char *, const char *))                                                             \
     X(size_t, VSIFReadL, (void *, size_t, size_t, void *))                                                         \
+    X(int, VSIFSeekL, (void *, unsigned long long, int))                                                           \
+    X(unsigned long long, VSIFTellL, (void *))                                                                     \
+    X(void *, VSIFileFromMemBuffer, (const char *, void *, unsigned long long, int))                               \
     X(int, VSIFCloseL, (void *))                                                                                   \
     X(void *, OSRNewSpatialReference, (const char *))                                                              \
     X(void, OSRRelease, (void *))                                                                                  \
@@ -94,6 +97,8 @@ enum {
     GDAL_INTEGER_FIELD = 0,
     GDAL_REAL_FIELD = 2,
     GDAL_TEXT_FIELD = 4,
+    GDAL_DATE_FIELD = 9,
+    GDAL_MOMENT_FIELD = 11,
     GDAL_BYTE = 1,
     GDAL_FLOAT = 6,
     GDAL_DOUBLE = 7
@@ -110,9 +115,17 @@ struct gdal {
 const struct gdal *gdal_load(const char *path);
 /* Gives the handle, unless it is NULL, to the arena. */
 void *held(struct arena *arena, void (*release)(void *), void *handle);
-/* The name under which GDAL opens this file and nothing else, looking into it where it is zipped. */
-const char *local_path(struct arena *arena, const char *path, bool is_zip);
+/* The name under which GDAL opens this file and nothing else. */
+const char *local_path(struct arena *arena, const char *path);
 /* The files in a zip or folder, at any depth, by their names within it. */
-text_vec list_members(struct arena *arena, const char *path);
-/* With one of these drivers. */
-void *open_dataset(struct arena *arena, const char *path, unsigned kind, const char *const *drivers);
+text_vec list_members(struct arena *arena, const char *local);
+/* With its own drivers. */
+void *open_dataset(struct arena *arena, const struct source *source, unsigned kind);
+
+/* Of a part of a zip, in bytes. Its stated size is checked before anything is unpacked. */
+enum { LARGEST_PART = 1 << 30 };
+
+/* NULL where there is no such file. `path` is for messages. */
+void *open_local(struct arena *arena, const char *path, const char *local);
+size_t read_local_start(struct arena *arena, const char *local, char *bytes, size_t most);
+char_vec read_local(struct arena *arena, const char *path, const char *local);

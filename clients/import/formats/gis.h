@@ -1,25 +1,25 @@
-/* GIS layers, OpenStreetMap extracts and rasters, through GDAL: local files only, each with the drivers that its ending
- * names. Places come in degrees. */
+/* GIS layers, OpenStreetMap extracts and rasters, through GDAL, from sources that are identified. Places come in
+ * degrees. */
 #pragma once
 
 #include "import/formats/source.h"
 
-bool is_layer_file(const char *path);
 struct table *read_layer_file(const struct source *source);
 
-bool is_osm_file(const char *path);
-/* Its highways as lines; as points, its places or its buildings. */
+/* Its highways as lines; as points, its places, its buildings or its masts. */
 struct table *read_osm_file(const struct source *source);
+/* Whether it is an extract whose buildings are asked for. It need not be identified yet. */
 bool names_buildings(const struct source *source);
 
-/* Ways that lack a node; and those among them that lack one between two that the extract has. */
-struct broken_ways {
-    int in_all, with_gaps;
+/* What GDAL does not say about an extract. */
+struct osm_census {
+    int broken;              /* ways that lack a node */
+    int with_gaps;           /* those among them that lack one between two that the extract has */
+    struct id_table deleted; /* as "way/9" or "node/1": an editor keeps them in its file */
 };
 
-/* Of those that have a tag with this key. */
-struct broken_ways count_broken_ways(struct arena *arena, const char *path, const char *key);
+/* The broken ways are of those that have a tag with this key. */
+struct osm_census take_census(struct arena *arena, const struct source *source, const char *key);
 
-bool is_raster_file(const char *path);
 /* A row for each cell with people. */
 struct table *read_raster_file(const struct source *source);

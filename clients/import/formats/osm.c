@@ -12,6 +12,9 @@ static const char
            *const places = "SELECT osm_id, place, name, other_tags FROM points WHERE place IS NOT NULL",
            *const buildings = "SELECT osm_id, osm_way_id, name, other_tags FROM multipolygons WHERE building IS NOT "
                               "NULL AND building <> 'no'";
+static const char *const masts =
+    "SELECT osm_id, man_made, name, other_tags FROM points WHERE man_made = 'communications_tower' OR "
+    "(man_made IN ('mast', 'tower', 'antenna') AND other_tags LIKE '%communication%')";
 enum { OWN_ID, KIND_OR_WAY, NAME, TAGS };
 
 struct selection {
@@ -19,10 +22,12 @@ struct selection {
     void *dataset, *layer;
 };
 
-bool is_osm_file(const char *path)
-{
-    return has_ending(path, ".osm") || has_ending(path, ".pbf");
-}
+struct extract {
+    const struct source *source;
+    struct table *table;
+    struct osm_census census;
+    int deleted;
+};
 
 static void release_selection(void *handle)
 {
@@ -37,22 +42,29 @@ static const char *tag_of(struct arena *arena, const char *tags, const char *key
     return found ? arena_printf(arena, "%.*s", (int)strcspn(found + strlen(start), "\""), found + strlen(start)) : "";
 }
 
-static void add_feature(struct table *table, const char *query, void *feature)
+static void add_feature(struct extract *extract, const char *query, void *feature)
 {
+    struct table *table = extract->table;
     const struct gdal *gdal = gdal_load(table->path);
     struct arena *arena = arena_new(table->arena);
     arena_defer(arena, gdal->OGR_F_Destroy, feature);
     const char *field[TAGS + 1];
     for (int i = 0; i <= TAGS; i++)
         field[i] = arena_string(arena, gdal->OGR_F_GetFieldAsString(feature, i));
+    const char *type = query == places || query == masts      ? "node"
+                       : query == highways || !*field[OWN_ID] ? "way"
+                                                              : "relation",
+               *object = arena_printf(arena, "%s/%s", type, *field[OWN_ID] ? field[OWN_ID] : field[KIND_OR_WAY]);
+    if (id_find(&extract->census.deleted, object) != NONE) {
+        extract->deleted++;
+        arena_free(arena);
+        return;
+    }
     bool is_street = query == highways || query == squares;
     if (is_street)
         table_add_text(table, query == highways ? field[KIND_OR_WAY] : tag_of(arena, field[TAGS], "highway"));
-    else if (query == buildings)
-        table_add_text(table, arena_printf(arena, "%s/%s%s", *field[OWN_ID] ? "relation" : "way", field[OWN_ID],
-                                           field[KIND_OR_WAY]));
     else
-        table_add_text(table, field[OWN_ID]);
+        table_add_text(table, query == buildings ? object : field[OWN_ID]);
     table_add_text(table, field[NAME]);
     for (const char *const *key = KEYS("tunnel", "bridge"); is_street && *key; key++)
         table_add_text(table, tag_of(arena, field[TAGS], *key));
@@ -61,19 +73,21 @@ static void add_feature(struct table *table, const char *query, void *feature)
     arena_free(arena);
 }
 
-static void add_features(struct table *table, const char *path, const char *query)
+static void add_features(struct extract *extract, const char *query)
 {
+    const char *path = extract->source->path;
+    const struct table *table = extract->table;
     const struct gdal *gdal = gdal_load(path);
     struct arena *arena = arena_new(table->arena);
     struct selection *selection = NEW(arena, struct selection, 1);
-    void *dataset = open_dataset(arena, path, GDAL_OPEN_VECTOR, KEYS("OSM"));
+    void *dataset = open_dataset(arena, extract->source, GDAL_OPEN_VECTOR);
     *selection = (struct selection){gdal, dataset, gdal->GDALDatasetExecuteSQL(dataset, query, NULL, NULL)};
     if (!selection->layer)
         refuse("", "cannot read %s: %s", path, gdal->CPLGetLastErrorMsg());
     arena_defer(arena, release_selection, selection);
     gdal->CPLErrorReset();
     for (void *feature = NULL; (feature = gdal->OGR_L_GetNextFeature(selection->layer));)
-        add_feature(table, query, feature);
+        add_feature(extract, query, feature);
     if (gdal->CPLGetLastErrorType() >= GDAL_FAILURE)
         refuse("", "cannot read all of %s: %s", path, gdal->CPLGetLastErrorMsg());
     arena_free(arena);
@@ -86,35 +100,42 @@ bool names_buildings(const struct source *source)
     bool is_named = false;
     for (int i = 0; i < layers.count; i++)
         is_named |= strcasecmp(layers.at[i], "buildings") == 0;
-    return is_named && is_osm_file(source->path);
+    struct source identified = source_named(source->arguments, source->name, POINTS);
+    if (is_named)
+        identify_source(&identified);
+    return identified.kind == OSM_FILE;
 }
 
-static void add_points(const struct source *source, struct table *table)
+static void add_points(struct extract *extract)
 {
-    if (source->layer || names_buildings(source))
-        choose_layer(source, (text_vec){(const char *[]){"places", "buildings"}, 2});
-    if (!names_buildings(source))
-        add_features(table, source->path, places);
-    if (table->row_count > 1 && !source->layer)
-        note("%s: reading its named places; for its buildings, write %s#buildings", source->path, source->path);
-    if (table->row_count > 1 || (source->layer && !names_buildings(source)))
+    const struct source *source = extract->source;
+    struct table *table = extract->table;
+    enum { PLACES, BUILDINGS, MASTS };
+    int layer = source->layer || names_buildings(source)
+                    ? choose_layer(source, (text_vec){(const char *[]){"places", "buildings", "masts"}, 3})
+                    : PLACES;
+    if (layer != BUILDINGS)
+        add_features(extract, layer == MASTS ? masts : places);
+    if (table->row_count > 1 && layer == PLACES && !source->layer)
+        table_remark(table, "reading its named places; for its buildings, write %s#buildings", file_name(source->path));
+    if (table->row_count > 1 || (source->layer && layer != BUILDINGS))
         return;
-    add_features(table, source->path, buildings);
-    int broken = count_broken_ways(table->arena, source->path, "building").in_all;
-    if (broken > 0)
-        note("%s: the edge of the extract has broken %d building%s; each stands amid the corners that are left",
-             source->path, broken, plural(broken));
+    add_features(extract, buildings);
+    if (extract->census.broken > 0)
+        table_remark(table,
+                     "the edge of the extract has broken %d building%s; each stands amid the corners that are left",
+                     extract->census.broken, plural(extract->census.broken));
 }
 
-static void add_streets(const struct source *source, struct table *table)
+static void add_streets(struct extract *extract)
 {
-    add_features(table, source->path, highways);
-    add_features(table, source->path, squares);
-    int gaps = count_broken_ways(table->arena, source->path, "highway").with_gaps;
-    if (gaps > 0)
-        note("%s: nodes are missing in %d of its streets, which run straight across the gaps; cut the extract with "
-             "complete ways",
-             source->path, gaps);
+    add_features(extract, highways);
+    add_features(extract, squares);
+    if (extract->census.with_gaps > 0)
+        table_remark(extract->table,
+                     "nodes are missing in %d of its streets, which run straight across the gaps; cut the extract with "
+                     "complete ways",
+                     extract->census.with_gaps);
 }
 
 struct table *read_osm_file(const struct source *source)
@@ -126,7 +147,10 @@ struct table *read_osm_file(const struct source *source)
         table_add_text(table, *name);
     table_close_row(table, 0);
     table->names_fields = true;
-    (is_streets ? add_streets : add_points)(source, table);
+    struct extract extract = {source, table, take_census(table->arena, source, is_streets ? "highway" : "building")};
+    (is_streets ? add_streets : add_points)(&extract);
+    if (extract.deleted > 0)
+        table_remark(table, "leaving out %d that it marks as deleted", extract.deleted);
     for (int i = 0; i < table->places.count; i++)
         table->places.at[i].metric = table->places.at[i].metric ? ROLLOUT_GEO : ROLLOUT_NO_METRIC;
     return table;

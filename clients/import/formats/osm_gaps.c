@@ -16,7 +16,8 @@ struct census {
     VEC(int64_t) nodes;
     const char *key; /* of the ways that count */
     int sorted;
-    struct broken_ways broken;
+    struct osm_census found;
+    struct arena *lasting;                            /* for that */
     enum { BEFORE, INSIDE, AFTER, PAST_A_GAP } state; /* of the present way, as against the nodes that are there */
     bool counts, lacks_node;
 };
@@ -38,8 +39,8 @@ static void visit(struct census *census, int64_t id)
 
 static void end_way(struct census *census)
 {
-    census->broken.with_gaps += census->counts && census->state == PAST_A_GAP;
-    census->broken.in_all += census->counts && census->lacks_node;
+    census->found.with_gaps += census->counts && census->state == PAST_A_GAP;
+    census->found.broken += census->counts && census->lacks_node;
     census->lacks_node = false;
     census->state = BEFORE;
     census->counts = false;
@@ -48,6 +49,10 @@ static void end_way(struct census *census)
 static void on_element(struct xml *xml, const char *name, const char **attributes)
 {
     struct census *census = xml->context;
+    if (strcmp(xml_attribute(attributes, "action"), "delete") == 0 ||
+        strcmp(xml_attribute(attributes, "visible"), "false") == 0)
+        id_intern(census->lasting, &census->found.deleted,
+                  arena_printf(census->arena, "%s/%s", name, xml_attribute(attributes, "id")));
     if (strcmp(name, "node") == 0)
         PUSH(census->arena, census->nodes, strtoll(xml_attribute(attributes, "id"), NULL, 10));
     else if (strcmp(name, "nd") == 0)
@@ -140,20 +145,15 @@ static void read_block(struct census *census, struct bytes blob, unsigned char *
         read_group(census, item, key);
 }
 
-static void close_file(void *file)
+static bool read_bytes(void *file, void *room, uint64_t length)
 {
-    gzclose(file);
+    return length <= LARGEST_BLOCK && gdal_load("")->VSIFReadL(room, 1, length, file) == length;
 }
 
-static bool read_bytes(gzFile file, void *room, uint64_t length)
-{
-    return length <= LARGEST_BLOCK && gzread(file, room, (unsigned)length) == (int)length;
-}
-
-static void read_pbf(struct census *census, const char *path)
+static void read_pbf(struct census *census, const char *local)
 {
     enum { KIND = 1, BLOB_SIZE = 3 };
-    gzFile file = held(census->arena, close_file, gzopen(path, "rb"));
+    void *file = open_local(census->arena, local, local);
     unsigned char *buffer = NEW(census->arena, unsigned char, 2 * LARGEST_BLOCK);
     for (uint32_t length = 0;
          file && read_bytes(file, &length, sizeof length) && read_bytes(file, buffer, ntohl(length));) {
@@ -167,15 +167,18 @@ static void read_pbf(struct census *census, const char *path)
     }
 }
 
-struct broken_ways count_broken_ways(struct arena *arena, const char *path, const char *key)
+struct osm_census take_census(struct arena *arena, const struct source *source, const char *key)
 {
-    struct census census = {arena_new(arena), .key = key};
+    struct census census = {arena_new(arena), .key = key, .lasting = arena};
     RESERVE(census.arena, census.nodes, 1);
-    if (has_ending(path, ".pbf"))
-        read_pbf(&census, path);
+    /* PBF begins with the length of a small block. */
+    char first = 1;
+    read_local_start(census.arena, source->local, &first, 1);
+    if (first == 0)
+        read_pbf(&census, source->local);
     else
-        read_xml(&(struct xml){census.arena, path, &census, on_element}, local_path(census.arena, path, false));
+        read_xml(&(struct xml){census.arena, source->path, &census, on_element}, source->local);
     end_way(&census);
     arena_free(census.arena);
-    return census.broken;
+    return census.found;
 }

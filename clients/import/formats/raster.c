@@ -28,12 +28,8 @@ struct raster {
     int side;                     /* of a block, in cells */
     double cell_metres;
     int64_t negative;
+    double density_area; /* in square metres, where the values are people in such an area; else 0 */
 };
-
-bool is_raster_file(const char *path)
-{
-    return has_ending(path, ".tif") || has_ending(path, ".tiff");
-}
 
 static rollout_place transformed(const double *transform, double x, double y)
 {
@@ -109,12 +105,34 @@ static void write_blocks(const struct raster *raster, struct block *blocks, int 
             table, text,
             (size_t)snprintf(text, sizeof text, "r%dc%d", row / raster->side, raster->left / raster->side + i));
         lists_add(&table->cells,
-                  table_store(table, text, (size_t)snprintf(text, sizeof text, "%.7g", block.people), true));
+                  table_store(table, text, (size_t)snprintf(text, sizeof text, "%.7g", block.people), NUMBER_CELL));
         table_add_place(table, table->row_count,
                         transformed(raster->transform, block.column / block.people, block.row / block.people));
         table_close_row(table, table->row_count);
         blocks[i] = (struct block){0};
     }
+}
+
+/* Its units are written in many ways: persons/km2, people per km², ppl/ha. */
+static double area_in_unit(const char *unit)
+{
+    bool is_density = strchr(unit, '/') || strcasestr(unit, "per ") || strstr(unit, "-2");
+    return !is_density                                             ? 0
+           : strcasestr(unit, "km") || strcasestr(unit, "kilomet") ? 1e6
+           : strstr(unit, "/ha") || strcasestr(unit, "hectare")    ? 1e4
+                                                                   : 0;
+}
+
+/* What a value of 1 is in this row, in people. */
+static double people_per_unit(const struct raster *raster, int row)
+{
+    const double *transform = raster->transform;
+    if (raster->density_area == 0)
+        return 1;
+    if (!raster->system || !raster->gdal->OSRIsGeographic(raster->system))
+        return raster->cell_metres * raster->cell_metres / raster->density_area;
+    return fabs(transform[1] * transform[5]) * pow(DEGREE * EARTH_RADIUS, 2) *
+           cos(transformed(transform, 0, row + 0.5).y * DEGREE) / raster->density_area;
 }
 
 static void read_cells(struct raster *raster)
@@ -133,8 +151,9 @@ static void read_cells(struct raster *raster)
             gdal->GDALRasterIO(gdal->GDALGetMaskBand(raster->band), 0, raster->left, row, width, 1, has_data, width, 1,
                                GDAL_BYTE, 0, 0) != 0)
             refuse("", "cannot read all of %s: %s", raster->table->path, gdal->CPLGetLastErrorMsg());
+        double factor = people_per_unit(raster, row);
         for (int i = 0; i < width; i++) {
-            double people = has_data[i] && isfinite(values[i]) ? values[i] * scale + offset : 0;
+            double people = has_data[i] && isfinite(values[i]) ? (values[i] * scale + offset) * factor : 0;
             raster->negative += people < 0;
             if (people <= 0)
                 continue;
@@ -165,7 +184,7 @@ struct table *read_raster_file(const struct source *source)
     const struct gdal *gdal = gdal_load(source->path);
     struct table *table = table_new(source->arguments, source->name, "cell");
     struct raster raster = {gdal, arena_new(table->arena), table};
-    raster.dataset = open_dataset(raster.arena, source->path, GDAL_OPEN_RASTER, KEYS("GTiff"));
+    raster.dataset = open_dataset(raster.arena, source, GDAL_OPEN_RASTER);
     raster.band = choose_band(source, raster.dataset);
     raster.system = gdal->GDALGetSpatialRef(raster.dataset);
     raster.right = gdal->GDALGetRasterXSize(raster.dataset);
@@ -179,12 +198,22 @@ struct table *read_raster_file(const struct source *source)
     table_add_text(table, "population");
     table_close_row(table, 0);
     table->names_fields = true;
+    const char *unit = gdal->GDALGetRasterUnitType(raster.band);
+    raster.density_area = area_in_unit(unit);
+    if (raster.density_area > 0)
+        table_remark(table, "its values are in %.40s, and are multiplied by each cell's area", unit);
+    else if (strcasestr(file_name(source->path), "density") || strstr(file_name(source->path), "_pd_"))
+        table_remark(table, "warning: its name suggests a density, but it names no unit, so each value counts as the "
+                            "people in its cell");
     read_cells(&raster);
     if (raster.negative > 0)
-        note("%s: %lld cells are below 0, and are taken to have no data", source->path, (long long)raster.negative);
+        table_remark(table, "%lld cells are below 0, and are taken to have no data", (long long)raster.negative);
     if (table->places.count == 0)
         refuse("", "%s has no cell with people%s", source->path, source->window ? " in the area of --within" : "");
     locate(table, raster.system);
+    /* A raster goes on past 180 degrees. */
+    FOR_EACH_ITEM (place, table->places.at, table->places.count)
+        place->x = remainder(place->x, 360);
     arena_free(raster.arena);
     return table;
 }

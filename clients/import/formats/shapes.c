@@ -75,7 +75,7 @@ void add_shape(struct table *table, int row, void *shape, enum geometry geometry
     if (geometry != LINES && table->places.count == first)
         table_add_place(table, row, (rollout_place){ROLLOUT_NO_METRIC});
     for (int i = first; geometry != LINES && i < table->places.count; i++)
-        table->parts.at[i] = (struct part){row, i - first, table->places.count - first};
+        table->parts.at[i] = (struct part){row, i - first, table->places.count - first, dimension == 1};
     arena_free(arena);
 }
 

@@ -1,12 +1,10 @@
 #include "import/formats/table.h"
 #include "base/space.h"
 #include "cli/files.h"
+#include "import/formats/ledger.h"
 
 #include <ctype.h>
 #include <stdarg.h>
-
-/* It stands before the text of a cell that is a number. */
-enum { NUMBER_MARK = 1 };
 
 struct table *table_new(const struct arguments *arguments, const char *path, const char *row_word)
 {
@@ -28,6 +26,7 @@ struct table *table_copy(const struct arguments *arguments, const struct table *
     table->arena = table->cells.arena = arena;
     table->path = arena_string(arena, original->path);
     table->odd_values = (struct id_table){0};
+    table->remarks = original->remarks ? arena_string(arguments->arena, original->remarks) : NULL;
     table->outlines = original->outlines ? table_copy(arguments, original->outlines) : NULL;
     DUPLICATE(arena, table->text);
     DUPLICATE(arena, table->cells.start);
@@ -52,7 +51,7 @@ static size_t blank_length(const char *text, size_t length, bool at_end)
     return outermost <= ' ';
 }
 
-int table_store(struct table *table, const char *text, size_t length, bool is_number)
+int table_store(struct table *table, const char *text, size_t length, enum cell_mark mark)
 {
     for (size_t blank = 0; (blank = blank_length(text, length, false)) > 0; length -= blank)
         text += blank;
@@ -63,8 +62,8 @@ int table_store(struct table *table, const char *text, size_t length, bool is_nu
         text += 2;
         length -= 3;
     }
-    if (is_number)
-        PUSH(table->arena, table->text, NUMBER_MARK);
+    if (mark != TEXT_CELL)
+        PUSH(table->arena, table->text, (char)mark);
     int offset = table->text.count;
     APPEND(table->arena, table->text, text, length);
     PUSH(table->arena, table->text, '\0');
@@ -73,7 +72,7 @@ int table_store(struct table *table, const char *text, size_t length, bool is_nu
 
 void table_add_cell(struct table *table, const char *text, size_t length)
 {
-    lists_add(&table->cells, table_store(table, text, length, false));
+    lists_add(&table->cells, table_store(table, text, length, TEXT_CELL));
 }
 
 void table_add_text(struct table *table, const char *text)
@@ -88,7 +87,26 @@ void table_add_text(struct table *table, const char *text)
 
 bool cell_is_number(const char *cell)
 {
-    return *cell && cell[-1] == NUMBER_MARK;
+    return *cell && cell[-1] == NUMBER_CELL;
+}
+
+bool cell_is_faulty(const char *cell)
+{
+    return *cell && cell[-1] == FAULTY_CELL;
+}
+
+void table_remark(struct table *table, const char *format, ...)
+{
+    char remark[600];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(remark, sizeof remark, format, arguments);
+    va_end(arguments);
+    note("%s: %s", table->path, remark);
+    table->remarks = arena_printf(table->arguments->arena, "%s%s%s", table->remarks ? table->remarks : "",
+                                  table->remarks ? "; " : "", remark);
+    if (table->ledger)
+        table->ledger->remarks = table->remarks;
 }
 
 void table_add_place(struct table *table, int row, rollout_place place)
@@ -166,6 +184,7 @@ void must_for_row(const struct table *table, int row, rollout_result result, con
     if (result == ROLLOUT_INVALID_INPUT)
         refuse_row(table, row, "%s", error->message);
     must(result, error);
+    use_row(table, row);
 }
 
 double line_length(const struct table *layer, int line)

@@ -15,6 +15,7 @@ struct polyline {
 struct part {
     int origin; /* the row as it was read */
     int index, count;
+    bool is_line; /* whose middle stands for it */
 };
 
 /* What is wanted of a file's geometry. SHAPES are points that keep their lines and areas as outlines. */
@@ -39,6 +40,9 @@ struct table {
     VEC(struct polyline) lines;
     VEC(struct part) parts;     /* beside the places of rows */
     struct table *outlines;     /* a layer of lines, by the rows' origins; or NULL */
+    struct ledger *ledger;      /* or NULL */
+    const char *remarks;        /* of its reader, for the ledger: what else the file holds; or NULL */
+    int rival_weights[2];       /* columns that fit equally, and only loosely; or NONE */
     int alias_column;           /* that looks like an id, or NONE */
     bool has_loose_id;          /* the column only looks like one */
     const char **currency;      /* the first that any file of the command has shown */
@@ -51,11 +55,16 @@ struct table *table_new(const struct arguments *arguments, const char *path, con
 /* Of one whose roles are not yet assigned. */
 struct table *table_copy(const struct arguments *arguments, const struct table *original);
 void table_add_cell(struct table *table, const char *text, size_t length);
-/* Only stores the text, and returns what table->cells needs for it. */
-int table_store(struct table *table, const char *text, size_t length, bool is_number);
+enum cell_mark { TEXT_CELL, NUMBER_CELL, FAULTY_CELL };
+
+/* Only stores the text, and returns what table->cells needs for it. A faulty cell's text says what is wrong with it. */
+int table_store(struct table *table, const char *text, size_t length, enum cell_mark mark);
 void table_add_text(struct table *table, const char *text);
 /* Whether the file holds this cell as a number, so that its point is a decimal point. */
 bool cell_is_number(const char *cell);
+bool cell_is_faulty(const char *cell);
+/* On stderr, and for the ledger. */
+void table_remark(struct table *table, const char *format, ...) PRINTF_LIKE(2);
 void table_add_place(struct table *table, int row, rollout_place place);
 /* Leaves one row for each place, but for those that are dropped. `is_dropped` may be NULL. */
 void table_follow_places(struct table *table, const bool *is_dropped);
@@ -72,5 +81,5 @@ double line_length(const struct table *layer, int line);
 int row_width(const struct table *table, int row);
 _Noreturn void refuse_row(const struct table *table, int row, const char *format, ...) PRINTF_LIKE(3);
 void note_row(const struct table *table, int row, const char *format, ...) PRINTF_LIKE(3);
-/* Passes on the failure of a library call about this row. */
+/* Passes on the failure of a library call that uses this row. */
 void must_for_row(const struct table *table, int row, rollout_result result, const rollout_error *error);

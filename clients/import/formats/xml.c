@@ -38,6 +38,8 @@ static void on_end(void *context, const char *name)
 static void on_text(void *context, const char *text, int length)
 {
     struct xml *xml = context;
+    if (xml->text.count > LARGEST_PART / 16)
+        fail(ROLLOUT_TOO_LARGE, "%s has a text of over %d MB", xml->path, LARGEST_PART >> 24);
     APPEND(xml->arena, xml->text, text, length);
 }
 
@@ -46,15 +48,10 @@ static void free_parser(void *parser)
     XML_ParserFree(parser);
 }
 
-static void close_file(void *file)
-{
-    gdal_load("")->VSIFCloseL(file);
-}
-
 bool read_xml(struct xml *xml, const char *file)
 {
     const struct gdal *gdal = gdal_load(xml->path);
-    void *stream = held(xml->arena, close_file, gdal->VSIFOpenL(file, "rb"));
+    void *stream = open_local(xml->arena, xml->path, file);
     XML_Parser parser = held(xml->arena, free_parser, XML_ParserCreate(NULL));
     char *buffer = NEW(xml->arena, char, READ_SIZE);
     if (!parser)

@@ -2,6 +2,7 @@
 #include "base/space.h"
 #include "cli/files.h"
 #include "import/columns/headings.h"
+#include "import/networks/growth.h"
 #include "import/networks/ids.h"
 #include "import/networks/import.h"
 #include "import/networks/scenarios.h"
@@ -70,7 +71,7 @@ static bool is_filled(const struct table *table, enum role role)
     return false;
 }
 
-static struct points identify(struct table *table)
+struct points identify_points(struct table *table)
 {
     struct points points = {table, NEW(table->arena, const char *, table->row_count),
                             .was_numbered = table->has_loose_id};
@@ -101,17 +102,48 @@ static struct points identify(struct table *table)
     return points;
 }
 
-struct points read_points(struct import *import, const char *path, role_set roles)
+static struct points read_all(struct import *import, const char *path, role_set roles, enum geometry geometry)
 {
-    struct table *table = table_read_points(import, path, roles, POINTS, false);
+    struct table *table = table_read_points(import, path, roles, geometry, false);
     if (table->first_row == table->row_count)
         refuse("", "%s has no row with a place", path);
-    return identify(table);
+    return identify_points(table);
+}
+
+struct points read_points(struct import *import, const char *path, role_set roles)
+{
+    return read_all(import, path, roles, POINTS);
+}
+
+struct points read_shapes(struct import *import, const char *path, role_set roles)
+{
+    return read_all(import, path, roles, SHAPES);
+}
+
+void drop_points(struct table *table, const char *const *reasons)
+{
+    if (table->places.count == 0) {
+        drop_rows(table, reasons);
+        return;
+    }
+    /* The outlines go by the rows as they were read, so the parts keep their origins. */
+    struct part *parts = CLONE(table->arena, table->parts.at, table->parts.count);
+    bool *is_dropped = NEW(table->arena, bool, table->places.count);
+    int kept = 0;
+    FOR_EACH_ROW (row, table) {
+        table->parts.at[row - table->first_row].origin = row;
+        if ((is_dropped[row - table->first_row] = reasons[row] != NULL))
+            leave_out(table, row, reasons[row]);
+        else
+            parts[kept++] = parts[row - table->first_row];
+    }
+    table_follow_places(table, is_dropped);
+    COPY(table->parts.at, parts, kept);
 }
 
 struct points read_sites(struct import *import, const char *path, role_set roles)
 {
-    return identify(table_read_points(import, path, roles | ROLE(STATUS), SHAPES, true));
+    return identify_points(table_read_points(import, path, roles | ROLE(STATUS), SHAPES, true));
 }
 
 const char *id_of_row_number(const struct points *points, const char *text)
@@ -161,7 +193,8 @@ static void doubt_years(const struct table *table)
                  cell_text(table, first_quarter, ROLE_YEAR));
 }
 
-bool counts_homes(const struct table *table)
+/* Whether a premise needs a fibre for each unit of its weight, for want of a column of fibres. */
+static bool counts_homes(const struct table *table)
 {
     if (has_role(table, role_of_key(key_named(&demand_keys, "fibres"))) || !has_role(table, ROLE_WEIGHT))
         return false;
@@ -174,10 +207,55 @@ bool counts_homes(const struct table *table)
     return !is_people;
 }
 
-struct points read_forecast(struct import *import, const char *path, enum problem_set problem)
+/* Censuses and rasters write these for a cell that is empty or secret. */
+static bool is_no_data(double weight)
+{
+    return weight == -1 || weight == -9 || weight == -99 || weight == -200 || weight <= -999;
+}
+
+static void check_weights(struct table *table)
+{
+    if (table->rival_weights[0] != NONE && depends_on_weight(table->arguments))
+        refuse_row(table, table->header,
+                   "both \"%s\" and \"%s\" could be the weight; name one with --column weight=HEADER",
+                   table_cell(table, table->header, table->rival_weights[0]),
+                   table_cell(table, table->header, table->rival_weights[1]));
+    const char **reasons = NEW(table->arena, const char *, table->row_count);
+    int dropped = 0, odd = 0;
+    for (int row = table->first_row; has_role(table, ROLE_WEIGHT) && row < table->row_count; row++) {
+        const char *text = cell_text(table, row, ROLE_WEIGHT);
+        struct number weight = scan_number(text ? text : "");
+        if (is_no_data(weight.value) && ++dropped)
+            reasons[row] = "with a weight that stands for no data";
+        else if (text && !(weight.value >= 0 && !*weight.unit) && !depends_on_weight(table->arguments) && odd++ == 0)
+            note_row(table, row, "warning: a weight such as \"%s\" counts as 1; the plan does not depend on it", text);
+    }
+    if (dropped > 0)
+        drop_points(table, reasons);
+}
+
+/* Without ids, two rows at one place are two points. */
+static void doubt_repeats(const struct points *points)
+{
+    const struct table *table = points->table;
+    for (int row = table->first_row; points->was_numbered && !table->has_loose_id && has_role(table, ROLE_YEAR) &&
+                                     has_role(table, ROLE_WEIGHT) && row < table->row_count;
+         row++) {
+        if (strchr((points->alias ? points->alias : points->id)[row], '#')) {
+            note_row(table, row,
+                     "warning: an earlier row has the same place, and the two add up; if they are one point in two "
+                     "years, give them one id");
+            return;
+        }
+    }
+}
+
+struct points read_forecast(struct import *import, const char *path, enum problem_set problem, bool has_hubs)
 {
     role_set roles = POINT_ROLES | ROLE(YEAR) | ROLE(SCENARIO) | roles_of_keys(&demand_keys, problem);
-    struct points points = identify(table_read_points(import, path, roles, POINTS, true));
+    struct table *table = table_read_points(import, path, roles, POINTS, true);
+    check_weights(table);
+    struct points points = identify_points(table);
     if (points.table->first_row == points.table->row_count)
         refuse("", "%s has no demand left to plan", path);
     if (option_text(import->arguments, OPTION_REGIONS))
@@ -189,6 +267,9 @@ struct points read_forecast(struct import *import, const char *path, enum proble
     if (!has_role(points.table, ROLE_WEIGHT) && !has_role(points.table, role_of_key(key_named(&demand_keys, "load"))) &&
         depends_on_weight(import->arguments))
         note("%s: no weight column, so each row counts as 1; name one with --column weight=HEADER", path);
+    points.counts_homes = has_hubs && counts_homes(table);
+    doubt_repeats(&points);
+    find_growth(&points);
     return points;
 }
 
@@ -258,8 +339,17 @@ void add_forecast_from(rollout_instance *instance, const struct points *points, 
         const char *name = cell_text(table, row, ROLE_SCENARIO);
         rollout_instance *own = name ? scenario_forecast(instance, name) : instance;
         bool is_in_all = !name && demand.level >= first_uncertain;
-        for (int i = is_in_all; i < (is_in_all ? all.count : 1); i++)
-            must_for_row(table, row, rollout_add_demand(is_in_all ? all.at[i] : own, &demand, &error), &error);
+        for (int i = is_in_all; i < (is_in_all ? all.count : 1); i++) {
+            if (grown_from(points, row) &&
+                !growth_in_row(points, row, is_in_all ? rollout_get_scenario(instance, (size_t)i - 1).name : name,
+                               &demand)) {
+                leave_out(table, row, "as adding nothing to an earlier row of the same id");
+                continue;
+            }
+            rollout_result result = rollout_add_demand(is_in_all ? all.at[i] : own, &demand, &error);
+            if (result != ROLLOUT_OK || !points->is_repeat || !points->is_repeat[row])
+                must_for_row(table, row, result, &error);
+        }
     }
 }
 

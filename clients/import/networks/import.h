@@ -23,22 +23,35 @@ int_vec years_of_regions(const struct arguments *arguments, const rollout_instan
 /* A table of demand, sites or nodes. */
 struct points {
     struct table *table;
-    const char **id;             /* by row: its id, else a name that no other row has, else its place */
-    const char **alias;          /* by row: the id that it would have, were it not for other files; or NULL */
-    bool was_numbered;           /* version 1.0 went by the row numbers */
-    bool counts_homes;           /* each unit of weight needs a fibre */
+    const char **id;         /* by row: its id, else a name that no other row has, else its place */
+    const char **alias;      /* by row: the id that it would have, were it not for other files; or NULL */
+    bool was_numbered;       /* version 1.0 went by the row numbers */
+    int *earlier;            /* by row: the one before it for the same point, or NONE; NULL where no point has two */
+    bool *is_repeat;         /* beside that: it adds nothing to them */
+    const char **grown_from; /* beside that: the point's own id, in a row that stands for its growth; or NULL */
+    bool counts_homes;       /* each unit of weight needs a fibre */
     const char **region, **area; /* by row, where they come from elsewhere than its columns; or NULL */
 };
 
 struct points read_points(struct import *import, const char *path, role_set roles);
+/* The same with the outlines of its lines. */
+struct points read_shapes(struct import *import, const char *path, role_set roles);
 /* Those --within the area, with their outlines. */
 struct points read_sites(struct import *import, const char *path, role_set roles);
-struct points read_forecast(struct import *import, const char *path, enum problem_set problem);
+struct points read_forecast(struct import *import, const char *path, enum problem_set problem, bool has_hubs);
 /* By row, the name of the first polygon of the option's file that holds it, or NULL. */
 const char **name_by_polygons(struct import *import, const struct table *points, enum option_id option);
-/* Whether a premise needs a fibre for each unit of its weight, for want of a column of fibres. */
-bool counts_homes(const struct table *table);
+
 rollout_demand demand_in_row(const struct points *points, int row);
+/* Leaves out these rows, by their reasons, once the table has a row for each place. */
+void drop_points(struct table *table, const char *const *reasons);
+/* Gives ids to a table that has a row for each place. */
+struct points identify_points(struct table *table);
+static inline const char *grown_from(const struct points *points, int row)
+{
+    return points->grown_from ? points->grown_from[row] : NULL;
+}
+
 /* A whole forecast, with the probabilities of its scenarios. */
 void add_forecast(rollout_instance *instance, const struct points *points);
 /* Only its rows. From that year on, or from the first that has a scenario, a row without one is in all. */

@@ -27,7 +27,7 @@ const char **name_by_polygons(struct import *import, const struct table *points,
     enum role own = role_of_key(key_named(&demand_keys, noun));
     const struct table *table =
                            table_read(import, path, ROLE(ID) | ROLE(NAME) | ROLE(WKT) | (role_set)1 << own, SHAPES),
-                       *outlines = table->outlines;
+                       *outlines = use_polygons(table);
     if (!outlines || outlines->lines.count == 0)
         refuse(option_name(option), "%s has no polygons", path);
     require_places(points);

@@ -248,12 +248,13 @@ void tap_premises(struct streets *streets)
         bool is_nearest = tapping.takes_drops[foot.segment];
         foot = is_nearest ? foot : nearest_foot(&streets->segments, end->place, tapping.takes_drops, &streets->feet);
         if (foot.distance > tapping.longest &&
-            (fibre->has_other_ways || (fibre->on_air.count > 0 && end_is_root(fibre, premise)))) {
+            (fibre->has_other_ways || (fibre->has_loose_roots && end_is_root(fibre, premise)))) {
             tapping.without_drop++;
             continue;
         }
         add_tap(streets, premise, foot, is_nearest);
-        judge_drop(&tapping, end, foot.distance);
+        if (foot.distance <= LONG_DROP || !fibre->has_loose_roots || !end_is_root(fibre, premise))
+            judge_drop(&tapping, end, foot.distance);
         if (!fibre->has_numbered_start && trial_level(fibre, end->id) != ROLLOUT_NO_LEVEL)
             add_other_drops(&tapping, premise, foot.distance);
     }

@@ -8,12 +8,24 @@
 /* OpenStreetMap's classes for ways that are not there, and those that no premise joins. */
 static const char not_there[] = " proposed planned construction abandoned razed demolished dismantled removed no ",
                   without_access[] = " motorway motorway_link ";
+/* Lines of a map that are no streets, as OpenStreetMap and Overture class them. */
+static const char no_streets[] =
+    " rail railway light_rail subway tram monorail funicular narrow_gauge standard_gauge broad_gauge miniature "
+    "water waterway river stream canal drain ditch tidal_channel ferry coastline boundary administrative barrier fence "
+    "wall hedge power line "
+    "minor_line pipeline aerialway cable_car chair_lift gondola aeroway runway taxiway contour cliff ";
+static const char street_words[] =
+    " motorway trunk primary secondary tertiary unclassified residential living_street service track pedestrian "
+    "road busway bus_guideway footway path cycleway bridleway steps sidewalk crossing corridor platform elevator "
+    "raceway escape rest_area services "
+    "driveway parking_aisle alley unknown track_grade1 track_grade2 track_grade3 track_grade4 track_grade5 duct  ";
 
 struct class
 {
     double price;  /* for a metre: INFINITY for never, NAN for the usual */
     bool is_named; /* by --street-cost */
     double metres;
+    const char *reason; /* for leaving it out */
 };
 
 struct classes {
@@ -44,7 +56,8 @@ static struct class *class_named(struct classes *classes, const char *name)
         key[strlen(key) - strlen("_link")] = '\0';
     int known = id_intern(classes->arena, &classes->names, key);
     if (known == classes->all.count)
-        PUSH(classes->arena, classes->all, (struct class){is_among(not_there, key) ? INFINITY : NAN});
+        PUSH(classes->arena, classes->all,
+             (struct class){is_among(not_there, key) || is_among(no_streets, key) ? INFINITY : NAN});
     return &classes->all.at[known];
 }
 
@@ -114,17 +127,40 @@ static double add_line(struct table *layer, const struct table *from, int line, 
 static double *usable_lengths(const struct fibre *fibre, const struct table *table)
 {
     double *length = NEW(table->arena, double, table->row_count);
-    int unused = 0;
+
     for (int i = 0; i < table->lines.count; i++) {
         struct polyline line = table->lines.at[i];
         if (!line.is_ring || (cell_text(table, line.row, ROLE_CLASS) && !fibre->has_numbered_start))
             length[line.row] += line_length(table, i);
     }
-    FOR_EACH_ROW (row, table)
-        unused += length[row] == 0;
-    if (unused > 0)
-        note("%s: ignoring %d feature%s without a line", table->path, unused, plural(unused));
+    FOR_EACH_ROW (row, table) {
+        if (length[row] == 0)
+            leave_out(table, row, "without a line");
+    }
     return length;
+}
+
+/* An export of all of a map's lines has a column for each kind, and Overture says in its subtype what is no road. */
+static int_vec columns_of_kinds(const struct table *table)
+{
+    int_vec columns = {0};
+    for (int column = 0; column < row_width(table, table->header); column++) {
+        if (is_among(" subtype railway waterway aerialway barrier power boundary natural man_made aeroway ",
+                     table_cell(table, table->header, column)))
+            PUSH(table->arena, columns, column);
+    }
+    return columns;
+}
+
+static const char *class_in_row(const struct table *table, int row, int_vec kinds)
+{
+    const char *class = cell_text(table, row, ROLE_CLASS);
+    FOR_EACH_ITEM (column, kinds.at, kinds.count) {
+        const char *header = table_cell(table, table->header, *column), *kind = table_cell(table, row, *column);
+        if (strcasecmp(header, "subtype") == 0 ? is_among(no_streets, kind) : *kind && !class)
+            return is_among(no_streets, kind) ? kind : is_among(no_streets, header) ? header : "barrier";
+    }
+    return class ? class : "";
 }
 
 static void add_file(struct streets *streets, struct classes *classes, const char *path, bool is_duct)
@@ -138,21 +174,46 @@ static void add_file(struct streets *streets, struct classes *classes, const cha
     if (!is_duct && has_role(table, ROLE_COST) && option_text(table->arguments, OPTION_COST_PER_METRE))
         note("--cost-per-metre prices only the drops, as %s has a cost column", path);
     double *length = usable_lengths(fibre, table), outside = 0;
+    int_vec kinds = columns_of_kinds(table);
     for (int i = 0, last = NONE; i < table->lines.count; i++) {
         int row = table->lines.at[i].row;
-        const char *name = is_duct ? "duct" : cell_text(table, row, ROLE_CLASS);
-        struct class *class = class_named(classes, name ? name : "");
+        const char *name = is_duct ? "duct" : class_in_row(table, row, kinds);
+        struct class *class = class_named(classes, name);
         double price = fibre->has_numbered_start && !class->is_named ? NAN : class->price;
         class->metres += length[row] > 0 ? line_length(table, i) : 0;
+        class->reason = class->reason ? class->reason : arena_printf(classes->arena, "of the class \"%s\"", name);
+        if (length[row] > 0 && isinf(price))
+            leave_out(table, row, class->reason);
         if (length[row] == 0 || isinf(price))
             continue;
         if (row != last)
             PUSH(streets->arena, streets->features, street_in_row(fibre, table, row, length[row], price, is_duct));
         last = row;
+        int before = streets->layer->lines.count;
         outside += add_line(streets->layer, table, i, streets->features.count - 1, import_area(fibre->import));
+        if (streets->layer->lines.count > before)
+            use_row(table, row);
+        leave_out(table, row, "outside --within");
     }
     if (outside > 0)
         note("%s: %.1f km lie outside the area of --within, and are left out", path, outside / 1000);
+}
+
+/* Where most of a file has the usual classes, the others may be no streets. */
+static void doubt_classes(const struct classes *classes, const char *path)
+{
+    text_vec odd = {0};
+    double share = 0;
+    for (int i = 0; i < classes->all.count; i++) {
+        struct class class = classes->all.at[i];
+        bool is_usual = is_among(street_words, id_text(&classes->names, i));
+        share += is_usual && *id_text(&classes->names, i) ? class.metres : isnan(class.price) ? -class.metres : 0;
+        if (!is_usual && isnan(class.price) && odd.count < 10)
+            PUSH(classes->arena, odd, id_text(&classes->names, i));
+    }
+    if (odd.count > 0 && share > 0)
+        note("%s: the classes %s are not known, and are dug as streets; bar one with --street-cost CLASS=never", path,
+             quoted_list(classes->arena, odd));
 }
 
 void read_streets(struct streets *streets)
@@ -173,8 +234,11 @@ void read_streets(struct streets *streets)
             note("--street-cost: no street has the class \"%s\"", name);
         else if (isinf(class.price) && !streets->fibre->has_numbered_start)
             note("%s: %.1f km of the class \"%s\" are left out%s", streets->layer->path, class.metres / 1000, name,
-                 class.is_named ? "" : ", as they are not there; to use them, give them a --street-cost");
+                 class.is_named               ? ""
+                 : is_among(no_streets, name) ? ", as they are no streets; to use them, give them a --street-cost"
+                                              : ", as they are not there; to use them, give them a --street-cost");
     }
+    doubt_classes(&classes, streets->layer->path);
     if (streets->layer->lines.count == 0)
         refuse("", "%s has no lines left to use", streets->layer->path);
     for (int i = 0; i < streets->features.count; i++)

@@ -3,7 +3,7 @@
 
 #include "base/sets.h"
 #include "import/fibre/fibre.h"
-#include "import/streets/segments.h"
+#include "import/networks/segments.h"
 
 /* In metres: a drop longer than this is worth a warning. */
 #define LONG_DROP 100.0

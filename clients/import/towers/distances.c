@@ -64,6 +64,8 @@ static void list_sites(const struct towers *towers, struct arena *arena, struct 
 static void list_points(const struct towers *towers, struct arena *arena, struct directory ways[WAYS])
 {
     FOR_EACH_ROW (row, towers->demand.table) {
+        if (grown_from(&towers->demand, row))
+            continue;
         enter(arena, &ways[BY_ID], towers->demand.id[row], row);
         enter(arena, &ways[BY_NAME], cell_text(towers->demand.table, row, ROLE_NAME), row);
         enter(arena, &ways[BY_ALIAS], towers->demand.alias ? towers->demand.alias[row] : NULL, row);
@@ -88,7 +90,7 @@ static void orient(const struct towers *towers, struct table *table, bool lists_
         straight += (!lists_sites || is_known(sites, site)) && is_known(points, point);
         swapped += (!lists_sites || is_known(sites, point)) && is_known(points, site);
     }
-    if (swapped <= straight || towers->import->chosen[ROLE_SITE] || towers->import->chosen[ROLE_POINT])
+    if (swapped <= straight || towers->import->is_chosen[ROLE_SITE] || towers->import->is_chosen[ROLE_POINT])
         return;
     SWAP(int, table->column[ROLE_SITE], table->column[ROLE_POINT]);
     note("%s: by their ids, \"%s\" holds the sites and \"%s\" the points", table->path,
@@ -163,7 +165,10 @@ static struct table *as_pairs(const struct table *matrix, bool has_points_across
     for (const char *const *name = KEYS("", "", table_cell(matrix, matrix->header, 0)); *name; name++)
         table_add_text(pairs, *name);
     table_close_row(pairs, matrix->position.at[matrix->header]);
+    FILL(matrix->ledger->headers, MOST_ROLES, NULL);
+    matrix->ledger->idle_headers = NULL;
     FOR_EACH_ROW (row, matrix) {
+        use_row(matrix, row);
         for (int column = 1; column < row_width(matrix, matrix->header); column++) {
             const char *cell = table_cell(matrix, row, column);
             if (!*cell)
@@ -220,6 +225,29 @@ static void keep_signal(const struct towers *towers, int site, const char *point
          (struct hearing){id_intern(arena, &survey->points, point), (float)signal});
 }
 
+/* By the first row of each point, the rows of its growth. */
+static struct lists list_growth(const struct towers *towers, struct arena *arena)
+{
+    const struct points *demand = &towers->demand;
+    struct directory ways[WAYS] = {0};
+    int *owner = NEW(arena, int, demand->table->row_count);
+    list_points(towers, arena, ways);
+    FOR_EACH_ROW (row, demand->table)
+        owner[row] = grown_from(demand, row) ? look_up(&ways[BY_ID], grown_from(demand, row)) : 0;
+    return lists_group(arena, owner, demand->table->row_count, demand->table->row_count);
+}
+
+static void cover(const struct towers *towers, text_vec *covers, int site, int point, double signal,
+                  struct lists growth)
+{
+    for (int i = growth.start[point] - 1; i < growth.start[point + 1]; i++) {
+        const char *id = towers->demand.id[i < growth.start[point] ? point : growth.item[i]];
+        PUSH(towers->import->arena, *covers, id);
+        if (!isnan(signal))
+            keep_signal(towers, site, id, signal);
+    }
+}
+
 void apply_distances(struct towers *towers, const char *path)
 {
     struct table *table = read_pairs(towers, path);
@@ -232,13 +260,17 @@ void apply_distances(struct towers *towers, const char *path)
     double weakest = weakest_signal(table), usual_radius = radius_for(towers, table);
     text_vec *covers = NEW(table->arena, text_vec, towers->sites.count);
     int blanks = 0;
+    struct lists growth = list_growth(towers, table->arena);
     if (!isnan(usual_radius))
         require_role(table, ROLE_DISTANCE);
     FOR_EACH_ROW (row, table) {
         int site = look_up(&sites, cell_text(table, row, ROLE_SITE)),
             point = look_up(&points, cell_text(table, row, ROLE_POINT));
-        if (site == NONE || point == NONE)
+        if (site == NONE || point == NONE) {
+            leave_out(table, row, "without a known site and point");
             continue;
+        }
+        use_row(table, row);
         double radius = isnan(towers->sites.at[site].radius) || !has_role(table, ROLE_DISTANCE)
                             ? usual_radius
                             : towers->sites.at[site].radius;
@@ -249,9 +281,7 @@ void apply_distances(struct towers *towers, const char *path)
                margin = isnan(weakest) ? 0 : cell_number(table, row, ROLE_SIGNAL, NAN) - weakest;
         blanks += isnan(excess + margin) != 0;
         if (excess <= 0 && margin >= 0)
-            PUSH(table->arena, covers[site], towers->demand.id[point]);
-        if (excess <= 0 && margin >= 0 && has_role(table, ROLE_SIGNAL))
-            keep_signal(towers, site, towers->demand.id[point], cell_number(table, row, ROLE_SIGNAL, NAN));
+            cover(towers, &covers[site], site, point, cell_number(table, row, ROLE_SIGNAL, NAN), growth);
     }
     if (blanks > 0)
         note("%s: the %s is blank in %d of its rows, so those sites do not serve those points", path,

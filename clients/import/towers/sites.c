@@ -2,6 +2,7 @@
  * mast. */
 #include "base/space.h"
 #include "cli/files.h"
+#include "import/formats/source.h"
 #include "import/networks/ids.h"
 #include "import/towers/towers.h"
 
@@ -61,6 +62,7 @@ static void add_row(struct listing *listing, int site, int row)
     APPEND(listing->towers->import->arena, rows, origin->rows.at, origin->rows.count);
     PUSH(listing->towers->import->arena, rows, row);
     origin->rows = rows;
+    use_row(table, row);
 }
 
 /* Makes a site a cell on the mast of an earlier one. A mast that is yet to be built is a site of its own. */
@@ -150,8 +152,10 @@ static void list_sites(struct towers *towers, struct points points, bool are_bui
     if (!is_measured)
         require_places(table);
     struct listing listing = {towers, points, are_built, .doubts = is_measured};
-    FOR_EACH_ROW (row, table)
-        list_row(&listing, row);
+    FOR_EACH_ROW (row, table) {
+        if (!grown_from(&points, row))
+            list_row(&listing, row);
+    }
     if (listing.cells > 0)
         note("%s: %d row%s the place of an earlier one, as cells on the same mast", table->path, listing.cells,
              listing.cells == 1 ? " has" : "s have");
@@ -186,10 +190,27 @@ static struct points read_candidates(struct towers *towers)
 
 static struct points read_existing(struct towers *towers, const char *path)
 {
+    struct source source = source_named(towers->import->arguments, path, POINTS);
+    identify_source(&source);
+    if (source.kind == OSM_FILE && !source.layer)
+        path = arena_printf(towers->import->arena, "%s#masts", path);
     /* These say nothing of a site that stands, but for the opex that removing it would save. */
-    role_set terms = roles_of_keys(&link_keys, IN_FIBRE) & ~(ROLE(OPEX) | ROLE(LENGTH));
-    return read_sites(towers->import, path,
-                      POINT_ROLES | radio_roles(towers) | (roles_of_keys(&site_keys, IN_TOWERS) & ~terms));
+    enum role built = role_of_key(key_named(&link_keys, "built"));
+    role_set terms = roles_of_keys(&link_keys, IN_FIBRE) & ~(ROLE(OPEX) | ROLE(LENGTH) | (role_set)1 << built);
+    struct table *table = table_read_points(towers->import, path,
+                                            POINT_ROLES | ROLE(STATUS) | radio_roles(towers) |
+                                                (roles_of_keys(&site_keys, IN_TOWERS) & ~terms),
+                                            SHAPES, true);
+    const char **reasons = NEW(table->arena, const char *, table->row_count);
+    FOR_EACH_ROW (row, table) {
+        if (row_status(table, row) == NOT_STANDING)
+            reasons[row] = arena_printf(table->arena, "as \"%.40s\"", cell_text(table, row, ROLE_STATUS));
+        else if (cell_text(table, row, built) && says_no(cell_text(table, row, built)))
+            reasons[row] = "as not built";
+    }
+    drop_points(table, reasons);
+    table->column[built] = NONE;
+    return identify_points(table);
 }
 
 /* The ids of --existing get a prefix where they are made up, or where the candidates have them too. */
@@ -214,6 +235,15 @@ static void keep_ids_apart(const struct towers *towers, const struct points *exi
         existing->id[row] = arena_printf(table->arena, "existing-%s", existing->id[row]);
 }
 
+/* Left to itself, an instance would take an item of growth for a second site at its place. */
+static bool has_growth(const struct points *demand)
+{
+    bool has_any = false;
+    FOR_EACH_ROW (row, demand->table)
+        has_any |= grown_from(demand, row) != NULL;
+    return has_any;
+}
+
 void list_all_sites(struct towers *towers)
 {
     const struct arguments *arguments = towers->import->arguments;
@@ -229,7 +259,7 @@ void list_all_sites(struct towers *towers)
     for (int row = candidates.table->first_row; candidates.was_numbered && row < candidates.table->row_count; row++)
         PUSH(arguments->arena, towers->numbered, candidates.id[row]);
     bool has_terms = path || option_text(arguments, OPTION_OPEX) || option_text(arguments, OPTION_CAPACITY) ||
-                     towers->types.count > 0 || option_text(arguments, OPTION_TERRAIN);
+                     towers->types.count > 0 || option_text(arguments, OPTION_TERRAIN) || has_growth(&towers->demand);
     if (candidates.table != towers->demand.table || (has_terms && !option_text(arguments, OPTION_DISTANCES)))
         list_sites(towers, candidates, false);
 }

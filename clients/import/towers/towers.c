@@ -154,7 +154,7 @@ rollout_instance *import_towers(const struct arguments *arguments, const char *d
     arguments->findings->survey = towers.survey;
     choose_coverage(&towers);
     towers.backhaul = begin_backhaul(towers.import);
-    towers.demand = read_forecast(towers.import, demand_path, IN_TOWERS);
+    towers.demand = read_forecast(towers.import, demand_path, IN_TOWERS, false);
     if (!option_text(arguments, OPTION_DISTANCES))
         require_places(towers.demand.table);
     bool is_measured = gather_sites(&towers);

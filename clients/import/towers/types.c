@@ -25,6 +25,7 @@ struct types read_types(struct import *import, const char *path, role_set more_r
         if (type.terms.built || type.terms.committed != ROLLOUT_NO_LEVEL || type.location)
             refuse_row(table, row, "a type cannot be built, committed or at a location; say that of the sites");
         PUSH(import->arena, types, type);
+        use_row(table, row);
     }
     FOR_EACH_ROW (row, table) {
         rollout_site *type = &types.at[row - table->first_row];

@@ -15,6 +15,7 @@ DEMAND_KEYS = NODE_KEYS | {"year", "weight", "penalty", "required", "revenue", "
 SITE_KEYS = NODE_KEYS | TERMS | {"radius", "capacity", "requires", "location", "removal"}
 LINK_KEYS = {"id", "from", "to", "length"} | TERMS
 TEXTS = {"region", "area", "id", "name", "from", "to", "requires", "location"}
+AMOUNTS = ("weight", "revenue", "penalty", "load", "fibres")
 FLAGS = {"built", "required"}
 ALIASES = {"longitude": "lon", "latitude": "lat", "population": "weight", "level": "year"}
 
@@ -22,16 +23,26 @@ ALIASES = {"longitude": "lon", "latitude": "lat", "population": "weight", "level
 def _records(table: Table) -> list[Json]:
     if not hasattr(table, "to_dict"):
         return [dict(row) for row in table]
-    if hasattr(table, "crs"):
+    if hasattr(type(table), "crs"):
         if not set(table.geom_type) <= {"Point"}:
             raise ValueError("the geometry must be points; for areas, take frame.set_geometry(frame.centroid)")
         points = table.geometry.to_crs(4326) if table.crs else table.geometry
         axes = ("lon", "lat") if table.crs else ("x", "y")
-        table = table.drop(columns=table.geometry.name).assign(**dict(zip(axes, (points.x, points.y))))
-    if table.index.name and table.index.name not in table.columns:
-        table = table.reset_index()
+        table = table.drop(columns=[table.geometry.name, *(name for name in table.columns if str(name).lower() in PLACE)]).assign(**dict(zip(axes, (points.x, points.y))))
+    if levels := [name for name in table.index.names if name and name not in table.columns]:
+        table = table.reset_index(levels)
     records: list[Json] = table.astype(object).where(table.notna(), None).to_dict("records")
     return records
+
+
+def _is_given(value: Any) -> bool:
+    """pandas.NA is not even equal to itself, and has no truth."""
+    return type(value).__name__ not in ("NoneType", "NAType", "NaTType") and value == value and not (isinstance(value, str) and not value)
+
+
+def _kept(table: Table) -> Table:
+    """An iterator can be read only once."""
+    return table if table is None or hasattr(table, "to_dict") else list(table)
 
 
 def _value(key: str, value: Any, place: str) -> Any:
@@ -61,7 +72,7 @@ def items_of(table: Table, what: str, keys: set[str], columns: Mapping[str, str]
     if "id" not in source and "name" in source:
         source["id"] = source["name"]
     items = [{key: _value(key, value, f"{what}, row {row}") for key, header in source.items()
-              if (value := record.get(header)) not in (None, "") and value == value} for row, record in enumerate(records)]
+              if _is_given(value := record.get(header))} for row, record in enumerate(records)]
     for row, item in enumerate(items):
         for key in ("id", "year") if item.get("built") else ("id", "year", "cost"):
             if key in source and key not in item:
@@ -73,10 +84,14 @@ def items_of(table: Table, what: str, keys: set[str], columns: Mapping[str, str]
 
 def forecast_of(demand: Table, columns: Mapping[str, str], needs_years: bool = False) -> Json:
     by_year: dict[int, list[Json]] = {}
+    first: dict[str, Json] = {}
     for item in items_of(demand, "demand", DEMAND_KEYS, columns):
         if needs_years and "year" not in item:
             raise ValueError("demand: it needs a year column")
         by_year.setdefault(item.pop("year", 1), []).append(item)
+        if any(first.setdefault(item.get("id", ""), item).get(key) != item.get(key) for key in AMOUNTS) and "id" in item:
+            warnings.warn(f"demand: {item['id']!r} comes again with other amounts, but keeps those of its first year; "
+                          "give what a later year adds an id of its own", stacklevel=3)
     if not by_year:
         raise ValueError("demand: it has no rows")
     return {"levels": [{"level": year, "demand": by_year[year]} for year in sorted(by_year)]}
@@ -100,7 +115,7 @@ def _instance(problem: str, network: Json, forecast: Json, more: Json) -> Json:
 
 def _check_columns(columns: Columns, *tables: Table) -> None:
     headers = {header for table in tables if table is not None
-               for header in ([*table.columns, table.index.name] if hasattr(table, "columns") else {key for row in table for key in row})}
+               for header in ([*table.columns, *table.index.names] if hasattr(table, "columns") else {key for row in table for key in row})}
     for key, header in columns.items():
         if key not in DEMAND_KEYS | SITE_KEYS | LINK_KEYS or header not in headers:
             raise ValueError(f"columns: there is no {f'key {key!r}' if header in headers else f'column {header!r}'}")
@@ -108,8 +123,10 @@ def _check_columns(columns: Columns, *tables: Table) -> None:
 
 def towers(demand: Table, radius: float | None = None, sites: Table = None, *, columns: Columns | None = None, **more: Any) -> Json:
     """The radius is in metres, or in the units of x and y. `more` has the keys of an instance and of its levels."""
-    columns = columns or {}
+    columns, demand, sites = columns or {}, _kept(demand), _kept(sites)
     _check_columns(columns, demand, sites)
+    if sites is not None and len(sites) == 0:
+        raise ValueError("sites: it has no rows; leave it out to have a site at every point")
     forecast = forecast_of(demand, columns)
     network = {"metric": "geo" if "lon" in forecast["levels"][0]["demand"][0] else "plane", "radius": radius,
                "sites": None if sites is None else items_of(sites, "sites", SITE_KEYS, columns)}
@@ -118,8 +135,8 @@ def towers(demand: Table, radius: float | None = None, sites: Table = None, *, c
 
 def fibre(demand: Table, links: Table, nodes: Table = None, *, root: str | int | None = None, columns: Columns | None = None, **more: Any) -> Json:
     """Links have from, to and cost. The root's default is the first demand item. `more` is as for towers(), with max_route and tiers."""
-    columns = columns or {}
+    columns, demand, links, nodes = columns or {}, _kept(demand), _kept(links), _kept(nodes)
     _check_columns(columns, demand, links, nodes)
-    network = {"root": root, "links": items_of(links, "links", LINK_KEYS, columns),
+    network = {"root": None if root is None else _value("id", root, "root"), "links": items_of(links, "links", LINK_KEYS, columns),
                "nodes": None if nodes is None else items_of(nodes, "nodes", NODE_KEYS, columns)}
     return _instance("steiner", network, forecast_of(demand, columns), more)

@@ -2,6 +2,7 @@
 #include <ctype.h>
 
 #include "cli/files.h"
+#include "cli/findings.h"
 #include "import/equipment/optics.h"
 #include "keys/keys.h"
 #include "report/facts/report.h"
@@ -191,5 +192,14 @@ assumption_vec list_assumptions(const struct report *report)
     assume_network(&listing);
     assume_money(&listing);
     assume_options(&listing);
+    return listing.list;
+}
+
+assumption_vec list_account(const struct report *report)
+{
+    struct listing listing = {report};
+    const struct findings *findings = report->arguments->findings;
+    FOR_EACH_ITEM (finding, findings->account.at, findings->account.count)
+        assume(&listing, finding->subject, finding->words);
     return listing.list;
 }

@@ -146,3 +146,5 @@ typedef VEC(struct assumption) assumption_vec;
 
 /* What the plan rests on, from the instance and the command line. */
 assumption_vec list_assumptions(const struct report *report);
+/* What became of each row, column and option that the import was given. */
+assumption_vec list_account(const struct report *report);

@@ -169,7 +169,8 @@ static void list_summary(const struct report *report, struct row_sink sink)
 
 static void list_what_is_assumed(const struct report *report, struct row_sink sink)
 {
-    assumption_vec assumptions = list_assumptions(report);
+    assumption_vec assumptions = list_assumptions(report), account = list_account(report);
+    APPEND(report->arena, assumptions, account.at, account.count);
     FOR_EACH_ITEM (assumption, assumptions.at, assumptions.count)
         put_pair(sink, assumption->name, IN_WORDS(assumption->value));
 }

@@ -1,4 +1,4 @@
-#include "import/streets/segments.h"
+#include "import/networks/segments.h"
 
 #include "base/id_table.h"
 
