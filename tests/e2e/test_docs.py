@@ -49,7 +49,7 @@ class Docs(Case):
             shutil.copytree(ROOT / folder, self.folder / folder)
         check = ["/usr/bin/python3", "-B", ROOT / "tests/layers.py", "."]
         self.run_program(*check)
-        wrong = {"lib/model/a.c": "engine/task.h", "lib/problems/cut/a.c": "../towers/problem.h", "daemon/store/a.c": "runtime/worker.h",
+        wrong = {"lib/model/a.c": "engine/task.h", "lib/problems/cut/a.c": "../towers/towers.h", "daemon/store/a.c": "runtime/worker.h",
                  "clients/cli/a.c": "report/facts/report.h", "lib/attic/a.c": "base/arena.h"}
         (self.folder / "lib/attic").mkdir()
         for path, header in wrong.items():

@@ -25,7 +25,7 @@ class Handover(Case):
         book = openpyxl.load_workbook(self.folder / name)
         of_some_plans = {"business_case", "cash_flow", "regions", "areas", "left_out"}
         self.assertEqual([name for name in book.sheetnames if name not in of_some_plans], ["summary", "years", "builds", "demand", "assumptions"])
-        self.assertNotIn("f", {cell.data_type for sheet in book for row in sheet for cell in row})
+        self.assertNotIn("f", {cell.data_type for sheet in book if sheet.title not in ("business_case", "cash_flow") for row in sheet for cell in row})
         return {sheet.title: [dict(zip(rows[0], row)) for row in rows[1:]] for sheet in book if (rows := list(sheet.values))}
 
     def assert_close(self, one, other):

@@ -64,7 +64,7 @@ void pair_coordinates(const struct import *import, struct table *table)
 {
     static const char *const pairs[][2] = {
         {"longitude", "latitude"}, {"long", "lat"},  {"lon", "lat"}, {"lng", "lat"}, {"x", "y"},
-        {"easting", "northing"},   {"east", "north"}};
+        {"easting", "northing"}};
     const text_vec *values = import->arguments->values;
     int width = MIN(row_width(table, table->header), 200), count = 0, found[3] = {0};
     /* Beside links or distances a table needs no places. */
