@@ -19,6 +19,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 add_compile_definitions(_GNU_SOURCE)
+# A loop that cannot be vectorised, as under a sanitizer, is no fault.
+add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
 add_compile_options(-fno-math-errno -fopenmp-simd -fstack-protector-strong -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
 add_link_options(LINKER:--as-needed,-z,relro,-z,now)
 if(ROLLOUT_SANITIZE)
@@ -73,7 +75,7 @@ target_link_libraries(daemon PUBLIC proto PkgConfig::daemon_libraries)
 
 add_library(client STATIC)
 add_sources(client clients/commands/*.c clients/import/*.c clients/report/*.c clients/sweep/*.c
-            clients/remote/*.c clients/terrain/*.c clients/cli/*.c)
+            clients/project/*.c clients/remote/*.c clients/terrain/*.c clients/cli/*.c)
 target_include_directories(client PUBLIC clients)
 target_link_libraries(client PUBLIC proto PkgConfig::client_libraries ${CMAKE_DL_LIBS})
 

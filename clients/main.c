@@ -7,7 +7,7 @@
 #include "commands/help.h"
 #include "names.h"
 
-#define PLANNING (SOLVING | FOR_MONEY | FOR_SWEEP)
+#define PLANNING (SOLVING | FOR_MONEY | FOR_FACTS | FOR_SWEEP)
 
 static const struct command {
     const char *name, *operands;
@@ -36,6 +36,9 @@ static const struct command {
      "  rollout solve instance.json --start-from plan.json --freeze-through 2028\n"},
     {"check", "INSTANCE SCHEDULE", 2, 2, 0, command_check, "verify a schedule and its figures",
      "  rollout check instance.json plan.json\n"},
+    {"show", "INSTANCE SCHEDULE", 2, 2, FOR_OUTPUT | FOR_PAGE, command_show,
+     "verify a schedule, and write it in any format",
+     "  rollout show instance.json plan.json -o plan.xlsx -o plan.html\n"},
     {"explain", "INSTANCE SCHEDULE [ID...]", 2, INT_MAX, FOR_OUTPUT, command_explain,
      "say why points are left out, and what adding each would cost",
      "  rollout explain instance.json plan.json\n"
@@ -55,7 +58,8 @@ static const struct command {
      "  rollout session open towers towns.csv --radius 12km --name north\n"
      "  rollout session add north revised.csv --replace\n"
      "  rollout session solve north -o map.html\n"
-     "  rollout session approve north\n"},
+     "  rollout session approve north\n"
+     "  rollout session close-year north 2027 --as-built changes.csv\n"},
     {"stats", "", 0, 0, FOR_OUTPUT | FOR_SERVER, command_stats, "show a server's load",
      "  rollout stats --format prometheus\n"},
 };
@@ -78,6 +82,7 @@ static const char *formats_of(const struct command *command)
     if (command->groups & FOR_EXPORT || !(command->groups & FOR_OUTPUT))
         return NULL;
     return command->groups & FOR_SWEEP       ? PLAN_FORMATS "; with --vary, table, json, csv or html"
+           : command->run == command_show    ? PLAN_FORMATS
            : command->groups & FOR_DIFF      ? "table, json or html"
            : command->run == command_profile ? "table, json, html or csv"
            : command->run == command_stats   ? "table, json or prometheus"

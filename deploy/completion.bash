@@ -5,7 +5,7 @@ _rollout() {
     case ${previous##*/} in
     rollout) choices=$("$program" --help | sed -n 's/^  \([a-z]*\)  .*/\1/p') ;;
     rolloutd) choices="worker token job session backup restore" ;;
-    session) choices="list open add set remove solve show plans approve cancel history copy share close" ;;
+    session) choices=$("$program" session --help 2>/dev/null | sed -n '/^Examples/q; s/^  \([a-z][a-z-]*\) .*/\1/p') ;;
     token) choices="add list revoke" ;;
     job) choices="list cancel" ;;
     --objective) choices="sum npv ratio budget served profit" ;;

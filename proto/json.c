@@ -239,3 +239,8 @@ json_t *field_array(struct fields fields, const char *key)
         refuse_type(AT_KEY(fields.where, key), value, "an array");
     return value;
 }
+
+const char *text_at(json_t *object, const char *key)
+{
+    return json_is_string(json_object_get(object, key)) ? json_string_value(json_object_get(object, key)) : "";
+}

@@ -63,3 +63,6 @@ bool field_bool(struct fields fields, const char *key, bool absent);
 int field_choice(struct fields fields, const char *key, const char *const *names, int absent);
 /* NULL, which jansson treats as empty, where it is absent. */
 json_t *field_array(struct fields fields, const char *key);
+
+/* "" where there is none. */
+const char *text_at(json_t *object, const char *key);

@@ -151,6 +151,7 @@ json_t *schedule_to_json(struct arena *arena, const rollout_schedule *schedule)
                    rollout_is_maximised(schedule->objective) ? tidy(schedule->upper_bound) : NAN);
         put_number(object, "gap", tidy(schedule->gap));
     }
+    put_number(object, "frozen_through", schedule->frozen_through.is_given ? schedule->frozen_through.value : NAN);
     put_number(object, "seconds", round(schedule->seconds * 1e6) / 1e6);
     write_outcome(object,
                   &(rollout_outcome){
@@ -324,6 +325,8 @@ rollout_schedule *schedule_from_json(struct arena *arena, json_t *value, const s
     schedule->upper_bound = field_number(fields, "upper_bound", NAN);
     schedule->gap = field_number(fields, "gap", NAN);
     schedule->seconds = field_number(fields, "seconds", 0);
+    schedule->frozen_through =
+        (rollout_optional){field(fields, "frozen_through"), field_int(fields, "frozen_through", 0)};
     schedule->levels = read_list(arena, fields, "levels", &schedule->level_count, sizeof(rollout_step), read_step);
     schedule->unserved =
         read_list(arena, fields, "unserved", &schedule->unserved_count, sizeof(rollout_unserved), read_unserved);

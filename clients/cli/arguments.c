@@ -43,19 +43,44 @@ static _Noreturn void refuse_option(struct arena *arena, const char *given, cons
     refuse("", "there is no option %s%s; see rollout %s --help", given, nearest_name_hint(names.at, given), command);
 }
 
-static bool may_repeat(enum option_id option)
+int option_named(const char *name)
+{
+    int option = OPTION_COUNT - 1;
+    while (option >= 0 && strcmp(options[option].name + strlen("--"), name + strspn(name, "-")) != 0)
+        option--;
+    return option;
+}
+
+struct arguments *arguments_without(const struct arguments *arguments, const enum option_id *unwanted)
+{
+    struct arguments *copy = CLONE(arguments->arena, arguments, 1);
+    for (; *unwanted != OPTION_COUNT; unwanted++)
+        copy->values[*unwanted] = (text_vec){0};
+    return copy;
+}
+
+struct arguments *plain_arguments(const struct arguments *arguments)
+{
+    struct arguments *plain =
+        arguments_without(arguments, (enum option_id[]){OPTION_COLUMN, OPTION_WHERE, OPTION_LAYER, OPTION_CRS,
+                                                        OPTION_ENCODING, OPTION_DECIMAL, OPTION_COUNT});
+    PUSH(arguments->arena, plain->values[OPTION_DECIMAL], "point");
+    return plain;
+}
+
+bool option_may_repeat(enum option_id option)
 {
     const char *argument = options[option].argument;
     return !argument || strchr(argument, '=') || option == OPTION_ROOT || option == OPTION_ROOTS ||
            option == OPTION_LAYER || option == OPTION_INSTANCE || option == OPTION_OUTPUT || option == OPTION_TERRAIN ||
-           option == OPTION_CLUTTER;
+           option == OPTION_CLUTTER || option == OPTION_EDITS || option == OPTION_ACTUALS || option == OPTION_UNSET;
 }
 
 static void note_repeats(const struct arguments *arguments)
 {
     for (enum option_id option = 0; option < OPTION_COUNT; option++) {
         text_vec values = arguments->values[option];
-        if (values.count > 1 && !may_repeat(option))
+        if (values.count > 1 && !option_may_repeat(option))
             note("%s is given %d times; only the last counts, which is %s", options[option].name, values.count,
                  values.at[values.count - 1]);
     }
@@ -95,7 +120,8 @@ void print_options(FILE *out, unsigned groups)
     const struct {
         unsigned groups;
         const char *title;
-    } parts[] = {{FOR_SESSION | FOR_NAMING | FOR_ADDING | FOR_REMOVING | FOR_REPLANNING, "The session"},
+    } parts[] = {{FOR_SESSION | FOR_NAMING | FOR_ADDING | FOR_REMOVING | FOR_REPLANNING | FOR_CLOSING | FOR_SETTINGS,
+                  "The session"},
                  {FOR_TOWERS, "Towers"},
                  {FOR_PROFILE, "The path"},
                  {FOR_TERRAIN, "Terrain and antennas"},
@@ -103,6 +129,7 @@ void print_options(FILE *out, unsigned groups)
                  {FOR_EQUIPMENT, "Hubs, cables and areas"},
                  {FOR_TABLES, "Tables"},
                  {FOR_MONEY, "Years and money"},
+                 {FOR_FACTS, "Edits and closed years"},
                  {FOR_OBJECTIVE | FOR_PLANNING | FOR_SWEEP | FOR_EXPORT, "What to plan"},
                  {FOR_EFFORT, "Effort"},
                  {FOR_OUTPUT | FOR_PAGE | FOR_DIFF, "Output"},

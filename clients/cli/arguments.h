@@ -27,6 +27,9 @@ enum option_group {
     FOR_EQUIPMENT = 1 << 18,
     FOR_TERRAIN = 1 << 19,
     FOR_PROFILE = 1 << 20,
+    FOR_FACTS = 1 << 21,
+    FOR_CLOSING = 1 << 22,
+    FOR_SETTINGS = 1 << 23,
 };
 
 /* Identifier, name, argument, group, help. */
@@ -108,6 +111,10 @@ enum option_group {
     X(MAX_SITES, "max-sites", "[YEAR=]N", FOR_MONEY, "the most sites that a year may build, upgrades aside")           \
     X(MAX_METRES, "max-metres", "[YEAR=]LENGTH", FOR_MONEY, "the most route that a year may build: 40km")              \
     X(SAVE_INSTANCE, "save-instance", "FILE", FOR_MONEY, "also write the instance as JSON")                            \
+    X(EDITS, "edits", "FILE", FOR_FACTS, "what to forbid, commit, reprice, require or drop; may repeat")               \
+    X(ACTUALS, "actuals", "FILE", FOR_FACTS, "what the closed years have built: id, year and cost; may repeat")        \
+    X(CLOSED_THROUGH, "closed-through", "YEAR", FOR_FACTS,                                                             \
+      "up to this year the capex is sunk, and nothing more is built")                                                  \
     X(OBJECTIVE, "objective", "NAME", FOR_OBJECTIVE, "one of those below; the default is sum")                         \
     X(ALGORITHM, "algorithm", "NAME", FOR_PLANNING, "auto (default), exact, golden, doubling or online")               \
     X(START_FROM, "start-from", "SCHEDULE", FOR_PLANNING, "begin with an earlier plan, and stay close to it")          \
@@ -140,6 +147,8 @@ enum option_group {
     X(IF_REVISION, "if-revision", "N", FOR_SESSION, "do nothing if the session has moved on from this revision")       \
     X(SCENARIO, "scenario", "NAME", FOR_REMOVING, "the scenario to remove a year or demand from")                      \
     X(REPLACE, "replace", NULL, FOR_ADDING, "each year in the file replaces that year's demand")                       \
+    X(AS_BUILT, "as-built", "FILE", FOR_CLOSING, "what went otherwise than planned: id, and built, year or cost")      \
+    X(UNSET, "unset", "OPTION", FOR_SETTINGS, "take this setting away; may repeat")                                    \
     X(FRESH, "fresh", NULL, FOR_REPLANNING, "solve without starting from the plan in force")                           \
     X(LP, "lp", NULL, FOR_EXPORT, "write the model in CPLEX LP format")
 
@@ -157,11 +166,13 @@ struct arguments {
     text_vec values[OPTION_COUNT];
     text_vec operands;
     bool wants_help;
-    bool *was_read;      /* by option */
-    unsigned groups;     /* that the command takes */
-    bool is_from_tables; /* so its user knows years, and not levels */
-    struct shelf *shelf; /* keeps the files that are read, where they are needed again; or NULL */
+    bool *was_read;          /* by option */
+    unsigned groups;         /* that the command takes */
+    bool has_plain_forecast; /* a session wrote it, so the options about reading files are not for it */
+    bool is_from_tables;     /* so its user knows years, and not levels */
+    struct shelf *shelf;     /* keeps the files that are read, where they are needed again; or NULL */
     struct findings *findings;
+    struct rebuild *project; /* for a sweep over a session; or NULL */
 };
 
 /* argv[0] is the command's name. */
@@ -172,6 +183,13 @@ enum option_group option_group(enum option_id option);
 /* "--radius". */
 const char *option_name(enum option_id option);
 bool option_names_file(enum option_id option);
+/* NONE where there is none. The dashes may be left out. */
+int option_named(const char *name);
+/* A copy that has none of these options. The list ends in OPTION_COUNT. */
+struct arguments *arguments_without(const struct arguments *arguments, const enum option_id *unwanted);
+/* The same for a table that Rollout wrote itself. */
+struct arguments *plain_arguments(const struct arguments *arguments);
+bool option_may_repeat(enum option_id option);
 /* The last value given, "" for a flag, or NULL. */
 const char *option_text(const struct arguments *arguments, enum option_id option);
 /* All the values given. */

@@ -184,6 +184,29 @@ void output_close(struct output *output)
         note("Wrote %s.", output->path);
 }
 
+static void close_memory_file(void *handle)
+{
+    struct memory_file *file = handle;
+    fclose(file->stream);
+    free(file->text);
+}
+
+struct memory_file *memory_file_new(struct arena *arena)
+{
+    struct memory_file *file = NEW(arena, struct memory_file, 1);
+    if (!(file->stream = open_memstream(&file->text, &file->size)))
+        out_of_memory();
+    arena_defer(arena, close_memory_file, file);
+    return file;
+}
+
+const char *memory_file_text(struct memory_file *file)
+{
+    if (fflush(file->stream) != 0 || ferror(file->stream))
+        out_of_memory();
+    return file->text;
+}
+
 void write_csv_cell(FILE *out, const char *text)
 {
     bool is_quoted = strpbrk(text, ",;\"\r\n");

@@ -27,6 +27,16 @@ struct output {
 
 struct output *output_open(struct arena *arena, const char *path);
 void output_close(struct output *output);
+/* A stream into memory. */
+struct memory_file {
+    FILE *stream;
+    char *text;
+    size_t size;
+};
+
+struct memory_file *memory_file_new(struct arena *arena);
+/* All that has been written; it lasts as long as the arena, or until more is. */
+const char *memory_file_text(struct memory_file *file);
 /* One cell, in quotes where it needs them. */
 void write_csv_cell(FILE *out, const char *text);
 /* For libraries that write only to a file of their own. It goes with the arena. */

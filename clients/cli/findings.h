@@ -11,4 +11,5 @@ struct finding {
 struct findings {
     const struct survey *survey; /* or NULL */
     VEC(struct finding) account;
+    text_vec named_links; /* that a plan or an edit names, and that the network must therefore keep */
 };

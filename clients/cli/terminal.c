@@ -2,6 +2,7 @@
 #include "base/id_table.h"
 
 #include <stdarg.h>
+#include <zlib.h>
 
 struct control {
     unsigned code;
@@ -59,22 +60,66 @@ void print_escaped(FILE *out, const char *text)
     }
 }
 
-static struct {
+struct hush {
     struct arena *arena;
     struct id_table said;
-} hush;
+    struct hush *outer;
+};
 
-static void end_hush(void *unused)
+static struct hush *hush;
+static int mutes;
+static const char *hidden_folder;
+
+static void end_hush(void *own)
 {
-    (void)unused;
-    hush.arena = NULL;
+    for (struct hush **link = &hush; *link; link = &(*link)->outer) {
+        if (*link == own) {
+            *link = (*link)->outer;
+            return;
+        }
+    }
 }
 
-void hush_repeats(struct arena *arena)
+struct id_table *hush_repeats(struct arena *arena)
 {
-    arena_defer(arena, end_hush, &hush);
-    hush.arena = arena;
-    hush.said = (struct id_table){0};
+    hush = CLONE(arena, (&(struct hush){arena, .outer = hush}), 1);
+    arena_defer(arena, end_hush, hush);
+    return &hush->said;
+}
+
+static void end_mute(void *count)
+{
+    --*(int *)count;
+}
+
+void mute_notes(struct arena *arena)
+{
+    arena_defer(arena, end_mute, &mutes);
+    mutes++;
+}
+
+static void end_hiding(void *folder)
+{
+    hidden_folder = hidden_folder == folder ? NULL : hidden_folder;
+}
+
+void hide_folder(struct arena *arena, const char *folder)
+{
+    char *prefix = arena_printf(arena, "%s/", folder);
+    arena_defer(arena, end_hiding, prefix);
+    hidden_folder = prefix;
+}
+
+static bool is_new(const char *line)
+{
+    char digest[12];
+    snprintf(digest, sizeof digest, "%08lx", crc32(0, (const unsigned char *)line, (unsigned)strlen(line)));
+    bool is_unsaid = true;
+    for (struct hush *one = hush; one; one = one->outer) {
+        int known = id_count(&one->said);
+        is_unsaid &= id_intern(one->arena, &one->said, digest) == known;
+    }
+    return is_unsaid;
 }
 
 void note(const char *format, ...)
@@ -84,8 +129,10 @@ void note(const char *format, ...)
     va_start(arguments, format);
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
-    int known = id_count(&hush.said);
-    if (hush.arena && id_intern(hush.arena, &hush.said, line) < known)
+    for (char *at = NULL; hidden_folder && (at = strstr(line, hidden_folder));)
+        memmove(at, at + strlen(hidden_folder), strlen(at + strlen(hidden_folder)) + 1);
+    bool is_failure = strncmp(line, "rollout: ", strlen("rollout: ")) == 0;
+    if (!is_failure && (mutes > 0 || !is_new(line)))
         return;
     print_safely(stderr, line);
     fputc('\n', stderr);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "base/arena.h"
+#include "base/id_table.h"
 
 /* Users' text on one line, with a space for each control character. */
 void print_safely(FILE *out, const char *text);
@@ -13,8 +14,13 @@ void print_escaped(FILE *out, const char *text);
 const char *fit_for_xml(struct arena *arena, const char *text);
 /* One line on stderr. */
 void note(const char *format, ...) PRINTF_LIKE(1);
-/* For as long as the arena lasts, a note that has been given is not given again. */
-void hush_repeats(struct arena *arena);
+/* For as long as the arena lasts, a note that has been given is not given again. Returns their digests, to which more
+ * may be added. */
+struct id_table *hush_repeats(struct arena *arena);
+/* For as long as the arena lasts, no note is given. */
+void mute_notes(struct arena *arena);
+/* For as long as the arena lasts, notes name the files in this folder without it. */
+void hide_folder(struct arena *arena, const char *folder);
 static inline const char *plural(double count)
 {
     return count == 1 ? "" : "s";

@@ -3,16 +3,20 @@
 
 #include "cli/arguments.h"
 #include "cli/exit_status.h"
+#include "sweep/sweep.h"
 
 #define SOLVING (FOR_OBJECTIVE | FOR_EFFORT | FOR_PLANNING | FOR_OUTPUT | FOR_PAGE | FOR_SERVER)
-#define IMPORTING (FOR_TOWERS | FOR_TERRAIN | FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES | FOR_MONEY)
-#define FOR_ALL_SESSIONS (SOLVING | IMPORTING | FOR_SESSION | FOR_NAMING | FOR_ADDING | FOR_REMOVING | FOR_REPLANNING)
+#define IMPORTING (FOR_TOWERS | FOR_TERRAIN | FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES | FOR_MONEY | FOR_FACTS)
+#define FOR_ALL_SESSIONS                                                                                         \
+    (SOLVING | IMPORTING | FOR_SESSION | FOR_NAMING | FOR_ADDING | FOR_REMOVING | FOR_REPLANNING | FOR_CLOSING | \
+     FOR_SETTINGS | FOR_SWEEP)
 #define PLAN_FORMATS "table, json, csv, geojson, html, xlsx, gpkg or kml"
 
 int command_solve(const struct arguments *arguments);
 int command_towers(const struct arguments *arguments);
 int command_fibre(const struct arguments *arguments);
 int command_check(const struct arguments *arguments);
+int command_show(const struct arguments *arguments);
 int command_explain(const struct arguments *arguments);
 int command_profile(const struct arguments *arguments);
 int command_export(const struct arguments *arguments);
@@ -27,8 +31,7 @@ rollout_instance *load_instance(const struct arguments *arguments, const char *p
 const rollout_instance *save_instance(const struct arguments *arguments, const rollout_instance *instance);
 /* Those of solve, towers and fibre. */
 rollout_options checked_options(const struct arguments *arguments);
-int plan_sweep(const struct arguments *arguments,
-               rollout_instance *(*load)(const struct arguments *, const char *, rollout_options *));
+int plan_sweep(const struct arguments *arguments, load_fn *load);
 int compare_futures(const struct arguments *arguments, const rollout_instance *instance, rollout_options options);
 /* Of the action that the arguments name, or else the list of all. */
 void print_session_help(FILE *out, const struct arguments *arguments);

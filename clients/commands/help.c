@@ -19,6 +19,7 @@ static const struct {
     {FOR_TABLES, "cost, opex", "of a site or route: once, and each year"},
     {FOR_TABLES, "built, status", "it stands already"},
     {FOR_TABLES, "committed, earliest", "the year in which it must be built, and the first in which it may"},
+    {FOR_TABLES, "action", "in --edits: forbid, commit, require or drop"},
     {FOR_TOWERS, "load, redundancy", "a point's traffic, and how many masts it needs in reach"},
     {FOR_TOWERS, "radius, capacity", "how far a site reaches, and the load that it carries"},
     {FOR_TOWERS, "requires, location", "the site that it upgrades, and a place that holds one site at a time"},

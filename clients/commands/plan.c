@@ -2,6 +2,7 @@
 #include "cli/files.h"
 #include "commands/commands.h"
 #include "commands/planner.h"
+#include "import/changes/facts.h"
 #include "import/networks/import.h"
 #include "import/networks/scenarios.h"
 #include "import/networks/start.h"
@@ -66,8 +67,30 @@ rollout_options checked_options(const struct arguments *arguments)
     return options;
 }
 
-static int plan(const struct arguments *arguments,
-                rollout_instance *(*load)(const struct arguments *, const char *, rollout_options *))
+static rollout_instance *with_facts(const struct arguments *arguments, const char *path, rollout_options *options,
+                                    load_fn *load)
+{
+    struct facts facts = read_facts(arguments, arguments);
+    return apply_facts(&facts, load(arguments, path, options));
+}
+
+static rollout_instance *load_whole_instance(const struct arguments *arguments, const char *path,
+                                             rollout_options *options)
+{
+    return with_facts(arguments, path, options, load_instance);
+}
+
+static rollout_instance *load_towers(const struct arguments *arguments, const char *path, rollout_options *options)
+{
+    return with_facts(arguments, path, options, import_towers);
+}
+
+static rollout_instance *load_fibre(const struct arguments *arguments, const char *path, rollout_options *options)
+{
+    return with_facts(arguments, path, options, import_fibre);
+}
+
+static int plan(const struct arguments *arguments, load_fn *load)
 {
     if (option_text(arguments, OPTION_VARY))
         return plan_sweep(arguments, load);
@@ -76,36 +99,54 @@ static int plan(const struct arguments *arguments,
     const rollout_instance *instance = save_instance(arguments, load(arguments, arguments->operands.at[0], &options));
     note_misfit(arguments->arena, &options, instance);
     note_idle_keys(instance, options.objective);
+    if (option_text(arguments, OPTION_CLOSED_THROUGH) && rollout_get_network(instance).tier_count > 0 &&
+        options.freeze_through == ROLLOUT_NO_LEVEL)
+        note("--closed-through holds for the trenches; to keep the hubs and cables too, give --start-from and "
+             "--freeze-through");
     check_destinations(destinations, instance);
     return report_schedule(arguments->arena, destinations, instance, plan_anywhere(arguments, instance, &options));
 }
 
 int command_solve(const struct arguments *arguments)
 {
-    return plan(arguments, load_instance);
+    return plan(arguments, load_whole_instance);
 }
 
 int command_towers(const struct arguments *arguments)
 {
-    return plan(arguments, import_towers);
+    return plan(arguments, load_towers);
 }
 
 int command_fibre(const struct arguments *arguments)
 {
-    return plan(arguments, import_fibre);
+    return plan(arguments, load_fibre);
 }
 
-int command_check(const struct arguments *arguments)
+static const rollout_schedule *read_verified(const struct arguments *arguments, const rollout_instance *instance)
 {
-    const rollout_instance *instance = read_instance(arguments->arena, arguments->operands.at[0]);
     const rollout_schedule *schedule = read_schedule(arguments->arena, arguments->operands.at[1]);
     rollout_error error;
     rollout_result result = rollout_check(instance, schedule, &error);
     if (result == ROLLOUT_WRONG_SCHEDULE)
         fail(ROLLOUT_WRONG_SCHEDULE, "%s is wrong: %s", arguments->operands.at[1], error.message);
     must(result, &error);
+    return schedule;
+}
+
+int command_check(const struct arguments *arguments)
+{
+    const rollout_schedule *schedule =
+        read_verified(arguments, read_instance(arguments->arena, arguments->operands.at[0]));
     printf("OK: the schedule serves every level, and its value of %s is true.\n", amount(schedule->value).text);
     return EXIT_DONE;
+}
+
+int command_show(const struct arguments *arguments)
+{
+    struct destinations destinations = open_destinations(arguments, FORMAT_KML);
+    const rollout_instance *instance = read_instance(arguments->arena, arguments->operands.at[0]);
+    check_destinations(destinations, instance);
+    return report_schedule(arguments->arena, destinations, instance, read_verified(arguments, instance));
 }
 
 static void write_text(void *stream, const char *text)

@@ -76,6 +76,20 @@ static bool has_opex(const rollout_instance *instance)
     return false;
 }
 
+static void note_sunk_opex(const rollout_instance *instance)
+{
+    rollout_counts counts = rollout_get_counts(instance);
+    for (size_t i = 0; i < counts.sites; i++) {
+        rollout_site site = rollout_get_site(instance, i);
+        if (site.terms.built && site.terms.opex > 0 && !site.removal.is_given) {
+            note("the opex of a site that is built already, such as \"%s\", is not counted: no plan can change it, "
+                 "unless it has a removal price",
+                 site.id);
+            return;
+        }
+    }
+}
+
 /* A share of a region without demand asks for nothing, which is more often a slip than meant. */
 static void note_empty_regions(const rollout_instance *instance)
 {
@@ -117,6 +131,7 @@ void note_idle_keys(const rollout_instance *instance, rollout_objective objectiv
     if (strcmp(network.problem, "backhaul") == 0)
         note_unlinked_sites(instance);
     note_empty_regions(instance);
+    note_sunk_opex(instance);
     if (has_sales && objective != ROLLOUT_PROFIT)
         note("take-up and connection costs count only under --objective profit");
     if (has_fibres && network.tier_count == 0)
@@ -233,18 +248,22 @@ void put_wanted_revision(json_t *params, const struct arguments *arguments)
 }
 
 rollout_schedule *plan_in_session(const struct arguments *arguments, struct remote *remote, const char *session,
-                                  const rollout_options *options)
+                                  const rollout_options *options, const char **job)
 {
     struct arena *arena = arguments->arena;
-    json_t *params = session_params(arena, session), *job = session_params(arena, session);
+    json_t *params = session_params(arena, session), *waiting = session_params(arena, session);
     write_options(arena, params, options);
+    /* Or else the session's own would count. */
+    put_number(params, "gap", options->gap);
+    put_number(params, "change_cost", options->change_cost);
     put(params, "wait", json_false());
     put_wanted_revision(params, arguments);
     if (option_text(arguments, OPTION_FRESH))
         put(params, "fresh", json_true());
     catch_signals();
-    put(job, "job", json_incref(json_object_get(remote_call(remote, arena, "plan.solve", params, NULL), "job")));
-    return await_job(arguments, remote, job);
+    *job = text_at(remote_call(remote, arena, "plan.solve", params, NULL), "job");
+    put_string(waiting, "job", *job);
+    return await_job(arguments, remote, waiting);
 }
 
 rollout_schedule *await_job(const struct arguments *arguments, struct remote *remote, json_t *job)
@@ -271,7 +290,7 @@ rollout_schedule *plan_anywhere(const struct arguments *arguments, const rollout
     struct trap trap;
     if (!TRAPPED(&trap, &error)) {
         upload_instance(&upload, instance, false);
-        schedule = plan_in_session(arguments, remote, session, options);
+        schedule = plan_in_session(arguments, remote, session, options, &(const char *){NULL});
         trap_leave(&trap);
     }
     /* A failure to tidy up must not cost the plan, or hide the first failure. */

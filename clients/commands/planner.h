@@ -10,8 +10,9 @@ rollout_schedule *plan_here(const struct arguments *arguments, const rollout_ins
                             const rollout_options *options);
 /* That of --if-revision, if it is given. */
 void put_wanted_revision(json_t *params, const struct arguments *arguments);
+/* Leaves its job's id in `job`. */
 rollout_schedule *plan_in_session(const struct arguments *arguments, struct remote *remote, const char *session,
-                                  const rollout_options *options);
+                                  const rollout_options *options, const char **job);
 /* In a session of its own where the arguments name a server, and otherwise here. */
 rollout_schedule *plan_anywhere(const struct arguments *arguments, const rollout_instance *instance,
                                 const rollout_options *options);

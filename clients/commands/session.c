@@ -1,17 +1,14 @@
 /* rollout session: finds the action, and has those that list, copy, share and close sessions. */
 #include "commands/session.h"
 
+#include <ctype.h>
+
 #include "address.h"
 #include "cli/files.h"
 #include "commands/commands.h"
 #include "commands/help.h"
 #include "instance_json.h"
 #include "names.h"
-
-const char *text_at(json_t *object, const char *key)
-{
-    return json_is_string(json_object_get(object, key)) ? json_string_value(json_object_get(object, key)) : "";
-}
 
 json_t *ask_session(const struct action *action, const char *method)
 {
@@ -29,17 +26,39 @@ json_t *change_params(const struct action *action)
     return params;
 }
 
-rollout_instance *download(const struct action *action, double *revision)
+static struct download take_download(const struct action *action, const char *method, const char *job)
 {
     struct arena *arena = arena_new(action->arena);
     json_t *params = session_params(arena, action->session);
     put(params, "instance", json_true());
-    json_t *result = remote_call(action->remote, arena, "session.get", params, NULL);
-    rollout_instance *instance = instance_from_json(action->arena, json_object_get(result, "instance"));
-    if (revision)
-        *revision = number_at(result, "revision");
+    put_string(params, "job", job);
+    json_t *result = remote_call(action->remote, arena, method, params, NULL),
+           *instance = json_object_get(result, "instance");
+    struct download download = {owned(action->arena, json_incref(result)), json_object_get(result, "settings"),
+                                instance ? instance_from_json(action->arena, instance) : NULL};
+    json_object_del(result, "instance");
     arena_free(arena);
-    return instance;
+    return download;
+}
+
+struct download download(const struct action *action)
+{
+    return take_download(action, "session.get", NULL);
+}
+
+struct download download_plan(const struct action *action, const char *job)
+{
+    struct download plan = take_download(action, "plan.get", job), session = plan.instance ? plan : download(action);
+    return (struct download){plan.summary, session.settings, session.instance};
+}
+
+const char *job_in_force(const struct action *action, const char **objective)
+{
+    json_t *plans = json_object_get(ask_session(action, "plan.list"), "plans"), *best = NULL;
+    for (size_t i = 0; i < json_array_size(plans) && !json_is_true(json_object_get(best, "approved")); i++)
+        best = json_object_get(json_array_get(plans, i), "value") ? json_array_get(plans, i) : best;
+    *objective = json_string_value(json_object_get(best, "objective"));
+    return json_string_value(json_object_get(best, "job"));
 }
 
 static void print_levels(FILE *out, json_t *forecast)
@@ -102,17 +121,37 @@ static int list(const struct action *action)
     return call_and_print(action, "session.list", NULL, print_list);
 }
 
+/* What goes before a summary that only counts items. Rollout's own changes come with their words. */
+static const char *verb_for(json_t *change)
+{
+    static const char *const verbs[][2] = {
+        {"session.open", "opened with "}, {"session.copy", "a copy "},    {"network.add", "added "},
+        {"forecast.add", "added "},       {"network.set", "changed "},    {"forecast.set", "replaced the demand by "},
+        {"network.remove", "removed "},   {"forecast.remove", "removed "}};
+    const char *summary = text_at(change, "summary");
+    for (int i = 0; i < LENGTH(verbs); i++) {
+        if (strcmp(verbs[i][0], text_at(change, "method")) == 0 && (*summary < 'A' || *summary > 'Z'))
+            return strncmp(summary, "with ", strlen("with ")) == 0 ? "opened " : verbs[i][1];
+    }
+    return "";
+}
+
 static void print_history(FILE *out, json_t *result)
 {
     size_t index = 0;
     json_t *change = NULL;
-    fprintf(out, "%8s  %-21s %-12s %-19s %s\n", "Revision", "Time", "User", "Method", "Change");
+    struct arena *arena = arena_new(NULL);
+    fprintf(out, "%8s  %-21s %-12s %s\n", "Revision", "Time", "User", "Change");
     json_array_foreach (json_object_get(result, "changes"), index, change) {
-        fprintf(out, "%8.0f  %-21s %-12s %-19s ", number_at(change, "revision"), text_at(change, "time"),
-                text_at(change, "user"), text_at(change, "method"));
-        print_safely(out, text_at(change, "summary"));
+        char *words =
+            arena_printf(arena, "%s%s", verb_for(change), in_planners_words(arena, text_at(change, "summary")));
+        *words = (char)toupper((unsigned char)*words);
+        fprintf(out, "%8.0f  %-21s %-12s ", number_at(change, "revision"), text_at(change, "time"),
+                text_at(change, "user"));
+        print_safely(out, words);
         fputc('\n', out);
     }
+    arena_free(arena);
 }
 
 /* A long one comes in pages. */
@@ -178,19 +217,35 @@ static const struct {
     const char *help;
 } actions[] = {
     {"list", "", 0, 0, list, FOR_OUTPUT, "the sessions that you own, or that are shared with you"},
-    {"open", "INSTANCE | towers|fibre DEMAND", 1, 2, open_new_session, FOR_OUTPUT | IMPORTING | FOR_NAMING,
-     "a new session, from the same files as for planning"},
+    {"open", "INSTANCE | towers|fibre DEMAND", 1, 2, open_new_session, FOR_OUTPUT | KEPT_OPTIONS | FOR_NAMING,
+     "a new session, which keeps the files and options of a plan"},
+    {"settings", "SESSION", 1, 1, change_settings, CHANGING | KEPT_OPTIONS | FOR_SETTINGS,
+     "show those options, or change the ones that are given"},
     {"add", "SESSION FILE", 2, 2, add_to_session, CHANGING | FOR_FIBRE | FOR_TABLES | FOR_MONEY | FOR_ADDING,
      "more demand; with --replace, in place of those years' demand"},
     {"set", "SESSION FILE", 2, 2, set_in_session, CHANGING | FOR_TABLES,
-     "change sites or links: a table of id, and cost, built or the like"},
+     "a table of edits: id, name or polygon, and cost, built or the like"},
+    {"forbid", "SESSION WHAT...", 2, INT_MAX, edit_session, CHANGING | FOR_TABLES,
+     "sites, links or streets, by id or name, or in a file's polygons"},
+    {"commit", "SESSION YEAR WHAT...", 3, INT_MAX, edit_session, CHANGING | FOR_TABLES, "build them in that year"},
+    {"reprice", "SESSION AMOUNT[/m] WHAT...", 3, INT_MAX, edit_session, CHANGING | FOR_TABLES,
+     "give each that cost, or that for a metre"},
+    {"require", "SESSION WHAT...", 2, INT_MAX, edit_session, CHANGING | FOR_TABLES,
+     "points that must be served, named in the same ways"},
+    {"drop", "SESSION WHAT...", 2, INT_MAX, edit_session, CHANGING | FOR_TABLES,
+     "points that are not to be planned for"},
+    {"undo", "SESSION", 1, 1, undo_edit, CHANGING, "take back the last of those edits"},
     {"remove", "SESSION WHAT ID...", 3, INT_MAX, remove_from_session, CHANGING | FOR_REMOVING,
      "sites, nodes, links, demand or a scenario; or: year YEAR [ID...]"},
-    {"solve", "SESSION", 1, 1, solve_session, SOLVING | FOR_SESSION | FOR_REPLANNING,
+    {"solve", "SESSION", 1, 1, solve_session, SOLVING | FOR_SESSION | FOR_REPLANNING | FOR_SWEEP,
      "plan, starting from the approved plan or else the last one"},
     {"show", "SESSION [JOB]", 1, 2, show_plan, FOR_OUTPUT | FOR_PAGE, "the latest plan, or that job's"},
     {"plans", "SESSION", 1, 1, show_plans, FOR_OUTPUT, "all its plans, and which are stale"},
     {"approve", "SESSION [JOB]", 1, 2, approve_job, FOR_SESSION, "make that plan, or the latest, the plan in force"},
+    {"close-year", "SESSION YEAR", 2, 2, close_year, CHANGING | FOR_CLOSING | FOR_TABLES,
+     "make the approved plan's builds up to that year fact"},
+    {"reopen-year", "SESSION YEAR", 2, 2, reopen_year, CHANGING, "undo that, from this year on"},
+    {"actuals", "SESSION", 1, 1, show_actuals, FOR_OUTPUT, "the closed years: plan against actual"},
     {"cancel", "SESSION [JOB]", 1, 2, cancel_job, 0, "stop a job, and keep its best plan"},
     {"history", "SESSION", 1, 1, history, FOR_OUTPUT, "who changed what, and when"},
     {"copy", "SESSION", 1, 1, copy, FOR_OUTPUT | FOR_NAMING, "a new session for a what-if; give it a --name"},
@@ -207,9 +262,9 @@ void print_session_help(FILE *out, const struct arguments *arguments)
         fprintf(out, "Usage: rollout session %s %s\n       %s\n\n", actions[i].name, actions[i].operands,
                 actions[i].help);
         print_help(out, groups | FOR_SERVER,
-                   groups & FOR_PAGE     ? PLAN_FORMATS
-                   : groups & FOR_OUTPUT ? "table or json"
-                                         : NULL);
+                   (groups & FOR_PAGE) && !(groups & FOR_TABLES) ? PLAN_FORMATS
+                   : groups & FOR_OUTPUT                         ? "table or json"
+                                                                 : NULL);
         return;
     }
     fputs("Usage: rollout session ACTION ...    (SESSION is an id or a name; ACTION --help lists its options)\n\n",
@@ -233,7 +288,7 @@ int command_session(const struct arguments *arguments)
             refuse("", "session %s has too %s arguments; usage: rollout session %s %s", actions[i].name,
                    count < actions[i].least ? "few" : "many", actions[i].name, actions[i].operands);
         if (!(actions[i].groups & FOR_SESSION) && option_text(arguments, OPTION_IF_REVISION))
-            refuse("--if-revision", "it goes with add, set, remove, solve and approve");
+            refuse("--if-revision", "it goes with the actions that change a session, and with solve and approve");
         int status = actions[i].run(&(struct action){arguments,
                                                      arguments->arena,
                                                      remote_connect(arguments, address),

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "commands/planner.h"
+#include "project/rebuild.h"
 #include "report/destinations.h"
 
 struct action {
@@ -16,10 +17,32 @@ struct action {
 json_t *ask_session(const struct action *action, const char *method);
 /* The session, and --if-revision. */
 json_t *change_params(const struct action *action);
-/* "" where there is none. */
-const char *text_at(json_t *object, const char *key);
-/* `revision` may be NULL. */
-rollout_instance *download(const struct action *action, double *revision);
+
+/* A session at one revision. */
+struct download {
+    json_t *summary, *settings; /* the latter may be NULL */
+    rollout_instance *instance;
+};
+
+struct download download(const struct action *action);
+/* With the instance and the settings that it solved; with the session's, where those were not kept. A NULL job is the
+ * latest. */
+struct download download_plan(const struct action *action, const char *job);
+/* Its id, or NULL; and in `objective` what it was made for. */
+const char *job_in_force(const struct action *action, const char **objective);
+/* What was worked out from a download must not undo a colleague's change since. NAN is any revision. */
+struct upload begin_at(const struct action *action, double revision);
+/* For a change to the project of the session as it is now. */
+struct rebuild begin_rebuild(const struct action *action, struct download session);
+/* Makes the instance again, and puts it in the place of the session's with these words for the history. */
+void commit_rebuild(const struct action *action, struct download session, struct rebuild *rebuild, const char *words);
+/* The same for one more table of edits. */
+void commit_edits(const struct action *action, struct download session, const char *table, const char *words);
+/* Parameters that have only those words. */
+json_t *with_note(struct arena *arena, const char *words);
+/* Those that belong to one solve. */
+void refuse_unkept_options(const struct arguments *arguments);
+int show_summary(const struct action *action, struct destinations destinations);
 void print_summary(FILE *out, json_t *summary);
 void print_session_id(FILE *out, json_t *result);
 
@@ -27,6 +50,13 @@ int open_new_session(const struct action *action);
 int add_to_session(const struct action *action);
 int set_in_session(const struct action *action);
 int remove_from_session(const struct action *action);
+
+int change_settings(const struct action *action);
+int edit_session(const struct action *action);
+int undo_edit(const struct action *action);
+int close_year(const struct action *action);
+int reopen_year(const struct action *action);
+int show_actuals(const struct action *action);
 
 int solve_session(const struct action *action);
 int show_plan(const struct action *action);

@@ -1,51 +1,154 @@
 /* The actions about a session's plans. */
 #include "cli/files.h"
+#include "cli/findings.h"
 #include "commands/commands.h"
 #include "commands/session.h"
 #include "import/networks/start.h"
 #include "schedule_json.h"
 
-int solve_session(const struct action *action)
+/* Signals are not in an instance, so they are worked out again for the outputs that show them. */
+static void survey_again(const struct project *project, const struct arguments *arguments,
+                         struct destinations destinations)
 {
-    const struct arguments *arguments = action->arguments;
-    for (enum option_id option = OPTION_DISCOUNT_RATE; option <= OPTION_COVERAGE; option++) {
-        if (option_text(arguments, option))
-            refuse(option_name(option), "it belongs to the session; give it to session open");
-    }
-    rollout_options options = planning_options(arguments);
-    struct destinations destinations = open_destinations(arguments, FORMAT_KML);
-    const char *session = text_at(ask_session(action, "session.get"), "session");
-    double revision = 0;
-    const rollout_instance *instance = save_instance(arguments, download(action, &revision));
-    note_misfit(action->arena, &options, instance);
-    note_idle_keys(instance, options.objective);
-    check_destinations(destinations, instance);
-    const rollout_schedule *schedule = plan_in_session(arguments, action->remote, session, &options);
-    destinations.is_stale = number_at(ask_session(action, "session.get"), "revision") > revision;
-    if (destinations.is_stale)
-        note("the session changed while it was being solved, so this plan is stale already");
-    return report_schedule(action->arena, destinations, instance, schedule);
+    bool is_shown = false;
+    FOR_EACH_ITEM (destination, destinations.at, destinations.count)
+        is_shown |= destination->format == FORMAT_HTML || destination->format == FORMAT_XLSX ||
+                    destination->format == FORMAT_GPKG;
+    if (!is_shown || strcmp(project_kind(project), "towers") != 0 ||
+        !(option_list(project, OPTION_TERRAIN) || option_list(project, OPTION_SIGNAL)))
+        return;
+    struct arena *quiet = arena_new(arguments->arena);
+    struct arguments *own = import_arguments(project, arguments);
+    mute_notes(quiet);
+    import_project(project, own, &(struct facts){0});
+    arena_free(quiet);
+    arguments->findings->survey = own->findings->survey;
 }
 
-static json_t *call_about_job(const struct action *action, const char *method, json_t *params)
+/* With the currency, the units and the assumptions that the plan was made under. */
+static int report_plan(const struct action *action, struct download solved, struct destinations destinations,
+                       const rollout_schedule *schedule)
 {
-    put_string(params, "job", action->rest.count > 0 ? action->rest.at[0] : NULL);
-    json_t *job = remote_call(action->remote, action->arena, method, params, NULL);
-    note("Job %s is %s%s.", text_at(job, "job"), text_at(job, "state"),
+    struct project project = project_of(depot_new(action->arena, action->remote, action->session), solved.settings);
+    json_t *account = json_object_get(project.own, "account");
+    destinations.arguments = project_arguments(&project, action->arguments, KEPT_OPTIONS);
+    for (size_t i = 0; i < json_array_size(account); i++) {
+        struct finding finding = {0};
+        if (json_unpack(json_array_get(account, i), "[s, s]", &finding.subject, &finding.words) == 0)
+            PUSH(action->arena, action->arguments->findings->account, finding);
+    }
+    if (has_plan(schedule))
+        survey_again(&project, destinations.arguments, destinations);
+    return report_schedule(action->arena, destinations, solved.instance, schedule);
+}
+
+static rollout_instance *load_what_if(const struct arguments *arguments, const char *path, rollout_options *options)
+{
+    (void)path, (void)options;
+    return make_instance(arguments->project, arguments);
+}
+
+static int sweep_session(const struct action *action, struct rebuild *rebuild, struct arguments *arguments,
+                         const char *job)
+{
+    bool has_tables = arguments->is_from_tables;
+    adopt_instance(rebuild);
+    arguments->project = rebuild;
+    arguments->groups = SOLVING | FOR_MONEY | (has_tables ? IMPORTING : 0);
+    if (job && option_text(arguments, OPTION_FREEZE_THROUGH) && !option_text(arguments, OPTION_START_FROM)) {
+        json_t *plan = json_object_get(download_plan(action, job).summary, "schedule");
+        keep_links_of(&rebuild->after, schedule_from_json(action->arena, plan, NULL));
+        PUSH(action->arena, arguments->values[OPTION_START_FROM],
+             project_path(&rebuild->after, keep_text(&rebuild->after, "plan-in-force.json",
+                                                     dump_json(action->arena, plan, JSON_COMPACT))));
+        fetch_files(&rebuild->after);
+    }
+    return plan_sweep(arguments, load_what_if);
+}
+
+/* The command's options, and under them the session's. */
+static struct arguments *solve_arguments(const struct action *action, const struct project *project,
+                                         const char *objective_in_force)
+{
+    struct arguments *arguments = project_arguments(project, action->arguments, KEPT_OPTIONS);
+    if (!option_text(arguments, OPTION_OBJECTIVE) && objective_in_force && strcmp(objective_in_force, "sum") != 0) {
+        PUSH(action->arena, arguments->values[OPTION_OBJECTIVE], objective_in_force);
+        note("the objective is %s, as for the plan in force", objective_in_force);
+    }
+    if (!objective_in_force || option_text(arguments, OPTION_FRESH))
+        arguments->values[OPTION_CHANGE_COST] = action->arguments->values[OPTION_CHANGE_COST];
+    json_t *closed = json_object_get(json_object_get(project->settings, "solve"), "freeze_through");
+    if (closed && (double)option_integer(arguments, OPTION_FREEZE_THROUGH, -INT_MAX, INT_MAX, -INT_MAX) <
+                      json_number_value(closed)) {
+        arguments->values[OPTION_FREEZE_THROUGH] = (text_vec){0};
+        PUSH(action->arena, arguments->values[OPTION_FREEZE_THROUGH],
+             arena_printf(action->arena, "%.0f", json_number_value(closed)));
+    }
+    return arguments;
+}
+
+int solve_session(const struct action *action)
+{
+    for (enum option_id option = 0; option < OPTION_COUNT; option++) {
+        if ((option_group(option) & IMPORTING) && option != OPTION_SAVE_INSTANCE &&
+            option_text(action->arguments, option))
+            refuse(option_name(option),
+                   "it belongs to the session; change it with session settings, or try values with --vary");
+    }
+    struct download session = download(action);
+    struct rebuild rebuild = begin_rebuild(action, session);
+    const char *objective = NULL, *job = job_in_force(action, &objective);
+    struct arguments *arguments = solve_arguments(action, &rebuild.after, objective);
+    if (option_text(arguments, OPTION_VARY))
+        return sweep_session(action, &rebuild, arguments, job);
+    rollout_options options = planning_options(arguments);
+    struct destinations destinations = open_destinations(action->arguments, FORMAT_KML);
+    save_instance(arguments, session.instance);
+    note_misfit(action->arena, &options, session.instance);
+    note_idle_keys(session.instance, options.objective);
+    check_destinations(destinations, session.instance);
+    double revision = number_at(session.summary, "revision");
+    const rollout_schedule *schedule =
+        plan_in_session(arguments, action->remote, text_at(session.summary, "session"), &options, &job);
+    if (number_at(ask_session(action, "session.get"), "revision") > revision) {
+        session = download_plan(action, job);
+        destinations.is_stale = json_is_true(json_object_get(session.summary, "stale"));
+    }
+    if (destinations.is_stale)
+        note("the session changed while it was being solved, so this plan is stale already");
+    return report_plan(action, session, destinations, schedule);
+}
+
+static void note_job(json_t *job)
+{
+    const char *status = text_at(json_object_get(job, "schedule"), "status");
+    note("Job %s is %s%s.", text_at(job, "job"), strcmp(status, "infeasible") == 0 ? status : text_at(job, "state"),
          json_is_true(json_object_get(job, "approved")) ? ", and is the plan in force" : "");
     if (json_is_true(json_object_get(job, "stale")))
         note("It is stale: it solved revision %.0f, and the session has changed since.", number_at(job, "revision"));
-    return job;
+}
+
+static void call_about_job(const struct action *action, const char *method, json_t *params)
+{
+    put_string(params, "job", action->rest.count > 0 ? action->rest.at[0] : NULL);
+    note_job(remote_call(action->remote, action->arena, method, params, NULL));
 }
 
 /* Or the summary, while there is none. */
 int show_plan(const struct action *action)
 {
     json_t *summary = ask_session(action, "session.get");
-    json_t *job = json_object_get(summary, "job") || action->rest.count > 0
-                      ? call_about_job(action, "plan.get", session_params(action->arena, action->session))
-                      : NULL;
-    const rollout_instance *instance = save_instance(action->arguments, download(action, NULL));
+    bool has_job = json_object_get(summary, "job") || action->rest.count > 0;
+    struct download solved =
+        has_job ? download_plan(action, action->rest.count > 0 ? action->rest.at[0] : NULL) : download(action);
+    json_t *job = has_job ? solved.summary : NULL;
+    if (job)
+        note_job(job);
+    /* That of a job that is named; else the session's as it is now. */
+    if (option_text(action->arguments, OPTION_SAVE_INSTANCE))
+        save_instance(action->arguments, action->rest.count == 0 && json_is_true(json_object_get(job, "stale"))
+                                             ? download(action).instance
+                                             : solved.instance);
     if (!json_object_get(job, "schedule")) {
         report_value(action->arena, open_destinations(action->arguments, FORMAT_JSON), summary, print_summary);
         return EXIT_DONE;
@@ -55,10 +158,20 @@ int show_plan(const struct action *action)
         note("The plan in force is that of job %s.", text_at(summary, "approved"));
     struct destinations destinations = open_destinations(action->arguments, FORMAT_KML);
     destinations.is_stale = json_is_true(json_object_get(job, "stale"));
-    check_destinations(destinations, instance);
-    report_schedule(action->arena, destinations, instance,
-                    schedule_from_json(action->arena, json_object_get(job, "schedule"), NULL));
+    check_destinations(destinations, solved.instance);
+    report_plan(action, solved, destinations,
+                schedule_from_json(action->arena, json_object_get(job, "schedule"), NULL));
     return EXIT_DONE;
+}
+
+/* A job that is done may have no plan. */
+static const char *state_in_words(json_t *plan)
+{
+    bool lacks_plan =
+        strcmp(text_at(plan, "state"), "done") == 0 && *text_at(plan, "status") && !json_object_get(plan, "value");
+    return !lacks_plan                                          ? text_at(plan, "state")
+           : strcmp(text_at(plan, "status"), "infeasible") == 0 ? "infeasible"
+                                                                : "no plan";
 }
 
 static void print_plans(FILE *out, json_t *result)
@@ -68,7 +181,7 @@ static void print_plans(FILE *out, json_t *result)
     fprintf(out, "%-8s %-10s %-21s %-12s %8s  %-9s %15s\n", "Job", "State", "Submitted", "User", "Revision",
             "Objective", "Value");
     json_array_foreach (json_object_get(result, "plans"), index, plan)
-        fprintf(out, "%-8s %-10s %-21s %-12s %8.0f  %-9s %15s%s%s\n", text_at(plan, "job"), text_at(plan, "state"),
+        fprintf(out, "%-8s %-10s %-21s %-12s %8.0f  %-9s %15s%s%s\n", text_at(plan, "job"), state_in_words(plan),
                 text_at(plan, "time"), text_at(plan, "user"), number_at(plan, "revision"), text_at(plan, "objective"),
                 json_is_number(json_object_get(plan, "value")) ? amount(number_at(plan, "value")).text : "",
                 json_is_true(json_object_get(plan, "approved")) ? "  in force" : "",

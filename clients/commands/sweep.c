@@ -33,7 +33,7 @@ static bool varies_only_levels(const struct sweep *sweep)
 static const char *upload_whole(const struct runner *runner, const rollout_instance *instance)
 {
     struct upload upload = upload_begin(runner->remote, runner->arena, NULL);
-    upload_opening(&upload, instance, NULL);
+    upload_opening(&upload, instance);
     upload_instance(&upload, instance, false);
     upload_commit(&upload);
     return upload.session;
@@ -225,8 +225,7 @@ static int exit_status(const struct sweep *sweep)
     return status;
 }
 
-int plan_sweep(const struct arguments *arguments,
-               rollout_instance *(*load)(const struct arguments *, const char *, rollout_options *))
+int plan_sweep(const struct arguments *arguments, load_fn *load)
 {
     struct arena *arena = arguments->arena;
     if (option_text(arguments, OPTION_SAVE_COVERAGE))

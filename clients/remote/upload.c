@@ -16,18 +16,18 @@ static const char *ask_for(const struct upload *upload, const char *method, json
     return field_string(fields_of(remote_call(upload->remote, upload->arena, method, params, NULL), NULL, NULL), key);
 }
 
-static json_t *opening(struct arena *arena, const rollout_instance *instance, const char *name)
+static json_t *opening(struct arena *arena, const rollout_instance *instance)
 {
     json_t *params = owned(arena, json_object());
     write_network(params, instance);
-    put_string(params, "name", name);
+
     return params;
 }
 
 struct upload upload_begin_scratch(struct remote *remote, struct arena *arena, const rollout_instance *instance)
 {
     struct upload upload = {remote, arena};
-    upload.session = ask_for(&upload, "session.open", opening(arena, instance, NULL), "session");
+    upload.session = ask_for(&upload, "session.open", opening(arena, instance), "session");
     return upload;
 }
 
@@ -38,9 +38,9 @@ struct upload upload_begin(struct remote *remote, struct arena *arena, json_t *p
     return upload;
 }
 
-void upload_opening(struct upload *upload, const rollout_instance *instance, const char *name)
+void upload_opening(struct upload *upload, const rollout_instance *instance)
 {
-    upload_change(upload, "session.open", opening(upload->arena, instance, name));
+    upload_change(upload, "session.open", opening(upload->arena, instance));
 }
 
 /* Parts are numbered, so one that is sent again after a lost connection counts once. */

@@ -49,16 +49,15 @@ static void note_idle_style(const struct arguments *arguments, unsigned formats)
         if (option_text(arguments, uses[i].option) && !(formats & uses[i].formats))
             note("%s has no effect on these outputs; add -o FILE.html", option_name(uses[i].option));
     }
-    tiles_origin(arguments);
 }
 
-struct destinations open_destinations(const struct arguments *arguments, enum format last)
+struct destinations open_outputs(const struct arguments *arguments, enum format last)
 {
     struct arena *arena = arguments->arena;
     text_vec paths = option_values(arguments, OPTION_OUTPUT);
     int chosen = option_choice(arguments, OPTION_FORMAT, format_names, NONE);
     struct destinations destinations = {.arguments = arguments};
-    unsigned formats = 0;
+
     for (int i = 0; i < MAX(paths.count, 1); i++) {
         const char *path = paths.count > 0 ? paths.at[i] : "-";
         int format = format_for(path, chosen, paths.count < 2);
@@ -73,8 +72,17 @@ struct destinations open_destinations(const struct arguments *arguments, enum fo
         if (format == FORMAT_GPKG)
             gdal_load(path);
         PUSH(arena, destinations, (struct destination){(enum format)format, output_open(arena, path)});
-        formats |= 1U << format;
     }
+    tiles_origin(arguments);
+    return destinations;
+}
+
+struct destinations open_destinations(const struct arguments *arguments, enum format last)
+{
+    struct destinations destinations = open_outputs(arguments, last);
+    unsigned formats = 0;
+    FOR_EACH_ITEM (destination, destinations.at, destinations.count)
+        formats |= 1U << destination->format;
     note_idle_style(arguments, formats);
     return destinations;
 }

@@ -27,6 +27,8 @@ struct destinations {
 
 /* Refuses formats after `last`. */
 struct destinations open_destinations(const struct arguments *arguments, enum format last);
+/* The same without a word about options for pages, which may be meant for later ones. */
+struct destinations open_outputs(const struct arguments *arguments, enum format last);
 /* Refuses a map that the instance has no coordinates for. */
 void check_destinations(struct destinations destinations, const rollout_instance *instance);
 /* Whether none of them is stdout, so that the user should see a summary. */

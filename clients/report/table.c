@@ -19,11 +19,19 @@ static const char *reworded(const struct report *report, const char *text)
 static void write_failure(FILE *out, const struct report *report)
 {
     const rollout_schedule *schedule = report->schedule;
+    enum { MOST_ALIKE = 10 };
     bool has_caps = report->has_caps;
     fputs(schedule->status == ROLLOUT_INFEASIBLE ? "Infeasible: " : "Unknown: ", out);
     print_safely(out, reworded(report, schedule->message));
     fputs(".\n", out);
-    for (size_t i = 0; i < schedule->unserved_count; i++) {
+    for (size_t i = 0, alike = 0; i < schedule->unserved_count; i++) {
+        const char *reason = schedule->unserved[i].reason;
+        alike = i > 0 && strcmp(reason, schedule->unserved[i - 1].reason) == 0 ? alike + 1 : 1;
+        if (alike > MOST_ALIKE &&
+            (i + 1 == schedule->unserved_count || strcmp(reason, schedule->unserved[i + 1].reason) != 0))
+            fprintf(out, "  ... and %zu more for that reason; --format json lists them\n", alike - MOST_ALIKE);
+        if (alike > MOST_ALIKE)
+            continue;
         fprintf(out, "  %d  ", schedule->unserved[i].level);
         print_safely(out, schedule->unserved[i].id);
         fputs(": ", out);

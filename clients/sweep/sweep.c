@@ -13,33 +13,14 @@
 /* Instances are kept between their uses up to this many items in all. */
 enum { MOST_ITEMS_HELD = 4000000 };
 
-static const enum option_id variable[] = {OPTION_SPEND,
-                                          OPTION_COVERAGE,
-                                          OPTION_BUDGET,
-                                          OPTION_GROWTH,
-                                          OPTION_DISCOUNT_RATE,
-                                          OPTION_HORIZON,
-                                          OPTION_PROBABILITY,
-                                          OPTION_RADIUS,
-                                          OPTION_CANDIDATES,
-                                          OPTION_SIGNAL,
-                                          OPTION_CAPACITY,
-                                          OPTION_REDUNDANCY,
-                                          OPTION_COST_PER_METRE,
-                                          OPTION_STREET_COST,
-                                          OPTION_DROP_COST,
-                                          OPTION_PENALTY,
-                                          OPTION_REVENUE,
-                                          OPTION_OPEX,
-                                          OPTION_SEED,
-                                          OPTION_TIME_LIMIT,
-                                          OPTION_WORK_LIMIT,
-                                          OPTION_REGION_COVERAGE,
-                                          OPTION_MAX_SITES,
-                                          OPTION_MAX_METRES,
-                                          OPTION_CONNECTION_COST,
-                                          OPTION_MAX_ROUTE,
-                                          OPTION_SPARE};
+static const enum option_id variable[] = {
+    OPTION_SPEND,         OPTION_COVERAGE,        OPTION_BUDGET,         OPTION_GROWTH,      OPTION_DISCOUNT_RATE,
+    OPTION_HORIZON,       OPTION_PROBABILITY,     OPTION_RADIUS,         OPTION_CANDIDATES,  OPTION_SIGNAL,
+    OPTION_CAPACITY,      OPTION_REDUNDANCY,      OPTION_COST_PER_METRE, OPTION_STREET_COST, OPTION_DROP_COST,
+    OPTION_PENALTY,       OPTION_REVENUE,         OPTION_OPEX,           OPTION_SEED,        OPTION_TIME_LIMIT,
+    OPTION_WORK_LIMIT,    OPTION_REGION_COVERAGE, OPTION_MAX_SITES,      OPTION_MAX_METRES,  OPTION_CONNECTION_COST,
+    OPTION_MAX_ROUTE,     OPTION_SPARE,           OPTION_HEIGHT,         OPTION_POWER,       OPTION_FREQUENCY,
+    OPTION_MICROWAVE_COST};
 
 static enum option_id option_to_vary(const struct arguments *arguments, const char *given)
 {
@@ -123,11 +104,17 @@ static struct axis read_axis(const struct arguments *arguments, const char *give
     return axis;
 }
 
+/* These come after the money, so no run can be a copy of another. */
+static bool has_facts(const struct arguments *arguments)
+{
+    return arguments->values[OPTION_CLOSED_THROUGH].count > 0 || arguments->project;
+}
+
 struct sweep sweep_new(const struct arguments *arguments, load_fn *load,
                        rollout_options (*read_options)(const struct arguments *))
 {
     struct arguments *shared = CLONE(arguments->arena, arguments, 1);
-    struct sweep sweep = {shared, load, read_options, .run_count = 1, .keeps_network = true};
+    struct sweep sweep = {shared, load, read_options, .run_count = 1, .keeps_network = !has_facts(arguments)};
     text_vec given = option_values(arguments, OPTION_VARY);
     FOR_EACH_ITEM (text, given.at, given.count) {
         struct axis axis = read_axis(arguments, *text);
@@ -190,7 +177,7 @@ struct run *run_prepare(struct sweep *sweep, int index)
     struct run *run = &sweep->runs[index];
     if (run->instance)
         return run;
-    bool copies = sweep->keeps_network || !sweep->arguments->is_from_tables;
+    bool copies = sweep->keeps_network || (!sweep->arguments->is_from_tables && !has_facts(sweep->arguments));
     if (copies && !sweep->base)
         load_base(sweep, index);
     arena_free(run->arena);

@@ -140,6 +140,7 @@ static void write_outcome(void *context)
               " AND id < (SELECT coalesce(max(id), ?3) FROM jobs WHERE session = ?1 AND has_plan)"
               " AND id IS NOT (SELECT approved FROM sessions WHERE id = ?1)",
               VALUES(INTEGER(job->session), INTEGER(JOBS_KEPT), INTEGER(job->id)));
+    history_prune(store, job->session);
 }
 
 void record_outcome(struct job *job)

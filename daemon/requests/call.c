@@ -178,3 +178,11 @@ const char *with_member(struct arena *arena, const char *object, const char *key
 {
     return value ? arena_printf(arena, "%.*s,\"%s\":%s}", (int)strlen(object) - 1, object, key, value) : object;
 }
+
+const char *instance_on_one_line(struct arena *arena, const rollout_instance *instance)
+{
+    char *text = instance_to_text(arena, instance);
+    for (char *end = text; (end = strchr(end, '\n'));)
+        *end = ' ';
+    return text;
+}

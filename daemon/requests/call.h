@@ -43,3 +43,6 @@ json_t *new_result(const struct call *call, int64_t session);
 json_t *counts_of(const struct call *call, int64_t session, const rollout_instance *instance);
 /* An object, with one more member whose value is JSON text already. */
 const char *with_member(struct arena *arena, const char *object, const char *key, const char *value);
+
+/* As JSON that fits into a reply. */
+const char *instance_on_one_line(struct arena *arena, const rollout_instance *instance);

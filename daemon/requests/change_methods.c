@@ -26,9 +26,10 @@ static json_t *transaction_result(const struct call *call, int64_t transaction)
     return result;
 }
 
-static struct change change_of(const struct request *request)
+static struct change change_of(struct arena *arena, const struct request *request)
 {
-    return (struct change){request->method, {request->params}, request->line};
+    struct fields params = {request->params};
+    return (struct change){change_kind(arena, request->method, params), params, request->line};
 }
 
 /* False where the call belongs to no transaction. */
@@ -41,7 +42,7 @@ static bool stage(struct call *call)
     struct sessions *sessions = &call->dispatcher->sessions;
     int64_t transaction = transaction_param(call);
     int revision = revision_wanted(call->params);
-    struct change change = change_of(call->request);
+    struct change change = change_of(call->arena, call->request);
     json_t *result = transaction_result(call, transaction);
     put_number(result, "part",
                transaction_stage(sessions, call->owner, transaction, field_int(call->params, "part", NONE), &change));
@@ -84,7 +85,7 @@ static const char *owner_of(const struct call *call, int64_t session)
 
 static void apply_request(struct errand *errand)
 {
-    struct change change = change_of(errand->request);
+    struct change change = change_of(errand->arena, errand->request);
     errand->is_intact = true;
     session_apply(&errand->session->history, errand->arena, errand->limits, &change, &errand->is_intact);
     errand->is_intact = false;
@@ -92,7 +93,7 @@ static void apply_request(struct errand *errand)
 
 static const struct session *apply_and_store(struct call *call, int64_t id)
 {
-    struct change change = change_of(call->request);
+    struct change change = change_of(call->arena, call->request);
     struct errand *errand = call_done(call, apply_request);
     if (!errand && !rebuilds_instance(change.method))
         require_room(&call->dispatcher->sessions, id == UNSTORED ? call->owner : owner_of(call, id),

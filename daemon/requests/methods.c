@@ -3,12 +3,17 @@
 #include "schedule_json.h"
 
 #define PART_KEYS "transaction", "part"
-#define CHANGE_KEYS "session", "if_revision", PART_KEYS
+#define CHANGE_KEYS "session", "if_revision", "note", PART_KEYS
 
 static const struct method methods[] = {
     {"hello", hello, ACTS, KEYS("token")},
     {"ping", ping, ACTS, KEYS(NULL)},
-    {"session.open", open_session, CHANGES, KEYS("problem", "network", "name", PART_KEYS), &instance_keys},
+    {"session.open", open_session, CHANGES, KEYS("problem", "network", "name", "settings", "note", PART_KEYS),
+     &instance_keys},
+    {"session.replace", change_session, CHANGES, KEYS("problem", "network", "settings", CHANGE_KEYS), &instance_keys},
+    {"session.set", change_session, CHANGES, KEYS("settings", CHANGE_KEYS)},
+    {"file.add", change_session, CHANGES, KEYS("name", "data", CHANGE_KEYS)},
+    {"file.get", get_file, READS, KEYS("session", "name")},
     {"network.add", change_session, CHANGES, KEYS(ITEM_LISTS, CHANGE_KEYS)},
     {"network.set", change_session, CHANGES, KEYS(ITEM_LISTS, CHANGE_KEYS)},
     {"network.remove", change_session, CHANGES, KEYS(ITEM_LISTS, CHANGE_KEYS)},
@@ -19,7 +24,7 @@ static const struct method methods[] = {
     {"transaction.commit", commit_transaction, CHANGES, KEYS("transaction", "if_revision")},
     {"transaction.abort", abort_transaction, ACTS, KEYS("transaction")},
     {"plan.solve", solve_plan, ACTS, KEYS("session", OPTION_KEYS, "fresh", "wait", "if_revision")},
-    {"plan.get", get_plan, READS, KEYS("session", "job")},
+    {"plan.get", get_plan, READS, KEYS("session", "job", "instance")},
     {"plan.list", list_plans, READS, KEYS("session")},
     {"plan.wait", await_plan, READS, KEYS("session", "job")},
     {"plan.cancel", cancel_plan, ACTS, KEYS("session", "job")},

@@ -24,5 +24,5 @@ struct fields method_params(const struct method *method, json_t *params);
 
 method_fn hello, ping, report_stats;
 method_fn open_session, change_session, begin_transaction, commit_transaction, abort_transaction;
-method_fn list_sessions, get_session, list_changes, copy_session, share_session, close_session;
+method_fn list_sessions, get_session, get_file, list_changes, copy_session, share_session, close_session;
 method_fn solve_plan, get_plan, list_plans, await_plan, cancel_plan, approve_plan;

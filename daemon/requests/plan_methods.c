@@ -10,12 +10,35 @@ static json_t *job_result(const struct call *call, int64_t session, int64_t job,
     return result;
 }
 
+/* The request, with the session's own options where it names none. The two limits stand in for each other. */
+static struct request with_settings(const struct call *call, int64_t session, const char *settings)
+{
+    struct request request = *call->request;
+    json_t *usual = settings ? json_object_get(parse_json(call->arena, settings, strlen(settings)), "solve") : NULL;
+    if (!usual)
+        return request;
+    if (field(call->params, "time_limit") || field(call->params, "work_limit")) {
+        json_object_del(usual, "time_limit");
+        json_object_del(usual, "work_limit");
+    }
+    /* A first plan has nothing to stay close to. */
+    if (field_bool(call->params, "fresh", false) || !plan_in_force(call->dispatcher->store, session))
+        json_object_del(usual, "change_cost");
+    if (json_object_update(usual, request.params) != 0)
+        out_of_memory();
+    request.params = usual;
+    request.line = arena_printf(call->arena, "{\"params\":%s}", dump_json(call->arena, usual, JSON_COMPACT));
+    return request;
+}
+
 void solve_plan(struct call *call)
 {
     bool waits = field_bool(call->params, "wait", true);
     int64_t id = session_param(call, MAY_WRITE);
     require_revision(call->dispatcher->store, id, revision_wanted(call->params));
-    struct job *job = job_submit(&call->dispatcher->scheduler, call->request, call->owner, session_at_rest(call, id));
+    const struct session *session = session_at_rest(call, id);
+    struct request request = with_settings(call, id, session->history.settings);
+    struct job *job = job_submit(&call->dispatcher->scheduler, &request, call->owner, session);
     job_watch(job, call->request, waits, false);
     if (!waits)
         reply_with(call->request, job_result(call, job->session, job->id, "queued"));
@@ -134,10 +157,44 @@ static void reply_with_plan(const struct call *call, const struct record *record
                                 "schedule", schedule));
 }
 
+struct revisit {
+    int64_t session, last_change;
+    const char *plan;
+};
+
+static void write_plan_with_instance(struct errand *errand)
+{
+    const struct revisit *revisit = errand->subject;
+    struct arena *arena = arena_new(errand->arena);
+    struct history history = history_load(errand->is_in_place ? errand->store : store_reader(arena, errand->store),
+                                          arena, revisit->session, revisit->last_change);
+    reply_with_text(errand->request, with_member(arena, with_member(arena, revisit->plan, "settings", history.settings),
+                                                 "instance", instance_on_one_line(arena, history.instance)));
+    arena_free(arena);
+}
+
 void get_plan(struct call *call)
 {
     struct record record = find_record(call, MAY_READ);
-    reply_with_plan(call, &record, best_so_far(call, &record));
+    struct store *store = call->dispatcher->store;
+    int64_t last_change =
+        store_run(store, "SELECT last_change FROM jobs WHERE id = ? AND (has_plan OR state = 'queued')",
+                  VALUES(INTEGER(record.id)));
+    const char *best = best_so_far(call, &record);
+    if (!field_bool(call->params, "instance", false) || !history_reaches(store, record.session, last_change)) {
+        reply_with_plan(call, &record, best);
+        return;
+    }
+    const char *plan =
+        with_member(call->arena, dump_json(call->arena, plan_result(call, &record), JSON_COMPACT), "schedule", best);
+    struct errand *errand =
+        stored_session_is_large(store, record.session) ? call_errand(call, write_plan_with_instance) : NULL;
+    errand = errand ? errand : call_in_place(call, write_plan_with_instance);
+    errand->subject =
+        CLONE(errand->arena, (&(struct revisit){record.session, last_change, arena_string(errand->arena, plan)}), 1);
+    if (!errand->is_in_place)
+        call_await(call, errand);
+    write_plan_with_instance(errand);
 }
 
 void cancel_plan(struct call *call)

@@ -72,6 +72,8 @@ static json_t *summary_of(struct call *call, const struct session *session)
     json_t *result = counts_of(call, session->id, history->instance);
     describe_forecast(result, history->instance);
     write_network(result, history->instance);
+    if (history->settings)
+        put(result, "settings", json_incref(parse_json(call->arena, history->settings, strlen(history->settings))));
     if (history->unreadable.count > 0)
         put_string(result, "warning",
                    arena_printf(call->arena,
@@ -95,10 +97,8 @@ static void write_download(struct errand *errand)
 {
     const struct download *download = errand->subject;
     struct arena *scratch = arena_new(errand->arena), *pieces = arena_new(errand->arena);
-    char *text = instance_to_text(pieces, download->snapshot->instance);
-    for (char *end = text; (end = strchr(end, '\n'));)
-        *end = ' ';
-    const char *result = with_member(scratch, download->summary, "instance", text);
+    const char *result =
+        with_member(scratch, download->summary, "instance", instance_on_one_line(pieces, download->snapshot->instance));
     arena_free(pieces);
     reply_with_text(errand->request, result);
     arena_free(scratch);
@@ -119,6 +119,19 @@ void get_session(struct call *call)
     if (!errand->is_in_place)
         call_await(call, errand);
     write_download(errand);
+}
+
+void get_file(struct call *call)
+{
+    int64_t id = session_param(call, MAY_READ);
+    require_field(call->params, "name");
+    const char *text = history_file(call->dispatcher->store, call->arena, id, field_string(call->params, "name"));
+    if (!text)
+        fail(ROLLOUT_NOT_FOUND, "the session has no such file");
+    json_t *result = new_result(call, id);
+    put(result, "data",
+        json_incref(json_object_get(json_object_get(parse_json(call->arena, text, strlen(text)), "params"), "data")));
+    reply_with(call->request, result);
 }
 
 void list_changes(struct call *call)
@@ -157,16 +170,18 @@ static void write_copy(void *context)
     int64_t copy = copying->copy = session_insert(
         &call->dispatcher->sessions, call->owner, field_string(call->params, "name"),
         store_text(store, call->arena, "SELECT problem FROM sessions WHERE id = ?", VALUES(INTEGER(original))));
-    history_copy(store, original, copy);
+    int64_t solved = history_copy(store, original, copy,
+                                  store_run(store, "SELECT last_change FROM jobs WHERE id = ?", VALUES(INTEGER(plan))));
     revision_add(
         store, copy, call->owner, call->request->method,
         arena_printf(call->arena, "of %s at revision %lld", handle_of('s', original).text, (long long)revision));
     if (plan == 0)
         return;
     int64_t job = store_run(store,
-                            "INSERT INTO jobs (session, last_change, state, has_plan, request, schedule) SELECT ?, 0, "
+                            "INSERT INTO jobs (session, last_change, state, has_plan, request, schedule) SELECT ?, ?, "
                             "'done', 1, '{}', schedule FROM jobs WHERE id = ? RETURNING id",
-                            VALUES(INTEGER(copy), INTEGER(plan)));
+                            VALUES(INTEGER(copy), INTEGER(solved), INTEGER(plan)));
+    history_prune(store, copy);
     store_run(store,
               "INSERT INTO job_notes SELECT ?, user, revision = ?, time, outline, 0, 0 FROM job_notes WHERE job = ?",
               VALUES(INTEGER(job), INTEGER(revision), INTEGER(plan)));

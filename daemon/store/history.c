@@ -2,6 +2,7 @@
 
 #include "common/handle.h"
 #include "common/log.h"
+#include "schedule_json.h"
 
 /* Changes are compacted once their stale items outnumber the live ones by this many. */
 enum { STALE_ITEMS_TOLERATED = 1000, COMPACTED_ROW_BYTES = 1 << 20 };
@@ -13,6 +14,14 @@ enum { STALE_BYTES_TOLERATED = 1 << 20, BYTES_PER_SESSION = 16384, BYTES_PER_ITE
 
 #define CHANGE_ROWS "changes LEFT JOIN parts USING (txn, part)"
 #define CHANGE_BODY "coalesce(parts.body, changes.body)"
+
+/* Of session ?1, up to change ?2: the rows that make its instance and its settings. */
+#define EPOCH_START(last)                                                                                           \
+    "(SELECT coalesce(max(id), 0) FROM changes WHERE session = ?1 AND kind IN ('session.open', 'session.replace') " \
+    "AND id <= " last ")"
+#define IN_EPOCH                                                                                             \
+    " session = ?1 AND changes.id <= ?2 AND changes.kind NOT LIKE 'file.%' AND (changes.id >= " EPOCH_START( \
+        "?2") " OR changes.kind = 'unreadable')"
 
 static int64_t item_count(const rollout_instance *instance)
 {
@@ -30,10 +39,42 @@ bool rebuilds_instance(const char *method)
     return strcmp(method, "network.remove") == 0 || strcmp(method, "forecast.remove") == 0;
 }
 
+static bool begins_epoch(const struct change *change)
+{
+    return is_method(change, "session.open") || is_method(change, "session.replace");
+}
+
+const char *change_kind(struct arena *arena, const char *method, struct fields params)
+{
+    if (strcmp(method, "file.add") != 0)
+        return method;
+    require_field(params, "name");
+    require_field(params, "data");
+    field_string(params, "data");
+    const char *name = field_string(params, "name");
+    if (strlen(name) < 16 || strlen(name) > 128 || name[strspn(name, "0123456789abcdef")])
+        refuse("name", "a file's name is its digest, of 16 to 128 hexadecimal digits");
+    return arena_printf(arena, FILE_KIND "%s", name);
+}
+
+/* Only the options for a solve mean something here; the rest is the clients' own. */
+static const char *checked_settings(struct arena *arena, struct fields params)
+{
+    if (!field(params, "settings"))
+        return NULL;
+    struct fields settings = fields_of(field(params, "settings"), AT_KEY(NULL, "settings"), NULL);
+    if (field(settings, "solve")) {
+        struct fields solve = fields_of(field(settings, "solve"), AT_KEY(settings.where, "solve"), KEYS(OPTION_KEYS));
+        if (read_options(arena, solve).start)
+            refuse("settings.solve.start", "a start is no setting; approve a plan instead");
+    }
+    return dump_json(arena, settings.object, JSON_COMPACT);
+}
+
 /* Format 1 also has the kind "snapshot", whose text is a whole instance. */
 static bool makes_new_instance(const struct change *change)
 {
-    return is_method(change, "session.open") || is_method(change, "snapshot") || rebuilds_instance(change->method);
+    return begins_epoch(change) || is_method(change, "snapshot") || rebuilds_instance(change->method);
 }
 
 /* Without a change, it is what the waiting removals leave. For one that only adds or replaces, it is a copy. */
@@ -48,10 +89,13 @@ static void make_new_instance(struct history *history, const struct change *chan
     }
     struct snapshot *snapshot = snapshot_new(holder);
     struct arena *arena = snapshot->arena;
-    snapshot->instance = !change                             ? removal_apply(arena, history->removal, history->instance)
-                         : is_method(change, "session.open") ? read_network(arena, change->params)
-                         : is_method(change, "snapshot")     ? instance_from_json(arena, change->params.object)
-                                                             : instance_copy(arena, history->instance);
+    snapshot->instance = !change                         ? removal_apply(arena, history->removal, history->instance)
+                         : begins_epoch(change)          ? read_network(arena, change->params)
+                         : is_method(change, "snapshot") ? instance_from_json(arena, change->params.object)
+                                                         : instance_copy(arena, history->instance);
+    const char *problem = rollout_get_network(snapshot->instance).problem;
+    if (history->instance && strcmp(problem, rollout_get_network(history->instance).problem) != 0)
+        refuse("problem", "a session keeps its problem; open another for %s", problem);
     trap_leave(&trap);
     arena_free(history->holder);
     history->holder = holder;
@@ -95,10 +139,35 @@ void history_flush(struct history *history)
     history->stale_items += before - item_count(history->instance) / 2;
 }
 
+/* From the instance. */
+static bool is_aside(const struct change *change)
+{
+    return is_method(change, "session.set") || strncmp(change->method, FILE_KIND, strlen(FILE_KIND)) == 0;
+}
+
+static void set_aside(struct history *history, struct arena *scratch, const struct change *change)
+{
+    history->before.held_bytes = history->held_bytes;
+    if (!is_method(change, "session.set"))
+        return;
+    require_field(change->params, "settings");
+    const char *settings = checked_settings(scratch, change->params);
+    history->bytes += (int64_t)strlen(change->text);
+    history->held_bytes += (int64_t)strlen(settings) - (history->settings ? (int64_t)strlen(history->settings) : 0);
+    history->settings = arena_string(history->arena, settings);
+    history->stale_items++;
+}
+
 static void apply(struct history *history, struct arena *scratch, const struct change *change, unsigned how)
 {
     int64_t bytes = (int64_t)strlen(change->text), sent = 0;
-    if (history->removal && (is_method(change, "session.open") || is_method(change, "snapshot") ||
+    field_string(change->params, "note");
+    if (is_aside(change)) {
+        set_aside(history, scratch, change);
+        return;
+    }
+    const char *settings = begins_epoch(change) ? checked_settings(scratch, change->params) : NULL;
+    if (history->removal && (begins_epoch(change) || is_method(change, "snapshot") ||
                              !removal_can_wait_for(history->removal, change->method, change->params)))
         history_flush(history);
     history->before.bytes = history->bytes;
@@ -114,7 +183,10 @@ static void apply(struct history *history, struct arena *scratch, const struct c
     }
     if (makes_new_instance(change)) {
         make_new_instance(history, change);
-        history->held_bytes = bytes;
+        history->bytes = history->held_bytes = bytes;
+        history->stale_items = 0;
+        history->settings = arena_string(history->arena, settings);
+        FILL(history->level_bytes.at, history->level_bytes.count, 0);
         return;
     }
     if (history->snapshot && history->snapshot->holders > 1)
@@ -143,6 +215,8 @@ void history_apply(struct history *history, struct arena *scratch, const struct 
 bool history_undo(struct history *history, const struct change *change, const rollout_instance *before)
 {
     forget_removal(history);
+    if (is_aside(change))
+        return false;
     bool is_untouched = history->instance == before && (makes_new_instance(change) || history->snapshot->holders > 1);
     if (!is_untouched && makes_new_instance(change))
         return false;
@@ -190,7 +264,7 @@ static void replay_row(struct history *history, struct arena *scratch, sqlite3_s
     change.params.object = is_method(&change, "snapshot") ? body : json_object_get(body, "params");
     if (is_method(&change, "session.open"))
         put_string(change.params.object, "problem", column_text(row, 4));
-    if (!history->snapshot && !is_method(&change, "session.open") && !is_method(&change, "snapshot"))
+    if (!history->snapshot && !begins_epoch(&change) && !is_method(&change, "snapshot"))
         refuse("", "it has no network to change");
     apply(history, scratch, &change, is_old ? LEVEL_SKIP_REPEATS : 0);
     if (strcmp(text, change.text) != 0)
@@ -224,7 +298,7 @@ struct history history_load(struct store *store, struct arena *arena, int64_t se
     sqlite3_stmt *row = store_query(store, scratch,
                                     "SELECT changes.id, changes.kind, " CHANGE_BODY
                                     ", format, problem FROM " CHANGE_ROWS " JOIN sessions ON sessions.id = session"
-                                    " WHERE session = ? AND changes.id <= ? ORDER BY changes.id",
+                                    " WHERE" IN_EPOCH " ORDER BY changes.id",
                                     VALUES(INTEGER(session), INTEGER(last_change)));
     while (store_next(store, row)) {
         struct arena *step = arena_new(scratch);
@@ -242,11 +316,10 @@ struct history history_load(struct store *store, struct arena *arena, int64_t se
 /* The problem, and then each row's kind, format and body. A NUL ends each. */
 char_vec history_export(struct store *store, struct arena *arena, int64_t session, int64_t last_change)
 {
-    sqlite3_stmt *row =
-        store_query(store, arena,
-                    "SELECT problem, changes.kind, format, " CHANGE_BODY " FROM " CHANGE_ROWS
-                    " JOIN sessions ON sessions.id = session WHERE session = ? AND changes.id <= ? ORDER BY changes.id",
-                    VALUES(INTEGER(session), INTEGER(last_change)));
+    sqlite3_stmt *row = store_query(store, arena,
+                                    "SELECT problem, changes.kind, format, " CHANGE_BODY " FROM " CHANGE_ROWS
+                                    " JOIN sessions ON sessions.id = session WHERE" IN_EPOCH " ORDER BY changes.id",
+                                    VALUES(INTEGER(session), INTEGER(last_change)));
     char_vec bytes = {0};
     while (store_next(store, row)) {
         for (int column = bytes.count > 0; column < sqlite3_column_count(row); column++) {
@@ -277,6 +350,49 @@ struct history history_import(struct arena *arena, char_vec bytes)
     struct history history = history_load(store, arena, session, INT64_MAX);
     arena_free(scratch);
     return history;
+}
+
+const char *history_file(struct store *store, struct arena *arena, int64_t session, const char *name)
+{
+    return store_text(store, arena,
+                      "SELECT " CHANGE_BODY " FROM " CHANGE_ROWS " WHERE session = ? AND changes.kind = '" FILE_KIND
+                      "' || ?",
+                      VALUES(INTEGER(session), TEXT(name)));
+}
+
+bool history_reaches(struct store *store, int64_t session, int64_t last_change)
+{
+    return store_run(store,
+                     "SELECT count(*) FROM changes WHERE session = ? AND id <= ? AND kind IN ('session.open', "
+                     "'session.replace', 'snapshot')",
+                     VALUES(INTEGER(session), INTEGER(last_change)));
+}
+
+/* A file is needed while any settings name it. One of the present epoch may yet be named. */
+void history_prune(struct store *store, int64_t session)
+{
+    const struct value *values = VALUES(INTEGER(session), INTEGER(INT64_MAX));
+    if (!store_run(store, "SELECT 1 FROM changes WHERE session = ?1 AND id < " EPOCH_START("?2") " LIMIT 1", values))
+        return;
+    /* clang-format off */
+    store_run(store,
+              "WITH needed AS MATERIALIZED (SELECT " EPOCH_START("last_change") " AS first, last_change AS last"
+              "  FROM jobs WHERE session = ?1 AND (has_plan OR state = 'queued'))"
+              " DELETE FROM changes WHERE session = ?1 AND id < " EPOCH_START("?2")
+              " AND kind != 'unreadable' AND kind NOT LIKE 'file.%'"
+              " AND NOT EXISTS (SELECT 1 FROM needed WHERE changes.id BETWEEN first AND last)",
+              values);
+    store_run(store,
+              "WITH settings AS MATERIALIZED (SELECT " CHANGE_BODY " AS text FROM " CHANGE_ROWS
+              "  WHERE session = ?1 AND changes.kind LIKE 'session.%')"
+              " DELETE FROM changes WHERE session = ?1 AND id < " EPOCH_START("?2") " AND kind LIKE 'file.%'"
+              " AND NOT EXISTS (SELECT 1 FROM settings WHERE instr(text, substr(changes.kind, length('" FILE_KIND "') + 1)))",
+              values);
+    /* clang-format on */
+    store_run(store,
+              "UPDATE sessions SET bytes = (SELECT total(coalesce(parts.bytes, length(CAST(changes.body AS BLOB)))) "
+              "FROM " CHANGE_ROWS " WHERE session = ?1 AND changes.kind != 'unreadable') WHERE id = ?1",
+              VALUES(INTEGER(session)));
 }
 
 static void add_bytes(struct store *store, int64_t session, int64_t bytes)
@@ -339,6 +455,8 @@ change_vec history_condense(struct arena *arena, const struct history *history, 
     struct change_sink sink = {add_row, &compaction, (size_t)MIN(COMPACTED_ROW_BYTES, row_limit / 8)};
     json_t *opening = owned(arena, json_object());
     write_network(opening, history->instance);
+    if (history->settings)
+        put(opening, "settings", json_incref(parse_json(arena, history->settings, strlen(history->settings))));
     add_row(&compaction, "session.open", opening);
     write_network_changes(arena, history->instance, &sink);
     write_forecast_history(arena, history->instance, &sink);
@@ -355,11 +473,9 @@ static void rewrite(void *context)
                   "UPDATE changes SET kind = 'unreadable', body = (SELECT " CHANGE_BODY " FROM " CHANGE_ROWS
                   " WHERE id = ?1), txn = NULL WHERE id = ?1",
                   VALUES(INTEGER(history->unreadable.at[i])));
-    store_run(store, "DELETE FROM changes WHERE session = ? AND kind != 'unreadable'",
-              VALUES(INTEGER(history->session)));
-    store_run(store, "UPDATE sessions SET bytes = 0 WHERE id = ?", VALUES(INTEGER(history->session)));
     for (int i = 0; i < compaction->changes.count; i++)
         history_append(store, history->session, &compaction->changes.at[i]);
+    history_prune(store, history->session);
 }
 
 void history_replace(struct store *store, const struct history *history, change_vec changes)
@@ -377,11 +493,15 @@ void history_append_parts(struct store *store, int64_t session, int64_t transact
               store_run(store, "SELECT bytes FROM transactions WHERE id = ?", VALUES(INTEGER(transaction))));
 }
 
-void history_copy(struct store *store, int64_t from, int64_t to)
+int64_t history_copy(struct store *store, int64_t from, int64_t to, int64_t change)
 {
     store_run(store,
               "INSERT INTO changes (session, kind, body, format, txn, part)"
               " SELECT ?, kind, body, format, txn, part FROM changes WHERE session = ? ORDER BY id",
               VALUES(INTEGER(to), INTEGER(from)));
     add_bytes(store, to, store_run(store, "SELECT bytes FROM sessions WHERE id = ?", VALUES(INTEGER(from))));
+    return store_run(store,
+                     "SELECT max(id) FROM (SELECT id FROM changes WHERE session = ? ORDER BY id LIMIT (SELECT count(*) "
+                     "FROM changes WHERE session = ? AND id <= ?))",
+                     VALUES(INTEGER(to), INTEGER(from), INTEGER(change)));
 }

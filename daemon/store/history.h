@@ -1,4 +1,5 @@
-/* The store keeps a session as the list of changes that made it. */
+/* The store keeps a session as the list of changes that made it. A session.open or session.replace begins an epoch,
+ * which needs nothing before it. Earlier epochs stay for as long as a plan was made in them. */
 #pragma once
 
 #include "base/id_table.h"
@@ -18,6 +19,7 @@ struct history {
     int64_t session;
     struct snapshot *snapshot;
     rollout_instance *instance; /* the snapshot's */
+    const char *settings;       /* as JSON, or NULL */
     int64_t bytes, held_bytes;  /* of all its changes, and of those that still count */
     struct id_table levels;     /* each by its number and scenario */
     VEC(int64_t) level_bytes;   /* beside them: their part of the held bytes */
@@ -32,6 +34,17 @@ struct history {
     struct removal *removal; /* or NULL */
 };
 
+/* A piece of a file is stored as a change of this kind and its name, and is never loaded with the rest. */
+#define FILE_KIND "file.add "
+
+/* The kind under which a request is stored. */
+const char *change_kind(struct arena *arena, const char *method, struct fields params);
+/* The text of that request, or NULL. */
+const char *history_file(struct store *store, struct arena *arena, int64_t session, const char *name);
+/* Whether it can still be loaded up to that change. Those of older releases were not kept. */
+bool history_reaches(struct store *store, int64_t session, int64_t last_change);
+/* Deletes what neither the session nor any of its plans needs. */
+void history_prune(struct store *store, int64_t session);
 /* Up to that change. */
 struct history history_load(struct store *store, struct arena *arena, int64_t session, int64_t last_change);
 /* The same in two steps, for another machine. Sessions that began alike give bytes that begin alike. */
@@ -46,8 +59,8 @@ void history_flush(struct history *history);
 bool history_undo(struct history *history, const struct change *change, const rollout_instance *before);
 void history_append(struct store *store, int64_t session, const struct change *change);
 void history_append_parts(struct store *store, int64_t session, int64_t transaction);
-/* The two then share their long texts. */
-void history_copy(struct store *store, int64_t from, int64_t to);
+/* The two then share their long texts. Returns the copy's twin of that change, or 0. */
+int64_t history_copy(struct store *store, int64_t from, int64_t to, int64_t change);
 /* Whether most of what is stored is stale. */
 bool history_is_stale(const struct history *history);
 /* Roughly what it takes of the memory. */

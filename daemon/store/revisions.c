@@ -24,6 +24,11 @@ void summary_add(struct summary *summary, const struct change *change)
         summary->counts[list] += json_array_size(field(params, lists[list]));
         keep_text(summary->example, json_is_object(first) ? json_object_get(first, "id") : first);
     }
+    const char *note = field_string(change->params, "note");
+    if (note && strlen(note) >= sizeof summary->note)
+        refuse("note", "a note has at most %zu bytes", sizeof summary->note - 1);
+    if (note && !*summary->note)
+        snprintf(summary->note, sizeof summary->note, "%s", note);
     keep_text(summary->scenario, field(params, "scenario"));
     if (!field(params, "level"))
         return;
@@ -35,6 +40,8 @@ void summary_add(struct summary *summary, const struct change *change)
 
 const char *summary_text(struct arena *arena, const struct summary *summary)
 {
+    if (*summary->note)
+        return arena_string(arena, summary->note);
     const char *text = "";
     size_t items = 0;
     for (int list = 0; list < LENGTH(lists); list++) {

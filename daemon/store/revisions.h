@@ -8,6 +8,7 @@ struct summary {
     size_t counts[ITEM_KINDS + 2]; /* the ITEM_LISTS, "demand" and "ids" */
     char example[80];
     char scenario[80];
+    char note[240]; /* the client's own words, which take the place of the rest */
     int first_level, last_level;
     bool has_level;
 };

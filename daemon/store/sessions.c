@@ -158,7 +158,10 @@ static void write_change(void *context)
             session_insert(storing->sessions, storing->user, field_string(storing->change->params, "name"),
                            rollout_get_network(history->instance).problem);
     history_append(storing->sessions->store, history->session, storing->change);
-    revision_add(storing->sessions->store, history->session, storing->user, storing->change->method, storing->summary);
+    revision_add(storing->sessions->store, history->session, storing->user,
+                 strstr(storing->change->method, FILE_KIND) ? "file.add" : storing->change->method, storing->summary);
+    if (strcmp(storing->change->method, "session.replace") == 0)
+        history_prune(storing->sessions->store, history->session);
 }
 
 void session_store(struct sessions *sessions, struct arena *scratch, struct session *session, const char *user,

@@ -93,8 +93,21 @@ struct commit commit_new(struct sessions *sessions, int64_t transaction)
     commit.is_large = ask(sessions, "SELECT bytes FROM transactions WHERE id = ?", transaction) +
                           ROW_BYTES * ask(sessions, "SELECT max(part) FROM parts WHERE txn = ?", transaction) >
                       LARGE_CHANGE_BYTES;
-    commit.rebuilds = ask(sessions, "SELECT 1 FROM parts WHERE txn = ? AND kind LIKE '%.remove'", transaction);
+    commit.rebuilds =
+        ask(sessions, "SELECT 1 FROM parts WHERE txn = ? AND (kind LIKE '%.remove' OR kind = 'session.replace')",
+            transaction);
     return commit;
+}
+
+/* How much a part says about its transaction. What opens, replaces or removes says more than what adds, but links are
+ * also removed only to be cut for new demand. */
+static int weight_of(const char *method, const char *so_far)
+{
+    if (!method || strncmp(method, "file.", strlen("file.")) == 0 || strcmp(method, "session.set") == 0)
+        return !method ? 0 : *method == 'f' ? 1 : 2;
+    if (so_far && strcmp(so_far, "network.remove") == 0 && strncmp(method, "forecast.", strlen("forecast.")) == 0)
+        return 6;
+    return strcmp(method, "network.add") == 0 ? 3 : strcmp(method, "forecast.add") == 0 ? 4 : 5;
 }
 
 static void apply_part(struct commit *commit, struct arena *arena, struct history *history, const struct limits *limits,
@@ -111,9 +124,8 @@ static void apply_part(struct commit *commit, struct arena *arena, struct histor
     session_apply(history, scratch, limits, &change, &(bool){0});
     summary_add(&commit->summary, &change);
     commit->name = opens ? arena_string(arena, field_string(change.params, "name")) : commit->name;
-    /* What opens, replaces or removes says more than what adds. */
-    if (!commit->method || (strstr(commit->method, ".add") && strcmp(method, "network.add") != 0))
-        commit->method = arena_string(arena, method);
+    if (weight_of(method, commit->method) > weight_of(commit->method, NULL))
+        commit->method = arena_string(arena, strstr(method, FILE_KIND) ? "file.add" : method);
     arena_free(scratch);
 }
 
@@ -161,6 +173,7 @@ static void write_commit(void *context)
               VALUES(INTEGER(history->session), INTEGER(commit->transaction)));
     if (commit->method)
         revision_add(store, history->session, storing->user, commit->method, storing->summary);
+    history_prune(store, history->session);
 }
 
 void commit_store(const struct commit *commit, struct sessions *sessions, struct arena *scratch,

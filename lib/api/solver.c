@@ -208,6 +208,8 @@ static rollout_result write_up(const rollout_solver *solver, const struct run *r
         return trap.kind;
     *schedule = schedule_new(run, run->task ? elapsed(solver) : 0, is_final);
     (*schedule)->problem = solver->instance->problem->name;
+    if (solver->run.options.freeze_through != ROLLOUT_NO_LEVEL)
+        (*schedule)->frozen_through = (rollout_optional){true, solver->run.options.freeze_through};
     if (is_final)
         (*schedule)->seconds = elapsed(solver);
     return trap_leave(&trap);

@@ -94,7 +94,11 @@ bool run_can_serve(struct arena *arena, struct run *run)
                 run->task->method->explain(arena, model, reasons);
         }
         const char *reason = reasons[demand] ? reasons[demand] : model->problem->unreachable;
-        if (served[demand] != NEVER)
+        if (stage < model->closed_stages && served_unhindered[demand] != NEVER)
+            reason =
+                arena_printf(arena, "what is frozen through level %d does not serve it, and nothing may be added there",
+                             model->levels[model->closed_stages - 1].level);
+        else if (served[demand] != NEVER)
             reason = arena_printf(arena, "what could serve it may not be built before level %d (earliest or committed)",
                                   model->levels[served[demand]].level);
         else if (served_unhindered[demand] != NEVER)

@@ -402,6 +402,7 @@ typedef struct {
     rollout_outcome
         *scenarios; /* in the instance's order. `levels` are then the common ones, and `value` is expected */
     size_t scenario_count;
+    rollout_optional frozen_through; /* the status and the bounds hold among the plans that keep what was frozen */
 } rollout_schedule;
 
 static inline bool rollout_is_maximised(rollout_objective objective)

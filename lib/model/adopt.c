@@ -92,12 +92,18 @@ static void adopt_removals(struct model *model, const rollout_schedule *schedule
     }
 }
 
+static int stages_through(const struct model *model, int level)
+{
+    int count = 0;
+    while (count < model->stage_count && model->levels[count].level <= level)
+        count++;
+    return count;
+}
+
 /* For these entries of a plan: a year that has passed buys nothing with the money that it left, and removes no more. */
 static void close_frozen_levels(struct model *model, int freeze_through, int first, int end)
 {
-    int first_open = 0;
-    while (first_open < model->stage_count && model->levels[first_open].level <= freeze_through)
-        first_open++;
+    int first_open = stages_through(model, freeze_through);
     for (int object = first; object < end; object++) {
         if (model->fixed[object] == NEVER)
             model->opens[object] = MAX(model->opens[object], first_open < model->stage_count ? first_open : NEVER);
@@ -148,8 +154,10 @@ int *model_adopt(struct arena *arena, struct model *model, const rollout_schedul
     }
     refuse_partly_frozen(&adoption);
     adopt_removals(model, schedule, freeze_through, plan);
-    if (model->has_yearly_caps || rollout_is_maximised(model->objective))
+    if (model->has_yearly_caps || rollout_is_maximised(model->objective)) {
         close_frozen_levels(model, freeze_through, 0, model->object_count);
+        model->closed_stages = stages_through(model, freeze_through);
+    }
     close_frozen_levels(model, freeze_through, model->object_count, model->plan_length);
     arena_free(adoption.arena);
     return plan;

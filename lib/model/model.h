@@ -56,6 +56,7 @@ struct model {
     const struct tier *tiers;
     const struct design *frozen; /* the equipment that every plan has, or NULL */
     int first_open;              /* the first stage that may add to that */
+    int closed_stages;           /* so many are frozen, and can have no further site or link */
 
     /* The first of the keys for regions, crews and areas that is in use, or NULL. */
     const char *obligation_key;

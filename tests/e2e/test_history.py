@@ -1,4 +1,5 @@
 """Whatever a session accepted reads back, and a change is all or nothing."""
+import contextlib
 import copy
 import json
 import random
@@ -16,10 +17,17 @@ class PlainSession:
     """A session as the protocol's page describes it. A refused change raises ValueError."""
 
     def __init__(self):
-        self.links, self.levels = {}, {}
+        self.links, self.levels, self.settings = {}, {}, None
 
     def apply(self, method, params):
-        if method == "network.add":
+        if method == "session.set":
+            self.settings = params["settings"]
+        elif method == "session.replace":
+            self.links, self.levels, self.settings = {}, {}, params.get("settings")
+        elif method == "file.add":
+            if len(params["name"]) < 16:
+                raise ValueError
+        elif method == "network.add":
             for link in params["links"]:
                 if self.links.setdefault(link["id"], link) != link:
                     raise ValueError
@@ -63,6 +71,10 @@ def random_change(rng):
         place = {"x": number, "y": 1 + (rng.random() < 0.03)} if rng.random() < 0.4 else {}
         return {"id": f"n{number}", **place, **({"name": rng.choice(["Au", "Bühl", 'a "b"\n'])} if rng.random() < 0.3 else {})}
 
+    if rng.random() < 0.12:
+        settings = {"settings": {"title": rng.random(), "solve": {"time_limit": 0}}}
+        return rng.choice([("session.set", settings), ("session.set", settings), ("session.replace", {**FIBRE, **rng.choice([settings, {}])}),
+                           ("file.add", {"name": "%x" % rng.getrandbits(rng.choice([8, 128])), "data": "text"})])
     kind = rng.random()
     if kind < 0.2:
         numbers = rng.sample(range(12), 2)
@@ -99,11 +111,12 @@ class History(Case):
         return call("transaction.commit", transaction=transaction)
 
     def test_random_changes_agree_with_a_plain_model_through_compaction_eviction_and_restarts(self):
+        compactions = 0
         for seed in range(4):
             rng, plain, revision, options = random.Random(seed), PlainSession(), 1, ["--max-idle-seconds", 300 * (seed % 2)]
             daemon = self.start(*options)
             call = self.connect(daemon)
-            session = call("session.open", **FIBRE)["session"]
+            session, solved = call("session.open", **FIBRE)["session"], {}
             for step in range(120):
                 changes, trial = [random_change(rng) for _ in range(rng.choice([1, 1, 1, 3]))], copy.deepcopy(plain)
                 try:
@@ -125,10 +138,21 @@ class History(Case):
                     eventually(lambda: call("server.stats")["sessions_in_memory"] == 0)
                 instance = self.instance(call, session)
                 self.assertEqual((instance["network"].get("links", []), instance["levels"]), plain.state(), (seed, step, changes))
+                self.assertEqual(call("session.get", session=session).get("settings"), plain.settings)
+                if rng.random() < 0.1 and any(level["demand"] for level in plain.levels.values()):
+                    job = call("plan.solve", session=session, wait=False, objective="served", fresh=True)["job"]
+                    with contextlib.suppress(Refusal):
+                        if "value" in call("plan.wait", session=session, job=job):
+                            solved[job] = instance, plain.settings
+            self.assertTrue(solved)
+            for job, then in solved.items():
+                plan = call("plan.get", session=session, job=job, instance=True)
+                self.assertEqual((plan["instance"], plan.get("settings")), then)
             self.assertEqual([change["revision"] for change in call("session.history", session=session)["changes"]], list(range(1, revision + 1)))
             daemon.stop()
-            first, = self.database().execute("SELECT body FROM changes WHERE session = ? ORDER BY id", (session[1:],)).fetchone()
-            self.assertNotIn("jsonrpc", first, "it was never compacted")
+            compactions += self.database().execute("SELECT count(*) FROM changes WHERE session = ? AND kind = 'session.open' AND body NOT LIKE '%jsonrpc%'",
+                                                   (session[1:],)).fetchone()[0] > 0
+        self.assertEqual(compactions, 4, "a session was never compacted")
 
     def old_store(self, *rows):
         """The released sample, with more rows for its steiner session. Returns a client that may see it."""

@@ -8,7 +8,7 @@ import warnings
 
 import geopandas
 import pandas
-from harness import CASES, EXAMPLES, FIBRE, ROLLOUTD, ROOT, Case, points
+from harness import CASES, EXAMPLES, FAULTS, FIBRE, ROLLOUTD, ROOT, Case, points
 
 sys.path.insert(0, str(ROOT / "clients/python"))
 os.environ["ROLLOUTD"] = str(ROLLOUTD)
@@ -99,3 +99,44 @@ class Python(Case):
         def interrupt(progress):
             raise KeyboardInterrupt
         self.assertEqual(rollout.solve(rollout.towers(points(3000), radius=3), time_limit=1000, on_progress=interrupt).schedule["status"], "feasible")
+
+    def test_a_project_from_frames_through_a_closed_year_to_its_files(self):
+        streets = geopandas.read_file(FAULTS / "files/lane.geojson").to_crs(25832)
+        with rollout.Server() as server:
+            session = server.open_fibre(pandas.read_csv(FAULTS / "files/lane-homes.csv"), streets=streets, root=(10, 50), years="2027-2028", cost_per_metre=45,
+                                        revenue=500, opex="5%", horizon=2036, discount_rate=0.08, objective="profit", currency="EUR", name="lane")
+            first = session.solve()
+            self.assertEqual(session.add([{"id": "Estate", "lon": 10.002, "lat": 50.0003, "weight": 60, "year": 2028}]), 2)
+            self.assertEqual(round(session.solve().schedule["value"]), 209013)
+            self.assertEqual(session.plan(first.job).instance, first.instance)
+            self.assertEqual([run["value"] > 0 for run in session.sweep({"revenue": [1, 500]})], [False, True])
+            session.forbid("Main St")
+            self.assertEqual([point["id"] for point in session.solve().explain()], ["A", "Estate"])
+            session.undo()
+            session.reprice(10, "Main St", per_metre=True)
+            session.require("A")
+            session.change_settings(spend={2027: 9000}, unset=["currency"])
+            self.assertEqual((session.settings()["spend"], session.settings().get("currency")), (["2027=9000"], None))
+            plan = session.solve()
+            session.approve()
+            session.close_year(2027, as_built=[{"id": "Main St", "cost": 3000}])
+            self.assertGreater(*(session.actuals()[0][key] for key in ("cost", "planned_cost")))
+            with self.assertRaises(rollout.RolloutError) as caught:
+                session.reopen_year(2027, if_revision=1)
+            self.assertEqual(caught.exception.kind, "conflict")
+            with self.assertRaisesRegex(rollout.RolloutError, 'no point "B"'):
+                session.drop("B")
+            self.assertEqual((len(session.history()), len(session.plans()), server.sessions()[0]["name"]), (8, 4, "lane"))
+            plan.save(self.folder / "plan.gpkg", self.folder / "plan.html", title="The lane")
+        plan.save(self.folder / "plan.xlsx")
+        for frame in (geopandas.read_file(self.folder / "plan.gpkg", layer="builds"), pandas.read_excel(self.folder / "plan.xlsx", "builds")):
+            self.assertAlmostEqual(frame.cost.sum(), plan.years()[-1]["total_cost"], 2)
+
+    def test_equipment_and_terrain_are_inputs(self):
+        with rollout.Server() as server:
+            lane = server.open_fibre(FAULTS / "files/lane-homes.csv", streets=FAULTS / "files/lane.geojson", root=(10, 50), years=2027,
+                                     equipment=pandas.read_csv(EXAMPLES / "central-split.csv"))
+            self.assertEqual(len(lane.instance()["network"]["tiers"]), 3)
+            hills = server.open_towers([{"id": "a", "lon": -84.3, "lat": 36.55}], terrain=EXAMPLES / "jacksboro.tif", frequency="800MHz", height="30m",
+                                       power="58dBm", signal="-80dBm")
+            self.assertEqual(hills.solve().schedule["value"], 1)

@@ -3,7 +3,7 @@ import os
 import pty
 import subprocess
 
-from harness import ROLLOUT, Case, eventually, points
+from harness import PLANE, ROLLOUT, Case, eventually, points
 
 ROW = "id,x,y,year\na,0,0,2027\nb,2,0,2027\nc,4,0,2028\n"
 
@@ -29,11 +29,13 @@ class Team(Case):
         self.assertIn("ben may read", self.session("share", "north", "ben", "read").stdout)
         reads = {"session.get": {}, "session.history": {}, "plan.get": {}, "plan.list": {}, "plan.wait": {}, "session.copy": {}}
         writes = {"network.add": {"nodes": []}, "network.set": {"sites": []}, "network.remove": {"sites": []}, "forecast.add": {"level": 2030},
-                  "forecast.set": {"level": 2031}, "forecast.remove": {"level": 2030}, "transaction.begin": {}, "plan.solve": {}, "plan.cancel": {}, "plan.approve": {}}
+                  "forecast.set": {"level": 2031}, "forecast.remove": {"level": 2030}, "transaction.begin": {}, "plan.solve": {}, "plan.cancel": {}, "plan.approve": {},
+                  "session.set": {"settings": {}}, "session.replace": PLANE, "file.add": {"name": "a" * 32, "data": ""}}
         owners = {"session.share": {"user": "eve", "access": "read"}, "session.close": {}}
         for method, params in {**reads, **writes, **owners}.items():
             for name in ("s1", "north"):
                 self.refusal("not_found", self.eve, method, session=name, **params)
+        self.refusal("not_found", self.eve, "file.get", session="s1", name=self.ana("session.get", session="s1")["settings"]["project"]["files"]["row.csv"]["row.csv"][0])
         self.assertEqual(self.eve("session.list")["sessions"], [])
         for method, params in {**writes, **owners}.items():
             self.refusal("unauthorized", self.ben, method, session="s1", **params)
@@ -48,7 +50,7 @@ class Team(Case):
         self.ben("forecast.remove", transaction=transaction, level=2027)
         self.session("share", "north", "ben", "none")
         self.refusal("not_found", self.ben, "transaction.commit", transaction=transaction)
-        self.assertRegex(self.session("history", "north").stdout, r"1 .* ana .*\n +2 .* ben +forecast.add")
+        self.assertRegex(self.session("history", "north").stdout, r"1 .* ana .*\n +2 .* ben +Added year 2030")
 
     def test_a_change_from_an_old_revision_is_refused(self):
         self.session("remove", "north", "year", 2028, "--if-revision", 1)

@@ -130,13 +130,6 @@ struct addition read_addition(const struct arguments *arguments, const char *pat
         import_finish(import);
         keep_level_settings(arguments->arena, addition.instance, summary);
     }
-    if (option_text(arguments, OPTION_GROWTH) && json_array_size(json_object_get(summary, "levels")) > 0)
-        refuse("--growth",
-               "it counts from the session's first year; give each new level its \"growth\" in a JSON file");
-    for (enum option_id option = OPTION_DISCOUNT_RATE; option <= OPTION_TAKE_UP; option++) {
-        if (option_text(arguments, option))
-            refuse(option_name(option), "it is fixed when the session is opened");
-    }
     apply_probabilities(arguments, addition.instance, true);
     apply_money_options(arguments, addition.instance);
     return addition;

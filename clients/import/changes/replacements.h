@@ -1,14 +1,16 @@
-/* What a file changes in a session's network. */
+/* What changes in a session's network, as parameters of the protocol. */
 #pragma once
 
 #include "cli/arguments.h"
 #include "json.h"
 
-/* The parameters of network.add, or NULL, and of network.set after it. */
+/* Those of network.add, or NULL, and of network.set after it. */
 struct replacements {
     json_t *added, *replaced;
 };
 
-/* JSON has whole items; a table has an id, and just the values that change. */
-struct replacements read_replacements(const struct arguments *arguments, const char *path,
-                                      const rollout_instance *current);
+/* Whole items, from JSON. */
+struct replacements read_replacements(struct arena *arena, const char *path);
+/* The sites and links of the edited copy that are new or differ. */
+struct replacements list_replacements(struct arena *arena, const rollout_instance *current,
+                                      const rollout_instance *edited);

@@ -13,6 +13,14 @@ struct import *import_begin(const struct arguments *arguments)
     return import;
 }
 
+struct import *plain_import(const struct import *import)
+{
+    struct import *plain = import_begin(plain_arguments(import->arguments));
+    plain->expects_degrees = import->expects_degrees;
+    plain->within = import->within;
+    return plain;
+}
+
 static void enter(const struct import *import, const char *subject, const char *format, const char *words)
 {
     if (words && *words)
@@ -53,18 +61,26 @@ static void settle(const struct import *import, const struct ledger *ledger)
         settle_columns(import, ledger);
 }
 
+void settle_ledgers(const struct import *import)
+{
+    FOR_EACH_ITEM (open, import->ledgers.at, import->ledgers.count)
+        settle(import, open->ledger);
+}
+
 void import_finish(const struct import *import)
 {
     const struct arguments *arguments = import->arguments;
     unsigned groups = FOR_TOWERS | FOR_TERRAIN | FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES;
     FOR_EACH_ITEM (choice, import->choices.at, import->choices.count) {
-        if (*choice->header && !choice->was_found)
+        if (*choice->header && !choice->was_found && arguments->has_plain_forecast)
+            note("--column %s=%s counts for none of the files; the forecast has its own headers since it was changed",
+                 role_name(choice->role), choice->header);
+        else if (*choice->header && !choice->was_found)
             refuse("--column", "no input file that needs a %s has a column \"%s\"", role_name(choice->role),
                    choice->header);
     }
     refuse_idle_conditions(import);
-    FOR_EACH_ITEM (open, import->ledgers.at, import->ledgers.count)
-        settle(import, open->ledger);
+    settle_ledgers(import);
     for (enum option_id option = 0; option < OPTION_COUNT; option++) {
         if ((option_group(option) & groups) && arguments->values[option].count > 0 && !arguments->was_read[option])
             enter(import, option_name(option), "", "has no effect");

@@ -63,7 +63,7 @@ static bool differs_by(const char *header, const char *other, const char *const 
 void pair_coordinates(const struct import *import, struct table *table)
 {
     static const char *const pairs[][2] = {
-        {"longitude", "latitude"}, {"long", "lat"},  {"lon", "lat"}, {"lng", "lat"}, {"x", "y"},
+        {"longitude", "latitude"}, {"long", "lat"}, {"lon", "lat"}, {"lng", "lat"}, {"x", "y"},
         {"easting", "northing"}};
     const text_vec *values = import->arguments->values;
     int width = MIN(row_width(table, table->header), 200), count = 0, found[3] = {0};

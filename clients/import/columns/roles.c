@@ -92,11 +92,11 @@ static bool is_plain(const struct key *key)
 static const char *const *role_names(void)
 {
     static const char *names[MOST_ROLES + 1] = {
-        "id",       "name",           "lon",       "lat",          "x",        "y",     "year",   "weight",
-        "cost",     "cost_per_metre", "opex",      "radius",       "from",     "to",    "site",   "point",
-        "distance", "signal",         "length",    "reverse_cost", "scenario", "wkt",   "status", "class",
-        "tunnel",   "bridge",         "tier",      "item",         "ports",    "split", "loss",   "boxes",
-        "height",   "power",          "frequency", "azimuth",      "beamwidth"};
+        "id",       "name",           "lon",    "lat",          "x",        "y",        "year",   "weight",
+        "cost",     "cost_per_metre", "opex",   "radius",       "from",     "to",       "site",   "point",
+        "distance", "signal",         "length", "reverse_cost", "scenario", "wkt",      "status", "class",
+        "tunnel",   "bridge",         "tier",   "item",         "action",   "ports",    "split",  "loss",
+        "boxes",    "height",         "power",  "frequency",    "azimuth",  "beamwidth"};
     const struct key_table items[] = {demand_keys, site_keys, link_keys};
     if (names[FIRST_PLAIN_ROLE])
         return names;

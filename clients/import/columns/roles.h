@@ -35,6 +35,7 @@ enum role {
     ROLE_BRIDGE,
     ROLE_TIER,
     ROLE_ITEM,
+    ROLE_ACTION,
     /* All from here on are numbers, but for the keys that hold ids. */
     ROLE_PORTS,
     ROLE_SPLIT,

@@ -97,7 +97,10 @@ void apply_conditions(const struct import *import, struct table *table)
 void refuse_idle_conditions(const struct import *import)
 {
     FOR_EACH_ITEM (condition, import->conditions.at, import->conditions.count) {
-        if (!condition->has_applied)
+        if (!condition->has_applied && import->arguments->has_plain_forecast)
+            note("--where %s counts for none of the files; the forecast keeps the rows that it had when it was changed",
+                 condition->text);
+        else if (!condition->has_applied)
             refuse("--where", "no input file has a column \"%s\"", condition->column);
     }
 }

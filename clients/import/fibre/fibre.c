@@ -1,6 +1,7 @@
 /* rollout fibre: premises and routes, as a Steiner instance. */
 #include "import/fibre/fibre.h"
 #include "base/space.h"
+#include "cli/findings.h"
 #include "cli/terminal.h"
 #include "import/equipment/optics.h"
 #include "import/formats/gis.h"
@@ -122,7 +123,14 @@ text_vec link_ends(struct fibre *fibre, rollout_instance *instance, const rollou
         is_root[*root] = true;
     for (int i = 0; i < fibre->ends.count; i++)
         add_node(fibre, &fibre->ends.at[i], is_root[i] ? "--root" : fibre->source);
-    fibre->frozen = frozen_builds(fibre->import->arena, options);
+    struct id_table known = {0};
+    text_vec named = frozen_builds(fibre->import->arena, options),
+             more = fibre->import->arguments->findings->named_links;
+    APPEND(fibre->import->arena, named, more.at, more.count);
+    FOR_EACH_ITEM (id, named.at, named.count) {
+        if (id_intern(fibre->import->arena, &known, *id) == fibre->frozen.count)
+            PUSH(fibre->import->arena, fibre->frozen, *id);
+    }
     fibre->has_numbered_start = has_numbered_start(fibre->import->arena, options, instance);
     return add_links(fibre, options && options->start);
 }

@@ -4,8 +4,8 @@
 #include "base/space.h"
 #include "cli/files.h"
 #include "import/fibre/fibre.h"
-#include "import/networks/ids.h"
 #include "import/fibre/spanning_tree.h"
+#include "import/networks/ids.h"
 
 /* With this many, nearly every link of a minimum spanning tree is among them. */
 enum { NEIGHBOURS = 8 };

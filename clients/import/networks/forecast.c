@@ -193,14 +193,20 @@ static void doubt_years(const struct table *table)
                  cell_text(table, first_quarter, ROLE_YEAR));
 }
 
+bool counts_people(const struct table *table)
+{
+    return heading_has(table_cell(table, table->header, table->column[ROLE_WEIGHT]),
+                       " population pop inhabitants residents people einwohner einwohnerzahl "
+                       "habitants habitantes población abitanti general ");
+}
+
 /* Whether a premise needs a fibre for each unit of its weight, for want of a column of fibres. */
 static bool counts_homes(const struct table *table)
 {
     if (has_role(table, role_of_key(key_named(&demand_keys, "fibres"))) || !has_role(table, ROLE_WEIGHT))
         return false;
     const char *header = table_cell(table, table->header, table->column[ROLE_WEIGHT]);
-    bool is_people = heading_has(header, " population pop inhabitants residents people einwohner einwohnerzahl "
-                                         "habitants habitantes población abitanti ");
+    bool is_people = counts_people(table);
     note(is_people ? "%s: \"%s\" counts people, so each row gets one fibre; give its homes in a fibres column"
                    : "%s: each row gets a fibre for each of its \"%s\"",
          table->path, header);
@@ -253,7 +259,9 @@ static void doubt_repeats(const struct points *points)
 struct points read_forecast(struct import *import, const char *path, enum problem_set problem, bool has_hubs)
 {
     role_set roles = POINT_ROLES | ROLE(YEAR) | ROLE(SCENARIO) | roles_of_keys(&demand_keys, problem);
-    struct table *table = table_read_points(import, path, roles, POINTS, true);
+    import_area(import);
+    struct table *table = table_read_points(import->arguments->has_plain_forecast ? plain_import(import) : import, path,
+                                            roles, POINTS, true);
     check_weights(table);
     struct points points = identify_points(table);
     if (points.table->first_row == points.table->row_count)

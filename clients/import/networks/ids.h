@@ -7,6 +7,9 @@
 /* The class of a link through the air. */
 #define HOP_CLASS "microwave"
 
+/* Between the ids of the first and the last link of a street between two junctions. */
+#define STRETCH_MARK ".."
+
 /* 14.02,48.0001 */
 const char *place_id(struct arena *arena, rollout_place place);
 /* False where the text is not two numbers with a comma between them. Leaves the metric as it is. */

@@ -42,6 +42,8 @@ struct points read_forecast(struct import *import, const char *path, enum proble
 /* By row, the name of the first polygon of the option's file that holds it, or NULL. */
 const char **name_by_polygons(struct import *import, const struct table *points, enum option_id option);
 
+/* Whether its weights are people, and not homes. */
+bool counts_people(const struct table *table);
 rollout_demand demand_in_row(const struct points *points, int row);
 /* Leaves out these rows, by their reasons, once the table has a row for each place. */
 void drop_points(struct table *table, const char *const *reasons);

@@ -89,8 +89,12 @@ static void find_connected(struct streets *streets)
         streets->is_connected[segment] = has_root[network_of(streets, segment)];
         stray += !streets->is_connected[segment];
     }
-    note("%s: %.1f km of streets reach %s root; %d of %d segments do not, and are ignored", streets->layer->path,
-         reached / 1000, streets->fibre->roots.count > 1 ? "a" : "the", stray, count);
+    const char *reach = arena_printf(streets->arena, "%s: %.1f km of streets reach %s root", streets->layer->path,
+                                     reached / 1000, streets->fibre->roots.count > 1 ? "a" : "the");
+    if (stray > 0)
+        note("%s; %d of %d segments do not, and are ignored", reach, stray, count);
+    else
+        note("%s", reach);
 }
 
 void link_along_streets(const struct fibre *fibre)

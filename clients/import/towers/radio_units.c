@@ -25,12 +25,9 @@ double in_gigahertz(struct number number, const char *header)
     if (!unit)
         return NAN;
     /* No band is both: 3.5 is in GHz, and 800 in MHz. */
-    return number.value * (*unit == 'g'                               ? 1
-                           : *unit == 'm'                             ? 1e-3
-                           : *unit == 'k'                             ? 1e-6
-                           : *unit == 'h'                             ? 1e-9
-                           : number.value < 100 ? 1
-                                                                      : 1e-3);
+    if (!*unit)
+        unit = number.value < 100 ? "ghz" : "mhz";
+    return number.value * (*unit == 'g' ? 1 : *unit == 'm' ? 1e-3 : *unit == 'k' ? 1e-6 : 1e-9);
 }
 
 double in_dbm(struct number number, const char *header)

@@ -259,7 +259,8 @@ void list_all_sites(struct towers *towers)
     for (int row = candidates.table->first_row; candidates.was_numbered && row < candidates.table->row_count; row++)
         PUSH(arguments->arena, towers->numbered, candidates.id[row]);
     bool has_terms = path || option_text(arguments, OPTION_OPEX) || option_text(arguments, OPTION_CAPACITY) ||
-                     towers->types.count > 0 || option_text(arguments, OPTION_TERRAIN) || has_growth(&towers->demand);
+                     towers->types.count > 0 || option_text(arguments, OPTION_TERRAIN) || has_growth(&towers->demand) ||
+                     arguments->values[OPTION_EDITS].count + arguments->values[OPTION_CLOSED_THROUGH].count > 0;
     if (candidates.table != towers->demand.table || (has_terms && !option_text(arguments, OPTION_DISTANCES)))
         list_sites(towers, candidates, false);
 }

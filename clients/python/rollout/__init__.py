@@ -2,12 +2,14 @@
 
     plan = rollout.solve(rollout.towers(frame, radius=12_000))
 """
+from dataclasses import replace
 from typing import Any
 
 from .connection import RolloutError
 from .instances import fibre, towers
 from .plan import Plan
-from .server import Server, Session
+from .server import Server
+from .session import Session
 
 __all__ = ["Plan", "RolloutError", "Server", "Session", "fibre", "solve", "towers"]
 
@@ -17,6 +19,6 @@ def solve(instance: dict[str, Any], **options: Any) -> Plan:
     with Server() as server:
         session = server.open(instance)
         try:
-            return session.solve(**options)
+            return replace(session.solve(**options), session=None)
         finally:
             session.close()

@@ -35,7 +35,7 @@ def _records(table: Table) -> list[Json]:
     return records
 
 
-def _is_given(value: Any) -> bool:
+def is_given(value: Any) -> bool:
     """pandas.NA is not even equal to itself, and has no truth."""
     return type(value).__name__ not in ("NoneType", "NAType", "NaTType") and value == value and not (isinstance(value, str) and not value)
 
@@ -72,7 +72,7 @@ def items_of(table: Table, what: str, keys: set[str], columns: Mapping[str, str]
     if "id" not in source and "name" in source:
         source["id"] = source["name"]
     items = [{key: _value(key, value, f"{what}, row {row}") for key, header in source.items()
-              if _is_given(value := record.get(header))} for row, record in enumerate(records)]
+              if is_given(value := record.get(header))} for row, record in enumerate(records)]
     for row, item in enumerate(items):
         for key in ("id", "year") if item.get("built") else ("id", "year", "cost"):
             if key in source and key not in item:

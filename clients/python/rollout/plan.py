@@ -1,9 +1,17 @@
 """A schedule, joined to its instance."""
-from dataclasses import dataclass
-from typing import Any
+import json
+import os
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from .connection import Json
 from .instances import PLACE
+from .program import Program
+
+if TYPE_CHECKING:
+    from .session import Session
 
 
 def _coordinates(item: Json) -> tuple[float, float] | None:
@@ -16,6 +24,7 @@ class Plan:
     instance: Json
     job: str
     stale: bool  # the session has changed since
+    session: "Session | None" = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         schedule = self.schedule
@@ -48,6 +57,27 @@ class Plan:
         """A row for each year."""
         return [{"year": level["level"], "builds": len(level["build"]),
                  **{key: value for key, value in level.items() if key != "level" and not isinstance(value, (list, dict))}} for level in self._levels()]
+
+    def save(self, *paths: str | os.PathLike[str], **options: Any) -> None:
+        """As a page, a workbook, GIS files or the like, by each path's ending. The options are such as title and currency."""
+        options = {**options, "output": list(paths)}
+        if self.session and self.session.server.is_open:
+            self.session.server.program.run(["session", "show", self.session.id, self.job], options)
+            return
+        with tempfile.TemporaryDirectory(prefix="rollout-") as folder:
+            Program().run(["show", *self._write_json(folder)], options)
+
+    def explain(self, *points: str) -> list[Json]:
+        """Why these, or all that are left out, are so, and what adding each would cost."""
+        with tempfile.TemporaryDirectory(prefix="rollout-") as folder:
+            reasons: list[Json] = Program().ask(["explain", *self._write_json(folder), *points], {})["left_out"]
+        return reasons
+
+    def _write_json(self, folder: str) -> list[Path]:
+        paths = [Path(folder, "instance.json"), Path(folder, "schedule.json")]
+        for path, content in zip(paths, (self.instance, self.schedule)):
+            path.write_text(json.dumps(content))
+        return paths
 
     def to_frame(self) -> Any:
         """The builds, for pandas."""

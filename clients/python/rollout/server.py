@@ -1,37 +1,12 @@
-"""A server and its sessions."""
+"""A connection to a daemon, and the ways to open a session on it."""
 import os
-from collections.abc import Callable, Iterator
 from typing import Any
 
+from .changes import ITEM_LISTS, Change, forecast_changes, network_changes
 from .connection import Connection, Json
-from .instances import Table, forecast_of
-from .plan import Plan
 from .private import PrivateDaemon
-
-ITEM_LISTS = ("sites", "nodes", "links")
-BATCH = 5000
-
-Change = tuple[str, Json]
-
-
-def _batches(items: list[Any]) -> Iterator[list[Any]]:
-    return (items[first:first + BATCH] for first in range(0, max(len(items), 1), BATCH))
-
-
-def _network_changes(network: Json) -> Iterator[Change]:
-    for key in ITEM_LISTS:
-        yield from (("network.add", {key: batch}) for batch in _batches(network.get(key, [])) if batch)
-
-
-def _forecast_changes(forecast: Json, replace: bool, first_level: int = 1, **scenario: Any) -> Iterator[Change]:
-    levels = forecast.get("levels", [])
-    for position, level in enumerate(levels, first_level):
-        for index, batch in enumerate(_batches(level.get("demand", []))):
-            method = "forecast.set" if replace and index == 0 else "forecast.add"
-            yield method, {"level": position, **level, "demand": batch, **scenario}
-    for future in forecast.get("scenarios", []):
-        yield "forecast.add", {"scenario": future["name"], "probability": future["probability"]}
-        yield from _forecast_changes(future, replace, first_level + len(levels), scenario=future["name"])
+from .program import Program, Source
+from .session import Session
 
 
 class Server:
@@ -46,6 +21,8 @@ class Server:
             self._daemon = PrivateDaemon()
             address, token = self._daemon.address, self._daemon.token
         self.connection = Connection(address, tls, ca_file)
+        self.is_open = True
+        self.program = Program(address, token, tls, ca_file)
         self.limits: Json = self.call("hello", token=token)["limits"]
 
     def __enter__(self) -> "Server":
@@ -55,6 +32,7 @@ class Server:
         self.close()
 
     def close(self) -> None:
+        self.is_open = False
         self.connection.close()
         if self._daemon:
             self._daemon.stop()
@@ -71,56 +49,28 @@ class Server:
         result: Json = self.call("transaction.commit", transaction=transaction)
         return result
 
-    def open(self, instance: Json, name: str | None = None) -> "Session":
+    def open(self, instance: Json, name: str | None = None) -> Session:
         """From towers(), fibre() or a JSON instance."""
         network = instance.get("network", {})
         opening = {key: value for key, value in instance.items() if key not in ("levels", "scenarios")}
         opening.update(name=name, network={key: value for key, value in network.items() if key not in ITEM_LISTS})
-        changes = [("session.open", opening), *_network_changes(network), *_forecast_changes(instance, False)]
+        changes = [("session.open", opening), *network_changes(network), *forecast_changes(instance, False)]
         return Session(self, self.commit(changes)["session"])
 
-    def session(self, id_or_name: str) -> "Session":
+    def open_fibre(self, demand: Source, *, streets: Source = None, equipment: Source = None, name: str | None = None, **options: Any) -> Session:
+        """A session that keeps its files and options, which are those of `rollout fibre`: cost_per_metre=45."""
+        return self._open_project("fibre", demand, {**options, "streets": streets, "equipment": equipment, "name": name})
+
+    def open_towers(self, demand: Source, *, sites: Source = None, terrain: Source = None, name: str | None = None, **options: Any) -> Session:
+        """The same with the options of `rollout towers`: radius="12km"."""
+        return self._open_project("towers", demand, {**options, "sites": sites, "terrain": terrain, "name": name})
+
+    def _open_project(self, kind: str, demand: Source, options: Json) -> Session:
+        return Session(self, self.program.ask(["session", "open", kind, demand], options)["session"])
+
+    def sessions(self) -> list[Json]:
+        sessions: list[Json] = self.call("session.list")["sessions"]
+        return sessions
+
+    def session(self, id_or_name: str) -> Session:
         return Session(self, self.call("session.get", session=id_or_name)["session"])
-
-
-class Session:
-    def __init__(self, server: Server, session: str):
-        self.server, self.id = server, session
-
-    def call(self, method: str, **params: Any) -> Any:
-        """Any method that takes a session, as in call("plan.approve") or call("forecast.remove", level=2031)."""
-        return self.server.call(method, session=self.id, **params)
-
-    def add(self, demand: Table, *, replace: bool = False, columns: dict[str, str] | None = None, if_revision: int | None = None) -> int:
-        """With `replace`, each year in the table replaces that year's demand. Returns the new revision."""
-        summary = self.call("session.get")
-        forecast = forecast_of(demand, columns or {}, needs_years=len(summary["levels"]) > 1)
-        known = {level["level"]: level for level in summary["levels"]}
-        for level in forecast["levels"]:
-            level.update({key: value for key, value in known.get(level["level"], {}).items() if key != "demand_count"})
-        changes = list(_forecast_changes(forecast, replace))
-        return int(self.server.commit(changes, session=self.id, if_revision=if_revision)["revision"])
-
-    def solve(self, *, on_progress: Callable[[Json], None] | None = None, **options: Any) -> Plan:
-        """The options are those of plan.solve. An interrupt keeps the best plan so far."""
-        job = self.call("plan.solve", **options, wait=False)["job"]
-        try:
-            self.server.connection.call("plan.wait", {"session": self.id, "job": job}, on_progress)
-        except KeyboardInterrupt:
-            self.call("plan.cancel", job=job)
-            self.call("plan.wait", job=job)
-        return self.plan(job)
-
-    def plan(self, job: str | None = None) -> Plan:
-        """That job's, or the latest."""
-        record = self.call("plan.get", job=job)
-        if "schedule" not in record:
-            raise LookupError(f"job {record['job']} is {record['state']}, and has no plan")
-        return Plan(record["schedule"], self.call("session.get", instance=True)["instance"], record["job"], record["stale"])
-
-    def copy(self, name: str | None = None) -> "Session":
-        return Session(self.server, self.call("session.copy", name=name)["session"])
-
-    def close(self) -> None:
-        """Deletes it."""
-        self.call("session.close")

@@ -1,4 +1,5 @@
 #include "report/facts/stretches.h"
+#include "import/networks/ids.h"
 
 /* Where a street that is built ends. */
 struct corner {
@@ -65,6 +66,7 @@ static const char *extend(struct arena *arena, const struct street_map *map, str
         end = strcmp(next->from.id, end.id) == 0 ? next->to : next->from;
         PUSH(arena, stretch->path, end.place);
         stretch->links++;
+        stretch->id = next->id;
         stretch->cost += next->cost;
         stretch->opex += next->opex;
         stretch->length += next->length;
@@ -81,11 +83,15 @@ stretch_vec list_stretches(struct arena *arena, const struct report *future)
         if (map.is_taken[i])
             continue;
         map.is_taken[i] = true;
-        struct stretch stretch = {build, NULL, NULL, !build->is_site, build->cost, build->opex, build->length};
+        struct stretch stretch = {build,           NULL,        NULL,        build->id,
+                                  !build->is_site, build->cost, build->opex, build->length};
         stretch.from = extend(arena, &map, &stretch, build->from);
         for (int low = 0, high = stretch.path.count - 1; low < high; low++, high--)
             SWAP(rollout_place, stretch.path.at[low], stretch.path.at[high]);
+        const char *first = stretch.id;
+        stretch.id = build->id;
         stretch.to = build->is_site ? NULL : extend(arena, &map, &stretch, build->to);
+        stretch.id = stretch.links > 1 ? arena_printf(arena, "%s" STRETCH_MARK "%s", first, stretch.id) : build->id;
         stretch.from = build->is_site ? NULL : stretch.from;
         for (int j = 0; j < stretch.path.count; j++)
             stretch.path.count = stretch.path.at[j].metric ? stretch.path.count : 0;

@@ -6,6 +6,7 @@
 struct stretch {
     const struct build *first; /* which has all that they share */
     const char *from, *to;     /* the ids of its ends; NULL for a site */
+    const char *id;            /* that stands for all its links */
     int links;
     double cost, opex, length;
     VEC(rollout_place) path; /* one place for a site, and none where any is unknown */

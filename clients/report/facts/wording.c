@@ -37,10 +37,19 @@ const char *value_name(const struct report *report)
                         report->schedule->scenario_count > 0 ? ", as expected over all scenarios" : "");
 }
 
+/* Of which plans the proof speaks. */
+static const char *scope_of(const struct report *report)
+{
+    rollout_optional frozen = report->schedule->frozen_through;
+    return arena_printf(
+        report->arena, "%s%s", report->builds_links ? " on these routes" : "",
+        frozen.is_given ? arena_printf(report->arena, " (given what is frozen through %.0f)", frozen.value) : "");
+}
+
 const char *proof_in_words(const struct report *report)
 {
     const rollout_schedule *schedule = report->schedule;
-    const char *scope = report->builds_links ? " on these routes" : "";
+    const char *scope = scope_of(report);
     if (report->is_stale)
         return "This plan is stale: the session has changed since, so nothing is proven of it. Solve again.";
     if (schedule->status == ROLLOUT_OPTIMAL)
@@ -142,5 +151,5 @@ const char *verdict_in_words(const struct report *report)
     if (report->is_stale || schedule->status == ROLLOUT_OPTIMAL || schedule->lower_bound == 0)
         return proof_in_words(report);
     return arena_printf(report->arena, "Proven to be within %s of the best possible plan%s.",
-                        gap_in_words(schedule->gap).text, report->builds_links ? " on these routes" : "");
+                        gap_in_words(schedule->gap).text, scope_of(report));
 }

@@ -48,7 +48,7 @@ static void list_builds(const struct report *report, struct row_sink sink)
                 IN_YEARS(build->removed),
                 IN_FIGURES(build->removed == ROLLOUT_NO_LEVEL ? NAN : build->fee),
                 IN_WORDS(future->outcome && !is_common(future, build) ? future->outcome->name : NULL),
-                IN_WORDS(build->id),
+                IN_WORDS(stretch->id),
                 IN_WORDS(stretch->from),
                 IN_WORDS(stretch->to),
                 IN_FIGURES(place.x),

@@ -1,0 +1,164 @@
+#include "project/rebuild.h"
+
+#include <zlib.h>
+
+#include "cli/files.h"
+#include "cli/findings.h"
+#include "import/changes/finder.h"
+#include "import/networks/import.h"
+#include "import/networks/scenarios.h"
+#include "import/networks/start.h"
+#include "instance_json.h"
+#include "project/merge.h"
+
+enum { MOST_NOTES_KEPT = 300 };
+
+struct arguments *import_arguments(const struct project *project, const struct arguments *command)
+{
+    struct arena *arena = command->arena;
+    struct arguments bare = {arena, .was_read = NEW(arena, bool, OPTION_COUNT), command->groups,
+                             .findings = NEW(arena, struct findings, 1)};
+    bare.values[OPTION_PROGRESS] = command->values[OPTION_PROGRESS];
+    PUSH(arena, bare.operands, project_path(project, text_at(project->own, "source")));
+    return project_arguments(project, &bare, KEPT_OPTIONS);
+}
+
+static void name_links(const struct project *project, const struct arguments *arguments)
+{
+    if (!*text_at(project->own, "named_links"))
+        return;
+    char_vec text = read_file(arguments->arena, project_path(project, text_at(project->own, "named_links")));
+    json_t *ids = parse_json(arguments->arena, text.at, (size_t)text.count);
+    for (size_t i = 0; i < json_array_size(ids); i++)
+        PUSH(arguments->arena, arguments->findings->named_links,
+             as_id(json_array_get(ids, i), NULL, NEW(arguments->arena, struct id_buffer, 1)));
+}
+
+void keep_links_of(const struct project *project, const rollout_schedule *plan)
+{
+    struct arena *arena = project->depot->arena;
+    text_vec ids = frozen_builds(arena, &(rollout_options){.start = plan, .freeze_through = INT_MAX});
+    json_t *list = owned(arena, json_array());
+    FOR_EACH_ITEM (id, ids.at, ids.count)
+        push(list, json_string(*id));
+    put_string(project->own, "named_links",
+               keep_text(project, "links-in-force.json", dump_json(arena, list, JSON_COMPACT)));
+}
+
+rollout_instance *import_project(const struct project *project, const struct arguments *arguments, struct facts *facts)
+{
+    const char *kind = project_kind(project), *source = project_path(project, text_at(project->own, "source"));
+    fetch_files(project);
+    *facts = read_facts(plain_arguments(arguments), arguments);
+    name_links(project, arguments);
+    if (strcmp(kind, "instance") != 0)
+        return (strcmp(kind, "towers") == 0 ? import_towers : import_fibre)(arguments, source, NULL);
+    rollout_instance *instance = read_instance(arguments->arena, source);
+    if (option_text(arguments, OPTION_PROBABILITY))
+        apply_probabilities(arguments, instance, false);
+    apply_money_options(arguments, instance);
+    return instance;
+}
+
+static const char *digest_of(struct arena *arena, const rollout_instance *instance)
+{
+    struct arena *scratch = arena_new(arena);
+    const unsigned char *text = (const unsigned char *)instance_to_text(scratch, instance);
+    size_t length = strlen((const char *)text);
+    const char *digest =
+        arena_printf(arena, "%zx-%lx-%lx", length, crc32_z(0, text, length), adler32_z(1, text, length));
+    arena_free(scratch);
+    return digest;
+}
+
+const rollout_instance *base_of(struct rebuild *rebuild)
+{
+    struct arena *arena = rebuild->command->arena;
+    if (rebuild->base || !rebuild->current)
+        return rebuild->base == rebuild->current ? NULL : rebuild->base;
+    rebuild->base = rebuild->current;
+    if (strcmp(text_at(rebuild->before.own, "digest"), digest_of(arena, rebuild->current)) == 0)
+        return NULL;
+    struct arena *quiet = arena_new(arena);
+    struct facts facts;
+    mute_notes(quiet);
+    rollout_instance *base =
+        import_project(&rebuild->before, import_arguments(&rebuild->before, rebuild->command), &facts);
+    facts.earlier_edits = facts.edits.count;
+    rebuild->base = apply_facts(&facts, base);
+    arena_free(quiet);
+    return rebuild->base;
+}
+
+static bool has_builds_of(struct arena *parent, const rollout_instance *instance, const rollout_schedule *plan)
+{
+    struct arena *arena = arena_new(parent);
+    struct finder finder = finder_new(arena, instance);
+    text_vec ids = frozen_builds(arena, &(rollout_options){.start = plan, .freeze_through = INT_MAX});
+    int found = 0;
+    while (found < ids.count &&
+           (id_find(&finder.sites, ids.at[found]) != NONE || find_builds(&finder, ids.at[found]).links.count > 0))
+        found++;
+    arena_free(arena);
+    return found == ids.count;
+}
+
+/* Where a premise joins its street depends on the other premises. The plan in force must not lose a link by that. */
+static rollout_instance *import_for_plan(const struct rebuild *rebuild, const struct arguments *arguments,
+                                         struct facts *facts)
+{
+    rollout_instance *instance = import_project(&rebuild->after, arguments, facts);
+    if (!rebuild->plan || has_builds_of(arguments->arena, instance, rebuild->plan))
+        return instance;
+    keep_links_of(&rebuild->after, rebuild->plan);
+    *arguments->findings = (struct findings){0};
+    return import_project(&rebuild->after, arguments, facts);
+}
+
+rollout_instance *make_instance(struct rebuild *rebuild, const struct arguments *arguments)
+{
+    const rollout_instance *base = base_of(rebuild);
+    struct facts facts;
+    rollout_instance *fresh = import_for_plan(rebuild, arguments, &facts),
+                     *merged =
+                         base ? merge_changes(arguments->arena, base, rebuild->current, fresh, rebuild->revived) : NULL;
+    rebuild->has_direct_changes = merged;
+    facts.earlier_edits = facts.edits.count - rebuild->new_edits;
+    return apply_facts(&facts, merged ? merged : fresh);
+}
+
+rollout_instance *rebuild_instance(struct rebuild *rebuild)
+{
+    struct arena *arena = rebuild->command->arena, *hush = arena_new(arena);
+    json_t *own = rebuild->after.own, *earlier = json_object_get(own, "notes");
+    struct id_table *said = hush_repeats(hush);
+    for (size_t i = 0; i < json_array_size(earlier); i++)
+        id_intern(hush, said,
+                  json_is_string(json_array_get(earlier, i)) ? json_string_value(json_array_get(earlier, i)) : "");
+    struct arguments *arguments = import_arguments(&rebuild->after, rebuild->command);
+    arguments->values[OPTION_SAVE_COVERAGE] = option_values(rebuild->command, OPTION_SAVE_COVERAGE);
+    rollout_instance *instance = make_instance(rebuild, arguments);
+    json_t *notes = put(own, "notes", json_array()), *account = put(own, "account", json_array());
+    for (int i = MAX(0, id_count(said) - MOST_NOTES_KEPT); i < id_count(said); i++)
+        push(notes, json_string(id_text(said, i)));
+    arena_free(hush);
+    FOR_EACH_ITEM (finding, arguments->findings->account.at, arguments->findings->account.count) {
+        json_t *pair = json_pack("[s, s]", finding->subject, finding->words);
+        if (pair)
+            push(account, pair);
+    }
+    put_string(own, "digest", rebuild->has_direct_changes ? "" : digest_of(arena, instance));
+    return instance;
+}
+
+void adopt_instance(struct rebuild *rebuild)
+{
+    if (*project_kind(&rebuild->after))
+        return;
+    struct arena *scratch = arena_new(rebuild->command->arena);
+    put_string(rebuild->after.own, "kind", "instance");
+    put_string(rebuild->after.own, "source",
+               keep_text(&rebuild->after, "instance.json", instance_to_text(scratch, rebuild->current)));
+    rebuild->base = rebuild->current;
+    arena_free(scratch);
+}
