@@ -28,7 +28,8 @@ log = logging.getLogger("rollout")
 
 def find_program() -> str | None:
     """$ROLLOUT, or the one beside $ROLLOUTD, or the one on the PATH."""
-    beside = Path(os.environ.get("ROLLOUTD", "")).with_name("rollout") if os.sep in os.environ.get("ROLLOUTD", "") else None
+    folder = os.path.dirname(os.environ.get("ROLLOUTD", ""))
+    beside = folder and os.path.join(folder, "rollout")
     return next(filter(None, (shutil.which(name) for name in (os.environ.get("ROLLOUT"), beside, "rollout") if name)), None)
 
 
