@@ -39,7 +39,7 @@ endmacro()
 require(igraph igraph>=0.10)
 require(jansson jansson)
 require(daemon_libraries libuv sqlite3 openssl libsystemd libnats)
-require(client_libraries openssl zlib uchardet expat xlsxwriter)
+require(client_libraries openssl zlib uchardet expat xlsxwriter libmicrohttpd)
 find_library(glpk glpk REQUIRED)
 
 # Members that an initialiser leaves out are zero on purpose.
@@ -75,21 +75,24 @@ target_link_libraries(daemon PUBLIC proto PkgConfig::daemon_libraries)
 
 add_library(client STATIC)
 add_sources(client clients/commands/*.c clients/import/*.c clients/report/*.c clients/sweep/*.c
-            clients/project/*.c clients/remote/*.c clients/terrain/*.c clients/cli/*.c)
+            clients/project/*.c clients/remote/*.c clients/terrain/*.c clients/cli/*.c clients/web/*.c)
 target_include_directories(client PUBLIC clients)
 target_link_libraries(client PUBLIC proto PkgConfig::client_libraries ${CMAKE_DL_LIBS})
 
-# Each file of the map page becomes a C string, named after it.
-file(GLOB page_files CONFIGURE_DEPENDS clients/report/page/*)
-foreach(path IN LISTS page_files)
-  cmake_path(GET path FILENAME name)
-  string(MAKE_C_IDENTIFIER ${name} name)
-  file(READ ${path} bytes HEX)
-  string(REGEX REPLACE "(..)" "'\\\\x\\1'," bytes ${bytes})
-  file(CONFIGURE OUTPUT page/${name}.c CONTENT "const char ${name}[] = {${bytes} 0};\n")
-  target_sources(client PRIVATE ${PROJECT_BINARY_DIR}/page/${name}.c)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+# The browser's files become the table of clients/report/assets.h.
+file(GLOB assets CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/clients clients/report/page/* clients/web/app/*)
+foreach(name IN LISTS assets)
+  file(READ clients/${name} bytes HEX)
+  string(REGEX REPLACE "(..)" "\\\\x\\1" bytes ${bytes})
+  string(APPEND asset_rows "{\"${name}\", \"${bytes}\"},\n")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS clients/${name})
 endforeach()
+file(CONFIGURE OUTPUT assets.c CONTENT "#include \"report/assets.h\"\nconst struct asset assets[] = {\n@asset_rows@{0}};\n" @ONLY)
+target_sources(client PRIVATE ${PROJECT_BINARY_DIR}/assets.c)
+set_source_files_properties(${PROJECT_BINARY_DIR}/assets.c PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
+# The workspace finds the examples where an installation has them.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/rollout)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/clients/examples ${PROJECT_BINARY_DIR}/share/rollout/examples SYMBOLIC)
 
 function(add_program name folder library)
   add_executable(${name} ${folder}/main.c)

@@ -31,6 +31,10 @@ static const struct command {
      "  rollout fibre demand.csv --links routes.csv --nodes towns.csv\n"
      "  rollout fibre homes.csv --streets city.osm.pbf --roots exchanges.csv --cost-per-metre 45 \\\n"
      "      --objective profit --revenue 360 --horizon 2046 --discount-rate 8% --spend 4M --years 2027-2031\n"},
+    {"web", "", 0, 0, FOR_WEB | FOR_SERVER, command_web, "plan in the browser",
+     "  rollout web\n"
+     "  rollout web --server 127.0.0.1:7447 --listen 0.0.0.0:8443 --tls-cert cert.pem --tls-key key.pem "
+     "--no-browser\n"},
     {"solve", "INSTANCE.json[.gz]", 1, 1, PLANNING, command_solve, "plan an instance of any problem",
      "  rollout solve instance.json --time-limit 60 -o plan.json\n"
      "  rollout solve instance.json --start-from plan.json --freeze-through 2028\n"},

@@ -4,7 +4,8 @@
 set -eu
 
 packages="gcc libc6-dev make cmake pkg-config libuv1-dev libjansson-dev libigraph-dev libglpk-dev libsqlite3-dev
-          libssl-dev libsystemd-dev zlib1g-dev libexpat1-dev libuchardet-dev libnats-dev libxlsxwriter-dev libjs-leaflet"
+          libssl-dev libsystemd-dev zlib1g-dev libexpat1-dev libuchardet-dev libnats-dev libxlsxwriter-dev
+          libmicrohttpd-dev libjs-leaflet"
 for purpose in "$@"; do
     case $purpose in
     gis) packages="$packages gdal-bin" ;;
@@ -12,7 +13,10 @@ for purpose in "$@"; do
     test) packages="$packages check clang libclang-rt-dev python3 python3-jsonschema python3-selenium chromium
                     chromium-driver glpk-utils netcat-openbsd openssl systemd man-db python3-geopandas python3-venv
                     python3-setuptools python3-wheel python3-openpyxl libreoffice-calc-nogui poppler-utils nats-server" ;;
-    lint) packages="$packages clang-format clang-tidy shellcheck check python3-pyflakes mypy" ;;
+    lint)
+        packages="$packages clang-format clang-tidy shellcheck check python3-pyflakes mypy"
+        command -v npm >/dev/null || packages="$packages npm"
+        ;;
     *)
         echo "usage: $0 [gis] [package] [test] [lint]" >&2
         exit 2

@@ -26,6 +26,11 @@ const char *option_name(enum option_id option)
     return options[option].name;
 }
 
+bool option_is_flag(enum option_id option)
+{
+    return !options[option].argument;
+}
+
 bool option_names_file(enum option_id option)
 {
     return options[option].argument && strncmp(options[option].argument, "FILE", strlen("FILE")) == 0;
@@ -73,7 +78,8 @@ bool option_may_repeat(enum option_id option)
     const char *argument = options[option].argument;
     return !argument || strchr(argument, '=') || option == OPTION_ROOT || option == OPTION_ROOTS ||
            option == OPTION_LAYER || option == OPTION_INSTANCE || option == OPTION_OUTPUT || option == OPTION_TERRAIN ||
-           option == OPTION_CLUTTER || option == OPTION_EDITS || option == OPTION_ACTUALS || option == OPTION_UNSET;
+           option == OPTION_CLUTTER || option == OPTION_EDITS || option == OPTION_ACTUALS || option == OPTION_UNSET ||
+           option == OPTION_MORE_SITES || option == OPTION_MORE_STREETS;
 }
 
 static void note_repeats(const struct arguments *arguments)
@@ -122,6 +128,7 @@ void print_options(FILE *out, unsigned groups)
         const char *title;
     } parts[] = {{FOR_SESSION | FOR_NAMING | FOR_ADDING | FOR_REMOVING | FOR_REPLANNING | FOR_CLOSING | FOR_SETTINGS,
                   "The session"},
+                 {FOR_WEB, "The workspace"},
                  {FOR_TOWERS, "Towers"},
                  {FOR_PROFILE, "The path"},
                  {FOR_TERRAIN, "Terrain and antennas"},

@@ -30,6 +30,7 @@ enum option_group {
     FOR_FACTS = 1 << 21,
     FOR_CLOSING = 1 << 22,
     FOR_SETTINGS = 1 << 23,
+    FOR_WEB = 1 << 24,
 };
 
 /* Identifier, name, argument, group, help. */
@@ -112,6 +113,8 @@ enum option_group {
     X(MAX_METRES, "max-metres", "[YEAR=]LENGTH", FOR_MONEY, "the most route that a year may build: 40km")              \
     X(SAVE_INSTANCE, "save-instance", "FILE", FOR_MONEY, "also write the instance as JSON")                            \
     X(EDITS, "edits", "FILE", FOR_FACTS, "what to forbid, commit, reprice, require or drop; may repeat")               \
+    X(MORE_SITES, "more-sites", "FILE", FOR_FACTS, "candidate sites beside the others; may repeat")                    \
+    X(MORE_STREETS, "more-streets", "FILE", FOR_FACTS, "lines to route along, beside the streets; may repeat")         \
     X(ACTUALS, "actuals", "FILE", FOR_FACTS, "what the closed years have built: id, year and cost; may repeat")        \
     X(CLOSED_THROUGH, "closed-through", "YEAR", FOR_FACTS,                                                             \
       "up to this year the capex is sunk, and nothing more is built")                                                  \
@@ -145,11 +148,21 @@ enum option_group {
     X(CA_FILE, "ca-file", "FILE", FOR_SERVER, "trust these certificates in place of the system's; implies --tls")      \
     X(NAME, "name", "TEXT", FOR_NAMING, "a name for the session that is opened or copied")                             \
     X(IF_REVISION, "if-revision", "N", FOR_SESSION, "do nothing if the session has moved on from this revision")       \
+    X(NOTE, "note", "TEXT", FOR_SESSION, "your own words for the history")                                             \
     X(SCENARIO, "scenario", "NAME", FOR_REMOVING, "the scenario to remove a year or demand from")                      \
     X(REPLACE, "replace", NULL, FOR_ADDING, "each year in the file replaces that year's demand")                       \
     X(AS_BUILT, "as-built", "FILE", FOR_CLOSING, "what went otherwise than planned: id, and built, year or cost")      \
     X(UNSET, "unset", "OPTION", FOR_SETTINGS, "take this setting away; may repeat")                                    \
     X(FRESH, "fresh", NULL, FOR_REPLANNING, "solve without starting from the plan in force")                           \
+    X(LISTEN, "listen", "HOST:PORT", FOR_WEB, "where to serve (default 127.0.0.1:7448)")                               \
+    X(DATA_DIR, "data-dir", "FOLDER", FOR_WEB, "for the projects and uploads (default ~/.local/share/rollout)")        \
+    X(NO_BROWSER, "no-browser", NULL, FOR_WEB, "do not open a browser")                                                \
+    X(TLS_CERT, "tls-cert", "FILE", FOR_WEB, "serve HTTPS with this certificate, as is needed beyond loopback")        \
+    X(TLS_KEY, "tls-key", "FILE", FOR_WEB, "its key")                                                                  \
+    X(PROXY_NAME, "proxy-name", "HOST", FOR_WEB, "under which a proxy on this machine serves it over HTTPS")           \
+    X(MAX_UPLOAD, "max-upload", "BYTES", FOR_WEB, "of one file (default 300M); a user may hold four times that")       \
+    X(MAX_SECONDS, "max-seconds", "SECONDS", FOR_WEB, "for reading files, a report or a sweep (default 600)")          \
+    X(MAX_MEMORY, "max-memory", "BYTES", FOR_WEB, "for each of those (default 4000M); 0 is no limit")                  \
     X(LP, "lp", NULL, FOR_EXPORT, "write the model in CPLEX LP format")
 
 enum option_id {
@@ -182,6 +195,7 @@ void print_options(FILE *out, unsigned groups);
 enum option_group option_group(enum option_id option);
 /* "--radius". */
 const char *option_name(enum option_id option);
+bool option_is_flag(enum option_id option);
 bool option_names_file(enum option_id option);
 /* NONE where there is none. The dashes may be left out. */
 int option_named(const char *name);

@@ -1,6 +1,7 @@
 #include "cli/files.h"
 
 #include <errno.h>
+#include <ftw.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -169,7 +170,7 @@ struct output *output_open(struct arena *arena, const char *path)
     return output;
 }
 
-void output_close(struct output *output)
+void output_store(struct output *output)
 {
     bool failed = fflush(output->stream) != 0 || ferror(output->stream);
     if (!failed && output->held) {
@@ -180,6 +181,11 @@ void output_close(struct output *output)
         failed = fsync(fileno(output->stream)) != 0 || rename(output->draft, output->target) != 0;
     if (failed)
         fail(ROLLOUT_IO, "cannot write %s: %s", output->path, strerror(errno));
+}
+
+void output_close(struct output *output)
+{
+    output_store(output);
     if (output->draft)
         note("Wrote %s.", output->path);
 }
@@ -233,6 +239,19 @@ const char *scratch_path(struct arena *arena, const char *name)
     *slash = '/';
     arena_defer(arena, remove_scratch, path);
     return path;
+}
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *position)
+{
+    (void)status, (void)kind, (void)position;
+    remove(path);
+    return 0;
+}
+
+void remove_tree(const char *path)
+{
+    enum { OPEN_FOLDERS = 8 };
+    nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
 }
 
 void copy_file(FILE *out, const char *path)

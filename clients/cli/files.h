@@ -26,6 +26,8 @@ struct output {
 };
 
 struct output *output_open(struct arena *arena, const char *path);
+/* Only the second says that it has written the file. */
+void output_store(struct output *output);
 void output_close(struct output *output);
 /* A stream into memory. */
 struct memory_file {
@@ -41,6 +43,8 @@ const char *memory_file_text(struct memory_file *file);
 void write_csv_cell(FILE *out, const char *text);
 /* For libraries that write only to a file of their own. It goes with the arena. */
 const char *scratch_path(struct arena *arena, const char *name);
+/* A folder with all that is in it, as far as that can be done. */
+void remove_tree(const char *path);
 void copy_file(FILE *out, const char *path);
 /* Whoever reads the page has no use for the folders of the machine that made it. */
 static inline const char *file_name(const char *path)

@@ -2,7 +2,6 @@
 #include "base/id_table.h"
 
 #include <stdarg.h>
-#include <zlib.h>
 
 struct control {
     unsigned code;
@@ -60,12 +59,6 @@ void print_escaped(FILE *out, const char *text)
     }
 }
 
-struct hush {
-    struct arena *arena;
-    struct id_table said;
-    struct hush *outer;
-};
-
 static struct hush *hush;
 static int mutes;
 static const char *hidden_folder;
@@ -80,11 +73,11 @@ static void end_hush(void *own)
     }
 }
 
-struct id_table *hush_repeats(struct arena *arena)
+struct hush *hush_repeats(struct arena *arena)
 {
     hush = CLONE(arena, (&(struct hush){arena, .outer = hush}), 1);
     arena_defer(arena, end_hush, hush);
-    return &hush->said;
+    return hush;
 }
 
 static void end_mute(void *count)
@@ -112,12 +105,10 @@ void hide_folder(struct arena *arena, const char *folder)
 
 static bool is_new(const char *line)
 {
-    char digest[12];
-    snprintf(digest, sizeof digest, "%08lx", crc32(0, (const unsigned char *)line, (unsigned)strlen(line)));
     bool is_unsaid = true;
     for (struct hush *one = hush; one; one = one->outer) {
-        int known = id_count(&one->said);
-        is_unsaid &= id_intern(one->arena, &one->said, digest) == known;
+        int count = id_count(&one->heard);
+        is_unsaid &= id_intern(one->arena, &one->heard, line) == count && id_find(&one->known, line) == NONE;
     }
     return is_unsaid;
 }

@@ -14,9 +14,16 @@ void print_escaped(FILE *out, const char *text);
 const char *fit_for_xml(struct arena *arena, const char *text);
 /* One line on stderr. */
 void note(const char *format, ...) PRINTF_LIKE(1);
-/* For as long as the arena lasts, a note that has been given is not given again. Returns their digests, to which more
- * may be added. */
-struct id_table *hush_repeats(struct arena *arena);
+struct hush {
+    struct arena *arena;
+    struct id_table heard; /* every note since it began */
+    struct id_table known; /* notes that the user has had before that */
+    struct hush *outer;
+};
+
+/* For as long as the arena lasts, a note that has been given is not given again. */
+struct hush *hush_repeats(struct arena *arena);
+
 /* For as long as the arena lasts, no note is given. */
 void mute_notes(struct arena *arena);
 /* For as long as the arena lasts, notes name the files in this folder without it. */

@@ -23,6 +23,7 @@ int command_export(const struct arguments *arguments);
 int command_compare(const struct arguments *arguments);
 int command_diff(const struct arguments *arguments);
 int command_session(const struct arguments *arguments);
+int command_web(const struct arguments *arguments);
 int command_stats(const struct arguments *arguments);
 
 /* A JSON instance, with the options about money applied. Like an import, but it has no use for `options`. */

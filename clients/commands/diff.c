@@ -240,11 +240,12 @@ static void compare_plans(const struct comparison *comparison, json_t *differenc
     after = list_builds(arena, as_removals(arena, new), old);
     if (before.level.count + after.level.count > 0)
         compare_builds(comparison, put(difference, "removals", json_object()), before, after);
-    for (enum part part = HUBS; part <= CONNECTIONS && !comparison->is_for_page; part++) {
+    const struct comparison unmapped = {arena, comparison->gazetteer};
+    for (enum part part = HUBS; part <= CONNECTIONS; part++) {
         before = list_part(arena, old, part);
         after = list_part(arena, new, part);
         if (before.level.count + after.level.count > 0)
-            compare_builds(comparison, put(difference, part_keys[part], json_object()), before, after);
+            compare_builds(&unmapped, put(difference, part_keys[part], json_object()), before, after);
     }
     compare_costs(difference, old, new);
 }
@@ -314,8 +315,11 @@ static void write_page(FILE *out, const struct arguments *arguments, json_t *dif
     put_string(page.data, "files",
                arena_printf(page.arena, "From %s to %s", file_name(arguments->operands.at[0]),
                             file_name(arguments->operands.at[1])));
+    put(page.data, "isFromOsm",
+        json_boolean(json_is_true(json_object_get(plans[0].map, "from_osm")) ||
+                     json_is_true(json_object_get(plans[1].map, "from_osm"))));
     put(page.data, "difference", json_incref(difference));
-    page_write_difference(out, &page);
+    page_write(out, &page);
 }
 
 int command_diff(const struct arguments *arguments)

@@ -240,6 +240,8 @@ static const struct {
     {"solve", "SESSION", 1, 1, solve_session, SOLVING | FOR_SESSION | FOR_REPLANNING | FOR_SWEEP,
      "plan, starting from the approved plan or else the last one"},
     {"show", "SESSION [JOB]", 1, 2, show_plan, FOR_OUTPUT | FOR_PAGE, "the latest plan, or that job's"},
+    {"map", "SESSION", 1, 1, show_network, FOR_OUTPUT | FOR_PAGE,
+     "a page of its demand, sites and routes, without a plan"},
     {"plans", "SESSION", 1, 1, show_plans, FOR_OUTPUT, "all its plans, and which are stale"},
     {"approve", "SESSION [JOB]", 1, 2, approve_job, FOR_SESSION, "make that plan, or the latest, the plan in force"},
     {"close-year", "SESSION YEAR", 2, 2, close_year, CHANGING | FOR_CLOSING | FOR_TABLES,
@@ -262,9 +264,10 @@ void print_session_help(FILE *out, const struct arguments *arguments)
         fprintf(out, "Usage: rollout session %s %s\n       %s\n\n", actions[i].name, actions[i].operands,
                 actions[i].help);
         print_help(out, groups | FOR_SERVER,
-                   (groups & FOR_PAGE) && !(groups & FOR_TABLES) ? PLAN_FORMATS
-                   : groups & FOR_OUTPUT                         ? "table or json"
-                                                                 : NULL);
+                   actions[i].run == show_network                  ? "html"
+                   : (groups & FOR_PAGE) && !(groups & FOR_TABLES) ? PLAN_FORMATS
+                   : groups & FOR_OUTPUT                           ? "table or json"
+                                                                   : NULL);
         return;
     }
     fputs("Usage: rollout session ACTION ...    (SESSION is an id or a name; ACTION --help lists its options)\n\n",
@@ -295,6 +298,9 @@ int command_session(const struct arguments *arguments)
                                                      count > 0 ? operands[1] : NULL,
                                                      {operands + 1 + MIN(count, 1), MAX(count - 1, 0)}});
         note_unread_options(arguments, FOR_ALL_SESSIONS & ~(actions[i].groups | FOR_SERVER));
+        if (arguments->values[OPTION_NOTE].count > 0 && !arguments->was_read[OPTION_NOTE] &&
+            (actions[i].groups & FOR_SESSION))
+            note("--note has no effect here");
         return status;
     }
     refuse("", "there is no \"session %s\"%s; see rollout session --help", operands[0],

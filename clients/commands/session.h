@@ -38,8 +38,8 @@ struct rebuild begin_rebuild(const struct action *action, struct download sessio
 void commit_rebuild(const struct action *action, struct download session, struct rebuild *rebuild, const char *words);
 /* The same for one more table of edits. */
 void commit_edits(const struct action *action, struct download session, const char *table, const char *words);
-/* Parameters that have only those words. */
-json_t *with_note(struct arena *arena, const char *words);
+/* Parameters that have only those words, or the ones of --note. */
+json_t *with_note(const struct action *action, const char *words);
 /* Those that belong to one solve. */
 void refuse_unkept_options(const struct arguments *arguments);
 int show_summary(const struct action *action, struct destinations destinations);
@@ -60,6 +60,7 @@ int show_actuals(const struct action *action);
 
 int solve_session(const struct action *action);
 int show_plan(const struct action *action);
+int show_network(const struct action *action);
 int show_plans(const struct action *action);
 int approve_job(const struct action *action);
 int cancel_job(const struct action *action);

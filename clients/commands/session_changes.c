@@ -77,7 +77,8 @@ int open_new_session(const struct action *action)
                                                                          : open_without_files(&rebuild, kind, path);
     save_instance(arguments, instance);
     struct upload upload = upload_begin(action->remote, action->arena, NULL);
-    json_t *params = owned(action->arena, json_object());
+    json_t *params = kind ? with_note(action, arena_printf(action->arena, "Opened from %s", file_name(path)))
+                          : owned(action->arena, json_object());
     put_string(params, "name", option_text(arguments, OPTION_NAME));
     upload_whole(&upload, "session.open", params, &rebuild, instance);
     report_value(action->arena, destinations, session_params(action->arena, upload.session), print_session_id);
@@ -99,9 +100,11 @@ struct rebuild begin_rebuild(const struct action *action, struct download sessio
                             session.instance};
 }
 
-json_t *with_note(struct arena *arena, const char *words)
+json_t *with_note(const struct action *action, const char *words)
 {
     enum { LONGEST = 230 };
+    struct arena *arena = action->arena;
+    words = option_text(action->arguments, OPTION_NOTE) ? option_text(action->arguments, OPTION_NOTE) : words;
     int length = (int)MIN(strlen(words), LONGEST);
     while (words[length] && (words[length] & 0xC0) == 0x80)
         length--;
@@ -125,7 +128,7 @@ void commit_rebuild(const struct action *action, struct download session, struct
     }
     const rollout_instance *instance = save_instance(action->arguments, rebuild_instance(rebuild));
     struct upload upload = begin_at(action, number_at(session.summary, "revision"));
-    upload_whole(&upload, "session.replace", with_note(action->arena, words), rebuild, instance);
+    upload_whole(&upload, "session.replace", with_note(action, words), rebuild, instance);
 }
 
 int show_summary(const struct action *action, struct destinations destinations)

@@ -4,6 +4,7 @@
 #include "commands/commands.h"
 #include "commands/session.h"
 #include "import/networks/start.h"
+#include "report/html.h"
 #include "schedule_json.h"
 
 /* Signals are not in an instance, so they are worked out again for the outputs that show them. */
@@ -12,8 +13,8 @@ static void survey_again(const struct project *project, const struct arguments *
 {
     bool is_shown = false;
     FOR_EACH_ITEM (destination, destinations.at, destinations.count)
-        is_shown |= destination->format == FORMAT_HTML || destination->format == FORMAT_XLSX ||
-                    destination->format == FORMAT_GPKG;
+        is_shown |= (destination->format == FORMAT_HTML && !destinations.is_interim) ||
+                    destination->format == FORMAT_XLSX || destination->format == FORMAT_GPKG;
     if (!is_shown || strcmp(project_kind(project), "towers") != 0 ||
         !(option_list(project, OPTION_TERRAIN) || option_list(project, OPTION_SIGNAL)))
         return;
@@ -158,9 +159,25 @@ int show_plan(const struct action *action)
         note("The plan in force is that of job %s.", text_at(summary, "approved"));
     struct destinations destinations = open_destinations(action->arguments, FORMAT_KML);
     destinations.is_stale = json_is_true(json_object_get(job, "stale"));
+    destinations.is_interim = strcmp(text_at(job, "state"), "running") == 0;
     check_destinations(destinations, solved.instance);
     report_plan(action, solved, destinations,
                 schedule_from_json(action->arena, json_object_get(job, "schedule"), NULL));
+    return EXIT_DONE;
+}
+
+int show_network(const struct action *action)
+{
+    const char *path = option_text(action->arguments, OPTION_OUTPUT),
+               *format = option_text(action->arguments, OPTION_FORMAT);
+    if (action->arguments->values[OPTION_OUTPUT].count != 1 ||
+        !(format ? strcmp(format, "html") == 0 : has_ending(path, ".html")))
+        refuse("", "it writes one page; name that with -o FILE.html");
+    struct output *output = output_open(action->arena, path);
+    struct download session = download(action);
+    struct project project = project_of(depot_new(action->arena, action->remote, action->session), session.settings);
+    write_network_page(output->stream, project_arguments(&project, action->arguments, KEPT_OPTIONS), session.instance);
+    output_close(output);
     return EXIT_DONE;
 }
 

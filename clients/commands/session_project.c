@@ -57,7 +57,8 @@ static void store_settings(const struct action *action, struct download session)
         refuse("", "years are closed with session close-year");
     if (!can_keep_files(command, NULL))
         refuse("", "a session cannot keep a pipe, or files of over 300 MB");
-    unsigned groups = unset_options(&rebuild.after, command) | take_options(&rebuild.after, command, KEPT_OPTIONS);
+    unsigned groups = unset_options(&rebuild.after, command);
+    groups |= take_options(&rebuild.after, command, KEPT_OPTIONS);
     if (groups == 0)
         return;
     bool has_tables = project_arguments(&rebuild.after, command, 0)->is_from_tables;
@@ -73,7 +74,7 @@ static void store_settings(const struct action *action, struct download session)
         commit_rebuild(action, session, &rebuild, settings_in_words(command));
         return;
     }
-    json_t *params = with_note(action->arena, settings_in_words(command));
+    json_t *params = with_note(action, settings_in_words(command));
     put(params, "settings", json_incref(finished_settings(&rebuild.after, command)));
     struct upload upload = begin_at(action, number_at(session.summary, "revision"));
     upload_change(&upload, "session.set", params);
@@ -167,12 +168,8 @@ int undo_edit(const struct action *action)
     struct destinations destinations = open_destinations(action->arguments, FORMAT_JSON);
     struct download session = download(action);
     struct rebuild rebuild = begin_rebuild(action, session);
-    json_t *edits = option_list(&rebuild.after, OPTION_EDITS);
-    if (json_array_size(edits) == 0)
+    if (!take_back_last_edit(&rebuild.after))
         refuse("", "the session has no edit to take back");
-    json_array_remove(edits, json_array_size(edits) - 1);
-    if (json_array_size(edits) == 0)
-        json_object_del(rebuild.after.options, option_name(OPTION_EDITS) + strlen("--"));
     commit_rebuild(action, session, &rebuild, "Took back the last edit");
     return show_summary(action, destinations);
 }

@@ -2,7 +2,7 @@
  * by their digests. So a piece is sent once, however many revisions have it. */
 #include <dirent.h>
 #include <errno.h>
-#include <ftw.h>
+
 #include <openssl/evp.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -190,16 +190,9 @@ const char *file_named(const struct project *project, const char *value)
     return json_object_get(project->files, name) ? name : NULL;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *position)
-{
-    (void)status, (void)kind, (void)position;
-    remove(path);
-    return 0;
-}
-
 static void remove_folder(void *path)
 {
-    nftw(path, remove_entry, DEEPEST_FOLDER, FTW_DEPTH | FTW_PHYS);
+    remove_tree(path);
 }
 
 /* Whoever may write to a session chooses these names, so none may lead out of the folder. */

@@ -48,14 +48,41 @@ json_t *option_list(const struct project *project, enum option_id option)
     return json_object_get(project->options, key_of(option));
 }
 
+static bool is_edit(enum option_id option)
+{
+    return option == OPTION_EDITS || option == OPTION_MORE_SITES || option == OPTION_MORE_STREETS;
+}
+
+static void append_to(json_t *object, const char *key, json_t *value)
+{
+    push(json_is_array(json_object_get(object, key)) ? json_object_get(object, key) : put(object, key, json_array()),
+         value);
+}
+
+bool take_back_last_edit(const struct project *project)
+{
+    json_t *order = json_object_get(project->own, "edit_order");
+    for (size_t last = json_array_size(order); last-- > 0;) {
+        const char *key = arena_string(project->depot->arena, json_string_value(json_array_get(order, last)));
+        json_t *values = json_object_get(project->options, key);
+        json_array_remove(order, last);
+        if (json_array_remove(values, json_array_size(values) - 1) != 0)
+            continue;
+        if (json_array_size(values) == 0)
+            json_object_del(project->options, key);
+        return true;
+    }
+    return false;
+}
+
 void append_option(const struct project *project, enum option_id option, const char *value)
 {
     json_t *text = json_string(value);
     if (!text)
         refuse(option_name(option), "its text is not UTF-8");
-    push(json_is_array(option_list(project, option)) ? option_list(project, option)
-                                                     : put(project->options, key_of(option), json_array()),
-         text);
+    append_to(project->options, key_of(option), text);
+    if (is_edit(option))
+        append_to(project->own, "edit_order", json_string(key_of(option)));
 }
 
 static bool is_file(enum option_id option, const char *value)
@@ -70,7 +97,7 @@ static bool adds_to_earlier(enum option_id option, text_vec values)
     bool are_named = option != OPTION_WHERE && option != OPTION_TILES && option_may_repeat(option);
     FOR_EACH_ITEM (value, values.at, values.count)
         are_named &= strchr(*value, '=') != NULL;
-    return are_named || option == OPTION_EDITS;
+    return are_named || is_edit(option);
 }
 
 unsigned take_options(const struct project *project, const struct arguments *command, unsigned groups)

@@ -35,6 +35,8 @@ bool is_kept(enum option_id option);
 /* Takes those of the command's options that a session keeps, with their files. Returns their groups. */
 unsigned take_options(const struct project *project, const struct arguments *command, unsigned groups);
 void append_option(const struct project *project, enum option_id option, const char *value);
+/* Of the --edits, --more-sites and --more-streets; false where there is none. */
+bool take_back_last_edit(const struct project *project);
 json_t *option_list(const struct project *project, enum option_id option);
 /* The command's own options, and under them the project's of these groups. Their files are not fetched. */
 struct arguments *project_arguments(const struct project *project, const struct arguments *command, unsigned groups);

@@ -11,7 +11,7 @@
 #include "instance_json.h"
 #include "project/merge.h"
 
-enum { MOST_NOTES_KEPT = 300 };
+enum { MOST_NOTES_KEPT = 100 };
 
 struct arguments *import_arguments(const struct project *project, const struct arguments *command)
 {
@@ -129,19 +129,20 @@ rollout_instance *make_instance(struct rebuild *rebuild, const struct arguments 
 
 rollout_instance *rebuild_instance(struct rebuild *rebuild)
 {
-    struct arena *arena = rebuild->command->arena, *hush = arena_new(arena);
-    json_t *own = rebuild->after.own, *earlier = json_object_get(own, "notes");
-    struct id_table *said = hush_repeats(hush);
-    for (size_t i = 0; i < json_array_size(earlier); i++)
-        id_intern(hush, said,
-                  json_is_string(json_array_get(earlier, i)) ? json_string_value(json_array_get(earlier, i)) : "");
+    struct arena *arena = rebuild->command->arena;
+    json_t *own = rebuild->after.own, *earlier = json_object_get(own, "remarks");
+    struct hush *hush = hush_repeats(arena_new(arena));
+    for (size_t i = 0; i < json_array_size(earlier); i++) {
+        if (json_is_string(json_array_get(earlier, i)))
+            id_intern(hush->arena, &hush->known, json_string_value(json_array_get(earlier, i)));
+    }
     struct arguments *arguments = import_arguments(&rebuild->after, rebuild->command);
     arguments->values[OPTION_SAVE_COVERAGE] = option_values(rebuild->command, OPTION_SAVE_COVERAGE);
     rollout_instance *instance = make_instance(rebuild, arguments);
-    json_t *notes = put(own, "notes", json_array()), *account = put(own, "account", json_array());
-    for (int i = MAX(0, id_count(said) - MOST_NOTES_KEPT); i < id_count(said); i++)
-        push(notes, json_string(id_text(said, i)));
-    arena_free(hush);
+    json_t *remarks = put(own, "remarks", json_array()), *account = put(own, "account", json_array());
+    for (int i = 0; i < MIN(id_count(&hush->heard), MOST_NOTES_KEPT); i++)
+        json_array_append_new(remarks, json_string(id_text(&hush->heard, i)));
+    arena_free(hush->arena);
     FOR_EACH_ITEM (finding, arguments->findings->account.at, arguments->findings->account.count) {
         json_t *pair = json_pack("[s, s]", finding->subject, finding->words);
         if (pair)

@@ -14,6 +14,7 @@ enum { RETRIES = 120, RETRY_MICROSECONDS = 250000 };
 struct remote {
     const struct arguments *arguments;
     const char *address, *token;
+    int retries;
     struct arena *arena; /* of the current connection, or NULL */
     struct channel *channel;
     struct framer framer;
@@ -98,7 +99,7 @@ static json_t *exchange(struct remote *remote, struct arena *arena, const char *
     }
 }
 
-static void connect_and_greet(struct remote *remote)
+static json_t *connect_and_greet(struct remote *remote)
 {
     const struct arguments *arguments = remote->arguments;
     const char *ca_file = option_text(arguments, OPTION_CA_FILE);
@@ -110,14 +111,23 @@ static void connect_and_greet(struct remote *remote)
         channel_open(remote->arena, remote->address, ca_file || option_text(arguments, OPTION_TLS), ca_file);
     json_t *params = owned(remote->arena, json_object());
     put_string(params, "token", remote->token);
-    exchange(remote, remote->arena, "hello", params, NULL);
+    return exchange(remote, remote->arena, "hello", params, NULL);
 }
 
 struct remote *remote_connect(const struct arguments *arguments, const char *address)
 {
     struct remote *remote = NEW(arguments->arena, struct remote, 1);
-    *remote = (struct remote){arguments, address, find_token(arguments)};
+    *remote = (struct remote){arguments, address, find_token(arguments), RETRIES};
     connect_and_greet(remote);
+    return remote;
+}
+
+struct remote *remote_connect_as(const struct arguments *arguments, const char *address, const char *token,
+                                 const char **user)
+{
+    struct remote *remote = NEW(arguments->arena, struct remote, 1);
+    *remote = (struct remote){arguments, address, token};
+    *user = arena_string(arguments->arena, text_at(connect_and_greet(remote), "user"));
     return remote;
 }
 
@@ -128,7 +138,7 @@ json_t *remote_call(struct remote *remote, struct arena *arena, const char *meth
     rollout_error error;
     struct trap trap;
     while (TRAPPED(&trap, &error)) {
-        if (error.kind != ROLLOUT_IO || failures == RETRIES || (watcher && *watcher->is_interrupted))
+        if (error.kind != ROLLOUT_IO || failures == remote->retries || (watcher && *watcher->is_interrupted))
             fail_with(&error);
         if (failures++ == 0)
             note("%s; trying again", error.message);

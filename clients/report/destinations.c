@@ -118,6 +118,7 @@ int report_schedule(struct arena *arena, struct destinations destinations, const
 {
     struct report *report = report_new(arena, destinations.arguments, instance, schedule);
     report->is_stale = destinations.is_stale;
+    report->is_interim = destinations.is_interim;
     bool is_explained = false;
     FOR_EACH_ITEM (destination, destinations.at, destinations.count)
         is_explained |= destination->format == FORMAT_TABLE && destination->output->is_stdout;

@@ -22,7 +22,8 @@ struct destination {
 struct destinations {
     VEC(struct destination);
     const struct arguments *arguments;
-    bool is_stale; /* the instance has changed since the plan was made */
+    bool is_stale;   /* the instance has changed since the plan was made */
+    bool is_interim; /* its job still runs, so a page leaves out what is slow to work out */
 };
 
 /* Refuses formats after `last`. */

@@ -10,9 +10,6 @@
 #include "report/relief.h"
 #include "report/writers.h"
 
-/* So many of the largest places get a label, where there is room. */
-enum { MOST_LABELS = 150 };
-
 static json_t *number_or_null(double number)
 {
     return isnan(number) ? json_null() : json_real(tidy(number));
@@ -27,21 +24,9 @@ static json_t *stage_of(const rollout_schedule *schedule, int level, int none)
     return json_integer(level == ROLLOUT_NO_LEVEL ? none : stage);
 }
 
-static json_t *coordinates(const rollout_place *places, int count)
-{
-    json_t *list = json_array();
-    FOR_EACH_ITEM (place, places, count) {
-        if (place->metric) {
-            push(list, json_real(round(place->x * 1e6) / 1e6));
-            push(list, json_real(round(place->y * 1e6) / 1e6));
-        }
-    }
-    return list;
-}
-
 static void add_radio(json_t *radio, const rollout_schedule *schedule, const struct build *build)
 {
-    put(radio, "isUpgrade", json_boolean(build->base));
+    put_string(radio, "base", build->base);
     put(radio, "until", stage_of(schedule, build->removed, (int)schedule->level_count));
     put_number(radio, "fee", build->fee);
     put_number(radio, "capacity", build->capacity);
@@ -68,22 +53,22 @@ static void add_rows(struct page *page, json_t *data, const struct report *repor
     stretch_vec stretches = list_stretches(report->arena, report);
     FOR_EACH_ITEM (stretch, stretches.at, stretches.count) {
         const struct build *build = stretch->first;
-        json_t *row = json_pack("[s, s, o, o, o, o, o, i]", stretch_kind(stretch), stretch_name(stretch),
-                                stage_of(schedule, build->level, -1), number_or_null(stretch->cost),
-                                number_or_null(build->radius), number_or_null(round(10 * stretch->length) / 10),
-                                coordinates(stretch->path.at, stretch->path.count),
-                                (report->outcome || report->is_in_sweep) && !build->is_certain);
+        json_t *row = json_pack(
+            "[s, s, s, o, o, o, o, o, i]", stretch->id, stretch_kind(stretch), stretch_name(stretch),
+            stage_of(schedule, build->level, -1), number_or_null(stretch->cost), number_or_null(build->radius),
+            number_or_null(round(10 * stretch->length) / 10), coordinates(stretch->path.at, stretch->path.count),
+            (report->outcome || report->is_in_sweep) && !build->is_certain);
         if (build->base || build->load || build->removed != ROLLOUT_NO_LEVEL)
             add_radio(push(row, json_object()), schedule, build);
         push(report->plant && build->level == ROLLOUT_NO_LEVEL && !build->is_used ? unused : builds, pooled(page, row));
     }
     struct explanations explained =
-        report->is_in_sweep ? (struct explanations){0} : explain_heaviest(report->arena, report);
+        report->is_in_sweep || report->is_interim ? (struct explanations){0} : explain_heaviest(report->arena, report);
     rollout_demand demand;
     int served_from = 0;
     for (size_t cursor = 0; next_served(report, &cursor, &demand, &served_from);) {
         json_t *row =
-            json_pack("[s, o, o, o]", demand.name ? demand.name : demand.id, stage_of(schedule, demand.level, 0),
+            json_pack("[s, s, o, o, o]", demand.id, demand.name ? demand.name : "", stage_of(schedule, demand.level, 0),
                       stage_of(schedule, served_from, (int)schedule->level_count), coordinates(&demand.place, 1));
         struct line_to_home line = line_to(report, demand.id);
         if (line.terminal)
@@ -149,6 +134,7 @@ static void add_future(struct page *page, json_t *data, const struct report *rep
         put_string(level, "name",
                    step->label ? step->label
                                : arena_printf(report->arena, "%s%d", step->level < 1000 ? "Year " : "", step->level));
+        put_number(level, "year", step->level);
         put_number(level, "cost", tidy(step->build_cost));
         put_number(level, "total", tidy(step->total_cost));
         const struct account *account = &report->accounts[step - schedule->levels];
@@ -160,6 +146,9 @@ static void add_future(struct page *page, json_t *data, const struct report *rep
         put_number(level, "removed", report->has_removals ? (double)step->remove_count : NAN);
         put_number(level, "usage", round(100 * account->usage));
         put_number(level, "served", tidy(account->served));
+        put_number(level, "due", tidy(account->due));
+        put_number(level, "opex", tidy(account->opex));
+        put_number(level, "full", report->has_loads ? (double)account->full_sites : NAN);
         put_number(level, "metres", report->builds_links ? round(account->metres) : NAN);
         put_number(level, "share", tidy(step->served_share));
     }
@@ -175,74 +164,10 @@ static void add_future(struct page *page, json_t *data, const struct report *rep
         add_returns(put(data, "returns", json_object()), report);
 }
 
-static json_t *list_labels(const struct report *report)
-{
-    VEC(rollout_demand) named = {0};
-    double_vec lightness = {0};
-    rollout_demand demand;
-    int served_from = 0;
-    for (size_t cursor = 0; next_served(report, &cursor, &demand, &served_from);) {
-        if (demand.name && demand.place.metric) {
-            PUSH(report->arena, named, demand);
-            PUSH(report->arena, lightness, -demand.weight);
-        }
-    }
-    int *order = new_range(report->arena, named.count);
-    sort_by_key(order, named.count, lightness.at);
-    json_t *labels = json_array();
-    for (int i = 0; i < named.count && i < MOST_LABELS; i++)
-        push(labels, json_pack("[s, o]", named.at[order[i]].name, coordinates(&named.at[order[i]].place, 1)));
-    return labels;
-}
-
-static bool is_at(rollout_place one, rollout_place other)
-{
-    return one.metric == other.metric && one.x == other.x && one.y == other.y;
-}
-
-/* All routes but the drops and hops, as lines of steps from place to place, in units. */
-static json_t *list_routes(const struct report *report, double unit)
-{
-    json_t *lines = json_array(), *line = NULL;
-    rollout_place last = {0};
-    for (size_t i = 0; i < rollout_get_counts(report->instance).links; i++) {
-        rollout_link link = rollout_get_link(report->instance, i);
-        rollout_place ends[] = {node_of(report->instance, link.from).place, node_of(report->instance, link.to).place};
-        if (!ends[0].metric || !ends[1].metric || (*link.from == '@') != (*link.to == '@') ||
-            (link.length.is_given && link.length.value == 0))
-            continue;
-        if (is_at(ends[1], last))
-            SWAP(rollout_place, ends[0], ends[1]);
-        bool goes_on = is_at(ends[0], last);
-        line = goes_on ? line : push(lines, json_array());
-        last = goes_on ? last : (rollout_place){0};
-        for (int end = goes_on; end < 2; last = ends[end++]) {
-            push(line, json_integer(llround(ends[end].x / unit) - llround(last.x / unit)));
-            push(line, json_integer(llround(ends[end].y / unit) - llround(last.y / unit)));
-        }
-    }
-    return lines;
-}
-
-static void add_landmarks(struct page *page, json_t *plan, const struct report *report)
-{
-    double unit = map_metric(report->instance) == ROLLOUT_GEO ? 1e-5 : 1e-3;
-    put_number(plan, "routeUnit", unit);
-    put(plan, "routes", pooled(page, list_routes(report, unit)));
-    put(plan, "labels", pooled(page, list_labels(report->futures)));
-    json_t *relief = describe_relief(report);
-    if (relief)
-        put(plan, "relief", pooled(page, relief));
-    json_t *places = put(plan, "roots", json_array());
-    text_vec roots = roots_of(report);
-    FOR_EACH_ITEM (root, roots.at, roots.count)
-        push(places, coordinates((rollout_place[]){node_of(report->instance, *root).place}, 1));
-}
-
 void describe_for_page(struct page *page, json_t *plan, const struct report *report)
 {
     json_t *futures = put(plan, "futures", json_array()), *assumed = put(plan, "assumptions", json_array());
-    put_string(plan, "problem", rollout_get_network(report->instance).problem);
+
     put_string(plan, "unit", weight_unit(report));
     put_string(plan, "objective", objective_in_words(report));
     put_string(plan, "proof", verdict_in_words(report));
@@ -250,7 +175,13 @@ void describe_for_page(struct page *page, json_t *plan, const struct report *rep
     assumption_vec assumptions = list_assumptions(report);
     FOR_EACH_ITEM (assumption, assumptions.at, assumptions.count)
         push(assumed, json_pack("[s, s]", assumption->name, assumption->value));
-    add_landmarks(page, plan, report);
+    add_landmarks(page, plan, report->instance);
+    put_number(plan, "gap", report->schedule->gap);
+    put_string(plan, "score",
+               arena_printf(report->arena, "%s: %s", value_name(report), score(report, report->schedule->value)));
+    json_t *relief = describe_relief(report);
+    if (relief)
+        put(plan, "relief", pooled(page, relief));
     FOR_EACH_FUTURE (future, report)
         add_future(page, push(futures, json_object()), future);
 }
@@ -259,5 +190,5 @@ void write_html(FILE *out, const struct report *report)
 {
     struct page page = page_new(report->arena, report->arguments, title_of(report), map_metric(report->instance));
     describe_for_page(&page, push(put(page.data, "plans", json_array()), json_object()), report);
-    page_write_plans(out, &page);
+    page_write(out, &page);
 }

@@ -1,5 +1,6 @@
 /* The schedule itself. A file also has the names and places of its builds, so that two plans compare without their
  * inputs. */
+#include "report/page.h"
 #include "report/writers.h"
 #include "schedule_json.h"
 
@@ -13,6 +14,8 @@ json_t *gazetteer_of(const struct report *report)
 {
     json_t *map = owned(report->arena, json_object());
     put_string(map, "space", (const char *[]){NULL, "geo", "plane"}[map_metric(report->instance)]);
+    if (reads_open_street_map(report->arguments))
+        put(map, "from_osm", json_true());
     json_t *builds = put(map, "builds", json_object());
     bool says_much = json_object_get(map, "space");
     FOR_EACH_FUTURE (future, report) {

@@ -4,14 +4,16 @@
 #include <unistd.h>
 
 #include "cli/files.h"
+#include "report/assets.h"
 #include "report/facts/report.h"
 
 #define LEAFLET_FOLDER "/usr/share/javascript/leaflet"
 #define USUAL_TILES "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
-/* The build makes these from the files in page/. */
-extern const char plan_html[], diff_html[], page_css[], common_js[], canvas_js[], curve_js[], relief_js[], plan_js[],
-    diff_js[];
+/* In page/. Each needs only those before it. */
+#define MODULES                                                                                                      \
+    "dom", "words", "palette", "atlas", "relief", "canvas", "plan", "list", "summary", "curve", "view", "plan_view", \
+        "diff_view", "network_view", "views", "page"
 
 const char *tiles_origin(const struct arguments *arguments)
 {
@@ -28,7 +30,7 @@ const char *tiles_origin(const struct arguments *arguments)
     return arena_printf(arguments->arena, "%.*s%s%.*s", (int)scheme, url, has_shards ? "*." : "", (int)length, host);
 }
 
-static bool reads_open_street_map(const struct arguments *arguments)
+bool reads_open_street_map(const struct arguments *arguments)
 {
     const char *streets = option_text(arguments, OPTION_STREETS),
                *source = streets ? streets : arguments->operands.at[0];
@@ -59,14 +61,26 @@ json_t *pooled(struct page *page, json_t *value)
     return json_integer(position);
 }
 
-static void write_leaflet(FILE *out, struct arena *arena, const char *name)
+const char *leaflet_text(struct arena *arena, const char *name)
 {
     const char *folder = getenv("ROLLOUT_LEAFLET");
     const char *path = arena_printf(arena, "%s/%s", folder ? folder : LEAFLET_FOLDER, name);
     if (access(path, R_OK) != 0)
         fail(ROLLOUT_IO, "the map needs Leaflet, and there is no %s; install it with: sudo apt install libjs-leaflet",
              path);
-    fputs(read_file(arena, path).at, out);
+    return read_file(arena, path).at;
+}
+
+/* A page is one file, so its modules become one script, without their imports. */
+static void write_module(FILE *out, const char *text)
+{
+    for (size_t length = 0; *text; text += length) {
+        text += strncmp(text, "export ", strlen("export ")) == 0 ? strlen("export ") : 0;
+        length = strcspn(text, "\n");
+        length += text[length] == '\n';
+        if (strncmp(text, "import ", strlen("import ")) != 0)
+            fwrite(text, 1, length, out);
+    }
 }
 
 /* Without a "<", no name can end the script element. */
@@ -87,13 +101,13 @@ static const char *write_up_to(FILE *out, const char *template, const char *mark
     return rest;
 }
 
-static void write_page(FILE *out, const struct page *page, const char *rest, const char *const *scripts)
+void page_write(FILE *out, const struct page *page)
 {
-    rest = write_up_to(out, rest, "; style-src");
+    const char *rest = write_up_to(out, asset_text("report/page/page.html"), "; style-src");
     fputs(tiles_origin(page->arguments), out);
     rest = write_up_to(out, rest, "</style>");
-    write_leaflet(out, page->arena, "leaflet.css");
-    fputs(page_css, out);
+    fputs(leaflet_text(page->arena, "leaflet.css"), out);
+    fputs(asset_text("report/page/page.css"), out);
     rest = write_up_to(out, rest, "</script>");
     fputc('[', out);
     write_data(out, dump_json(page->arena, page->data, JSON_COMPACT));
@@ -103,19 +117,8 @@ static void write_page(FILE *out, const struct page *page, const char *rest, con
     }
     fputc(']', out);
     rest = write_up_to(out, rest, "</script>");
-    write_leaflet(out, page->arena, "leaflet.min.js");
-    fprintf(out, "\n;%s%s", common_js, canvas_js);
-    for (; *scripts; scripts++)
-        fputs(*scripts, out);
+    fprintf(out, "'use strict';\n%s\n;", leaflet_text(page->arena, "leaflet.min.js"));
+    for (const char *const *module = KEYS(MODULES); *module; module++)
+        write_module(out, asset_text(arena_printf(page->arena, "report/page/%s.js", *module)));
     fputs(rest, out);
-}
-
-void page_write_plans(FILE *out, const struct page *page)
-{
-    write_page(out, page, plan_html, KEYS(curve_js, relief_js, plan_js));
-}
-
-void page_write_difference(FILE *out, const struct page *page)
-{
-    write_page(out, page, diff_html, KEYS(diff_js));
 }

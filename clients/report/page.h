@@ -15,7 +15,10 @@ struct page {
 struct page page_new(struct arena *arena, const struct arguments *arguments, const char *title, rollout_metric metric);
 /* Takes over the value, and returns its position in the pool. */
 json_t *pooled(struct page *page, json_t *value);
-void page_write_plans(FILE *out, const struct page *page);
-void page_write_difference(FILE *out, const struct page *page);
+/* Its data has "plans", a "difference" or a "network", and the script shows whichever it finds. */
+void page_write(FILE *out, const struct page *page);
+bool reads_open_street_map(const struct arguments *arguments);
+/* One of its files, from its package. */
+const char *leaflet_text(struct arena *arena, const char *name);
 /* The scheme and host of --tiles. Refuses what is no tile server's URL. */
 const char *tiles_origin(const struct arguments *arguments);

@@ -258,7 +258,7 @@ static void write_sweep_page(FILE *out, const struct results *results)
     put(page.data, "sweep",
         json_pack("{s:O, s:s, s:s+}", "options", options, "valueName", results->value_name, "agreed",
                   agreement_in_words(results), "."));
-    page_write_plans(out, &page);
+    page_write(out, &page);
     arena_free(page.arena);
 }
 

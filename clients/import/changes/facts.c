@@ -45,6 +45,11 @@ rollout_instance *apply_facts(const struct facts *facts, rollout_instance *insta
             close_years(arguments->arena, instance, facts->actuals,
                         (int)option_integer(arguments, OPTION_CLOSED_THROUGH, -1000000, 1000000, 0),
                         (rollout_objective)option_choice(arguments, OPTION_OBJECTIVE, objective_names, ROLLOUT_SUM));
+    for (enum option_id option = OPTION_MORE_SITES; option <= OPTION_MORE_STREETS; option++) {
+        if (arguments->values[option].count > 0 && !arguments->was_read[option])
+            refuse(option_name(option), "it goes with %s that are read from tables",
+                   option == OPTION_MORE_SITES ? "towers" : "streets");
+    }
     settle_ledgers(facts->import);
     return instance;
 }

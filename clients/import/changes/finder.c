@@ -172,7 +172,7 @@ struct found find_demand(const struct finder *finder, const char *key)
 
 struct found find_demand_in(const struct finder *finder, const struct area *area)
 {
-    return select_demand(finder, NULL, false, area);
+    return select_demand(finder, "", false, area);
 }
 
 double metres_of(const rollout_instance *instance, const rollout_link *link)

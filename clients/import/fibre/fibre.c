@@ -88,6 +88,8 @@ struct fibre fibre_begin(struct import *import, const char *demand_path)
         refuse("--nodes", "it needs --links");
     struct source demand = source_named(arguments, demand_path ? demand_path : "", POINTS);
     streets = !streets && !links && names_buildings(&demand) ? demand.path : streets;
+    if (!streets && !ducts && option_text(arguments, OPTION_MORE_STREETS))
+        refuse("--more-streets", "it needs --streets");
     import->expects_degrees |= streets || ducts;
     return (struct fibre){import, .cost_per_metre = option_measure(arguments, OPTION_COST_PER_METRE, NO_DIMENSION, 1),
                           streets, .has_other_ways = links, .barred = NEW(import->arena, struct id_table, 1)};

@@ -12,7 +12,7 @@
 /* At five bytes each. A larger window is read more coarsely. */
 #define MOST_SAMPLES 1e8
 /* In metres. Beyond these a value is a mark for no data, whether or not the file says so. */
-#define LOWEST_LAND -450.0
+#define LOWEST_LAND (-450.0)
 #define HIGHEST_LAND 9000.0
 #define HIGHEST_CLUTTER 500.0
 /* Between the columns whose places in a tile are worked out exactly; and along the sides of a box. */
@@ -182,6 +182,8 @@ static tile_vec tiles_of(struct arena *arena, const struct arguments *arguments,
 static struct ground lay_out(tile_vec tiles, struct box window)
 {
     struct box reached = {INFINITY, INFINITY, -INFINITY, -INFINITY};
+    if (tiles.count == 0)
+        refuse("--terrain", "it has no tile round these places");
     const struct tile *finest = tiles.at;
     FOR_EACH_ITEM (tile, tiles.at, tiles.count) {
         struct box part = overlap(tile->box, window);

@@ -30,7 +30,7 @@ static bool has_two_roles(const struct source *source)
 {
     int count = source->geometry == LINES ? 0 : count_uses(source, source->arguments->operands);
     for (enum option_id option = 0; option < OPTION_COUNT; option++) {
-        bool takes_lines = option == OPTION_STREETS || option == OPTION_DUCTS;
+        bool takes_lines = option == OPTION_STREETS || option == OPTION_DUCTS || option == OPTION_MORE_STREETS;
         if (option_names_file(option) && takes_lines == (source->geometry == LINES))
             count += count_uses(source, source->arguments->values[option]);
     }

@@ -227,6 +227,12 @@ void read_streets(struct streets *streets)
         add_file(streets, &classes, path, false);
     if (ducts)
         add_file(streets, &classes, ducts, true);
+    text_vec more = option_values(arguments, OPTION_MORE_STREETS);
+    int first_sketch = streets->features.count;
+    FOR_EACH_ITEM (sketch, more.at, more.count)
+        add_file(streets, &classes, *sketch, false);
+    for (int i = first_sketch; i < streets->features.count; i++)
+        streets->features.at[i].is_sketch = true;
     for (int i = 0; i < classes.all.count; i++) {
         struct class class = classes.all.at[i];
         const char *name = id_text(&classes.names, i);

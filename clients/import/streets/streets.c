@@ -9,6 +9,8 @@
 /* The street nearest to the root is a stray fragment if a network this many times longer is within a long drop or two.
  */
 #define FRAGMENT_RATIO 20
+/* In metres: how well a line that is drawn by hand meets a street. */
+#define SKETCH_TOLERANCE 3.0
 
 /* Joins the vertex, which ends this segment's line, to the nearest point of each other line within the tolerance. */
 static void snap(struct streets *streets, int own, int vertex, double tolerance)
@@ -37,11 +39,12 @@ static void join_lines(struct streets *streets, double tolerance)
     streets->leader = new_range(streets->arena, streets->segments.vertices.count);
     for (int i = 0; i < count; i++) {
         const struct segment *segment = segment_at(streets, i);
+        double own = street_of(streets, i)->is_sketch ? fmax(tolerance, SKETCH_TOLERANCE) : tolerance;
         set_join(streets->leader, segment->from, segment->to);
         if (i == 0 || segment[-1].line != segment->line)
-            snap(streets, i, segment->from, tolerance);
+            snap(streets, i, segment->from, own);
         if (i == count - 1 || segment[1].line != segment->line)
-            snap(streets, i, segment->to, tolerance);
+            snap(streets, i, segment->to, own);
     }
 }
 
@@ -89,12 +92,8 @@ static void find_connected(struct streets *streets)
         streets->is_connected[segment] = has_root[network_of(streets, segment)];
         stray += !streets->is_connected[segment];
     }
-    const char *reach = arena_printf(streets->arena, "%s: %.1f km of streets reach %s root", streets->layer->path,
-                                     reached / 1000, streets->fibre->roots.count > 1 ? "a" : "the");
-    if (stray > 0)
-        note("%s; %d of %d segments do not, and are ignored", reach, stray, count);
-    else
-        note("%s", reach);
+    note("%s: %.1f km of streets reach %s root; %d of %d segments do not, and are ignored", streets->layer->path,
+         reached / 1000, streets->fibre->roots.count > 1 ? "a" : "the", stray, count);
 }
 
 void link_along_streets(const struct fibre *fibre)

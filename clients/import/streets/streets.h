@@ -22,6 +22,7 @@ struct street {
     rollout_terms terms; /* for a metre */
     bool takes_drops;
     const char *class; /* or NULL */
+    bool is_sketch;    /* from --more-streets, so its ends are only near the others */
 };
 
 struct streets {

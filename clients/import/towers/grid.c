@@ -84,8 +84,8 @@ struct points lay_grid(struct towers *towers)
     fill(&grid);
     arena_free(arena);
     struct points points = {nodes, NEW(nodes->arena, const char *, nodes->row_count)};
-    FOR_EACH_ROW (row, nodes)
-        points.id[row] = id_text(&grid.ids, row - nodes->first_row);
+    for (int node = 0; node < id_count(&grid.ids); node++)
+        points.id[nodes->first_row + node] = id_text(&grid.ids, node);
     note("--candidates: %d site%s in reach of the demand, each %sat a cost of %s", nodes->places.count,
          plural(nodes->places.count), grid.ground ? "on the highest ground of its square and " : "",
          towers->types.count > 0 ? "its type" : "1");

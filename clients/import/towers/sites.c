@@ -188,6 +188,16 @@ static struct points read_candidates(struct towers *towers)
     return points;
 }
 
+static void list_more_sites(struct towers *towers, const char *path)
+{
+    if (option_text(towers->import->arguments, OPTION_DISTANCES))
+        refuse("--more-sites", "with --distances, a site has to be in that table, and in --sites");
+    struct points points =
+        read_sites(towers->import, path, POINT_ROLES | radio_roles(towers) | roles_of_keys(&site_keys, IN_TOWERS));
+    PUSH(towers->import->arena, towers->more_candidates, points);
+    list_sites(towers, points, false);
+}
+
 static struct points read_existing(struct towers *towers, const char *path)
 {
     struct source source = source_named(towers->import->arguments, path, POINTS);
@@ -258,9 +268,13 @@ void list_all_sites(struct towers *towers)
         put_on_air(towers->backhaul, &existing);
     for (int row = candidates.table->first_row; candidates.was_numbered && row < candidates.table->row_count; row++)
         PUSH(arguments->arena, towers->numbered, candidates.id[row]);
-    bool has_terms = path || option_text(arguments, OPTION_OPEX) || option_text(arguments, OPTION_CAPACITY) ||
-                     towers->types.count > 0 || option_text(arguments, OPTION_TERRAIN) || has_growth(&towers->demand) ||
+    text_vec more = option_values(arguments, OPTION_MORE_SITES);
+    bool has_terms = path || more.count > 0 || option_text(arguments, OPTION_OPEX) ||
+                     option_text(arguments, OPTION_CAPACITY) || towers->types.count > 0 ||
+                     option_text(arguments, OPTION_TERRAIN) || has_growth(&towers->demand) ||
                      arguments->values[OPTION_EDITS].count + arguments->values[OPTION_CLOSED_THROUGH].count > 0;
     if (candidates.table != towers->demand.table || (has_terms && !option_text(arguments, OPTION_DISTANCES)))
         list_sites(towers, candidates, false);
+    FOR_EACH_ITEM (file, more.at, more.count)
+        list_more_sites(towers, *file);
 }

@@ -164,6 +164,8 @@ rollout_instance *import_towers(const struct arguments *arguments, const char *d
     rollout_network network = rollout_default_network(towers.backhaul ? "backhaul" : "r-domination");
     if (towers.backhaul)
         place_ends(towers.backhaul, towers.candidates, &network);
+    FOR_EACH_ITEM (more, towers.more_candidates.at, towers.backhaul ? towers.more_candidates.count : 0)
+        list_ends(towers.backhaul, more);
     rollout_metric metric = row_place(towers.demand.table, towers.demand.table->first_row).metric;
     network.metric = is_measured ? ROLLOUT_EXPLICIT : metric;
     network.radius = is_measured ? NAN : towers.radius.value;

@@ -19,6 +19,7 @@ struct origin {
 struct towers {
     struct import *import;
     struct points demand, candidates;
+    VEC(struct points) more_candidates;
     struct fibre *backhaul; /* or NULL */
     struct quantity radius;
     struct types types; /* or none */

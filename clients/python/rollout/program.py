@@ -21,7 +21,7 @@ Source = str | os.PathLike[str] | Table
 
 EXIT_BAD_INPUT = 2
 EXITS_WITH_RESULT = (0, 3, 4)
-WORTH_A_WARNING = re.compile(r"warning|not used|left out|ignored|no effect")
+WORTH_A_WARNING = re.compile(r"warning|not used|left out|; [1-9].* ignored|no effect")
 
 log = logging.getLogger("rollout")
 

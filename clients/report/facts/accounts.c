@@ -1,8 +1,53 @@
 /* What a schedule spends, serves and earns in each year. */
+#include "base/lists.h"
 #include "report/facts/business.h"
 #include "report/facts/report.h"
 
-static struct account account_of(const struct report *report, size_t index)
+/* By build: the one at the bottom of what it upgrades. */
+static int *find_masts(const struct report *report)
+{
+    int *mast = new_range(report->arena, report->builds.count);
+    struct id_table ids = {0};
+    FOR_EACH_ITEM (build, report->builds.at, report->has_upgrades ? report->builds.count : 0) {
+        if (build->is_site)
+            id_intern(report->arena, &ids, build->id);
+    }
+    int *build_of = NEW(report->arena, int, id_count(&ids));
+    for (int i = 0; i < report->builds.count && report->has_upgrades; i++) {
+        if (report->builds.at[i].is_site)
+            build_of[id_find(&ids, report->builds.at[i].id)] = i;
+    }
+    for (int i = 0; i < report->builds.count; i++) {
+        for (const char *base = NULL; (base = report->builds.at[mast[i]].base) && id_find(&ids, base) != NONE;)
+            mast[i] = build_of[id_find(&ids, base)];
+    }
+    return mast;
+}
+
+/* A mast is full once all its upgrades are. */
+static void count_loads(const struct report *report, size_t index, const int *mast, struct account *account)
+{
+    struct arena *arena = arena_new(report->arena);
+    double *load = NEW(arena, double, report->builds.count), *capacity = NEW(arena, double, report->builds.count);
+    double all_load = 0, all_capacity = 0;
+    for (int i = 0; i < report->builds.count; i++) {
+        const struct build *build = &report->builds.at[i];
+        if (build_stands(build, report->schedule->levels[index].level) && build->load && build->capacity > 0 &&
+            !isnan(build->load[index])) {
+            load[mast[i]] += build->load[index];
+            capacity[mast[i]] += build->capacity;
+        }
+    }
+    for (int i = 0; i < report->builds.count; i++) {
+        all_load += load[i];
+        all_capacity += capacity[i];
+        account->full_sites += capacity[i] > 0 && load[i] >= capacity[i] * (1 - 1e-6);
+    }
+    account->usage = all_capacity > 0 ? all_load / all_capacity : NAN;
+    arena_free(arena);
+}
+
+static struct account account_of(const struct report *report, size_t index, const int *mast)
 {
     const rollout_step *step = &report->schedule->levels[index];
     rollout_level level = {0};
@@ -17,22 +62,14 @@ static struct account account_of(const struct report *report, size_t index)
     account.connected = trade.connected;
     account.connections = trade.connections;
     account.penalties = isnan(step->penalties) ? account.penalties : step->penalties;
-    double load = 0, capacity = 0;
     FOR_EACH_ITEM (build, report->builds.at, report->builds.count) {
         account.fees += build->removed == step->level ? build->fee : 0;
         account.links += !build->is_site && build->level == step->level;
         account.metres += !build->is_site && !build->is_hop && build->level == step->level ? build->length : 0;
         account.upgrades += build->base && build->level == step->level;
-        if (!build_stands(build, step->level))
-            continue;
-        account.opex += build->opex;
-        if (build->load && build->capacity > 0 && !isnan(build->load[index])) {
-            load += build->load[index];
-            capacity += build->capacity;
-            account.full_sites += build->load[index] >= build->capacity * (1 - 1e-6);
-        }
+        account.opex += build_stands(build, step->level) ? build->opex : 0;
     }
-    account.usage = capacity > 0 ? load / capacity : NAN;
+    count_loads(report, index, mast, &account);
     account.cash_flow =
         account.revenue - account.opex - account.fees - account.penalties - account.connections - step->build_cost;
     return account;
@@ -57,8 +94,9 @@ void keep_accounts(struct report *report)
 {
     report->accounts = NEW(report->arena, struct account, report->schedule->level_count);
     count_demand(report);
+    const int *mast = find_masts(report);
     for (size_t i = 0; i < report->schedule->level_count; i++)
-        report->accounts[i] = account_of(report, i);
+        report->accounts[i] = account_of(report, i, mast);
     for (size_t i = 0; i < rollout_get_counts(report->instance).levels; i++)
         report->has_caps |= rollout_get_level(report->instance, i).spend.is_given;
 }

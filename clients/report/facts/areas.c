@@ -66,7 +66,7 @@ area_vec list_areas(struct arena *arena, const struct report *future)
         PUSH(arena, area_of, area);
         PUSH(arena, ids, demand.id);
     }
-    if (areas.count == 0)
+    if (ids.count == 0)
         return areas;
     struct ways_home ways = find_ways_home(arena, future);
     int *order = new_range(arena, areas.count);

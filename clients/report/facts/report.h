@@ -55,7 +55,7 @@ struct report {
     struct id_table left_out; /* numbered as in the schedule */
     struct account *accounts; /* beside the schedule's levels */
     const struct arguments *arguments;
-    bool is_stale, is_for_keeping, is_in_sweep, has_weights;
+    bool is_stale, is_interim, is_for_keeping, is_in_sweep, has_weights;
     bool has_caps, has_removals, has_upgrades, has_loads;
     unsigned topics;
     const struct plant *plant;   /* or NULL */

@@ -25,9 +25,12 @@ static void layer_begin(struct arena *arena, struct layer *layer, const struct p
                         int stage)
 {
     const struct graph *graph = prizes->graph;
-    *layer = (struct layer){
-        stage,     *graph,    NEW(arena, double, graph->node_count), .guide = CLONE(arena, tree->at, graph->node_count),
-        -INFINITY, FIRST_STEP};
+    layer->stage = stage;
+    layer->graph = *graph;
+    layer->prize = NEW(arena, double, graph->node_count);
+    layer->guide = CLONE(arena, tree->at, graph->node_count);
+    layer->best = -INFINITY;
+    layer->step = FIRST_STEP;
     layer->graph.stage_count = 1;
     layer->graph.price = NEW(arena, double, graph->arc_count);
     layer->ascent = ascent_new(arena, &layer->graph, layer->prize);
