@@ -44,6 +44,10 @@ double number_at(const json_t *object, const char *key)
 
 double tidy(double number)
 {
+    /* Most have few digits, which is far quicker to see than to print. */
+    if ((fabs(number) < 1e8 && round(number * 1e7) / 1e7 == number) ||
+        (fabs(number) < 1e5 && round(number * 1e10) / 1e10 == number))
+        return number;
     char digits[32];
     snprintf(digits, sizeof digits, "%.15g", number);
     return strtod(digits, NULL);

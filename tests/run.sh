@@ -22,12 +22,12 @@ for kind in "$@"; do
     case $kind in
     plain) check plain '^$' ;;
     address)
-        check address 'install' -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g' \
+        check address 'install|reports' -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g' \
             -DROLLOUT_SANITIZE=address,undefined,fuzzer-no-link
         ;;
     thread)
         export TSAN_OPTIONS="suppressions=$PWD/tests/thread-sanitizer.supp"
-        check thread 'install|gis|reports|tables|docs|cases|base|text|matrix|trees|matching|theorems|brute|solvers|library|magnitudes|mixtures|keys|replanning|proofs|misreadings|sources|python|handover|design|business|explain|accounting|projects' \
+        check thread 'install|gis|reports|tables|docs|cases|base|text|matrix|trees|matching|theorems|brute|solvers|library|magnitudes|mixtures|keys|replanning|proofs|misreadings|sources|python|handover|design|business|explain|accounting|projects|workspace' \
             -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g' -DROLLOUT_SANITIZE=thread
         ;;
     *)

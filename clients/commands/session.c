@@ -48,7 +48,15 @@ struct download download(const struct action *action)
 
 struct download download_plan(const struct action *action, const char *job)
 {
-    struct download plan = take_download(action, "plan.get", job), session = plan.instance ? plan : download(action);
+    json_t *params = session_params(action->arena, action->session);
+    put_string(params, "job", job);
+    json_t *record = remote_call(action->remote, action->arena, "plan.get", params, NULL);
+    /* The daemon has the present revision at hand, and would have to load an earlier one. */
+    struct download session = json_is_true(json_object_get(record, "stale")) ? (struct download){0} : download(action);
+    if (session.summary && number_at(session.summary, "revision") == number_at(record, "revision"))
+        return (struct download){record, session.settings, session.instance};
+    struct download plan = take_download(action, "plan.get", text_at(record, "job"));
+    session = plan.instance ? plan : download(action);
     return (struct download){plan.summary, session.settings, session.instance};
 }
 

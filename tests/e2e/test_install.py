@@ -4,13 +4,18 @@ import re
 import socket
 import subprocess
 
-from harness import BUILD, TIMEOUT, EXAMPLES, ROLLOUTD, ROOT, Case, Client, eventually
+from harness import BUILD, TIMEOUT, EXAMPLES, ROLLOUTD, ROOT, Client, eventually
+from web import DESK, WebCase
 
 
-class Install(Case):
+class Install(WebCase):
     def check_plans_austria(self, prefix):
         towns = prefix / "share/rollout/examples/austria-towns.csv"
         self.assertIn("2031", self.run_program(prefix / "bin/rollout", "towers", towns, "--radius", "12km", "--time-limit", 0, "-o", "-", "-o", "map.html").stdout)
+        web = self.serve(program=prefix / "bin/rollout")
+        self.assertIn(b"import", web.request("GET", "/web/app/main.js")[2])
+        web.request("PUT", f"{DESK}/towns.csv", web.request("GET", "/examples/austria-towns.csv")[2])
+        self.assertEqual(web.run("session open towers", "towns.csv", radius="12km")["result"]["output"], ["s1"])
 
     def test_an_installed_prefix_works_from_another_folder(self):
         prefix = self.folder / "prefix"
@@ -24,7 +29,7 @@ class Install(Case):
         for page in prefix.glob("share/man/*/*"):
             self.assertEqual(self.run_program("man", "--warnings", "-l", page).stderr, "")
         units = list(prefix.glob("lib/systemd/system/*"))
-        self.assertEqual((len(units), self.run_program("systemd-analyze", "verify", "--man=no", *units).stderr), (3, ""))
+        self.assertEqual((len(units), self.run_program("systemd-analyze", "verify", "--man=no", *units).stderr), (4, ""))
         for page in prefix.glob("share/doc/**/*.md"):
             for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")

@@ -12,10 +12,13 @@ export class Failure extends Error {
   }
 }
 
+/** The server's, once it is known. Pages of another version are not read. */
+let version = '';
+
 /** Says "lost", "found" and "unauthorized". */
 export const connection = new EventTarget();
 
-const TOKEN_KEY = 'rollout-token';
+const TOKEN_KEY = 'rollout-token', SHELF = 'rollout-pages', MOST_REMEMBERED = 6;
 // The folder that this tab has on the server.
 const desk = `api/desks/${[...crypto.getRandomValues(new Uint8Array(8))].map(byte => byte.toString(16).padStart(2, '0')).join('')}`;
 let outputs = 0;
@@ -23,7 +26,10 @@ let outputs = 0;
 export const token = {
   get: () => localStorage.getItem(TOKEN_KEY),
   set: (/** @type {string} */ text) => localStorage.setItem(TOKEN_KEY, text),
-  forget: () => localStorage.removeItem(TOKEN_KEY),
+  forget: () => {
+    localStorage.removeItem(TOKEN_KEY);
+    caches.delete(SHELF).catch(() => {});
+  },
 };
 
 /** @param {string} method @param {string} path @param {BodyInit} [body] @returns {Promise<Blob>} */
@@ -54,7 +60,10 @@ async function ask(path, request) {
 }
 
 /** @returns {Promise<{user: string, version: string, is_alone: boolean, max_upload: number}>} */
-export const about = () => ask('api/about', {});
+export const about = () => ask('api/about', {}).then(facts => {
+  version = facts.version;
+  return facts;
+});
 
 /** A method of the protocol. @param {string} method @param {object} params @returns {Promise<any>} */
 export const call = (method, params = {}) => ask('api/call', {method, params});
@@ -99,9 +108,22 @@ export async function produce(command, operands, ending, options = {}, option = 
   return content;
 }
 
-/** The data inside the page that a command writes. @param {string} command @param {string[]} operands @param {Options} options @returns {Promise<import('../../report/page/atlas.js').PageData>} */
-export async function pageData(command, operands, options = {}) {
-  const page = await (await produce(command, operands, 'html', options)).text(), opening = '<script type="application/json" id="plan">';
+/** The last few are kept in the browser, where it has the room. @param {string} key of a file that never changes @param {() => Promise<Blob>} make @returns {Promise<Blob>} */
+export async function remembered(key, make) {
+  const shelf = await caches.open(SHELF).catch(() => null), name = `kept/${version}/${encodeURIComponent(key)}`, known = await shelf?.match(name);
+  if (known)
+    return known.blob();
+  const content = await make();
+  shelf?.put(name, new Response(content)).then(() => shelf.keys()).then(all => all.slice(0, -MOST_REMEMBERED).forEach(old => shelf.delete(old))).catch(() => {});
+  return content;
+}
+
+/** @param {string} command @param {string[]} operands @param {Options} options @returns {Promise<import('../../report/page/atlas.js').PageData>} */
+export const pageData = async (command, operands, options = {}) => dataIn(await produce(command, operands, 'html', options));
+
+/** @param {Blob} file a page that a command has written @returns {Promise<import('../../report/page/atlas.js').PageData>} */
+export async function dataIn(file) {
+  const page = await file.text(), opening = '<script type="application/json" id="plan">';
   const first = page.indexOf(opening) + opening.length;
   if (first < opening.length)
     throw new Failure('not_found', 'There is no plan to show.');

@@ -1,6 +1,6 @@
 // A session as this tab knows it. It keeps up with colleagues, and never overwrites what it has not seen.
 import {element, table} from '../../report/page/dom.js';
-import {Failure, call, pageData, run} from './api.js';
+import {Failure, call, dataIn, pageData, produce, remembered, run} from './api.js';
 import {dialog, inLocalTime} from './forms.js';
 
 /**
@@ -133,7 +133,7 @@ export class Project {
 
   /** That of a job that runs is its best so far. @param {Job} job @returns {Promise<PageData>} */
   planPage(job) {
-    const load = () => pageData('session show', [this.id, job.job]);
-    return isRunning(job) ? load() : this.cached(`${job.job} ${job.stale}`, load);
+    const make = () => produce('session show', [this.id, job.job], 'html'), key = [this.id, job.job, job.time, job.value, job.stale].join();
+    return isRunning(job) ? make().then(dataIn) : this.cached(key, () => remembered(key, make).then(dataIn));
   }
 }
