@@ -26,7 +26,7 @@ static char **environment_of(struct arena *arena, text_vec own)
     return (char **)all.at;
 }
 
-static bool limit(int resource, double bytes)
+static bool limit(__rlimit_resource_t resource, double bytes)
 {
     return bytes == 0 || setrlimit(resource, &(struct rlimit){(rlim_t)bytes, (rlim_t)bytes}) == 0;
 }

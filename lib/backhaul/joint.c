@@ -3,10 +3,11 @@
 #include "problems/fibre/ascent/ascent.h"
 #include "set_cover/matrix.h"
 
-bool fits_in_layers(const struct backhaul *backhaul)
+bool fits_in_layers(const struct backhaul *backhaul, int copies)
 {
     const struct zones *zones = &backhaul->zones;
-    return ((double)backhaul->graph->arc_count + lists_size(&zones->carriers_of)) * zones->stage_count <=
+    return ((double)backhaul->graph->arc_count + (double)copies * lists_size(&zones->carriers_of)) *
+               zones->stage_count <=
            LARGEST_LAYERED_GRAPH;
 }
 
@@ -32,14 +33,28 @@ static void add_arc(struct graph *graph, int tail, int head)
     graph->first_arc[tail + 1] = graph->arc_count;
 }
 
-static void add_zone(struct arena *arena, struct joint *joint, const struct siting *siting, int zone)
+/* An upgrade adds no way to a zone that a base at its own node reaches. */
+static bool is_needless(const struct backhaul *backhaul, int site, const int *last_zone, int zone)
 {
-    const struct zones *zones = siting->zones;
+    const int *base = backhaul->zones.task->model->base;
+    for (int below = base[site]; below != NONE; below = base[below]) {
+        if (last_zone[below] == zone && backhaul->node_of[below] == backhaul->node_of[site])
+            return true;
+    }
+    return false;
+}
+
+/* `last_zone` is by site. */
+static void add_zone(struct arena *arena, struct joint *joint, int node, int *last_zone)
+{
+    const struct zones *zones = &joint->backhaul->zones;
     struct graph *graph = &joint->graph;
-    int node = joint->first_zone + zone;
+    int zone = (node - joint->first_zone) % zones->count;
     PUSH(arena, graph->terminals, node);
+    FOR_EACH (site, zones->carriers_of, zone)
+        last_zone[site] = zone;
     FOR_EACH (site, zones->carriers_of, zone) {
-        if (joint->backhaul->node_of[site] != NONE)
+        if (joint->backhaul->node_of[site] != NONE && !is_needless(joint->backhaul, site, last_zone, zone))
             add_arc(graph, node, joint->first_site + site);
     }
     for (int stage = 0; stage < zones->stage_count; stage++) {
@@ -49,12 +64,14 @@ static void add_zone(struct arena *arena, struct joint *joint, const struct siti
 }
 
 struct joint joint_new(struct arena *arena, const struct backhaul *backhaul, const struct siting *siting,
-                       const struct tree *tree)
+                       const struct tree *tree, const bool *is_light)
 {
     const struct zones *zones = siting->zones;
+    int copies = is_light ? zones->stage_count : 1;
     const struct graph *links = backhaul->graph;
-    int nodes = links->node_count + zones->site_count + zones->count,
-        most_arcs = links->arc_count + zones->site_count + lists_size(&zones->carriers_of);
+    int nodes = links->node_count + zones->site_count + copies * zones->count,
+        most_arcs = links->arc_count + zones->site_count + copies * lists_size(&zones->carriers_of),
+        *last_zone = new_ints(arena, zones->site_count, NONE);
     struct joint joint = {backhaul,
                           {nodes, links->arc_count, zones->stage_count, true, NEW(arena, int, nodes + 1),
                            NEW(arena, struct arc, most_arcs)},
@@ -74,16 +91,16 @@ struct joint joint_new(struct arena *arena, const struct backhaul *backhaul, con
         if (zone < 0 && backhaul->node_of[site] != NONE) {
             joint.guide[node] = (struct branch){graph->arc_count, siting->choice[site]->from};
             add_arc(graph, node, backhaul->node_of[site]);
-        } else if (zone >= 0 && !is_redundant[zone]) {
-            add_zone(arena, &joint, siting, zone);
+        } else if (zone >= 0 && !(is_light ? is_light : is_redundant)[zone]) {
+            add_zone(arena, &joint, node, last_zone);
         }
     }
     graph->price = NEW(arena, double, graph_slot(graph, graph->arc_count, 0));
-    joint_write_prices(&joint, NULL, graph->price);
+
     return joint;
 }
 
-void joint_write_prices(const struct joint *joint, const struct residual *residual, double *price)
+void joint_write_prices(const struct joint *joint, struct tolls tolls, const double *option_price, double *price)
 {
     const struct graph *graph = &joint->graph, *links = joint->backhaul->graph;
     const struct zones *zones = &joint->backhaul->zones;
@@ -91,7 +108,8 @@ void joint_write_prices(const struct joint *joint, const struct residual *residu
         double least = INFINITY;
         for (int stage = 0; stage < graph->stage_count; stage++)
             price[graph_slot(graph, arc, stage)] = least =
-                fmin(least, arc_price(links, arc, stage) + (residual ? residual->money[stage] * links->cost[arc] : 0));
+                fmin(least, arc_price(links, arc, stage) + (tolls.money ? tolls.money[stage] * links->cost[arc] : 0) +
+                                (tolls.work && links->work ? tolls.work[stage] * links->work[arc] : 0));
     }
     for (int site = 0; site < zones->site_count; site++) {
         FOR_EACH_ARC (arc, graph, joint->first_site + site) {
@@ -99,8 +117,7 @@ void joint_write_prices(const struct joint *joint, const struct residual *residu
             FILL(prices, graph->stage_count, INFINITY);
             FOR_EACH_OPTION (option, zones, site) {
                 for (int stage = option->from; stage < graph->stage_count && option->from < option->to; stage++)
-                    prices[stage] =
-                        fmin(prices[stage], residual ? residual->option[option - zones->options] : option->price);
+                    prices[stage] = fmin(prices[stage], option_price[option - zones->options]);
             }
         }
     }

@@ -4,7 +4,7 @@
 
 #include "backhaul/backhaul.h"
 
-/* Its nodes are the links', then the sites, then the zones. */
+/* Its nodes are the links', then the sites, then the zones: once, or once for each stage. */
 struct joint {
     const struct backhaul *backhaul;
     struct graph graph;
@@ -13,9 +13,16 @@ struct joint {
     struct branch *guide;
 };
 
-bool fits_in_layers(const struct backhaul *backhaul);
-/* The siting and the tree become its guide. */
+/* By stage, or NULL: for each unit of a link's cost, and of its work. */
+struct tolls {
+    const double *money, *work;
+};
+
+bool fits_in_layers(const struct backhaul *backhaul, int copies);
+/* The siting and the tree become its guide. With `is_light`, by stage and zone, there is a copy of each zone for each
+ * stage, and those are no terminals. */
 struct joint joint_new(struct arena *arena, const struct backhaul *backhaul, const struct siting *siting,
-                       const struct tree *tree);
-/* What is built can be used at any later stage, so no price rises with the stage. The residual may be NULL. */
-void joint_write_prices(const struct joint *joint, const struct residual *residual, double *price);
+                       const struct tree *tree, const bool *is_light);
+/* What is built can be used at any later stage, so no price rises with the stage. A link's is raised by the tolls, and
+ * a site's is the least of those beside its options. */
+void joint_write_prices(const struct joint *joint, struct tolls tolls, const double *option_price, double *price);

@@ -1,48 +1,208 @@
 #include "backhaul/joint_flows.h"
+#include "backhaul/light_zones.h"
 
 enum { CALM_ROUNDS = 3 };
+/* Before this round, the flows say little about what a price should be. */
+enum { FIRST_PRICED_ROUND = 2 };
 
-/* Makes each zone due when it is first required, and hangs it from the site that stands first. */
-static void require_zones(struct arena *arena, struct joint *joint)
+static int zone_at(const struct joint *joint, int node)
+{
+    return (node - joint->first_zone) % joint->backhaul->zones.count;
+}
+
+/* The stage that a copy of a zone stands for, or NEVER where it asks for nothing. A single copy is due when it is first
+ * required. */
+static int due_of(const struct joint *joint, int node)
 {
     const struct zones *zones = &joint->backhaul->zones;
+    int zone = zone_at(joint, node), own = (node - joint->first_zone) / zones->count, required = 0;
+    while (required < zones->stage_count && !zones->is_required[zone_slot(zones, required, zone)])
+        required++;
+    if (!zones->task->has_optional_demand)
+        return required < zones->stage_count ? required : NEVER;
+    size_t slot = zone_slot(zones, own, zone);
+    return own == required || (own < required && (zones->loss[slot] > 0 || (zones->weight && zones->weight[slot] > 0)))
+               ? own
+               : NEVER;
+}
+
+/* Hangs each terminal from the site that stands first. Returns the elders, for the moats. */
+static const int *list_terminals(struct arena *arena, struct joint *joint)
+{
     struct graph *graph = &joint->graph;
-    int count = 0;
+    int count = 0, *elder = new_ints(arena, graph->node_count, NONE),
+        *latest = new_ints(arena, joint->backhaul->zones.count, NONE);
     graph->due = new_ints(arena, graph->node_count, NEVER);
     graph->due[ROOT] = 0;
     FOR_EACH_ITEM (terminal, graph->terminals.at, graph->terminals.count) {
         int node = *terminal;
-        for (int stage = graph->stage_count - 1; stage >= 0; stage--)
-            graph->due[node] =
-                zones->is_required[zone_slot(zones, stage, node - joint->first_zone)] ? stage : graph->due[node];
+        if ((graph->due[node] = due_of(joint, node)) == NEVER)
+            continue;
         FOR_EACH_ARC (arc, graph, node) {
-            if (joint->guide[graph->arcs[arc].head].stage < joint->guide[node].stage)
-                joint->guide[node] = (struct branch){arc, joint->guide[graph->arcs[arc].head].stage};
+            int stage = joint->guide[graph->arcs[arc].head].stage;
+            if (stage < joint->guide[node].stage && stage <= graph->due[node])
+                joint->guide[node] = (struct branch){arc, stage};
         }
-        if (graph->due[node] != NEVER)
-            graph->terminals.at[count++] = node;
+        elder[node] = latest[zone_at(joint, node)];
+        latest[zone_at(joint, node)] = graph->terminals.at[count++] = node;
     }
     graph->terminals.count = count;
+    return elder;
+}
+
+static void price_options(struct joint_flows *relaxation)
+{
+    const struct zones *zones = relaxation->lagrange.zones;
+    const struct multipliers *prices = &relaxation->lagrange.prices;
+    for (int site = 0; site < zones->site_count; site++) {
+        FOR_EACH_OPTION (option, zones, site) {
+            double *price = &relaxation->option_price[option - zones->options];
+            *price = option->price;
+            if (option->from < zones->stage_count)
+                *price += zones_outlay(zones, site) * price_of_money(prices, option->from, zones->stage_count) +
+                          zones_work(zones, site) * prices->crew[SITE_CREW][option->from];
+        }
+    }
+}
+
+static void set_prices(struct arena *parent, struct joint_flows *relaxation)
+{
+    struct joint *joint = &relaxation->joint;
+    const struct zones *zones = &joint->backhaul->zones;
+    const struct lagrange *lagrange = &relaxation->lagrange;
+    struct arena *arena = arena_new(parent);
+    double *money = NEW(arena, double, zones->stage_count), *work = NEW(arena, double, zones->stage_count);
+    for (int stage = 0; stage < zones->stage_count; stage++) {
+        money[stage] = price_of_money(&lagrange->prices, stage, zones->stage_count);
+        work[stage] = lagrange->prices.crew[TRENCH_CREW][stage] * zones->crew_unit[TRENCH_CREW];
+    }
+    price_options(relaxation);
+    relaxation->offset = -lagrange_credit(lagrange) * (1 + 1e-12);
+    if (relaxation->is_light)
+        relaxation->offset += charge_light_zones(arena, lagrange, relaxation->is_light, relaxation->option_price);
+    joint_write_prices(joint, (struct tolls){money, work}, relaxation->option_price, joint->graph.price);
+    FOR_EACH_ITEM (node, joint->graph.terminals.at, joint->graph.terminals.count)
+        joint->prize[graph_slot(&joint->graph, *node, joint->graph.due[*node])] =
+            zone_prize(lagrange, joint->graph.due[*node], zone_at(joint, *node));
+    arena_free(arena);
+}
+
+static void count_light_zones(const struct joint_flows *relaxation, const double *use, struct usage usage)
+{
+    const struct joint *joint = &relaxation->joint;
+    const struct zones *zones = &joint->backhaul->zones;
+    for (int slot = 0; zones->weight && slot < zones->count * zones->stage_count; slot++) {
+        int zone = slot % zones->count, stage = slot / zones->count;
+        if (!relaxation->is_light[slot])
+            continue;
+        double missed = 1;
+        FOR_EACH (site, zones->carriers_of, zone) {
+            FOR_EACH_ARC (arc, &joint->graph, joint->first_site + site)
+                missed -= use[graph_slot(&joint->graph, arc, stage)];
+        }
+        add_to_shares(zones->task, usage.missed, zones->region[zone], stage, zones->weight[slot] * fmax(0, missed));
+    }
+}
+
+/* Adds what an arc takes of the limits. `use` is its part of the flows' use. */
+static void count_use(const struct zones *zones, struct usage usage, const double *use, double cost, enum crew crew,
+                      double work)
+{
+    for (int stage = 0; stage < zones->stage_count; stage++) {
+        double built = use[stage] - (stage > 0 ? use[stage - 1] : 0);
+        usage.spent[stage] += built * cost;
+        usage.worked[crew][stage] += built * work;
+    }
+}
+
+static struct usage measure_usage(struct arena *arena, const struct joint_flows *relaxation)
+{
+    const struct joint *joint = &relaxation->joint;
+    const struct zones *zones = &joint->backhaul->zones;
+    const struct graph *graph = &joint->graph, *links = joint->backhaul->graph;
+    const double *use = flows_use(arena, relaxation->flows);
+    struct usage usage = usage_new(arena, zones);
+    for (int arc = 0; arc < links->arc_count; arc++)
+        count_use(zones, usage, use + graph_slot(graph, arc, 0), links->cost[arc], TRENCH_CREW,
+                  links->work ? links->work[arc] * zones->crew_unit[TRENCH_CREW] : 0);
+    for (int site = 0; site < zones->site_count; site++) {
+        FOR_EACH_ARC (arc, graph, joint->first_site + site)
+            count_use(zones, usage, use + graph_slot(graph, arc, 0), zones_outlay(zones, site), SITE_CREW,
+                      zones_work(zones, site));
+    }
+    for (int rank = 0; zones->weight && rank < relaxation->flows->moats.count; rank++) {
+        int node = relaxation->flows->moats.at[rank].terminal, zone = zone_at(joint, node), stage = graph->due[node];
+        add_to_shares(zones->task, usage.missed, zones->region[zone], stage,
+                      zones->weight[zone_slot(zones, stage, zone)] * (1 - flows_served(relaxation->flows, rank)));
+    }
+    if (relaxation->is_light)
+        count_light_zones(relaxation, use, usage);
+    return usage;
 }
 
 struct joint_flows *joint_flows_new(struct arena *arena, const struct backhaul *backhaul, const struct siting *siting,
                                     const struct tree *tree)
 {
     double price = task_best_price(backhaul->task);
-    if (isinf(price) || !fits_in_layers(backhaul))
+    int copies = backhaul->task->has_optional_demand ? backhaul->zones.stage_count : 1;
+    if (isinf(price) || backhaul->zones.count == 0 || !fits_in_layers(backhaul, copies))
         return NULL;
     struct arena *own = arena_new(arena);
     struct joint_flows *relaxation = NEW(own, struct joint_flows, 1);
     struct joint *joint = &relaxation->joint;
-    *joint = joint_new(own, backhaul, siting, tree);
-    require_zones(own, joint);
-    relaxation->ascent = ascent_new(own, &joint->graph, NULL);
-    relaxation->flows = flows_new(own, &(struct tree){&joint->graph, siting->worker, joint->guide, .price = price},
-                                  &relaxation->ascent, MOST_FLOWS);
+    int options = backhaul->zones.first_option[backhaul->zones.site_count];
+    *relaxation = (struct joint_flows){.lagrange = lagrange_new(own, siting),
+                                       .option_price = NEW(own, double, options),
+                                       -INFINITY,
+                                       NEW(own, double, options)};
+    price_options(relaxation);
+    if (backhaul->task->has_optional_demand)
+        relaxation->is_light = find_light_zones(own, siting, &relaxation->lagrange, relaxation->option_price);
+    *joint = joint_new(own, backhaul, siting, tree, relaxation->is_light);
+    const int *elder = list_terminals(own, joint);
+    FILL(joint->prize, graph_slot(&joint->graph, joint->graph.node_count, 0), 0);
+    set_prices(own, relaxation);
+    relaxation->ascent = ascent_new(own, &joint->graph, backhaul->task->has_optional_demand ? joint->prize : NULL);
+    if (joint->graph.terminals.count > 0)
+        relaxation->flows = flows_new(own, &(struct tree){&joint->graph, siting->worker, joint->guide, .price = price},
+                                      &relaxation->ascent, MOST_FLOWS, elder);
     if (relaxation->flows)
         return relaxation;
     arena_free(own);
     return NULL;
+}
+
+static void keep_if_best(struct joint_flows *relaxation, double bound)
+{
+    const struct joint *joint = &relaxation->joint;
+    const struct zones *zones = &joint->backhaul->zones;
+    if (!(bound > relaxation->bound))
+        return;
+    task_raise_price_bound(joint->backhaul->task, relaxation->bound = bound);
+    COPY(relaxation->left, relaxation->option_price, zones->first_option[zones->site_count]);
+    for (int site = 0; site < zones->site_count; site++) {
+        FOR_EACH_ARC (arc, &joint->graph, joint->first_site + site) {
+            FOR_EACH_OPTION (option, zones, site) {
+                size_t slot = graph_slot(&joint->graph, arc, option->from);
+                relaxation->left[option - zones->options] -=
+                    option->from < option->to ? joint->graph.price[slot] - relaxation->ascent.slack[slot] : 0;
+            }
+        }
+    }
+}
+
+/* False where they have settled. */
+static bool move_prices(struct worker *worker, struct joint_flows *relaxation)
+{
+    const struct task *task = relaxation->joint.backhaul->task;
+    if (!task->is_capped && !task_has_shares(task))
+        return false;
+    struct arena *arena = arena_new(worker->arena);
+    bool has_moved = lagrange_step(&relaxation->lagrange, measure_usage(arena, relaxation));
+    set_prices(arena, relaxation);
+    worker_spend(worker, 10 * (int64_t)graph_slot(&relaxation->joint.graph, relaxation->joint.graph.arc_count, 0));
+    arena_free(arena);
+    return has_moved;
 }
 
 void joint_flows_run(struct worker *worker, struct joint_flows *relaxation, int rounds)
@@ -50,8 +210,14 @@ void joint_flows_run(struct worker *worker, struct joint_flows *relaxation, int 
     struct task *task = relaxation->joint.backhaul->task;
     struct flows *flows = relaxation->flows;
     while (!relaxation->is_over && flows->rounds < rounds && !worker_poll(worker) && !task_is_solved(task)) {
-        relaxation->is_over = !flows_round(worker, flows, task_best_price(task)) || flows->calm_rounds >= CALM_ROUNDS;
-        task_raise_price_bound(task, safe_bound(relaxation->ascent.bound, 0));
+        bool has_moved = flows->rounds >= FIRST_PRICED_ROUND && move_prices(worker, relaxation);
+
+        int settled = flows->settlements;
+        relaxation->is_over = !flows_round(worker, flows, task_best_price(task) - relaxation->offset) ||
+                              (flows->calm_rounds >= CALM_ROUNDS && !has_moved);
+        /* A round that was stopped has left the slack and the bound of the old prices. */
+        if (flows->settlements > settled)
+            keep_if_best(relaxation, safe_bound(relaxation->ascent.bound, 0) + relaxation->offset);
     }
 }
 

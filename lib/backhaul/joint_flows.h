@@ -1,15 +1,22 @@
-/* The flow relaxation of sites and links together, for tasks in which all demand is required. It gives a far stronger
- * bound than dual ascent, and shows the search where to look. */
+/* The flow relaxation of sites and links together. It gives a far stronger bound than dual ascent, and shows the search
+ * where to look. Optional demand is a prize for each zone and stage. The caps, crews and shares are Lagrangian prices,
+ * which move between the rounds. It drops the radio keys and `max_route`. */
 #pragma once
 
 #include "backhaul/joint.h"
+#include "backhaul/lagrange.h"
 #include "problems/fibre/flow_lp/flows.h"
 
 struct joint_flows {
     struct joint joint;
     struct ascent ascent;
     struct flows *flows;
-    bool is_over; /* it has settled, or grown too large */
+    struct lagrange lagrange;
+    const bool *is_light; /* by stage and zone; NULL without optional demand */
+    double offset;        /* of the bound, at the present prices */
+    double *option_price; /* beside the zones' options, with the prices of the limits */
+    double bound, *left;  /* the best so far, and beside the options what that has left of their prices */
+    bool is_over;         /* it has settled, or grown too large */
 };
 
 /* NULL where there is not the time or the memory for it, or no plan yet. */
@@ -17,5 +24,6 @@ struct joint_flows *joint_flows_new(struct arena *arena, const struct backhaul *
                                     const struct tree *tree);
 /* Raises the task's bound, until there have been this many rounds in all, or the worker stops. */
 void joint_flows_run(struct worker *worker, struct joint_flows *relaxation, int rounds);
+
 /* By stage and object of the model: how far the flows have built it by then, from 0 to 1. */
 double *joint_flows_use(struct arena *arena, const struct joint_flows *relaxation);

@@ -4,6 +4,7 @@
 #include "backhaul/regions.h"
 #include "engine/solver.h"
 #include "problems/towers/siting/completion.h"
+#include "problems/towers/siting/load_bound.h"
 
 #define FIRST_ANNEALING_SECONDS 0.05
 #define ANNEALING_GROWTH 5
@@ -17,6 +18,7 @@
 /* The most of the first thread's time that goes to the bound. Flows may take it all, unless it is the only one. */
 #define BOUND_SHARE 0.25
 #define FLOWS_SHARE_ALONE 0.4
+#define SHARE_BEFORE_RADIO 0.7
 enum { FIRST_BOUND_TICKS = 200000000 };
 /* Of the relaxation: until it can guide the search, and until it gives way to the regions. */
 enum { ROUNDS_TO_GUIDE = 3, ENOUGH_ROUNDS = 8 };
@@ -25,9 +27,10 @@ struct search {
     const struct backhaul *backhaul; /* of this step */
     struct regions *regions;
     double end; /* of the whole solve */
+    bool has_regions;
 
     /* The first thread's. */
-    bool wants_flows;
+
     struct arena *arena;
     struct joint_flows *relaxation; /* or NULL */
 };
@@ -39,7 +42,7 @@ static bool is_over(struct worker *worker, const struct search *search)
 
 static bool can_guide(const struct search *search)
 {
-    return search->relaxation && search->relaxation->flows->rounds >= ROUNDS_TO_GUIDE &&
+    return search->has_regions && search->relaxation && search->relaxation->flows->rounds >= ROUNDS_TO_GUIDE &&
            !search->backhaul->task->close_to;
 }
 
@@ -48,17 +51,53 @@ static double deadline_of_flows(const struct worker *worker, double end)
     return worker->control->threads > 1 ? end : worker_share(worker, end, FLOWS_SHARE_ALONE);
 }
 
+/* The flows know nothing of the radio keys, so the sites' relaxation adds what those cost; with optional demand it
+ * stands beside them. Where the search's multipliers have misled the flows, dual ascent takes over. */
+static void bound_at_once(struct search *search, struct router *router)
+{
+    struct worker *worker = router->siting.worker;
+    struct task *task = search->backhaul->task;
+    struct joint_flows *relaxation = search->relaxation;
+    bool adds_radio = task->model->radio_key && !task->has_optional_demand;
+    double end = deadline_of_flows(worker, search->end);
+    worker_set_deadline(worker, adds_radio ? worker_share(worker, end, SHARE_BEFORE_RADIO) : end);
+    joint_flows_run(worker, relaxation, ROUNDS_TO_GUIDE);
+    if (relaxation->bound < task_best_price(task) / 2 && !worker_poll(worker)) {
+        double deadline = worker->deadline;
+        worker_set_deadline(worker, worker_share(worker, end, BOUND_SHARE));
+        backhaul_bound(search->backhaul, &router->siting, &router->mover.tree, 0);
+        worker_set_deadline(worker, deadline);
+    }
+    joint_flows_run(worker, relaxation, INT_MAX);
+    worker_set_deadline(worker, end);
+    if (adds_radio && isfinite(relaxation->bound))
+        siting_bound_beyond(&router->siting, task, (struct prepaid){relaxation->bound, relaxation->left});
+}
+
+static void bound_loads(const struct search *search, const struct siting *siting)
+{
+    struct arena *arena = arena_new(search->arena);
+    worker_set_deadline(siting->worker, worker_share(siting->worker, search->end, BOUND_SHARE));
+    const struct load_relaxation *loads = load_relaxation_new(arena, siting);
+    if (loads)
+        load_bound(loads, search->backhaul->task);
+    arena_free(arena);
+}
+
 /* The bound's time is measured against the end of the whole solve. */
 static void begin_bound(struct search *search, struct router *router)
 {
     struct worker *worker = router->siting.worker;
     double deadline = worker->deadline, end = search->end;
     load_best(router);
+    if (router->siting.zones->load && search->backhaul->task->has_optional_demand)
+        bound_loads(search, &router->siting);
     worker_set_deadline(worker, deadline_of_flows(worker, end));
-    if (search->wants_flows)
-        search->relaxation = joint_flows_new(search->arena, search->backhaul, &router->siting, &router->mover.tree);
+    search->relaxation = joint_flows_new(search->arena, search->backhaul, &router->siting, &router->mover.tree);
     worker_set_deadline(worker, search->relaxation ? deadline : worker_share(worker, end, BOUND_SHARE));
-    if (search->relaxation)
+    if (search->relaxation && !search->has_regions)
+        bound_at_once(search, router);
+    else if (search->relaxation)
         joint_flows_run(worker, search->relaxation, ROUNDS_TO_GUIDE);
     else
         backhaul_bound(search->backhaul, &router->siting, &router->mover.tree, 0);
@@ -91,7 +130,8 @@ static void anneal_whole_map(struct worker *worker, void *context)
         worker_set_deadline(worker, now + ANNEALING_GROWTH * length > end ? end : now + length);
         siting_anneal(&router->siting, task, task->close_to ? HEAT_OF_A_REPLAN : HEAT);
         worker_set_deadline(worker, end);
-        if (round == 0 && worker->index == 0 && !is_over(worker, search))
+
+        if (round == (task->is_capped || task_has_shares(task)) && worker->index == 0 && !is_over(worker, search))
             begin_bound(search, router);
     }
 }
@@ -171,8 +211,7 @@ void backhaul_solve(struct worker *worker, struct task *task)
         complete_plan(worker, &backhaul->zones, backhaul->first_sites, 0);
     struct router *router = router_new(worker, backhaul);
     bool has_regions = (task_features(task) & ~(unsigned)OPTIONAL_DEMAND) == 0;
-    struct search search = {backhaul, .end = worker->deadline, .wants_flows = has_regions && !task->has_optional_demand,
-                            .arena = arena_new(worker->arena)};
+    struct search search = {backhaul, .end = worker->deadline, has_regions, .arena = arena_new(worker->arena)};
     /* The first bound cannot be interrupted, so a task that is solved again does not repeat it. */
     bool has_bound = task_has_own_plan(task) && task->bound > task->constant;
     worker_set_deadline(worker, 0);

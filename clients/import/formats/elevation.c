@@ -182,8 +182,7 @@ static tile_vec tiles_of(struct arena *arena, const struct arguments *arguments,
 static struct ground lay_out(tile_vec tiles, struct box window)
 {
     struct box reached = {INFINITY, INFINITY, -INFINITY, -INFINITY};
-    if (tiles.count == 0)
-        refuse("--terrain", "it has no tile round these places");
+
     const struct tile *finest = tiles.at;
     FOR_EACH_ITEM (tile, tiles.at, tiles.count) {
         struct box part = overlap(tile->box, window);
@@ -340,6 +339,8 @@ const struct ground *read_ground(struct arena *arena, const struct arguments *ar
 {
     struct arena *scratch = arena_new(arena);
     tile_vec tiles = tiles_of(scratch, arguments, OPTION_TERRAIN, window);
+    if (!tiles.at)
+        refuse("--terrain", "it has no tile round these places");
     struct ground *ground = CLONE(arena, (struct ground[]){lay_out(tiles, window)}, 1);
     paste_tiles(arena, tiles, ground);
     double count = (double)ground->columns * ground->rows, voids = count_samples(ground, VOID),

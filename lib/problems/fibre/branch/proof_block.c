@@ -108,7 +108,7 @@ static void raise_duals(struct block *block, const struct tree *tree)
 {
     struct ascent *ascent = &block->ascent;
     if (block->steps == FIRST_ASCENTS && !block->flows)
-        block->flows = flows_new(block->arena, tree, ascent, block->most_flows);
+        block->flows = flows_new(block->arena, tree, ascent, block->most_flows, NULL);
     if (block->flows && !flows_round(tree->worker, block->flows, tree->price))
         block->flows = NULL;
     if (!block->flows && block->steps > 0)

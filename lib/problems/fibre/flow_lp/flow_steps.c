@@ -37,7 +37,8 @@ struct iteration {
     struct tier_of_flows *tiers;
     ints *upstream; /* by row: the entries that its flows come from */
     int *tier_of;   /* by entry */
-    int *own_entry; /* by rank: at its terminal */
+    int *own_entry; /* by rank: at its terminal, or a spare one */
+    float *ceiling; /* by rank: its prize */
     floats *flow_anchor;
     float *height_anchor;
     float *entry_rate;
@@ -116,8 +117,12 @@ static void step_heights(struct iteration *lp)
 {
     float *restrict height = lp->layout->height, *restrict inflow = lp->inflow;
     float reach = lp->is_last ? 1 : 2, share = lp->is_last ? 0 : lp->anchor_share;
-    for (int rank = 0; rank < lp->flows->moats.count; rank++)
-        inflow[lp->own_entry[rank]] -= 1;
+    for (int rank = 0, end = lists_size(&lp->layout->ranks_at); rank < lp->flows->moats.count; rank++) {
+        int entry = lp->own_entry[rank];
+        inflow[entry] -= 1;
+        if (entry < end && lp->entry_rate[entry] > 0)
+            inflow[entry] = MAX(inflow[entry], (height[entry] - lp->ceiling[rank]) / lp->entry_rate[entry]);
+    }
     for (int entry = 0, end = lists_size(&lp->layout->ranks_at); entry < end; entry++) {
         float reflected = height[entry] - reach * MIN(lp->entry_rate[entry] * inflow[entry], height[entry]);
         height[entry] = reflected + share * (lp->height_anchor[entry] - reflected);
@@ -199,7 +204,8 @@ static struct iteration iteration_new(struct arena *arena, const struct flows *f
                            .states = NEW(arena, struct bundle_state, layout->bundles.count),
                            .upstream = NEW(arena, ints, layout->row_count),
                            .tier_of = NEW(arena, int, entries),
-                           .own_entry = NEW(arena, int, ranks),
+                           .own_entry = new_ints(arena, ranks, entries),
+                           .ceiling = NEW(arena, float, ranks),
                            .flow_anchor = CLONE(arena, layout->flow, layout->row_count),
                            .height_anchor = CLONE(arena, layout->height, entries),
                            .entry_rate = NEW(arena, float, entries),
@@ -207,6 +213,8 @@ static struct iteration iteration_new(struct arena *arena, const struct flows *f
                            .wishes = NEW(arena, floats, ranks),
                            .tallies = NEW(arena, struct tally, flows->moats.graph->stage_count + 1)};
     set_up_tiers(arena, &lp);
+    for (int rank = 0; rank < ranks; rank++)
+        lp.ceiling[rank] = (float)(moat_prize(&flows->moats, rank) / flows->unit);
     double unavoidable = 0;
     for (int i = 0; i < layout->bundles.count; i++) {
         if (i == 0 || bundles[i].node != bundles[i - 1].node)

@@ -63,10 +63,12 @@ static void settle(struct worker *worker, struct flows *flows)
 {
     double began = worker_now(worker);
     moats_settle(worker, &flows->moats);
+    flows->settlements++;
     flows->seconds_to_settle = worker_now(worker) - began;
 }
 
-struct flows *flows_new(struct arena *arena, const struct tree *tree, struct ascent *ascent, int most_flows)
+struct flows *flows_new(struct arena *arena, const struct tree *tree, struct ascent *ascent, int most_flows,
+                        const int *elder)
 {
     struct worker *worker = tree->worker;
     double most_later = fmin(1.5 * most_flows, arena_room(arena) / BYTES_EACH / 2);
@@ -76,7 +78,9 @@ struct flows *flows_new(struct arena *arena, const struct tree *tree, struct asc
         return NULL;
     struct arena *own = arena_new(arena);
     struct flows *flows = NEW(own, struct flows, 1);
-    *flows = (struct flows){moats_new(own, tree, ascent), typical_price(tree), most_later, FIRST_PACE};
+    *flows = (struct flows){moats_new(own, tree, ascent), typical_price(tree), most_later,
+                            (ascent->prize ? 2 : 1) * FIRST_PACE};
+    flows->moats.elder = elder;
     if (isfinite(ascent->bound))
         settle(worker, flows);
     if (isinf(ascent->bound) || !lay_out(worker, flows, most_at_first)) {
@@ -111,12 +115,18 @@ static void heights_to_moats(struct flows *flows, double highest)
     }
 }
 
+/* With prizes, the regions and the prices have further to go, so the rounds are shorter. */
+static int iterations_of_round(const struct flows *flows)
+{
+    int usual = MIN(FIRST_ITERATIONS + ITERATIONS_ADDED * flows->rounds, MOST_ITERATIONS);
+    return flows->moats.ascent->prize ? 2 * usual / 3 : usual;
+}
+
 bool flows_round(struct worker *worker, struct flows *flows, double upper)
 {
     if (flows->rounds > 0 && !lay_out(worker, flows, flows->most_flows))
         return worker->stopped;
-    flows_iterate(worker, flows, MIN(FIRST_ITERATIONS + ITERATIONS_ADDED * flows->rounds, MOST_ITERATIONS),
-                  worker->deadline - 2 * flows->seconds_to_settle);
+    flows_iterate(worker, flows, iterations_of_round(flows), worker->deadline - 2 * flows->seconds_to_settle);
     flows->rounds++;
     if (worker->stopped)
         return true;
@@ -185,6 +195,20 @@ double *flows_use(struct arena *arena, const struct flows *flows)
         }
     }
     return use;
+}
+
+double flows_served(const struct flows *flows, int rank)
+{
+    const struct flow_layout *layout = flows->layout;
+    int terminal = flows->moats.at[rank].terminal;
+    if (flows->moats.barrier[terminal] < flows->moats.count || entry_of(layout, terminal, rank) == NONE)
+        return 1;
+    double drawn = 0;
+    FOR_EACH_ARC (arc, flows->moats.graph, terminal)
+        drawn += flow_count(layout, terminal, arc) > 0
+                     ? *flow_on(layout, arc, entry_of(layout, terminal, rank) - layout->ranks_at.start[terminal])
+                     : 0;
+    return fmin(fmax(drawn, 0), 1);
 }
 
 double *flows_guide(struct arena *arena, const struct flows *flows)

@@ -12,8 +12,8 @@ struct flows {
     struct moats moats;
     double unit; /* of price, so that floats suit any scale */
     double most_flows;
-    double pace; /* how much of the step length goes to the flows */
-    int rounds;
+    double pace;              /* how much of the step length goes to the flows */
+    int rounds, settlements;  /* a round that is stopped has none */
     double seconds_to_settle; /* in the last round */
     double bound;             /* of the last round */
     int calm_rounds;          /* the latest, that have added little */
@@ -23,8 +23,9 @@ struct flows {
 };
 
 /* Begins with the tree's flows and a fresh ascent. NULL where that takes more flows than these, or more time or
- * memory than there is. Later there may be half as many more. */
-struct flows *flows_new(struct arena *arena, const struct tree *tree, struct ascent *ascent, int most_flows);
+ * memory than there is. Later there may be half as many more. `elder` is for the moats. */
+struct flows *flows_new(struct arena *arena, const struct tree *tree, struct ascent *ascent, int most_flows,
+                        const int *elder);
 /* To go on with another ascent, whose graph differs only in the arcs that are closed. The original must
  * stay as it is until the copy has had a round. */
 struct flows *flows_copy(struct arena *arena, const struct flows *flows, struct ascent *ascent);
@@ -36,6 +37,8 @@ bool flows_round(struct worker *worker, struct flows *flows, double upper);
 int flows_doubtful_arc(struct arena *arena, struct flows *flows, const struct tree *tree);
 /* Laid out like the prices: how far each arc is built by then, from 0 to 1. */
 double *flows_use(struct arena *arena, const struct flows *flows);
+/* How much of its unit the terminal of this rank draws, from 0 to 1. */
+double flows_served(const struct flows *flows, int rank);
 /* Likewise: the part of each price that the flows do not pay for. */
 double *flows_guide(struct arena *arena, const struct flows *flows);
 

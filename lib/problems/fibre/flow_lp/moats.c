@@ -2,10 +2,11 @@
 #include <stdlib.h>
 
 /* A moat's margin: its nodes, as a count and as a share of the moat's, and how far the price counts in choosing them.
- */
+ * With prizes the first moats are poorer, so the share is doubled. */
 enum { MARGIN_NODES = 1 };
 #define MARGIN_SHARE 0.03
 #define MARGIN_PRICE_SHARE 0.1
+#define SPENT_SHARE 0.98
 
 static void set_heights(struct moats *moats, const rise_vec *rises)
 {
@@ -39,24 +40,30 @@ static void add_rises(void *context, int terminal, const rise_vec *rises)
 static int compare_ranks(const void *left, const void *right, void *context)
 {
     const struct moat *one = left, *other = right;
-    const int *due = context;
-    return due[one->terminal] != due[other->terminal] ? due[one->terminal] - due[other->terminal]
-                                                      : other->last_turn - one->last_turn;
+    const struct ascent *ascent = context;
+    const int *due = ascent->graph->due;
+    if (due[one->terminal] != due[other->terminal])
+        return due[one->terminal] - due[other->terminal];
+    double prize = ascent->prize ? ascent->prize[graph_slot(ascent->graph, one->terminal, due[one->terminal])] : 0,
+           rival = ascent->prize ? ascent->prize[graph_slot(ascent->graph, other->terminal, due[other->terminal])] : 0;
+    return prize > rival ? -1 : prize < rival ? 1 : other->last_turn - one->last_turn;
 }
 
 static struct moats blank_moats(struct arena *arena, struct ascent *ascent)
 {
     int count = ascent->graph->terminals.count, nodes = ascent->graph->node_count;
-    return (struct moats){arena,
+    struct moats moats = {arena,
                           ascent,
                           ascent->graph,
                           count,
                           NEW(arena, struct moat, count),
                           new_ints(arena, nodes, count),
-                          NEW(arena, double, nodes),
+                          .height = NEW(arena, double, nodes),
                           new_doubles(arena, (size_t)nodes, INFINITY),
                           {arena},
                           .enclosure = ascent->graph->has_sinks ? enclosure_new(arena, ascent->graph) : NULL};
+    moats.barrier = ascent->prize ? new_ints(arena, nodes, count) : moats.rank;
+    return moats;
 }
 
 struct moats moats_new(struct arena *arena, const struct tree *tree, struct ascent *ascent)
@@ -71,10 +78,10 @@ struct moats moats_new(struct arena *arena, const struct tree *tree, struct asce
     ascent->context = &moats;
     ascend(tree->worker, ascent, tree->at, 0);
     ascent->on_turn = NULL;
-    qsort_r(moats.at, (size_t)count, sizeof *moats.at, compare_ranks, graph->due);
+    qsort_r(moats.at, (size_t)count, sizeof *moats.at, compare_ranks, ascent);
     for (int rank = 0; rank < count; rank++)
         moats.rank[moats.at[rank].terminal] = rank;
-    moats.rank[ROOT] = NONE;
+    moats.rank[ROOT] = moats.barrier[ROOT] = NONE;
     return moats;
 }
 
@@ -170,10 +177,13 @@ static void end_search(struct worker *worker, struct moats *moats)
 static void dig(struct worker *worker, struct moats *moats, int rank, double top)
 {
     struct moat *moat = &moats->at[rank];
+    top = moat_is_idle(moats, rank) ? 0 : fmin(top, moat_prize(moats, rank));
+    if (top == 0 && moat->rises.count == 0)
+        return;
     charge(moats, moat, -1);
     reach(moats, moat->terminal, 0);
     for (int node = nearest(moats); node != NONE && moats->distance[node] < top; node = nearest(moats)) {
-        if ((moats->enclosure ? enclose(moats->enclosure, node, moats->rank) : moats->rank[node]) < rank)
+        if ((moats->enclosure ? enclose(moats->enclosure, node, moats->barrier) : moats->rank[node]) < rank)
             top = moats->distance[node];
         else
             spread(moats, node, moats->graph->due[moat->terminal], 0);
@@ -195,8 +205,20 @@ double moats_height(const struct moats *moats)
     return sum;
 }
 
+/* A terminal that needs no moat is not spent. */
+static void find_spent(struct moats *moats)
+{
+    for (int rank = 0; rank < moats->count; rank++) {
+        bool is_spent =
+            !moat_is_idle(moats, rank) && height_of(&moats->at[rank]) >= SPENT_SHARE * moat_prize(moats, rank);
+        moats->barrier[moats->at[rank].terminal] = is_spent ? moats->count : rank;
+    }
+}
+
 void moats_settle(struct worker *worker, struct moats *moats)
 {
+    if (moats->ascent->prize)
+        find_spent(moats);
     const struct graph *graph = moats->graph;
     struct ascent *ascent = moats->ascent;
     COPY(ascent->slack, graph->price, graph_slot(graph, graph->arc_count, 0));
@@ -207,7 +229,9 @@ void moats_settle(struct worker *worker, struct moats *moats)
         dig(worker, moats, rank, height_of(&moats->at[rank]));
     for (int rank = moats->count - 1; rank >= 0 && !worker->stopped; rank--)
         dig(worker, moats, rank, INFINITY);
-    ascent->bound = moats_height(moats);
+    ascent->bound = 0;
+    for (int rank = 0; rank < moats->count; rank++)
+        ascent->bound += fmin(height_of(&moats->at[rank]), moat_prize(moats, rank));
     /* A tree uses an arc once, so an overcharge comes off the bound once. */
     for (int arc = 0; arc < graph->arc_count; arc++)
         ascent->bound += fmin(0, least_slack(moats, arc, graph->stage_count - 1));
@@ -217,8 +241,11 @@ void moats_settle(struct worker *worker, struct moats *moats)
 
 void moats_surround(struct worker *worker, struct moats *moats, int rank, struct lists_builder *nodes)
 {
+    if (moat_is_idle(moats, rank) && moats->at[rank].rises.count == 0)
+        return;
     const struct moat *moat = &moats->at[rank];
-    int due = moats->graph->due[moat->terminal], margin = MARGIN_NODES + (int)(MARGIN_SHARE * moat->rises.count);
+    int due = moats->graph->due[moat->terminal],
+        margin = MARGIN_NODES + (int)((moats->ascent->prize ? 2 : 1) * MARGIN_SHARE * moat->rises.count);
     FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count) {
         moats->distance[rise->node] = 0;
         PUSH(moats->arena, moats->seen, rise->node);

@@ -3,7 +3,10 @@
  * climbs. Any tree climbs each moat to the terminal, so the sum of those heights is a bound if no arc is overcharged.
  *
  * The terminals are ranked. A cut belongs to the first terminal in it, so no moat needs to hold or enclose an earlier
- * one. */
+ * one.
+ *
+ * Where the terminals are sinks, each may have a prize at its stage, which its moat cannot pass. One that has reached
+ * it is spent, and no longer stands in the way of later ones. */
 #pragma once
 
 #include "problems/fibre/ascent/ascent.h"
@@ -23,6 +26,10 @@ struct moats {
     struct moat *at; /* by rank */
     int *rank;       /* by node: NONE for the root, and `count` where there is no terminal */
 
+    int *barrier; /* likewise, with `count` also for a terminal that is spent */
+    /* Optional, by node: an earlier terminal with the same arcs, or NONE. Until that is spent, this needs no moat. */
+    const int *elder;
+
     /* By node, and 0 and INFINITY between calls. */
     double *height, *distance;
     struct heap heap;
@@ -31,7 +38,21 @@ struct moats {
     struct enclosure *enclosure; /* NULL unless the terminals are sinks */
 };
 
-/* From a fresh ascent. Terminals rank by stage, and then by how long their cuts went on rising. */
+static inline double moat_prize(const struct moats *moats, int rank)
+{
+    int terminal = moats->at[rank].terminal;
+    return moats->ascent->prize ? moats->ascent->prize[graph_slot(moats->graph, terminal, moats->graph->due[terminal])]
+                                : INFINITY;
+}
+
+static inline bool moat_is_idle(const struct moats *moats, int rank)
+{
+    int elder = moats->elder ? moats->elder[moats->at[rank].terminal] : NONE;
+    return elder != NONE && moats->barrier[elder] < moats->count;
+}
+
+/* From a fresh ascent. Terminals rank by stage, then by their prizes, and then by how long their cuts went on rising.
+ */
 struct moats moats_new(struct arena *arena, const struct tree *tree, struct ascent *ascent);
 struct moats moats_copy(struct arena *arena, const struct moats *moats, struct ascent *ascent);
 /* Sets the slack from the heights, which may be any. Then digs every moat again, within what the others leave, so that

@@ -52,6 +52,12 @@ struct residual {
     double *money;  /* by stage, for each unit spent on anything else */
 };
 
+/* The other way round: any plan's price is known to be at least `bound`, plus these for the options that it chooses. */
+struct prepaid {
+    double bound;
+    const double *option;
+};
+
 struct siting {
     struct worker *worker;
     const struct zones *zones;
@@ -109,6 +115,8 @@ double price_of_limits(const struct siting *siting, int site, int stage);
 /* The typical price of a site in use, with that of its money. */
 double siting_scale(const struct siting *siting);
 
+/* A year that cannot pay for its builds, or has not the crews, hands some to the year before. */
+void bring_forward(struct arena *arena, const struct task *task, int *plan);
 /* The start, where it will do. Otherwise one that serves what must be, as cheaply as greedy rules can. */
 int *first_siting_plan(struct worker *worker, struct task *task);
 /* The most that building it at this stage would gain, with the option that does; or 0. */
@@ -124,6 +132,9 @@ void siting_anneal(struct siting *siting, struct task *task, double heat);
 /* Raises the task's bound by the linear relaxation, until the worker stops or the gains do. `residual` may be
  * NULL. */
 void siting_bound(const struct siting *siting, struct task *task, struct residual *residual);
+
+/* The same on top of another bound, for a task without optional demand. */
+void siting_bound_beyond(const struct siting *siting, struct task *task, struct prepaid prepaid);
 
 /* For tasks that are no plain set cover. */
 void solve_siting(struct worker *worker, struct task *task);

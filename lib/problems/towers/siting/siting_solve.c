@@ -2,6 +2,7 @@
  * best plan and for longer each time. The last thread takes time out for the bound. */
 #include "problems/towers/cover/cover.h"
 #include "problems/towers/siting/completion.h"
+#include "problems/towers/siting/load_bound.h"
 #include "problems/towers/siting/siting.h"
 
 #define FIRST_ANNEALING_SECONDS 0.05
@@ -11,6 +12,7 @@
 #define BOUND_SHARE_IN_TEAM 0.6
 /* A replan stays cool, so that it stays close to its start. */
 #define HEAT_OF_A_REPLAN 0.1
+#define DIVE_SHARE 0.85
 #define RUIN_NOISE 0.5
 enum { MOST_RUINED = 3, MOST_HOPS = 200 };
 
@@ -40,7 +42,7 @@ static void hand_back(struct arena *arena, const struct task *task, int *plan, c
     }
 }
 
-static void bring_forward(struct arena *arena, const struct task *task, int *plan)
+void bring_forward(struct arena *arena, const struct task *task, int *plan)
 {
     hand_back(arena, task, plan, task->cost, caps_new(arena, task));
     if (task->most[SITE_CREW])
@@ -108,23 +110,39 @@ static void ruin_and_recreate(const struct siting *siting, struct task *task, in
     }
 }
 
+/* Where load may be left over, the relaxation also gives the best plans. */
+static void run_relaxation(const struct siting *siting, struct task *task, double end)
+{
+    struct worker *worker = siting->worker;
+    struct arena *arena = arena_new(worker->arena);
+    worker_set_deadline(
+        worker, worker_share(worker, end, worker->control->threads > 1 ? BOUND_SHARE_IN_TEAM : BOUND_SHARE_ALONE));
+    const struct load_relaxation *loads =
+        siting->zones->load && task->has_optional_demand ? load_relaxation_new(arena, siting) : NULL;
+    if (loads)
+        load_bound(loads, task);
+    else
+        siting_bound(siting, task, NULL);
+    worker_set_deadline(worker, worker_share(worker, end, DIVE_SHARE));
+    if (loads && !task->close_to && !task_is_solved(task))
+        load_dive(loads, task);
+    arena_free(arena);
+}
+
 static void run_jobs(struct worker *worker, void *context)
 {
     const struct siting_search *search = context;
     struct task *task = search->task;
     struct siting siting = siting_new(worker, search->first->zones);
-    int *plan = NEW(worker->arena, int, task->model->plan_length), threads = worker->control->threads;
+    int *plan = NEW(worker->arena, int, task->model->plan_length);
     siting_write(search->first, plan);
     siting.multipliers = multipliers_copy(worker->arena, &search->first->multipliers, task);
     double end = worker->deadline, length = fmin(FIRST_ANNEALING_SECONDS, (end - worker_now(worker)) / 20);
     for (int round = 0; !worker_poll(worker) && !task_is_solved(task); round++, length *= ANNEALING_GROWTH) {
         copy_best(task, plan);
         siting_load(&siting, plan);
-        if (round == 1 && worker->index == 0) {
-            worker_set_deadline(worker,
-                                worker_share(worker, end, threads > 1 ? BOUND_SHARE_IN_TEAM : BOUND_SHARE_ALONE));
-            siting_bound(&siting, task, NULL);
-        }
+        if (round == 1 && worker->index == 0)
+            run_relaxation(&siting, task, end);
         double now = worker_now(worker);
         worker_set_deadline(worker, now + ANNEALING_GROWTH * length > end ? end : now + length);
         if (siting.zones->load && task->has_optional_demand && isfinite(task_best_price(task)))
