@@ -28,9 +28,7 @@ void backhaul_bound(const struct backhaul *backhaul, const struct siting *siting
     const struct zones *zones = siting->zones;
     struct worker *worker = siting->worker;
     struct arena *arena = arena_new(worker->arena);
-    struct residual residual = {0, NEW(arena, double, zones->first_option[zones->site_count]),
-                                NEW(arena, double, zone_slot(zones, zones->stage_count, 0)),
-                                NEW(arena, double, zones->stage_count)};
+    struct residual residual = residual_new(arena, zones);
     double end = worker->deadline;
     worker_set_deadline(worker, worker_share(worker, end, RELAXATION_SHARE));
     siting_bound(siting, backhaul->task, &residual);

@@ -4,6 +4,9 @@
 enum { CALM_ROUNDS = 3 };
 /* Before this round, the flows say little about what a price should be. */
 enum { FIRST_PRICED_ROUND = 2 };
+/* Of what the flows say that they use: usually, and with prizes until the bound is calm. */
+#define USUAL_ERROR 0.03
+#define ERROR_WITH_PRIZES 0.8
 
 static int zone_at(const struct joint *joint, int node)
 {
@@ -57,7 +60,7 @@ static void price_options(struct joint_flows *relaxation)
     for (int site = 0; site < zones->site_count; site++) {
         FOR_EACH_OPTION (option, zones, site) {
             double *price = &relaxation->option_price[option - zones->options];
-            *price = option->price;
+            *price = relaxation->radio ? relaxation->radio->option[option - zones->options] : option->price;
             if (option->from < zones->stage_count)
                 *price += zones_outlay(zones, site) * price_of_money(prices, option->from, zones->stage_count) +
                           zones_work(zones, site) * prices->crew[SITE_CREW][option->from];
@@ -77,7 +80,7 @@ static void set_prices(struct arena *parent, struct joint_flows *relaxation)
         work[stage] = lagrange->prices.crew[TRENCH_CREW][stage] * zones->crew_unit[TRENCH_CREW];
     }
     price_options(relaxation);
-    relaxation->offset = -lagrange_credit(lagrange) * (1 + 1e-12);
+    relaxation->offset = (relaxation->radio ? relaxation->radio->bound : 0) - lagrange_credit(lagrange) * (1 + 1e-12);
     if (relaxation->is_light)
         relaxation->offset += charge_light_zones(arena, lagrange, relaxation->is_light, relaxation->option_price);
     joint_write_prices(joint, (struct tolls){money, work}, relaxation->option_price, joint->graph.price);
@@ -141,7 +144,7 @@ static struct usage measure_usage(struct arena *arena, const struct joint_flows 
 }
 
 struct joint_flows *joint_flows_new(struct arena *arena, const struct backhaul *backhaul, const struct siting *siting,
-                                    const struct tree *tree)
+                                    const struct tree *tree, const struct residual *radio)
 {
     double price = task_best_price(backhaul->task);
     int copies = backhaul->task->has_optional_demand ? backhaul->zones.stage_count : 1;
@@ -151,10 +154,8 @@ struct joint_flows *joint_flows_new(struct arena *arena, const struct backhaul *
     struct joint_flows *relaxation = NEW(own, struct joint_flows, 1);
     struct joint *joint = &relaxation->joint;
     int options = backhaul->zones.first_option[backhaul->zones.site_count];
-    *relaxation = (struct joint_flows){.lagrange = lagrange_new(own, siting),
-                                       .option_price = NEW(own, double, options),
-                                       -INFINITY,
-                                       NEW(own, double, options)};
+    *relaxation = (struct joint_flows){
+        .lagrange = lagrange_new(own, siting), .option_price = NEW(own, double, options), -INFINITY, radio};
     price_options(relaxation);
     if (backhaul->task->has_optional_demand)
         relaxation->is_light = find_light_zones(own, siting, &relaxation->lagrange, relaxation->option_price);
@@ -172,25 +173,6 @@ struct joint_flows *joint_flows_new(struct arena *arena, const struct backhaul *
     return NULL;
 }
 
-static void keep_if_best(struct joint_flows *relaxation, double bound)
-{
-    const struct joint *joint = &relaxation->joint;
-    const struct zones *zones = &joint->backhaul->zones;
-    if (!(bound > relaxation->bound))
-        return;
-    task_raise_price_bound(joint->backhaul->task, relaxation->bound = bound);
-    COPY(relaxation->left, relaxation->option_price, zones->first_option[zones->site_count]);
-    for (int site = 0; site < zones->site_count; site++) {
-        FOR_EACH_ARC (arc, &joint->graph, joint->first_site + site) {
-            FOR_EACH_OPTION (option, zones, site) {
-                size_t slot = graph_slot(&joint->graph, arc, option->from);
-                relaxation->left[option - zones->options] -=
-                    option->from < option->to ? joint->graph.price[slot] - relaxation->ascent.slack[slot] : 0;
-            }
-        }
-    }
-}
-
 /* False where they have settled. */
 static bool move_prices(struct worker *worker, struct joint_flows *relaxation)
 {
@@ -198,7 +180,10 @@ static bool move_prices(struct worker *worker, struct joint_flows *relaxation)
     if (!task->is_capped && !task_has_shares(task))
         return false;
     struct arena *arena = arena_new(worker->arena);
-    bool has_moved = lagrange_step(&relaxation->lagrange, measure_usage(arena, relaxation));
+    bool has_moved =
+        lagrange_step(&relaxation->lagrange, measure_usage(arena, relaxation),
+                      relaxation->is_light && relaxation->flows->calm_rounds == 0 ? ERROR_WITH_PRIZES : USUAL_ERROR);
+    relaxation->priced_round = relaxation->flows->rounds;
     set_prices(arena, relaxation);
     worker_spend(worker, 10 * (int64_t)graph_slot(&relaxation->joint.graph, relaxation->joint.graph.arc_count, 0));
     arena_free(arena);
@@ -210,14 +195,16 @@ void joint_flows_run(struct worker *worker, struct joint_flows *relaxation, int 
     struct task *task = relaxation->joint.backhaul->task;
     struct flows *flows = relaxation->flows;
     while (!relaxation->is_over && flows->rounds < rounds && !worker_poll(worker) && !task_is_solved(task)) {
-        bool has_moved = flows->rounds >= FIRST_PRICED_ROUND && move_prices(worker, relaxation);
+        bool has_moved = flows->rounds >= FIRST_PRICED_ROUND && flows->rounds > relaxation->priced_round &&
+                         move_prices(worker, relaxation);
 
-        int settled = flows->settlements;
+        int settled = flows->rounds;
         relaxation->is_over = !flows_round(worker, flows, task_best_price(task) - relaxation->offset) ||
                               (flows->calm_rounds >= CALM_ROUNDS && !has_moved);
         /* A round that was stopped has left the slack and the bound of the old prices. */
-        if (flows->settlements > settled)
-            keep_if_best(relaxation, safe_bound(relaxation->ascent.bound, 0) + relaxation->offset);
+        if (flows->rounds > settled)
+            relaxation->bound = fmax(relaxation->bound, safe_bound(relaxation->ascent.bound, 0) + relaxation->offset);
+        task_raise_price_bound(task, relaxation->bound);
     }
 }
 

@@ -5,8 +5,6 @@
 #define SETTLED_STEP 0.03
 #define STEP_GROWTH 1.3
 #define STEP_CUT 0.5
-/* A row that is this near its limit takes only that part of its step. */
-#define NEAR_LIMIT 0.03
 
 /* Money that is dearer than building a year ahead would only be spent a year ahead. */
 static void level_prices(const struct zones *zones, double *price)
@@ -76,17 +74,17 @@ double lagrange_credit(const struct lagrange *lagrange)
 }
 
 /* Returns the change of the price. The step keeps the sign of the last. */
-static double move(double price, double *step, double used, double limit)
+static double move(double error, double price, double *step, double used, double limit)
 {
     if (isinf(limit) || (price == 0 && used <= limit))
         return 0;
-    double excess = limit > 0 ? used / limit - 1 : used > 0;
-    *step = copysign(fabs(*step) * (*step * excess > 0 ? STEP_GROWTH : STEP_CUT), excess);
-    return fmax(-price / 2 - SETTLED_STEP * fabs(*step), *step * fmin(1, fabs(excess) / NEAR_LIMIT));
+    double excess = limit > 0 ? used / limit - 1 : used > 0, part = fmin(1, fabs(excess) / error);
+    *step = copysign(fabs(*step) * pow(*step * excess > 0 ? STEP_GROWTH : STEP_CUT, part), excess);
+    return fmax(-price / 2 - SETTLED_STEP * fabs(*step), *step * part);
 }
 
 /* Money that is priced in a run of years moves freely between them, so a step is taken for the run as a whole. */
-static bool step_yearly(double *price, double *step, const double *used, const double *limit, int stages)
+static bool step_yearly(double error, double *price, double *step, const double *used, const double *limit, int stages)
 {
     bool has_moved = false;
     double run_used = 0, run_limit = 0;
@@ -94,7 +92,7 @@ static bool step_yearly(double *price, double *step, const double *used, const d
         run_used += used[stage];
         run_limit += limit[stage];
         bool ends_run = price[stage] == 0;
-        double change = move(price[stage], &step[stage], run_used, run_limit);
+        double change = move(error, price[stage], &step[stage], run_used, run_limit);
         for (int own = first; own <= stage; own++)
             price[own] = fmax(0, price[own] + change);
         has_moved |= fabs(change) > SETTLED_STEP * price[stage] / stages;
@@ -119,29 +117,31 @@ static void build_ahead(const struct lagrange *lagrange, double *spent)
     }
 }
 
-static bool step_row(double *price, double *step, double used, double limit)
+static bool step_row(double error, double *price, double *step, double used, double limit)
 {
-    double change = move(*price, step, used, limit);
+    double change = move(error, *price, step, used, limit);
     *price = fmax(0, *price + change);
     return fabs(change) > SETTLED_STEP * *price;
 }
 
-bool lagrange_step(struct lagrange *lagrange, struct usage usage)
+bool lagrange_step(struct lagrange *lagrange, struct usage usage, double error)
 {
     const struct zones *zones = lagrange->zones;
     struct multipliers *prices = &lagrange->prices, *steps = &lagrange->steps;
     build_ahead(lagrange, usage.spent);
-    bool has_moved = step_yearly(prices->spend, steps->spend, usage.spent, zones->caps.spend, zones->stage_count);
+    bool has_moved =
+        step_yearly(error, prices->spend, steps->spend, usage.spent, zones->caps.spend, zones->stage_count);
     level_prices(zones, prices->spend);
     for (enum crew crew = 0; crew < CREW_KINDS; crew++)
-        has_moved |= step_yearly(prices->crew[crew], steps->crew[crew], usage.worked[crew], zones->crew_cap[crew],
-                                 zones->stage_count);
+        has_moved |= step_yearly(error, prices->crew[crew], steps->crew[crew], usage.worked[crew],
+                                 zones->crew_cap[crew], zones->stage_count);
     double total = 0;
     for (int stage = 0; stage < zones->stage_count; stage++) {
         total += usage.spent[stage];
-        has_moved |= step_row(&prices->budget[stage], &steps->budget[stage], total, zones->caps.budget[stage]);
+        has_moved |= step_row(error, &prices->budget[stage], &steps->budget[stage], total, zones->caps.budget[stage]);
     }
     for (int row = 0; zones->weight && row < share_row_count(zones->task); row++)
-        has_moved |= step_row(&prices->share[row], &steps->share[row], usage.missed[row], zones->task->allowance[row]);
+        has_moved |=
+            step_row(error, &prices->share[row], &steps->share[row], usage.missed[row], zones->task->allowance[row]);
     return has_moved;
 }

@@ -20,5 +20,6 @@ struct lagrange lagrange_new(struct arena *arena, const struct siting *siting);
 struct usage usage_new(struct arena *arena, const struct zones *zones);
 /* What the limits are worth at these prices, which comes off the bound. */
 double lagrange_credit(const struct lagrange *lagrange);
-/* False where no price has far to go any more. */
-bool lagrange_step(struct lagrange *lagrange, struct usage usage);
+/* A row that is within `error` of its limit, as a share, takes only that part of its step. False where no price has far
+ * to go any more. */
+bool lagrange_step(struct lagrange *lagrange, struct usage usage, double error);

@@ -9,6 +9,7 @@
 #define FIRST_ANNEALING_SECONDS 0.05
 #define ANNEALING_GROWTH 5
 #define HEAT 0.7
+#define SECOND_HEAT 0.25
 #define HEAT_OF_A_REPLAN 0.1
 /* Shares of the time that is left: for the whole map where regions follow, and for the core and its regions. */
 #define SHARE_OF_THE_WHOLE 0.3
@@ -18,7 +19,7 @@
 /* The most of the first thread's time that goes to the bound. Flows may take it all, unless it is the only one. */
 #define BOUND_SHARE 0.25
 #define FLOWS_SHARE_ALONE 0.4
-#define SHARE_BEFORE_RADIO 0.7
+#define RADIO_SHARE 0.15
 enum { FIRST_BOUND_TICKS = 200000000 };
 /* Of the relaxation: until it can guide the search, and until it gives way to the regions. */
 enum { ROUNDS_TO_GUIDE = 3, ENOUGH_ROUNDS = 8 };
@@ -33,6 +34,7 @@ struct search {
 
     struct arena *arena;
     struct joint_flows *relaxation; /* or NULL */
+    struct multipliers multipliers; /* of its annealing, when the relaxation began */
 };
 
 static bool is_over(struct worker *worker, const struct search *search)
@@ -40,10 +42,17 @@ static bool is_over(struct worker *worker, const struct search *search)
     return worker_poll(worker) || task_is_solved(search->backhaul->task);
 }
 
+static int rounds_to_guide(const struct task *task)
+{
+    return (task->has_optional_demand ? 2 : 1) * ROUNDS_TO_GUIDE;
+}
+
+/* With the radio keys, a plan needs more than the flows use. */
 static bool can_guide(const struct search *search)
 {
-    return search->has_regions && search->relaxation && search->relaxation->flows->rounds >= ROUNDS_TO_GUIDE &&
-           !search->backhaul->task->close_to;
+    const struct task *task = search->backhaul->task;
+    return search->relaxation && search->relaxation->flows->rounds >= rounds_to_guide(task) && !task->close_to &&
+           !task->model->radio_key;
 }
 
 static double deadline_of_flows(const struct worker *worker, double end)
@@ -51,56 +60,45 @@ static double deadline_of_flows(const struct worker *worker, double end)
     return worker->control->threads > 1 ? end : worker_share(worker, end, FLOWS_SHARE_ALONE);
 }
 
-/* The flows know nothing of the radio keys, so the sites' relaxation adds what those cost; with optional demand it
- * stands beside them. Where the search's multipliers have misled the flows, dual ascent takes over. */
-static void bound_at_once(struct search *search, struct router *router)
+/* Returns what the flows can build on, or NULL. With optional demand, this bound only stands beside theirs. */
+static const struct residual *bound_radio(const struct search *search, const struct siting *siting)
 {
-    struct worker *worker = router->siting.worker;
     struct task *task = search->backhaul->task;
-    struct joint_flows *relaxation = search->relaxation;
-    bool adds_radio = task->model->radio_key && !task->has_optional_demand;
-    double end = deadline_of_flows(worker, search->end);
-    worker_set_deadline(worker, adds_radio ? worker_share(worker, end, SHARE_BEFORE_RADIO) : end);
-    joint_flows_run(worker, relaxation, ROUNDS_TO_GUIDE);
-    if (relaxation->bound < task_best_price(task) / 2 && !worker_poll(worker)) {
-        double deadline = worker->deadline;
-        worker_set_deadline(worker, worker_share(worker, end, BOUND_SHARE));
-        backhaul_bound(search->backhaul, &router->siting, &router->mover.tree, 0);
-        worker_set_deadline(worker, deadline);
+    worker_set_deadline(siting->worker, worker_share(siting->worker, search->end, RADIO_SHARE));
+    if (!task->has_optional_demand) {
+        struct residual *residual =
+            CLONE(search->arena, (struct residual[]){residual_new(search->arena, siting->zones)}, 1);
+        siting_bound_radio(siting, task, residual);
+        return residual;
     }
-    joint_flows_run(worker, relaxation, INT_MAX);
-    worker_set_deadline(worker, end);
-    if (adds_radio && isfinite(relaxation->bound))
-        siting_bound_beyond(&router->siting, task, (struct prepaid){relaxation->bound, relaxation->left});
-}
-
-static void bound_loads(const struct search *search, const struct siting *siting)
-{
     struct arena *arena = arena_new(search->arena);
-    worker_set_deadline(siting->worker, worker_share(siting->worker, search->end, BOUND_SHARE));
-    const struct load_relaxation *loads = load_relaxation_new(arena, siting);
+    const struct load_relaxation *loads = siting->zones->load ? load_relaxation_new(arena, siting) : NULL;
     if (loads)
-        load_bound(loads, search->backhaul->task);
+        load_bound(loads, task);
     arena_free(arena);
+    return NULL;
 }
 
 /* The bound's time is measured against the end of the whole solve. */
 static void begin_bound(struct search *search, struct router *router)
 {
     struct worker *worker = router->siting.worker;
+    struct task *task = search->backhaul->task;
     double deadline = worker->deadline, end = search->end;
     load_best(router);
-    if (router->siting.zones->load && search->backhaul->task->has_optional_demand)
-        bound_loads(search, &router->siting);
+    const struct residual *radio = task->model->radio_key ? bound_radio(search, &router->siting) : NULL;
     worker_set_deadline(worker, deadline_of_flows(worker, end));
-    search->relaxation = joint_flows_new(search->arena, search->backhaul, &router->siting, &router->mover.tree);
-    worker_set_deadline(worker, search->relaxation ? deadline : worker_share(worker, end, BOUND_SHARE));
-    if (search->relaxation && !search->has_regions)
-        bound_at_once(search, router);
-    else if (search->relaxation)
-        joint_flows_run(worker, search->relaxation, ROUNDS_TO_GUIDE);
-    else
+    search->relaxation = joint_flows_new(search->arena, search->backhaul, &router->siting, &router->mover.tree, radio);
+    if (search->relaxation)
+        joint_flows_run(worker, search->relaxation, rounds_to_guide(task));
+    /* The search's multipliers may also have misled the flows. */
+    worker_set_deadline(worker, worker_share(worker, end, BOUND_SHARE));
+    if (!search->relaxation || (search->relaxation->bound < task_best_price(task) / 2 && !worker->stopped))
         backhaul_bound(search->backhaul, &router->siting, &router->mover.tree, 0);
+    worker_set_deadline(worker, deadline_of_flows(worker, end));
+    if (search->relaxation && !search->has_regions && !can_guide(search))
+        joint_flows_run(worker, search->relaxation, INT_MAX);
+    search->multipliers = multipliers_copy(search->arena, &router->siting.multipliers, task);
     worker_set_deadline(worker, deadline);
     if (can_guide(search))
         team_stop(worker);
@@ -143,8 +141,16 @@ static void anneal_core(struct worker *worker, void *context)
     continue_bound(worker, search, INT_MAX);
     if (worker_poll(worker))
         return;
+    router->siting.multipliers = multipliers_copy(worker->arena, &search->multipliers, search->backhaul->task);
     load_best(router);
+    worker_set_deadline(worker,
+                        search->has_regions ? worker->deadline : worker_share(worker, search->end, SHARE_OF_THE_CORE));
     siting_anneal(&router->siting, search->backhaul->task, HEAT);
+    if (search->has_regions)
+        return;
+    worker_set_deadline(worker, search->end);
+    load_best(router);
+    siting_anneal(&router->siting, search->backhaul->task, SECOND_HEAT);
 }
 
 static void run_regions(struct worker *worker, void *context)
@@ -173,13 +179,14 @@ static void search_regions(struct worker *worker, struct search *search, struct 
         run_step(worker, search, run_regions, share);
 }
 
-/* First at prices that favour what the relaxation uses, and then at the true ones. */
+/* Where regions follow at the true prices, it favours what the relaxation uses. */
 static void search_core(struct worker *worker, struct search *search)
 {
     struct task *task = search->backhaul->task;
-    search->backhaul = core_new(worker, task, joint_flows_use(worker->arena, search->relaxation), DISCOUNT);
-    run_step(worker, search, anneal_core, SHARE_OF_THE_CORE);
-    if (is_over(worker, search))
+    search->backhaul =
+        core_new(worker, task, joint_flows_use(worker->arena, search->relaxation), search->has_regions ? DISCOUNT : 0);
+    run_step(worker, search, anneal_core, search->has_regions ? SHARE_OF_THE_CORE : 1);
+    if (!search->has_regions || is_over(worker, search))
         return;
     const struct backhaul *core = core_new(worker, task, joint_flows_use(worker->arena, search->relaxation), 0);
     search_regions(worker, search, router_new(worker, core), SHARE_OF_ITS_REGIONS);

@@ -227,13 +227,14 @@ static struct iteration iteration_new(struct arena *arena, const struct flows *f
     return lp;
 }
 
-void flows_iterate(struct worker *worker, struct flows *flows, int iterations, double until)
+int flows_iterate(struct worker *worker, struct flows *flows, int iterations, double until)
 {
     const struct flow_layout *layout = flows->layout;
     struct arena *arena = arena_new(worker->arena);
     struct iteration lp = iteration_new(arena, flows);
     worker_spend(worker, 40 * (int64_t)layout->row_count);
-    for (int i = 0; !lp.is_last && !worker->stopped; i++) {
+    int i = 0;
+    for (; !lp.is_last && !worker->stopped; i++) {
         int64_t ticks = lists_size(&layout->ranks_at);
         lp.anchor_share = 1 / (float)(i + 2);
         lp.is_last = i == iterations - 1 || worker_now(worker) >= until;
@@ -243,4 +244,5 @@ void flows_iterate(struct worker *worker, struct flows *flows, int iterations, d
         worker_spend(worker, ticks);
     }
     arena_free(arena);
+    return i;
 }

@@ -7,6 +7,7 @@ enum { FIRST_ITERATIONS = 80, ITERATIONS_ADDED = 20, MOST_ITERATIONS = 300 };
 #define FIRST_PACE 0.05
 #define SLOWEST_PACE 0.01
 #define FASTEST_PACE 5.0
+#define FASTEST_PACE_WITH_PRIZES 0.18
 /* After the first rounds, one is calm if it moves the bound by less than this share of the gap. */
 #define CALM_GAIN 0.05
 enum { FIRST_ROUNDS = 8 };
@@ -63,7 +64,7 @@ static void settle(struct worker *worker, struct flows *flows)
 {
     double began = worker_now(worker);
     moats_settle(worker, &flows->moats);
-    flows->settlements++;
+
     flows->seconds_to_settle = worker_now(worker) - began;
 }
 
@@ -126,17 +127,20 @@ bool flows_round(struct worker *worker, struct flows *flows, double upper)
 {
     if (flows->rounds > 0 && !lay_out(worker, flows, flows->most_flows))
         return worker->stopped;
-    flows_iterate(worker, flows, iterations_of_round(flows), worker->deadline - 2 * flows->seconds_to_settle);
-    flows->rounds++;
-    if (worker->stopped)
+    int wanted = iterations_of_round(flows),
+        done = flows_iterate(worker, flows, wanted, worker->deadline - 2 * flows->seconds_to_settle);
+    /* The first iterations of a round stray far, and would spoil the moats. */
+    if (worker->stopped || (flows->rounds > 0 && 2 * done < wanted))
         return true;
+    flows->rounds++;
     heights_to_moats(flows, upper);
     double hoped = moats_height(&flows->moats), before = flows->bound;
     settle(worker, flows);
     flows->bound = flows->moats.ascent->bound;
     double gap = upper - flows->bound;
-    flows->pace = hoped - flows->bound > TOLERATED_LOSS * gap ? fmin(1.4 * flows->pace, FASTEST_PACE)
-                                                              : fmax(0.9 * flows->pace, SLOWEST_PACE);
+    flows->pace = hoped - flows->bound > TOLERATED_LOSS * gap
+                      ? fmin(1.4 * flows->pace, flows->moats.ascent->prize ? FASTEST_PACE_WITH_PRIZES : FASTEST_PACE)
+                      : fmax(0.9 * flows->pace, SLOWEST_PACE);
     bool is_calm = flows->rounds > FIRST_ROUNDS && fabs(flows->bound - before) < CALM_GAIN * gap;
     flows->calm_rounds = is_calm ? flows->calm_rounds + 1 : 0;
     return true;

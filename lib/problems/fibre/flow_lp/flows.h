@@ -13,7 +13,7 @@ struct flows {
     double unit; /* of price, so that floats suit any scale */
     double most_flows;
     double pace;              /* how much of the step length goes to the flows */
-    int rounds, settlements;  /* a round that is stopped has none */
+    int rounds;               /* that have written their duals */
     double seconds_to_settle; /* in the last round */
     double bound;             /* of the last round */
     int calm_rounds;          /* the latest, that have added little */
@@ -42,5 +42,6 @@ double flows_served(const struct flows *flows, int rank);
 /* Likewise: the part of each price that the flows do not pay for. */
 double *flows_guide(struct arena *arena, const struct flows *flows);
 
-/* The first-order method. It ends at the moment `until`, if that comes first. */
-void flows_iterate(struct worker *worker, struct flows *flows, int iterations, double until);
+/* The first-order method. It ends at the moment `until`, if that comes first. Returns how many iterations it has done.
+ */
+int flows_iterate(struct worker *worker, struct flows *flows, int iterations, double until);

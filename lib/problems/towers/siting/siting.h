@@ -52,12 +52,6 @@ struct residual {
     double *money;  /* by stage, for each unit spent on anything else */
 };
 
-/* The other way round: any plan's price is known to be at least `bound`, plus these for the options that it chooses. */
-struct prepaid {
-    double bound;
-    const double *option;
-};
-
 struct siting {
     struct worker *worker;
     const struct zones *zones;
@@ -133,8 +127,10 @@ void siting_anneal(struct siting *siting, struct task *task, double heat);
  * NULL. */
 void siting_bound(const struct siting *siting, struct task *task, struct residual *residual);
 
-/* The same on top of another bound, for a task without optional demand. */
-void siting_bound_beyond(const struct siting *siting, struct task *task, struct prepaid prepaid);
+/* The same, for a task without optional demand. The residual has only the duals of the capacities and the ties, and
+ * leaves the covering and the caps to another relaxation. */
+void siting_bound_radio(const struct siting *siting, struct task *task, struct residual *residual);
+struct residual residual_new(struct arena *arena, const struct zones *zones);
 
 /* For tasks that are no plain set cover. */
 void solve_siting(struct worker *worker, struct task *task);

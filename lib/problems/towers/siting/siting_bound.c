@@ -43,7 +43,6 @@ struct relaxation {
     float *cut_pace;
     double *fees, *worked; /* by stage */
     float *covered;        /* beside the duals, where there are shares */
-    struct prepaid prices;
 };
 
 static struct side side_new(struct arena *arena, size_t count)
@@ -144,7 +143,7 @@ static void step_site(struct relaxation *lp, int site, const double *money)
     double outlay = zones_outlay(zones, site), work = zones_work(zones, site);
     float *column = lp->by_site + site, most = -INFINITY;
     for (int i = 0; i < count; i++) {
-        double reduced = lp->prices.option[first + (size_t)i] / lp->unit + money[options[i].from] * outlay +
+        double reduced = options[i].price / lp->unit + money[options[i].from] * outlay +
                          other_price(zones, lp->caps.point, site, &options[i]);
         for (int stage = options[i].from; stage < options[i].to; stage++)
             reduced -= column[site_slot(zones, stage, 0)];
@@ -260,9 +259,8 @@ static double least_reduced_price(const struct relaxation *lp, int site, const d
     const struct zones *zones = lp->zones;
     double least = INFINITY;
     FOR_EACH_OPTION (option, zones, site) {
-        double reduced = lp->prices.option[option - zones->options] +
-                         lp->unit * (money[option->from] * zones_outlay(zones, site) +
-                                     other_price(zones, lp->caps.stepped, site, option));
+        double reduced = option->price + lp->unit * (money[option->from] * zones_outlay(zones, site) +
+                                                     other_price(zones, lp->caps.stepped, site, option));
         for (int stage = option->from; stage < option->to; stage++)
             reduced -= gain[site_slot(zones, stage, site)];
         least = fmin(least, reduced);
@@ -304,7 +302,7 @@ static double lagrangian(const struct relaxation *lp, double *money, struct resi
     for (int site = 0; site < zones->site_count; site++)
         lost -= least_reduced_price(lp, site, gain, money, residual);
     arena_free(arena);
-    return lp->prices.bound + gained - lost - 1e-12 * (fabs(gained) + fabs(lost));
+    return gained - lost - 1e-12 * (fabs(gained) + fabs(lost));
 }
 
 static void set_rates(struct relaxation *lp, double *money)
@@ -398,10 +396,9 @@ static void guess_duals(struct relaxation *lp, const struct siting *siting)
             double stakes = DBL_MIN;
             for (int stage = option->from; stage < option->to; stage++)
                 stakes += lp->by_site[site_slot(zones, stage, site)];
-            least = option->from < option->to ? fmin(least, (lp->prices.option[option - zones->options] +
-                                                             price_of_limits(siting, site, option->from)) /
-                                                                lp->unit / stakes)
-                                              : least;
+            least = option->from < option->to
+                        ? fmin(least, (option->price + price_of_limits(siting, site, option->from)) / lp->unit / stakes)
+                        : least;
         }
         lp->by_site[site] = (float)least;
         lp->options.stepped[siting->choice[site] - zones->options] = 1;
@@ -456,7 +453,7 @@ static void separate_shares(struct relaxation *lp)
     arena_free(arena);
 }
 
-static struct relaxation relaxation_begin(struct arena *arena, const struct siting *siting, struct prepaid prices)
+static struct relaxation relaxation_begin(struct arena *arena, const struct siting *siting)
 {
     const struct zones *zones = siting->zones;
     int stages = zones->stage_count, rows = share_row_count(zones->task);
@@ -499,21 +496,18 @@ static struct relaxation relaxation_begin(struct arena *arena, const struct siti
         add_rounded(&lp.cuts, &siting->cuts, i);
     lp.cut_duals = side_new(arena, (size_t)lp.cuts.all.count + (zones->load || zones->reach_at ? MOST_NEW_CUTS : 0));
     lp.cut_pace = NEW(arena, float, lp.cut_duals.count);
-    lp.prices = prices;
     guess_duals(&lp, siting);
     return lp;
 }
 
-/* `step` divides every price, or is 0. */
-static void relax(const struct siting *siting, struct task *task, struct prepaid prices, double step,
-                  struct residual *residual)
+static void relax(const struct siting *siting, struct task *task, struct residual *residual, bool keeps_only_cuts)
 {
     struct worker *worker = siting->worker;
     struct arena *arena = arena_new(worker->arena);
-    struct relaxation lp = relaxation_begin(arena, siting, prices);
+    struct relaxation lp = relaxation_begin(arena, siting);
     double *money = NEW(arena, double, siting->zones->stage_count + 1), best = lagrangian(&lp, money, NULL),
            length = FIRST_RUN;
-    task_raise_price_bound(task, safe_bound(best, step));
+    task_raise_price_bound(task, safe_bound(best, siting->zones->step));
     for (int idle = 0; idle < MOST_IDLE_RUNS && !worker_poll(worker) && !task_is_solved(task);) {
         restart(&lp, money);
         for (int i = 0; i < length && !worker->stopped; i++) {
@@ -521,7 +515,7 @@ static void relax(const struct siting *siting, struct task *task, struct prepaid
             iterate(&lp, money);
         }
         double bound = lagrangian(&lp, money, NULL);
-        task_raise_price_bound(task, safe_bound(bound, step));
+        task_raise_price_bound(task, safe_bound(bound, siting->zones->step));
         idle = bound - best < LEAST_GAIN * fmin(task_best_price(task) - best, fabs(best)) && length >= LONGEST_RUN
                    ? idle + 1
                    : 0;
@@ -535,6 +529,8 @@ static void relax(const struct siting *siting, struct task *task, struct prepaid
         if (siting->zones->load)
             separate(&lp);
     }
+    FILL(lp.duals.stepped, keeps_only_cuts ? lp.duals.count : 0, 0);
+    FILL(lp.caps.stepped, keeps_only_cuts ? lp.caps.count : 0, 0);
     if (residual)
         residual->bound = lagrangian(&lp, money, residual);
     for (int stage = 0; residual && stage < siting->zones->stage_count; stage++)
@@ -544,16 +540,17 @@ static void relax(const struct siting *siting, struct task *task, struct prepaid
 
 void siting_bound(const struct siting *siting, struct task *task, struct residual *residual)
 {
-    const struct zones *zones = siting->zones;
-    struct arena *arena = arena_new(siting->worker->arena);
-    double *prices = NEW(arena, double, zones->first_option[zones->site_count]);
-    for (int option = 0; option < zones->first_option[zones->site_count]; option++)
-        prices[option] = zones->options[option].price;
-    relax(siting, task, (struct prepaid){0, prices}, zones->step, residual);
-    arena_free(arena);
+    relax(siting, task, residual, false);
 }
 
-void siting_bound_beyond(const struct siting *siting, struct task *task, struct prepaid prepaid)
+void siting_bound_radio(const struct siting *siting, struct task *task, struct residual *residual)
 {
-    relax(siting, task, prepaid, 0, NULL);
+    relax(siting, task, residual, true);
+}
+
+struct residual residual_new(struct arena *arena, const struct zones *zones)
+{
+    return (struct residual){0, NEW(arena, double, zones->first_option[zones->site_count]),
+                             NEW(arena, double, zone_slot(zones, zones->stage_count, 0)),
+                             NEW(arena, double, zones->stage_count)};
 }
