@@ -183,7 +183,7 @@ START_TEST(flows_leave_true_duals_and_close_most_gaps)
     for (int seed = 0; seed < SEEDS; seed++) {
         struct trial *trial = trial_new(seed);
         struct ascent ascent = ascent_new(trial->worker.arena, &trial->graph, NULL);
-        struct flows *flows = flows_new(trial->worker.arena, &trial->tree, &ascent, MODEST_FLOWS);
+        struct flows *flows = flows_new(trial->worker.arena, &trial->tree, &ascent, MODEST_FLOWS, NULL);
         struct graph reduced = trial->graph;
         reduced.price = ascent.slack;
         for (int round = 0; round < 8 && ascent.bound < trial->tree.price; round++)

@@ -174,15 +174,14 @@ static void add_stage(struct assignment *lp, int stage)
     for (int zone = 0; zone < zones->count; zone++)
         add_zone(lp, stage, zone, offers, &carrying);
     struct lists carried = lists_group(arena, carrying.mast.at, carrying.mast.count, zones->site_count);
-    for (int mast = 0; mast < zones->site_count; mast++) {
+    for (int mast = 0; mast < zones->site_count && carrying.mast.count > 0; mast++) {
         if (list_length(&carried, mast) > 0)
             limit_load(lp, stage, mast, offers[mast], &carrying, &carried);
     }
     arena_free(arena);
 }
 
-/* What is built from one stage to another takes at most so much, of the money or of the crews. A row counts in sites.
- */
+/* Caps the money or crews' work of what is built from one stage to another. The row is scaled to count in sites. */
 static void add_cap(struct assignment *lp, int first, int last, double cap, double size_of(const struct zones *, int))
 {
     const struct zones *zones = lp->zones;
