@@ -22,7 +22,7 @@ for kind in "$@"; do
     case $kind in
     plain) check plain '^$' ;;
     address)
-        check address 'install|reports' -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g' \
+        check address 'install|reports|workspace' -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g' \
             -DROLLOUT_SANITIZE=address,undefined,fuzzer-no-link
         ;;
     thread)

@@ -28,6 +28,14 @@ export class Board {
     this.shown = null;
     /** Ends the drawing, if there is one. */
     this.stopDrawing = () => {};
+    /** @type {?Promise<unknown>} what the user is doing on the map, which a new view would cut short */
+    this.activity = null;
+  }
+
+  /** New views wait until it is done. @param {Promise<unknown>} work @returns {Promise<unknown>} */
+  keepViewDuring(work) {
+    const activity = this.activity = work.catch(() => {}).then(() => this.activity === activity && (this.activity = null));
+    return work;
   }
 
   close() {
@@ -47,6 +55,10 @@ export class Board {
     refill(this.waiting, !isQuiet && 'Drawing the map…');
     try {
       const data = await page;
+      while (this.activity && ticket === this.tickets) {
+        refill(this.waiting, data !== this.shown?.data && 'The map is brought up to date once you have finished here.');
+        await this.activity;
+      }
       if (ticket !== this.tickets)
         return null;
       refill(this.waiting);

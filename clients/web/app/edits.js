@@ -127,17 +127,18 @@ export class Editor {
       return;
     const outline = L.polygon(corners.map(corner => atlas.locate(corner)), {color: '#d9480f', interactive: false}).addTo(atlas.map);
     const isFibre = this.project.summary.problem === 'steiner', what = isFibre ? 'routes' : 'sites';
-    atlas.tell(element('div', {ariaLabel: 'The area'}, element('b', {}, 'All in this area'), this.demandActions('Places', this.area(corners, 'the places in an area')),
-                       this.buildActions('area', isFibre ? 'Routes' : 'Sites', this.area(corners, `the ${what} in an area`), isFibre)),
-               corners.reduce((top, corner) => corner.y < top.y ? corner : top), () => outline.remove());
+    const actions = element('div', {ariaLabel: 'The area'}, element('b', {}, 'All in this area'), this.demandActions('Places', this.area(corners, 'the places in an area')),
+                            this.buildActions('area', isFibre ? 'Routes' : 'Sites', this.area(corners, `the ${what} in an area`), isFibre));
+    await new Promise(resolve => atlas.tell(actions, corners.reduce((top, corner) => corner.y < top.y ? corner : top), () => resolve(outline.remove())));
   }
 
   /** @returns {HTMLElement|false} */
   tools() {
-    const {project} = this;
+    const {project, board} = this;
     return project.canWrite && Object.assign(row(
-      ['towers', 'backhaul'].includes(project.kind) && button('add-site', 'Add a site', () => this.addSite()),
-      Boolean(project.options.streets) && button('add-street', 'Add a street', () => this.addStreet()), button('draw-area', 'Draw an area', () => this.drawArea()),
+      ['towers', 'backhaul'].includes(project.kind) && button('add-site', 'Add a site', () => board.keepViewDuring(this.addSite())),
+      Boolean(project.options.streets) && button('add-street', 'Add a street', () => board.keepViewDuring(this.addStreet())),
+      button('draw-area', 'Draw an area', () => board.keepViewDuring(this.drawArea())),
       Object.assign(button('undo', 'Undo', () => project.change('undo', [], () => ({}))), {disabled: !project.kept.edit_order?.length})), {id: 'tools'});
   }
 }

@@ -63,6 +63,7 @@ export class ProjectScreen {
     this.route = [name, ...words];
     this.tab?.close?.();
     board.stopDrawing();
+    board.atlas?.map.closePopup();
     refill(this.links, ...TABS.map(([own, title]) => element('a', {id: `tab-${own}`, href: `#/${project.id}/${own}`, ariaCurrent: own === key ? 'page' : null}, title)));
     this.tab = make({project, board, editor, words, go: tab => location.hash = `#/${project.id}/${tab}`});
     refill(this.content, this.tab.node);
