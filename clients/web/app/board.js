@@ -35,7 +35,8 @@ export class Board {
   /** New views wait until it is done. @param {Promise<unknown>} work @returns {Promise<unknown>} */
   keepViewDuring(work) {
     /** @type {Promise<unknown>} */
-    const activity = this.activity = work.catch(() => {}).then(() => this.activity === activity && (this.activity = null));
+    const activity = work.catch(() => {}).then(() => this.activity === activity && (this.activity = null));
+    this.activity = activity;
     return work;
   }
 
