@@ -122,6 +122,7 @@ static void anneal_whole_map(struct worker *worker, void *context)
     struct router *router = router_new(worker, search->backhaul);
     double end = worker->deadline, length = fmin(FIRST_ANNEALING_SECONDS, (end - worker_now(worker)) / 20);
     router->siting.multipliers = multipliers_copy(worker->arena, &search->backhaul->first_multipliers, task);
+    bool owes_bound = worker->index == 0 && task->bound_share > 0;
     for (int round = 0; !is_over(worker, search); round++, length *= ANNEALING_GROWTH) {
         load_best(router);
         double now = worker_now(worker);
@@ -129,8 +130,11 @@ static void anneal_whole_map(struct worker *worker, void *context)
         siting_anneal(&router->siting, task, task->close_to ? HEAT_OF_A_REPLAN : HEAT);
         worker_set_deadline(worker, end);
 
-        if (round == (task->is_capped || task_has_shares(task)) && worker->index == 0 && !is_over(worker, search))
+        if (owes_bound && round >= (task->is_capped || task_has_shares(task)) && isfinite(task_best_price(task)) &&
+            !is_over(worker, search)) {
             begin_bound(search, router);
+            owes_bound = false;
+        }
     }
 }
 
@@ -225,7 +229,7 @@ void backhaul_solve(struct worker *worker, struct task *task)
     first_plan(router, backhaul);
     if (task->model->site_count == 0)
         return;
-    if (!has_bound)
+    if (!has_bound && task->bound_share > 0)
         backhaul_bound(backhaul, &router->siting, &router->mover.tree, FIRST_BOUND_TICKS);
     run_step(worker, &search, anneal_whole_map, has_regions ? SHARE_OF_THE_WHOLE : 1);
     if (can_guide(&search) && !is_over(worker, &search))

@@ -3,6 +3,8 @@
 #include "engine/task.h"
 #include "verify/design.h"
 
+#include "engine/building_ahead.h"
+
 #define MOST_WORK_TO_DROP_IDLE 2e4
 
 const bool *find_unfinished_areas(struct arena *arena, const struct model *model, const int *joined)
@@ -211,6 +213,10 @@ void task_offer_designs(struct worker *worker, struct task *task, const int *pla
     int *whole = task->judge ? CLONE(arena, plan, task->model->plan_length) : task_legalise(arena, task, plan);
     double price = task->judge ? task->judge(arena, task->plan_context, whole, designs)
                                : task_evaluate(arena, task, whole, designs, totals);
+    if (isinf(price) && task->spend && !designs && !task->judge && build_ahead(arena, task, whole)) {
+        whole = task_legalise(arena, task, whole);
+        price = task_evaluate(arena, task, whole, NULL, totals);
+    }
     struct held_designs *held =
         designs && isfinite(price) ? held_designs_new(arena, designs, MAX(task->future_count, 1)) : NULL;
     for (int i = 0; held && task->change_cost > 0 && task->close_designs && i < MAX(task->future_count, 1); i++)

@@ -6,6 +6,8 @@
 /* Shares of the time left: for the futures alone, and then for the trials. The best trial gets the rest. */
 #define SHARE_ALONE 0.45
 #define SHARE_OF_TRIALS 0.5
+/* Before those, for the start's common stages, while there is no plan. */
+#define SHARE_OF_THE_START 0.3
 enum { MOST_TRIALS = 5 };
 
 static void solve_until(struct worker *worker, struct run *run, double deadline)
@@ -104,7 +106,7 @@ static struct draft best_of(struct arena *arena, struct task *task)
 }
 
 /* Settles the common stages as in the best plan of `source`, which is a future's task or the run's; or with NULL, as in
- * the start. The futures start from the best joint plan where that is the source, and else from their own. */
+ * the start. The futures start from a joint plan where that is the source, and else from their own. */
 static void try_common_stages(struct worker *worker, struct run *run, struct task *source, double deadline)
 {
     struct arena *outer = worker->arena, *arena = worker->arena = arena_new(outer);
@@ -113,7 +115,9 @@ static void try_common_stages(struct worker *worker, struct run *run, struct tas
     struct draft joint = best_of(arena, run->task);
     bool fits = common.designs || run->futures.at[0].model->tier_count == 0;
     joint.designs = joint.designs || !common.designs ? joint.designs : NEW(arena, struct design, run->futures.count);
-    for (int i = 0; i < run->futures.count && source != run->task; i++) {
+    if (!source && !common.designs)
+        COPY(joint.plan, common.plan, run->model->plan_length);
+    for (int i = 0; i < run->futures.count && source != run->task && (source || common.designs); i++) {
         struct draft own = best_of(arena, run->alone[i].task);
         joint_plan_take(run, joint.plan, i, own.plan);
         if (own.designs && joint.designs)
@@ -160,6 +164,8 @@ void adapt_to_futures(struct worker *worker, struct task *task)
             try_common_stages(worker, run, NULL, 0);
         run_trials(worker, run, 1, 0);
     }
+    if (isinf(task->value) && task->start && goes_on(worker, run, end))
+        try_common_stages(worker, run, NULL, worker_share(worker, end, SHARE_OF_THE_START));
     if (goes_on(worker, run, end))
         plan_alone(worker, run, worker_share(worker, end, SHARE_ALONE));
     if (goes_on(worker, run, end))

@@ -3,6 +3,8 @@
 #include "engine/solver.h"
 #include "scenarios/scenarios.h"
 
+#include "engine/building_ahead.h"
+
 int *joint_plan_new(struct arena *arena, const struct run *run)
 {
     return new_ints(arena, run->model->plan_length, NEVER);
@@ -38,6 +40,20 @@ static void legalise(struct arena *arena, const struct run *run, int *plan)
     }
 }
 
+/* What one future builds ahead in the common stages, all have. */
+static void build_ahead_in_each(struct arena *arena, const struct run *run, int *plan)
+{
+    for (int i = 0; i < run->futures.count; i++) {
+        struct arena *scratch = arena_new(arena);
+        int *own = plan_in_future(scratch, run, plan, i);
+        if (run->alone[i].task->spend && build_ahead(scratch, run->alone[i].task, own)) {
+            joint_plan_take(run, plan, i, own);
+            legalise(scratch, run, plan);
+        }
+        arena_free(scratch);
+    }
+}
+
 static bool agree_in_common_stages(struct arena *arena, const struct run *run, const struct design *designs)
 {
     struct design first = {0};
@@ -56,6 +72,8 @@ static double judge(struct arena *arena, const void *context, int *plan, const s
     const struct run *run = context;
     double expected = !designs || agree_in_common_stages(arena, run, designs) ? 0 : INFINITY;
     legalise(arena, run, plan);
+    if (!designs)
+        build_ahead_in_each(arena, run, plan);
     for (int i = 0; i < run->futures.count && isfinite(expected); i++) {
         struct arena *scratch = arena_new(arena);
         const struct task *task = run->alone[i].task;
@@ -101,24 +119,13 @@ static void gather_designs(struct arena *arena, struct task *task, const struct 
     }
 }
 
-void scenarios_begin(struct worker *worker, struct run *run, const rollout_instance *instance,
-                     const struct method *method)
+/* From the futures' own tasks. */
+static struct task *joint_task_new(struct arena *arena, struct run *run, const struct method *method)
 {
-    struct arena *arena = worker->arena;
-    run->futures = futures_new(arena, instance, run->options.objective);
-    run->alone = NEW(arena, struct run, run->futures.count);
-    const struct model *first = run->futures.at[0].model;
-    if (((double)run->futures.count + 1) * first->plan_length > INT_MAX / 2)
-        fail(ROLLOUT_TOO_LARGE, "%d scenarios are too many for a network of %d sites and links", run->futures.count,
-             first->object_count);
-    int length = (run->futures.count + 1) * first->plan_length;
-    run->model =
-        CLONE(arena, (&(struct model){.object_count = length, .plan_length = length, .link_count = length}), 1);
     struct task *task = task_blank(arena, run->model, method, 0);
     int *close_to = run->options.start ? joint_plan_new(arena, run) : NULL;
     int *start = run->options.resume ? joint_plan_new(arena, run) : close_to;
     for (int i = 0; i < run->futures.count; i++) {
-        begin_future(worker, run, i, method);
         const struct task *own = run->alone[i].task;
         task->bound = task->constant += run->futures.at[i].probability * own->constant;
         task->ceiling += run->futures.at[i].probability * own->ceiling;
@@ -137,7 +144,36 @@ void scenarios_begin(struct worker *worker, struct run *run, const rollout_insta
     task->future_count = run->futures.count;
     task->judge = judge;
     task->plan_context = run;
-    run->task = task;
+    return task;
+}
+
+struct run *scenarios_uncapped(struct arena *arena, const struct run *run)
+{
+    struct run *uncapped = CLONE(arena, (&(struct run){run->options, .model = run->model, .futures = run->futures}), 1);
+    uncapped->alone = CLONE(arena, run->alone, run->futures.count);
+    for (int i = 0; i < run->futures.count; i++)
+        uncapped->alone[i].task = task_uncapped(arena, run->alone[i].task);
+    uncapped->task = joint_task_new(arena, uncapped, run->task->method);
+    uncapped->task->parent = run->task;
+    return uncapped;
+}
+
+void scenarios_begin(struct worker *worker, struct run *run, const rollout_instance *instance,
+                     const struct method *method)
+{
+    struct arena *arena = worker->arena;
+    run->futures = futures_new(arena, instance, run->options.objective);
+    run->alone = NEW(arena, struct run, run->futures.count);
+    const struct model *first = run->futures.at[0].model;
+    if (((double)run->futures.count + 1) * first->plan_length > INT_MAX / 2)
+        fail(ROLLOUT_TOO_LARGE, "%d scenarios are too many for a network of %d sites and links", run->futures.count,
+             first->object_count);
+    int length = (run->futures.count + 1) * first->plan_length;
+    run->model =
+        CLONE(arena, (&(struct model){.object_count = length, .plan_length = length, .link_count = length}), 1);
+    for (int i = 0; i < run->futures.count; i++)
+        begin_future(worker, run, i, method);
+    run->task = joint_task_new(arena, run, method);
 }
 
 void blame_future(struct arena *arena, struct run *run, int future)

@@ -6,6 +6,8 @@
 
 void scenarios_begin(struct worker *worker, struct run *run, const rollout_instance *instance,
                      const struct method *method);
+/* The same run without any caps. Its task offers its plans to the run's. */
+struct run *scenarios_uncapped(struct arena *arena, const struct run *run);
 /* As run_can_serve(), for every future. */
 bool scenarios_can_serve(struct arena *arena, struct run *run);
 void scenarios_solve(struct worker *worker, struct run *run);

@@ -10,6 +10,9 @@
 /* GLPK's share of the time, where the model is small and where it only fits. */
 #define SHARE_OF_A_SMALL_MODEL 0.5
 #define SHARE_OF_A_MODEL 0.25
+/* The same for the question without its caps, where they leave a plan at once and where they do not. */
+#define SHARE_WITHOUT_CAPS 0.15
+#define SHARE_WITHOUT_CAPS_OR_PLAN 0.4
 
 static void search_until(struct worker *worker, struct run *run, double deadline)
 {
@@ -22,6 +25,25 @@ static void search_until(struct worker *worker, struct run *run, double deadline
         task->start = CLONE(worker->arena, task->plan, run->model->plan_length);
     task_search(worker, task);
     task->start = start;
+}
+
+/* Without the caps, a solver may apply that sees all futures at once. Its bound holds, and its plan may fit once some
+ * of it is built ahead. Otherwise its common stages are the first to be tried. */
+static void solve_without_caps(struct worker *worker, struct run *run)
+{
+    struct task *task = run->task;
+    struct run *uncapped = scenarios_uncapped(worker->arena, run);
+    search_until(worker, run, 0);
+    bool has_plan = isfinite(task->value);
+    if (run->infeasible || task_is_solved(task) ||
+        (has_plan &&
+         (worker_now(worker) >= run->limit || solver_for(worker, uncapped->task, SEARCH)->solve == adapt_to_futures)))
+        return;
+    search_until(worker, uncapped,
+                 worker_share(worker, run->limit, has_plan ? SHARE_WITHOUT_CAPS : SHARE_WITHOUT_CAPS_OR_PLAN));
+    task_raise_bound(task, uncapped->task->bound);
+    if (isinf(task->value) && isfinite(uncapped->task->value))
+        task->start = uncapped->task->plan;
 }
 
 static void solve(struct worker *worker, struct run *run)
@@ -37,6 +59,8 @@ static void solve(struct worker *worker, struct run *run)
         if (!run->infeasible)
             task_solve_exactly(worker, task, worker_share(worker, run->limit, share));
     }
+    if (isfinite(task->bound) && (task->features_of_futures & (CAPS | TIERS)) == CAPS && !task->is_maximised)
+        solve_without_caps(worker, run);
     if (isfinite(task->bound))
         search_until(worker, run, run->limit);
     if (!run->infeasible)

@@ -1,5 +1,6 @@
 /* Diving: the sites that the relaxation has nearest to standing are made to stand, a few at a time and apart from each
  * other, and the relaxation adapts to them. */
+#include "engine/building_ahead.h"
 #include "engine/first_order.h"
 #include "problems/towers/siting/completion.h"
 #include "problems/towers/siting/load_bound.h"
@@ -183,7 +184,7 @@ void load_dive(const struct load_relaxation *relaxation, struct task *task)
     }
     remove_idle(&dive);
     int *early = CLONE(arena, dive.plan, task->model->plan_length);
-    bring_forward(arena, task, early);
+    build_ahead(arena, task, early);
     offer_completed(worker, task, zones, early);
     put_off_excess(&dive);
     offer_completed(worker, task, zones, dive.plan);

@@ -286,6 +286,25 @@ double siting_room(const struct siting *siting, int stage)
     return room;
 }
 
+bool siting_does_duties(const struct siting *siting)
+{
+    for (int row = 0; row < share_row_count(siting->zones->task); row++) {
+        if (siting->missed[row] > siting->zones->task->allowance[row])
+            return false;
+    }
+    return siting->unmet.count == 0;
+}
+
+bool siting_fits_in_total(const struct siting *siting)
+{
+    double total = 0;
+    for (int stage = 0; stage < siting->zones->stage_count; stage++) {
+        if ((total += siting->spent[stage]) > siting->zones->caps.total[stage])
+            return false;
+    }
+    return true;
+}
+
 bool siting_is_feasible(const struct siting *siting)
 {
     const struct zones *zones = siting->zones;
@@ -297,11 +316,7 @@ bool siting_is_feasible(const struct siting *siting)
             siting_overworked(siting, TRENCH_CREW, stage) > 0)
             return false;
     }
-    for (int row = 0; row < share_row_count(zones->task); row++) {
-        if (siting->missed[row] > zones->task->allowance[row])
-            return false;
-    }
-    return siting->unmet.count == 0;
+    return siting_does_duties(siting);
 }
 
 double siting_scale(const struct siting *siting)

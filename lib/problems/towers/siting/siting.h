@@ -97,7 +97,11 @@ double siting_overspent(const struct siting *siting, int stage);
 double siting_overworked(const struct siting *siting, enum crew crew, int stage);
 /* What the caps leave for this stage. */
 double siting_room(const struct siting *siting, int stage);
+/* Whether it covers what is required, and meets the shares. */
+bool siting_does_duties(const struct siting *siting);
 bool siting_is_feasible(const struct siting *siting);
+/* Whether all that it spends up to each stage is within the caps up to then, so that building ahead may mend it. */
+bool siting_fits_in_total(const struct siting *siting);
 
 struct multipliers multipliers_new(struct arena *arena, const struct task *task);
 struct multipliers multipliers_copy(struct arena *arena, const struct multipliers *multipliers,
@@ -109,8 +113,6 @@ double price_of_limits(const struct siting *siting, int site, int stage);
 /* The typical price of a site in use, with that of its money. */
 double siting_scale(const struct siting *siting);
 
-/* A year that cannot pay for its builds, or has not the crews, hands some to the year before. */
-void bring_forward(struct arena *arena, const struct task *task, int *plan);
 /* The start, where it will do. Otherwise one that serves what must be, as cheaply as greedy rules can. */
 int *first_siting_plan(struct worker *worker, struct task *task);
 /* The most that building it at this stage would gain, with the option that does; or 0. */

@@ -58,6 +58,17 @@ struct annealing {
     bool has_news;
 };
 
+static void keep(struct annealing *search)
+{
+    struct siting *siting = search->siting;
+    siting_write(siting, search->plan);
+    if (siting->partner)
+        siting->partner->keep(siting->partner);
+    siting->worker->work += siting->zones->site_count;
+    search->has_news = true;
+}
+
+/* Until there is a feasible state, one that only spends too late is kept, for the task to mend by building ahead. */
 static void keep_if_best(struct annealing *search)
 {
     struct siting *siting = search->siting;
@@ -65,14 +76,13 @@ static void keep_if_best(struct annealing *search)
     if (partner && siting->unmet.count == 0)
         partner->account(partner);
     double value = siting->value + (partner ? partner->value : 0);
-    if (value >= search->value * (1 - 1e-10) || !siting_is_feasible(siting))
-        return;
-    search->value = value;
-    siting_write(siting, search->plan);
-    if (partner)
-        partner->keep(partner);
-    siting->worker->work += siting->zones->site_count;
-    search->has_news = true;
+    if (value < search->value * (1 - 1e-10) && siting_is_feasible(siting)) {
+        search->value = value;
+        keep(search);
+    } else if (isinf(search->value) && !search->has_news && siting_does_duties(siting) &&
+               siting_fits_in_total(siting)) {
+        keep(search);
+    }
 }
 
 static void draw(struct annealing *search, int site)

@@ -5,6 +5,8 @@
 #include "problems/towers/siting/load_bound.h"
 #include "problems/towers/siting/siting.h"
 
+#include "engine/building_ahead.h"
+
 #define FIRST_ANNEALING_SECONDS 0.05
 #define ANNEALING_GROWTH 3.5
 /* The bound's share of one thread's time, where that is the only thread and where there are more. */
@@ -21,34 +23,6 @@ struct siting_search {
     const struct siting *first;
 };
 
-/* A year that cannot pay for its builds hands some to the year before, as few as it can. */
-static void hand_back(struct arena *arena, const struct task *task, int *plan, const double *size, struct caps caps)
-{
-    for (int stage = task->stage_count - 1; stage > 0; stage--) {
-        int_vec movable = {0};
-        double excess = -caps.spend[stage];
-        for (int site = 0; site < task->model->object_count; site++) {
-            excess += plan[site] == stage && task->fixed[site] == NEVER ? size[site] : 0;
-            int base = task->model->base[site];
-            if (plan[site] == stage && task->opens[site] < stage && size[site] > 0 &&
-                (base == NONE || plan[base] < stage))
-                PUSH(arena, movable, site);
-        }
-        sort_by_key(movable.at, movable.count, task->cost);
-        for (int i = 0; i < movable.count && excess > 0; i++) {
-            plan[movable.at[i]]--;
-            excess -= size[movable.at[i]];
-        }
-    }
-}
-
-void bring_forward(struct arena *arena, const struct task *task, int *plan)
-{
-    hand_back(arena, task, plan, task->cost, caps_new(arena, task));
-    if (task->most[SITE_CREW])
-        hand_back(arena, task, plan, task->work, caps_of_crew(arena, task, SITE_CREW));
-}
-
 int *first_siting_plan(struct worker *worker, struct task *task)
 {
     int count = task->model->plan_length,
@@ -58,9 +32,14 @@ int *first_siting_plan(struct worker *worker, struct task *task)
     if (task_has_duties(task) && !task->model->radio_key) {
         struct task *bare = task_bare(worker->arena, task);
         greedy_repair(worker, bare, plan, NULL);
-        bring_forward(worker->arena, task, plan);
+        build_ahead(worker->arena, task, plan);
     }
     return plan;
+}
+
+static bool may_leave_load(const struct zones *zones)
+{
+    return zones->load && zones->task->has_optional_demand;
 }
 
 static void copy_best(struct task *task, int *plan)
@@ -117,8 +96,7 @@ static void run_relaxation(const struct siting *siting, struct task *task, doubl
     struct arena *arena = arena_new(worker->arena);
     worker_set_deadline(
         worker, worker_share(worker, end, worker->control->threads > 1 ? BOUND_SHARE_IN_TEAM : BOUND_SHARE_ALONE));
-    const struct load_relaxation *loads =
-        siting->zones->load && task->has_optional_demand ? load_relaxation_new(arena, siting) : NULL;
+    const struct load_relaxation *loads = may_leave_load(siting->zones) ? load_relaxation_new(arena, siting) : NULL;
     if (loads)
         load_bound(loads, task);
     else
@@ -138,14 +116,17 @@ static void run_jobs(struct worker *worker, void *context)
     siting_write(search->first, plan);
     siting.multipliers = multipliers_copy(worker->arena, &search->first->multipliers, task);
     double end = worker->deadline, length = fmin(FIRST_ANNEALING_SECONDS, (end - worker_now(worker)) / 20);
+    bool owes_bound = worker->index == 0 && task->bound_share > 0;
     for (int round = 0; !worker_poll(worker) && !task_is_solved(task); round++, length *= ANNEALING_GROWTH) {
         copy_best(task, plan);
         siting_load(&siting, plan);
-        if (round == 1 && worker->index == 0)
+        if (owes_bound && round > 0 && (isfinite(task_best_price(task)) || may_leave_load(siting.zones))) {
             run_relaxation(&siting, task, end);
+            owes_bound = false;
+        }
         double now = worker_now(worker);
         worker_set_deadline(worker, now + ANNEALING_GROWTH * length > end ? end : now + length);
-        if (siting.zones->load && task->has_optional_demand && isfinite(task_best_price(task)))
+        if (may_leave_load(siting.zones) && isfinite(task_best_price(task)))
             ruin_and_recreate(&siting, task, plan);
         else
             siting_anneal(&siting, task, task->close_to ? HEAT_OF_A_REPLAN : 1);
@@ -160,7 +141,7 @@ void solve_siting(struct worker *worker, struct task *task)
     struct zones zones = zones_new(worker, task, plan);
     if (task->model->radio_key && !task_has_own_plan(task)) {
         complete_plan(worker, &zones, plan, 0);
-        bring_forward(worker->arena, task, plan);
+        build_ahead(worker->arena, task, plan);
         task_offer(worker, task, plan);
     }
     struct siting siting = siting_new(worker, &zones);
