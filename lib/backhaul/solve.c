@@ -6,11 +6,10 @@
 #include "problems/towers/siting/completion.h"
 #include "problems/towers/siting/load_bound.h"
 
-#define FIRST_ANNEALING_SECONDS 0.05
-#define ANNEALING_GROWTH 5
+static const struct round_lengths ROUNDS = {.first = 0.05, .most_first = 0.05, .growth = 5, .last_from = 5};
 #define HEAT 0.7
 #define SECOND_HEAT 0.25
-#define HEAT_OF_A_REPLAN 0.1
+
 /* Shares of the time that is left: for the whole map where regions follow, and for the core and its regions. */
 #define SHARE_OF_THE_WHOLE 0.3
 #define SHARE_OF_THE_CORE 0.55
@@ -120,18 +119,14 @@ static void anneal_whole_map(struct worker *worker, void *context)
     struct search *search = context;
     struct task *task = search->backhaul->task;
     struct router *router = router_new(worker, search->backhaul);
-    double end = worker->deadline, length = fmin(FIRST_ANNEALING_SECONDS, (end - worker_now(worker)) / 20);
     router->siting.multipliers = multipliers_copy(worker->arena, &search->backhaul->first_multipliers, task);
     bool owes_bound = worker->index == 0 && task->bound_share > 0;
-    for (int round = 0; !is_over(worker, search); round++, length *= ANNEALING_GROWTH) {
-        load_best(router);
-        double now = worker_now(worker);
-        worker_set_deadline(worker, now + ANNEALING_GROWTH * length > end ? end : now + length);
-        siting_anneal(&router->siting, task, task->close_to ? HEAT_OF_A_REPLAN : HEAT);
-        worker_set_deadline(worker, end);
-
-        if (owes_bound && round >= (task->is_capped || task_has_shares(task)) && isfinite(task_best_price(task)) &&
-            !is_over(worker, search)) {
+    for (struct rounds rounds = rounds_new(worker, task, ROUNDS); rounds_next(&rounds);) {
+        if (siting_round_restarts(&rounds))
+            load_best(router);
+        siting_anneal_round(&router->siting, &rounds, HEAT);
+        if (owes_bound && rounds.number >= (task->is_capped || task_has_shares(task)) &&
+            isfinite(task_best_price(task)) && !is_over(worker, search)) {
             begin_bound(search, router);
             owes_bound = false;
         }
@@ -212,7 +207,7 @@ static void first_plan(struct router *router, struct backhaul *backhaul)
     }
     backhaul->first_multipliers = multipliers_copy(siting->worker->arena, &siting->multipliers, task);
     if (task->model->site_count > 0 && (!task_has_own_plan(task) || task->has_optional_demand))
-        siting_anneal(siting, task, HEAT_OF_A_REPLAN);
+        siting_anneal(siting, task, LOW_HEAT);
 }
 
 void backhaul_solve(struct worker *worker, struct task *task)

@@ -19,6 +19,7 @@ struct run {
      * one for each future, all laid out like a future's plan, and `model` holds only their sizes. */
     struct futures futures;
     struct run *alone;
+    bool has_had_first_trials; /* the quick ones, which would give the same again */
 
     /* Why there is no schedule. Only the leading thread uses these. */
     bool infeasible;

@@ -5,9 +5,8 @@
 
 /* The share of the time after which a search with no plan yet is interrupted to look for a proof, and that proof's. */
 #define FIRST_SEARCH_SHARE 0.1
-#define PROOF_SHARE 0.25
-/* The same for a search without the caps, where that has not been the first step. */
-#define SHARE_WITHOUT_CAPS 0.3
+#define PROOF_SHARE 0.15
+
 /* The shares of the time left that go to solving without the caps, for as long as they make no difference. */
 static const double UNCAPPED_SHARES[] = {0, 0.1, 0.7, 1};
 
@@ -120,14 +119,17 @@ static bool solve_uncapped(struct worker *worker, struct run *run)
     return task_is_solved(task) || worker_now(worker) >= run->limit;
 }
 
-/* A plan that takes no notice of the caps often fits once some of it is built ahead, and else is a good start. */
-static void seek_plan_without_caps(struct worker *worker, struct run *run)
+/* Looks for a stage whose duties alone break a cap. */
+static void seek_proof(struct worker *worker, struct run *run)
 {
-    struct task *task = run->task, *uncapped = task_uncapped(worker->arena, task);
-    uncapped->bound_share = 0;
-    task_solve(worker, uncapped, worker_share(worker, run->limit, SHARE_WITHOUT_CAPS));
-    task_raise_bound(task, uncapped->bound);
-    task->start = task->close_to || isinf(uncapped->value) ? task->start : uncapped->plan;
+    const struct task *task = run->task;
+    if (run->model->has_removal)
+        return;
+    check_duties(worker, run, worker_share(worker, run->limit, PROOF_SHARE));
+    for (enum crew crew = 0; crew < CREW_KINDS; crew++) {
+        if (task->most[crew] && run->model->tier_count == 0)
+            check_work_of_duties(worker, run, crew, worker_share(worker, run->limit, PROOF_SHARE));
+    }
 }
 
 void solve_capped(struct worker *worker, struct run *run)
@@ -143,15 +145,8 @@ void solve_capped(struct worker *worker, struct run *run)
         task_solve(worker, task, 0);
         if (!task_has_own_plan(task))
             task_solve(worker, task, worker_share(worker, run->limit, FIRST_SEARCH_SHARE));
-        if (isinf(task->value) && task->is_capped && model_special_key(run->model) && run->model->tier_count == 0 &&
-            !task->is_maximised)
-            seek_plan_without_caps(worker, run);
-        if (isinf(task->value) && !run->model->has_removal)
-            check_duties(worker, run, worker_share(worker, run->limit, PROOF_SHARE));
-        for (enum crew crew = 0; crew < CREW_KINDS; crew++) {
-            if (isinf(task->value) && task->most[crew] && !run->model->has_removal && run->model->tier_count == 0)
-                check_work_of_duties(worker, run, crew, worker_share(worker, run->limit, PROOF_SHARE));
-        }
+        if (isinf(task->value) && task->bound_share > 0)
+            seek_proof(worker, run);
     }
     if (!run->infeasible && isfinite(task->bound))
         task_solve(worker, task, run->limit);

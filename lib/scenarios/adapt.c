@@ -27,6 +27,8 @@ static void plan_alone(struct worker *worker, struct run *run, double deadline)
     for (int i = 0; i < run->futures.count && !run->infeasible; i++) {
         struct run *alone = &run->alone[i];
         alone->message = NULL;
+        /* Proofs can wait, where a longer solve follows. */
+        alone->task->bound_share = run->task->bound_share * (deadline > 0 || worker_now(worker) >= run->limit);
         solve_until(worker, alone, worker_share(worker, deadline, 1.0 / (run->futures.count - i)));
         if (alone->infeasible)
             blame_future(worker->arena, run, i);
@@ -158,7 +160,8 @@ void adapt_to_futures(struct worker *worker, struct task *task)
 {
     struct run *run = task->plan_context;
     double end = worker->deadline;
-    if (!task_has_own_plan(task)) {
+    if (!task_has_own_plan(task) && !run->has_had_first_trials) {
+        run->has_had_first_trials = true;
         plan_alone(worker, run, 0);
         if (run->task->start && !run->infeasible)
             try_common_stages(worker, run, NULL, 0);

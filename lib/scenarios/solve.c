@@ -12,7 +12,7 @@
 #define SHARE_OF_A_MODEL 0.25
 /* The same for the question without its caps, where they leave a plan at once and where they do not. */
 #define SHARE_WITHOUT_CAPS 0.15
-#define SHARE_WITHOUT_CAPS_OR_PLAN 0.4
+#define SHARE_WITHOUT_CAPS_OR_PLAN 0.5
 
 static void search_until(struct worker *worker, struct run *run, double deadline)
 {
@@ -33,14 +33,15 @@ static void solve_without_caps(struct worker *worker, struct run *run)
 {
     struct task *task = run->task;
     struct run *uncapped = scenarios_uncapped(worker->arena, run);
-    search_until(worker, run, 0);
+    bool sees_all = solver_for(worker, uncapped->task, SEARCH)->solve != adapt_to_futures;
+    if (!task_has_own_plan(task))
+        search_until(worker, sees_all ? uncapped : run, 0);
     bool has_plan = isfinite(task->value);
-    if (run->infeasible || task_is_solved(task) ||
-        (has_plan &&
-         (worker_now(worker) >= run->limit || solver_for(worker, uncapped->task, SEARCH)->solve == adapt_to_futures)))
-        return;
-    search_until(worker, uncapped,
-                 worker_share(worker, run->limit, has_plan ? SHARE_WITHOUT_CAPS : SHARE_WITHOUT_CAPS_OR_PLAN));
+    if (!run->infeasible && !task_is_solved(task) && (sees_all || !has_plan)) {
+        uncapped->limit = worker_share(worker, run->limit, has_plan ? SHARE_WITHOUT_CAPS : SHARE_WITHOUT_CAPS_OR_PLAN);
+        uncapped->task->bound_share = sees_all;
+        search_until(worker, uncapped, uncapped->limit);
+    }
     task_raise_bound(task, uncapped->task->bound);
     if (isinf(task->value) && isfinite(uncapped->task->value))
         task->start = uncapped->task->plan;

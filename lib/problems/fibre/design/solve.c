@@ -1,5 +1,6 @@
 /* The order of work: a first tree, layout and bound; the relaxation to trenches, whose best tree is the next layout's;
  * the bound on the equipment; and annealing, for longer each time. */
+#include "engine/rounds.h"
 #include "engine/solver.h"
 #include "problems/fibre/design/design.h"
 #include "problems/fibre/design_bound/equipment_bound.h"
@@ -67,15 +68,16 @@ static void lay_out(struct designer *designer)
     offer_layout(worker, task, designer->layout);
 }
 
-static void anneal_for(struct designer *designer, double seconds, double heat)
+/* Until the worker's deadline. */
+static void anneal(struct designer *designer, double heat)
 {
-    struct worker *worker = designer->worker;
-    double end = worker->deadline;
+    anneal_layout(designer->worker, designer->task, designer->layout, &designer->neighbourhood, designer->helm, heat);
+}
+
+static void find_neighbours(struct designer *designer)
+{
     if (!designer->neighbourhood.near.start)
-        neighbourhood_find_near(worker, &designer->neighbourhood, designer->plant);
-    worker_set_deadline(worker, worker_now(worker) + seconds);
-    anneal_layout(worker, designer->task, designer->layout, &designer->neighbourhood, designer->helm, heat);
-    worker_set_deadline(worker, end);
+        neighbourhood_find_near(designer->worker, &designer->neighbourhood, designer->plant);
 }
 
 static double first_seconds(const struct designer *designer)
@@ -102,16 +104,16 @@ static void improve(struct designer *designer)
     solve_trenches(designer, worker_share(worker, horizon, TRENCH_SHARE));
     if (designer->trenches.task->value < before && !task->start_designs)
         lay_out(designer);
-    for (double length = first_seconds(designer), round = 0; !worker_poll(worker) && !task_is_solved(task);
-         length *= GROWTH, round++) {
-        double left = end - worker_now(worker);
-        anneal_for(designer, GROWTH * length > left && round > 0 ? left : fmin(length, left / GROWTH),
-                   round == 0 ? heat / GROWTH : heat);
-        if (round == 0 && !designer->trenches.has_shares_of_boxes && task->bound_share > 0) {
+    struct round_lengths lengths = {first_seconds(designer), .most_first = 1.0 / GROWTH, .growth = GROWTH,
+                                    .last_from = GROWTH};
+    for (struct rounds rounds = rounds_new(worker, task, lengths); rounds_next(&rounds);) {
+        find_neighbours(designer);
+        rounds_start_clock(&rounds);
+        anneal(designer, rounds.number == 0 ? heat / GROWTH : heat);
+        if (rounds.number == 0 && !designer->trenches.has_shares_of_boxes && task->bound_share > 0) {
             worker_set_deadline(worker, worker_share(worker, horizon, BOUND_SHARE));
             designer->equipment_bound =
                 fmax(designer->equipment_bound, bound_equipment(worker, designer->plant, designer->layout));
-            worker_set_deadline(worker, end);
             report_bound(designer);
         }
     }
@@ -129,8 +131,14 @@ void solve_design(struct worker *worker, struct task *task)
     lay_out(&designer);
     if (plant->homes.count == 0)
         return;
-    for (int repairs = 0; repairs < MOST_REPAIRS && !task_has_own_plan(task) && !worker->control->cancelled; repairs++)
-        anneal_for(&designer, first_seconds(&designer), 1.0 / GROWTH);
+    double end = worker->deadline;
+    for (int repairs = 0; repairs < MOST_REPAIRS && !task_has_own_plan(task) && !worker->control->cancelled;
+         repairs++) {
+        find_neighbours(&designer);
+        worker_set_deadline(worker, worker_now(worker) + first_seconds(&designer));
+        anneal(&designer, 1.0 / GROWTH);
+    }
+    worker_set_deadline(worker, end);
     if (!worker_poll(worker) && !task_is_solved(task))
         improve(&designer);
 }

@@ -1,6 +1,7 @@
 /* Choosing whom to serve when, and by which tree. The tree joins every terminal, those that are not served at a spare
  * stage that costs next to nothing. A step moves the due stages of some neighbouring terminals, anneals the tree around
  * them at Lagrangian prices, and lets the timetable say what the new tree is worth. */
+#include "engine/rounds.h"
 #include "problems/fibre/graph/plans.h"
 #include "problems/fibre/prizes/timetable.h"
 #include "problems/fibre/search/moves.h"
@@ -25,7 +26,7 @@
 enum { TRIES_AT_SHORTENING = 3 };
 enum { FIRST_TREES = 4, STEPS_BETWEEN_PRICINGS = 100, FIRST_BOUND_TICKS = 1000, MOST_FIRST_BOUND_TICKS = 300000000 };
 #define FIRST_ROUND_SECONDS 0.05
-#define ROUND_GROWTH 3.0
+#define FIRST_ROUND_SECONDS_A_NODE 1e-5
 /* The bound's share of one thread's time, where that is the only thread and where there are more. */
 #define BOUND_SHARE_ALONE 0.3
 #define BOUND_SHARE_IN_TEAM 0.5
@@ -264,21 +265,23 @@ static void run_rounds(struct worker *worker, void *context)
 {
     struct prize_search *search = context;
     struct collector *collector = collector_new(worker, search);
-    double end = worker->deadline, length = fmin(FIRST_ROUND_SECONDS + 1e-5 * search->prizes.graph->node_count,
-                                                 (end - worker_now(worker)) / 15);
-    for (int round = 0; !worker_poll(worker) && !task_is_solved(search->prizes.task); round++, length *= ROUND_GROWTH) {
+    struct round_lengths lengths = {.first = FIRST_ROUND_SECONDS +
+                                             FIRST_ROUND_SECONDS_A_NODE * search->prizes.graph->node_count,
+                                    .most_first = 1.0 / 15,
+                                    .growth = 3,
+                                    .last_from = 2};
+    for (struct rounds rounds = rounds_new(worker, search->prizes.task, lengths); rounds_next(&rounds);) {
         load_best(collector);
         timetable_offer(&collector->timetable);
-        if (round > 0 && worker->index == 0) {
+        if (rounds.number > 0 && worker->index == 0 && rounds.task->bound_share > 0) {
             double share = worker->control->threads > 1 ? BOUND_SHARE_IN_TEAM : BOUND_SHARE_ALONE;
-            worker_set_deadline(worker, fmin(worker_now(worker) + share * length, worker_share(worker, end, share)));
-            raise_bound(collector, (struct first_ascent){worker_share(worker, end, 1.5 * share), 0,
-                                                         round % 2 == 0 && has_fixed_depths(search->prizes.task)});
+            worker_set_deadline(
+                worker, fmin(worker_now(worker) + share * rounds.length, worker_share(worker, rounds.end, share)));
+            raise_bound(collector, (struct first_ascent){worker_share(worker, rounds.end, 1.5 * share), 0,
+                                                         rounds.number % 2 == 0 && has_fixed_depths(rounds.task)});
         }
-        double now = worker_now(worker);
-        worker_set_deadline(worker, now + 2 * length > end ? end : now + length);
+        rounds_start_clock(&rounds);
         anneal(collector);
-        worker_set_deadline(worker, end);
     }
     team_stop(worker);
 }
@@ -321,11 +324,12 @@ void collect_prizes(struct worker *worker, struct task *task, const struct graph
     task_raise_price_bound(task, safe_bound(search.prizes.out_of_reach, 0));
     if (graph->terminals.count == 0 || worker->control->cancelled)
         return;
-    if (worker_poll(worker))
+    if (!worker_poll(worker))
+        team_run(worker, run_rounds, &search);
+    else if (task->bound_share > 0)
         raise_bound(collector, (struct first_ascent){
                                    0, MIN(FIRST_BOUND_TICKS * (int64_t)graph->arc_count, MOST_FIRST_BOUND_TICKS)});
-    else
-        team_run(worker, run_rounds, &search);
+
     load_best(collector);
     timetable_offer(&collector->timetable);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/sets.h"
+#include "engine/rounds.h"
 #include "problems/towers/siting/cuts.h"
 
 /* Lagrange multipliers, by stage; for the shares, by row. */
@@ -11,6 +12,9 @@ struct multipliers {
 
 /* A partner's price for each site adds this many times to the scale, as its branches freeze sooner than sites do. */
 #define PARTNER_SCALE 2
+
+/* The share of the usual heat that mends a plan, and leaves most of it as it is. */
+#define LOW_HEAT 0.1
 
 /* With a partner, what stands for longer is kept warmer: it costs more, and the later stages build on it. */
 static inline double heat_of_stage(const struct zones *zones, int stage)
@@ -125,6 +129,10 @@ void siting_fill(struct siting *siting);
 void set_first_pressures(const struct siting *siting, double scale);
 /* Simulated annealing until the worker stops, from this share of the usual heat. Offers the task what it finds. */
 void siting_anneal(struct siting *siting, struct task *task, double heat);
+/* While the task has no plan, a round does not restart, but goes on from where the last one ended. */
+bool siting_round_restarts(const struct rounds *rounds);
+/* One round of that annealing. A replan stays cool, so that it stays close to its start. */
+void siting_anneal_round(struct siting *siting, struct rounds *rounds, double heat);
 /* Raises the task's bound by the linear relaxation, until the worker stops or the gains do. `residual` may be
  * NULL. */
 void siting_bound(const struct siting *siting, struct task *task, struct residual *residual);

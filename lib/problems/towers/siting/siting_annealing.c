@@ -34,6 +34,9 @@
 #define REGION_PRESSURE 0.2
 #define REGION_STEP 0.1
 #define REGION_EASING 40
+/* Without a plan, each round takes this share of the time left, so that the multipliers get many tries at the caps. */
+#define SHARE_OF_A_TRY 0.15
+#define LEAST_SECONDS_OF_A_TRY 0.03
 /* The search takes this many times as long as the flows that check it. */
 #define SEARCH_PER_CHECK 2
 enum {
@@ -41,6 +44,7 @@ enum {
     STEPS_PER_BATCH = 32,
     INSERTIONS_PER_STEP = 6,
     TRIES_FOR_A_REGION = 20,
+    TRIES_FOR_EACH_HOT_ONE = 6,
     STEPS_PER_SWEEP_AND_SITE = 3,
     LEAST_STEPS_PER_SITE = 30
 };
@@ -353,4 +357,26 @@ void siting_anneal(struct siting *siting, struct task *task, double heat)
     }
     report(&search);
     arena_free(arena);
+}
+
+bool siting_round_restarts(const struct rounds *rounds)
+{
+    return rounds->number == 0 || isfinite(task_best_price(rounds->task));
+}
+
+void siting_anneal_round(struct siting *siting, struct rounds *rounds, double heat)
+{
+    struct worker *worker = siting->worker;
+    bool is_cool = rounds->task->close_to;
+    if (siting_round_restarts(rounds)) {
+        rounds_start_clock(rounds);
+    } else {
+        double end =
+            fmax(worker_share(worker, rounds->end, SHARE_OF_A_TRY), worker_now(worker) + LEAST_SECONDS_OF_A_TRY);
+        worker_set_deadline(worker, fmin(end, rounds->end));
+        rounds->length = worker->deadline - worker_now(worker);
+        is_cool |= rounds->number % TRIES_FOR_EACH_HOT_ONE != 1;
+    }
+    siting_anneal(siting, rounds->task, is_cool ? LOW_HEAT : heat);
+    worker_set_deadline(worker, rounds->end);
 }

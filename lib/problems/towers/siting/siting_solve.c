@@ -7,13 +7,11 @@
 
 #include "engine/building_ahead.h"
 
-#define FIRST_ANNEALING_SECONDS 0.05
-#define ANNEALING_GROWTH 3.5
+static const struct round_lengths ROUNDS = {.first = 0.05, .most_first = 0.05, .growth = 3.5, .last_from = 3.5};
 /* The bound's share of one thread's time, where that is the only thread and where there are more. */
 #define BOUND_SHARE_ALONE 0.35
 #define BOUND_SHARE_IN_TEAM 0.6
-/* A replan stays cool, so that it stays close to its start. */
-#define HEAT_OF_A_REPLAN 0.1
+
 #define DIVE_SHARE 0.85
 #define RUIN_NOISE 0.5
 enum { MOST_RUINED = 3, MOST_HOPS = 200 };
@@ -115,22 +113,22 @@ static void run_jobs(struct worker *worker, void *context)
     int *plan = NEW(worker->arena, int, task->model->plan_length);
     siting_write(search->first, plan);
     siting.multipliers = multipliers_copy(worker->arena, &search->first->multipliers, task);
-    double end = worker->deadline, length = fmin(FIRST_ANNEALING_SECONDS, (end - worker_now(worker)) / 20);
     bool owes_bound = worker->index == 0 && task->bound_share > 0;
-    for (int round = 0; !worker_poll(worker) && !task_is_solved(task); round++, length *= ANNEALING_GROWTH) {
-        copy_best(task, plan);
-        siting_load(&siting, plan);
-        if (owes_bound && round > 0 && (isfinite(task_best_price(task)) || may_leave_load(siting.zones))) {
-            run_relaxation(&siting, task, end);
+    for (struct rounds rounds = rounds_new(worker, task, ROUNDS); rounds_next(&rounds);) {
+        if (siting_round_restarts(&rounds)) {
+            copy_best(task, plan);
+            siting_load(&siting, plan);
+        }
+        if (owes_bound && rounds.number > 0 && (isfinite(task_best_price(task)) || may_leave_load(siting.zones))) {
+            run_relaxation(&siting, task, rounds.end);
             owes_bound = false;
         }
-        double now = worker_now(worker);
-        worker_set_deadline(worker, now + ANNEALING_GROWTH * length > end ? end : now + length);
-        if (may_leave_load(siting.zones) && isfinite(task_best_price(task)))
+        if (may_leave_load(siting.zones) && isfinite(task_best_price(task))) {
+            rounds_start_clock(&rounds);
             ruin_and_recreate(&siting, task, plan);
-        else
-            siting_anneal(&siting, task, task->close_to ? HEAT_OF_A_REPLAN : 1);
-        worker_set_deadline(worker, end);
+        } else {
+            siting_anneal_round(&siting, &rounds, 1);
+        }
     }
     team_stop(worker);
 }
@@ -155,7 +153,7 @@ void solve_siting(struct worker *worker, struct task *task)
     worker_set_deadline(worker, 0);
     siting_bound(&siting, task, NULL);
     if (!task_has_own_plan(task) && zones.site_count > 0)
-        siting_anneal(&siting, task, HEAT_OF_A_REPLAN);
+        siting_anneal(&siting, task, LOW_HEAT);
     worker_set_deadline(worker, end);
     if (!worker->stopped && zones.site_count > 0)
         team_run(worker, run_jobs, &(struct siting_search){task, &siting});
