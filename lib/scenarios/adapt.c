@@ -44,8 +44,9 @@ struct draft {
     struct design *designs;
 };
 
-/* The model in which the common stages are settled, as in this plan. */
-static struct model *settle(struct arena *arena, const struct model *open, struct draft common, int common_stages)
+/* The model in which the common stages have all that this plan builds in them, and perhaps nothing else. */
+static struct model *settle(struct arena *arena, const struct model *open, struct draft common, int common_stages,
+                            bool may_add)
 {
     struct model *model = CLONE(arena, open, 1);
     model->opens = CLONE(arena, open->opens, 2 * open->object_count);
@@ -53,7 +54,7 @@ static struct model *settle(struct arena *arena, const struct model *open, struc
     for (int entry = 0; entry < model->plan_length; entry++) {
         if (common.plan[entry] < common_stages)
             model->opens[entry] = model->fixed[entry] = common.plan[entry];
-        else if (model->opens[entry] < common_stages)
+        else if (model->opens[entry] < common_stages && !(may_add && entry < model->object_count))
             model->opens[entry] = common_stages < model->stage_count ? common_stages : NEVER;
     }
     if (common.designs) {
@@ -66,14 +67,16 @@ static struct model *settle(struct arena *arena, const struct model *open, struc
     return model;
 }
 
-/* Writes the future's part of the joint plan, of which `common` is a start. False where it finds no way to go on. */
+/* Writes the future's part of the joint plan, of which `common` is a start. False where it finds no way to go on. While
+ * there is no joint plan, a future under caps may build ahead in the common stages, and adds that to `common`. */
 static bool adapt(struct worker *worker, const struct run *run, int future, struct draft common, struct draft joint,
                   double deadline)
 {
     struct arena *outer = worker->arena, *arena = worker->arena = arena_new(outer);
     const struct task *alone = run->alone[future].task;
     struct run settled = {run->options};
-    run_begin(arena, &settled, settle(arena, alone->model, common, run->futures.common_stages), alone->method);
+    bool may_add = alone->spend && !common.designs && isinf(run->task->value);
+    run_begin(arena, &settled, settle(arena, alone->model, common, run->futures.common_stages, may_add), alone->method);
     struct task *task = settled.task;
     task->is_capped = alone->is_capped;
     task->bound_share = 0;
@@ -89,6 +92,8 @@ static bool adapt(struct worker *worker, const struct run *run, int future, stru
     bool has_plan = isfinite(task->value);
     if (has_plan)
         joint_plan_take(run, joint.plan, future, task->plan);
+    for (int object = 0; has_plan && may_add && object < task->model->object_count; object++)
+        common.plan[object] = MIN(common.plan[object], joint.plan[object]);
     if (has_plan && joint.designs) {
         joint.designs[future] = (struct design){0};
         design_add(outer, &joint.designs[future], common.designs, run->futures.common_stages);
@@ -113,7 +118,8 @@ static void try_common_stages(struct worker *worker, struct run *run, struct tas
 {
     struct arena *outer = worker->arena, *arena = worker->arena = arena_new(outer);
     struct draft common = source ? best_of(arena, source)
-                                 : (struct draft){(int *)run->task->start, (struct design *)run->task->start_designs};
+                                 : (struct draft){CLONE(arena, run->task->start, run->model->plan_length),
+                                                  (struct design *)run->task->start_designs};
     struct draft joint = best_of(arena, run->task);
     bool fits = common.designs || run->futures.at[0].model->tier_count == 0;
     joint.designs = joint.designs || !common.designs ? joint.designs : NEW(arena, struct design, run->futures.count);
