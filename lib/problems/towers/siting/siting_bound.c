@@ -20,6 +20,8 @@ enum { FIRST_RUN = 20, LONGEST_RUN = 400, MOST_IDLE_RUNS = 4 };
 #define RUN_GROWTH 1.25
 /* A run is idle if it closes less than this share of the gap. */
 #define LEAST_GAIN 0.002
+/* A step that changes a share's price by less than this part of it is the last. */
+#define NEWTON_TOLERANCE 3e-3
 #define SHARE_STEP 0.3
 
 /* One side's iterate, its last step, and the anchor that it is drawn to. */
@@ -165,13 +167,19 @@ static void step_site(struct relaxation *lp, int site, const double *money)
     }
 }
 
-static double true_ceiling(const struct relaxation *lp, int stage, size_t slot)
+static inline double true_ceiling(const struct relaxation *lp, int stage, size_t slot)
 {
     const struct zones *zones = lp->zones;
     size_t zone = slot - zone_slot(zones, stage, 0);
     double share =
         zones->weight ? sum_of_shares(zones->task, lp->share, zones->region[zone], stage) * zones->weight[slot] : 0;
     return zones->is_required[slot] ? INFINITY : (zones->loss[slot] + share) / zones->need[zone];
+}
+
+static inline float scaled_ceiling(const struct relaxation *lp, int stage, size_t slot)
+{
+    double ceiling = true_ceiling(lp, stage, slot) / lp->unit;
+    return (float)MIN(ceiling, 1e20);
 }
 
 /* A zone's dual may rise to its loss and its weight at the share's price. The step on a row's duals is therefore a
@@ -186,6 +194,8 @@ static void price_share(struct relaxation *lp, int region, int stage, const int 
         for (int i = 0; i < count; i++) {
             int zone = members ? members[i] : i;
             size_t slot = zone_slot(zones, stage, zone);
+            if (lp->by_zone[slot] <= 0)
+                continue;
             double weight = zones->weight[slot] / zones->need[zone],
                    over =
                        lp->by_zone[slot] * lp->unit - zones->loss[slot] / zones->need[zone] - (other + *price) * weight;
@@ -194,11 +204,14 @@ static void price_share(struct relaxation *lp, int region, int stage, const int 
                 slope += weight * weight / lp->duals.rate[slot];
             }
         }
-        *price = slope > 0 ? fmax(0, *price + (missed - zones->task->allowance[row] * lp->unit) / slope) : *price / 2;
+        double last = *price;
+        *price = slope > 0 ? fmax(0, last + (missed - zones->task->allowance[row] * lp->unit) / slope) : last / 2;
+        if (fabs(*price - last) < NEWTON_TOLERANCE * last)
+            break;
     }
     for (int i = 0; i < count; i++) {
         size_t slot = zone_slot(zones, stage, members ? members[i] : i);
-        lp->ceiling[slot] = (float)fmin(true_ceiling(lp, stage, slot) / lp->unit, 1e20);
+        lp->ceiling[slot] = scaled_ceiling(lp, stage, slot);
     }
     lp->worker->work += 8 * (int64_t)NEWTON_STEPS * count;
 }
@@ -367,7 +380,7 @@ static void restart(struct relaxation *lp, double *money)
     }
     for (int stage = 0; stage < zones->stage_count; stage++) {
         for (size_t slot = zone_slot(zones, stage, 0); slot < zone_slot(zones, stage + 1, 0); slot++) {
-            lp->ceiling[slot] = (float)fmin(true_ceiling(lp, stage, slot) / lp->unit, 1e20);
+            lp->ceiling[slot] = scaled_ceiling(lp, stage, slot);
             lp->pace[slot] = (float)(ZONE_PACE * ((lp->usual[slot] + 3 * lp->duals.stepped[slot]) / 4));
         }
     }

@@ -8,9 +8,11 @@
 #include "engine/building_ahead.h"
 
 static const struct round_lengths ROUNDS = {.first = 0.05, .most_first = 0.05, .growth = 3.5, .last_from = 3.5};
-/* The bound's share of one thread's time, where that is the only thread and where there are more. */
+/* The bound's share of one thread's time: where that is the only thread, where a dive follows, and otherwise. A second
+ * thread adds little to an annealing, so the bound may have it for as long as it rises. */
 #define BOUND_SHARE_ALONE 0.35
-#define BOUND_SHARE_IN_TEAM 0.6
+#define BOUND_SHARE_BEFORE_A_DIVE 0.6
+#define BOUND_SHARE_IN_TEAM 0.97
 
 #define DIVE_SHARE 0.85
 #define RUIN_NOISE 0.5
@@ -92,8 +94,10 @@ static void run_relaxation(const struct siting *siting, struct task *task, doubl
 {
     struct worker *worker = siting->worker;
     struct arena *arena = arena_new(worker->arena);
-    worker_set_deadline(
-        worker, worker_share(worker, end, worker->control->threads > 1 ? BOUND_SHARE_IN_TEAM : BOUND_SHARE_ALONE));
+    double share = worker->control->threads == 1   ? BOUND_SHARE_ALONE
+                   : may_leave_load(siting->zones) ? BOUND_SHARE_BEFORE_A_DIVE
+                                                   : BOUND_SHARE_IN_TEAM;
+    worker_set_deadline(worker, worker_share(worker, end, share));
     const struct load_relaxation *loads = may_leave_load(siting->zones) ? load_relaxation_new(arena, siting) : NULL;
     if (loads)
         load_bound(loads, task);
