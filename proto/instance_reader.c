@@ -1,5 +1,6 @@
 #include "instance_json.h"
 
+#include "long_lists.h"
 #include "names.h"
 #include "tier_json.h"
 
@@ -94,10 +95,11 @@ void read_items(struct arena *arena, rollout_instance *instance, struct fields f
                                    bool) = {read_site, read_node, read_link};
     for (int kind = 0; kind < ITEM_KINDS; kind++) {
         struct item_kind before = item_kind(instance, kind);
-        json_t *items = field_array(fields, before.key);
-        for (size_t i = 0; i < json_array_size(items); i++) {
+        struct list_reader items = list_open(fields, before.key);
+        for (json_t *item = NULL; (item = list_next(&items));) {
+            size_t i = items.count - 1;
             const struct json_path *where = AT_INDEX(AT_KEY(fields.where, before.key), i);
-            readers[kind](arena, instance, json_array_get(items, i), where, use == ITEMS_REPLACE);
+            readers[kind](arena, instance, item, where, use == ITEMS_REPLACE);
             if (use == ITEMS_NEW && item_kind(instance, kind).count == before.count + i)
                 refuse_at(AT_KEY(where, "id"), "an earlier one of the %s has this id; give each its own", before.key);
         }
@@ -110,6 +112,7 @@ rollout_instance *read_network(struct arena *arena, struct fields fields)
     require_field(fields, "network");
     struct item_buffers outer = {arena}, inner = {arena};
     struct fields given = fields_of(field(fields, "network"), AT_KEY(fields.where, "network"), NULL);
+    given.long_lists = fields.long_lists;
     rollout_network network = rollout_default_network(field_string(fields, "problem"));
     read_item(given, &network_keys, KEYS(ITEM_LISTS, "tiers"), &network, &inner);
     read_tiers(arena, given, &network);
@@ -133,11 +136,11 @@ void read_level(struct arena *arena, rollout_instance *instance, struct fields f
     read_item(fields, &level_keys, NULL, &level, &buffers);
     rollout_error error;
     must_at(fields.where, rollout_set_level(instance, &level, &error), &error);
-    json_t *entries = field_array(fields, "demand");
-    for (size_t i = 0; i < json_array_size(entries); i++) {
-        const struct json_path *where = AT_INDEX(AT_KEY(fields.where, "demand"), i);
+    struct list_reader entries = list_open(fields, "demand");
+    for (json_t *entry = NULL; (entry = list_next(&entries));) {
+        const struct json_path *where = AT_INDEX(AT_KEY(fields.where, "demand"), entries.count - 1);
         rollout_demand demand = rollout_default_demand(NULL, number);
-        read_object_or_id(json_array_get(entries, i), where, &demand_keys, &demand, &buffers);
+        read_object_or_id(entry, where, &demand_keys, &demand, &buffers);
         rollout_demand known;
         if (!(how & LEVEL_SKIP_REPEATS) || !demand.id || !rollout_find_demand_at(instance, demand.id, number, &known))
             must_at(where, rollout_add_demand(instance, &demand, &error), &error);
@@ -187,6 +190,7 @@ static void read_levels(struct arena *arena, rollout_instance *instance, struct 
     for (size_t i = 0; i < json_array_size(levels); i++) {
         const struct json_path *where = AT_INDEX(AT_KEY(fields.where, "levels"), i);
         struct fields level = level_fields(levels, i, where);
+        level.long_lists = fields.long_lists;
         int number = field_int(level, "level", (int)(before + i) + 1);
         if (number <= previous)
             refuse_at(AT_KEY(where, "level"), "level %d follows level %d; levels must rise", number, previous);
@@ -195,19 +199,34 @@ static void read_levels(struct arena *arena, rollout_instance *instance, struct 
     }
 }
 
-rollout_instance *instance_from_json(struct arena *arena, json_t *document)
+static rollout_instance *read_instance_fields(struct arena *arena, struct fields fields)
 {
-    struct fields fields = instance_fields(document);
     rollout_instance *instance = read_network(arena, fields);
     read_levels(arena, instance, fields, instance);
     if (field(fields, "scenarios") && json_array_size(field_array(fields, "scenarios")) == 0)
         refuse("scenarios", "\"scenarios\" is empty; give at least one, or leave the key out");
     for (size_t i = 0; i < json_array_size(field_array(fields, "scenarios")); i++) {
         struct fields scenario = scenario_fields(fields, i, AT_INDEX(AT_KEY(NULL, "scenarios"), i));
+        scenario.long_lists = fields.long_lists;
         rollout_instance *forecast = read_scenario(instance, scenario, "name");
         if (rollout_get_counts(instance).scenarios == i)
             refuse_at(AT_KEY(scenario.where, "name"), "an earlier scenario has this name; give each its own");
         read_levels(arena, forecast, scenario, instance);
     }
+    return instance;
+}
+
+rollout_instance *instance_from_json(struct arena *arena, json_t *document)
+{
+    return read_instance_fields(arena, instance_fields(document));
+}
+
+rollout_instance *instance_from_text(struct arena *arena, const char *text, size_t length, size_t long_from)
+{
+    struct arena *scratch = arena_new(arena);
+    struct fields fields = parse_json_in_parts(scratch, text, length, KEYS(ITEM_LISTS, "demand"), long_from);
+    instance_fields(fields.object);
+    rollout_instance *instance = read_instance_fields(arena, fields);
+    arena_free(scratch);
     return instance;
 }

@@ -191,8 +191,7 @@ const char *as_id(json_t *value, const struct json_path *where, struct id_buffer
         return json_string_value(value);
     if (!json_is_integer(value))
         refuse_type(where, value, "an id: a string or an integer");
-    snprintf(buffer->digits, sizeof buffer->digits, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
-    return buffer->digits;
+    return id_of_integer(json_integer_value(value), buffer);
 }
 
 const char *field_id(struct fields fields, const char *key, struct id_buffer *buffer)

@@ -3,7 +3,7 @@
 
 #include <jansson.h>
 
-#include "base/arena.h"
+#include "base/id_table.h"
 
 /* Hands the reference to the arena. Fails on NULL, which is how jansson reports a lack of memory. */
 json_t *owned(struct arena *arena, json_t *value);
@@ -43,11 +43,7 @@ void must_at(const struct json_path *where, rollout_result result, rollout_error
 struct fields {
     json_t *object;
     const struct json_path *where;
-};
-
-/* An integer reads as its digits, which need a place to stay. */
-struct id_buffer {
-    char digits[24];
+    struct long_lists *long_lists; /* those that were cut out of its document, or NULL */
 };
 
 /* Refuses keys other than the `known`, unless that is NULL. */

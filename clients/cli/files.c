@@ -10,7 +10,7 @@
 #include "instance_json.h"
 #include "schedule_json.h"
 
-enum { READ_SIZE = 1 << 18, POOL_BLOCK = 1 << 24 };
+enum { READ_SIZE = 1 << 18, LONG_LIST = 1 << 16 };
 
 static void close_input(void *file)
 {
@@ -37,69 +37,59 @@ char_vec read_file(struct arena *arena, const char *path)
     return text;
 }
 
-/* A large instance is millions of small jansson values. Cutting them from a few big blocks, and never freeing them one
- * by one, halves the time to read it. jansson's allocator takes no context. */
-static struct {
-    struct arena *arena;
-    char *next;
-    size_t left;
-} pool;
-
-static void *take_from_pool(size_t size)
-{
-    size = (size + sizeof(double) - 1) / sizeof(double) * sizeof(double);
-    if (size > pool.left) {
-        pool.left = MAX(size, (size_t)POOL_BLOCK);
-        pool.next = NEW(pool.arena, char, pool.left);
-    }
-    pool.left -= size;
-    return (pool.next += size) - size;
-}
-
-static void leave_in_pool(void *value)
-{
-    (void)value;
-}
-
-void *read_json_file(struct arena *arena, const char *path, void *(*read)(struct arena *, json_t *, void *),
-                     void *context)
+/* A failure names the file. */
+static void *read_text_file(struct arena *arena, const char *path, void *(*read)(struct arena *, char_vec, void *),
+                            void *context)
 {
     struct arena *scratch = arena_new(arena);
     char_vec text = read_file(scratch, path);
     rollout_error error;
     struct trap trap;
-    if (TRAPPED(&trap, &error)) {
-        json_set_alloc_funcs(malloc, free);
+    if (TRAPPED(&trap, &error))
         fail(error.kind, "%s: %s%s%s", path, error.path, error.path[0] ? ": " : "", error.message);
-    }
-    pool.arena = scratch;
-    pool.left = 0;
-    json_set_alloc_funcs(take_from_pool, leave_in_pool);
-    json_t *document = json_incref(parse_json(scratch, text.at, (size_t)text.count));
-    json_set_alloc_funcs(malloc, free);
-    void *result = read(arena, document, context);
+    void *result = read(arena, text, context);
     trap_leave(&trap);
     arena_free(scratch);
     return result;
 }
 
-static void *as_instance(struct arena *arena, json_t *document, void *unused)
+struct json_reading {
+    void *(*read)(struct arena *, json_t *, void *);
+    void *context;
+};
+
+static void *as_json(struct arena *arena, char_vec text, void *context)
+{
+    const struct json_reading *reading = context;
+    struct arena *scratch = arena_new(arena);
+    void *result = reading->read(arena, parse_json(scratch, text.at, (size_t)text.count), reading->context);
+    arena_free(scratch);
+    return result;
+}
+
+void *read_json_file(struct arena *arena, const char *path, void *(*read)(struct arena *, json_t *, void *),
+                     void *context)
+{
+    return read_text_file(arena, path, as_json, &(struct json_reading){read, context});
+}
+
+static void *as_instance(struct arena *arena, char_vec text, void *unused)
 {
     (void)unused;
-    return instance_from_json(arena, document);
+    return instance_from_text(arena, text.at, (size_t)text.count, LONG_LIST);
 }
 
 static void *as_schedule(struct arena *arena, json_t *document, void *unused)
 {
     (void)unused;
-    return schedule_from_json(arena, owned(arena, json_deep_copy(document)), NULL);
+    return schedule_from_json(arena, owned(arena, json_incref(document)), NULL);
 }
 
 rollout_instance *read_instance(struct arena *arena, const char *path)
 {
     if (has_ending(path, ".csv") || has_ending(path, ".tsv") || has_ending(path, ".xlsx"))
         refuse("", "%s is a table, not a JSON instance; plan it with rollout towers or rollout fibre", path);
-    return read_json_file(arena, path, as_instance, NULL);
+    return read_text_file(arena, path, as_instance, NULL);
 }
 
 void refuse_other_outputs(struct arena *arena, const char *path)

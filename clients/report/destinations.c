@@ -116,7 +116,11 @@ bool are_all_files(struct destinations destinations)
 int report_schedule(struct arena *arena, struct destinations destinations, const rollout_instance *instance,
                     const rollout_schedule *schedule)
 {
-    struct report *report = report_new(arena, destinations.arguments, instance, schedule);
+    /* Joining a large plan to its instance takes a while, and JSON on stdout is the plan alone. */
+    bool is_plan_alone = has_plan(schedule) && destinations.count == 1 && destinations.at->format == FORMAT_JSON &&
+                         destinations.at->output->is_stdout;
+    struct report *report = is_plan_alone ? CLONE(arena, (&(struct report){arena, instance, schedule}), 1)
+                                          : report_new(arena, destinations.arguments, instance, schedule);
     report->is_stale = destinations.is_stale;
     report->is_interim = destinations.is_interim;
     bool is_explained = false;

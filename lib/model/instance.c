@@ -96,12 +96,10 @@ void instance_add_node(rollout_instance *instance, const rollout_node *given)
 void instance_add_link(rollout_instance *instance, const rollout_link *given)
 {
     validate_link(instance, given);
-    char position[16];
+    struct id_buffer position;
     rollout_link named = *given;
-    if (!given->id) {
-        snprintf(position, sizeof position, "%d", instance->links.count + 1);
-        named.id = position;
-    }
+    if (!given->id)
+        named.id = id_of_integer(instance->links.count + 1, &position);
     struct link link;
     store(instance, &link_record, &named, &link);
     int *known = &instance->by_id.at[link.id].link;

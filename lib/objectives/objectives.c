@@ -32,7 +32,9 @@ static void solve_total_price(struct worker *worker, struct run *run)
     struct task *task = run->task;
     bool has_floor = task->stage_count > 1 && !task->has_optional_demand;
     task_solve(worker, task, has_floor ? run->limit * (1 - FLOOR_SHARE) : run->limit);
-    if (!has_floor || task_is_solved(task))
+    /* They take longer than the first plan did. */
+    bool has_time = run->limit > 0 || worker_now(worker) < 2 * FIRST_FLOOR_SECONDS;
+    if (!has_floor || !has_time || task_is_solved(task))
         return;
     worker->abandon_at = run->limit > 0 ? run->limit : worker_now(worker) + FIRST_FLOOR_SECONDS;
     solve_standalone(worker, run, 0);

@@ -43,20 +43,27 @@ static void begin_search(struct growth *growth, int stage)
     worker_persist(growth->tree->worker, 4 * (int64_t)graph->arc_count);
 }
 
-static bool keeps_proportions(const struct growth *growth, int stage)
+/* The next stage whose prices are out of proportion to those of this one, or the stage count. It reads the prices once,
+ * in the order in which they lie. */
+static int end_of_proportions(const struct growth *growth, int first)
 {
     const struct graph *graph = growth->tree->graph;
-    double least = INFINITY, most = 0;
-    for (int arc = 0; arc < graph->arc_count; arc++) {
-        /* NAN where both are 0 or both infinite, and then it changes nothing. */
-        double ratio = length_at(growth, arc, stage) / growth->length[graph->arcs[arc].twin];
-        least = ratio < least ? ratio : least;
-        most = ratio > most ? ratio : most;
-        if (most >= MOST_DRIFT * least)
-            return false;
+    int end = graph->stage_count;
+    double *least = new_doubles(growth->heap.arena, (size_t)end, INFINITY),
+           *most = NEW(growth->heap.arena, double, end);
+    for (int arc = 0; arc < graph->arc_count && end > first + 1; arc++) {
+        double scale = 1 / length_at(growth, arc, first);
+        for (int stage = first + 1; stage < end; stage++) {
+            /* NAN where both are 0 or both infinite, and then it changes nothing. */
+            double ratio = length_at(growth, arc, stage) * scale;
+            least[stage] = ratio < least[stage] ? ratio : least[stage];
+            most[stage] = ratio > most[stage] ? ratio : most[stage];
+            if (most[stage] >= MOST_DRIFT * least[stage])
+                end = stage;
+        }
     }
-    worker_persist(growth->tree->worker, 4 * (int64_t)graph->arc_count);
-    return true;
+    worker_persist(growth->tree->worker, 4 * (int64_t)graph->arc_count * (end - first - 1));
+    return end;
 }
 
 /* Returns how many terminals of the stage it has joined. */
@@ -136,9 +143,11 @@ void tree_construct(struct tree *tree, const double *guide, double price_share)
     tree->at[ROOT].stage = 0;
     tree->price = 0;
     tree->trunk_epoch++;
-    for (int stage = 0; stage < graph->stage_count; stage++) {
-        if (stage == 0 || !keeps_proportions(&growth, stage))
+    for (int stage = 0, end = 0; stage < graph->stage_count; stage++) {
+        if (stage == end) {
             begin_search(&growth, stage);
+            end = end_of_proportions(&growth, stage);
+        }
         grow_stage(&growth, stage);
     }
     tree_keep(tree);

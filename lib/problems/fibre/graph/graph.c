@@ -18,8 +18,8 @@ struct reduction {
     int *end, *slot_of;
     int *degree, *due;
     int *merged_into; /* disjoint sets of links; only a set's leader can be alive */
+    int *next_piece;  /* a ring through each of those sets */
     bool *is_alive;
-    double *price;
     struct subset pending;
     double *cost, longest;  /* by link, where there are caps; else 0 */
     int *demand;            /* by node, where the solver chooses; else NONE */
@@ -28,9 +28,15 @@ struct reduction {
     double *work, most_work; /* as the cost, under `max_metres`; else NULL */
 };
 
-static double *prices_of(const struct reduction *reduction, int link)
+/* Of a link with all that is merged into it. A table of these would be as large as the graph's own. */
+static double price_of(const struct reduction *reduction, int link, int stage)
 {
-    return reduction->price + graph_slot(reduction->graph, link, 0);
+    double price = 0;
+    int piece = link;
+    do
+        price += task_biased_price(reduction->task, piece, MIN(stage, reduction->task->stage_count - 1));
+    while ((piece = reduction->next_piece[piece]) != link);
+    return price;
 }
 
 static void revisit(struct reduction *reduction, int node)
@@ -51,7 +57,7 @@ static void drop(struct reduction *reduction, int link)
 static bool never_dearer(const struct reduction *reduction, int link, int other)
 {
     for (int stage = 0; stage < reduction->graph->stage_count; stage++) {
-        if (prices_of(reduction, link)[stage] > prices_of(reduction, other)[stage])
+        if (price_of(reduction, link, stage) > price_of(reduction, other, stage))
             return false;
     }
     return reduction->cost[link] <= reduction->cost[other] &&
@@ -62,7 +68,7 @@ static bool never_dearer(const struct reduction *reduction, int link, int other)
 static void drop_if_useless(struct reduction *reduction, int link)
 {
     int from = reduction->end[2 * link], to = reduction->end[2 * link + 1];
-    if (from == to || isinf(prices_of(reduction, link)[reduction->graph->stage_count - 1])) {
+    if (from == to || reduction->task->opens[link] >= reduction->task->stage_count) {
         drop(reduction, link);
         return;
     }
@@ -88,7 +94,7 @@ static void trim_leaf(struct reduction *reduction, int node, int end)
     if (due == NEVER)
         return;
     reduction->graph->forced[end / 2] = due;
-    reduction->graph->forced_price += prices_of(reduction, end / 2)[due];
+    reduction->graph->forced_price += price_of(reduction, end / 2, due);
     *neighbour_due = MIN(*neighbour_due, due);
     reduction->due[node] = NEVER;
     if (reduction->metres) {
@@ -100,8 +106,7 @@ static void trim_leaf(struct reduction *reduction, int node, int end)
 /* The link of end `kept` grows over that of end `absorbed`. It is the lower of the two, and so stays the leader. */
 static void bypass(struct reduction *reduction, int node, int kept, int absorbed)
 {
-    for (int stage = 0; stage < reduction->graph->stage_count; stage++)
-        prices_of(reduction, kept / 2)[stage] += prices_of(reduction, absorbed / 2)[stage];
+    SWAP(int, reduction->next_piece[kept / 2], reduction->next_piece[absorbed / 2]);
     reduction->cost[kept / 2] += reduction->cost[absorbed / 2];
     if (reduction->work)
         reduction->work[kept / 2] += reduction->work[absorbed / 2];
@@ -145,8 +150,8 @@ static struct reduction reduction_begin(struct arena *arena, const struct task *
                                   NEW(arena, int, nodes),
                                   new_ints(arena, nodes, NEVER),
                                   new_range(arena, links),
+                                  new_range(arena, links),
                                   NEW(arena, bool, links),
-                                  NEW(arena, double, graph_slot(graph, links, 0)),
                                   subset_new(arena, nodes),
                                   NEW(arena, double, links),
                                   INFINITY,
@@ -157,14 +162,12 @@ static struct reduction reduction_begin(struct arena *arena, const struct task *
     for (int link = 0; link < links; link++) {
         reduction.is_alive[link] = true;
         reduction.cost[link] = task->is_capped && task->fixed[link] == NEVER ? task->cost[link] : 0;
-        for (int stage = 0; stage < graph->stage_count; stage++)
-            prices_of(&reduction, link)[stage] = task_biased_price(task, link, MIN(stage, task->stage_count - 1));
     }
     for (int stage = 0; task->is_capped && stage < task->stage_count; stage++) {
         double cap = fmin(task->spend ? task->spend[stage] : INFINITY, task->budget ? task->budget[stage] : INFINITY);
         reduction.longest = cap > 0 ? fmin(reduction.longest, LONGEST_PIECE * cap) : reduction.longest;
     }
-    graph->step = price_step(reduction.price, graph_slot(graph, links, 0));
+
     for (int node = 0; node < nodes; node++) {
         reduction.degree[node] = list_length(&model->ends_at, node);
         revisit(&reduction, node);
@@ -220,6 +223,19 @@ static void write_metres(struct arena *arena, const struct reduction *reduction,
     graph_measure(arena, graph);
 }
 
+static void write_prices(const struct reduction *reduction, const int *arc_of_end)
+{
+    struct graph *graph = reduction->graph;
+    for (int link = 0; link < reduction->task->model->link_count; link++) {
+        for (int stage = 0; arc_of_end[2 * link] != NONE && stage < graph->stage_count; stage++)
+            graph->price[graph_slot(graph, arc_of_end[2 * link], stage)] =
+                graph->price[graph_slot(graph, arc_of_end[2 * link + 1], stage)] = price_of(reduction, link, stage);
+    }
+    graph->step = price_step(graph->price, graph_slot(graph, graph->arc_count, 0));
+    if (graph->step > 0)
+        graph->step = price_step((const double[]){graph->step, graph->forced_price}, 2);
+}
+
 /* Numbers what is left breadth first from the root, which also leaves out islands. */
 static void write_graph(struct arena *arena, struct arena *scratch, struct reduction *reduction)
 {
@@ -263,9 +279,9 @@ static void write_graph(struct arena *arena, struct arena *scratch, struct reduc
             graph->cost[arc] = reduction->cost[end / 2];
             if (graph->work)
                 graph->work[arc] = reduction->work[end / 2];
-            COPY(graph->price + graph_slot(graph, arc, 0), prices_of(reduction, end / 2), graph->stage_count);
         }
     }
+    write_prices(reduction, arc_of_end);
     if (reduction->metres)
         write_metres(arena, reduction, order, arc_of_end);
 }

@@ -146,3 +146,24 @@ struct subgraph subgraph_of_whole(struct arena *arena, const struct graph *graph
     subgraph.graph.price = CLONE(arena, graph->price, graph_slot(graph, graph->arc_count, 0));
     return subgraph;
 }
+
+struct graph *graph_with_fewer_stages(struct arena *arena, const struct graph *graph, int stage_count,
+                                      struct branch *at)
+{
+    struct graph *coarse = CLONE(arena, graph, 1);
+    int *group = NEW(arena, int, graph->stage_count), *last = NEW(arena, int, stage_count);
+    for (int stage = 0; stage < graph->stage_count; stage++)
+        last[group[stage] = stage * stage_count / graph->stage_count] = stage;
+    coarse->stage_count = stage_count;
+    coarse->price = NEW(arena, double, graph_slot(coarse, graph->arc_count, 0));
+    coarse->due = NEW(arena, int, graph->node_count);
+    for (int arc = 0; arc < graph->arc_count; arc++) {
+        for (int stage = 0; stage < stage_count; stage++)
+            coarse->price[graph_slot(coarse, arc, stage)] = arc_price(graph, arc, last[stage]);
+    }
+    for (int node = 0; node < graph->node_count; node++) {
+        coarse->due[node] = graph->due[node] == NEVER ? NEVER : group[graph->due[node]];
+        at[node].stage = at[node].stage == NEVER ? NEVER : group[at[node].stage];
+    }
+    return coarse;
+}

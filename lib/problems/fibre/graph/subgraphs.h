@@ -2,7 +2,7 @@
  * must reach another cut node when the earliest terminal beyond it is due. So each block is a problem of its own. */
 #pragma once
 
-#include "problems/fibre/graph/graph.h"
+#include "problems/fibre/graph/tree.h"
 
 struct subgraph {
     struct graph graph;            /* with prices of its own, and nothing of the model */
@@ -25,3 +25,8 @@ struct subgraph subgraph_of_block(struct arena *arena, const struct subgraph *pa
                                   int block);
 /* All of the graph, with prices of its own. The rest stays shared. */
 struct subgraph subgraph_of_whole(struct arena *arena, const struct graph *graph);
+
+/* A relaxation with fewer stages: each stands for several, and has the prices of the last of them. It has only what
+ * the ascent needs. Moves the stages of `at` to match. */
+struct graph *graph_with_fewer_stages(struct arena *arena, const struct graph *graph, int stage_count,
+                                      struct branch *at);

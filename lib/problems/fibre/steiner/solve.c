@@ -4,6 +4,7 @@
 #include "problems/fibre/ascent/ascent.h"
 #include "problems/fibre/branch/proof.h"
 #include "problems/fibre/graph/plans.h"
+#include "problems/fibre/graph/subgraphs.h"
 #include "problems/fibre/prizes/prizes.h"
 #include "problems/fibre/search/annealing.h"
 #include "problems/fibre/search/connectors.h"
@@ -11,8 +12,9 @@
 #include "problems/fibre/steiner/steiner.h"
 #include "runtime/effort.h"
 
-/* Even with no time left, the first bound gets this much for each arc. */
-enum { FIRST_BOUND_TICKS = 400, MOST_FIRST_BOUND_TICKS = 200000000 };
+/* Even with no time left, the first bound gets this much for each arc. Where that is too little for the ascent to
+ * finish, it does better with only a few stages. */
+enum { FIRST_BOUND_TICKS = 400, MOST_FIRST_BOUND_TICKS = 120000000, FIRST_BOUND_STAGES = 3 };
 
 /* A region at first: its terminals, and the moves for each. Both grow with the intensity. */
 enum { REGION_TERMINALS = 100, MOVES_EACH = 3, MOST_INTENSITY = 100 };
@@ -286,6 +288,20 @@ static bool first_tree(struct task *task, struct mover *mover)
     return is_within_limits;
 }
 
+static void bound_at_once(struct worker *worker, struct task *task, const struct tree *tree)
+{
+    const struct graph *graph = tree->graph;
+    struct arena *arena = arena_new(worker->arena);
+    struct branch *at = CLONE(arena, tree->at, graph->node_count);
+    int64_t ticks = FIRST_BOUND_TICKS * (int64_t)graph->arc_count;
+    if (worker_size(worker, (double)ticks) > MOST_FIRST_BOUND_TICKS && graph->stage_count > FIRST_BOUND_STAGES)
+        graph = graph_with_fewer_stages(arena, graph, FIRST_BOUND_STAGES, at);
+    struct ascent ascent = ascent_new(arena, graph, NULL);
+    ascend(worker, &ascent, at, MIN(ticks, MOST_FIRST_BOUND_TICKS));
+    report_bound(task, graph, ascent.bound);
+    arena_free(arena);
+}
+
 void join_terminals(struct worker *worker, struct task *task, const struct graph *graph)
 {
     struct mover mover = mover_new(worker, graph);
@@ -296,9 +312,7 @@ void join_terminals(struct worker *worker, struct task *task, const struct graph
         return;
     bool can_bound = worker_size(worker, (double)graph_slot(graph, graph->arc_count, 0)) <= LARGEST_LAYERED_GRAPH;
     if (worker_poll(worker) && can_bound && !worker->control->cancelled) {
-        struct ascent ascent = ascent_new(worker->arena, graph, NULL);
-        ascend(worker, &ascent, tree.at, MIN(FIRST_BOUND_TICKS * (int64_t)graph->arc_count, MOST_FIRST_BOUND_TICKS));
-        report_bound(task, graph, ascent.bound);
+        bound_at_once(worker, task, &tree);
         return;
     }
     improve(&(struct tree_search){task, graph, .guided_price = INFINITY, .intensity = 1, .found_price = INFINITY,
