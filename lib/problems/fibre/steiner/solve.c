@@ -14,7 +14,7 @@
 
 /* Even with no time left, the first bound gets this much for each arc. Where that is too little for the ascent to
  * finish, it does better with only a few stages. */
-enum { FIRST_BOUND_TICKS = 400, MOST_FIRST_BOUND_TICKS = 120000000, FIRST_BOUND_STAGES = 3 };
+enum { FIRST_BOUND_TICKS = 400, MOST_FIRST_BOUND_TICKS = 170000000, FIRST_BOUND_STAGES = 3 };
 
 /* A region at first: its terminals, and the moves for each. Both grow with the intensity. */
 enum { REGION_TERMINALS = 100, MOVES_EACH = 3, MOST_INTENSITY = 100 };
