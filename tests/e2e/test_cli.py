@@ -73,6 +73,19 @@ class CommandLine(Case):
             with self.subTest(words[0]):
                 self.refuses(["solve", self.write("bad.json", content)], *words)
 
+    def test_a_long_list_reads_like_a_short_one(self):
+        def text(middle):
+            links = [f'{{"from": {i}, "to": {i + 1}, "cost": 2}}' for i in range(4000)]
+            links[2000] = middle
+            return '{"problem": "steiner", "levels": [{"demand": [4000]}], "network": {"root": 0, "links": [\n' + ",\n".join(links) + "]}}"
+        for middle, cost in [('{"from": "2000", "to": 2001, "cost": 0.25}', 0.25), ('{"from": "2\\u003000", "to": 2001, "cost": 1e2}', 100),
+                             ('{"to": 2001, "from": 2000, "cost": 7, "name": "a ] \\" }"}', 7), ('{"from": 2000, "to": 2001, "cost": 1.5E1}', 15)]:
+            self.assertEqual(self.plan("solve", self.write("long.json", text(middle)))["value"], 7998 + cost)
+        for middle, message in [('{"from": 2000, "to": 2001, "cost": 02}', "line 2002"), ('{"from": 2000, "to": 2001, "cost": 2.}', "line 2002"),
+                                ('{"from": 2000, "from": 2001}', "line 2002.*duplicate"), ('{"from": 2000, "to": 2001, "cost": 2} 5', "line 2002"),
+                                ('{"from": 2000, "to": 2001, "cost": -2}', r"links\[2000\].cost"), ("", "line 2002")]:
+            self.assertRegex(self.rollout("solve", self.write("long.json", text(middle)), status=2).stderr, message)
+
     def test_bad_usage_says_what_to_do(self):
         self.refuses(["plan"], "no command")
         self.refuses(["solve"], "usage")

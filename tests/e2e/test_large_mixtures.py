@@ -3,7 +3,7 @@ import gzip
 import json
 
 from harness import FAULTS, Case
-from mixtures import size_for, try_mixture
+from mixtures import Mixture, size_for, solve, try_mixture
 
 
 class LargeMixtures(Case):
@@ -32,6 +32,28 @@ class LargeMixtures(Case):
             start = FAULTS / f"solver/{name}.plan.json"
             plan = self.solve(name, "--work-limit", 0.2, "--start-from", start, *options)
             self.assertLessEqual(plan["value"], json.loads(start.read_text())["value"] + 1e-6)
+
+    def test_scenarios_under_tight_caps_have_a_plan(self):
+        self.assertTrue(self.solve("unknown-towers-spend-scenarios", "--work-limit", 3)["levels"])
+
+    def test_capacity_with_a_share_has_a_bound(self):
+        self.assertLess(self.solve("bound-zero-capacity-coverage", "--objective", "budget", "--work-limit", 1)["gap"], 0.25)
+
+    def test_caps_just_above_a_known_plan_leave_a_plan(self):
+        tried = 0
+        for seed in range(40):
+            mixture = Mixture(seed, size_for(seed, 300))
+            instance, options = mixture.instance, [mixture.objective, "--threads", 1, "--work-limit"]
+            known = mixture.objective in ("sum", "npv") and solve(self.folder, instance, *options, 0.02)
+            if not known or not known["levels"] or "removal" in mixture.keys:
+                continue
+            for forecast, steps in [(instance, known), *zip(instance.get("scenarios", []), known.get("scenarios", []))]:
+                for level, step in zip(forecast["levels"], steps["levels"]):
+                    level["spend"] = 1.02 * step["build_cost"]
+            with self.subTest(seed=seed):
+                tried += 1
+                self.assertTrue(solve(self.folder, instance, *options, 0.3, "--seed", 5)["levels"])
+        self.assertGreater(tried, 8)
 
     def test_building_nothing_is_a_plan_at_any_limit(self):
         for limit in (0, 0.1):

@@ -1,4 +1,5 @@
 """Tiny instances with any mixture of keys come out proven, and equal to brute force."""
+import json
 import random
 
 from brute_force import BruteForce, oblige, plain_scenarios, tiny_fibre, tiny_instance
@@ -32,6 +33,34 @@ class Mixtures(Case):
         elif plan["status"] != "unknown":
             low, high = (plan["value"], plan["upper_bound"]) if "upper_bound" in plan else (plan["lower_bound"], plan["value"])
             self.assertTrue(low - 1e-6 <= optimum <= high + 1e-6, (low, optimum, high))
+
+    def count_tight_bounds(self, seeds, keeps, **kind):
+        """With the time for the first-order methods to converge, and sizes at which GLPK has no part."""
+        tried = tight = 0
+        for seed in range(seeds):
+            rng, objective = random.Random(seed), OBJECTIVES[seed % len(OBJECTIVES)]
+            instance = tiny_instance(rng, **kind)
+            instance = oblige(rng, instance) if seed % 3 == 0 else instance
+            optimum = BruteForce(instance, objective).optimum() if keeps(json.dumps(instance), objective) else None
+            if optimum is None:
+                continue
+            with self.subTest(seed=seed):
+                plan = solve(self.folder, instance, objective, "--threads", 1, "--work-limit", 0.05, "--size-factor", 1e5)
+                if plan["levels"]:
+                    bound = plan.get("upper_bound", plan["lower_bound"])
+                    self.assertGreaterEqual((bound - optimum) * (1 if "upper_bound" in plan else -1), -1e-6)
+                    tried += 1
+                    tight += abs(bound - optimum) <= 0.02 * abs(optimum)
+        self.assertGreater(tried, 25)
+        return tight / tried
+
+    def test_the_flows_bound_backhaul_under_any_keys(self):
+        self.assertGreater(self.count_tight_bounds(120, lambda *_: True, has_backhaul=True), 0.5)
+
+    def test_the_assignment_bounds_capacity_with_optional_demand(self):
+        def is_optional(text, objective):
+            return "capacity" in text and ("penalty" in text or "coverage" in text or objective in ("served", "profit"))
+        self.assertGreater(self.count_tight_bounds(200, is_optional), 0.5)
 
     def test_radio(self):
         self.compare(300)

@@ -393,7 +393,8 @@ void siting_fill(struct siting *siting)
     const struct zones *zones = siting->zones;
     struct heap offers = {arena_new(siting->worker->arena)};
     double *margin = NEW(offers.arena, double, zones->stage_count + 1);
-    for (int stage = 0; stage < zones->stage_count; stage++)
+    bool has_stakes = zones->task->has_optional_demand || siting->unmet.count > 0;
+    for (int stage = 0; stage < zones->stage_count && has_stakes; stage++)
         margin[stage] = fill_stage(siting, &offers, stage);
     siting_set_margins(siting, margin);
     arena_free(offers.arena);
