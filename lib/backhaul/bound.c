@@ -35,7 +35,7 @@ void backhaul_bound(const struct backhaul *backhaul, const struct siting *siting
     worker_set_deadline(worker, end);
     if (!worker->control->cancelled && fits_in_layers(backhaul, 1)) {
         struct joint joint = joint_new(arena, backhaul, siting, tree, NULL);
-        joint_write_prices(&joint, (struct tolls){residual.money}, residual.option, joint.graph.price);
+        joint_write_prices(&joint, residual.prices, residual.option, joint.graph.price);
         struct ascent ascent = ascent_new(arena, &joint.graph, joint.prize);
         for (int i = 0; i < joint.graph.terminals.count; i++) {
             for (int stage = 0, node = joint.graph.terminals.at[i]; stage < zones->stage_count; stage++)

@@ -43,7 +43,8 @@ static struct candidate best_candidate(const struct filling *filling, double *tu
     const struct siting *siting = &filling->router->siting;
     const struct zones *zones = siting->zones;
     struct candidate best = {NONE};
-    double room = siting_room(siting, filling->stage);
+    double room = usage_room(zones, siting->usage, MONEY, filling->stage),
+           room_for_work = usage_room(zones, siting->usage, SITE_WORK, filling->stage);
     for (int site = 0; site < zones->site_count; site++) {
         int node = filling->router->backhaul->node_of[site];
         if (node == NONE || filling->is_tried[site] || siting->choice[site]->from < zones->stage_count)
@@ -51,8 +52,7 @@ static struct candidate best_candidate(const struct filling *filling, double *tu
         const struct option *option = NULL;
         double way = filling->distance[node], money = zones_outlay(zones, site) + way,
                gain = siting_gain(siting, site, filling->stage, &option) - way * zones->task->capital[filling->stage];
-        if (gain > 0 &&
-            (money > room || zones_work(zones, site) + siting_overworked(siting, SITE_CREW, filling->stage) > 0))
+        if (gain > 0 && (money > room || zones_work(zones, site) > room_for_work))
             *turned_down = fmax(*turned_down, money > 0 ? gain / money : 0);
         else if (gain > 0 && gain / money > best.yield)
             best = (struct candidate){site, option, gain / money};
@@ -69,8 +69,8 @@ static void try_candidate(struct filling *filling, struct candidate candidate)
     const struct option *before = siting->choice[candidate.site];
     filling->is_tried[candidate.site] = true;
     for (int attempt = 0;
-         attempt == 0 || (attempt == 1 && (siting_room(siting, filling->stage) < 0 ||
-                                           siting_overworked(siting, TRENCH_CREW, filling->stage) > 0));
+         attempt == 0 || (attempt == 1 && (usage_room(siting->zones, siting->usage, MONEY, filling->stage) < 0 ||
+                                           usage_room(siting->zones, siting->usage, TRENCH_WORK, filling->stage) < 0));
          attempt++) {
         siting_choose(siting, candidate.site, attempt == 0 ? candidate.option : before);
         router->partner.settle(&router->partner, candidate.site, NULL);

@@ -100,7 +100,7 @@ struct joint joint_new(struct arena *arena, const struct backhaul *backhaul, con
     return joint;
 }
 
-void joint_write_prices(const struct joint *joint, struct tolls tolls, const double *option_price, double *price)
+void joint_write_prices(const struct joint *joint, struct usage resources, const double *option_price, double *price)
 {
     const struct graph *graph = &joint->graph, *links = joint->backhaul->graph;
     const struct zones *zones = &joint->backhaul->zones;
@@ -108,8 +108,10 @@ void joint_write_prices(const struct joint *joint, struct tolls tolls, const dou
         double least = INFINITY;
         for (int stage = 0; stage < graph->stage_count; stage++)
             price[graph_slot(graph, arc, stage)] = least =
-                fmin(least, arc_price(links, arc, stage) + (tolls.money ? tolls.money[stage] * links->cost[arc] : 0) +
-                                (tolls.work && links->work ? tolls.work[stage] * links->work[arc] : 0));
+                fmin(least, arc_price(links, arc, stage) + resources.of[MONEY][stage] * links->cost[arc] +
+                                (links->work ? resources.of[TRENCH_WORK][stage] * zones->crew_unit[TRENCH_CREW] *
+                                                   links->work[arc]
+                                             : 0));
     }
     for (int site = 0; site < zones->site_count; site++) {
         FOR_EACH_ARC (arc, graph, joint->first_site + site) {

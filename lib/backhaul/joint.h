@@ -13,16 +13,11 @@ struct joint {
     struct branch *guide;
 };
 
-/* By stage, or NULL: for each unit of a link's cost, and of its work. */
-struct tolls {
-    const double *money, *work;
-};
-
 bool fits_in_layers(const struct backhaul *backhaul, int copies);
 /* The siting and the tree become its guide. With `is_light`, by stage and zone, there is a copy of each zone for each
  * stage, and those are no terminals. */
 struct joint joint_new(struct arena *arena, const struct backhaul *backhaul, const struct siting *siting,
                        const struct tree *tree, const bool *is_light);
-/* What is built can be used at any later stage, so no price rises with the stage. A link's is raised by the tolls, and
- * a site's is the least of those beside its options. */
-void joint_write_prices(const struct joint *joint, struct tolls tolls, const double *option_price, double *price);
+/* What is built can be used at any later stage, so no price rises with the stage. A link's is raised by the prices of
+ * the resources, and a site's is the least of those beside its options. */
+void joint_write_prices(const struct joint *joint, struct usage resources, const double *option_price, double *price);

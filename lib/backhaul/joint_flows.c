@@ -53,19 +53,21 @@ static const int *list_terminals(struct arena *arena, struct joint *joint)
     return elder;
 }
 
-static void price_options(struct joint_flows *relaxation)
+/* Returns the prices of the resources. */
+static struct usage price_options(struct arena *arena, struct joint_flows *relaxation)
 {
     const struct zones *zones = relaxation->lagrange.zones;
-    const struct multipliers *prices = &relaxation->lagrange.prices;
+    struct usage resources = usage_new(arena, zones);
+    write_resource_prices(zones, relaxation->lagrange.prices.cap, resources);
+    /* The flows cannot tell when a site is removed, so its fee goes unpriced. That only relaxes the caps. */
+    FILL(resources.fees, zones->stage_count, 0);
     for (int site = 0; site < zones->site_count; site++) {
-        FOR_EACH_OPTION (option, zones, site) {
-            double *price = &relaxation->option_price[option - zones->options];
-            *price = relaxation->radio ? relaxation->radio->option[option - zones->options] : option->price;
-            if (option->from < zones->stage_count)
-                *price += zones_outlay(zones, site) * price_of_money(prices, option->from, zones->stage_count) +
-                          zones_work(zones, site) * prices->crew[SITE_CREW][option->from];
-        }
+        FOR_EACH_OPTION (option, zones, site)
+            relaxation->option_price[option - zones->options] =
+                price_of_usage(zones, resources, site, option) +
+                (relaxation->radio ? relaxation->radio->option[option - zones->options] : option->price);
     }
+    return resources;
 }
 
 static void set_prices(struct arena *parent, struct joint_flows *relaxation)
@@ -74,23 +76,19 @@ static void set_prices(struct arena *parent, struct joint_flows *relaxation)
     const struct zones *zones = &joint->backhaul->zones;
     const struct lagrange *lagrange = &relaxation->lagrange;
     struct arena *arena = arena_new(parent);
-    double *money = NEW(arena, double, zones->stage_count), *work = NEW(arena, double, zones->stage_count);
-    for (int stage = 0; stage < zones->stage_count; stage++) {
-        money[stage] = price_of_money(&lagrange->prices, stage, zones->stage_count);
-        work[stage] = lagrange->prices.crew[TRENCH_CREW][stage] * zones->crew_unit[TRENCH_CREW];
-    }
-    price_options(relaxation);
-    relaxation->offset = (relaxation->radio ? relaxation->radio->bound : 0) - lagrange_credit(lagrange) * (1 + 1e-12);
+    struct usage resources = price_options(arena, relaxation);
+    relaxation->offset =
+        (relaxation->radio ? relaxation->radio->bound : 0) - worth_of_limits(zones, lagrange->prices) * (1 + 1e-12);
     if (relaxation->is_light)
         relaxation->offset += charge_light_zones(arena, lagrange, relaxation->is_light, relaxation->option_price);
-    joint_write_prices(joint, (struct tolls){money, work}, relaxation->option_price, joint->graph.price);
+    joint_write_prices(joint, resources, relaxation->option_price, joint->graph.price);
     FOR_EACH_ITEM (node, joint->graph.terminals.at, joint->graph.terminals.count)
         joint->prize[graph_slot(&joint->graph, *node, joint->graph.due[*node])] =
             zone_prize(lagrange, joint->graph.due[*node], zone_at(joint, *node));
     arena_free(arena);
 }
 
-static void count_light_zones(const struct joint_flows *relaxation, const double *use, struct usage usage)
+static void count_light_zones(const struct joint_flows *relaxation, const double *use, double *missed_of_row)
 {
     const struct joint *joint = &relaxation->joint;
     const struct zones *zones = &joint->backhaul->zones;
@@ -103,22 +101,23 @@ static void count_light_zones(const struct joint_flows *relaxation, const double
             FOR_EACH_ARC (arc, &joint->graph, joint->first_site + site)
                 missed -= use[graph_slot(&joint->graph, arc, stage)];
         }
-        add_to_shares(zones->task, usage.missed, zones->region[zone], stage, zones->weight[slot] * fmax(0, missed));
+        add_to_shares(zones->task, missed_of_row, zones->region[zone], stage, zones->weight[slot] * fmax(0, missed));
     }
 }
 
 /* Adds what an arc takes of the limits. `use` is its part of the flows' use. */
-static void count_use(const struct zones *zones, struct usage usage, const double *use, double cost, enum crew crew,
+static void count_use(const struct zones *zones, struct usage usage, const double *use, double cost, enum resource crew,
                       double work)
 {
     for (int stage = 0; stage < zones->stage_count; stage++) {
         double built = use[stage] - (stage > 0 ? use[stage - 1] : 0);
-        usage.spent[stage] += built * cost;
-        usage.worked[crew][stage] += built * work;
+        usage.of[MONEY][stage] += built * cost;
+        usage.of[crew][stage] += built * work;
     }
 }
 
-static struct usage measure_usage(struct arena *arena, const struct joint_flows *relaxation)
+/* Also adds up the weight that the flows leave out of each share's row. */
+static struct usage measure_usage(struct arena *arena, const struct joint_flows *relaxation, double *missed)
 {
     const struct joint *joint = &relaxation->joint;
     const struct zones *zones = &joint->backhaul->zones;
@@ -126,20 +125,20 @@ static struct usage measure_usage(struct arena *arena, const struct joint_flows 
     const double *use = flows_use(arena, relaxation->flows);
     struct usage usage = usage_new(arena, zones);
     for (int arc = 0; arc < links->arc_count; arc++)
-        count_use(zones, usage, use + graph_slot(graph, arc, 0), links->cost[arc], TRENCH_CREW,
+        count_use(zones, usage, use + graph_slot(graph, arc, 0), links->cost[arc], TRENCH_WORK,
                   links->work ? links->work[arc] * zones->crew_unit[TRENCH_CREW] : 0);
     for (int site = 0; site < zones->site_count; site++) {
         FOR_EACH_ARC (arc, graph, joint->first_site + site)
-            count_use(zones, usage, use + graph_slot(graph, arc, 0), zones_outlay(zones, site), SITE_CREW,
+            count_use(zones, usage, use + graph_slot(graph, arc, 0), zones_outlay(zones, site), SITE_WORK,
                       zones_work(zones, site));
     }
     for (int rank = 0; zones->weight && rank < relaxation->flows->moats.count; rank++) {
         int node = relaxation->flows->moats.at[rank].terminal, zone = zone_at(joint, node), stage = graph->due[node];
-        add_to_shares(zones->task, usage.missed, zones->region[zone], stage,
+        add_to_shares(zones->task, missed, zones->region[zone], stage,
                       zones->weight[zone_slot(zones, stage, zone)] * (1 - flows_served(relaxation->flows, rank)));
     }
     if (relaxation->is_light)
-        count_light_zones(relaxation, use, usage);
+        count_light_zones(relaxation, use, missed);
     return usage;
 }
 
@@ -156,7 +155,7 @@ struct joint_flows *joint_flows_new(struct arena *arena, const struct backhaul *
     int options = backhaul->zones.first_option[backhaul->zones.site_count];
     *relaxation = (struct joint_flows){
         .lagrange = lagrange_new(own, siting), .option_price = NEW(own, double, options), -INFINITY, radio};
-    price_options(relaxation);
+    price_options(own, relaxation);
     if (backhaul->task->has_optional_demand)
         relaxation->is_light = find_light_zones(own, siting, &relaxation->lagrange, relaxation->option_price);
     *joint = joint_new(own, backhaul, siting, tree, relaxation->is_light);
@@ -180,8 +179,9 @@ static bool move_prices(struct worker *worker, struct joint_flows *relaxation)
     if (!task->is_capped && !task_has_shares(task))
         return false;
     struct arena *arena = arena_new(worker->arena);
+    double *missed = NEW(arena, double, share_row_count(task));
     bool has_moved =
-        lagrange_step(&relaxation->lagrange, measure_usage(arena, relaxation),
+        lagrange_step(&relaxation->lagrange, measure_usage(arena, relaxation, missed), missed,
                       relaxation->is_light && relaxation->flows->calm_rounds == 0 ? ERROR_WITH_PRIZES : USUAL_ERROR);
     relaxation->priced_round = relaxation->flows->rounds;
     set_prices(arena, relaxation);

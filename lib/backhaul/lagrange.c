@@ -1,4 +1,5 @@
 #include "backhaul/lagrange.h"
+#include "lp/step_rule.h"
 
 /* As shares of a price, or of its usual size: the first step, and one that no longer matters. */
 #define FIRST_STEP 0.15
@@ -14,63 +15,38 @@ static void level_prices(const struct zones *zones, double *price)
                             fmax(0, price[stage - 1] + zones->task->capital[stage - 1] - zones->task->capital[stage]));
 }
 
+/* By stage. */
+static double *prices_of_spend(const struct lagrange *lagrange)
+{
+    return lagrange->prices.cap + cap_row(lagrange->zones, &lagrange->zones->caps[SPEND], 0);
+}
+
 struct lagrange lagrange_new(struct arena *arena, const struct siting *siting)
 {
     const struct zones *zones = siting->zones;
     const struct task *task = zones->task;
-    struct lagrange lagrange = {zones, multipliers_copy(arena, &siting->multipliers, task),
-                                multipliers_new(arena, task)};
+    struct lagrange lagrange = {zones, multipliers_new(arena, zones), multipliers_new(arena, zones)};
     struct multipliers *prices = &lagrange.prices, *steps = &lagrange.steps;
     double spent = 0, scale = siting_scale(siting) * MAX(siting->active.count, 1);
     for (int stage = 0; stage < zones->stage_count; stage++)
-        spent += siting->spent[stage];
-    double money =
-        fmax(price_of_money(prices, 0, zones->stage_count), spent > 0 ? scale / spent : 0) / zones->stage_count;
-    for (int stage = 0; stage < zones->stage_count; stage++) {
-        steps->spend[stage] = steps->budget[stage] = FIRST_STEP * money;
-        prices->spend[stage] = isfinite(zones->caps.spend[stage]) ? fmax(0, prices->spend[stage]) : 0;
-        prices->budget[stage] = isfinite(zones->caps.budget[stage]) ? fmax(0, prices->budget[stage]) : 0;
-        for (enum crew crew = 0; crew < CREW_KINDS; crew++) {
-            steps->crew[crew][stage] = FIRST_STEP * money;
-            prices->crew[crew][stage] = isfinite(zones->crew_cap[crew][stage]) ? fmax(0, prices->crew[crew][stage]) : 0;
+        spent += siting->usage.of[MONEY][stage];
+    double money = fmax(price_of_resource(zones, siting->multipliers.cap, MONEY, 0), spent > 0 ? scale / spent : 0) /
+                   zones->stage_count;
+    FOR_EACH_CAP(cap, zones)
+    {
+        for (int stage = 0, row = cap_row(zones, cap, 0); stage < zones->stage_count; stage++, row++) {
+            steps->cap[row] = FIRST_STEP * money;
+            prices->cap[row] = isfinite(cap->limit[stage]) ? fmax(0, siting->multipliers.cap[row]) : 0;
         }
     }
-    level_prices(zones, prices->spend);
+    level_prices(zones, prices_of_spend(&lagrange));
     for (int row = 0; row < share_row_count(task); row++) {
-        prices->share[row] = zones->weight && isfinite(task->allowance[row]) ? fmax(0, prices->share[row]) : 0;
+        prices->share[row] =
+            zones->weight && isfinite(task->allowance[row]) ? fmax(0, siting->multipliers.share[row]) : 0;
         steps->share[row] = FIRST_STEP * fmax(prices->share[row],
                                               zones->whole[0] > 0 ? scale / zones->whole[0] / zones->stage_count : 0);
     }
     return lagrange;
-}
-
-struct usage usage_new(struct arena *arena, const struct zones *zones)
-{
-    int stages = zones->stage_count;
-    return (struct usage){NEW(arena, double, stages),
-                          {NEW(arena, double, stages), NEW(arena, double, stages)},
-                          NEW(arena, double, share_row_count(zones->task))};
-}
-
-static double worth_of(double price, double limit)
-{
-    return price > 0 ? price * limit : 0;
-}
-
-double lagrange_credit(const struct lagrange *lagrange)
-{
-    const struct zones *zones = lagrange->zones;
-    const struct multipliers *prices = &lagrange->prices;
-    double credit = 0;
-    for (int stage = 0; stage < zones->stage_count; stage++) {
-        credit += worth_of(prices->spend[stage], zones->caps.spend[stage]) +
-                  worth_of(prices->budget[stage], zones->caps.budget[stage]);
-        for (enum crew crew = 0; crew < CREW_KINDS; crew++)
-            credit += worth_of(prices->crew[crew][stage], zones->crew_cap[crew][stage]);
-    }
-    for (int row = 0; row < share_row_count(zones->task); row++)
-        credit += worth_of(prices->share[row], zones->task->allowance[row]);
-    return credit;
 }
 
 /* Returns the change of the price. The step keeps the sign of the last. */
@@ -79,7 +55,9 @@ static double move(double error, double price, double *step, double used, double
     if (isinf(limit) || (price == 0 && used <= limit))
         return 0;
     double excess = limit > 0 ? used / limit - 1 : used > 0, part = fmin(1, fabs(excess) / error);
-    *step = copysign(fabs(*step) * pow(*step * excess > 0 ? STEP_GROWTH : STEP_CUT, part), excess);
+    *step =
+        next_step((struct step_rule){.most = INFINITY, .growth = pow(STEP_GROWTH, part), .cut = pow(STEP_CUT, part)},
+                  *step, excess);
     return fmax(-price / 2 - SETTLED_STEP * fabs(*step), *step * part);
 }
 
@@ -105,13 +83,13 @@ static bool step_yearly(double error, double *price, double *step, const double 
 }
 
 /* Once a year's money is so dear that building a year ahead costs the same, its excess is the year before's. */
-static void build_ahead(const struct lagrange *lagrange, double *spent)
+static void shift_excess(const struct lagrange *lagrange, double *spent)
 {
     const struct zones *zones = lagrange->zones;
-    const double *price = lagrange->prices.spend, *capital = zones->task->capital;
+    const double *price = prices_of_spend(lagrange), *capital = zones->task->capital;
     for (int stage = zones->stage_count - 1; stage > 0; stage--) {
         bool is_level = price[stage] + capital[stage] >= (price[stage - 1] + capital[stage - 1]) * (1 - 1e-9);
-        double excess = is_level ? fmax(0, spent[stage] - zones->caps.spend[stage]) : 0;
+        double excess = is_level ? fmax(0, spent[stage] - zones->caps[SPEND].limit[stage]) : 0;
         spent[stage] -= excess;
         spent[stage - 1] += excess;
     }
@@ -124,24 +102,24 @@ static bool step_row(double error, double *price, double *step, double used, dou
     return fabs(change) > SETTLED_STEP * *price;
 }
 
-bool lagrange_step(struct lagrange *lagrange, struct usage usage, double error)
+bool lagrange_step(struct lagrange *lagrange, struct usage usage, const double *missed, double error)
 {
     const struct zones *zones = lagrange->zones;
     struct multipliers *prices = &lagrange->prices, *steps = &lagrange->steps;
-    build_ahead(lagrange, usage.spent);
-    bool has_moved =
-        step_yearly(error, prices->spend, steps->spend, usage.spent, zones->caps.spend, zones->stage_count);
-    level_prices(zones, prices->spend);
-    for (enum crew crew = 0; crew < CREW_KINDS; crew++)
-        has_moved |= step_yearly(error, prices->crew[crew], steps->crew[crew], usage.worked[crew],
-                                 zones->crew_cap[crew], zones->stage_count);
-    double total = 0;
-    for (int stage = 0; stage < zones->stage_count; stage++) {
-        total += usage.spent[stage];
-        has_moved |= step_row(error, &prices->budget[stage], &steps->budget[stage], total, zones->caps.budget[stage]);
+    bool has_moved = false;
+    shift_excess(lagrange, usage.of[MONEY]);
+    FOR_EACH_CAP(cap, zones)
+    {
+        double used = 0, *price = prices->cap + cap_row(zones, cap, 0), *step = steps->cap + cap_row(zones, cap, 0);
+        if (!cap->is_cumulative)
+            has_moved |= step_yearly(error, price, step, usage.of[cap->resource], cap->limit, zones->stage_count);
+        for (int stage = 0; stage < zones->stage_count && cap->is_cumulative; stage++) {
+            used = cap_used(cap, usage, stage, used);
+            has_moved |= step_row(error, &price[stage], &step[stage], used, cap->limit[stage]);
+        }
     }
+    level_prices(zones, prices_of_spend(lagrange));
     for (int row = 0; zones->weight && row < share_row_count(zones->task); row++)
-        has_moved |=
-            step_row(error, &prices->share[row], &steps->share[row], usage.missed[row], zones->task->allowance[row]);
+        has_moved |= step_row(error, &prices->share[row], &steps->share[row], missed[row], zones->task->allowance[row]);
     return has_moved;
 }

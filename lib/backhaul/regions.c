@@ -95,11 +95,6 @@ struct regions *regions_new(struct arena *arena, const struct router *router)
     return regions;
 }
 
-static int pick(struct random *random, const int *items, int count)
-{
-    return items[random_below(random, count)];
-}
-
 static void add_site(struct pass *pass, int site)
 {
     const struct siting *siting = &pass->router->siting;
@@ -119,7 +114,8 @@ static void choose_region(struct pass *pass, int size)
     struct mover *mover = &router->mover;
     struct random *random = &router->siting.worker->random;
     const struct subset *active = &router->siting.active;
-    int centre = active->count > 0 ? router->backhaul->node_of[pick(random, active->member, active->count)] : NONE;
+    int centre =
+        active->count > 0 ? router->backhaul->node_of[active->member[random_below(random, active->count)]] : NONE;
     gather_region(mover, centre == NONE ? ROOT : centre, size);
     pass->sites.count = pass->zones.count = pass->standing = 0;
     pass->scale = 0;
@@ -131,37 +127,6 @@ static void choose_region(struct pass *pass, int size)
     }
     pass->standing = MAX(pass->standing, 1);
     pass->scale = pass->scale > 0 ? pass->scale / pass->standing : siting_scale(&router->siting);
-}
-
-/* A site of the region that stands, or NONE. */
-static int pick_standing(const struct pass *pass)
-{
-    struct siting *siting = &pass->router->siting;
-    for (int tries = 0; tries < 4 * pass->sites.count / pass->standing; tries++) {
-        int site = pick(&siting->worker->random, pass->sites.at, pass->sites.count);
-        if (subset_has(&siting->active, site))
-            return site;
-    }
-    return NONE;
-}
-
-static void step(struct pass *pass, double pressure)
-{
-    struct siting *siting = &pass->router->siting;
-    const struct lists *sites_of = &siting->zones->sites_of;
-    struct random *random = &siting->worker->random;
-    int site = pick_standing(pass);
-    if (site != NONE)
-        bath_redraw(&pass->bath, site);
-    if ((site = pick_standing(pass)) != NONE)
-        siting->partner->shake(siting->partner, site, &pass->bath);
-    if (!subset_has(&siting->active, site = pick(random, pass->sites.at, pass->sites.count)))
-        bath_redraw(&pass->bath, site);
-    if (siting->unmet.count > 0) {
-        int slot = pick(random, siting->unmet.member, siting->unmet.count), zone = slot % siting->zones->count;
-        siting_press(siting, slot, (float)pressure);
-        bath_redraw(&pass->bath, pick(random, sites_of->item + sites_of->start[zone], list_length(sites_of, zone)));
-    }
 }
 
 /* All that is required is covered now, so no site's gain changes. */
@@ -190,10 +155,11 @@ static void anneal(struct pass *pass, double heat)
     for (int done = 0; done < steps && pass->sites.count > 0 && !worker_spend(router->siting.worker, 100);
          done += STEPS_PER_BATCH) {
         double progress = (double)done / steps, warmth = pow(LAST_WARMTH, progress),
-               urgency = warmth + LAST_URGENCY * fmax(0, progress - SETTLING_FROM) / (1 - SETTLING_FROM);
+               urgency = urgency_at(progress, warmth, SETTLING_FROM, LAST_URGENCY);
         pass->bath.temperature = heat * warmth * pass->scale;
         for (int i = 0; i < STEPS_PER_BATCH; i++) {
-            step(pass, PRESSURE_STEP * urgency * pass->scale);
+            bath_step(&pass->bath, (struct district){pass->sites.at, pass->sites.count, pass->standing, 1},
+                      PRESSURE_STEP * urgency * pass->scale);
             if (value_of(router) < pass->best.value * (1 - 1e-10))
                 save(&pass->best, router);
         }

@@ -117,10 +117,8 @@ struct router *router_new(struct worker *worker, const struct backhaul *backhaul
         NEW(arena, struct branch, graph->node_count),
         NEW(arena, int, backhaul->task->model->plan_length)};
     router->graph.price = CLONE(arena, graph->price, graph_slot(graph, graph->arc_count, 0));
-    router->price_of_money = NEW(arena, double, graph->stage_count);
-    router->outlay = NEW(arena, double, graph->stage_count);
-    router->price_of_work = NEW(arena, double, graph->stage_count);
-    router->digging = NEW(arena, double, graph->stage_count);
+    router->prices = usage_new(arena, &backhaul->zones);
+    router->move = usage_new(arena, &backhaul->zones);
     router->is_counted = NEW(arena, bool, graph->node_count);
     router->mover.tree.graph = &router->graph;
     router->siting.partner = &router->partner;

@@ -17,9 +17,8 @@ struct router {
     int accounts;
 
     /* Under caps. */
-    double *price_of_money, *outlay; /* by stage: in its own prices, and of the move in hand */
-    double *price_of_work, *digging; /* likewise for the metres */
-    bool *is_counted;                /* by node; false between moves */
+    struct usage prices, move; /* in its graph's prices; and what the move in hand uses */
+    bool *is_counted;          /* by node; false between moves */
 };
 
 struct router *router_new(struct worker *worker, const struct backhaul *backhaul);

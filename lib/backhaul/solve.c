@@ -97,7 +97,7 @@ static void begin_bound(struct search *search, struct router *router)
     worker_set_deadline(worker, deadline_of_flows(worker, end));
     if (search->relaxation && !search->has_regions && !can_guide(search))
         joint_flows_run(worker, search->relaxation, INT_MAX);
-    search->multipliers = multipliers_copy(search->arena, &router->siting.multipliers, task);
+    search->multipliers = multipliers_copy(search->arena, router->siting.zones, router->siting.multipliers);
     worker_set_deadline(worker, deadline);
     if (can_guide(search))
         team_stop(worker);
@@ -119,7 +119,8 @@ static void anneal_whole_map(struct worker *worker, void *context)
     struct search *search = context;
     struct task *task = search->backhaul->task;
     struct router *router = router_new(worker, search->backhaul);
-    router->siting.multipliers = multipliers_copy(worker->arena, &search->backhaul->first_multipliers, task);
+    router->siting.multipliers =
+        multipliers_copy(worker->arena, router->siting.zones, search->backhaul->first_multipliers);
     bool owes_bound = worker->index == 0 && task->bound_share > 0;
     for (struct rounds rounds = rounds_new(worker, task, ROUNDS); rounds_next(&rounds);) {
         if (siting_round_restarts(&rounds))
@@ -140,7 +141,7 @@ static void anneal_core(struct worker *worker, void *context)
     continue_bound(worker, search, INT_MAX);
     if (worker_poll(worker))
         return;
-    router->siting.multipliers = multipliers_copy(worker->arena, &search->multipliers, search->backhaul->task);
+    router->siting.multipliers = multipliers_copy(worker->arena, router->siting.zones, search->multipliers);
     load_best(router);
     worker_set_deadline(worker,
                         search->has_regions ? worker->deadline : worker_share(worker, search->end, SHARE_OF_THE_CORE));
@@ -205,7 +206,7 @@ static void first_plan(struct router *router, struct backhaul *backhaul)
         siting_fill(siting);
         grow_tree(router, NULL);
     }
-    backhaul->first_multipliers = multipliers_copy(siting->worker->arena, &siting->multipliers, task);
+    backhaul->first_multipliers = multipliers_copy(siting->worker->arena, siting->zones, siting->multipliers);
     if (task->model->site_count > 0 && (!task_has_own_plan(task) || task->has_optional_demand))
         siting_anneal(siting, task, LOW_HEAT);
 }

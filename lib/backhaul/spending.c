@@ -14,12 +14,11 @@ void price_links(struct router *router)
 {
     const struct graph *graph = router->backhaul->graph;
     struct tree *tree = &router->mover.tree;
-    int stages = router->backhaul->task->stage_count;
     double money = 0, work = 0;
+    write_resource_prices(router->siting.zones, router->siting.multipliers.cap, router->prices);
     for (int stage = graph->stage_count - 1; stage >= 0; stage--) {
-        money = fmax(money + LEAST_PRICE_OF_MONEY, price_of_money(&router->siting.multipliers, stage, stages));
-        router->price_of_money[stage] = money;
-        router->price_of_work[stage] = work = fmax(work, router->siting.multipliers.crew[TRENCH_CREW][stage]);
+        money = router->prices.of[MONEY][stage] = fmax(money + LEAST_PRICE_OF_MONEY, router->prices.of[MONEY][stage]);
+        work = router->prices.of[TRENCH_WORK][stage] = fmax(work, router->prices.of[TRENCH_WORK][stage]);
         for (int arc = 0; arc < graph->arc_count; arc++)
             router->graph.price[graph_slot(graph, arc, stage)] =
                 arc_price(graph, arc, stage) + money * graph->cost[arc] + work * work_of(router, arc);
@@ -40,19 +39,19 @@ void account_for_links(struct partner *partner)
     if (!backhaul->task->is_capped)
         return;
     for (int stage = 0; stage < backhaul->task->stage_count; stage++)
-        router->siting.spent[stage] -= partner->spent[stage];
+        router->siting.usage.of[MONEY][stage] -= partner->spent[stage];
     FILL(partner->spent, backhaul->task->stage_count, 0);
     partner->value = 0;
-    FILL(router->siting.worked[TRENCH_CREW], backhaul->task->stage_count, 0);
+    FILL(router->siting.usage.of[TRENCH_WORK], backhaul->task->stage_count, 0);
     for (int node = 0; node < router->graph.node_count; node++) {
         partner->value += branch_price(backhaul->graph, tree->at[node]);
         if (tree->at[node].up == NONE)
             continue;
         partner->spent[tree->at[node].stage] += backhaul->graph->cost[tree->at[node].up];
-        router->siting.worked[TRENCH_CREW][tree->at[node].stage] += work_of(router, tree->at[node].up);
+        router->siting.usage.of[TRENCH_WORK][tree->at[node].stage] += work_of(router, tree->at[node].up);
     }
     for (int stage = 0; stage < backhaul->task->stage_count; stage++)
-        router->siting.spent[stage] += partner->spent[stage];
+        router->siting.usage.of[MONEY][stage] += partner->spent[stage];
     tree->worker->work += 3 * (int64_t)router->graph.node_count;
     if (++router->accounts % ACCOUNTS_BETWEEN_PRICINGS == 0)
         price_links(router);
@@ -62,8 +61,8 @@ static void add_outlay(struct router *router, struct branch branch, int sign)
 {
     if (branch.up == NONE || branch.stage == NEVER)
         return;
-    router->outlay[branch.stage] += sign * router->graph.cost[branch.up];
-    router->digging[branch.stage] += sign * work_of(router, branch.up);
+    router->move.of[MONEY][branch.stage] += sign * router->graph.cost[branch.up];
+    router->move.of[TRENCH_WORK][branch.stage] += sign * work_of(router, branch.up);
 }
 
 bool caps_accept(struct router *router, const struct bath *bath)
@@ -72,8 +71,7 @@ bool caps_accept(struct router *router, const struct bath *bath)
     int stages = router->backhaul->task->stage_count;
     if (!bath || !router->backhaul->task->is_capped)
         return true;
-    FILL(router->outlay, stages, 0);
-    FILL(router->digging, stages, 0);
+    usage_clear(router->siting.zones, router->move);
     FOR_EACH_ITEM (change, tree->journal.at, tree->journal.count) {
         if (!router->is_counted[change->node]) {
             add_outlay(router, change->branch, -1);
@@ -83,16 +81,16 @@ bool caps_accept(struct router *router, const struct bath *bath)
     }
     FOR_EACH_ITEM (change, tree->journal.at, tree->journal.count)
         router->is_counted[change->node] = false;
-    double surprise = bath_energy_of(bath, router->outlay, router->digging);
+    double surprise = bath_energy_of(bath, router->move);
     for (int stage = 0; stage < stages; stage++)
-        surprise -= router->price_of_money[stage] * router->outlay[stage] +
-                    router->price_of_work[stage] * router->digging[stage];
+        surprise -= router->prices.of[MONEY][stage] * router->move.of[MONEY][stage] +
+                    router->prices.of[TRENCH_WORK][stage] * router->move.of[TRENCH_WORK][stage];
     if (surprise > -bath->temperature * log(1 - random_unit(&tree->worker->random)))
         return false;
     for (int stage = 0; stage < stages; stage++) {
-        router->partner.spent[stage] += router->outlay[stage];
-        router->siting.spent[stage] += router->outlay[stage];
-        router->siting.worked[TRENCH_CREW][stage] += router->digging[stage];
+        router->partner.spent[stage] += router->move.of[MONEY][stage];
+        router->siting.usage.of[MONEY][stage] += router->move.of[MONEY][stage];
+        router->siting.usage.of[TRENCH_WORK][stage] += router->move.of[TRENCH_WORK][stage];
     }
     return true;
 }

@@ -6,12 +6,11 @@
 /* One side of a primal-dual step, in the reflected Halpern form (Lu and Yang). */
 struct halpern_side {
     int count;
-    float *point;        /* the iterate */
-    float *stepped;      /* clamp(point + rate * (product - target), 0, ceiling) */
-    float *reflected;    /* 2 * stepped - point */
-    const float *anchor; /* the iterate moves to a mix of `reflected` and this */
-    const float *rate, *target;
-    float *product;
+    float *point;     /* the iterate */
+    float *stepped;   /* clamp(point + rate * (product - target), 0, ceiling) */
+    float *reflected; /* 2 * stepped - point */
+    float *anchor;    /* the iterate moves to a mix of `reflected` and this */
+    float *rate, *target, *product;
     float ceiling;
 };
 

@@ -1,13 +1,13 @@
 /* The outer loop of ratio and budget. Each round is a weighted solve from the last round's plan. Between rounds, a
- * stage whose total is high against its reference gains weight. Only the sign of the imbalance counts, and a step
- * shrinks when that sign turns (Riedmiller and Braun's Rprop), so nothing depends on the scale of the costs. */
+ * stage whose total is high against its reference gains weight.  */
+#include "lp/step_rule.h"
 #include "objectives/objectives.h"
 
 /* The time is divided into this many rounds. Rounds that end in a proof leave time for more, up to the most. */
 enum { PLANNED_ROUNDS = 20, MOST_ROUNDS = 80 };
 /* Steps in the logarithm of a share. */
-#define FIRST_STEP 0.5
-#define LEAST_STEP 0.02
+static const struct step_rule STEPS = {.first = 0.5, .least = 0.02, .most = 1, .growth = 1.2, .cut = 0.55};
+/* No stage is ever without weight, or its plan would be arbitrary. */
 #define LEAST_SHARE 1e-4
 
 static void set_multipliers(struct balance *balance)
@@ -78,11 +78,8 @@ void balance_adjust(struct balance *balance)
         mean += balance->multiplier[stage] * balance->totals[stage];
         sum += balance->share[stage];
     }
-    for (int stage = 0; stage < balance->stage_count; stage++) {
-        double direction = balance->totals[stage] / balance->reference[stage] > mean / sum ? 1 : -1;
-        double last = balance->step[stage], size = fabs(last) * (direction * last > 0 ? 1.2 : 0.55);
-        balance->step[stage] = direction * (last == 0 ? FIRST_STEP : fmin(fmax(size, LEAST_STEP), 2 * FIRST_STEP));
-        balance->share[stage] *= exp(balance->step[stage]);
-    }
+    for (int stage = 0; stage < balance->stage_count; stage++)
+        scale_multiplier(STEPS, &balance->share[stage], &balance->step[stage],
+                         balance->totals[stage] / balance->reference[stage] > mean / sum);
     set_multipliers(balance);
 }

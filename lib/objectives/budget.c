@@ -3,10 +3,13 @@
  * With multipliers m, a bound on the solve at weights w + m, less sum(m * budget), is a bound on the sum. At weights m
  * alone, a bound above sum(m * budget) proves that no schedule fits. */
 #include "engine/formulation.h"
+#include "lp/step_rule.h"
 #include "objectives/objectives.h"
 
 #define UNCONSTRAINED_TIME_SHARE 0.1
 #define STANDALONE_TIME_SHARE 0.15
+/* In the logarithm of the multipliers' size. */
+static const struct step_rule SIZE_STEPS = {.first = 0.7, .most = 1.5, .growth = 1.25, .cut = 0.5};
 /* A proof of infeasibility must clear the rounding in the bounds. */
 #define MARGIN (1 + 1e-9)
 
@@ -130,9 +133,7 @@ static void cheapen(struct worker *worker, struct run *run, struct balance *bala
             weight[stage] = run->model->levels[stage].weight + size * balance->multiplier[stage];
         balance_round(worker, balance, weight, 1, deadline);
         task_raise_bound(task, balance->bound / MARGIN - size * weighted_sum(balance, task->budget));
-        double direction = fits(run, balance->totals) ? -1 : 1;
-        step = direction * (step == 0 ? 0.7 : fmin(1.5, fabs(step) * (step * direction > 0 ? 1.25 : 0.5)));
-        size *= exp(step);
+        scale_multiplier(SIZE_STEPS, &size, &step, !fits(run, balance->totals));
         balance_adjust(balance);
     }
 }

@@ -1,4 +1,5 @@
 #include "set_cover/relaxation.h"
+#include "lp/halpern.h"
 
 #include <float.h>
 
@@ -6,14 +7,14 @@
 #define RESTART_SHARE 0.3
 enum { SHORTEST_RUN = 12 };
 /* How much of the step length goes to the duals. Adapting it, as PDLP does, only made the bound noisier. */
-#define DUAL_PACE 3
+#define DUAL_WEIGHT 3
 /* A row or column matters while its slack is within this share, or the column is among a row's best few. */
 #define NEARLY_TIGHT 0.05
 enum { ROUNDS_KEPT = 5 };
 
 struct iteration {
+    const struct matrix *matrix;
     struct halpern_side primal, dual;
-    float *primal_anchor, *dual_anchor, *primal_rate, *dual_rate;
     double unit; /* of price, so that floats suit any scale */
 };
 
@@ -41,20 +42,6 @@ void relaxation_give(const struct relaxation *relaxation, struct relaxation *who
         whole->dual[part->row_origin[row]] = relaxation->dual[row];
 }
 
-static struct halpern_side new_side(struct arena *arena, int count, const float *anchor, const float *rate,
-                                    const float *target, float ceiling)
-{
-    return (struct halpern_side){count,
-                                 CLONE(arena, anchor, count),
-                                 CLONE(arena, anchor, count),
-                                 NEW(arena, float, count),
-                                 anchor,
-                                 rate,
-                                 target,
-                                 NEW(arena, float, count),
-                                 ceiling};
-}
-
 /* What each row's dual is about: the least that a column of it charges for each of its rows. Returns their mean. */
 static double row_scales(struct arena *arena, const struct matrix *matrix, double *scale)
 {
@@ -75,32 +62,22 @@ static struct iteration iteration_new(const struct kernels *kernels, struct aren
 {
     int rows = matrix->row_count, columns = matrix->column_count;
     double *scale = NEW(arena, double, rows);
-    struct iteration lp = {.primal_anchor = CLONE(arena, start->primal, columns),
-                           NEW(arena, float, rows),
-                           NEW(arena, float, columns),
-                           NEW(arena, float, rows),
+    struct iteration lp = {matrix, halpern_side_new(arena, columns, 1), halpern_side_new(arena, rows, FLT_MAX),
                            row_scales(arena, matrix, scale)};
-    float *price = NEW(arena, float, columns), *demand = NEW(arena, float, rows), *pace = NEW(arena, float, rows);
+    float *weight = NEW(arena, float, rows);
     for (int row = 0; row < rows; row++) {
-        demand[row] = matrix->demand ? matrix->demand[row] : 1;
-        pace[row] = (float)(DUAL_PACE * fmax(scale[row] / lp.unit, 1e-4));
-        lp.dual_anchor[row] = (float)fmin((start->is_warm ? start->dual[row] : scale[row]) / lp.unit, 1e20);
-        lp.dual_rate[row] = -pace[row] / (float)list_length(&matrix->columns_of, row);
+        weight[row] = (float)(DUAL_WEIGHT * fmax(scale[row] / lp.unit, 1e-4));
+        lp.dual.target[row] = matrix->demand ? matrix->demand[row] : 1;
+        lp.dual.stepped[row] = (float)fmin((start->is_warm ? start->dual[row] : scale[row]) / lp.unit, 1e20);
+        lp.dual.rate[row] = -weight[row] / (float)list_length(&matrix->columns_of, row);
     }
-    kernels->sum_lists(&matrix->rows_of, pace, lp.primal_rate);
+    kernels->sum_lists(&matrix->rows_of, weight, lp.primal.rate);
     for (int column = 0; column < columns; column++) {
-        price[column] = (float)fmin(matrix->price[column] / lp.unit, 1e20);
-        lp.primal_rate[column] = 0.99F / lp.primal_rate[column];
+        lp.primal.target[column] = (float)fmin(matrix->price[column] / lp.unit, 1e20);
+        lp.primal.stepped[column] = start->primal[column];
+        lp.primal.rate[column] = 0.99F / lp.primal.rate[column];
     }
-    lp.primal = new_side(arena, columns, lp.primal_anchor, lp.primal_rate, price, 1);
-    lp.dual = new_side(arena, rows, lp.dual_anchor, lp.dual_rate, demand, FLT_MAX);
     return lp;
-}
-
-static void restart(const struct halpern_side *side, float *anchor)
-{
-    COPY(anchor, side->stepped, side->count);
-    COPY(side->point, side->stepped, side->count);
 }
 
 struct half_step {
@@ -127,21 +104,23 @@ static void take_half_step(struct worker *worker, const struct lists *lists, con
              &(struct half_step){worker->control->kernels, lists, other_side, side, anchor_share});
 }
 
+static void iterate(struct worker *worker, void *model, struct halpern_step step)
+{
+    const struct iteration *lp = model;
+    take_half_step(worker, &lp->matrix->rows_of, lp->dual.point, &lp->primal, step.anchor_weight);
+    take_half_step(worker, &lp->matrix->columns_of, lp->primal.reflected, &lp->dual, step.anchor_weight);
+}
+
 void relaxation_run(struct worker *worker, const struct matrix *matrix, struct relaxation *relaxation, int iterations)
 {
     struct arena *arena = arena_new(worker->arena);
     int run_length = relaxation->is_warm ? iterations : SHORTEST_RUN;
     struct iteration lp = iteration_new(worker->control->kernels, arena, matrix, relaxation);
-    for (int i = 0, since_restart = 0; i < iterations && !worker->stopped; i++) {
-        float anchor_share = 1 / (float)(since_restart + 2);
-        take_half_step(worker, &matrix->rows_of, lp.dual.point, &lp.primal, anchor_share);
-        take_half_step(worker, &matrix->columns_of, lp.primal.reflected, &lp.dual, anchor_share);
-        if (++since_restart >= run_length) {
-            restart(&lp.primal, lp.primal_anchor);
-            restart(&lp.dual, lp.dual_anchor);
-            run_length = MAX(run_length, SHORTEST_RUN + (int)(RESTART_SHARE * i));
-            since_restart = 0;
-        }
+    for (int done = 0; done < iterations && !worker->stopped;) {
+        halpern_restart(&lp.primal);
+        halpern_restart(&lp.dual);
+        done += halpern_run(worker, iterate, &lp, MIN(run_length, iterations - done), INFINITY);
+        run_length = MAX(run_length, SHORTEST_RUN + (int)(RESTART_SHARE * (done - 1)));
     }
     relaxation->is_warm = true;
     COPY(relaxation->primal, lp.primal.stepped, matrix->column_count);

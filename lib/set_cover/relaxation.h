@@ -1,5 +1,5 @@
-/* The linear relaxation of a set cover, by a first-order method: the primal-dual hybrid gradient with Halpern restarts
- * (Lu and Yang), and the diagonal steps of Pock and Chambolle. An iteration is two sweeps over the matrix. */
+/* The linear relaxation of a set cover, min c'x over 0 <= x <= 1 with Ax >= demand, where A has only zeros and ones; by
+ * lp/halpern.h. An iteration is two sweeps over the matrix. */
 #pragma once
 
 #include "set_cover/pricing.h"

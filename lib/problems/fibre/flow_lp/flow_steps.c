@@ -1,9 +1,10 @@
-/* The primal-dual hybrid gradient in its reflected Halpern form (Lu and Yang), with the diagonal steps of Pock and
- * Chambolle. What an arc costs is a weighted sum of nested maxima of its flows, so the proximal step cuts the flows off
- * at one level for each stage, and those levels must rise with the stage.
+/* An iteration of lp/halpern.h on the flow relaxation. What an arc costs is a weighted sum of nested maxima of its
+ * flows, so the proximal step cuts the flows off at one level for each stage, and those levels must rise with the
+ * stage.
  *
  * The levels take Newton steps from where they last were. These need no branch, so a bundle's arcs take them at once.
  */
+#include "lp/halpern.h"
 #include "problems/fibre/flow_lp/flows.h"
 
 /* Flow moves through an arc in inverse proportion to its price, and this many units more. */
@@ -43,8 +44,7 @@ struct iteration {
     float *height_anchor;
     float *entry_rate;
     float *inflow; /* by entry: net */
-    float anchor_share;
-    bool is_last;
+    struct halpern_step step;
 
     /* For one bundle. */
     floats *wishes; /* what its flows would be if the arcs were free */
@@ -101,8 +101,8 @@ static inline int64_t step_bundle(struct iteration *lp, const struct bundle *bun
             return 20 + 3 * rows;
     }
     const floats *anchor = lp->flow_anchor + bundle->first_row;
-    float *inflow = lp->inflow, share = lp->anchor_share;
-    bool is_last = lp->is_last;
+    float *inflow = lp->inflow, share = lp->step.anchor_weight;
+    bool is_last = lp->step.is_last;
     for (int row = 0; row < rows; row++) {
         floats granted = lanes_min(lanes_max(wishes[row], lanes_all(0)), tiers[tier_of[row]].level);
         floats reflected = 2 * granted - flow[row];
@@ -116,7 +116,7 @@ static inline int64_t step_bundle(struct iteration *lp, const struct bundle *bun
 static void step_heights(struct iteration *lp)
 {
     float *restrict height = lp->layout->height, *restrict inflow = lp->inflow;
-    float reach = lp->is_last ? 1 : 2, share = lp->is_last ? 0 : lp->anchor_share;
+    float reach = lp->step.is_last ? 1 : 2, share = lp->step.is_last ? 0 : lp->step.anchor_weight;
     for (int rank = 0, end = lists_size(&lp->layout->ranks_at); rank < lp->flows->moats.count; rank++) {
         int entry = lp->own_entry[rank];
         inflow[entry] -= 1;
@@ -227,22 +227,24 @@ static struct iteration iteration_new(struct arena *arena, const struct flows *f
     return lp;
 }
 
+static void iterate(struct worker *worker, void *model, struct halpern_step step)
+{
+    struct iteration *lp = model;
+    const struct flow_layout *layout = lp->layout;
+    int64_t ticks = lists_size(&layout->ranks_at);
+    lp->step = step;
+    for (int bundle = 0; bundle < layout->bundles.count; bundle++)
+        ticks += step_bundle(lp, &layout->bundles.at[bundle], &lp->states[bundle]);
+    step_heights(lp);
+    worker_spend(worker, ticks);
+}
+
 int flows_iterate(struct worker *worker, struct flows *flows, int iterations, double until)
 {
-    const struct flow_layout *layout = flows->layout;
     struct arena *arena = arena_new(worker->arena);
     struct iteration lp = iteration_new(arena, flows);
-    worker_spend(worker, 40 * (int64_t)layout->row_count);
-    int i = 0;
-    for (; !lp.is_last && !worker->stopped; i++) {
-        int64_t ticks = lists_size(&layout->ranks_at);
-        lp.anchor_share = 1 / (float)(i + 2);
-        lp.is_last = i == iterations - 1 || worker_now(worker) >= until;
-        for (int bundle = 0; bundle < layout->bundles.count; bundle++)
-            ticks += step_bundle(&lp, &layout->bundles.at[bundle], &lp.states[bundle]);
-        step_heights(&lp);
-        worker_spend(worker, ticks);
-    }
+    worker_spend(worker, 40 * (int64_t)flows->layout->row_count);
+    int done = halpern_run(worker, iterate, &lp, iterations, until);
     arena_free(arena);
-    return i;
+    return done;
 }

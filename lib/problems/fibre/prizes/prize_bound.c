@@ -1,13 +1,13 @@
 /* The bound under prizes, caps and shares. The last two are relaxed into prices and prizes by Lagrange multipliers, and
  * dual ascent bounds what is left. It gives no gradient, so the multipliers are improved by random steps. */
+#include "lp/step_rule.h"
 #include "problems/fibre/ascent/subsets.h"
 #include "problems/fibre/graph/depth_layers.h"
 #include "problems/fibre/prizes/prizes.h"
 
 /* The share of the time that goes to the multipliers, and their steps in the logarithm. */
 #define MULTIPLIER_SHARE 0.7
-#define FIRST_STEP 0.5
-#define LEAST_STEP 0.05
+static const struct step_rule STEPS = {.first = 0.5, .least = 0.05, .most = 2, .growth = 1.3, .cut = 0.75};
 enum { MOST_STEPS_EACH = 100, MOST_ASCENTS = 2000 };
 /* The share of the duals that the second ascent takes back; later ones take less. */
 #define FIRST_RELAXATION 0.5
@@ -72,7 +72,7 @@ static void improve_margins(struct prize_bound *bound, struct arena *arena, stru
             PUSH(arena, active, multiplier);
     }
     double best = active.count > 0 ? try_margins(bound, margins) : 0,
-           *step = new_doubles(arena, (size_t)active.count + 1, FIRST_STEP);
+           *step = new_doubles(arena, (size_t)active.count + 1, STEPS.first);
     for (int turn = 0; turn < MOST_STEPS_EACH * active.count && !worker_poll(worker); turn++) {
         int chosen = turn % (active.count + 1), first = MAX(chosen - 1, 0), end = chosen == 0 ? active.count : chosen;
         double factor = exp(step[chosen] * (0.5 + random_unit(&worker->random)));
@@ -81,8 +81,7 @@ static void improve_margins(struct prize_bound *bound, struct arena *arena, stru
         double value = try_margins(bound, margins);
         for (int i = first; i < end && value <= best; i++)
             *active.at[i] /= factor;
-        step[chosen] = value > best ? copysign(fmin(1.3 * fabs(step[chosen]), 2), step[chosen])
-                                    : -copysign(fmax(0.75 * fabs(step[chosen]), LEAST_STEP), step[chosen]);
+        step[chosen] = next_step(STEPS, step[chosen], value > best ? step[chosen] : -step[chosen]);
         best = fmax(best, value);
     }
 }

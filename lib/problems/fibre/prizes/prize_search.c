@@ -4,7 +4,7 @@
 #include "engine/rounds.h"
 #include "problems/fibre/graph/plans.h"
 #include "problems/fibre/prizes/timetable.h"
-#include "problems/fibre/search/moves.h"
+#include "problems/fibre/search/annealing.h"
 #include "problems/fibre/search/routes.h"
 
 #include <float.h>
@@ -169,24 +169,6 @@ static void shift_region(struct collector *collector, int stage, bool advances)
     tree_keep(tree);
 }
 
-static void anneal_region(struct collector *collector, int terminals)
-{
-    struct tree *tree = &collector->mover.tree;
-    struct random *random = &tree->worker->random;
-    int_vec *region = &collector->region;
-    double price = 0;
-    for (int i = 0; i < region->count; i++)
-        price += branch_price(tree->graph, tree->at[region->at[i]]);
-    double heat = MOVE_HEAT * random_unit(random) * price / terminals, moves = MOVES_EACH * terminals;
-    for (int left = (int)moves; left > 0 && !tree->worker->stopped; left--) {
-        int centre = region->at[random_below(random, region->count)];
-        while (tree->at[centre].stage == NEVER)
-            centre = region->at[random_below(random, region->count)];
-        if (try_move(&collector->mover, centre, -heat * (left - 1) / moves * log(1 - random_unit(random))))
-            tree_keep(tree);
-    }
-}
-
 static void step(struct collector *collector, double heat)
 {
     struct tree *tree = &collector->mover.tree;
@@ -207,7 +189,8 @@ static void step(struct collector *collector, double heat)
     else if (kind > 1 - DELAY_CHANCE && due < spare)
         shift_region(collector, due + 1 + random_below(random, spare - due), false);
     shorten_routes(&collector->mover, TRIES_AT_SHORTENING);
-    anneal_region(collector, terminals);
+    anneal_region(&collector->mover, &collector->region,
+                  (struct pass){centre, terminals, MOVES_EACH, MOVE_HEAT * random_unit(random)}, NULL);
     if (random_below(random, 4) == 0)
         collector->timetable.topping_up[random_below(random, spare)] = pow(300, -random_unit(random));
     timetable_make(&collector->timetable, tree);

@@ -3,11 +3,11 @@
  * the whole price of a few links, and leaves its later ones nothing there. Each stage's multipliers also get a search
  * of their own. */
 #include "base/bounds.h"
+#include "lp/step_rule.h"
 #include "problems/fibre/prizes/prizes.h"
 
 /* Steps in the logarithm of a multiplier. */
-#define FIRST_STEP 0.2
-#define LEAST_STEP 0.01
+static const struct step_rule STEPS = {.first = 0.2, .least = 0.01, .most = 0.2, .growth = 1, .cut = 0.7};
 /* The share of the time for the multipliers; the rest repeats the ascents from scaled-down duals. */
 #define MULTIPLIER_SHARE 0.5
 enum { MOST_ROUNDS = 300 };
@@ -30,7 +30,7 @@ static void layer_begin(struct arena *arena, struct layer *layer, const struct p
     layer->prize = NEW(arena, double, graph->node_count);
     layer->guide = CLONE(arena, tree->at, graph->node_count);
     layer->best = -INFINITY;
-    layer->step = FIRST_STEP;
+    layer->step = STEPS.first;
     layer->graph.stage_count = 1;
     layer->graph.price = NEW(arena, double, graph->arc_count);
     layer->ascent = ascent_new(arena, &layer->graph, layer->prize);
@@ -73,7 +73,7 @@ static void try_step(struct worker *worker, struct layer *layer, const struct pr
     *multiplier *= exp(layer->step);
     double value = ascend_layer(worker, layer, prizes, margins);
     *multiplier = value > layer->best ? *multiplier : before;
-    layer->step = value > layer->best ? layer->step : -copysign(fmax(0.7 * fabs(layer->step), LEAST_STEP), layer->step);
+    layer->step = next_step(STEPS, layer->step, value > layer->best ? layer->step : -layer->step);
     layer->best = fmax(layer->best, value);
 }
 

@@ -43,8 +43,9 @@ static void catch_up(struct annealer *annealer)
 }
 
 /* Takes one of the pass's moves, and returns how many there were; 0 only once for each pass, and then NONE. */
-static int64_t take_move(struct annealer *annealer)
+static int64_t take_move(void *context)
 {
+    struct annealer *annealer = context;
     struct annealing *annealing = annealer->annealing;
     int64_t left = NONE;
     pthread_mutex_lock(&annealing->lock);
@@ -77,8 +78,9 @@ static bool try_to_share(struct annealer *annealer, double price)
 }
 
 /* A move that comes second is made again on the new tree, and counts if it still fits there. */
-static void share_move(struct annealer *annealer, double tolerance)
+static void share_move(void *context, double tolerance)
 {
+    struct annealer *annealer = context;
     struct tree *tree = &annealer->mover.tree;
     change_vec *changes = &annealer->changes;
     for (bool fits = true; fits && tree->price <= tree->kept_price + tolerance;) {
@@ -119,27 +121,36 @@ static double region_price(const struct tree *tree, const int_vec *region)
     return price;
 }
 
+int64_t anneal_region(struct mover *mover, const int_vec *region, struct pass pass, const struct move_source *source)
+{
+    struct tree *tree = &mover->tree;
+    struct random *random = &tree->worker->random;
+    double heat = pass.heat * region_price(tree, region) / pass.terminals;
+    int64_t moves = move_count(pass), left = moves + 1;
+    while (!tree->worker->stopped && (left = source ? source->take(source->context) : left - 1) > 0) {
+        int centre = region->at[random_below(random, region->count)];
+        while (tree->at[centre].stage == NEVER)
+            centre = region->at[random_below(random, region->count)];
+        double tolerance = -heat * ((double)left / (double)moves) * log(1 - random_unit(random));
+        if (!try_move(mover, centre, tolerance))
+            continue;
+        if (source)
+            source->accept(source->context, tolerance);
+        else
+            tree_keep(tree);
+    }
+    return left;
+}
+
 bool annealing_join(struct annealer *annealer)
 {
-    struct tree *tree = &annealer->mover.tree;
-    struct worker *worker = tree->worker;
-    int_vec *region = &annealer->region;
+    struct mover *mover = &annealer->mover;
     struct pass pass;
     if (!join_pass(annealer, &pass)) {
-        team_help(worker);
+        team_help(mover->tree.worker);
         return false;
     }
-    gather_region(&annealer->mover, pass.centre, pass.terminals);
-    SWAP(int_vec, *region, annealer->mover.queue);
-    double heat = pass.heat * region_price(tree, region) / pass.terminals, moves = (double)move_count(pass);
-    int64_t left = NONE;
-    while (!worker->stopped && (left = take_move(annealer)) > 0) {
-        int centre = region->at[random_below(&worker->random, region->count)];
-        while (tree->at[centre].stage == NEVER)
-            centre = region->at[random_below(&worker->random, region->count)];
-        double tolerance = -heat * ((double)left / moves) * log(1 - random_unit(&worker->random));
-        if (try_move(&annealer->mover, centre, tolerance))
-            share_move(annealer, tolerance);
-    }
-    return left == 0;
+    gather_region(mover, pass.centre, pass.terminals);
+    SWAP(int_vec, annealer->region, mover->queue);
+    return anneal_region(mover, &annealer->region, pass, &(struct move_source){take_move, share_move, annealer}) == 0;
 }

@@ -34,6 +34,19 @@ struct annealer {
     change_vec changes;
 };
 
+/* Who hands out the moves of a pass, and hears of those that are accepted. */
+struct move_source {
+    /* Returns how many were left, counting this one; 0 or less ends the pass. */
+    int64_t (*take)(void *context);
+    /* The move is in the tree's journal. */
+    void (*accept)(void *context, double tolerance);
+    void *context;
+};
+
+/* The pass over these nodes, by the Metropolis rule. Without a source, it makes all moves and keeps those accepted.
+ * Returns what the source gave last. */
+int64_t anneal_region(struct mover *mover, const int_vec *region, struct pass pass, const struct move_source *source);
+
 struct annealing *annealing_new(struct arena *arena, const struct graph *graph);
 void annealing_begin(struct annealing *annealing, const struct tree *start, struct pass pass);
 /* Moves until the pass is over or the worker stops. True for one thread of each pass that ends: the mover's tree is

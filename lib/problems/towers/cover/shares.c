@@ -1,6 +1,7 @@
 /* Coverage shares, relaxed into a price on the weight left out at each stage. The linear relaxation settles those
  * multipliers and gives the bound. Then the search runs at them, and greedy repair brings its plans within the shares.
  */
+#include "lp/step_rule.h"
 #include "problems/towers/cover/cover.h"
 #include "problems/towers/cover/expand.h"
 #include "set_cover/relaxation.h"
@@ -10,10 +11,11 @@
 enum { MOST_STEPS = 150, ITERATIONS_PER_STEP = 50, PLANNED_ROUNDS = 5, MOST_ROUNDS = 30 };
 /* A round has to be this many times longer than expanding the task for its search to get anywhere. */
 enum { EXPANSIONS_PER_ROUND = 20 };
-/* Steps in the logarithm of a multiplier. A step shrinks when its direction turns. */
-#define FIRST_STEP 0.2
-#define LEAST_STEP 0.005
-#define STEP_BETWEEN_ROUNDS 0.03
+/* Steps in the logarithm of a multiplier. The search's plans are noisier than the relaxation, so its steps stay larger.
+ */
+static const struct step_rule IN_THE_RELAXATION = {
+    .first = 0.2, .least = 0.005, .most = 0.4, .growth = 1.15, .cut = 0.5};
+static const struct step_rule BETWEEN_ROUNDS = {.first = 0.2, .least = 0.03, .most = 0.4, .growth = 1.15, .cut = 0.5};
 
 struct shares {
     struct task *task;
@@ -21,14 +23,11 @@ struct shares {
     double shortest_round;
 };
 
-static void steer(struct shares *shares, double least_step)
+static void steer(struct shares *shares, struct step_rule rule)
 {
-    for (int stage = 0; stage < shares->task->stage_count; stage++) {
-        double last = shares->step[stage], direction = shares->missed[stage] > shares->task->allowance[stage] ? 1 : -1;
-        double size = last == 0 ? FIRST_STEP : fabs(last) * (last * direction > 0 ? 1.15 : 0.5);
-        shares->step[stage] = direction * fmin(fmax(size, least_step), 2 * FIRST_STEP);
-        shares->multiplier[stage] *= exp(shares->step[stage]);
-    }
+    for (int stage = 0; stage < shares->task->stage_count; stage++)
+        scale_multiplier(rule, &shares->multiplier[stage], &shares->step[stage],
+                         shares->missed[stage] > shares->task->allowance[stage]);
 }
 
 static void report_bound(const struct shares *shares, double bound)
@@ -74,7 +73,7 @@ static void take_step(struct worker *worker, struct shares *shares, const struct
     for (int column = 0; column < expansion->penalty_count; column++)
         shares->missed[expansion->stage[column]] +=
             relaxation->primal[column] * shares->task->model->demand[expansion->item[column]].weight;
-    steer(shares, LEAST_STEP);
+    steer(shares, IN_THE_RELAXATION);
 }
 
 /* Multipliers that are not 0 stay so, and with that every later expansion has this one's rows and columns. */
@@ -112,7 +111,7 @@ void meet_shares(struct worker *worker, struct task *task, int *plan, const doub
         greedy_repair(worker, task, repaired, NULL);
         task_offer(worker, task, repaired);
         task_tally_unserved(arena, task, plan, shares.missed);
-        steer(&shares, STEP_BETWEEN_ROUNDS);
+        steer(&shares, BETWEEN_ROUNDS);
         worker_set_deadline(worker, end);
         arena_free(arena);
     }

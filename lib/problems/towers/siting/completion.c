@@ -3,23 +3,24 @@
 #include "base/heap.h"
 #include "problems/towers/radio/radio.h"
 #include "problems/towers/radio/traffic.h"
+#include "problems/towers/siting/usage.h"
 
 struct completion {
     struct worker *worker;
     const struct zones *zones;
     const struct model *model;
     int *plan, stage;
-    double *spent;    /* by stage */
+    struct usage usage;
     double *bias;     /* by site */
     double *capacity; /* by site: NAN where it does not stand */
     int *counted_in, visit;
 
     /* By zone, in this round. */
-    int *lacking;            /* masts */
-    double *left;            /* load */
-    double *value;           /* of all that it lacks; 0 where it is not wanted */
-    bool is_duty;            /* the round is about what must be served, and so about its worth alone */
-    double *worked, *excess; /* by stage, and by region at this one */
+    int *lacking;   /* masts */
+    double *left;   /* load */
+    double *value;  /* of all that it lacks; 0 where it is not wanted */
+    bool is_duty;   /* the round is about what must be served, and so about its worth alone */
+    double *excess; /* by region, at this stage */
 };
 
 /* What it costs more to have the site stand at the stage, with its bases. INFINITY where it may not. */
@@ -59,25 +60,17 @@ static void make_stand(struct completion *completion, int site)
         int *from = &completion->plan[site];
         completion->capacity[site] = model_capacity(model, site);
         if (*from > completion->stage) {
-            completion->worked[MIN(*from, completion->zones->stage_count)] -= zones_work(completion->zones, site);
-            completion->worked[completion->stage] += zones_work(completion->zones, site);
-            completion->spent[MIN(*from, completion->zones->stage_count)] -= model->cost[site];
-            completion->spent[ *from = completion->stage] += model->cost[site];
+            usage_add(completion->zones, completion->usage, site, MIN(*from, completion->zones->stage_count), -1);
+            usage_add(completion->zones, completion->usage, site, *from = completion->stage, 1);
         } else {
             completion->plan[model->object_count + site] = NEVER;
         }
     }
 }
 
-static double room_left(const struct completion *completion)
+static double room_left(const struct completion *completion, enum resource resource)
 {
-    const struct caps *caps = &completion->zones->caps;
-    double room = caps->spend[completion->stage] - completion->spent[completion->stage], total = 0;
-    for (int stage = 0; stage < completion->zones->stage_count; stage++) {
-        total += completion->spent[stage];
-        room = stage >= completion->stage ? fmin(room, caps->budget[stage] - total) : room;
-    }
-    return room;
+    return usage_room(completion->zones, completion->usage, resource, completion->stage);
 }
 
 /* Also gives the share of the load left in its reach that it could take. */
@@ -107,11 +100,10 @@ static double return_on(const struct completion *completion, int site, double *s
     if (isinf(price) || !isnan(completion->capacity[site]))
         return 0;
     double gain = gain_of(completion, site, share);
-    int mast = completion->model->mast[site], stage = completion->stage;
+    int mast = completion->model->mast[site];
     bool lacks_crews =
-        isnan(completion->capacity[mast]) &&
-        completion->worked[stage] + zones_work(completion->zones, mast) > completion->zones->crew_cap[SITE_CREW][stage];
-    if (gain == 0 || (!completion->is_duty && (gain <= price || outlay > room_left(completion) || lacks_crews)))
+        isnan(completion->capacity[mast]) && zones_work(completion->zones, mast) > room_left(completion, SITE_WORK);
+    if (gain == 0 || (!completion->is_duty && (gain <= price || outlay > room_left(completion, MONEY) || lacks_crews)))
         return 0;
     return gain / (completion->zones->task->is_capped ? outlay : price) / completion->bias[site];
 }
@@ -253,7 +245,7 @@ void complete_plan(struct worker *worker, const struct zones *zones, int *plan, 
                                     model,
                                     plan,
                                     0,
-                                    NEW(arena, double, zones->stage_count + 1),
+                                    usage_new(arena, zones),
                                     NEW(arena, double, sites),
                                     NEW(arena, double, sites),
                                     NEW(arena, int, sites),
@@ -261,13 +253,11 @@ void complete_plan(struct worker *worker, const struct zones *zones, int *plan, 
                                     NEW(arena, int, zones->count),
                                     NEW(arena, double, zones->count),
                                     NEW(arena, double, zones->count),
-                                    .worked = NEW(arena, double, zones->stage_count + 1),
-                                    NEW(arena, double, model->region_count + 1)};
+                                    .excess = NEW(arena, double, model->region_count + 1)};
     for (int entry = 0; entry < model->plan_length; entry++)
         plan[entry] = MIN(MAX(plan[entry], zones->task->opens[entry]), zones->task->fixed[entry]);
     for (int site = 0; site < sites; site++) {
-        completion.spent[MIN(plan[site], zones->stage_count)] += zones_outlay(zones, site);
-        completion.worked[MIN(plan[site], zones->stage_count)] += zones_work(zones, site);
+        usage_add(zones, completion.usage, site, MIN(plan[site], zones->stage_count), 1);
         completion.bias[site] = 1 + noise * random_unit(&worker->random);
     }
     for (; completion.stage < zones->stage_count; completion.stage++) {

@@ -41,55 +41,54 @@ static double relief_of(const struct bath *bath, int site, const struct option *
     return relief;
 }
 
-static double cap_energy(const struct bath *bath, double multiplier, double excess, double more)
+/* The change in the augmented Lagrangian term of one row, max(0, multiplier + stiffness * excess)^2 / (2 stiffness). */
+static inline double row_energy(const struct bath *bath, const struct cap *cap, int stage, double used, double more)
 {
-    if (isinf(excess))
+    double excess = used - cap->limit[stage],
+           multiplier = bath->siting->multipliers.cap[cap_row(bath->siting->zones, cap, stage)];
+    if (isinf(excess) || more == 0)
         return 0;
     if (isinf(bath->stiffness))
         return excess + more > 0 && more > 0 ? INFINITY : 0;
-    double before = MAX(0, multiplier + bath->stiffness * (excess + bath->slack));
-    double after = MAX(0, multiplier + bath->stiffness * (excess + bath->slack + more));
+    excess += bath_slack(bath, cap);
+    double before = MAX(0, multiplier + bath->stiffness * excess),
+           after = MAX(0, multiplier + bath->stiffness * (excess + more));
     return (after - before) * (after + before) / (2 * bath->stiffness);
 }
 
-static double money_energy(const struct bath *bath, int stage, double outlay)
+/* As bath_energy_of(), but it visits only the rows that count the option. */
+static double energy_of_option(const struct bath *bath, int site, const struct option *option)
 {
-    const struct siting *siting = bath->siting;
-    const struct zones *zones = siting->zones;
-    if (stage == zones->stage_count)
-        return 0;
-    double energy = cap_energy(bath, siting->multipliers.spend[stage], siting_overspent(siting, stage), outlay),
-           total = 0;
-    for (int other = 0; other < zones->stage_count && isfinite(zones->caps.budget[other]); other++) {
-        total += siting->spent[other];
-        if (other >= stage)
-            energy += cap_energy(bath, siting->multipliers.budget[other], total - zones->caps.budget[other], outlay);
+    const struct zones *zones = bath->siting->zones;
+    struct usage usage = bath->siting->usage;
+    const double more[RESOURCE_COUNT] = {[MONEY] = zones_outlay(zones, site), [SITE_WORK] = zones_work(zones, site)};
+    double energy = 0;
+    FOR_EACH_CAP(cap, zones)
+    {
+        double used = 0;
+        int end = cap->is_cumulative ? zones->stage_count : MIN(option->from + 1, zones->stage_count);
+        for (int stage = cap->is_cumulative ? 0 : option->from; stage < end; stage++) {
+            used = cap_used(cap, usage, stage, used);
+            energy += stage >= option->from ? row_energy(bath, cap, stage, used, more[cap->resource]) : 0;
+        }
+        if (cap->counts_fees && option->fee > 0)
+            energy += row_energy(bath, cap, option->to, cap_used(cap, usage, option->to, 0), option->fee);
     }
     return energy;
 }
 
-static double crew_energy(const struct bath *bath, enum crew crew, int stage, double more)
+double bath_energy_of(const struct bath *bath, struct usage more)
 {
-    const struct siting *siting = bath->siting;
-    if (more == 0 || stage == siting->zones->stage_count)
-        return 0;
-    /* Sites come whole, so a limit on them can be met exactly, and needs no slack. */
-    double excess =
-        siting_overworked(siting, crew, stage) - (crew == SITE_CREW && isfinite(bath->stiffness) ? bath->slack : 0);
-    return cap_energy(bath, siting->multipliers.crew[crew][stage], excess, more);
-}
-
-double bath_energy_of(const struct bath *bath, const double *more, const double *dug)
-{
-    const struct siting *siting = bath->siting;
-    double energy = 0, total = 0, total_more = 0;
-    for (int stage = 0; stage < siting->zones->stage_count; stage++) {
-        total += siting->spent[stage];
-        total_more += more[stage];
-        energy += crew_energy(bath, TRENCH_CREW, stage, dug[stage]);
-        energy +=
-            cap_energy(bath, siting->multipliers.spend[stage], siting_overspent(siting, stage), more[stage]) +
-            cap_energy(bath, siting->multipliers.budget[stage], total - siting->zones->caps.budget[stage], total_more);
+    const struct zones *zones = bath->siting->zones;
+    double energy = 0;
+    FOR_EACH_CAP(cap, zones)
+    {
+        double used = 0, added = 0;
+        for (int stage = 0; stage < zones->stage_count; stage++) {
+            used = cap_used(cap, bath->siting->usage, stage, used);
+            added = cap_used(cap, more, stage, added);
+            energy += row_energy(bath, cap, stage, used, added);
+        }
     }
     return energy;
 }
@@ -106,11 +105,7 @@ static void consider(struct bath *bath, int site, const struct option *option, d
     double limit = bath->least + REACH_OF_HEAT * bath->temperature;
     if (energy > limit || !siting_allows(siting, site, option))
         return;
-    energy += money_energy(bath, option->from, zones_outlay(zones, site)) +
-              crew_energy(bath, SITE_CREW, option->from, zones_work(zones, site));
-    if (option->fee > 0)
-        energy +=
-            cap_energy(bath, siting->multipliers.spend[option->to], siting_overspent(siting, option->to), option->fee);
+    energy += energy_of_option(bath, site, option);
     double noise = bath->temperature * logf(-logf((float)(1e-7 + 0.9999998 * random_unit(&siting->worker->random))));
     if (siting->partner && option->from < option->to) {
         double room = bath->best.score - noise - energy;
@@ -250,20 +245,19 @@ static bool adopt_best(struct bath *bath, int site)
     return false;
 }
 
-bool bath_redraw(struct bath *bath, int site)
+void bath_redraw(struct bath *bath, int site)
 {
     struct siting *siting = bath->siting;
     const struct zones *zones = siting->zones;
     const struct option *now = siting->choice[site];
-    double spent = siting->spent[now->from], fees = siting->fees[now->to];
+    double *money = &siting->usage.of[MONEY][now->from], *fees = &siting->usage.fees[now->to];
+    const double before[] = {*money, *fees};
     bath->neighbour_count = 0;
     if (now->from < now->to)
         lift(bath, site);
     if (siting->cuts.all.count > 0)
         lift_from_cuts(bath, site, now);
-    siting->spent[now->from] -= zones_outlay(zones, site);
-    siting->fees[now->to] -= now->fee;
-    siting->worked[SITE_CREW][now->from] -= zones_work(zones, site);
+    usage_add_option(zones, siting->usage, site, now, -1);
     siting->choice[site] = &zones->options[zones->first_option[site]];
     double temperature = bath->temperature;
     if (siting->partner) {
@@ -281,10 +275,49 @@ bool bath_redraw(struct bath *bath, int site)
     }
     consider_neighbours(bath, site, now);
     siting->choice[site] = now;
-    siting->fees[now->to] = fees;
-    siting->worked[SITE_CREW][now->from] += zones_work(zones, site);
-    siting->spent[now->from] = spent;
+    /* Put back as they were, so that rounding errors do not add up. */
+    usage_add(zones, siting->usage, site, now->from, 1);
+    *money = before[0];
+    *fees = before[1];
     siting->worker->work += 100;
     bath->temperature = temperature;
-    return adopt_best(bath, site);
+    if (adopt_best(bath, site) && bath->on_change)
+        bath->on_change(bath);
+}
+
+/* Or NONE. */
+static int pick_standing(const struct siting *siting, struct district district)
+{
+    struct random *random = &siting->worker->random;
+    if (!district.sites)
+        return siting->active.count > 0 ? siting->active.member[random_below(random, siting->active.count)] : NONE;
+    for (int tries = 0; tries < 4 * district.count / district.standing; tries++) {
+        int site = district.sites[random_below(random, district.count)];
+        if (subset_has(&siting->active, site))
+            return site;
+    }
+    return NONE;
+}
+
+void bath_step(struct bath *bath, struct district district, double pressure)
+{
+    struct siting *siting = bath->siting;
+    const struct zones *zones = siting->zones;
+    struct random *random = &siting->worker->random;
+    int site = pick_standing(siting, district);
+    if (site != NONE)
+        bath_redraw(bath, site);
+    if (siting->partner && (site = pick_standing(siting, district)) != NONE)
+        siting->partner->shake(siting->partner, site, bath);
+    for (int i = 0; i < district.insertions; i++) {
+        int position = random_below(random, district.count);
+        if (!subset_has(&siting->active, site = district.sites ? district.sites[position] : position))
+            bath_redraw(bath, site);
+    }
+    if (siting->unmet.count > 0) {
+        int slot = siting->unmet.member[random_below(random, siting->unmet.count)], zone = slot % zones->count;
+        siting_press(siting, slot, (float)pressure);
+        if (list_length(&zones->sites_of, zone) > 0)
+            bath_redraw(bath, random_member(random, &zones->sites_of, zone));
+    }
 }

@@ -1,11 +1,8 @@
 #include "problems/towers/siting/load_bound.h"
 
-#include "engine/first_order.h"
+#include "lp/first_order.h"
 
-enum { FIRST_RUN = 20, LONGEST_RUN = 200, MOST_IDLE_RUNS = 2 };
-#define RUN_GROWTH 1.25
-/* A run is idle if it closes less than this share of the gap. */
-#define LEAST_GAIN 0.01
+static const struct stopping_rule STOPPING = {.longest_run = 200, .least_gain = 0.01, .most_stalled_runs = 2};
 /* For each pair of a zone and a site at a stage: the bytes, and the ticks until the bound says something. */
 enum { BYTES_A_PAIR = 150, TICKS_A_PAIR = 2000 };
 #define MOST_BYTES 2e9
@@ -181,10 +178,13 @@ static void add_stage(struct assignment *lp, int stage)
     arena_free(arena);
 }
 
-/* Caps the money or crews' work of what is built from one stage to another. The row is scaled to count in sites. */
-static void add_cap(struct assignment *lp, int first, int last, double cap, double size_of(const struct zones *, int))
+/* The row is scaled to count in sites. It leaves out the fees for removals, which only relaxes it. */
+static void add_cap(struct assignment *lp, const struct cap *kind, int last)
 {
     const struct zones *zones = lp->zones;
+    double (*size_of)(const struct zones *, int) = kind->resource == MONEY ? zones_outlay : zones_work;
+    double cap = kind->resource == TRENCH_WORK ? INFINITY : kind->limit[last];
+    int first = kind->is_cumulative ? 0 : last;
     double unit = 0;
     for (int site = 0; site < zones->site_count; site++)
         unit += size_of(zones, site) / zones->site_count;
@@ -232,9 +232,8 @@ static struct assignment formulate(struct arena *arena, const struct siting *sit
         add_site(&lp, site);
     for (int stage = 0; stage < stages; stage++) {
         add_stage(&lp, stage);
-        add_cap(&lp, stage, stage, zones->caps.spend[stage], zones_outlay);
-        add_cap(&lp, 0, stage, zones->caps.budget[stage], zones_outlay);
-        add_cap(&lp, stage, stage, zones->crew_cap[SITE_CREW][stage], zones_work);
+        FOR_EACH_CAP(cap, zones)
+        add_cap(&lp, cap, stage);
     }
     for (int row = 0; row < share_row_count(zones->task); row++)
         add_share(&lp, row);
@@ -258,12 +257,5 @@ struct load_relaxation *load_relaxation_new(struct arena *arena, const struct si
 
 void load_bound(const struct load_relaxation *relaxation, struct task *task)
 {
-    double best = -INFINITY, length = FIRST_RUN;
-    for (int idle = 0; idle < MOST_IDLE_RUNS && !worker_poll(relaxation->worker) && !task_is_solved(task);) {
-        double bound = first_order_run(relaxation->worker, relaxation->lp, (int)length);
-        task_raise_price_bound(task, safe_bound(bound, 0));
-        idle = length >= LONGEST_RUN && !(bound - best > LEAST_GAIN * (task_best_price(task) - best)) ? idle + 1 : 0;
-        best = fmax(best, bound);
-        length = fmin(length * RUN_GROWTH, LONGEST_RUN);
-    }
+    halpern_raise_bound(relaxation->worker, task, first_order_run, relaxation->lp, STOPPING, 0);
 }

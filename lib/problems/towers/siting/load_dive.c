@@ -1,7 +1,7 @@
 /* Diving: the sites that the relaxation has nearest to standing are made to stand, a few at a time and apart from each
  * other, and the relaxation adapts to them. */
 #include "engine/building_ahead.h"
-#include "engine/first_order.h"
+#include "lp/first_order.h"
 #include "problems/towers/siting/completion.h"
 #include "problems/towers/siting/load_bound.h"
 
@@ -17,9 +17,9 @@ struct dive {
     const struct load_relaxation *relaxation;
     const struct zones *zones;
     int *plan;
-    double *spent, *worked; /* by stage, with one more for never */
-    bool *is_settled;       /* by stage and site */
-    int_vec taken;          /* the sites, the most doubtful last */
+    struct usage usage;
+    bool *is_settled; /* by stage and site */
+    int_vec taken;    /* the sites, the most doubtful last */
     struct arena *arena;
     int *busy_in, step; /* by zone: the last step in which a site in its reach was taken */
 };
@@ -35,24 +35,15 @@ static void settle(struct dive *dive, int site, int stage, bool stands)
 static void move_build(struct dive *dive, int site, int stage)
 {
     int never = dive->zones->stage_count, from = MIN(dive->plan[site], never), to = MIN(stage, never);
-    dive->spent[from] -= zones_outlay(dive->zones, site);
-    dive->spent[to] += zones_outlay(dive->zones, site);
-    dive->worked[from] -= zones_work(dive->zones, site);
-    dive->worked[to] += zones_work(dive->zones, site);
+    usage_add(dive->zones, dive->usage, site, from, -1);
+    usage_add(dive->zones, dive->usage, site, to, 1);
     dive->plan[site] = stage;
 }
 
-/* By their running sums, as a site may yet be brought forward. */
-static bool is_within_caps(const struct dive *dive)
+static bool is_over_caps(const struct dive *dive, int stage)
 {
-    double spent = 0, crews = 0;
-    bool fits = true;
-    for (int stage = 0; stage < dive->zones->stage_count; stage++) {
-        spent += dive->spent[stage];
-        crews += dive->zones->crew_cap[SITE_CREW][stage] - dive->worked[stage];
-        fits &= spent <= dive->zones->caps.total[stage] && crews >= 0;
-    }
-    return fits;
+    return usage_room(dive->zones, dive->usage, MONEY, stage) < 0 ||
+           usage_room(dive->zones, dive->usage, SITE_WORK, stage) < 0;
 }
 
 static bool has_rival(const struct dive *dive, int site)
@@ -75,7 +66,7 @@ static bool make_stand(struct dive *dive, int site, int stage)
         return before <= stage;
     bool stands = (base == NONE || make_stand(dive, base, stage)) && !has_rival(dive, site);
     move_build(dive, site, MIN(before, stage));
-    stands = stands && (before <= stage || is_within_caps(dive));
+    stands = stands && (before <= stage || usage_fits_in_total(dive->zones, dive->usage));
     if (!stands)
         move_build(dive, site, before);
     else if (before > stage)
@@ -129,9 +120,7 @@ static void put_off_excess(struct dive *dive)
 {
     const struct zones *zones = dive->zones;
     for (int stage = 0; stage < zones->stage_count; stage++) {
-        for (int i = dive->taken.count - 1; i >= 0 && (dive->spent[stage] > zones->caps.spend[stage] ||
-                                                       dive->worked[stage] > zones->crew_cap[SITE_CREW][stage]);
-             i--) {
+        for (int i = dive->taken.count - 1; i >= 0 && is_over_caps(dive, stage); i--) {
             int site = dive->taken.at[i];
             bool is_needed = dive->plan[site] != stage;
             FOR_EACH (upgrade, zones->upgrades_of, site)
@@ -170,8 +159,7 @@ void load_dive(const struct load_relaxation *relaxation, struct task *task)
     struct dive dive = {relaxation,
                         zones,
                         CLONE(arena, task->fixed, task->model->plan_length),
-                        NEW(arena, double, zones->stage_count + 1),
-                        NEW(arena, double, zones->stage_count + 1),
+                        usage_new(arena, zones),
                         NEW(arena, bool, site_slot(zones, zones->stage_count, 0)),
                         .arena = arena,
                         NEW(arena, int, zones->count)};

@@ -7,38 +7,11 @@
 /* The search keeps this many cuts, and one more for each site in use. */
 enum { MOST_CUTS = 300 };
 
-struct multipliers multipliers_new(struct arena *arena, const struct task *task)
-{
-    int stages = task->stage_count;
-    return (struct multipliers){NEW(arena, double, stages),
-                                NEW(arena, double, stages),
-                                NEW(arena, double, share_row_count(task)),
-                                {NEW(arena, double, stages + 1), NEW(arena, double, stages + 1)}};
-}
-
-struct multipliers multipliers_copy(struct arena *arena, const struct multipliers *multipliers, const struct task *task)
-{
-    int stages = task->stage_count;
-    return (struct multipliers){CLONE(arena, multipliers->spend, stages),
-                                CLONE(arena, multipliers->budget, stages),
-                                CLONE(arena, multipliers->share, share_row_count(task)),
-                                {CLONE(arena, multipliers->crew[SITE_CREW], stages + 1),
-                                 CLONE(arena, multipliers->crew[TRENCH_CREW], stages + 1)}};
-}
-
-double price_of_money(const struct multipliers *multipliers, int stage, int stage_count)
-{
-    double price = stage < stage_count ? multipliers->spend[stage] : 0;
-    for (; stage < stage_count; stage++)
-        price += multipliers->budget[stage];
-    return price;
-}
-
 double price_of_limits(const struct siting *siting, int site, int stage)
 {
     const struct zones *zones = siting->zones;
-    return zones_outlay(zones, site) * price_of_money(&siting->multipliers, stage, zones->stage_count) +
-           zones_work(zones, site) * siting->multipliers.crew[SITE_CREW][stage];
+    return zones_outlay(zones, site) * price_of_resource(zones, siting->multipliers.cap, MONEY, stage) +
+           zones_work(zones, site) * price_of_resource(zones, siting->multipliers.cap, SITE_WORK, stage);
 }
 
 static void spread_stake(struct siting *siting, int stage, int zone, double stake)
@@ -85,9 +58,7 @@ void siting_shift_cuts(struct siting *siting, int site, const struct option *opt
 static void book_option(struct siting *siting, int site, const struct option *option, int sign)
 {
     siting->value += sign * option->price;
-    siting->spent[option->from] += sign * zones_outlay(siting->zones, site);
-    siting->fees[option->to] += sign * option->fee;
-    siting->worked[SITE_CREW][option->from] += sign * zones_work(siting->zones, site);
+    usage_add_option(siting->zones, siting->usage, site, option, sign);
     siting_shift_cuts(siting, site, option, sign);
 }
 
@@ -119,17 +90,18 @@ void siting_refresh(struct siting *siting)
 {
     const struct zones *zones = siting->zones;
     FILL(siting->gain, site_slot(zones, zones->stage_count, 0), 0);
-    FILL(siting->spent, zones->stage_count + 1, 0);
-    FILL(siting->fees, zones->stage_count + 1, 0);
+    FILL(siting->usage.of[MONEY], zones->stage_count + 1, 0);
+    FILL(siting->usage.of[SITE_WORK], zones->stage_count + 1, 0);
+    FILL(siting->usage.fees, zones->stage_count + 1, 0);
     for (int i = 0; i < siting->cuts.all.count; i++)
         siting->cuts.all.at[i].have = 0;
-    FILL(siting->worked[SITE_CREW], zones->stage_count + 1, 0);
+
     FILL(siting->missed, share_row_count(zones->task), 0);
     subset_clear(&siting->unmet);
     FILL(siting->open, siting->open ? reach_slot(zones, 0, lists_size(&zones->regions_of)) : 0, 0);
     siting->value = 0;
     if (siting->partner)
-        COPY(siting->spent, siting->partner->spent, zones->stage_count);
+        COPY(siting->usage.of[MONEY], siting->partner->spent, zones->stage_count);
     for (int site = 0; site < zones->site_count; site++) {
         if (siting->choice[site]->from < zones->stage_count)
             book_option(siting, site, siting->choice[site], 1);
@@ -166,22 +138,19 @@ struct siting siting_new(struct worker *worker, const struct zones *zones)
     size_t slots = zone_slot(zones, zones->stage_count, 0);
     if (slots > INT_MAX)
         fail(ROLLOUT_TOO_LARGE, "there are too many points and levels to plan under caps");
-    struct siting siting = {
-        worker,
-        zones,
-        NEW(arena, const struct option *, zones->site_count),
-        subset_new(arena, zones->site_count),
-        NEW(arena, uint16_t, slots),
-        NEW(arena, float, slots),
-        NEW(arena, float, slots),
-        NEW(arena, double, site_slot(zones, zones->stage_count, 0)),
-        .spent = NEW(arena, double, zones->stage_count + 1),
-        NEW(arena, double, share_row_count(zones->task)),
-        subset_new(arena, (int)slots),
-        multipliers_new(arena, zones->task),
-        NEW(arena, double, zones->stage_count + 1),
-        cuts_new(arena, zones->site_count),
-        .worked = {NEW(arena, double, zones->stage_count + 1), NEW(arena, double, zones->stage_count + 1)}};
+    struct siting siting = {worker,
+                            zones,
+                            NEW(arena, const struct option *, zones->site_count),
+                            subset_new(arena, zones->site_count),
+                            NEW(arena, uint16_t, slots),
+                            NEW(arena, float, slots),
+                            NEW(arena, float, slots),
+                            NEW(arena, double, site_slot(zones, zones->stage_count, 0)),
+                            .usage = usage_new(arena, zones),
+                            NEW(arena, double, share_row_count(zones->task)),
+                            subset_new(arena, (int)slots),
+                            multipliers_new(arena, zones),
+                            cuts_new(arena, zones->site_count)};
     siting.open = zones->reach_at ? NEW(arena, double, reach_slot(zones, 0, lists_size(&zones->regions_of))) : NULL;
     siting.row_pressure = NEW(arena, double, share_row_count(zones->task));
     FILL(siting.choice, zones->site_count, &nothing);
@@ -265,27 +234,6 @@ void siting_write(const struct siting *siting, int *plan)
     }
 }
 
-double siting_overspent(const struct siting *siting, int stage)
-{
-    return siting->spent[stage] + siting->fees[stage] - siting->zones->caps.spend[stage];
-}
-
-double siting_overworked(const struct siting *siting, enum crew crew, int stage)
-{
-    return siting->worked[crew][stage] - siting->zones->crew_cap[crew][stage];
-}
-
-double siting_room(const struct siting *siting, int stage)
-{
-    const struct caps *caps = &siting->zones->caps;
-    double room = caps->spend[stage] - siting->spent[stage] - siting->fees[stage], total = 0;
-    for (int other = 0; other < siting->zones->stage_count; other++) {
-        total += siting->spent[other];
-        room = other >= stage ? fmin(room, caps->budget[other] - total) : room;
-    }
-    return room;
-}
-
 bool siting_does_duties(const struct siting *siting)
 {
     for (int row = 0; row < share_row_count(siting->zones->task); row++) {
@@ -295,28 +243,9 @@ bool siting_does_duties(const struct siting *siting)
     return siting->unmet.count == 0;
 }
 
-bool siting_fits_in_total(const struct siting *siting)
-{
-    double total = 0;
-    for (int stage = 0; stage < siting->zones->stage_count; stage++) {
-        if ((total += siting->spent[stage]) > siting->zones->caps.total[stage])
-            return false;
-    }
-    return true;
-}
-
 bool siting_is_feasible(const struct siting *siting)
 {
-    const struct zones *zones = siting->zones;
-    double total = 0;
-    for (int stage = 0; stage < zones->stage_count; stage++) {
-        total += siting->spent[stage];
-        if (siting->spent[stage] + siting->fees[stage] > zones->caps.spend[stage] ||
-            total > zones->caps.budget[stage] || siting_overworked(siting, SITE_CREW, stage) > 0 ||
-            siting_overworked(siting, TRENCH_CREW, stage) > 0)
-            return false;
-    }
-    return siting_does_duties(siting);
+    return usage_is_within_caps(siting->zones, siting->usage) && siting_does_duties(siting);
 }
 
 double siting_scale(const struct siting *siting)
@@ -379,8 +308,8 @@ static double fill_stage(struct siting *siting, struct heap *offers, int stage)
             continue;
         if (-ratio > heap_least(offers))
             heap_push(offers, -ratio, site);
-        else if (!zones->load && zones_outlay(zones, site) <= siting_room(siting, stage) &&
-                 zones_work(zones, site) + siting_overworked(siting, SITE_CREW, stage) <= 0)
+        else if (!zones->load && zones_outlay(zones, site) <= usage_room(zones, siting->usage, MONEY, stage) &&
+                 zones_work(zones, site) <= usage_room(zones, siting->usage, SITE_WORK, stage))
             siting_choose(siting, site, option);
         else if (isfinite(ratio))
             turned_down = fmax(turned_down, ratio);
@@ -403,15 +332,17 @@ void siting_fill(struct siting *siting)
 void siting_set_margins(struct siting *siting, const double *margin)
 {
     const struct zones *zones = siting->zones;
-    struct multipliers *multipliers = &siting->multipliers;
+    double *multipliers = siting->multipliers.cap;
+    FILL(multipliers, cap_row(zones, &zones->caps[MAX_METRES], 0), 0);
     for (int stage = zones->stage_count - 1; stage >= 0; stage--) {
-        multipliers->spend[stage] = multipliers->budget[stage] = 0;
-        bool lacks_crews = siting_overworked(siting, SITE_CREW, stage) + zones->crew_unit[SITE_CREW] > 0;
-        multipliers->crew[SITE_CREW][stage] = lacks_crews ? margin[stage] : 0;
-        if (lacks_crews)
-            continue;
-        double more = fmax(0, margin[stage] - price_of_money(multipliers, stage, zones->stage_count));
-        bool is_spend = zones->caps.spend[stage] - siting->spent[stage] <= siting_room(siting, stage);
-        (is_spend ? multipliers->spend : multipliers->budget)[stage] = more;
+        double left_to_spend = zones->caps[SPEND].limit[stage] - siting->usage.of[MONEY][stage];
+        enum cap_kind binding = usage_room(zones, siting->usage, SITE_WORK, stage) < zones->crew_unit[SITE_CREW]
+                                    ? MAX_SITES
+                                : left_to_spend <= usage_room(zones, siting->usage, MONEY, stage) ? SPEND
+                                                                                                  : BUDGET;
+        const struct cap *cap = &zones->caps[binding];
+        if (isfinite(cap->limit[stage]))
+            multipliers[cap_row(zones, cap, stage)] =
+                fmax(0, margin[stage] - price_of_resource(zones, multipliers, cap->resource, stage));
     }
 }

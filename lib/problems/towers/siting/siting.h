@@ -4,11 +4,7 @@
 #include "base/sets.h"
 #include "engine/rounds.h"
 #include "problems/towers/siting/cuts.h"
-
-/* Lagrange multipliers, by stage; for the shares, by row. */
-struct multipliers {
-    double *spend, *budget, *share, *crew[CREW_KINDS];
-};
+#include "problems/towers/siting/usage.h"
 
 /* A partner's price for each site adds this many times to the scale, as its branches freeze sooner than sites do. */
 #define PARTNER_SCALE 2
@@ -51,9 +47,9 @@ struct partner {
 /* What the relaxation's duals leave: any plan's price is at least `bound`, plus these for what it chooses. */
 struct residual {
     double bound;
-    double *option; /* beside the zones' options */
-    double *loss;   /* by stage and zone */
-    double *money;  /* by stage, for each unit spent on anything else */
+    double *option;      /* beside the zones' options */
+    double *loss;        /* by stage and zone */
+    struct usage prices; /* of what anything else uses */
 };
 
 struct siting {
@@ -66,14 +62,15 @@ struct siting {
     float *stake;                 /* likewise: what covering it is worth to the search */
     double *gain;                 /* by stage and site: the stakes of its zones that are not covered */
 
-    double value;           /* the true price, with the losses */
-    double *spent, *missed; /* by stage, and by row of the shares */
-    struct subset unmet;    /* the slots that are required and not covered */
+    double value; /* the true price, with the losses */
+    struct usage usage;
+    double *missed;      /* by row of the shares */
+    struct subset unmet; /* the slots that are required and not covered */
     struct multipliers multipliers;
-    double *fees; /* by stage, for removals */
+
     struct cuts cuts;
-    struct partner *partner;    /* or NULL */
-    double *worked[CREW_KINDS]; /* by stage, in the zones' units */
+    struct partner *partner; /* or NULL */
+
     /* Only under `region_coverage`, whose shares are too small for a price to meet. */
     double *open;         /* by reach and stage: the weight that is not covered */
     double *row_pressure; /* by row of the shares: what falling short costs the search */
@@ -95,23 +92,10 @@ void siting_shift_cuts(struct siting *siting, int site, const struct option *opt
 /* Adds the zone's weight to a table by reach and stage, for each site that reaches it. */
 void spread_weight(const struct zones *zones, int stage, int zone, double weight, double *table);
 void siting_press(struct siting *siting, int slot, float more);
-/* By how much the stage passes its `spend`. */
-double siting_overspent(const struct siting *siting, int stage);
-/* By how much it passes the limit on a crew. */
-double siting_overworked(const struct siting *siting, enum crew crew, int stage);
-/* What the caps leave for this stage. */
-double siting_room(const struct siting *siting, int stage);
 /* Whether it covers what is required, and meets the shares. */
 bool siting_does_duties(const struct siting *siting);
 bool siting_is_feasible(const struct siting *siting);
-/* Whether all that it spends up to each stage is within the caps up to then, so that building ahead may mend it. */
-bool siting_fits_in_total(const struct siting *siting);
 
-struct multipliers multipliers_new(struct arena *arena, const struct task *task);
-struct multipliers multipliers_copy(struct arena *arena, const struct multipliers *multipliers,
-                                    const struct task *task);
-/* What a unit of money spent at this stage adds to the Lagrangian. */
-double price_of_money(const struct multipliers *multipliers, int stage, int stage_count);
 /* What the multipliers add to the price of building the site at this stage. */
 double price_of_limits(const struct siting *siting, int site, int stage);
 /* The typical price of a site in use, with that of its money. */

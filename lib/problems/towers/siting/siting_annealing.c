@@ -50,7 +50,7 @@ enum {
 };
 
 struct annealing {
-    struct bath bath;
+    struct bath bath; /* first, so that its callback finds the rest */
     struct siting *siting;
     struct task *task;
     double scale, typical_cost;
@@ -84,31 +84,28 @@ static void keep_if_best(struct annealing *search)
         search->value = value;
         keep(search);
     } else if (isinf(search->value) && !search->has_news && siting_does_duties(siting) &&
-               siting_fits_in_total(siting)) {
+               usage_fits_in_total(siting->zones, siting->usage)) {
         keep(search);
     }
 }
 
-static void draw(struct annealing *search, int site)
+static void keep_change_if_best(struct bath *bath)
 {
-    if (bath_redraw(&search->bath, site) && !search->siting->zones->load && !search->siting->partner)
-        keep_if_best(search);
+    keep_if_best((struct annealing *)bath);
 }
 
 static void follow_excess(struct annealing *search)
 {
     struct siting *siting = search->siting;
     const struct zones *zones = siting->zones;
-    double total = 0, rate = FOLLOWING * search->bath.stiffness;
-    for (int stage = 0; stage < zones->stage_count && isfinite(rate); stage++) {
-        double *spend = &siting->multipliers.spend[stage], *budget = &siting->multipliers.budget[stage];
-        total += siting->spent[stage];
-        *spend = fmax(0, *spend + rate * (siting_overspent(siting, stage) + search->bath.slack));
-        *budget = fmax(0, *budget + rate * (total + search->bath.slack - zones->caps.budget[stage]));
-        for (enum crew crew = 0; crew < CREW_KINDS && zones->task->work; crew++) {
-            double *multiplier = &siting->multipliers.crew[crew][stage];
-            *multiplier = fmax(0, *multiplier + rate * (siting_overworked(siting, crew, stage) +
-                                                        (crew == TRENCH_CREW) * search->bath.slack));
+    double rate = FOLLOWING * search->bath.stiffness;
+    FOR_EACH_CAP(cap, zones)
+    {
+        double used = 0, *multiplier = siting->multipliers.cap + cap_row(zones, cap, 0);
+        for (int stage = 0; stage < zones->stage_count && isfinite(rate); stage++) {
+            used = cap_used(cap, siting->usage, stage, used);
+            multiplier[stage] =
+                fmax(0, multiplier[stage] + rate * (used - cap->limit[stage] + bath_slack(&search->bath, cap)));
         }
     }
 }
@@ -128,7 +125,7 @@ static void press_regions(struct annealing *search)
         int zone = random_member(random, &zones->in_region, row / zones->stage_count);
         if (siting->cover[zone_slot(zones, row % zones->stage_count, zone)] < zones->need[zone] &&
             list_length(&zones->sites_of, zone) > 0)
-            draw(search, random_member(random, &zones->sites_of, zone));
+            bath_redraw(&search->bath, random_member(random, &zones->sites_of, zone));
     }
 }
 
@@ -136,25 +133,8 @@ static void step(struct annealing *search)
 {
     struct siting *siting = search->siting;
     const struct zones *zones = siting->zones;
-    struct random *random = &siting->worker->random;
-    if (siting->active.count > 0)
-        draw(search, siting->active.member[random_below(random, siting->active.count)]);
-    if (siting->partner && siting->active.count > 0)
-        siting->partner->shake(siting->partner, siting->active.member[random_below(random, siting->active.count)],
-                               &search->bath);
-    for (int i = 0; i < (siting->partner ? 1 : INSERTIONS_PER_STEP); i++) {
-        int site = random_below(random, zones->site_count);
-        if (!subset_has(&siting->active, site))
-            draw(search, site);
-    }
-    if (siting->unmet.count > 0) {
-        int slot = siting->unmet.member[random_below(random, siting->unmet.count)], zone = slot % zones->count;
-        siting_press(siting, slot, (float)(PRESSURE_STEP * search->urgency * search->scale));
-        if (list_length(&zones->sites_of, zone) > 0)
-            draw(search,
-                 zones->sites_of
-                     .item[zones->sites_of.start[zone] + random_below(random, list_length(&zones->sites_of, zone))]);
-    }
+    struct district everywhere = {.count = zones->site_count, .insertions = siting->partner ? 1 : INSERTIONS_PER_STEP};
+    bath_step(&search->bath, everywhere, PRESSURE_STEP * search->urgency * search->scale);
     FOR_EACH_ITEM (cut, siting->cuts.all.at, siting->cuts.all.count) {
         if (cut->have < cut->need) {
             cut->pressure +=
@@ -191,8 +171,7 @@ static void end_sweep(struct annealing *search, double progress)
         steer_shares(search);
     double warmth = search->bath.temperature / (FIRST_HEAT * search->scale),
            kept = progress < SETTLING_FROM ? 1 - warmth * (1 - PRESSURE_KEPT) : 1;
-    search->urgency =
-        progress < SETTLING_FROM ? warmth : warmth + LAST_URGENCY * (progress - SETTLING_FROM) / (1 - SETTLING_FROM);
+    search->urgency = urgency_at(progress, warmth, SETTLING_FROM, LAST_URGENCY);
     for (size_t slot = 0; slot < zone_slot(zones, zones->stage_count, 0); slot++)
         siting->pressure[slot] = (float)fmax(siting->pressure[slot] * kept, LEAST_PRESSURE * search->scale);
     for (int i = 0; i < siting->cuts.all.count; i++)
@@ -302,7 +281,7 @@ static double partner_scale(const struct siting *siting)
         return 0;
     double price = partner->value;
     for (int stage = 0; stage < stages; stage++)
-        price += partner->spent[stage] * price_of_money(&siting->multipliers, stage, stages);
+        price += partner->spent[stage] * price_of_resource(siting->zones, siting->multipliers.cap, MONEY, stage);
     return PARTNER_SCALE * price / (siting->active.count + 1);
 }
 
@@ -339,6 +318,8 @@ void siting_anneal(struct siting *siting, struct task *task, double heat)
                                NEW(arena, int, task->model->plan_length),
                                INFINITY};
     double end = worker->deadline;
+    /* Capacities and links take long to check, so those are looked at after each batch of steps. */
+    search.bath.on_change = zones->load || siting->partner ? NULL : keep_change_if_best;
     set_first_pressures(siting, search.scale);
     siting_refresh(siting);
     if (!zones->load || siting_separate(siting, CUT_PRESSURE * search.scale))

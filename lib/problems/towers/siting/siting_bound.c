@@ -1,90 +1,57 @@
-/* The linear relaxation of a siting, by the primal-dual hybrid gradient with Halpern restarts (Lu and Yang). Each
- * site's options form a simplex, onto which it is projected. The rows are the zones at each stage, the caps, and the
- * cuts. A zone's loss is a ceiling on its dual.
+/* The linear relaxation of a siting, by lp/halpern.h. With x for the options and u for what a zone goes without,
  *
- * Steps are diagonal (Pock and Chambolle), with each row's pace kept near the size of its dual, as weights and losses
- * span many orders. The bound is the Lagrangian, in doubles, and holds whatever the duals are. */
+ *     min  price'x + loss'u
+ *     with the options of each site adding up to 1,
+ *          (what stands in reach of a zone) + need * u >= need   for each zone and stage,
+ *          and the rows of the caps, the shares and the cuts.
+ *
+ * Each site's options are projected onto their simplex. The variables u are not kept: a zone's loss is a ceiling on its
+ * dual. Each row's weight in the rates is kept near the size of its dual, as losses span many orders. The bound is the
+ * Lagrangian, in doubles, and holds whatever the duals are. */
 #include <float.h>
 
+#include "lp/halpern.h"
+#include "lp/step_rule.h"
 #include "problems/towers/siting/siting.h"
 
 /* How much of the step length goes to the zones' duals, and to the caps'. */
-#define ZONE_PACE 8
-#define CAP_PACE 0.3
-#define CUT_PACE 4
+#define ZONE_WEIGHT 8
+#define CAP_WEIGHT 0.3
+#define CUT_WEIGHT 4
 #define LEAST_CUT_DUAL 0.01
 /* A site takes part in the search for cuts once it stands this far. */
 #define LEAST_STANDING 0.003
 enum { MOST_NEW_CUTS = 4000, NEWTON_STEPS = 3 };
-enum { FIRST_RUN = 20, LONGEST_RUN = 400, MOST_IDLE_RUNS = 4 };
-#define RUN_GROWTH 1.25
-/* A run is idle if it closes less than this share of the gap. */
-#define LEAST_GAIN 0.002
+static const struct stopping_rule STOPPING = {.longest_run = 400, .least_gain = 0.002, .most_stalled_runs = 4};
 /* A step that changes a share's price by less than this part of it is the last. */
 #define NEWTON_TOLERANCE 3e-3
-#define SHARE_STEP 0.3
-
-/* One side's iterate, its last step, and the anchor that it is drawn to. */
-struct side {
-    size_t count;
-    float *point, *stepped, *anchor, *rate;
-};
+static const struct step_rule SHARE_STEPS = {.first = 0.3, .most = 0.6, .growth = 1.2, .cut = 0.5};
 
 struct relaxation {
     struct worker *worker;
     const struct zones *zones;
-    double unit;                      /* of value, so that floats suit any scale */
-    struct side options, duals, caps; /* the caps are each stage's spend, then budget, then limit on sites */
-    float *pace, *usual, *ceiling;    /* beside the duals */
-    float *cap_pace;
-    float *by_site, *by_zone, *trial;            /* scratch */
-    double *share, *share_step, *spent, *missed; /* by row of the shares, but for the third, which is by stage */
-    float anchor_share;
+    double unit;                                         /* of value, so that floats suit any scale */
+    struct halpern_side options, duals, caps, cut_duals; /* the last with room for more */
+    float *weight, *usual, *ceiling;                     /* beside the duals */
+    float *cut_weight;
+    double *cap_weight;
+    struct multipliers multipliers; /* of the shares; and those of the caps, as price_resources() last took them */
+    double *share_step;
     struct cuts cuts;
-    struct side cut_duals; /* with room for more */
-    float *cut_pace;
-    double *fees, *worked; /* by stage */
-    float *covered;        /* beside the duals, where there are shares */
+    int runs;
+
+    /* Scratch. */
+    float *by_site, *by_zone, *trial;
+    float *covered; /* beside the duals, where there are shares */
+    struct usage usage, prices;
 };
 
-static struct side side_new(struct arena *arena, size_t count)
+/* From these duals of the caps, times the unit. */
+static void price_resources(struct relaxation *lp, const float *duals, double unit)
 {
-    return (struct side){count, NEW(arena, float, count), NEW(arena, float, count), NEW(arena, float, count),
-                         NEW(arena, float, count)};
-}
-
-/* Returns the reflection of the point in its step. */
-static inline float advance(const struct side *side, size_t at, float stepped, float anchor_share)
-{
-    float reflected = 2 * stepped - side->point[at];
-    side->stepped[at] = stepped;
-    side->point[at] = reflected + anchor_share * (side->anchor[at] - reflected);
-    return reflected;
-}
-
-enum { CAPS_A_STAGE = 3 };
-
-static double cap_of(const struct zones *zones, int row)
-{
-    const double *const caps[CAPS_A_STAGE] = {zones->caps.spend, zones->caps.budget, zones->crew_cap[SITE_CREW]};
-    return caps[row / zones->stage_count][row % zones->stage_count];
-}
-
-/* By stage, and one more for never: the sum of the caps' values that a unit spent then meets. */
-static void add_up_caps(const struct zones *zones, const float *values, double *sums)
-{
-    double later = sums[zones->stage_count] = 0;
-    for (int stage = zones->stage_count - 1; stage >= 0; stage--)
-        sums[stage] = values[stage] + (later += values[zones->stage_count + stage]);
-}
-
-/* What the caps' values add to an option, beside the price of its outlay. */
-static double other_price(const struct zones *zones, const float *caps, int site, const struct option *option)
-{
-    double price = option->fee > 0 ? option->fee * caps[option->to] : 0;
-    return price + (zones->task->work && option->from < zones->stage_count
-                        ? zones_work(zones, site) * caps[2 * zones->stage_count + option->from]
-                        : 0);
+    for (int row = 0; row < lp->caps.count; row++)
+        lp->multipliers.cap[row] = unit * duals[row];
+    write_resource_prices(lp->zones, lp->multipliers.cap, lp->prices);
 }
 
 /* Adds each cut's value, times its terms, to a table by stage and site. */
@@ -136,17 +103,16 @@ static float simplex_shift(const float *values, int count)
 }
 
 /* Turns the site's column of `by_site` from the sums of its duals into how far it stands. */
-static void step_site(struct relaxation *lp, int site, const double *money)
+static void step_site(struct relaxation *lp, int site, float anchor_weight)
 {
     const struct zones *zones = lp->zones;
     const struct option *options = zones->options + zones->first_option[site];
     size_t first = (size_t)zones->first_option[site];
     int count = zones->first_option[site + 1] - (int)first;
-    double outlay = zones_outlay(zones, site), work = zones_work(zones, site);
+
     float *column = lp->by_site + site, most = -INFINITY;
     for (int i = 0; i < count; i++) {
-        double reduced = options[i].price / lp->unit + money[options[i].from] * outlay +
-                         other_price(zones, lp->caps.point, site, &options[i]);
+        double reduced = options[i].price / lp->unit + price_of_usage(zones, lp->prices, site, &options[i]);
         for (int stage = options[i].from; stage < options[i].to; stage++)
             reduced -= column[site_slot(zones, stage, 0)];
         lp->trial[i] = lp->options.point[first + (size_t)i] - (float)fmin(lp->options.rate[first] * reduced, 1e30);
@@ -158,10 +124,8 @@ static void step_site(struct relaxation *lp, int site, const double *money)
     for (int stage = 0; stage < zones->stage_count; stage++)
         column[site_slot(zones, stage, 0)] = 0;
     for (int i = 0; i < count; i++) {
-        float reflected = advance(&lp->options, first + (size_t)i, MAX(0, lp->trial[i] - shift), lp->anchor_share);
-        lp->spent[options[i].from] += reflected * outlay;
-        lp->fees[options[i].to] += reflected * options[i].fee;
-        lp->worked[options[i].from] += reflected * work;
+        float reflected = halpern_reflect(&lp->options, first + (size_t)i, MAX(0, lp->trial[i] - shift), anchor_weight);
+        usage_add_option(zones, lp->usage, site, &options[i], reflected);
         for (int stage = options[i].from; reflected != 0 && stage < options[i].to; stage++)
             column[site_slot(zones, stage, 0)] += reflected;
     }
@@ -171,8 +135,9 @@ static inline double true_ceiling(const struct relaxation *lp, int stage, size_t
 {
     const struct zones *zones = lp->zones;
     size_t zone = slot - zone_slot(zones, stage, 0);
-    double share =
-        zones->weight ? sum_of_shares(zones->task, lp->share, zones->region[zone], stage) * zones->weight[slot] : 0;
+    double share = zones->weight ? sum_of_shares(zones->task, lp->multipliers.share, zones->region[zone], stage) *
+                                       zones->weight[slot]
+                                 : 0;
     return zones->is_required[slot] ? INFINITY : (zones->loss[slot] + share) / zones->need[zone];
 }
 
@@ -188,7 +153,7 @@ static void price_share(struct relaxation *lp, int region, int stage, const int 
 {
     const struct zones *zones = lp->zones;
     int row = share_row(zones->task, region, stage);
-    double *price = &lp->share[row], other = region > 0 ? lp->share[stage] : 0;
+    double *price = &lp->multipliers.share[row], other = region > 0 ? lp->multipliers.share[stage] : 0;
     for (int pass = 0; pass < NEWTON_STEPS && isfinite(zones->task->allowance[row]); pass++) {
         double missed = 0, slope = 0;
         for (int i = 0; i < count; i++) {
@@ -216,7 +181,7 @@ static void price_share(struct relaxation *lp, int region, int stage, const int 
     lp->worker->work += 8 * (int64_t)NEWTON_STEPS * count;
 }
 
-static void step_duals(struct relaxation *lp, int stage)
+static void step_duals(struct relaxation *lp, int stage, float anchor_weight)
 {
     const struct zones *zones = lp->zones;
     size_t first = zone_slot(zones, stage, 0);
@@ -230,50 +195,55 @@ static void step_duals(struct relaxation *lp, int stage)
         price_share(lp, region, stage, zones->in_region.item + zones->in_region.start[region],
                     list_length(&zones->in_region, region));
     for (size_t slot = first; slot < first + (size_t)zones->count; slot++)
-        advance(&lp->duals, slot, MAX(0, MIN(lp->by_zone[slot], lp->ceiling[slot])), lp->anchor_share);
+        halpern_reflect(&lp->duals, slot, MAX(0, MIN(lp->by_zone[slot], lp->ceiling[slot])), anchor_weight);
 }
 
-static void iterate(struct relaxation *lp, double *money)
+static void step_caps(struct relaxation *lp, float anchor_weight)
 {
+    const struct zones *zones = lp->zones;
+    FOR_EACH_CAP(cap, zones)
+    {
+        double used = 0;
+        for (int stage = 0, row = cap_row(zones, cap, 0); stage < zones->stage_count; stage++, row++) {
+            used = cap_used(cap, lp->usage, stage, used);
+            if (lp->cap_weight[row] > 0)
+                halpern_reflect(&lp->caps, (size_t)row,
+                                (float)fmax(0, lp->caps.point[row] + lp->caps.rate[row] * (used - cap->limit[stage])),
+                                anchor_weight);
+        }
+    }
+}
+
+static void iterate(struct worker *worker, void *model, struct halpern_step step)
+{
+    struct relaxation *lp = model;
+    float anchor_weight = step.anchor_weight;
     const struct zones *zones = lp->zones;
     int stages = zones->stage_count;
     sum_by_stage(lp, &zones->zones_of, lp->duals.point, (size_t)zones->count, lp->by_site);
     spread_cuts(lp, lp->cut_duals.point, false, lp->by_site);
-    add_up_caps(zones, lp->caps.point, money);
-    FILL(lp->fees, stages + 1, 0);
-    FILL(lp->spent, stages + 1, 0);
-    FILL(lp->worked, stages + 1, 0);
+    price_resources(lp, lp->caps.point, 1);
+    usage_clear(zones, lp->usage);
     for (int site = 0; site < zones->site_count; site++)
-        step_site(lp, site, money);
+        step_site(lp, site, anchor_weight);
     sum_by_stage(lp, &zones->sites_of, lp->by_site, (size_t)zones->site_count, lp->by_zone);
     for (int stage = 0; stage < stages; stage++)
-        step_duals(lp, stage);
+        step_duals(lp, stage, anchor_weight);
     for (int i = 0; i < lp->cuts.all.count; i++) {
         double shortfall = lp->cuts.all.at[i].need - sum_of_cut(lp, &lp->cuts.all.at[i], false);
-        advance(&lp->cut_duals, (size_t)i, (float)fmax(0, lp->cut_duals.point[i] + lp->cut_duals.rate[i] * shortfall),
-                lp->anchor_share);
+        halpern_reflect(&lp->cut_duals, (size_t)i,
+                        (float)fmax(0, lp->cut_duals.point[i] + lp->cut_duals.rate[i] * shortfall), anchor_weight);
     }
-    double total = 0;
-    for (int row = 0; row < CAPS_A_STAGE * stages; row++) {
-        double used = row < stages       ? lp->spent[row] + lp->fees[row]
-                      : row < 2 * stages ? (total += lp->spent[row - stages])
-                                         : lp->worked[row - 2 * stages];
-        if (isfinite(cap_of(zones, row)))
-            advance(&lp->caps, (size_t)row,
-                    (float)fmax(0, lp->caps.point[row] + lp->caps.rate[row] * (used - cap_of(zones, row))),
-                    lp->anchor_share);
-    }
-    worker_spend(lp->worker, 15 * (int64_t)lp->options.count + 3 * (int64_t)lp->duals.count + 100);
+    step_caps(lp, anchor_weight);
+    worker_spend(worker, 15 * (int64_t)lp->options.count + 3 * (int64_t)lp->duals.count + 100);
 }
 
-static double least_reduced_price(const struct relaxation *lp, int site, const double *gain, const double *money,
-                                  struct residual *residual)
+static double least_reduced_price(const struct relaxation *lp, int site, const double *gain, struct residual *residual)
 {
     const struct zones *zones = lp->zones;
     double least = INFINITY;
     FOR_EACH_OPTION (option, zones, site) {
-        double reduced = option->price + lp->unit * (money[option->from] * zones_outlay(zones, site) +
-                                                     other_price(zones, lp->caps.stepped, site, option));
+        double reduced = option->price + price_of_usage(zones, lp->prices, site, option);
         for (int stage = option->from; stage < option->to; stage++)
             reduced -= gain[site_slot(zones, stage, site)];
         least = fmin(least, reduced);
@@ -285,7 +255,7 @@ static double least_reduced_price(const struct relaxation *lp, int site, const d
     return least;
 }
 
-static double lagrangian(const struct relaxation *lp, double *money, struct residual *residual)
+static double lagrangian(struct relaxation *lp, struct residual *residual)
 {
     const struct zones *zones = lp->zones;
     struct arena *arena = arena_new(lp->worker->arena);
@@ -301,56 +271,63 @@ static double lagrangian(const struct relaxation *lp, double *money, struct resi
                 gain[site_slot(zones, stage, zones->sites_of.item[at])] += dual;
         }
     }
-    for (int row = 0; row < share_row_count(zones->task); row++)
-        lost += lp->share[row] > 0 ? lp->share[row] * zones->task->allowance[row] : 0;
+
     for (int i = 0; i < lp->cuts.all.count; i++) {
         const struct cut *cut = &lp->cuts.all.at[i];
         gained += lp->unit * lp->cut_duals.stepped[i] * cut->need;
         for (const struct term *term = lp->cuts.terms.at + cut->first; term != lp->cuts.terms.at + cut->end; term++)
             gain[site_slot(zones, cut->stage, term->site)] += lp->unit * lp->cut_duals.stepped[i] * term->share;
     }
-    add_up_caps(zones, lp->caps.stepped, money);
-    for (int row = 0; row < CAPS_A_STAGE * zones->stage_count; row++)
-        lost += lp->caps.stepped[row] > 0 ? lp->unit * lp->caps.stepped[row] * cap_of(zones, row) : 0;
+    price_resources(lp, lp->caps.stepped, lp->unit);
+    lost += worth_of_limits(zones, lp->multipliers);
     for (int site = 0; site < zones->site_count; site++)
-        lost -= least_reduced_price(lp, site, gain, money, residual);
+        lost -= least_reduced_price(lp, site, gain, residual);
     arena_free(arena);
     return gained - lost - 1e-12 * (fabs(gained) + fabs(lost));
 }
 
-static void set_rates(struct relaxation *lp, double *money)
+static double greatest(const double *values, int count)
+{
+    double most = 0;
+    FOR_EACH_ITEM (value, values, count)
+        most = fmax(most, *value);
+    return most;
+}
+
+static void set_rates(struct relaxation *lp)
 {
     const struct zones *zones = lp->zones;
-    double outlay = DBL_MIN, work = DBL_MIN, crew_pace = 0;
-    for (int stage = 0; stage < zones->stage_count; stage++)
-        crew_pace = fmax(crew_pace, lp->cap_pace[2 * zones->stage_count + stage]);
-    sum_by_stage(lp, &zones->zones_of, lp->pace, (size_t)zones->count, lp->by_site);
-    spread_cuts(lp, lp->cut_pace, true, lp->by_site);
-    add_up_caps(zones, lp->cap_pace, money);
+    sum_by_stage(lp, &zones->zones_of, lp->weight, (size_t)zones->count, lp->by_site);
+    spread_cuts(lp, lp->cut_weight, true, lp->by_site);
+    write_resource_prices(zones, lp->cap_weight, lp->prices);
+    double money = greatest(lp->prices.of[MONEY], zones->stage_count),
+           work = greatest(lp->prices.of[SITE_WORK], zones->stage_count);
+    usage_clear(zones, lp->usage);
     for (int site = 0; site < zones->site_count; site++) {
-        double load = money[0] * zones_outlay(zones, site) + crew_pace * zones_work(zones, site) + 1e-12;
-        work += zones->first_option[site + 1] - zones->first_option[site] > 1 ? zones_work(zones, site) : 0;
+        double load = money * zones_outlay(zones, site) + work * zones_work(zones, site) + 1e-12;
+        usage_add(zones, lp->usage, site, 0, zones->first_option[site + 1] - zones->first_option[site] > 1);
         for (int stage = 0; stage < zones->stage_count; stage++) {
             load += lp->by_site[site_slot(zones, stage, site)];
             lp->by_site[site_slot(zones, stage, site)] = 0;
         }
         lp->options.rate[zones->first_option[site]] = (float)(0.99 / load);
-        outlay += zones->first_option[site + 1] - zones->first_option[site] > 1 ? zones_outlay(zones, site) : 0;
+
         FOR_EACH_OPTION (option, zones, site) {
             for (int stage = option->from; stage < option->to; stage++)
                 lp->by_site[site_slot(zones, stage, site)]++;
         }
     }
     sum_by_stage(lp, &zones->sites_of, lp->by_site, (size_t)zones->site_count, lp->by_zone);
-    for (size_t slot = 0; slot < lp->duals.count; slot++)
-        lp->duals.rate[slot] = lp->pace[slot] / MAX(lp->by_zone[slot], 1);
+    for (int slot = 0; slot < lp->duals.count; slot++)
+        lp->duals.rate[slot] = lp->weight[slot] / MAX(lp->by_zone[slot], 1);
     for (int i = 0; i < lp->cuts.all.count; i++)
-        lp->cut_duals.rate[i] = lp->cut_pace[i] / (float)fmax(sum_of_cut(lp, &lp->cuts.all.at[i], true), 1);
-    for (int row = 0; row < 2 * zones->stage_count; row++)
-        lp->caps.rate[row] = (float)fmin(FLT_MAX, lp->cap_pace[row] / outlay /
-                                                      (row < zones->stage_count ? 1 : row - zones->stage_count + 1));
-    for (int row = 2 * zones->stage_count; row < CAPS_A_STAGE * zones->stage_count; row++)
-        lp->caps.rate[row] = (float)fmin(FLT_MAX, lp->cap_pace[row] / work);
+        lp->cut_duals.rate[i] = lp->cut_weight[i] / (float)fmax(sum_of_cut(lp, &lp->cuts.all.at[i], true), 1);
+    FOR_EACH_CAP(cap, zones)
+    {
+        double all = fmax(lp->usage.of[cap->resource][0], DBL_MIN);
+        for (int stage = 0, row = cap_row(zones, cap, 0); stage < zones->stage_count; stage++, row++)
+            lp->caps.rate[row] = (float)fmin(FLT_MAX, lp->cap_weight[row] / all / (cap->is_cumulative ? stage + 1 : 1));
+    }
 }
 
 /* Beside those of the regions, the share of all demand is priced outside the iteration, from the weight that is not
@@ -359,41 +336,36 @@ static void steer_shares(struct relaxation *lp)
 {
     const struct zones *zones = lp->zones;
     for (int stage = 0; stage < zones->stage_count; stage++) {
-        double missed = 0, last = lp->share_step[stage];
+        double missed = 0;
         for (size_t slot = zone_slot(zones, stage, 0); slot < zone_slot(zones, stage + 1, 0); slot++)
             missed += zones->weight[slot] * fmax(0, 1 - lp->covered[slot]);
-        double direction = missed > zones->task->allowance[stage] ? 1 : -1;
-        lp->share_step[stage] =
-            direction *
-            (last == 0 ? SHARE_STEP : fmin(2 * SHARE_STEP, fabs(last) * (last * direction > 0 ? 1.2 : 0.5)));
-        lp->share[stage] *= exp(lp->share_step[stage]);
+        scale_multiplier(SHARE_STEPS, &lp->multipliers.share[stage], &lp->share_step[stage],
+                         missed > zones->task->allowance[stage]);
     }
 }
 
-static void restart(struct relaxation *lp, double *money)
+static void restart(struct relaxation *lp)
 {
     const struct zones *zones = lp->zones;
-    const struct side sides[] = {lp->options, lp->duals, lp->caps, lp->cut_duals};
-    for (int i = 0; i < LENGTH(sides); i++) {
-        COPY(sides[i].anchor, sides[i].stepped, sides[i].count);
-        COPY(sides[i].point, sides[i].stepped, sides[i].count);
-    }
+    const struct halpern_side *sides[] = {&lp->options, &lp->duals, &lp->caps, &lp->cut_duals};
+    for (int i = 0; i < LENGTH(sides); i++)
+        halpern_restart(sides[i]);
     for (int stage = 0; stage < zones->stage_count; stage++) {
         for (size_t slot = zone_slot(zones, stage, 0); slot < zone_slot(zones, stage + 1, 0); slot++) {
             lp->ceiling[slot] = scaled_ceiling(lp, stage, slot);
-            lp->pace[slot] = (float)(ZONE_PACE * ((lp->usual[slot] + 3 * lp->duals.stepped[slot]) / 4));
+            lp->weight[slot] = (float)(ZONE_WEIGHT * ((lp->usual[slot] + 3 * lp->duals.stepped[slot]) / 4));
         }
     }
     for (int i = 0; i < lp->cuts.all.count; i++)
-        lp->cut_pace[i] = (float)(CUT_PACE * (LEAST_CUT_DUAL + lp->cut_duals.stepped[i]));
-    set_rates(lp, money);
+        lp->cut_weight[i] = (float)(CUT_WEIGHT * (LEAST_CUT_DUAL + lp->cut_duals.stepped[i]));
+    set_rates(lp);
 }
 
 /* Each zone begins with its share, by stake, of the price of the site that charges least for it. */
 static void guess_duals(struct relaxation *lp, const struct siting *siting)
 {
     const struct zones *zones = lp->zones;
-    for (size_t slot = 0; slot < lp->duals.count; slot++) {
+    for (size_t slot = 0; slot < (size_t)lp->duals.count; slot++) {
         int stage = (int)(slot / (size_t)zones->count),
             row = share_row(zones->task, zones->region[slot % (size_t)zones->count], stage);
         double part = zones->weight && isfinite(zones->task->allowance[row]) && zones->whole[row] > 0
@@ -426,6 +398,14 @@ static void guess_duals(struct relaxation *lp, const struct siting *siting)
     }
 }
 
+static double standing_of(const struct relaxation *lp, int site, int stage)
+{
+    double standing = 0;
+    FOR_EACH_OPTION (option, lp->zones, site)
+        standing += stage >= option->from && stage < option->to ? lp->options.stepped[option - lp->zones->options] : 0;
+    return standing;
+}
+
 /* Adds the cuts that the relaxation's own capacities break. */
 static void separate(struct relaxation *lp)
 {
@@ -435,15 +415,12 @@ static void separate(struct relaxation *lp)
     double *capacity = NEW(arena, double, zones->site_count);
     for (int stage = 0; stage < zones->stage_count && !worker_poll(lp->worker); stage++) {
         for (int site = 0; site < zones->site_count; site++) {
-            double standing = 0;
-            FOR_EACH_OPTION (option, zones, site)
-                standing +=
-                    stage >= option->from && stage < option->to ? lp->options.stepped[option - zones->options] : 0;
+            double standing = standing_of(lp, site, stage);
             capacity[site] = standing > LEAST_STANDING ? standing * model_capacity(zones->task->model, site) : NAN;
         }
         separate_hall_cuts(lp->worker, zones, stage, capacity, &found);
     }
-    for (int i = 0; i < found.all.count && (size_t)lp->cuts.all.count + 2 <= lp->cut_duals.count; i++)
+    for (int i = 0; i < found.all.count && lp->cuts.all.count + 2 <= lp->cut_duals.count; i++)
         add_rounded(&lp->cuts, &found, i);
     arena_free(arena);
 }
@@ -455,99 +432,94 @@ static void separate_shares(struct relaxation *lp)
     struct arena *arena = arena_new(lp->worker->arena);
     double *standing = NEW(arena, double, zones->site_count);
     for (int stage = 0; stage < zones->stage_count && !worker_poll(lp->worker); stage++) {
-        for (int site = 0; site < zones->site_count; site++) {
-            standing[site] = 0;
-            FOR_EACH_OPTION (option, zones, site)
-                standing[site] +=
-                    stage >= option->from && stage < option->to ? lp->options.stepped[option - zones->options] : 0;
-        }
-        separate_share_cuts(lp->worker, zones, stage, standing, &lp->cuts, (int)lp->cut_duals.count);
+        for (int site = 0; site < zones->site_count; site++)
+            standing[site] = standing_of(lp, site, stage);
+        separate_share_cuts(lp->worker, zones, stage, standing, &lp->cuts, lp->cut_duals.count);
     }
     arena_free(arena);
+}
+
+/* The caps begin at the search's multipliers. One on trenches gets no weight, as the sites dig none. */
+static void take_caps(struct relaxation *lp, const struct siting *siting)
+{
+    const struct zones *zones = lp->zones;
+    double cost = 0;
+    for (int stage = 0; stage < zones->stage_count; stage++)
+        cost += siting->usage.of[MONEY][stage] / MAX(siting->active.count, 1);
+    FOR_EACH_CAP(cap, zones)
+    {
+        for (int stage = 0, row = cap_row(zones, cap, 0); stage < zones->stage_count; stage++, row++) {
+            if (isinf(cap->limit[stage]) || cap->resource == TRENCH_WORK)
+                continue;
+            lp->caps.stepped[row] = (float)(siting->multipliers.cap[row] / lp->unit);
+            lp->cap_weight[row] =
+                CAP_WEIGHT * fmax(lp->caps.stepped[row], cost > 0 ? 0.1 / cost / zones->stage_count : 0);
+        }
+    }
 }
 
 static struct relaxation relaxation_begin(struct arena *arena, const struct siting *siting)
 {
     const struct zones *zones = siting->zones;
-    int stages = zones->stage_count, rows = share_row_count(zones->task);
-    size_t slots = zone_slot(zones, stages, 0), option_count = (size_t)zones->first_option[zones->site_count];
-    struct relaxation lp = {siting->worker,
-                            zones,
-                            siting_scale(siting),
-                            side_new(arena, option_count),
-                            side_new(arena, slots),
-                            side_new(arena, CAPS_A_STAGE * (size_t)stages),
-                            NEW(arena, float, slots),
-                            NEW(arena, float, slots),
-                            NEW(arena, float, slots),
-                            NEW(arena, float, CAPS_A_STAGE *stages),
-                            NEW(arena, float, site_slot(zones, stages, 0)),
-                            NEW(arena, float, slots),
-                            NEW(arena, float, option_count),
-                            CLONE(arena, siting->multipliers.share, rows),
-                            NEW(arena, double, rows),
-                            NEW(arena, double, stages + 1),
-                            NEW(arena, double, rows)};
-    double cost = 0;
-    for (int stage = 0; stage < stages; stage++)
-        cost += siting->spent[stage] / MAX(siting->active.count, 1);
-    const double *const multipliers[CAPS_A_STAGE] = {siting->multipliers.spend, siting->multipliers.budget,
-                                                     siting->multipliers.crew[SITE_CREW]};
-    for (int row = 0; row < CAPS_A_STAGE * stages; row++) {
-        double multiplier = multipliers[row / stages][row % stages];
-        if (isinf(cap_of(zones, row)))
-            continue;
-        lp.caps.stepped[row] = (float)(multiplier / lp.unit);
-        lp.cap_pace[row] = (float)(CAP_PACE * fmax(multiplier / lp.unit, cost > 0 ? 0.1 / cost / stages : 0));
-    }
-    lp.covered = NEW(arena, float, zones->weight ? slots : 0);
-    lp.fees = NEW(arena, double, stages + 1);
-    lp.worked = NEW(arena, double, stages + 1);
-    lp.cuts = cuts_new(arena, zones->site_count);
+    int slots = zones->count * zones->stage_count, option_count = zones->first_option[zones->site_count];
+    struct relaxation lp = {.worker = siting->worker,
+                            .zones = zones,
+                            .unit = siting_scale(siting),
+                            .options = halpern_side_new(arena, option_count, 1),
+                            .duals = halpern_side_new(arena, slots, INFINITY),
+                            .caps = halpern_side_new(arena, cap_row_count(zones), INFINITY),
+                            .weight = NEW(arena, float, slots),
+                            .usual = NEW(arena, float, slots),
+                            .ceiling = NEW(arena, float, slots),
+                            .cap_weight = NEW(arena, double, cap_row_count(zones)),
+                            .multipliers = multipliers_copy(arena, zones, siting->multipliers),
+                            .share_step = NEW(arena, double, zones->stage_count),
+                            .cuts = cuts_new(arena, zones->site_count),
+                            .by_site = NEW(arena, float, site_slot(zones, zones->stage_count, 0)),
+                            .by_zone = NEW(arena, float, slots),
+                            .trial = NEW(arena, float, option_count),
+                            .covered = NEW(arena, float, zones->weight ? slots : 0),
+                            .usage = usage_new(arena, zones),
+                            .prices = usage_new(arena, zones)};
+    take_caps(&lp, siting);
     add_ties(&lp.cuts, zones);
     for (int i = 0; i < siting->cuts.all.count; i++)
         add_rounded(&lp.cuts, &siting->cuts, i);
-    lp.cut_duals = side_new(arena, (size_t)lp.cuts.all.count + (zones->load || zones->reach_at ? MOST_NEW_CUTS : 0));
-    lp.cut_pace = NEW(arena, float, lp.cut_duals.count);
+    lp.cut_duals =
+        halpern_side_new(arena, lp.cuts.all.count + (zones->load || zones->reach_at ? MOST_NEW_CUTS : 0), INFINITY);
+    lp.cut_weight = NEW(arena, float, lp.cut_duals.count);
     guess_duals(&lp, siting);
     return lp;
 }
 
+/* Then adds the cuts that the next run has to meet. */
+static double run(struct worker *worker, void *model, int iterations)
+{
+    struct relaxation *lp = model;
+    restart(lp);
+    halpern_run(worker, iterate, lp, iterations, INFINITY);
+    double bound = lagrangian(lp, NULL);
+    if (lp->zones->reach_at)
+        steer_shares(lp);
+    if (lp->zones->reach_at && lp->runs++ > 0)
+        separate_shares(lp);
+    if (lp->zones->load)
+        separate(lp);
+    return bound;
+}
+
 static void relax(const struct siting *siting, struct task *task, struct residual *residual, bool keeps_only_cuts)
 {
-    struct worker *worker = siting->worker;
-    struct arena *arena = arena_new(worker->arena);
+    struct arena *arena = arena_new(siting->worker->arena);
     struct relaxation lp = relaxation_begin(arena, siting);
-    double *money = NEW(arena, double, siting->zones->stage_count + 1), best = lagrangian(&lp, money, NULL),
-           length = FIRST_RUN;
-    task_raise_price_bound(task, safe_bound(best, siting->zones->step));
-    for (int idle = 0; idle < MOST_IDLE_RUNS && !worker_poll(worker) && !task_is_solved(task);) {
-        restart(&lp, money);
-        for (int i = 0; i < length && !worker->stopped; i++) {
-            lp.anchor_share = 1 / (float)(i + 2);
-            iterate(&lp, money);
-        }
-        double bound = lagrangian(&lp, money, NULL);
-        task_raise_price_bound(task, safe_bound(bound, siting->zones->step));
-        idle = bound - best < LEAST_GAIN * fmin(task_best_price(task) - best, fabs(best)) && length >= LONGEST_RUN
-                   ? idle + 1
-                   : 0;
-        best = fmax(best, bound);
-        length = fmin(length * RUN_GROWTH, LONGEST_RUN);
-        if (siting->zones->reach_at) {
-            steer_shares(&lp);
-            if (length > FIRST_RUN * RUN_GROWTH)
-                separate_shares(&lp);
-        }
-        if (siting->zones->load)
-            separate(&lp);
-    }
+    task_raise_price_bound(task, safe_bound(lagrangian(&lp, NULL), siting->zones->step));
+    halpern_raise_bound(siting->worker, task, run, &lp, STOPPING, siting->zones->step);
     FILL(lp.duals.stepped, keeps_only_cuts ? lp.duals.count : 0, 0);
     FILL(lp.caps.stepped, keeps_only_cuts ? lp.caps.count : 0, 0);
-    if (residual)
-        residual->bound = lagrangian(&lp, money, residual);
-    for (int stage = 0; residual && stage < siting->zones->stage_count; stage++)
-        residual->money[stage] = lp.unit * money[stage];
+    if (residual) {
+        residual->bound = lagrangian(&lp, residual);
+        write_resource_prices(siting->zones, lp.multipliers.cap, residual->prices);
+    }
     arena_free(arena);
 }
 
@@ -564,6 +536,5 @@ void siting_bound_radio(const struct siting *siting, struct task *task, struct r
 struct residual residual_new(struct arena *arena, const struct zones *zones)
 {
     return (struct residual){0, NEW(arena, double, zones->first_option[zones->site_count]),
-                             NEW(arena, double, zone_slot(zones, zones->stage_count, 0)),
-                             NEW(arena, double, zones->stage_count)};
+                             NEW(arena, double, zone_slot(zones, zones->stage_count, 0)), usage_new(arena, zones)};
 }

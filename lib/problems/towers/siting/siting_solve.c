@@ -116,7 +116,7 @@ static void run_jobs(struct worker *worker, void *context)
     struct siting siting = siting_new(worker, search->first->zones);
     int *plan = NEW(worker->arena, int, task->model->plan_length);
     siting_write(search->first, plan);
-    siting.multipliers = multipliers_copy(worker->arena, &search->first->multipliers, task);
+    siting.multipliers = multipliers_copy(worker->arena, siting.zones, search->first->multipliers);
     bool owes_bound = worker->index == 0 && task->bound_share > 0;
     for (struct rounds rounds = rounds_new(worker, task, ROUNDS); rounds_next(&rounds);) {
         if (siting_round_restarts(&rounds)) {

@@ -6,12 +6,17 @@
 /* Of the sites that might outdo one, at most this many are compared with it in full. */
 enum { MOST_RIVALS = 20 };
 
+static bool fits_caps(const struct zones *zones, int site, int stage)
+{
+    return zones->task->cost[site] <= fmin(zones->caps[SPEND].limit[stage], zones->caps[BUDGET].limit[stage]);
+}
+
 static bool is_affordable(const struct zones *zones, int site)
 {
     const struct task *task = zones->task;
     bool fits = task->fixed[site] != NEVER;
     for (int stage = task->opens[site]; stage < task->stage_count && !fits; stage++)
-        fits = task->cost[site] <= fmin(zones->caps.spend[stage], zones->caps.budget[stage]);
+        fits = fits_caps(zones, site, stage);
     return fits;
 }
 
@@ -270,7 +275,7 @@ static void list_options(struct arena *arena, struct zones *zones, const bool *i
             PUSH(arena, options, (struct option){count, count});
         for (int stage = count - 1; stage >= task->opens[site] && task->fixed[site] == NEVER && !is_dropped[site];
              stage--) {
-            if (task->cost[site] <= fmin(zones->caps.spend[stage], zones->caps.budget[stage]))
+            if (fits_caps(zones, site, stage))
                 add_options(arena, &options, task, site, stage);
         }
         zones->first_option[site + 1] = options.count;
@@ -290,7 +295,7 @@ static double find_step(struct arena *arena, const struct zones *zones)
 }
 
 /* The units are powers of two, which keeps a count of sites exact. */
-static void limit_crews(struct arena *arena, struct zones *zones)
+static void set_crew_units(struct zones *zones)
 {
     const struct task *task = zones->task;
     const struct model *model = task->model;
@@ -300,11 +305,30 @@ static void limit_crews(struct arena *arena, struct zones *zones)
         cost[crew_of(task, object)] += model->cost[object];
         work[crew_of(task, object)] += model->work[object];
     }
-    for (enum crew crew = 0; crew < CREW_KINDS; crew++) {
+    for (enum crew crew = 0; crew < CREW_KINDS; crew++)
         zones->crew_unit[crew] = cost[crew] > 0 && work[crew] > 0 ? exp2(round(log2(cost[crew] / work[crew]))) : 1;
-        zones->crew_cap[crew] = caps_of_crew(arena, task, crew).spend;
+}
+
+static const double *limit_of_crew(struct arena *arena, const struct zones *zones, enum crew crew)
+{
+    double *limit = caps_of_crew(arena, zones->task, crew).spend;
+    for (int stage = 0; stage < zones->stage_count; stage++)
+        limit[stage] *= zones->crew_unit[crew];
+    return limit;
+}
+
+static void list_caps(struct arena *arena, struct zones *zones)
+{
+    struct caps money = caps_new(arena, zones->task);
+    set_crew_units(zones);
+    zones->most_in_all = money.total;
+    zones->caps[SPEND] = (struct cap){MONEY, .counts_fees = true, .limit = money.spend};
+    zones->caps[BUDGET] = (struct cap){MONEY, .is_cumulative = true, .limit = money.budget};
+    zones->caps[MAX_SITES] = (struct cap){SITE_WORK, .limit = limit_of_crew(arena, zones, SITE_CREW)};
+    zones->caps[MAX_METRES] = (struct cap){TRENCH_WORK, .limit = limit_of_crew(arena, zones, TRENCH_CREW)};
+    for (enum cap_kind kind = 0; kind < CAP_KINDS; kind++) {
         for (int stage = 0; stage < zones->stage_count; stage++)
-            zones->crew_cap[crew][stage] *= zones->crew_unit[crew];
+            zones->caps[kind].is_set |= isfinite(zones->caps[kind].limit[stage]);
     }
 }
 
@@ -312,7 +336,8 @@ struct zones zones_new(struct worker *worker, const struct task *task, const int
 {
     const struct model *model = task->model;
     struct arena *arena = worker->arena, *scratch = arena_new(arena);
-    struct zones zones = {task, 0, model->object_count, task->stage_count, .caps = caps_new(arena, task)};
+    struct zones zones = {task, 0, model->object_count, task->stage_count};
+    list_caps(arena, &zones);
     bool *is_dropped = NEW(scratch, bool, zones.site_count);
     int *zone_of = new_ints(scratch, model->demand_count, NONE);
     for (int site = 0; site < zones.site_count; site++)
@@ -322,7 +347,7 @@ struct zones zones_new(struct worker *worker, const struct task *task, const int
         is_dropped[site] = is_dropped[site] || (!is_kept && is_outdone(worker, task, site, is_dropped, zone_of));
     }
     zones.count = number_zones(worker, scratch, task, is_dropped, zone_of);
-    limit_crews(arena, &zones);
+
     list_sites(arena, &zones, zone_of, is_dropped);
     leave_out_upgrades(arena, &zones);
     add_up_demand(arena, &zones, zone_of);

@@ -11,6 +11,20 @@ struct option {
     double fee; /* for its removal */
 };
 
+/* What builds use up. Work is counted in money, at about what a site or a metre costs, so that all caps are alike. */
+enum resource { MONEY, SITE_WORK, TRENCH_WORK, RESOURCE_COUNT };
+
+/* A kind of cap, which has a row for each stage. The search and the relaxations know no more of it than this. */
+struct cap {
+    enum resource resource;
+    bool is_cumulative;  /* a row also counts the stages before its own */
+    bool counts_fees;    /* for removals */
+    const double *limit; /* by stage, after what is committed; INFINITY for none */
+    bool is_set;         /* any of those is finite */
+};
+
+enum cap_kind { SPEND, BUDGET, MAX_SITES, MAX_METRES, CAP_KINDS };
+
 struct zones {
     const struct task *task;
     int count, site_count, stage_count;
@@ -30,10 +44,9 @@ struct zones {
     struct option *options;
     int *first_option;    /* by site, and one more. A site's first is the least that it can do */
     double *load, *worth; /* likewise, with worth_of_load(); NULL without capacities */
-    struct caps caps;
-    /* Work is counted in money, at about what a site or a metre costs, so that its limits are held like the caps. */
-    double crew_unit[CREW_KINDS];
-    double *crew_cap[CREW_KINDS]; /* by stage, after what is committed; INFINITY for no limit */
+    struct cap caps[CAP_KINDS];
+    const double *most_in_all;    /* by stage: the money that those allow up to then */
+    double crew_unit[CREW_KINDS]; /* the work that a site, and a metre, counts as */
     double step;                  /* divides every price and loss, or is 0 */
 };
 
@@ -43,6 +56,21 @@ struct zones zones_new(struct worker *worker, const struct task *task, const int
 #define FOR_EACH_OPTION(name, zones, site)                                             \
     for (const struct option *(name) = (zones)->options + (zones)->first_option[site]; \
          (name) != (zones)->options + (zones)->first_option[(site) + 1]; (name)++)
+
+/* Goes through the kinds of cap that the task has. */
+#define FOR_EACH_CAP(name, zones)                                                                 \
+    for (const struct cap *(name) = (zones)->caps; (name) != (zones)->caps + CAP_KINDS; (name)++) \
+        if ((name)->is_set)
+
+static inline int cap_row(const struct zones *zones, const struct cap *cap, int stage)
+{
+    return (int)(cap - zones->caps) * zones->stage_count + stage;
+}
+
+static inline int cap_row_count(const struct zones *zones)
+{
+    return CAP_KINDS * zones->stage_count;
+}
 
 static inline size_t zone_slot(const struct zones *zones, int stage, int zone)
 {
