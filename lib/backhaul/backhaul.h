@@ -32,7 +32,7 @@ struct backhaul {
 
 /* Plans go to `task`. They are sought among what `priced` allows, and at its prices. */
 struct backhaul *backhaul_new(struct worker *worker, struct task *task, const struct task *priced);
-/* With only what the best plan builds, or joint_flows_use() has in use. Full use takes `discount` off a price. */
+/* With only what the best plan builds, or combined_flows_use() has in use. Full use takes `discount` off a price. */
 struct backhaul *core_new(struct worker *worker, struct task *task, const double *use, double discount);
 
 void backhaul_solve(struct worker *worker, struct task *task);

@@ -1,15 +1,15 @@
 /* Dual ascent alone is weak on the covering, so it begins with what the relaxation of the sites has left of their
  * prices. */
-#include "backhaul/joint.h"
+#include "backhaul/combined.h"
 #include "problems/fibre/ascent/ascent.h"
 
 /* Of the time; the ascent gets the rest. */
 #define RELAXATION_SHARE 0.6
 
 /* A zone that no site can serve by some stage has lost that stage's prize. */
-static double forfeit_unreachable(const struct joint *joint, double *prize)
+static double forfeit_unreachable(const struct combined_graph *combined, double *prize)
 {
-    const struct graph *graph = &joint->graph;
+    const struct graph *graph = &combined->graph;
     double lost = 0;
     for (int i = 0; i < graph->terminals.count; i++) {
         int node = graph->terminals.at[i];
@@ -34,18 +34,18 @@ void backhaul_bound(const struct backhaul *backhaul, const struct siting *siting
     siting_bound(siting, backhaul->task, &residual);
     worker_set_deadline(worker, end);
     if (!worker->control->cancelled && fits_in_layers(backhaul, 1)) {
-        struct joint joint = joint_new(arena, backhaul, siting, tree, NULL);
-        joint_write_prices(&joint, residual.prices, residual.option, joint.graph.price);
-        struct ascent ascent = ascent_new(arena, &joint.graph, joint.prize);
-        for (int i = 0; i < joint.graph.terminals.count; i++) {
-            for (int stage = 0, node = joint.graph.terminals.at[i]; stage < zones->stage_count; stage++)
-                ascent.funds[graph_slot(&joint.graph, node, stage)] =
-                    residual.loss[zone_slot(zones, stage, node - joint.first_zone)];
+        struct combined_graph combined = combined_new(arena, backhaul, siting, tree, NULL);
+        combined_write_prices(&combined, residual.prices, residual.option, combined.graph.price);
+        struct ascent ascent = ascent_new(arena, &combined.graph, combined.prize);
+        for (int i = 0; i < combined.graph.terminals.count; i++) {
+            for (int stage = 0, node = combined.graph.terminals.at[i]; stage < zones->stage_count; stage++)
+                ascent.prize_left[graph_slot(&combined.graph, node, stage)] =
+                    residual.loss[zone_slot(zones, stage, node - combined.first_zone)];
         }
-        double lost = forfeit_unreachable(&joint, joint.prize);
-        ascent.bound = residual.bound + forfeit_unreachable(&joint, ascent.funds) - lost;
+        double lost = forfeit_unreachable(&combined, combined.prize);
+        ascent.bound = residual.bound + forfeit_unreachable(&combined, ascent.prize_left) - lost;
         if (isfinite(lost)) {
-            ascend(worker, &ascent, joint.guide, least_ticks);
+            ascend(worker, &ascent, combined.guide, least_ticks);
             task_raise_price_bound(backhaul->task, safe_bound(ascent.bound + lost, 0));
         }
     }

@@ -2,6 +2,7 @@
  * builds many things a little, the good routes are among them. */
 #include "backhaul/backhaul.h"
 
+/* The core has what the flows build this much of. Less keeps more routes open, and slows the search. */
 #define LEAST_USE 0.01
 
 struct backhaul *core_new(struct worker *worker, struct task *task, const double *use, double discount)

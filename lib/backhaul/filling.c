@@ -73,8 +73,8 @@ static void try_candidate(struct filling *filling, struct candidate candidate)
                                            usage_room(siting->zones, siting->usage, TRENCH_WORK, filling->stage) < 0));
          attempt++) {
         siting_choose(siting, candidate.site, attempt == 0 ? candidate.option : before);
-        router->partner.settle(&router->partner, candidate.site, NULL);
-        router->partner.account(&router->partner);
+        router->backhaul_tree.settle(&router->backhaul_tree, candidate.site, NULL);
+        router->backhaul_tree.account(&router->backhaul_tree);
     }
 }
 
@@ -83,7 +83,7 @@ void fill_within_caps(struct router *router)
     struct siting *siting = &router->siting;
     const struct zones *zones = siting->zones;
     struct arena *arena = arena_new(siting->worker->arena);
-    double *margin = NEW(arena, double, zones->stage_count);
+    double *marginal_return = NEW(arena, double, zones->stage_count);
     struct filling filling = {
         router, 0, NEW(arena, double, router->graph.node_count), NEW(arena, bool, zones->site_count), {arena}};
     for (; filling.stage < zones->stage_count && !zones->load; filling.stage++) {
@@ -91,10 +91,10 @@ void fill_within_caps(struct router *router)
         FILL(filling.is_tried, zones->site_count, false);
         for (struct candidate candidate = {0}; candidate.site != NONE;) {
             update_distances(&filling);
-            if ((candidate = best_candidate(&filling, &margin[filling.stage])).site != NONE)
+            if ((candidate = best_candidate(&filling, &marginal_return[filling.stage])).site != NONE)
                 try_candidate(&filling, candidate);
         }
     }
-    siting_set_margins(siting, margin);
+    siting_set_multipliers(siting, marginal_return);
     arena_free(arena);
 }

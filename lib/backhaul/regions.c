@@ -7,17 +7,17 @@
 /* The sites that stand in a region, and the steps for each of them. */
 #define REGION_SITES 5.5
 #define STEPS_EACH 20
-/* Temperatures and pressures are shares of the region's scale. Each pass draws its heat from a range around this one,
- * given as a difference of logarithms, and cools to this share of it. */
+/* Temperatures and violation prices are shares of the region's scale. Each pass draws its heat from a range around this
+ * one, given as a difference of logarithms, and cools to this share of it. */
 #define HEAT 0.03
 #define HEAT_SPREAD 1.0
 #define LAST_WARMTH 0.08
 #define HEAT_OF_PASSES 0.012
-/* Before a pass, the region's pressures move this share of the way to the least. */
+/* Before a pass, the region's violation prices move this share of the way to the least. */
 #define EASING 0.07
-#define LEAST_PRESSURE 0.015
-/* What is not covered gains this much pressure in a step, and towards the end of a pass many times that. */
-#define PRESSURE_STEP 0.003
+#define LEAST_VIOLATION_PRICE 0.015
+/* What is not covered gains this much violation price in a step, and towards the end of a pass many times that. */
+#define VIOLATION_PRICE_STEP 0.003
 #define SETTLING_FROM 0.8
 #define LAST_URGENCY 18
 enum { STEPS_PER_BATCH = 16 };
@@ -121,7 +121,7 @@ static void choose_region(struct pass *pass, int size)
     pass->scale = 0;
     pass->number++;
     for (int i = 0; i < mover->queue.count; i++) {
-        pass->scale += PARTNER_SCALE * branch_price(&router->graph, mover->tree.at[mover->queue.at[i]]);
+        pass->scale += BACKHAUL_SCALE * branch_price(&router->graph, mover->tree.at[mover->queue.at[i]]);
         FOR_EACH (site, router->backhaul->sites_at, mover->queue.at[i])
             add_site(pass, site);
     }
@@ -138,9 +138,9 @@ static void ease(struct pass *pass)
         for (int i = 0; i < pass->zones.count; i++) {
             size_t slot = zone_slot(zones, stage, pass->zones.at[i]);
             float change = zones->is_required[slot]
-                               ? (float)(EASING * (LEAST_PRESSURE * pass->scale - siting->pressure[slot]))
+                               ? (float)(EASING * (LEAST_VIOLATION_PRICE * pass->scale - siting->violation_price[slot]))
                                : 0;
-            siting->pressure[slot] += change;
+            siting->violation_price[slot] += change;
             siting->stake[slot] += change;
         }
     }
@@ -159,7 +159,7 @@ static void anneal(struct pass *pass, double heat)
         pass->bath.temperature = heat * warmth * pass->scale;
         for (int i = 0; i < STEPS_PER_BATCH; i++) {
             bath_step(&pass->bath, (struct district){pass->sites.at, pass->sites.count, pass->standing, 1},
-                      PRESSURE_STEP * urgency * pass->scale);
+                      VIOLATION_PRICE_STEP * urgency * pass->scale);
             if (value_of(router) < pass->best.value * (1 - 1e-10))
                 save(&pass->best, router);
         }
@@ -259,8 +259,8 @@ void anneal_regions(struct regions *regions, struct router *router)
                         state_new(worker->arena, router),
                         .zone_seen = NEW(worker->arena, int, siting->zones->count)};
     offer_best(regions, router);
-    set_first_pressures(siting,
-                        siting_scale(siting) + PARTNER_SCALE * router->mover.tree.price / (siting->active.count + 1));
+    set_first_violation_prices(siting, siting_scale(siting) +
+                                           BACKHAUL_SCALE * router->mover.tree.price / (siting->active.count + 1));
     siting_refresh(siting);
     while (!worker_poll(worker) && !task_is_solved(task)) {
         run_pass(&pass, fmax(0, 1 - worker_now(worker) / worker->deadline));

@@ -4,8 +4,8 @@
 #include "problems/fibre/search/routes.h"
 
 /* A move of the tree takes as long as several of a site. */
-#define SHAKE_CHANCE 0.3
-enum { FURTHEST_SHAKE = 3 };
+#define TREE_MOVE_CHANCE 0.3
+enum { FURTHEST_TREE_MOVE = 3 };
 
 int due_at(const struct router *router, int node, int without)
 {
@@ -18,9 +18,9 @@ int due_at(const struct router *router, int node, int without)
     return due < router->backhaul->task->stage_count ? due : NEVER;
 }
 
-static double lift(struct partner *partner, int site)
+static double lift(struct backhaul_tree *backhaul_tree, int site)
 {
-    struct router *router = (struct router *)partner;
+    struct router *router = (struct router *)backhaul_tree;
     struct tree *tree = &router->mover.tree;
     int node = router->lifted = router->backhaul->node_of[site];
     if (node == NONE)
@@ -30,17 +30,17 @@ static double lift(struct partner *partner, int site)
     return tree->kept_price - tree->price;
 }
 
-static double price(struct partner *partner, int site, int stage, double limit)
+static double price(struct backhaul_tree *backhaul_tree, int site, int stage, double limit)
 {
-    struct router *router = (struct router *)partner;
+    struct router *router = (struct router *)backhaul_tree;
     int node = router->backhaul->node_of[site];
     return node == NONE || stage < router->backhaul->opens[node] ? INFINITY
                                                                  : price_of_joining(&router->mover, node, stage, limit);
 }
 
-static bool settle(struct partner *partner, int site, const struct bath *bath)
+static bool settle(struct backhaul_tree *backhaul_tree, int site, const struct bath *bath)
 {
-    struct router *router = (struct router *)partner;
+    struct router *router = (struct router *)backhaul_tree;
     struct tree *tree = &router->mover.tree;
     int node = site == NONE ? NONE : router->backhaul->node_of[site], due = node == NONE ? NEVER : tree->due[node];
     bool is_joined = node == NONE || set_due(&router->mover, node, due_at(router, node, NONE));
@@ -61,15 +61,15 @@ static bool settle(struct partner *partner, int site, const struct bath *bath)
 }
 
 /* Somewhere on the site's way up. */
-static void shake(struct partner *partner, int site, const struct bath *bath)
+static void try_tree_move(struct backhaul_tree *backhaul_tree, int site, const struct bath *bath)
 {
-    struct router *router = (struct router *)partner;
+    struct router *router = (struct router *)backhaul_tree;
     struct tree *tree = &router->mover.tree;
     struct random *random = &tree->worker->random;
-    if (random_unit(random) >= SHAKE_CHANCE)
+    if (random_unit(random) >= TREE_MOVE_CHANCE)
         return;
     int node = router->backhaul->node_of[site];
-    for (int steps = random_below(random, FURTHEST_SHAKE + 1); steps > 0 && node != NONE; steps--)
+    for (int steps = random_below(random, FURTHEST_TREE_MOVE + 1); steps > 0 && node != NONE; steps--)
         node = tree_parent(tree, node);
     if (node == NONE || tree->at[node].up == NONE)
         return;
@@ -78,15 +78,15 @@ static void shake(struct partner *partner, int site, const struct bath *bath)
         (caps_accept(router, bath) ? tree_keep : tree_undo)(tree);
 }
 
-static void keep(struct partner *partner)
+static void keep(struct backhaul_tree *backhaul_tree)
 {
-    struct router *router = (struct router *)partner;
+    struct router *router = (struct router *)backhaul_tree;
     COPY(router->kept, router->mover.tree.at, router->graph.node_count);
 }
 
-static void offer(struct partner *partner, const int *sites)
+static void offer(struct backhaul_tree *backhaul_tree, const int *sites)
 {
-    const struct router *router = (struct router *)partner;
+    const struct router *router = (struct router *)backhaul_tree;
     const struct backhaul *backhaul = router->backhaul;
     const struct model *model = backhaul->task->model;
     struct worker *worker = router->siting.worker;
@@ -107,7 +107,7 @@ struct router *router_new(struct worker *worker, const struct backhaul *backhaul
     const struct graph *graph = backhaul->graph;
     struct router *router = NEW(arena, struct router, 1);
     *router = (struct router){
-        {lift, price, settle, shake, account_for_links, keep, offer, 0, NEW(arena, double, graph->stage_count)},
+        {lift, price, settle, try_tree_move, account_for_links, keep, offer, 0, NEW(arena, double, graph->stage_count)},
         backhaul,
         siting_new(worker, &backhaul->zones),
         *graph,
@@ -121,7 +121,7 @@ struct router *router_new(struct worker *worker, const struct backhaul *backhaul
     router->move = usage_new(arena, &backhaul->zones);
     router->is_counted = NEW(arena, bool, graph->node_count);
     router->mover.tree.graph = &router->graph;
-    router->siting.partner = &router->partner;
+    router->siting.backhaul_tree = &router->backhaul_tree;
     FILL(router->mover.tree.at, graph->node_count, ((struct branch){NONE, NEVER}));
     return router;
 }
@@ -137,7 +137,7 @@ void grow_tree(struct router *router, const int *links)
                        links ? guide_from_plan(arena, &router->graph, links, router->backhaul->task->model->link_count)
                              : NULL,
                        links ? 1e-6 : 1);
-    account_for_links(&router->partner);
+    account_for_links(&router->backhaul_tree);
     arena_free(arena);
 }
 
@@ -163,6 +163,6 @@ void load_best(struct router *router)
 void offer_routed(struct router *router)
 {
     siting_write(&router->siting, router->best);
-    keep(&router->partner);
-    offer(&router->partner, router->best);
+    keep(&router->backhaul_tree);
+    offer(&router->backhaul_tree, router->best);
 }

@@ -1,4 +1,4 @@
-/* One thread's sites and tree. The tree is the siting's partner: a site's price includes its way to the tree, lifting
+/* One thread's sites and tree. A site's price includes its way to the tree, lifting
  * it saves its own branch, and in between the tree makes its own moves at the same temperature. */
 #pragma once
 
@@ -6,7 +6,7 @@
 #include "problems/fibre/search/moves.h"
 
 struct router {
-    struct partner partner;
+    struct backhaul_tree backhaul_tree;
     const struct backhaul *backhaul;
     struct siting siting;
     struct graph graph; /* at its own prices of money */

@@ -1,11 +1,12 @@
 /* The order of work: a first plan and bound, then the annealing of the whole map, of the flow relaxation's core, and of
  * regions. The last two only where they apply. The first thread takes time out for the bound. */
-#include "backhaul/joint_flows.h"
+#include "backhaul/combined_flows.h"
 #include "backhaul/regions.h"
 #include "engine/solver.h"
 #include "problems/towers/siting/completion.h"
 #include "problems/towers/siting/load_bound.h"
 
+/* Faster growth puts more of the time into the last and best annealing, and gives fewer good plans early. */
 static const struct round_lengths ROUNDS = {.first = 0.05, .most_first = 0.05, .growth = 5, .last_from = 5};
 #define HEAT 0.7
 #define SECOND_HEAT 0.25
@@ -32,8 +33,8 @@ struct search {
     /* The first thread's. */
 
     struct arena *arena;
-    struct joint_flows *relaxation; /* or NULL */
-    struct multipliers multipliers; /* of its annealing, when the relaxation began */
+    struct combined_flows *relaxation; /* or NULL */
+    struct multipliers multipliers;    /* of its annealing, when the relaxation began */
 };
 
 static bool is_over(struct worker *worker, const struct search *search)
@@ -87,16 +88,17 @@ static void begin_bound(struct search *search, struct router *router)
     load_best(router);
     const struct residual *radio = task->model->radio_key ? bound_radio(search, &router->siting) : NULL;
     worker_set_deadline(worker, deadline_of_flows(worker, end));
-    search->relaxation = joint_flows_new(search->arena, search->backhaul, &router->siting, &router->mover.tree, radio);
+    search->relaxation =
+        combined_flows_new(search->arena, search->backhaul, &router->siting, &router->mover.tree, radio);
     if (search->relaxation)
-        joint_flows_run(worker, search->relaxation, rounds_to_guide(task));
+        combined_flows_run(worker, search->relaxation, rounds_to_guide(task));
     /* The search's multipliers may also have misled the flows. */
     worker_set_deadline(worker, worker_share(worker, end, BOUND_SHARE));
     if (!search->relaxation || (search->relaxation->bound < task_best_price(task) / 2 && !worker->stopped))
         backhaul_bound(search->backhaul, &router->siting, &router->mover.tree, 0);
     worker_set_deadline(worker, deadline_of_flows(worker, end));
     if (search->relaxation && !search->has_regions && !can_guide(search))
-        joint_flows_run(worker, search->relaxation, INT_MAX);
+        combined_flows_run(worker, search->relaxation, INT_MAX);
     search->multipliers = multipliers_copy(search->arena, router->siting.zones, router->siting.multipliers);
     worker_set_deadline(worker, deadline);
     if (can_guide(search))
@@ -109,7 +111,7 @@ static void continue_bound(struct worker *worker, struct search *search, int rou
     if (worker->index > 0 || !search->relaxation)
         return;
     worker_set_deadline(worker, deadline_of_flows(worker, end));
-    joint_flows_run(worker, search->relaxation, rounds);
+    combined_flows_run(worker, search->relaxation, rounds);
     worker_set_deadline(worker, end);
 }
 
@@ -183,12 +185,12 @@ static void search_regions(struct worker *worker, struct search *search, struct 
 static void search_core(struct worker *worker, struct search *search)
 {
     struct task *task = search->backhaul->task;
-    search->backhaul =
-        core_new(worker, task, joint_flows_use(worker->arena, search->relaxation), search->has_regions ? DISCOUNT : 0);
+    search->backhaul = core_new(worker, task, combined_flows_use(worker->arena, search->relaxation),
+                                search->has_regions ? DISCOUNT : 0);
     run_step(worker, search, anneal_core, search->has_regions ? SHARE_OF_THE_CORE : 1);
     if (!search->has_regions || is_over(worker, search))
         return;
-    const struct backhaul *core = core_new(worker, task, joint_flows_use(worker->arena, search->relaxation), 0);
+    const struct backhaul *core = core_new(worker, task, combined_flows_use(worker->arena, search->relaxation), 0);
     search_regions(worker, search, router_new(worker, core), SHARE_OF_ITS_REGIONS);
 }
 
@@ -197,8 +199,8 @@ static void first_plan(struct router *router, struct backhaul *backhaul)
     struct siting *siting = &router->siting;
     struct task *task = backhaul->task;
     load_best(router);
-    router->partner.keep(&router->partner);
-    router->partner.offer(&router->partner, backhaul->first_sites);
+    router->backhaul_tree.keep(&router->backhaul_tree);
+    router->backhaul_tree.offer(&router->backhaul_tree, backhaul->first_sites);
     if (task->is_capped) {
         fill_within_caps(router);
         offer_routed(router);

@@ -30,28 +30,28 @@ void price_links(struct router *router)
     tree->worker->work += 2 * (int64_t)graph_slot(graph, graph->arc_count, 0);
 }
 
-void account_for_links(struct partner *partner)
+void account_for_links(struct backhaul_tree *backhaul_tree)
 {
-    struct router *router = (struct router *)partner;
+    struct router *router = (struct router *)backhaul_tree;
     const struct backhaul *backhaul = router->backhaul;
     const struct tree *tree = &router->mover.tree;
-    partner->value = tree->price;
+    backhaul_tree->value = tree->price;
     if (!backhaul->task->is_capped)
         return;
     for (int stage = 0; stage < backhaul->task->stage_count; stage++)
-        router->siting.usage.of[MONEY][stage] -= partner->spent[stage];
-    FILL(partner->spent, backhaul->task->stage_count, 0);
-    partner->value = 0;
+        router->siting.usage.of[MONEY][stage] -= backhaul_tree->spent[stage];
+    FILL(backhaul_tree->spent, backhaul->task->stage_count, 0);
+    backhaul_tree->value = 0;
     FILL(router->siting.usage.of[TRENCH_WORK], backhaul->task->stage_count, 0);
     for (int node = 0; node < router->graph.node_count; node++) {
-        partner->value += branch_price(backhaul->graph, tree->at[node]);
+        backhaul_tree->value += branch_price(backhaul->graph, tree->at[node]);
         if (tree->at[node].up == NONE)
             continue;
-        partner->spent[tree->at[node].stage] += backhaul->graph->cost[tree->at[node].up];
+        backhaul_tree->spent[tree->at[node].stage] += backhaul->graph->cost[tree->at[node].up];
         router->siting.usage.of[TRENCH_WORK][tree->at[node].stage] += work_of(router, tree->at[node].up);
     }
     for (int stage = 0; stage < backhaul->task->stage_count; stage++)
-        router->siting.usage.of[MONEY][stage] += partner->spent[stage];
+        router->siting.usage.of[MONEY][stage] += backhaul_tree->spent[stage];
     tree->worker->work += 3 * (int64_t)router->graph.node_count;
     if (++router->accounts % ACCOUNTS_BETWEEN_PRICINGS == 0)
         price_links(router);
@@ -88,7 +88,7 @@ bool caps_accept(struct router *router, const struct bath *bath)
     if (surprise > -bath->temperature * log(1 - random_unit(&tree->worker->random)))
         return false;
     for (int stage = 0; stage < stages; stage++) {
-        router->partner.spent[stage] += router->move.of[MONEY][stage];
+        router->backhaul_tree.spent[stage] += router->move.of[MONEY][stage];
         router->siting.usage.of[MONEY][stage] += router->move.of[MONEY][stage];
         router->siting.usage.of[TRENCH_WORK][stage] += router->move.of[TRENCH_WORK][stage];
     }

@@ -1,3 +1,4 @@
+/* A backhaul task as each of the two solvers sees it: the sites alone, and the links alone. */
 #include <float.h>
 
 #include "backhaul/backhaul.h"

@@ -12,7 +12,7 @@ struct method {
     struct problem problem;
     bool proves_parts; /* its solver calls GLPK on parts, which beats a model of the whole */
 
-    /* Optional. Makes what every task on the model shares, as model->shape. */
+    /* Optional. Makes what every task on the model shares, as model->prepared. */
     const void *(*prepare)(struct worker *worker, const struct model *model);
 
     /* Lowers served[demand] to the stage from which the plan serves it. NULL where every instance is feasible. */

@@ -5,6 +5,7 @@
 
 #include "engine/building_ahead.h"
 
+/* Objects times demand items. Beyond it, trying each would slow every offer. */
 #define MOST_WORK_TO_DROP_IDLE 2e4
 
 const bool *find_unfinished_areas(struct arena *arena, const struct model *model, const int *joined)
@@ -210,10 +211,10 @@ void task_offer_designs(struct worker *worker, struct task *task, const int *pla
 {
     struct arena *arena = arena_new(worker->arena);
     double *totals = NEW(arena, double, task->stage_count);
-    int *whole = task->judge ? CLONE(arena, plan, task->model->plan_length) : task_legalise(arena, task, plan);
-    double price = task->judge ? task->judge(arena, task->plan_context, whole, designs)
-                               : task_evaluate(arena, task, whole, designs, totals);
-    if (isinf(price) && task->spend && !designs && !task->judge && build_ahead(arena, task, whole)) {
+    int *whole = task->evaluate_joint ? CLONE(arena, plan, task->model->plan_length) : task_legalise(arena, task, plan);
+    double price = task->evaluate_joint ? task->evaluate_joint(arena, task->plan_context, whole, designs)
+                                        : task_evaluate(arena, task, whole, designs, totals);
+    if (isinf(price) && task->spend && !designs && !task->evaluate_joint && build_ahead(arena, task, whole)) {
         whole = task_legalise(arena, task, whole);
         price = task_evaluate(arena, task, whole, NULL, totals);
     }

@@ -51,7 +51,7 @@ void run_set_up(struct worker *worker, struct run *run, struct model *model, con
     if (run->prices_changes && start && design)
         keep_design(arena, model, start, design);
     if (method->prepare)
-        model->shape = method->prepare(worker, model);
+        model->prepared = method->prepare(worker, model);
     run_begin(arena, run, model, method);
     run->task->close_to = start;
     run->task->start = resumed ? resumed : start;

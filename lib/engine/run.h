@@ -7,7 +7,7 @@
 struct run {
     rollout_options options;
     double limit;
-    bool prices_changes; /* it looks for a plan near the start, for another run to judge */
+    bool prices_changes; /* it looks for a plan near the start, for another run to evaluate */
     struct model *model;
     struct task *task; /* holds the best plan and bound under the true objective */
 
@@ -30,7 +30,7 @@ struct run {
 
 /* Gives the run its task. */
 void run_begin(struct arena *arena, struct run *run, struct model *model, const struct method *method);
-/* The same, from the options' earlier plans, and with the method's shape. `scenario` is as for model_adopt(). */
+/* The same, from the options' earlier plans, and with what the method prepares. `scenario` is as for model_adopt(). */
 void run_set_up(struct worker *worker, struct run *run, struct model *model, const struct method *method,
                 const char *scenario);
 /* Makes the best of these the plan to beat, where they are valid: the earlier plans, and building nothing. */

@@ -56,7 +56,7 @@ struct task {
     /* Optional. Turns a plan into one of the parent, where that has another model. */
     int *(*for_parent)(struct arena *arena, const void *context, const int *plan);
     /* Optional. Values the plans of a task that stands for several, and may change them. */
-    double (*judge)(struct arena *arena, const void *context, int *plan, const struct design *designs);
+    double (*evaluate_joint)(struct arena *arena, const void *context, int *plan, const struct design *designs);
     int future_count;             /* that such a task stands for */
     void *plan_context;           /* for these two */
     double model_size;            /* of such a task's exact model; otherwise 0 */

@@ -19,7 +19,7 @@ static struct remedy by_route(struct arena *arena, const struct explainer *expla
 static struct remedy by_site(struct arena *arena, const struct explainer *explainer, int demand)
 {
     const struct model *model = explainer->task->model;
-    const struct reach *reach = model->shape;
+    const struct reach *reach = model->prepared;
     int best = NONE;
     double least = INFINITY;
     FOR_EACH (site, reach->sites_of, demand) {

@@ -75,7 +75,7 @@ struct model {
     const int *kept_plan;
     double change_cost;
 
-    const void *shape; /* what the problem's prepare() made */
+    const void *prepared; /* what the problem's prepare() made */
 };
 
 /* Refuses an objective that the instance does not suit. */

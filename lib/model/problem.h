@@ -12,7 +12,7 @@ struct problem {
     bool builds_sites;       /* otherwise links */
     bool demands_links;      /* otherwise points or nodes */
 
-    /* Lowers served[demand] to the stage from which the plan serves it, without model->shape or any solver's code.
+    /* Lowers served[demand] to the stage from which the plan serves it, without model->prepared or any solver's code.
      * Fails on a plan of an illegal form. */
     void (*verify)(struct arena *arena, const struct model *model, const int *plan, int *served);
     /* Says more where there are radio keys: the share of each item that the stage serves, with the best

@@ -6,6 +6,7 @@
 #include "lp/step_rule.h"
 #include "objectives/objectives.h"
 
+/* Of the time left: to see whether the budgets bind at all, and whether one stage alone breaks its own. */
 #define UNCONSTRAINED_TIME_SHARE 0.1
 #define STANDALONE_TIME_SHARE 0.15
 /* In the logarithm of the multipliers' size. */

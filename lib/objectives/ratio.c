@@ -5,6 +5,7 @@
 #include "engine/formulation.h"
 #include "objectives/objectives.h"
 
+/* For the ratio's denominators. More makes them truer, and leaves less time for the plan. */
 #define STANDALONE_TIME_SHARE 0.35
 
 /* The exact model measures against the bounds, so it proves a ratio only where they are the optima. */

@@ -4,8 +4,8 @@
 /* A ratio is computed from the bounds, so they get more of the effort than usual. */
 #define BOUND_SHARE_FOR_RATIO 4
 /* Beyond this many stages, the first pass solves only those whose numbers grow by this factor. */
-enum { MOST_STAGES_UNSKETCHED = 30 };
-#define SKETCH_GROWTH 1.6
+enum { MOST_STAGES_WITHOUT_SAMPLING = 30 };
+#define SAMPLE_GROWTH 1.6
 
 /* Every schedule's total at a stage is at least that stage's standalone bound. */
 static void publish(struct run *run)
@@ -71,12 +71,12 @@ static void fill_in(struct worker *worker, struct run *run, int earlier, int lat
 }
 
 /* A first pass that solves only a few of many stages, and more where a bound is still 0. */
-static void sketch(struct worker *worker, struct run *run)
+static void solve_sample(struct worker *worker, struct run *run)
 {
     int count = run->model->stage_count;
     solve_standalone_stage(worker, run, 0, 0);
     for (int stage = 0, next = 0; stage < count - 1; stage = next) {
-        next = MIN(run->standalone_bound[stage] > 0 ? (int)ceil((stage + 1) * SKETCH_GROWTH) : stage + 1, count - 1);
+        next = MIN(run->standalone_bound[stage] > 0 ? (int)ceil((stage + 1) * SAMPLE_GROWTH) : stage + 1, count - 1);
         solve_standalone_stage(worker, run, next, 0);
         fill_in(worker, run, stage, next);
     }
@@ -86,9 +86,9 @@ static void sketch(struct worker *worker, struct run *run)
 void solve_standalone(struct worker *worker, struct run *run, double deadline)
 {
     int count = run->model->stage_count;
-    if (worker_size(worker, count) > MOST_STAGES_UNSKETCHED && isnan(run->standalone_best[0]) &&
+    if (worker_size(worker, count) > MOST_STAGES_WITHOUT_SAMPLING && isnan(run->standalone_best[0]) &&
         stages_only_grow(run->task))
-        sketch(worker, run);
+        solve_sample(worker, run);
     for (int stage = 0; stage < count; stage++) {
         /* Later stages are larger, and get more of the time. */
         double share = 2.0 * (stage + 1) / ((count + stage + 1.0) * (count - stage));

@@ -49,7 +49,7 @@ static double expected(const struct run *run, int future, int item, int stage,
 static void add_row(struct flattening *flat, struct row row)
 {
     const struct task *task = flat->run->alone[row.future].task;
-    const struct reach *reach = task->model->shape;
+    const struct reach *reach = task->model->prepared;
     FOR_EACH (site, reach->sites_of, row.demand) {
         if (task->fixed[site] <= row.stage)
             return;
@@ -68,7 +68,7 @@ static void add_row(struct flattening *flat, struct row row)
 static void add_rows(struct worker *worker, struct flattening *flat, int future)
 {
     const struct task *task = flat->run->alone[future].task;
-    const struct reach *reach = task->model->shape;
+    const struct reach *reach = task->model->prepared;
     struct arena *arena = arena_new(flat->arena);
     int count = task->model->demand_count, first = future > 0 ? flat->run->futures.common_stages : 0;
     double *rank = NEW(arena, double, count);
@@ -95,7 +95,7 @@ static struct reach *flat_reach(struct worker *worker, const struct flattening *
 {
     struct lists_builder builder = lists_begin(flat->arena);
     FOR_EACH_ITEM (row, flat->rows.at, flat->rows.count) {
-        const struct reach *own = flat->run->futures.at[row->future].model->shape;
+        const struct reach *own = flat->run->futures.at[row->future].model->prepared;
         FOR_EACH (site, own->sites_of, row->demand) {
             for (int stage = 0; stage <= row->stage; stage++) {
                 if (*column_at(flat, row->future, site, stage) != NONE)
@@ -116,7 +116,7 @@ static struct model *flat_model(struct worker *worker, const struct flattening *
 {
     struct model *model = model_anonymous(flat->arena, &cover_method.problem, flat->columns.count, flat->rows.count);
     COPY(model->cost, flat->price.at, flat->columns.count);
-    model->shape = flat_reach(worker, flat);
+    model->prepared = flat_reach(worker, flat);
     for (int row = 0; row < flat->rows.count; row++) {
         model->demand[row].penalty = flat->rows.at[row].loss;
         model->required[row] = isnan(flat->rows.at[row].loss) ? 0 : NEVER;

@@ -67,7 +67,7 @@ static bool agree_in_common_stages(struct arena *arena, const struct run *run, c
     return true;
 }
 
-static double judge(struct arena *arena, const void *context, int *plan, const struct design *designs)
+static double evaluate_joint(struct arena *arena, const void *context, int *plan, const struct design *designs)
 {
     const struct run *run = context;
     double expected = !designs || agree_in_common_stages(arena, run, designs) ? 0 : INFINITY;
@@ -142,7 +142,7 @@ static struct task *joint_task_new(struct arena *arena, struct run *run, const s
     task->close_to = close_to;
     gather_designs(arena, task, run);
     task->future_count = run->futures.count;
-    task->judge = judge;
+    task->evaluate_joint = evaluate_joint;
     task->plan_context = run;
     return task;
 }

@@ -1,5 +1,6 @@
 #include "set_cover/pricing.h"
 
+/* Each is a sweep over the matrix, and adds less to the bound than the one before. */
 enum { POLISH_PASSES = 2 };
 
 struct sweep {

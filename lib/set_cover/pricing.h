@@ -1,9 +1,13 @@
-/* What duals say of a set cover: a Lagrangian bound, and which columns are worth a look. The bound is computed in
- * doubles, and holds whatever the duals are. */
+/* What duals say of a set cover: a Lagrangian bound,
+ *
+ *     L(y) = demand'y + sum over columns of min(0, price - the y of its rows),
+ *
+ * and which columns are worth a look. The bound is computed in doubles, and holds whatever the duals are. */
 #pragma once
 
 #include "set_cover/matrix.h"
 
+/* The most columns that are ranked for each row. More lets the search see more, and slows it. */
 enum { DEEPEST_CORE = 16 };
 
 struct pricing {

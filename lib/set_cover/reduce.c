@@ -1,6 +1,6 @@
-/* The classic set cover reductions (Beasley). A list's supersets all hold its rarest item, so only that item's holders
- * are tested, and most of those by their fingerprint alone. Of equal lists the first stays, so that threads can share
- * the tests in any order. */
+/* The classic set cover reductions (Beasley, "An algorithm for set covering problem", 1987). A list's supersets all
+ * hold its rarest item, so only that item's holders are tested, and most of those by their fingerprint alone. Of
+ * equal lists the first stays, so that threads can share the tests in any order. */
 #include "set_cover/matrix.h"
 
 /* Columns and rows take turns while each turn leaves at most this share of the matrix. */

@@ -3,6 +3,7 @@
 
 #include "set_cover/zero_half.h"
 
+/* Of a round. Short rounds add cuts often, and long ones let the duals catch up with them. */
 enum { FIRST_ITERATIONS = 100, ITERATIONS_ADDED = 5, MOST_ITERATIONS = 400 };
 
 struct cuts {

@@ -1,5 +1,6 @@
-/* Row-weighting local search (Gao, Yao, Weise and Li). It keeps a choice of columns cheaper than the best cover, covers
- * one open row at a time, and makes rows that stay open weigh more. A step costs the rows of the columns that it swaps,
+/* Row-weighting local search (Gao, Yao, Weise and Li, "An efficient local search heuristic with row weighting for
+ * the unicost set covering problem", 2015). It keeps a choice of columns cheaper than the best cover, covers one
+ * open row at a time, and makes rows that stay open weigh more. A step costs the rows of the columns that it swaps,
  * times the columns of those rows that open or close. */
 #include "base/sets.h"
 #include "set_cover/matrix.h"

@@ -1,5 +1,5 @@
-/* Zero-half cuts (Caprara and Fischetti). An odd number n of rows needs (n + 1) / 2 columns, where one that covers k of
- * them counts k / 2, rounded up. */
+/* Zero-half cuts (Caprara and Fischetti, "{0, 1/2}-Chvátal-Gomory cuts", 1996). An odd number n of rows needs (n +
+ * 1) / 2 columns, where one that covers k of them counts k / 2, rounded up. */
 #pragma once
 
 #include "set_cover/relaxation.h"

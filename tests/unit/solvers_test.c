@@ -21,7 +21,7 @@ static struct verdict solve_instance_both_ways(rollout_instance *instance, rollo
     struct worker worker = {&control, arena_new(NULL), .abandon_at = INFINITY};
     struct model *model = model_new(worker.arena, instance, objective);
     const struct method *method = method_for(model->problem->name);
-    model->shape = method->prepare ? method->prepare(&worker, model) : NULL;
+    model->prepared = method->prepare ? method->prepare(&worker, model) : NULL;
     struct task *exact = task_new(worker.arena, model, method), *own = task_new(worker.arena, model, method);
     exact->wants_proof = true;
     task_solve_exactly(&worker, exact, INFINITY);

@@ -1,5 +1,6 @@
-/* Edmonds' blossom algorithm in its primal-dual form, as Galil describes it. It grows one alternating tree at a time
- * from a heap of events, so a search costs only what it touches.
+/* Edmonds' blossom algorithm in its primal-dual form, as Galil describes it ("Efficient algorithms for finding
+ * maximum matching in graphs", 1986). It grows one alternating tree at a time from a heap of events, so a search
+ * costs only what it touches.
  *
  * Duals change lazily. The nodes of an outermost blossom form a group that shares one shift, and a new blossom takes
  * over the group of its largest child. Weights are doubled, which keeps every event at a whole time. */

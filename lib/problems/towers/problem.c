@@ -23,7 +23,7 @@ static void formulate(struct worker *worker, struct formulation *formulation)
         formulate_radio(formulation, add_standing, NULL);
         return;
     }
-    const struct reach *reach = task->model->shape;
+    const struct reach *reach = task->model->prepared;
     for (int stage = 0; stage < task->stage_count; stage++) {
         for (int demand = 0; demand < task->model->demand_count; demand++) {
             int left_out = formulation_left_out(formulation, demand, stage);
@@ -43,7 +43,7 @@ static void drop_useless(struct arena *arena, const struct task *task, int *plan
     if (task->model->objective != ROLLOUT_SERVED || task->model->radio_key)
         return;
     const struct model *model = task->model;
-    const struct reach *reach = model->shape;
+    const struct reach *reach = model->prepared;
     int *served = new_ints(arena, model->demand_count, NEVER), *servers = NEW(arena, int, model->demand_count);
     cover_find_served(arena, model, plan, served);
     for (int demand = 0; demand < model->demand_count; demand++)
@@ -66,7 +66,7 @@ static void drop_useless(struct arena *arena, const struct task *task, int *plan
 
 static double model_size(const struct task *task)
 {
-    const struct reach *reach = task->model->shape;
+    const struct reach *reach = task->model->prepared;
     double stages = task->stage_count, rows_each = task->model->radio_key      ? stages
                                                    : task->has_optional_demand ? (stages + 2) / 3
                                                                                : 1;

@@ -1,8 +1,11 @@
-/* Raising a terminal's cuts one after the other is a backward Dijkstra search over the slacks, so one search does many
- * steps of Wong's algorithm. The terminal with the smallest cut goes next (Pajor, Uchoa and Werneck).
+/* Raising a terminal's cuts one after the other is a backward Dijkstra search over the slacks, so one search does
+ * many steps of Wong's algorithm. The terminal with the smallest cut goes next (Pajor, Uchoa and Werneck, "A robust
+ * and scalable algorithm for the Steiner problem in graphs", 2018).
  *
- * With prizes, a node has a terminal at each stage, and cuts rise only as far as the prizes inside them pay for (after
- * Leitner, Ljubić, Luipersbeck and Sinnl). A terminal whose cut meets another's waits until that one has run out. */
+ * With prizes, a node has a terminal at each stage, and cuts rise only as far as the prizes inside them pay for
+ * (after Leitner, Ljubić, Luipersbeck and Sinnl, "A dual ascent-based branch-and-bound framework for the
+ * prize-collecting Steiner tree and related problems", 2018). A terminal whose cut meets another's waits until that
+ * one has run out. */
 #include "problems/fibre/ascent/ascent.h"
 
 /* A turn lasts until the cut is this much more crowded than the next terminal's, so that turns are few. */
@@ -30,12 +33,12 @@ struct cut_search {
     int cut_size, tree_crossings;
     int met; /* the root, or the active terminal that the cut has reached; or NONE */
 
-    double funds;   /* of the terminals inside */
-    int_vec payers; /* their slots, in the order in which they came in */
+    double prize_left; /* of the terminals inside */
+    int_vec payers;    /* their slots, in the order in which they came in */
     struct heap turns;
     int *first_waiting, *next_waiting; /* by node */
     int64_t next_spread;
-    rise_vec rises;
+    node_dual_vec duals;
 };
 
 struct ascent ascent_new(struct arena *arena, const struct graph *graph, const double *prize)
@@ -57,7 +60,7 @@ void ascent_relax(struct ascent *ascent, double share)
     for (size_t slot = 0; slot < count; slot++)
         ascent->slack[slot] = isinf(price[slot]) ? INFINITY : share * ascent->slack[slot] + (1 - share) * price[slot];
     for (size_t slot = 0; ascent->prize && slot < graph_slot(ascent->graph, ascent->graph->node_count, 0); slot++)
-        ascent->funds[slot] = share * ascent->funds[slot] + (1 - share) * ascent->prize[slot];
+        ascent->prize_left[slot] = share * ascent->prize_left[slot] + (1 - share) * ascent->prize[slot];
     ascent->bound *= share;
 }
 
@@ -74,21 +77,21 @@ static inline void reach(struct cut_search *cut, int node, int stage, double dis
         heap_push(&cut->frontier, distance, (int)slot);
 }
 
-static inline size_t purse_of(const struct ascent *ascent, int node, int stage)
+static inline size_t prize_slot_of(const struct ascent *ascent, int node, int stage)
 {
     size_t slot = graph_slot(ascent->graph, node, stage);
-    return ascent->purse ? (size_t)ascent->purse[slot] : slot;
+    return ascent->prize_slot ? (size_t)ascent->prize_slot[slot] : slot;
 }
 
-static void take_funds(struct cut_search *cut, size_t purse)
+static void take_prize(struct cut_search *cut, size_t prize_slot)
 {
     const struct ascent *ascent = cut->ascent;
-    if (ascent->funds[purse] == 0 || (ascent->purse && ascent->opened[purse] == ascent->search))
+    if (ascent->prize_left[prize_slot] == 0 || (ascent->prize_slot && ascent->opened[prize_slot] == ascent->search))
         return;
-    if (ascent->purse)
-        ascent->opened[purse] = ascent->search;
-    cut->funds += ascent->funds[purse];
-    PUSH(cut->frontier.arena, cut->payers, (int)purse);
+    if (ascent->prize_slot)
+        ascent->opened[prize_slot] = ascent->search;
+    cut->prize_left += ascent->prize_left[prize_slot];
+    PUSH(cut->frontier.arena, cut->payers, (int)prize_slot);
 }
 
 static void take_inside(struct cut_search *cut, struct layered at)
@@ -97,8 +100,8 @@ static void take_inside(struct cut_search *cut, struct layered at)
     const struct graph *graph = ascent->graph;
     ascent->reached[graph_slot(graph, at.node, at.stage)].search = ascent->search + 1;
     PUSH(cut->frontier.arena, cut->inside, at);
-    if (ascent->funds)
-        take_funds(cut, purse_of(ascent, at.node, at.stage));
+    if (ascent->prize_left)
+        take_prize(cut, prize_slot_of(ascent, at.node, at.stage));
     FOR_EACH_ARC (arc, graph, at.node) {
         int head = graph->arcs[arc].head;
         if (ascent->reached[graph_slot(graph, head, at.stage)].search > ascent->search) {
@@ -131,21 +134,21 @@ static bool flood(struct cut_search *cut, int terminal)
     return true;
 }
 
-/* False where the funds end first, or no arc leads into the cut. */
+/* False where the prizes run out first, or no arc leads into the cut. */
 static bool step_up(struct cut_search *cut)
 {
     int stages = cut->ascent->graph->stage_count;
     while (cut->frontier.count > 0 && cut->ascent->reached[cut->frontier.at[0].item].search > cut->ascent->search)
         heap_pop(&cut->frontier);
-    if (isinf(heap_least(&cut->frontier)) && isinf(cut->funds)) {
+    if (isinf(heap_least(&cut->frontier)) && isinf(cut->prize_left)) {
         cut->ascent->bound = INFINITY;
         cut->met = ROOT;
         return false;
     }
     struct heap_entry entry = heap_pop(&cut->frontier);
-    cut->height = MIN(entry.key, cut->funds);
+    cut->height = MIN(entry.key, cut->prize_left);
     PUSH(cut->frontier.arena, cut->ready, (struct layered){entry.item / stages, entry.item % stages});
-    return entry.key <= cut->funds;
+    return entry.key <= cut->prize_left;
 }
 
 /* Each arc pays for the part of the rise during which it was in the cut. */
@@ -165,8 +168,9 @@ static void pay(struct cut_search *cut)
     }
     double owed = cut->height;
     for (int i = 0; i < cut->payers.count; i++) {
-        double *funds = &ascent->funds[cut->payers.at[i]], paid = cut->height < cut->funds ? MIN(owed, *funds) : *funds;
-        *funds -= paid;
+        double *prize_left = &ascent->prize_left[cut->payers.at[i]],
+               paid = cut->height < cut->prize_left ? MIN(owed, *prize_left) : *prize_left;
+        *prize_left -= paid;
         owed -= paid;
     }
     ascent->bound += cut->height;
@@ -175,13 +179,13 @@ static void pay(struct cut_search *cut)
 static void tell_turn(struct cut_search *cut, int terminal)
 {
     const struct ascent *ascent = cut->ascent;
-    cut->rises.count = 0;
+    cut->duals.count = 0;
     FOR_EACH_ITEM (at, cut->inside.at, cut->inside.count) {
         double height = cut->height - ascent->reached[graph_slot(ascent->graph, at->node, at->stage)].distance;
         if (at->stage == cut->front[terminal] && height > 0)
-            PUSH(cut->frontier.arena, cut->rises, (struct rise){at->node, height});
+            PUSH(cut->frontier.arena, cut->duals, (struct node_dual){at->node, height});
     }
-    ascent->on_turn(ascent->context, terminal, &cut->rises);
+    ascent->on_turn(ascent->context, terminal, &cut->duals);
 }
 
 /* The arcs in the cut, for each layer that it spans, times how often the tree crosses it: an optimal tree and an
@@ -196,7 +200,7 @@ static double raise_terminal(struct cut_search *cut, int terminal, double rival)
 {
     cut->ascent->search += 2;
     cut->frontier.count = cut->inside.count = cut->ready.count = cut->payers.count = 0;
-    cut->funds = cut->ascent->funds ? 0 : INFINITY;
+    cut->prize_left = cut->ascent->prize_left ? 0 : INFINITY;
     cut->met = NONE;
     cut->height = cut->cut_size = cut->tree_crossings = 0;
     reach(cut, terminal, cut->front[terminal], 0);
@@ -212,13 +216,15 @@ static double raise_terminal(struct cut_search *cut, int terminal, double rival)
     return is_open ? crowding(cut, terminal) : INFINITY;
 }
 
-/* Makes the node's first terminal that has funds active. One without any passes the turn on to those that wait for it.
+/* Makes the node's first terminal with some prize left active. One without any passes the turn on to those that wait
+ * for it.
  */
 static void activate(struct cut_search *cut, int node, double crowded)
 {
     const struct ascent *ascent = cut->ascent;
-    int stage = ascent->funds ? 0 : ascent->graph->due[node];
-    while (ascent->funds && stage < ascent->graph->stage_count && ascent->funds[purse_of(ascent, node, stage)] == 0)
+    int stage = ascent->prize_left ? 0 : ascent->graph->due[node];
+    while (ascent->prize_left && stage < ascent->graph->stage_count &&
+           ascent->prize_left[prize_slot_of(ascent, node, stage)] == 0)
         stage++;
     cut->front[node] = stage < ascent->graph->stage_count ? stage : NEVER;
     heap_push(&cut->turns, cut->front[node] == NEVER ? 0 : crowded, node);

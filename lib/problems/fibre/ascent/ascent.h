@@ -1,16 +1,22 @@
-/* Dual ascent (Wong) on the layered graph: one copy of the network for each stage, and a free arc from each node to
- * itself in the next copy. The layers are implicit. */
+/* Dual ascent on the layered graph, which has one copy of the network for each stage, and a free arc from each node
+ * to itself in the next copy. The layers are implicit. A cut W is a set of nodes with a terminal and without the
+ * root, and any tree enters it. So
+ *
+ *     max  sum of y[W]   with  y >= 0  and, for each arc,  sum of y[W] over the cuts that it enters <= its price
+ *
+ * bounds every tree. What an arc has left of its price is its slack (Wong, "A dual ascent approach for Steiner tree
+ * problems on a directed graph", 1984). */
 #pragma once
 
 #include "problems/fibre/graph/tree.h"
 
 /* A node's part in a terminal's cuts: the sum of the duals of those that hold it. */
-struct rise {
+struct node_dual {
     int node;
     double height;
 };
 
-typedef VEC(struct rise) rise_vec;
+typedef VEC(struct node_dual) node_dual_vec;
 
 struct ascent {
     const struct graph *graph;
@@ -23,12 +29,12 @@ struct ascent {
     /* By node and stage, or NULL where every terminal must be served: the price of going without, and what is left of
      * it to raise cuts with. */
     const double *prize;
-    double *funds;
-    /* Optional, by node and stage: the slot whose funds it draws on, as all of an area share one prize. */
-    const int *purse;
-    int64_t *opened; /* by slot: the search that has counted its funds */
+    double *prize_left;
+    /* Optional, by node and stage: the slot whose prize it draws on, as all of an area share one prize. */
+    const int *prize_slot;
+    int64_t *opened; /* by slot: the search that has counted its prize */
                      /* Optional. Hears, after each turn, what it added in the terminal's own layer. */
-    void (*on_turn)(void *context, int terminal, const rise_vec *rises);
+    void (*on_turn)(void *context, int terminal, const node_dual_vec *duals);
     void *context;
 };
 

@@ -1,5 +1,6 @@
-/* Fixing by reduced price. A tree costs at least the bound and the slack of its arcs, so an arc that lies on no cheap
- * way from the root to a terminal is in no tree that is cheaper than a known one. */
+/* Fixing by reduced price. A tree costs at least the bound and the slack of its arcs, so an arc that lies on no
+ * cheap way from the root to a terminal is in no tree that is cheaper than a known one. See Polzin and Vahdati
+ * Daneshmand, "Improved algorithms for the Steiner problem in networks", 2001. */
 #pragma once
 
 #include "problems/fibre/ascent/ascent.h"

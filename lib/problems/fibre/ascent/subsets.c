@@ -1,7 +1,8 @@
-/* The dynamic programme over subsets of the terminals (Dreyfus and Wagner), in O(3^k n) time, on only those nodes that
- * the ascent's reduced prices leave room for in a better tree. */
+/* The dynamic programme over subsets of the terminals (Dreyfus and Wagner, "The Steiner problem in graphs", 1971),
+ * in O(3^k n) time, on only those nodes that the ascent's reduced prices leave room for in a better tree. */
 #include "problems/fibre/ascent/subsets.h"
 
+/* Each terminal more triples the time, and doubles the table. */
 enum { MOST_TERMINALS = 16, MOST_ENTRIES = 30000000 };
 
 struct subsets {

@@ -4,12 +4,13 @@
 
 #include "problems/fibre/ascent/fixing.h"
 
+/* Arcs times terminals, up to which branch and bound closes a block sooner than the flows do. */
 #define SMALL_BLOCK 2e5
 /* Gaps, in what the tree costs for each terminal. */
 #define WIDEST_GAP_TO_FIX 30
 #define WIDEST_GAP_TO_DIVIDE 0.3
 /* Each side keeps its flows, so the memory may double with each division. */
-enum { CALM_ROUNDS_TO_DIVIDE = 3, DEEPEST_DIVISION = 5 };
+enum { STALLED_ROUNDS_TO_DIVIDE = 3, DEEPEST_DIVISION = 5 };
 /* Blocks begin afresh, so they replace their parent only once the largest has shrunk to this share of it. */
 #define SHRUNK_AFTER_ASCENTS 0.9
 #define SHRUNK_AFTER_FLOWS 0.6
@@ -21,7 +22,7 @@ struct proof *proof_new(const struct worker *worker, struct arena *arena, const 
                             graph,
                             NEW(arena, struct branch, graph->node_count),
                             INFINITY,
-                            .sketch = NEW(arena, struct branch, graph->node_count),
+                            .candidate = NEW(arena, struct branch, graph->node_count),
                             INFINITY};
     proof->turns.arena = proof->arena;
     proof->limits =
@@ -110,7 +111,8 @@ static struct proof *side_new(struct worker *worker, const struct proof *proof, 
 static void divide_if_stuck(const struct proof *proof, struct block *block, const struct tree *tree)
 {
     if (tree->worker->stopped || proof->depth == DEEPEST_DIVISION || block->is_small || !block->flows ||
-        block->flows->calm_rounds < CALM_ROUNDS_TO_DIVIDE || terminals_worth(tree, block->bound) > WIDEST_GAP_TO_DIVIDE)
+        block->flows->stalled_rounds < STALLED_ROUNDS_TO_DIVIDE ||
+        terminals_worth(tree, block->bound) > WIDEST_GAP_TO_DIVIDE)
         return;
     int arc = flows_doubtful_arc(tree->worker->arena, block->flows, tree);
     block->is_divided = arc != NONE;
@@ -142,9 +144,9 @@ static void improve(struct proof *proof, struct block *block, struct tree *tree,
     if (block->is_divided)
         step_weaker_side(block, tree);
     if (tried && 2 * tree->graph->node_count > proof->graph->node_count) {
-        COPY(proof->sketch, proof->at, proof->graph->node_count);
-        block_store(block, tried, proof->sketch);
-        proof->sketch_price = proof->price - price + tried->price;
+        COPY(proof->candidate, proof->at, proof->graph->node_count);
+        block_store(block, tried, proof->candidate);
+        proof->candidate_price = proof->price - price + tried->price;
     }
     block_store(block, tree, proof->at);
     proof->price += tree->price - price;
@@ -176,7 +178,7 @@ void proof_step(struct proof *proof, const struct tree *best)
     struct worker *worker = best->worker;
     struct arena *outer = worker->arena;
     worker->arena = arena_new(outer);
-    proof->sketch_price = INFINITY;
+    proof->candidate_price = INFINITY;
     if (isinf(proof->price)) {
         COPY(proof->at, best->at, proof->graph->node_count);
         proof->price = best->price;

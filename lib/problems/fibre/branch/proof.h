@@ -16,8 +16,8 @@ struct proof {
     double bound;        /* the highest that `block_bounds` has been */
     double block_bounds; /* their sum, which falls where a block splits */
     /* Another tree, worth annealing, that the last step came across. Its price is INFINITY where there is none. */
-    struct branch *sketch;
-    double sketch_price;
+    struct branch *candidate;
+    double candidate_price;
 
     struct block_limits limits;
     int depth; /* the divisions that it is a side of */

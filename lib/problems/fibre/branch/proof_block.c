@@ -2,6 +2,7 @@
 
 #include "problems/fibre/search/moves.h"
 
+/* Ascents are cheap and often enough, so the dearer methods wait for so many steps. */
 enum { FIRST_ASCENTS = 4, STEPS_BEFORE_BRANCHING = 8 };
 /* The share of the duals that the second ascent takes back; later ones take less. */
 #define FIRST_RELAXATION 0.5
@@ -91,7 +92,7 @@ void block_learn(struct block *block, struct tree *tree, const struct tree *best
 
 static bool wants_to_branch(const struct block *block)
 {
-    double share = !block->flows ? 1 : block->flows->calm_rounds > 2 ? LATE_BRANCHING_SHARE : BRANCHING_SHARE;
+    double share = !block->flows ? 1 : block->flows->stalled_rounds > 2 ? LATE_BRANCHING_SHARE : BRANCHING_SHARE;
     return block->is_small && block->steps > STEPS_BEFORE_BRANCHING &&
            (double)block->branching_ticks <= share * (double)block->ticks;
 }

@@ -78,7 +78,7 @@ const void *design_prepare(struct worker *worker, const struct model *model)
 
 double design_model_size(const struct task *task)
 {
-    return steiner_model_size(task) + 20 * *(const double *)task->model->shape * task->stage_count;
+    return steiner_model_size(task) + 20 * *(const double *)task->model->prepared * task->stage_count;
 }
 
 static struct milp *milp_of(const struct exact_design *exact)

@@ -27,7 +27,7 @@ struct designer {
     const struct plant *plant;
     struct neighbourhood neighbourhood;
     struct trenches trenches;
-    struct helm *helm;
+    struct cap_control *cap_control;
     struct layout *layout;
     double equipment_bound;
 };
@@ -58,11 +58,11 @@ static void lay_out(struct designer *designer)
     int *served = new_ints(arena, task->model->demand_count, NEVER);
     relaxed->method->find_served(arena, relaxed->model, relaxed->plan, served);
     const int *up = span_forest(arena, designer->plant, relaxed->plan, design);
-    designer->helm = helm_new(arena, designer->plant);
-    designer->layout = layout_new(arena, designer->plant, &designer->helm->steering, up);
+    designer->cap_control = cap_control_new(arena, designer->plant);
+    designer->layout = layout_new(arena, designer->plant, &designer->cap_control->steering, up);
     fill_layout(designer->layout, &designer->neighbourhood,
                 design && task->close_to ? design_served(arena, task->model, design) : served, design);
-    helm_calibrate(designer->helm, designer->layout);
+    cap_control_calibrate(designer->cap_control, designer->layout);
     worker_persist(worker, designer->layout->ticks);
     designer->layout->ticks = 0;
     offer_layout(worker, task, designer->layout);
@@ -71,7 +71,8 @@ static void lay_out(struct designer *designer)
 /* Until the worker's deadline. */
 static void anneal(struct designer *designer, double heat)
 {
-    anneal_layout(designer->worker, designer->task, designer->layout, &designer->neighbourhood, designer->helm, heat);
+    anneal_layout(designer->worker, designer->task, designer->layout, &designer->neighbourhood, designer->cap_control,
+                  heat);
 }
 
 static void find_neighbours(struct designer *designer)

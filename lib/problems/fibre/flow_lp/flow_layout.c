@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+/* Keeps sums of floats finite. */
 #define GREATEST_HEIGHT 1e15
 
 static struct lists regions_by_node(struct worker *worker, struct arena *arena, struct moats *moats)
@@ -53,8 +54,8 @@ struct flow_layout *flow_layout_new(struct worker *worker, struct arena *arena, 
     layout->height = NEW(arena, float, lists_size(&layout->ranks_at) + SPARE_ENTRIES);
     layout->flow = NEW(arena, floats, layout->row_count);
     for (int rank = 0; rank < moats->count; rank++) {
-        FOR_EACH_ITEM (rise, moats->at[rank].rises.at, moats->at[rank].rises.count)
-            layout->height[entry_of(layout, rise->node, rank)] = (float)fmin(rise->height / unit, GREATEST_HEIGHT);
+        FOR_EACH_ITEM (dual, moats->at[rank].duals.at, moats->at[rank].duals.count)
+            layout->height[entry_of(layout, dual->node, rank)] = (float)fmin(dual->height / unit, GREATEST_HEIGHT);
     }
     return layout;
 }

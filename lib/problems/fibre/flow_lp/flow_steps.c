@@ -10,24 +10,25 @@
 /* Flow moves through an arc in inverse proportion to its price, and this many units more. */
 #define LEAST_RESISTANCE 0.6
 #define GREATEST_BUDGET 1e20
-/* A step is exact unless it moves a level past a wish. With only one, that noise keeps proofs from closing. */
+/* A Newton step finds the right level, unless the set of flows above that level changes on the way. A second step
+ * mends most of those errors, which would otherwise keep proofs from closing. */
 enum { NEWTON_STEPS = 2 };
 
 /* Those rows of a bundle whose terminals are due at one stage. */
-struct tier_of_flows {
-    floats budget; /* the rate times the price: all that this tier and the later ones can have cut off */
+struct flow_group {
+    floats budget; /* the rate times the price: all that this group and the later ones can have cut off */
     floats level;
 };
 
-/* Of all the tiers before one. */
+/* Of all the groups before one. */
 struct tally {
-    floats sum, count; /* of the wishes above their levels */
+    floats sum, count; /* of the unprojected flows above their levels */
     floats floor;      /* the level that one of them needs, even with the whole budget */
 };
 
 struct bundle_state {
     floats rate;
-    int first_tier, tier_count;
+    int first_group, group_count;
     bool is_busy; /* it has had flow */
 };
 
@@ -35,9 +36,9 @@ struct iteration {
     const struct flows *flows;
     const struct flow_layout *layout;
     struct bundle_state *states;
-    struct tier_of_flows *tiers;
+    struct flow_group *groups;
     ints *upstream; /* by row: the entries that its flows come from */
-    int *tier_of;   /* by entry */
+    int *group_of;  /* by entry */
     int *own_entry; /* by rank: at its terminal, or a spare one */
     float *ceiling; /* by rank: its prize */
     floats *flow_anchor;
@@ -47,38 +48,39 @@ struct iteration {
     struct halpern_step step;
 
     /* For one bundle. */
-    floats *wishes; /* what its flows would be if the arcs were free */
+    floats *unprojected; /* what its flows would be if the arcs were free */
     struct tally *tallies;
 };
 
-static inline void tally_wishes(struct iteration *lp, const struct tier_of_flows *tiers, const int *tier_of, int rows)
+static inline void tally_unprojected(struct iteration *lp, const struct flow_group *groups, const int *group_of,
+                                     int rows)
 {
     struct tally tally = {{0}}, *tallies = lp->tallies;
-    const floats *wishes = lp->wishes;
+    const floats *unprojected = lp->unprojected;
     for (int row = 0; row < rows; row++) {
-        const struct tier_of_flows *tier = &tiers[tier_of[row]];
-        ints is_above = wishes[row] > tier->level;
-        tally.sum += lanes_where(is_above, wishes[row]);
+        const struct flow_group *group = &groups[group_of[row]];
+        ints is_above = unprojected[row] > group->level;
+        tally.sum += lanes_where(is_above, unprojected[row]);
         tally.count += lanes_where(is_above, lanes_all(1));
-        tally.floor = lanes_max(tally.floor, wishes[row] - tier->budget);
-        tallies[tier_of[row] + 1] = tally;
+        tally.floor = lanes_max(tally.floor, unprojected[row] - group->budget);
+        tallies[group_of[row] + 1] = tally;
     }
 }
 
-/* Isotonic regression, by its max-min formula: a run of tiers shares the budget that the later ones leave. */
-static inline void set_levels(struct tier_of_flows *tiers, struct tally *tallies, int count)
+/* Isotonic regression, by its max-min formula: a run of groups shares the budget that the later ones leave. */
+static inline void set_levels(struct flow_group *groups, struct tally *tallies, int count)
 {
     tallies[0].sum = lanes_all(0);
-    for (int tier = 0; tier < count; tier++) {
-        tiers[tier].level = tallies[tier + 1].floor;
-        tallies[tier].sum += tiers[tier].budget;
+    for (int group = 0; group < count; group++) {
+        groups[group].level = tallies[group + 1].floor;
+        tallies[group].sum += groups[group].budget;
     }
     for (int first = 0; first < count; first++) {
         floats least = lanes_all(INFINITY);
         for (int end = count; end > first; end--) {
             floats sharers = lanes_max(tallies[end].count - tallies[first].count, lanes_all(1));
             least = lanes_min(least, (tallies[end].sum - tallies[first].sum) / sharers);
-            tiers[end - 1].level = lanes_max(tiers[end - 1].level, least);
+            groups[end - 1].level = lanes_max(groups[end - 1].level, least);
         }
     }
 }
@@ -88,29 +90,29 @@ static inline int64_t step_bundle(struct iteration *lp, const struct bundle *bun
     const struct flow_layout *layout = lp->layout;
     int first_entry = layout->ranks_at.start[bundle->node], rows = list_length(&layout->ranks_at, bundle->node);
     const ints *upstream = lp->upstream + bundle->first_row;
-    const int *tier_of = lp->tier_of + first_entry;
+    const int *group_of = lp->group_of + first_entry;
     const float *height = layout->height;
-    struct tier_of_flows *tiers = lp->tiers + state->first_tier;
-    floats *flow = layout->flow + bundle->first_row, *wishes = lp->wishes, rate = state->rate;
+    struct flow_group *groups = lp->groups + state->first_group;
+    floats *flow = layout->flow + bundle->first_row, *unprojected = lp->unprojected, rate = state->rate;
     for (int row = 0; row < rows; row++)
-        wishes[row] = flow[row] + rate * (height[first_entry + row] - lanes_gather(height, &upstream[row]));
+        unprojected[row] = flow[row] + rate * (height[first_entry + row] - lanes_gather(height, &upstream[row]));
     for (int step = 0; step < NEWTON_STEPS; step++) {
-        tally_wishes(lp, tiers, tier_of, rows);
-        set_levels(tiers, lp->tallies, state->tier_count);
-        if (!(state->is_busy |= lanes_sum(tiers[state->tier_count - 1].level) > 0))
+        tally_unprojected(lp, groups, group_of, rows);
+        set_levels(groups, lp->tallies, state->group_count);
+        if (!(state->is_busy |= lanes_sum(groups[state->group_count - 1].level) > 0))
             return 20 + 3 * rows;
     }
     const floats *anchor = lp->flow_anchor + bundle->first_row;
     float *inflow = lp->inflow, share = lp->step.anchor_weight;
     bool is_last = lp->step.is_last;
     for (int row = 0; row < rows; row++) {
-        floats granted = lanes_min(lanes_max(wishes[row], lanes_all(0)), tiers[tier_of[row]].level);
+        floats granted = lanes_min(lanes_max(unprojected[row], lanes_all(0)), groups[group_of[row]].level);
         floats reflected = 2 * granted - flow[row];
         flow[row] = is_last ? granted : reflected + share * (anchor[row] - reflected);
         inflow[first_entry + row] += lanes_sum(reflected);
         lanes_scatter_add(inflow, &upstream[row], -reflected);
     }
-    return 40 + 2 * state->tier_count * state->tier_count + 8 * rows;
+    return 40 + 2 * state->group_count * state->group_count + 8 * rows;
 }
 
 static void step_heights(struct iteration *lp)
@@ -136,24 +138,24 @@ static int due_of(const struct iteration *lp, int entry)
     return moats->graph->due[moats->at[lp->layout->ranks_at.item[entry]].terminal];
 }
 
-static void set_up_tiers(struct arena *arena, struct iteration *lp)
+static void set_up_groups(struct arena *arena, struct iteration *lp)
 {
     const struct lists *ranks_at = &lp->layout->ranks_at;
     for (int node = 0; node < ranks_at->count; node++) {
         FOR_EACH (rank, *ranks_at, node) {
             if (rank_at > ranks_at->start[node])
-                lp->tier_of[rank_at] = lp->tier_of[rank_at - 1] + (due_of(lp, rank_at) != due_of(lp, rank_at - 1));
+                lp->group_of[rank_at] = lp->group_of[rank_at - 1] + (due_of(lp, rank_at) != due_of(lp, rank_at - 1));
             if (rank == lp->flows->moats.rank[node])
                 lp->own_entry[rank] = rank_at;
         }
     }
     int count = 0;
     for (int i = 0; i < lp->layout->bundles.count; i++) {
-        lp->states[i].first_tier = count;
-        lp->states[i].tier_count = lp->tier_of[ranks_at->start[lp->layout->bundles.at[i].node + 1] - 1] + 1;
-        count += lp->states[i].tier_count;
+        lp->states[i].first_group = count;
+        lp->states[i].group_count = lp->group_of[ranks_at->start[lp->layout->bundles.at[i].node + 1] - 1] + 1;
+        count += lp->states[i].group_count;
     }
-    lp->tiers = NEW(arena, struct tier_of_flows, count);
+    lp->groups = NEW(arena, struct flow_group, count);
 }
 
 /* Every tree pays for one of a terminal's arcs, so only their differences matter. */
@@ -179,14 +181,14 @@ static void set_up_lane(struct iteration *lp, int index, int lane, double unavoi
     if (arc == NONE)
         return;
     double resistance = (arc_price(graph, arc, graph->stage_count - 1) - unavoidable) / flows->unit + LEAST_RESISTANCE;
-    float rate = state->rate[lane] = (float)(flows->pace / resistance), most = 0;
+    float rate = state->rate[lane] = (float)(flows->primal_weight / resistance), most = 0;
     match_entries(ranks_at, bundle->node, ranks_at, graph->arcs[arc].head, found);
     for (int row = 0, entry = ranks_at->start[bundle->node]; row < rows; row++, entry++) {
-        struct tier_of_flows *tier = &lp->tiers[state->first_tier + lp->tier_of[entry]];
+        struct flow_group *group = &lp->groups[state->first_group + lp->group_of[entry]];
         float flow = *flow_on(lp->layout, arc, row);
-        tier->budget[lane] =
+        group->budget[lane] =
             (float)fmin(rate * arc_price(graph, arc, due_of(lp, entry)) / flows->unit, GREATEST_BUDGET);
-        tier->level[lane] = most = MAX(most, flow);
+        group->level[lane] = most = MAX(most, flow);
         state->is_busy |= flow != 0;
         lp->entry_rate[entry] += rate;
         if (found[row] != NONE)
@@ -203,16 +205,16 @@ static struct iteration iteration_new(struct arena *arena, const struct flows *f
                            .layout = layout,
                            .states = NEW(arena, struct bundle_state, layout->bundles.count),
                            .upstream = NEW(arena, ints, layout->row_count),
-                           .tier_of = NEW(arena, int, entries),
+                           .group_of = NEW(arena, int, entries),
                            .own_entry = new_ints(arena, ranks, entries),
                            .ceiling = NEW(arena, float, ranks),
                            .flow_anchor = CLONE(arena, layout->flow, layout->row_count),
                            .height_anchor = CLONE(arena, layout->height, entries),
                            .entry_rate = NEW(arena, float, entries),
                            .inflow = NEW(arena, float, entries + SPARE_ENTRIES),
-                           .wishes = NEW(arena, floats, ranks),
+                           .unprojected = NEW(arena, floats, ranks),
                            .tallies = NEW(arena, struct tally, flows->moats.graph->stage_count + 1)};
-    set_up_tiers(arena, &lp);
+    set_up_groups(arena, &lp);
     for (int rank = 0; rank < ranks; rank++)
         lp.ceiling[rank] = (float)(moat_prize(&flows->moats, rank) / flows->unit);
     double unavoidable = 0;

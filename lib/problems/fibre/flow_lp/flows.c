@@ -1,15 +1,17 @@
 /* A round lays out the regions around the moats, iterates, and settles the heights into moats again. */
 #include "problems/fibre/flow_lp/flows.h"
 
+/* Of a round. Short rounds let the regions move often, and long ones converge further. */
 enum { FIRST_ITERATIONS = 80, ITERATIONS_ADDED = 20, MOST_ITERATIONS = 300 };
-/* The pace rises while settling loses more than this share of the gap, as the flows then lag behind the heights. */
+/* The primal weight rises while settling loses more than this share of the gap, as the flows then lag behind the
+ * heights. */
 #define TOLERATED_LOSS 0.3
-#define FIRST_PACE 0.05
-#define SLOWEST_PACE 0.01
-#define FASTEST_PACE 5.0
-#define FASTEST_PACE_WITH_PRIZES 0.18
-/* After the first rounds, one is calm if it moves the bound by less than this share of the gap. */
-#define CALM_GAIN 0.05
+#define FIRST_PRIMAL_WEIGHT 0.05
+#define LEAST_PRIMAL_WEIGHT 0.01
+#define MOST_PRIMAL_WEIGHT 5.0
+#define MOST_PRIMAL_WEIGHT_WITH_PRIZES 0.18
+/* After the first rounds, one has stalled if it moves the bound by less than this share of the gap. */
+#define STALLED_GAIN 0.05
 enum { FIRST_ROUNDS = 8 };
 /* For each flow: the ticks until the method passes repeated ascents, and the bytes, with its share of the moats. */
 enum { TICKS_TO_PAY = 1000, BYTES_EACH = 35, USUAL_FLOWS_AN_ARC = 10 };
@@ -80,7 +82,7 @@ struct flows *flows_new(struct arena *arena, const struct tree *tree, struct asc
     struct arena *own = arena_new(arena);
     struct flows *flows = NEW(own, struct flows, 1);
     *flows = (struct flows){moats_new(own, tree, ascent), typical_price(tree), most_later,
-                            (ascent->prize ? 2 : 1) * FIRST_PACE};
+                            (ascent->prize ? 2 : 1) * FIRST_PRIMAL_WEIGHT};
     flows->moats.elder = elder;
     if (isfinite(ascent->bound))
         settle(worker, flows);
@@ -97,7 +99,7 @@ struct flows *flows_copy(struct arena *arena, const struct flows *flows, struct 
     struct flows *copy = CLONE(arena, flows, 1);
     copy->moats = moats_copy(arena, &flows->moats, ascent);
     copy->arena = NULL;
-    copy->calm_rounds = 0;
+    copy->stalled_rounds = 0;
     return copy;
 }
 
@@ -106,12 +108,12 @@ static void heights_to_moats(struct flows *flows, double highest)
     struct moats *moats = &flows->moats;
     const struct flow_layout *layout = flows->layout;
     FOR_EACH_ITEM (moat, moats->at, moats->count)
-        moat->rises.count = 0;
+        moat->duals.count = 0;
     for (int node = 0; node < moats->graph->node_count; node++) {
         FOR_EACH (rank, layout->ranks_at, node) {
             if (layout->height[rank_at] > 0)
-                PUSH(moats->arena, moats->at[rank].rises,
-                     (struct rise){node, fmin(layout->height[rank_at] * flows->unit, highest)});
+                PUSH(moats->arena, moats->at[rank].duals,
+                     (struct node_dual){node, fmin(layout->height[rank_at] * flows->unit, highest)});
         }
     }
 }
@@ -138,11 +140,12 @@ bool flows_round(struct worker *worker, struct flows *flows, double upper)
     settle(worker, flows);
     flows->bound = flows->moats.ascent->bound;
     double gap = upper - flows->bound;
-    flows->pace = hoped - flows->bound > TOLERATED_LOSS * gap
-                      ? fmin(1.4 * flows->pace, flows->moats.ascent->prize ? FASTEST_PACE_WITH_PRIZES : FASTEST_PACE)
-                      : fmax(0.9 * flows->pace, SLOWEST_PACE);
-    bool is_calm = flows->rounds > FIRST_ROUNDS && fabs(flows->bound - before) < CALM_GAIN * gap;
-    flows->calm_rounds = is_calm ? flows->calm_rounds + 1 : 0;
+    flows->primal_weight = hoped - flows->bound > TOLERATED_LOSS * gap
+                               ? fmin(1.4 * flows->primal_weight,
+                                      flows->moats.ascent->prize ? MOST_PRIMAL_WEIGHT_WITH_PRIZES : MOST_PRIMAL_WEIGHT)
+                               : fmax(0.9 * flows->primal_weight, LEAST_PRIMAL_WEIGHT);
+    bool has_stalled = flows->rounds > FIRST_ROUNDS && fabs(flows->bound - before) < STALLED_GAIN * gap;
+    flows->stalled_rounds = has_stalled ? flows->stalled_rounds + 1 : 0;
     return true;
 }
 

@@ -1,6 +1,11 @@
-/* The flow relaxation: each terminal draws a unit of flow from the root, or from a terminal of earlier rank, and an arc
- * is paid for as far as the largest flow on it. It is as strong as the directed cuts, and its duals are the moats.
- * A flow is followed only through a region around its moat, and is free beyond. The regions move with the moats. */
+/* The flow relaxation. Each terminal t draws a unit of flow f[t] from the root, or from a terminal of earlier rank,
+ * and an arc is paid for as far as the largest flow on it:
+ *
+ *     min  sum over arcs a and stages s of  (price[a][s] - price[a][s + 1]) * max of f[t][a] over the t due by s
+ *
+ * It is as strong as the directed cuts (Polzin and Vahdati Daneshmand, "A comparison of Steiner tree relaxations",
+ * 2001), and its duals are the moats. A flow is followed only through a region around its moat, and is free beyond.
+ * The regions move with the moats. */
 #pragma once
 
 #include "problems/fibre/flow_lp/flow_layout.h"
@@ -12,11 +17,11 @@ struct flows {
     struct moats moats;
     double unit; /* of price, so that floats suit any scale */
     double most_flows;
-    double pace;              /* how much of the step length goes to the flows */
+    double primal_weight;     /* how much of the step length goes to the flows */
     int rounds;               /* that have written their duals */
     double seconds_to_settle; /* in the last round */
     double bound;             /* of the last round */
-    int calm_rounds;          /* the latest, that have added little */
+    int stalled_rounds;       /* the latest, that have added little */
 
     struct flow_layout *layout;
     struct arena *arena; /* of that, or NULL where it is another's */

@@ -8,32 +8,32 @@ enum { MARGIN_NODES = 1 };
 #define MARGIN_PRICE_SHARE 0.1
 #define SPENT_SHARE 0.98
 
-static void set_heights(struct moats *moats, const rise_vec *rises)
+static void set_heights(struct moats *moats, const node_dual_vec *duals)
 {
-    FOR_EACH_ITEM (rise, rises->at, rises->count)
-        moats->height[rise->node] = rise->height;
+    FOR_EACH_ITEM (dual, duals->at, duals->count)
+        moats->height[dual->node] = dual->height;
 }
 
-static void clear_heights(struct moats *moats, const rise_vec *rises)
+static void clear_heights(struct moats *moats, const node_dual_vec *duals)
 {
-    FOR_EACH_ITEM (rise, rises->at, rises->count)
-        moats->height[rise->node] = 0;
+    FOR_EACH_ITEM (dual, duals->at, duals->count)
+        moats->height[dual->node] = 0;
 }
 
-static void add_rises(void *context, int terminal, const rise_vec *rises)
+static void add_duals(void *context, int terminal, const node_dual_vec *duals)
 {
     struct moats *moats = context;
     struct moat *moat = &moats->at[moats->rank[terminal]];
     moat->last_turn = ++moats->turns;
-    set_heights(moats, rises);
-    FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count) {
-        rise->height += moats->height[rise->node];
-        moats->height[rise->node] = 0;
+    set_heights(moats, duals);
+    FOR_EACH_ITEM (dual, moat->duals.at, moat->duals.count) {
+        dual->height += moats->height[dual->node];
+        moats->height[dual->node] = 0;
     }
-    FOR_EACH_ITEM (rise, rises->at, rises->count) {
-        if (moats->height[rise->node] > 0)
-            PUSH(moats->arena, moat->rises, *rise);
-        moats->height[rise->node] = 0;
+    FOR_EACH_ITEM (dual, duals->at, duals->count) {
+        if (moats->height[dual->node] > 0)
+            PUSH(moats->arena, moat->duals, *dual);
+        moats->height[dual->node] = 0;
     }
 }
 
@@ -74,7 +74,7 @@ struct moats moats_new(struct arena *arena, const struct tree *tree, struct asce
     for (int i = 0; i < count; i++)
         moats.rank[moats.at[i].terminal = graph->terminals.at[i]] = i;
     ascent_relax(ascent, 0);
-    ascent->on_turn = add_rises;
+    ascent->on_turn = add_duals;
     ascent->context = &moats;
     ascend(tree->worker, ascent, tree->at, 0);
     ascent->on_turn = NULL;
@@ -91,7 +91,7 @@ struct moats moats_copy(struct arena *arena, const struct moats *moats, struct a
     COPY(copy.rank, moats->rank, ascent->graph->node_count);
     for (int rank = 0; rank < moats->count; rank++) {
         copy.at[rank].terminal = moats->at[rank].terminal;
-        APPEND(arena, copy.at[rank].rises, moats->at[rank].rises.at, moats->at[rank].rises.count);
+        APPEND(arena, copy.at[rank].duals, moats->at[rank].duals.at, moats->at[rank].duals.count);
     }
     return copy;
 }
@@ -101,15 +101,15 @@ static void charge(struct moats *moats, const struct moat *moat, double sign)
 {
     const struct graph *graph = moats->graph;
     int due = graph->due[moat->terminal];
-    set_heights(moats, &moat->rises);
-    FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count) {
-        FOR_EACH_ARC (arc, graph, rise->node) {
-            double climb = rise->height - moats->height[graph->arcs[arc].head];
+    set_heights(moats, &moat->duals);
+    FOR_EACH_ITEM (dual, moat->duals.at, moat->duals.count) {
+        FOR_EACH_ARC (arc, graph, dual->node) {
+            double climb = dual->height - moats->height[graph->arcs[arc].head];
             for (int stage = 0; climb > 0 && stage <= due; stage++)
                 moats->ascent->slack[graph_slot(graph, arc, stage)] -= sign * climb;
         }
     }
-    clear_heights(moats, &moat->rises);
+    clear_heights(moats, &moat->duals);
 }
 
 static double least_slack(const struct moats *moats, int arc, int due)
@@ -123,9 +123,9 @@ static double least_slack(const struct moats *moats, int arc, int due)
 
 static double height_of(const struct moat *moat)
 {
-    FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count) {
-        if (rise->node == moat->terminal)
-            return rise->height;
+    FOR_EACH_ITEM (dual, moat->duals.at, moat->duals.count) {
+        if (dual->node == moat->terminal)
+            return dual->height;
     }
     return 0;
 }
@@ -178,7 +178,7 @@ static void dig(struct worker *worker, struct moats *moats, int rank, double top
 {
     struct moat *moat = &moats->at[rank];
     top = moat_is_idle(moats, rank) ? 0 : fmin(top, moat_prize(moats, rank));
-    if (top == 0 && moat->rises.count == 0)
+    if (top == 0 && moat->duals.count == 0)
         return;
     charge(moats, moat, -1);
     reach(moats, moat->terminal, 0);
@@ -188,10 +188,10 @@ static void dig(struct worker *worker, struct moats *moats, int rank, double top
         else
             spread(moats, node, moats->graph->due[moat->terminal], 0);
     }
-    moat->rises.count = 0;
+    moat->duals.count = 0;
     FOR_EACH_ITEM (node, moats->seen.at, moats->seen.count) {
         if (moats->distance[*node] < top)
-            PUSH(moats->arena, moat->rises, (struct rise){*node, top - moats->distance[*node]});
+            PUSH(moats->arena, moat->duals, (struct node_dual){*node, top - moats->distance[*node]});
     }
     end_search(worker, moats);
     charge(moats, moat, 1);
@@ -241,19 +241,19 @@ void moats_settle(struct worker *worker, struct moats *moats)
 
 void moats_surround(struct worker *worker, struct moats *moats, int rank, struct lists_builder *nodes)
 {
-    if (moat_is_idle(moats, rank) && moats->at[rank].rises.count == 0)
+    if (moat_is_idle(moats, rank) && moats->at[rank].duals.count == 0)
         return;
     const struct moat *moat = &moats->at[rank];
     int due = moats->graph->due[moat->terminal],
-        margin = MARGIN_NODES + (int)((moats->ascent->prize ? 2 : 1) * MARGIN_SHARE * moat->rises.count);
-    FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count) {
-        moats->distance[rise->node] = 0;
-        PUSH(moats->arena, moats->seen, rise->node);
-        lists_add(nodes, rise->node);
+        margin = MARGIN_NODES + (int)((moats->ascent->prize ? 2 : 1) * MARGIN_SHARE * moat->duals.count);
+    FOR_EACH_ITEM (dual, moat->duals.at, moat->duals.count) {
+        moats->distance[dual->node] = 0;
+        PUSH(moats->arena, moats->seen, dual->node);
+        lists_add(nodes, dual->node);
     }
     reach(moats, moat->terminal, 0);
-    FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count)
-        spread(moats, rise->node, due, MARGIN_PRICE_SHARE);
+    FOR_EACH_ITEM (dual, moat->duals.at, moat->duals.count)
+        spread(moats, dual->node, due, MARGIN_PRICE_SHARE);
     for (int node = nearest(moats); node != NONE && margin > 0; node = nearest(moats)) {
         if (moats->rank[node] < rank)
             continue;
@@ -275,13 +275,13 @@ double *moats_blame(struct arena *arena, struct moats *moats, const struct tree 
     double *blame = NEW(arena, double, graph->node_count);
     FOR_EACH_ITEM (moat, moats->at, moats->count) {
         double climbed = 0;
-        set_heights(moats, &moat->rises);
-        FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count)
-            climbed += tree_climb(moats, tree, rise->node, graph->due[moat->terminal]);
+        set_heights(moats, &moat->duals);
+        FOR_EACH_ITEM (dual, moat->duals.at, moat->duals.count)
+            climbed += tree_climb(moats, tree, dual->node, graph->due[moat->terminal]);
         double excess = climbed > 0 ? 1 - moats->height[moat->terminal] / climbed : 0;
-        FOR_EACH_ITEM (rise, moat->rises.at, moat->rises.count)
-            blame[rise->node] += excess * tree_climb(moats, tree, rise->node, graph->due[moat->terminal]);
-        clear_heights(moats, &moat->rises);
+        FOR_EACH_ITEM (dual, moat->duals.at, moat->duals.count)
+            blame[dual->node] += excess * tree_climb(moats, tree, dual->node, graph->due[moat->terminal]);
+        clear_heights(moats, &moat->duals);
     }
     for (int node = 1; node < graph->node_count; node++) {
         double slack = tree->at[node].up == NONE

@@ -14,7 +14,7 @@
 
 struct moat {
     int terminal;
-    rise_vec rises;
+    node_dual_vec duals;
     int last_turn; /* of the ascent */
 };
 

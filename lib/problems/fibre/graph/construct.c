@@ -1,5 +1,6 @@
-/* A first tree, by one Dijkstra search: a path that joins the tree re-enters it at distance 0. The search runs on from
- * stage to stage, and begins again only where the prices have changed their proportions. */
+/* A first tree, by one Dijkstra search (Takahashi and Matsuyama, "An approximate solution for the Steiner problem in
+ * graphs", 1980): a path that joins the tree re-enters it at distance 0. The search runs on from stage to stage, and
+ * begins again only where the prices have changed their proportions. */
 #include "problems/fibre/graph/tree.h"
 
 /* Prices count as in proportion while their ratios differ by less than this factor. */

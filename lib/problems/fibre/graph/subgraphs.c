@@ -1,4 +1,4 @@
-/* Depth-first search with low points (Hopcroft and Tarjan). */
+/* Depth-first search with low points (Hopcroft and Tarjan, "Efficient algorithms for graph manipulation", 1973). */
 #include "problems/fibre/graph/subgraphs.h"
 
 struct descent {

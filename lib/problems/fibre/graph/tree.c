@@ -2,6 +2,8 @@
 
 #include "base/sets.h"
 
+/* Nodes this far above a move are marked as joined. Fewer shortens the walks, but moves then cut the marks more often.
+ */
 enum { STEPS_BELOW_TRUNK = 64 };
 
 struct tree tree_new(struct worker *worker, const struct graph *graph)

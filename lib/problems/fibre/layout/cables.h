@@ -12,6 +12,7 @@ struct cable_table {
         double cost; /* for a metre */
         int units;   /* that it has, which may be more than were asked for */
         int cable;   /* one of its cables; the others are the bundle for the rest */
+                     /* The knapsack's table ends here, which limits its time and memory. */
     } * cheapest;    /* by the units asked for, up to TABLED_UNITS */
 };
 

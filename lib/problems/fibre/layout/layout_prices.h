@@ -3,6 +3,7 @@
 
 #include "problems/fibre/layout/layout.h"
 
+/* Entries in the cache of cables' prices. More miss less often, until it outgrows the processor's own. */
 enum { KNOWN_CABLES = 1 << 14 };
 
 static inline void layout_put(struct layout *layout, double *at, double value)

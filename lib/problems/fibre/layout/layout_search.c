@@ -248,7 +248,7 @@ static struct layout_search *search_new(struct worker *worker, struct arena *are
 }
 
 void anneal_layout(struct worker *worker, struct task *task, struct layout *layout,
-                   const struct neighbourhood *neighbourhood, struct helm *helm, double heat)
+                   const struct neighbourhood *neighbourhood, struct cap_control *cap_control, double heat)
 {
     struct arena *arena = arena_new(worker->arena);
     struct layout_search *search = search_new(worker, arena, layout, neighbourhood);
@@ -272,7 +272,7 @@ void anneal_layout(struct worker *worker, struct task *task, struct layout *layo
             fits_spend = offer_layout(worker, task, layout);
             offer_at = worker_now(worker) + 10 * overhead;
         }
-        for (int i = helm_adjust(helm, layout, fits_spend) ? 0 : search->count; i < search->count; i++)
+        for (int i = cap_control_adjust(cap_control, layout, fits_spend) ? 0 : search->count; i < search->count; i++)
             layout_reprice(search->annealers[i].mover.layout);
     }
     arena_free(arena);

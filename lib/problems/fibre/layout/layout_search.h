@@ -7,4 +7,4 @@
 
 /* Until the worker stops, and offers the layout on the way. A `heat` of 1 forgets most of what the layout was. */
 void anneal_layout(struct worker *worker, struct task *task, struct layout *layout,
-                   const struct neighbourhood *neighbourhood, struct helm *helm, double heat);
+                   const struct neighbourhood *neighbourhood, struct cap_control *cap_control, double heat);

@@ -14,59 +14,61 @@
 /* A broken limit weighs as much as this many homes' share of the whole price, or a box of each tier. */
 #define FAULT_WEIGHT 30
 
-static void set_caps(struct arena *arena, struct helm *helm)
+static void set_caps(struct arena *arena, struct cap_control *cap_control)
 {
-    const struct plant *plant = helm->plant;
+    const struct plant *plant = cap_control->plant;
     struct caps caps = caps_new(arena, plant->task);
     double frozen = 0, total = 0;
     for (int stage = 0; stage < plant->stage_count; stage++) {
         frozen += plant->frozen_spent[stage];
         total += stage < plant->model->first_open ? 0 : caps.spend[stage] - plant->frozen_spent[stage];
-        helm->steering.total[stage] = helm->cap[stage] = total = fmin(total, caps.budget[stage] - frozen);
+        cap_control->steering.total[stage] = cap_control->cap[stage] = total = fmin(total, caps.budget[stage] - frozen);
     }
 }
 
-static void limit_digging(struct arena *arena, struct helm *helm)
+static void limit_digging(struct arena *arena, struct cap_control *cap_control)
 {
-    const struct task *task = helm->plant->task;
+    const struct task *task = cap_control->plant->task;
     const double *most = caps_of_crew(arena, task, TRENCH_CREW).spend;
-    helm->dig_cap = NEW(arena, double, task->stage_count);
-    helm->dig_multiplier = NEW(arena, double, task->stage_count);
+    cap_control->dig_cap = NEW(arena, double, task->stage_count);
+    cap_control->dig_multiplier = NEW(arena, double, task->stage_count);
     for (int stage = task->model->first_open; stage < task->stage_count; stage++)
-        helm->dig_cap[stage] = most[stage] + (stage > 0 ? helm->dig_cap[stage - 1] : 0);
+        cap_control->dig_cap[stage] = most[stage] + (stage > 0 ? cap_control->dig_cap[stage - 1] : 0);
 }
 
-static void set_prices(struct helm *helm)
+static void set_prices(struct cap_control *cap_control)
 {
     double money = 0, digging = 0;
-    for (int stage = helm->plant->stage_count - 1; stage >= 0; stage--) {
-        helm->steering.money[stage] = money += helm->total_multiplier[stage] + LEAST_PRICE_OF_MONEY;
-        helm->steering.total[stage] = helm->cap[stage] * (1 - helm->margin);
-        helm->steering.digging[stage] = digging += helm->dig_multiplier[stage];
-        helm->steering.most_dug[stage] = helm->dig_cap[stage] * (1 - helm->margin);
+    for (int stage = cap_control->plant->stage_count - 1; stage >= 0; stage--) {
+        cap_control->steering.money[stage] = money += cap_control->total_multiplier[stage] + LEAST_PRICE_OF_MONEY;
+        cap_control->steering.total[stage] = cap_control->cap[stage] * (1 - cap_control->margin);
+        cap_control->steering.digging[stage] = digging += cap_control->dig_multiplier[stage];
+        cap_control->steering.most_dug[stage] = cap_control->dig_cap[stage] * (1 - cap_control->margin);
     }
-    helm->steering.overdigging = helm->severity * (helm->metre_scale + digging);
-    helm->steering.overspending = helm->severity * (helm->money_scale + money);
-    helm->steering.shortfall = helm->severity * helm->weight_scale * (1 + money / helm->money_scale);
+    cap_control->steering.overdigging = cap_control->severity * (cap_control->metre_scale + digging);
+    cap_control->steering.overspending = cap_control->severity * (cap_control->money_scale + money);
+    cap_control->steering.shortfall =
+        cap_control->severity * cap_control->weight_scale * (1 + money / cap_control->money_scale);
 }
 
-struct helm *helm_new(struct arena *arena, const struct plant *plant)
+struct cap_control *cap_control_new(struct arena *arena, const struct plant *plant)
 {
     int stages = plant->stage_count;
-    struct helm *helm = NEW(arena, struct helm, 1);
-    *helm = (struct helm){{NEW(arena, double, stages), NEW(arena, double, share_row_count(plant->task)),
-                           NEW(arena, double, stages), NEW(arena, double, stages), 0, NEW(arena, double, stages)},
-                          plant,
-                          NEW(arena, double, stages),
-                          NEW(arena, double, stages),
-                          0,
-                          1,
-                          1,
-                          FIRST_SEVERITY};
-    set_caps(arena, helm);
-    limit_digging(arena, helm);
-    set_prices(helm);
-    return helm;
+    struct cap_control *cap_control = NEW(arena, struct cap_control, 1);
+    *cap_control =
+        (struct cap_control){{NEW(arena, double, stages), NEW(arena, double, share_row_count(plant->task)),
+                              NEW(arena, double, stages), NEW(arena, double, stages), 0, NEW(arena, double, stages)},
+                             plant,
+                             NEW(arena, double, stages),
+                             NEW(arena, double, stages),
+                             0,
+                             1,
+                             1,
+                             FIRST_SEVERITY};
+    set_caps(arena, cap_control);
+    limit_digging(arena, cap_control);
+    set_prices(cap_control);
+    return cap_control;
 }
 
 /* Trenches, and what a first box and cable of each tier would cost. */
@@ -89,9 +91,9 @@ static double forest_metres(const struct layout *layout)
     return metres;
 }
 
-void helm_calibrate(struct helm *helm, struct layout *layout)
+void cap_control_calibrate(struct cap_control *cap_control, struct layout *layout)
 {
-    const struct plant *plant = helm->plant;
+    const struct plant *plant = cap_control->plant;
     const struct task *task = plant->task;
     double losses = 0, weight = 0, boxes = 0, cost = 0;
     FOR_EACH_ITEM (home, plant->homes.at, plant->homes.count) {
@@ -104,22 +106,24 @@ void helm_calibrate(struct helm *helm, struct layout *layout)
     for (int stage = 0; stage < task->stage_count; stage++)
         cost += layout->spent[stage];
     cost = fmax(cost, rough_cost(layout) + boxes) + 1e-9;
-    helm->money_scale = task->capital[0] + (task->is_capped ? losses / cost : 0) + LEAST_PRICE_OF_MONEY;
-    helm->weight_scale = helm->money_scale * cost / (weight + 1e-300) / task->stage_count;
-    helm->metre_scale = helm->money_scale * cost / forest_metres(layout);
-    helm->steering.fault = FAULT_WEIGHT * fmax((helm->money_scale * cost + losses) / MAX(plant->homes.count, 1),
-                                               helm->money_scale * boxes);
+    cap_control->money_scale = task->capital[0] + (task->is_capped ? losses / cost : 0) + LEAST_PRICE_OF_MONEY;
+    cap_control->weight_scale = cap_control->money_scale * cost / (weight + 1e-300) / task->stage_count;
+    cap_control->metre_scale = cap_control->money_scale * cost / forest_metres(layout);
+    cap_control->steering.fault =
+        FAULT_WEIGHT *
+        fmax((cap_control->money_scale * cost + losses) / MAX(plant->homes.count, 1), cap_control->money_scale * boxes);
     for (int stage = 0; stage < task->stage_count; stage++) {
-        helm->total_multiplier[stage] = isfinite(helm->cap[stage]) && stage >= task->model->first_open
-                                            ? FIRST_MULTIPLIER * helm->money_scale / task->stage_count
-                                            : 0;
-        helm->dig_multiplier[stage] = task->most[TRENCH_CREW] && isfinite(helm->dig_cap[stage])
-                                          ? FIRST_MULTIPLIER * helm->metre_scale / task->stage_count
-                                          : 0;
+        cap_control->total_multiplier[stage] = isfinite(cap_control->cap[stage]) && stage >= task->model->first_open
+                                                   ? FIRST_MULTIPLIER * cap_control->money_scale / task->stage_count
+                                                   : 0;
+        cap_control->dig_multiplier[stage] = task->most[TRENCH_CREW] && isfinite(cap_control->dig_cap[stage])
+                                                 ? FIRST_MULTIPLIER * cap_control->metre_scale / task->stage_count
+                                                 : 0;
     }
     for (int row = 0; row < share_row_count(task); row++)
-        helm->steering.weight[row] = isfinite(task->allowance[row]) ? FIRST_MULTIPLIER * helm->weight_scale : 0;
-    set_prices(helm);
+        cap_control->steering.weight[row] =
+            isfinite(task->allowance[row]) ? FIRST_MULTIPLIER * cap_control->weight_scale : 0;
+    set_prices(cap_control);
     layout_reprice(layout);
 }
 
@@ -133,9 +137,9 @@ static bool follow(double *multiplier, double used, double limit, double scale)
     return used > limit;
 }
 
-bool helm_adjust(struct helm *helm, const struct layout *layout, bool fits_spend)
+bool cap_control_adjust(struct cap_control *cap_control, const struct layout *layout, bool fits_spend)
 {
-    const struct task *task = helm->plant->task;
+    const struct task *task = cap_control->plant->task;
     if (!task->is_capped && !task_has_shares(task))
         return false;
     bool is_passed = false;
@@ -143,14 +147,19 @@ bool helm_adjust(struct helm *helm, const struct layout *layout, bool fits_spend
     for (int stage = 0; stage < task->stage_count; stage++) {
         total += layout->spent[stage];
         dug += layout->metres[stage];
-        is_passed |= follow(&helm->total_multiplier[stage], total, helm->steering.total[stage], helm->money_scale);
-        is_passed |= follow(&helm->dig_multiplier[stage], dug, helm->steering.most_dug[stage], helm->metre_scale);
+        is_passed |= follow(&cap_control->total_multiplier[stage], total, cap_control->steering.total[stage],
+                            cap_control->money_scale);
+        is_passed |= follow(&cap_control->dig_multiplier[stage], dug, cap_control->steering.most_dug[stage],
+                            cap_control->metre_scale);
     }
     for (int row = 0; row < share_row_count(task); row++)
-        is_passed |= follow(&helm->steering.weight[row], layout->missed[row], task->allowance[row], helm->weight_scale);
-    helm->severity = is_passed ? fmin(helm->severity * STEP * STEP, 1 / LEAST_MULTIPLIER)
-                               : fmax(helm->severity / STEP, FIRST_SEVERITY);
-    helm->margin = is_passed ? helm->margin : fits_spend ? helm->margin / STEP : fmin(2 * helm->margin + 1e-4, 0.1);
-    set_prices(helm);
+        is_passed |= follow(&cap_control->steering.weight[row], layout->missed[row], task->allowance[row],
+                            cap_control->weight_scale);
+    cap_control->severity = is_passed ? fmin(cap_control->severity * STEP * STEP, 1 / LEAST_MULTIPLIER)
+                                      : fmax(cap_control->severity / STEP, FIRST_SEVERITY);
+    cap_control->margin = is_passed    ? cap_control->margin
+                          : fits_spend ? cap_control->margin / STEP
+                                       : fmin(2 * cap_control->margin + 1e-4, 0.1);
+    set_prices(cap_control);
     return true;
 }

@@ -4,7 +4,7 @@
 
 #include "problems/fibre/layout/layout.h"
 
-struct helm {
+struct cap_control {
     struct steering steering;
     const struct plant *plant;
     double *total_multiplier;         /* by stage: on all that is spent by then */
@@ -15,8 +15,8 @@ struct helm {
     double *dig_multiplier, *dig_cap, metre_scale; /* the same for `max_metres` */
 };
 
-struct helm *helm_new(struct arena *arena, const struct plant *plant);
+struct cap_control *cap_control_new(struct arena *arena, const struct plant *plant);
 /* Sets the scales, from a first layout. */
-void helm_calibrate(struct helm *helm, struct layout *layout);
+void cap_control_calibrate(struct cap_control *cap_control, struct layout *layout);
 /* True where the prices have changed. */
-bool helm_adjust(struct helm *helm, const struct layout *layout, bool fits_spend);
+bool cap_control_adjust(struct cap_control *cap_control, const struct layout *layout, bool fits_spend);

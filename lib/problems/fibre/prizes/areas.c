@@ -20,7 +20,7 @@ struct area_search {
     int *target, *earliest, *latest;  /* by position */
     int *wanting;                     /* by position and stage: its own target, and its children's stages */
     bool *is_whole;                   /* by lot and stage */
-    int *blocking;                    /* by stage; scratch */
+    int *subtreeing;                  /* by stage; scratch */
     double *missed, *whole;           /* by row of the shares */
     double price, loss, share_excess; /* the last as a sum of shares */
     VEC(struct retargeted) journal;
@@ -93,18 +93,18 @@ static void book_loss(struct area_search *search, int lot, int stage, int sign)
 static void update_service(struct area_search *search, int lot)
 {
     const struct prizes *prizes = search->timetable->prizes;
-    FILL(search->blocking, prizes->spare + 1, 0);
+    FILL(search->subtreeing, prizes->spare + 1, 0);
     FOR_EACH (node, prizes->lots, lot) {
         int at = search->position[node];
-        search->blocking[due_of(prizes, node)]++;
-        search->blocking[at == NONE ? prizes->spare : MAX(search->target[at], due_of(prizes, node))]--;
+        search->subtreeing[due_of(prizes, node)]++;
+        search->subtreeing[at == NONE ? prizes->spare : MAX(search->target[at], due_of(prizes, node))]--;
     }
-    for (int stage = 0, blocking = 0; stage < prizes->spare; stage++) {
+    for (int stage = 0, subtreeing = 0; stage < prizes->spare; stage++) {
         bool *is_whole = &search->is_whole[graph_slot(prizes->graph, lot, stage)];
-        blocking += search->blocking[stage];
-        if (*is_whole != (blocking == 0))
-            book_loss(search, lot, stage, blocking == 0 ? -1 : 1);
-        *is_whole = blocking == 0;
+        subtreeing += search->subtreeing[stage];
+        if (*is_whole != (subtreeing == 0))
+            book_loss(search, lot, stage, subtreeing == 0 ? -1 : 1);
+        *is_whole = subtreeing == 0;
     }
     search->timetable->worker->work += 15 * (int64_t)list_length(&prizes->lots, lot);
 }
@@ -282,10 +282,10 @@ static double rate_around(const struct area_search *search, int stage)
 }
 
 /* From the best lot that each stage leaves out. One that others' trunks pass would overstate the worth of money. */
-static void set_margins(struct area_search *search)
+static void set_multipliers(struct area_search *search)
 {
     const struct prizes *prizes = search->timetable->prizes;
-    struct margins margins = search->timetable->margins;
+    struct prize_multipliers multipliers = search->timetable->multipliers;
     for (int stage = 0; stage < prizes->spare; stage++) {
         double best = 0, cheapest = INFINITY;
         for (int lot = 0; lot < prizes->lots.count; lot++) {
@@ -305,9 +305,10 @@ static void set_margins(struct area_search *search)
                 weight > 0 && search->price > price ? fmin(cheapest, (search->price - price) / weight) : cheapest;
             undo(search);
         }
-        margins.money[stage] = fmin(best, rate_around(search, stage));
+        multipliers.money[stage] = fmin(best, rate_around(search, stage));
         for (int row = stage; row < share_row_count(prizes->task); row += prizes->spare)
-            margins.weight[row] = isfinite(prizes->allowance[row] + cheapest) ? cheapest / (prizes->spare - stage) : 0;
+            multipliers.weight[row] =
+                isfinite(prizes->allowance[row] + cheapest) ? cheapest / (prizes->spare - stage) : 0;
     }
 }
 
@@ -321,7 +322,7 @@ static void anneal_lots(struct area_search *search, double heat)
     double temperature = heat * standing_of(search).value / prizes->lots.count / prizes->spare;
     for (int left = moves - 1; left >= 0 && !search->timetable->worker->control->cancelled; left--)
         try_exchange(search, temperature * left / moves);
-    set_margins(search);
+    set_multipliers(search);
 }
 
 /* Nothing is served. False where a terminal cannot be reached in time. */

@@ -1,5 +1,9 @@
-/* The bound under prizes, caps and shares. The last two are relaxed into prices and prizes by Lagrange multipliers, and
- * dual ascent bounds what is left. It gives no gradient, so the multipliers are improved by random steps. */
+/* The bound under prizes, caps and shares. The last two are relaxed into prices and prizes by Lagrange multipliers,
+ * and dual ascent bounds what is left:
+ *
+ *     L(m) = ascent(price + m_money * cost, prize + m_share * weight) - m_money * caps - m_share * allowances.
+ *
+ * It gives no gradient, so the multipliers are improved by random steps. */
 #include "lp/step_rule.h"
 #include "problems/fibre/ascent/subsets.h"
 #include "problems/fibre/graph/depth_layers.h"
@@ -23,27 +27,27 @@ struct prize_bound {
     const struct branch *guide;
 };
 
-static void set_prices(struct prize_bound *bound, struct margins margins)
+static void set_prices(struct prize_bound *bound, struct prize_multipliers multipliers)
 {
     const struct prizes *prizes = bound->prizes;
     const struct graph *graph = &bound->graph;
-    price_with_margins(prizes, margins.money, 1, graph->price);
+    price_with_multipliers(prizes, multipliers.money, 1, graph->price);
     bound->credit = 0;
     for (int stage = 0; stage < prizes->spare; stage++) {
-        bound->credit += credit_at(prizes, margins, stage);
-        write_prizes(prizes, margins, stage, bound->prize + stage, graph->stage_count);
+        bound->credit += credit_at(prizes, multipliers, stage);
+        write_prizes(prizes, multipliers, stage, bound->prize + stage, graph->stage_count);
     }
     if (bound->layers)
         depth_layers_price(bound->layers, graph->price);
 }
 
-static void begin_ascent(struct prize_bound *bound, struct margins margins)
+static void begin_ascent(struct prize_bound *bound, struct prize_multipliers multipliers)
 {
     const struct graph *graph = bound->ascent.graph;
-    set_prices(bound, margins);
+    set_prices(bound, multipliers);
     bound->ascent.bound = 0;
     COPY(bound->ascent.slack, graph->price, graph_slot(graph, graph->arc_count, 0));
-    COPY(bound->ascent.funds, bound->prize, graph_slot(graph, graph->node_count, 0));
+    COPY(bound->ascent.prize_left, bound->prize, graph_slot(graph, graph->node_count, 0));
     bound->tree->worker->work += 3 * (int64_t)graph_slot(graph, graph->arc_count, 0);
 }
 
@@ -54,31 +58,31 @@ static double report(const struct prize_bound *bound)
     return value;
 }
 
-static double try_margins(struct prize_bound *bound, struct margins margins)
+static double try_multipliers(struct prize_bound *bound, struct prize_multipliers multipliers)
 {
-    begin_ascent(bound, margins);
+    begin_ascent(bound, multipliers);
     ascend(bound->tree->worker, &bound->ascent, bound->guide, 0);
     return report(bound);
 }
 
 /* Each step scales one multiplier, or all. */
-static void improve_margins(struct prize_bound *bound, struct arena *arena, struct margins margins)
+static void improve_multipliers(struct prize_bound *bound, struct arena *arena, struct prize_multipliers multipliers)
 {
     struct worker *worker = bound->tree->worker;
     VEC(double *) active = {0};
     for (int row = -bound->prizes->spare; row < share_row_count(bound->prizes->task); row++) {
-        double *multiplier = row < 0 ? &margins.money[row + bound->prizes->spare] : &margins.weight[row];
+        double *multiplier = row < 0 ? &multipliers.money[row + bound->prizes->spare] : &multipliers.weight[row];
         if (*multiplier > 0)
             PUSH(arena, active, multiplier);
     }
-    double best = active.count > 0 ? try_margins(bound, margins) : 0,
+    double best = active.count > 0 ? try_multipliers(bound, multipliers) : 0,
            *step = new_doubles(arena, (size_t)active.count + 1, STEPS.first);
     for (int turn = 0; turn < MOST_STEPS_EACH * active.count && !worker_poll(worker); turn++) {
         int chosen = turn % (active.count + 1), first = MAX(chosen - 1, 0), end = chosen == 0 ? active.count : chosen;
         double factor = exp(step[chosen] * (0.5 + random_unit(&worker->random)));
         for (int i = first; i < end; i++)
             *active.at[i] *= factor;
-        double value = try_margins(bound, margins);
+        double value = try_multipliers(bound, multipliers);
         for (int i = first; i < end && value <= best; i++)
             *active.at[i] /= factor;
         step[chosen] = next_step(STEPS, step[chosen], value > best ? step[chosen] : -step[chosen]);
@@ -138,7 +142,8 @@ static bool solve_exactly(const struct prize_bound *bound, const struct ascent *
     return true;
 }
 
-bool bound_prizes(const struct prizes *prizes, struct tree *tree, struct margins margins, struct first_ascent effort)
+bool bound_prizes(const struct prizes *prizes, struct tree *tree, struct prize_multipliers multipliers,
+                  struct first_ascent effort)
 {
     struct worker *worker = tree->worker;
     size_t size = graph_slot(prizes->graph, prizes->graph->arc_count, 0);
@@ -159,22 +164,22 @@ bool bound_prizes(const struct prizes *prizes, struct tree *tree, struct margins
     bound.graph.price = NEW(arena, double, size);
     bound.ascent = ascent_new(arena, graph, bound.prize);
     if (prizes->lots.count > 0) {
-        bound.ascent.purse = share_purses(arena, prizes, 0, graph->stage_count);
+        bound.ascent.prize_slot = share_prizes(arena, prizes, 0, graph->stage_count);
         bound.ascent.opened = NEW(arena, int64_t, graph_slot(graph, graph->node_count, 0));
     }
     struct ascent kept = {graph, NEW(arena, double, graph_slot(graph, graph->arc_count, 0)), .prize = bound.prize};
     double end = worker->deadline;
     worker_set_deadline(worker, worker_share(worker, end, MULTIPLIER_SHARE));
     bool is_by_stage = prizes->lots.count > 0 && !worker->stopped;
-    begin_ascent(&bound, margins);
+    begin_ascent(&bound, multipliers);
     if (is_by_stage)
-        ascend_by_stage(prizes, tree, margins, &bound.ascent);
+        ascend_by_stage(prizes, tree, multipliers, &bound.ascent);
     else if (!worker->stopped)
-        improve_margins(&bound, arena, margins);
+        improve_multipliers(&bound, arena, multipliers);
     worker_set_deadline(worker, end);
-    set_prices(&bound, margins);
+    set_prices(&bound, multipliers);
     if (!is_by_stage)
-        begin_ascent(&bound, margins);
+        begin_ascent(&bound, multipliers);
     bool has_tree = repeat_ascents(&bound, &kept, effort) && worker_now(worker) < effort.first_by && !bound.layers;
     if (has_tree && !solve_exactly(&bound, &kept, effort))
         suggest_tree(&bound, arena, kept.slack);

@@ -1,6 +1,10 @@
-/* Choosing whom to serve when, and by which tree. The tree joins every terminal, those that are not served at a spare
- * stage that costs next to nothing. A step moves the due stages of some neighbouring terminals, anneals the tree around
- * them at Lagrangian prices, and lets the timetable say what the new tree is worth. */
+/* Chooses whom to serve when, and by which tree, within the caps and shares:
+ *
+ *     min  the price of the links  +  sum over terminals and stages of the prize of each that is not joined by then.
+ *
+ * The tree joins every terminal, those that are not served at a spare stage that costs next to nothing. A step moves
+ * the due stages of some neighbouring terminals, anneals the tree around them at Lagrangian prices, and lets the
+ * timetable say what the new tree is worth. */
 #include "engine/rounds.h"
 #include "problems/fibre/graph/plans.h"
 #include "problems/fibre/prizes/timetable.h"
@@ -9,7 +13,9 @@
 
 #include <float.h>
 
+/* Of the last stage's prices, for the links to the unserved. More keeps them short, and bends the rest towards them. */
 #define SPARE_PRICE_SHARE 0.03
+/* That a step first serves its region earlier, or later. The other steps only shorten the tree. */
 #define ADVANCE_CHANCE 0.35
 #define DELAY_CHANCE 0.15
 /* Temperatures of the moves and of the steps, as shares of a terminal's mean price. */
@@ -18,7 +24,7 @@
 #define MOVES_EACH 3
 #define MOST_REGIONS 300.0
 #define LARGEST_REGION 70
-/* How far the prices of money follow the timetable's margins, each time that they are set. */
+/* How far the prices of money follow the timetable's multipliers, each time that they are set. */
 #define FOLLOWING 0.3
 /* How often a step anneals the areas' stages, and from what share of an area's worth at most. */
 #define AREA_CHANCE 0.03
@@ -41,7 +47,7 @@ struct snapshot {
 
 struct prize_search {
     struct prizes prizes;
-    double *money; /* the margins that the first trees ended with */
+    double *money; /* the multipliers that the first trees ended with */
     pthread_mutex_t lock;
     struct snapshot best;
 };
@@ -102,17 +108,17 @@ static void accept(struct collector *collector)
 }
 
 /* Where the caps are slack, money keeps a small price all the same, as links may have no other. */
-static void follow_margins(struct collector *collector, double share)
+static void follow_multipliers(struct collector *collector, double share)
 {
     const struct prizes *prizes = &collector->search->prizes;
-    const double *margin = collector->timetable.margins.money;
+    const double *marginal_return = collector->timetable.multipliers.money;
     double greatest = 0;
     for (int stage = 0; stage < prizes->spare; stage++)
-        greatest = fmax(greatest, isfinite(margin[stage]) ? margin[stage] : 0);
+        greatest = fmax(greatest, isfinite(marginal_return[stage]) ? marginal_return[stage] : 0);
     for (int stage = 0; stage < prizes->spare && greatest > 0; stage++)
         collector->money[stage] +=
-            share * (fmin(fmax(margin[stage], greatest / 1000), greatest) - collector->money[stage]);
-    price_with_margins(prizes, collector->money, SPARE_PRICE_SHARE, collector->graph.price);
+            share * (fmin(fmax(marginal_return[stage], greatest / 1000), greatest) - collector->money[stage]);
+    price_with_multipliers(prizes, collector->money, SPARE_PRICE_SHARE, collector->graph.price);
     if (collector->graph.metres)
         collector->mover.metre_price = typical_metre_price(&collector->graph);
 }
@@ -122,7 +128,7 @@ static void evaluate_and_accept(struct collector *collector, double following)
     collector->timetable.area_heat = DBL_MIN;
     timetable_make(&collector->timetable, &collector->mover.tree);
     if (following > 0)
-        follow_margins(collector, following);
+        follow_multipliers(collector, following);
     accept(collector);
 }
 
@@ -138,7 +144,7 @@ static struct collector *collector_new(struct worker *worker, struct prize_searc
                                     snapshot_new(worker->arena, graph)};
     collector->graph.price = NEW(worker->arena, double, graph_slot(graph, graph->arc_count, 0));
     collector->mover.tree.graph = &collector->graph;
-    follow_margins(collector, 0);
+    follow_multipliers(collector, 0);
     return collector;
 }
 
@@ -225,12 +231,13 @@ static void raise_bound(struct collector *collector, struct first_ascent effort)
 {
     const struct prizes *prizes = &collector->search->prizes;
     struct arena *arena = arena_new(collector->mover.tree.worker->arena);
-    struct margins margins = {CLONE(arena, collector->money, prizes->spare),
-                              CLONE(arena, collector->timetable.margins.weight, share_row_count(prizes->task))};
+    struct prize_multipliers multipliers = {
+        CLONE(arena, collector->money, prizes->spare),
+        CLONE(arena, collector->timetable.multipliers.weight, share_row_count(prizes->task))};
     for (int stage = 0; stage < prizes->spare; stage++)
-        margins.money[stage] *=
-            isfinite(prizes->limits[0].caps.total[stage]) && collector->timetable.margins.money[stage] > 0;
-    if (bound_prizes(prizes, &collector->mover.tree, margins, effort)) {
+        multipliers.money[stage] *=
+            isfinite(prizes->limits[0].caps.total[stage]) && collector->timetable.multipliers.money[stage] > 0;
+    if (bound_prizes(prizes, &collector->mover.tree, multipliers, effort)) {
         shorten_routes(&collector->mover, TRIES_AT_SHORTENING);
         evaluate_and_accept(collector, 0);
         timetable_offer(&collector->timetable);

@@ -133,12 +133,12 @@ struct prizes prizes_new(struct arena *arena, struct task *task, const struct gr
     return prizes;
 }
 
-struct margins margins_new(struct arena *arena, const struct task *task)
+struct prize_multipliers prize_multipliers_new(struct arena *arena, const struct task *task)
 {
-    return (struct margins){NEW(arena, double, task->stage_count), NEW(arena, double, share_row_count(task))};
+    return (struct prize_multipliers){NEW(arena, double, task->stage_count), NEW(arena, double, share_row_count(task))};
 }
 
-void price_with_margins(const struct prizes *prizes, const double *money, double spare_share, double *price)
+void price_with_multipliers(const struct prizes *prizes, const double *money, double spare_share, double *price)
 {
     const struct graph *graph = prizes->graph;
     for (int arc = 0; arc < graph->arc_count; arc++) {
@@ -149,58 +149,59 @@ void price_with_margins(const struct prizes *prizes, const double *money, double
     }
 }
 
-static bool draws_on_purse(const struct prizes *prizes, int node, int stage)
+static bool shares_a_prize(const struct prizes *prizes, int node, int stage)
 {
     return stage < prizes->graph->due[node] && stage >= prizes->task->due[prizes->graph->demand[node]];
 }
 
-static double prize_of(const struct prizes *prizes, struct margins margins, int node, int stage)
+static double prize_of(const struct prizes *prizes, struct prize_multipliers multipliers, int node, int stage)
 {
     size_t slot = graph_slot(prizes->graph, node, stage);
     return prizes->loss[slot] +
-           sum_of_shares(prizes->task, margins.weight, region_at(prizes, node), stage) * prizes->weight[slot];
+           sum_of_shares(prizes->task, multipliers.weight, region_at(prizes, node), stage) * prizes->weight[slot];
 }
 
-void write_prizes(const struct prizes *prizes, struct margins margins, int stage, double *prize, int stride)
+void write_prizes(const struct prizes *prizes, struct prize_multipliers multipliers, int stage, double *prize,
+                  int stride)
 {
     const struct graph *graph = prizes->graph;
     FOR_EACH_ITEM (node, graph->terminals.at, graph->terminals.count)
         prize[(size_t)*node * (size_t)stride] = stage >= graph->due[*node] ? INFINITY
                                                 : prizes->lots.count > 0   ? 0
-                                                                           : prize_of(prizes, margins, *node, stage);
+                                                                         : prize_of(prizes, multipliers, *node, stage);
     for (int lot = 0; lot < prizes->lots.count; lot++) {
         double sum = 0;
         int holder = NONE;
         FOR_EACH (node, prizes->lots, lot) {
-            sum += prize_of(prizes, margins, node, stage);
-            holder = holder == NONE && draws_on_purse(prizes, node, stage) ? node : holder;
+            sum += prize_of(prizes, multipliers, node, stage);
+            holder = holder == NONE && shares_a_prize(prizes, node, stage) ? node : holder;
         }
         if (holder != NONE)
             prize[(size_t)holder * (size_t)stride] = sum;
     }
 }
 
-const int *share_purses(struct arena *arena, const struct prizes *prizes, int first, int count)
+const int *share_prizes(struct arena *arena, const struct prizes *prizes, int first, int count)
 {
-    int *purse = prizes->lots.count > 0 ? new_range(arena, prizes->graph->node_count * count) : NULL;
+    int *prize_slot = prizes->lots.count > 0 ? new_range(arena, prizes->graph->node_count * count) : NULL;
     for (int lot = 0; lot < prizes->lots.count; lot++) {
         for (int layer = 0; layer < count && first + layer < prizes->spare; layer++) {
             int holder = NONE;
             FOR_EACH (node, prizes->lots, lot) {
-                if (!draws_on_purse(prizes, node, first + layer))
+                if (!shares_a_prize(prizes, node, first + layer))
                     continue;
                 holder = holder == NONE ? node : holder;
-                purse[node * count + layer] = holder * count + layer;
+                prize_slot[node * count + layer] = holder * count + layer;
             }
         }
     }
-    return purse;
+    return prize_slot;
 }
 
-double credit_at(const struct prizes *prizes, struct margins margins, int stage)
+double credit_at(const struct prizes *prizes, struct prize_multipliers multipliers, int stage)
 {
-    double credit = margins.money[stage] > 0 ? margins.money[stage] * prizes->limits[0].caps.total[stage] : 0;
+    double credit = multipliers.money[stage] > 0 ? multipliers.money[stage] * prizes->limits[0].caps.total[stage] : 0;
     for (int row = stage; row < share_row_count(prizes->task); row += prizes->spare)
-        credit += margins.weight[row] > 0 ? margins.weight[row] * prizes->allowance[row] : 0;
+        credit += multipliers.weight[row] > 0 ? multipliers.weight[row] * prizes->allowance[row] : 0;
     return credit;
 }

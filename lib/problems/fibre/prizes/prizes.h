@@ -38,13 +38,13 @@ static inline int region_at(const struct prizes *prizes, int node)
 
 /* Lagrange multipliers: by stage, on all that is used of the first limit by then; and by row, on the weight that is
  * left out. */
-struct margins {
+struct prize_multipliers {
     double *money, *weight;
 };
 
-struct margins margins_new(struct arena *arena, const struct task *task);
+struct prize_multipliers prize_multipliers_new(struct arena *arena, const struct task *task);
 /* Writes the graph's prices with those of the money. At the spare stage, they are this share of the last. */
-void price_with_margins(const struct prizes *prizes, const double *money, double spare_share, double *price);
+void price_with_multipliers(const struct prizes *prizes, const double *money, double spare_share, double *price);
 
 /* How far the first ascent goes on after the worker's deadline: until then, and for at least these ticks. */
 struct first_ascent {
@@ -53,21 +53,24 @@ struct first_ascent {
     bool has_layers; /* it may run on the depth layers */
 };
 
-/* Raises the task's bound until the worker stops, and improves the margins in place. True where it has also made the
- * tree that the bound suggests. */
-bool bound_prizes(const struct prizes *prizes, struct tree *tree, struct margins margins, struct first_ascent effort);
+/* Raises the task's bound until the worker stops, and improves the multipliers in place. True where it has also made
+ * the tree that the bound suggests. */
+bool bound_prizes(const struct prizes *prizes, struct tree *tree, struct prize_multipliers multipliers,
+                  struct first_ascent effort);
 
-/* What going without costs, at a stage and under these margins: INFINITY where the node must be joined. Each terminal
- * that draws on its area's purse has 0, but for the first, which has all. Both tables have one entry in `stride`. */
-void write_prizes(const struct prizes *prizes, struct margins margins, int stage, double *prize, int stride);
+/* What going without costs, at a stage and under these multipliers: INFINITY where the node must be joined. Each
+ * terminal that draws on its area's prize has 0, but for the first, which has all. Both tables have one entry in
+ * `stride`. */
+void write_prizes(const struct prizes *prizes, struct prize_multipliers multipliers, int stage, double *prize,
+                  int stride);
 /* By node and stage, for so many stages from the first: whose entry of such a table it draws on. NULL without areas. */
-const int *share_purses(struct arena *arena, const struct prizes *prizes, int first, int count);
-/* What the margins give back for the caps and allowances at a stage. */
-double credit_at(const struct prizes *prizes, struct margins margins, int stage);
+const int *share_prizes(struct arena *arena, const struct prizes *prizes, int first, int count);
+/* What the multipliers give back for the caps and allowances at a stage. */
+double credit_at(const struct prizes *prizes, struct prize_multipliers multipliers, int stage);
 
-/* Bounds each stage on its own, until the worker stops. Improves the margins in place, and leaves their duals in
+/* Bounds each stage on its own, until the worker stops. Improves the multipliers in place, and leaves their duals in
  * `whole`, an ascent on all layers. */
-void ascend_by_stage(const struct prizes *prizes, const struct tree *tree, struct margins margins,
+void ascend_by_stage(const struct prizes *prizes, const struct tree *tree, struct prize_multipliers multipliers,
                      struct ascent *whole);
 
 /* Where the solver chooses whom to serve when. */

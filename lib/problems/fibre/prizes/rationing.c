@@ -15,15 +15,16 @@ static double cost_at(const struct timetable *timetable, int at)
 static void push_children(struct timetable *timetable, int at, const int *stage_of, int stage)
 {
     for (int child = timetable->first_child[at]; child < timetable->first_child[at + 1]; child++) {
-        if (stage_of[child] > stage && timetable->blocks.rate[child] > 0 && isfinite(price_at(timetable, child, stage)))
-            heap_push(&timetable->heap, -timetable->blocks.rate[child], child);
+        if (stage_of[child] > stage && timetable->subtrees.rate[child] > 0 &&
+            isfinite(price_at(timetable, child, stage)))
+            heap_push(&timetable->heap, -timetable->subtrees.rate[child], child);
     }
 }
 
-/* Forms the blocks of the open positions, and offers those that can begin at this stage. */
-static void offer_blocks(struct timetable *timetable, int open_count, const int *stage_of, int stage)
+/* Forms the subtrees of the open positions, and offers those that can begin at this stage. */
+static void offer_subtrees(struct timetable *timetable, int open_count, const int *stage_of, int stage)
 {
-    blocks_form(&timetable->blocks, timetable->open, open_count);
+    subtrees_form(&timetable->subtrees, timetable->open, open_count);
     timetable->heap.count = 0;
     for (int at = 0; at < timetable->count; at++) {
         if (stage_of[at] <= stage)
@@ -50,7 +51,7 @@ static double weight_at(const struct timetable *timetable, int at, int region, i
 static void meet_share(struct timetable *timetable, int region, int stage)
 {
     const struct prizes *prizes = timetable->prizes;
-    const struct blocks *blocks = &timetable->blocks;
+    const struct subtrees *subtrees = &timetable->subtrees;
     int row = share_row(prizes->task, region, stage);
     double excess = -timetable->allowance[row], whole = DBL_MIN, rate = INFINITY;
     int count = 0;
@@ -60,20 +61,20 @@ static void meet_share(struct timetable *timetable, int region, int stage)
         if (timetable->deadline[at] <= stage)
             continue;
         excess += weight;
-        blocks->gain[at] = isinf(price) ? 0 : weight;
-        blocks->cost[at] = prizes->task->is_capped && isfinite(price) ? cost_at(timetable, at) : fmin(price, 1e100);
+        subtrees->gain[at] = isinf(price) ? 0 : weight;
+        subtrees->cost[at] = prizes->task->is_capped && isfinite(price) ? cost_at(timetable, at) : fmin(price, 1e100);
         timetable->open[count++] = at;
     }
-    offer_blocks(timetable, count, timetable->deadline, stage);
+    offer_subtrees(timetable, count, timetable->deadline, stage);
     while (excess > 0 && timetable->heap.count > 0) {
         int at = heap_pop(&timetable->heap).item;
-        rate = MIN(rate, blocks->rate[at]);
+        rate = MIN(rate, subtrees->rate[at]);
         timetable->deadline[at] = stage;
         excess -= weight_at(timetable, at, region, stage);
         push_children(timetable, at, timetable->deadline, stage);
     }
     timetable->shortfall += fmax(0, excess) / whole;
-    timetable->margins.weight[row] = 1 / rate / (prizes->spare - stage);
+    timetable->multipliers.weight[row] = 1 / rate / (prizes->spare - stage);
 }
 
 void meet_shares_on_tree(struct timetable *timetable)
@@ -157,17 +158,17 @@ void reserve_duties(struct timetable *timetable)
         timetable->shortfall += share_in_excess(timetable, limit);
 }
 
-/* Takes blocks in order while they fit. Returns the rate of the first that does not. */
+/* Takes subtrees in order while they fit. Returns the rate of the first that does not. */
 static double spend_in_order(struct timetable *timetable, int stage, double topping_up)
 {
-    const struct blocks *blocks = &timetable->blocks;
-    double rate = INFINITY, margin = 0;
+    const struct subtrees *subtrees = &timetable->subtrees;
+    double rate = INFINITY, marginal_return = 0;
     while (timetable->heap.count > 0) {
         int at = heap_pop(&timetable->heap).item;
         double room = room_in(timetable, 0, stage, timetable->stage[at]);
-        rate = MIN(rate, blocks->rate[at]);
-        if (!fits(timetable, at, stage, timetable->stage[at]) || (room < topping_up && blocks->cost[at] > room)) {
-            margin = margin > 0 ? margin : rate;
+        rate = MIN(rate, subtrees->rate[at]);
+        if (!fits(timetable, at, stage, timetable->stage[at]) || (room < topping_up && subtrees->cost[at] > room)) {
+            marginal_return = marginal_return > 0 ? marginal_return : rate;
             PUSH(timetable->heap.arena, timetable->passed_over, at);
             continue;
         }
@@ -175,7 +176,7 @@ static double spend_in_order(struct timetable *timetable, int stage, double topp
         push_children(timetable, at, timetable->stage, stage);
         timetable->worker->work += 50;
     }
-    return margin;
+    return marginal_return;
 }
 
 static void ration(struct timetable *timetable, int stage)
@@ -183,24 +184,24 @@ static void ration(struct timetable *timetable, int stage)
     const struct prizes *prizes = timetable->prizes;
     int count = 0;
     for (int at = 1; at < timetable->count; at++) {
-        timetable->blocks.rate[at] = 0;
+        timetable->subtrees.rate[at] = 0;
         if (timetable->stage[at] <= stage || timetable->ideal[at] == prizes->spare)
             continue;
         const double *loss = timetable->loss + graph_slot(prizes->graph, timetable->node[at], 0);
         double gain = 0;
         for (int later = MAX(stage, timetable->ideal[at]); later < timetable->stage[at]; later++)
             gain += later == stage ? loss[later] : LOOKAHEAD * loss[later];
-        timetable->blocks.gain[at] = gain;
-        timetable->blocks.cost[at] = cost_at(timetable, at);
+        timetable->subtrees.gain[at] = gain;
+        timetable->subtrees.cost[at] = cost_at(timetable, at);
         timetable->open[count++] = at;
     }
-    offer_blocks(timetable, count, timetable->stage, stage);
+    offer_subtrees(timetable, count, timetable->stage, stage);
     timetable->passed_over.count = 0;
-    timetable->margins.money[stage] =
+    timetable->multipliers.money[stage] =
         spend_in_order(timetable, stage, timetable->topping_up[stage] * room_in(timetable, 0, stage, prizes->spare));
     while (timetable->passed_over.count > 0) {
         int at = POP(timetable->passed_over);
-        heap_push(&timetable->heap, -timetable->blocks.rate[at], at);
+        heap_push(&timetable->heap, -timetable->subtrees.rate[at], at);
     }
     spend_in_order(timetable, stage, 0);
 }
@@ -210,7 +211,7 @@ static void trim(struct timetable *timetable)
 {
     const struct prizes *prizes = timetable->prizes;
     int spare = prizes->spare, *latest = timetable->open;
-    double *gain = timetable->blocks.gain;
+    double *gain = timetable->subtrees.gain;
     FILL(gain, timetable->count, 0);
     for (int at = timetable->count - 1; at > 0; at--) {
         gain[at] -= price_at(timetable, at, timetable->stage[at]);

@@ -34,7 +34,7 @@ static void layer_begin(struct arena *arena, struct layer *layer, const struct p
     layer->graph.stage_count = 1;
     layer->graph.price = NEW(arena, double, graph->arc_count);
     layer->ascent = ascent_new(arena, &layer->graph, layer->prize);
-    layer->ascent.purse = share_purses(arena, prizes, stage, 1);
+    layer->ascent.prize_slot = share_prizes(arena, prizes, stage, 1);
     layer->ascent.opened = NEW(arena, int64_t, graph->node_count);
     for (int node = 0; node < graph->node_count; node++)
         layer->guide[node].stage = layer->guide[node].stage <= stage ? 0 : NEVER;
@@ -42,7 +42,7 @@ static void layer_begin(struct arena *arena, struct layer *layer, const struct p
 
 /* From no duals. Returns its part of the bound. */
 static double ascend_layer(struct worker *worker, struct layer *layer, const struct prizes *prizes,
-                           struct margins margins)
+                           struct prize_multipliers multipliers)
 {
     const struct graph *graph = prizes->graph;
     int stage = layer->stage;
@@ -50,39 +50,40 @@ static double ascend_layer(struct worker *worker, struct layer *layer, const str
         double own = arc_price(graph, arc, stage),
                next = stage + 1 < prizes->spare ? arc_price(graph, arc, stage + 1) : 0;
         layer->graph.price[arc] = layer->ascent.slack[arc] =
-            isinf(own) ? INFINITY : fmax(0, own - next) + margins.money[stage] * prizes->limits[0].size[arc];
+            isinf(own) ? INFINITY : fmax(0, own - next) + multipliers.money[stage] * prizes->limits[0].size[arc];
     }
-    write_prizes(prizes, margins, stage, layer->prize, 1);
-    COPY(layer->ascent.funds, layer->prize, graph->node_count);
+    write_prizes(prizes, multipliers, stage, layer->prize, 1);
+    COPY(layer->ascent.prize_left, layer->prize, graph->node_count);
     layer->ascent.bound = 0;
     ascend(worker, &layer->ascent, layer->guide, 0);
-    return layer->ascent.bound - credit_at(prizes, margins, stage);
+    return layer->ascent.bound - credit_at(prizes, multipliers, stage);
 }
 
 /* Scales one of its multipliers, and keeps that if it is better. */
-static void try_step(struct worker *worker, struct layer *layer, const struct prizes *prizes, struct margins margins)
+static void try_step(struct worker *worker, struct layer *layer, const struct prizes *prizes,
+                     struct prize_multipliers multipliers)
 {
-    double *multiplier = &margins.money[layer->stage];
+    double *multiplier = &multipliers.money[layer->stage];
     for (int row = layer->stage, seen = *multiplier > 0; row < share_row_count(prizes->task); row += prizes->spare) {
-        if (margins.weight[row] > 0 && random_below(&worker->random, ++seen) == 0)
-            multiplier = &margins.weight[row];
+        if (multipliers.weight[row] > 0 && random_below(&worker->random, ++seen) == 0)
+            multiplier = &multipliers.weight[row];
     }
     double before = *multiplier;
     if (before == 0)
         return;
     *multiplier *= exp(layer->step);
-    double value = ascend_layer(worker, layer, prizes, margins);
+    double value = ascend_layer(worker, layer, prizes, multipliers);
     *multiplier = value > layer->best ? *multiplier : before;
     layer->step = next_step(STEPS, layer->step, value > layer->best ? layer->step : -layer->step);
     layer->best = fmax(layer->best, value);
 }
 
-static void report(const struct prizes *prizes, const struct layer *layers, struct margins margins)
+static void report(const struct prizes *prizes, const struct layer *layers, struct prize_multipliers multipliers)
 {
     double sum = prizes->out_of_reach, credit = 0;
     FOR_EACH_ITEM (layer, layers, prizes->spare) {
-        credit += credit_at(prizes, margins, layer->stage);
-        sum += layer->best + credit_at(prizes, margins, layer->stage);
+        credit += credit_at(prizes, multipliers, layer->stage);
+        sum += layer->best + credit_at(prizes, multipliers, layer->stage);
     }
     task_raise_price_bound(prizes->task, safe_bound(sum, 0) - credit);
 }
@@ -98,11 +99,12 @@ static void gather_duals(const struct prizes *prizes, const struct layer *layers
             whole->slack[graph_slot(graph, arc, stage)] =
                 own->slack[arc] + (stage + 1 < prizes->spare ? whole->slack[graph_slot(graph, arc, stage + 1)] : 0);
         for (int node = 0; node < graph->node_count; node++)
-            whole->funds[graph_slot(graph, node, stage)] = own->funds[node];
+            whole->prize_left[graph_slot(graph, node, stage)] = own->prize_left[node];
     }
 }
 
-void ascend_by_stage(const struct prizes *prizes, const struct tree *tree, struct margins margins, struct ascent *whole)
+void ascend_by_stage(const struct prizes *prizes, const struct tree *tree, struct prize_multipliers multipliers,
+                     struct ascent *whole)
 {
     struct worker *worker = tree->worker;
     struct arena *arena = arena_new(worker->arena);
@@ -110,21 +112,21 @@ void ascend_by_stage(const struct prizes *prizes, const struct tree *tree, struc
     double until = worker_share(worker, worker->deadline, MULTIPLIER_SHARE);
     for (int stage = 0; stage < prizes->spare; stage++) {
         layer_begin(arena, &layers[stage], prizes, tree, stage);
-        layers[stage].best = ascend_layer(worker, &layers[stage], prizes, margins);
+        layers[stage].best = ascend_layer(worker, &layers[stage], prizes, multipliers);
     }
     for (int turn = 0; turn < 20 * prizes->spare && worker_now(worker) < until && !worker_poll(worker); turn++)
-        try_step(worker, &layers[turn % prizes->spare], prizes, margins);
+        try_step(worker, &layers[turn % prizes->spare], prizes, multipliers);
     for (int round = 0; round < MOST_ROUNDS && (round == 0 || !worker_poll(worker)); round++) {
         FOR_EACH_ITEM (layer, layers, prizes->spare) {
             if (round == 0) {
-                ascend_layer(worker, layer, prizes, margins);
+                ascend_layer(worker, layer, prizes, multipliers);
             } else {
                 ascent_relax(&layer->ascent, 1 - 0.5 / sqrt(round));
                 ascend(worker, &layer->ascent, layer->guide, 0);
             }
-            layer->best = fmax(layer->best, layer->ascent.bound - credit_at(prizes, margins, layer->stage));
+            layer->best = fmax(layer->best, layer->ascent.bound - credit_at(prizes, multipliers, layer->stage));
         }
-        report(prizes, layers, margins);
+        report(prizes, layers, multipliers);
     }
     gather_duals(prizes, layers, whole);
     arena_free(arena);

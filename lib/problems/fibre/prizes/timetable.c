@@ -1,9 +1,10 @@
-/* The best stages on a fixed tree are a dynamic programme: strong pruning (Johnson, Minkoff and Phillips), with stages.
- */
+/* The best stages on a fixed tree are a dynamic programme: strong pruning (Johnson, Minkoff and Phillips, "The prize
+ * collecting Steiner tree problem: theory and practice", 2000), with stages. */
 #include "problems/fibre/prizes/timetable.h"
 
 #include "problems/fibre/graph/plans.h"
 
+/* Where each stage's `topping_up` begins. The search varies it. */
 #define USUAL_TOPPING_UP 0.05
 
 struct timetable timetable_new(struct worker *worker, const struct prizes *prizes)
@@ -23,12 +24,12 @@ struct timetable timetable_new(struct worker *worker, const struct prizes *prize
                                   prizes->loss,
                                   prizes->weight,
                                   CLONE(arena, prizes->allowance, share_row_count(prizes->task)),
-                                  .margins = margins_new(arena, prizes->task),
+                                  .multipliers = prize_multipliers_new(arena, prizes->task),
                                   new_doubles(arena, (size_t)prizes->spare, USUAL_TOPPING_UP),
                                   NEW(arena, double, prizes->limit_count *(prizes->spare + 1)),
                                   NEW(arena, double, graph_slot(prizes->graph, count, 0)),
                                   NEW(arena, int, count),
-                                  blocks_new(arena, parent, count),
+                                  subtrees_new(arena, parent, count),
                                   {arena}};
     if (prizes->graph->metres) {
         timetable.loss = NEW(arena, double, graph_slot(prizes->graph, count, 0));

@@ -1,8 +1,8 @@
 /* When to build each link of a given tree, if at all. Without caps or shares the answer is exact. */
 #pragma once
 
-#include "problems/fibre/prizes/blocks.h"
 #include "problems/fibre/prizes/prizes.h"
+#include "problems/fibre/prizes/subtrees.h"
 
 /* The arrays go by position, in breadth-first order from the root. */
 struct timetable {
@@ -21,14 +21,15 @@ struct timetable {
 
     double value;     /* the price, with the losses */
     double shortfall; /* how far it is from meeting the caps and shares, as a sum of shares of them */
-    struct margins margins;
+    struct prize_multipliers multipliers;
 
-    /* By stage: once less than this share of its cap is left, blocks that do not fit whole give way to smaller ones. */
+    /* By stage: once less than this share of its cap is left, subtrees that do not fit whole give way to smaller ones.
+     */
     double *topping_up;
 
     double *spent, *table; /* the first by limit and stage */
     int *open;
-    struct blocks blocks;
+    struct subtrees subtrees;
     struct heap heap;
     int_vec passed_over;
     struct area_search *areas; /* or NULL */

@@ -1,6 +1,6 @@
-/* The terminals and the chosen connectors fall into islands, and each island needs one more connector on its shore. The
- * shores are the rows of the set cover, added as they turn up (after Fischetti and others). This only proposes trees:
- * no bound rests on it. */
+/* The terminals and the chosen connectors fall into islands, and each island needs one more connector on its shore.
+ * The shores are the rows of the set cover, added as they turn up (after Fischetti and others, "Thinning out Steiner
+ * trees: a node-based model for uniform edge costs", 2017). This only proposes trees: no bound rests on it. */
 #include "problems/fibre/search/connectors.h"
 
 #include "base/sets.h"

@@ -2,6 +2,7 @@
 #include "problems/fibre/search/routes.h"
 #include <float.h>
 
+/* Key paths in one move. Larger moves reach further, but take longer and fail more often. */
 enum { MOST_CUTS = 4 };
 #define JUNCTION_CHANCE 0.4
 #define WAYPOINT_CHANCE 0.35

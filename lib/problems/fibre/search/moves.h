@@ -1,5 +1,6 @@
-/* Ruin and recreate: cut a few key paths near one place, and join the pieces to the root again. With one path this is
- * key-path exchange; with all at a node, key-vertex elimination; with a waypoint, vertex insertion. */
+/* Ruin and recreate: cut a few key paths near one place, and join the pieces to the root again. With one path this
+ * is key-path exchange; with all at a node, key-vertex elimination; with a waypoint, vertex insertion. See Uchoa and
+ * Werneck, "Fast local search for the Steiner problem in graphs", 2012. */
 #pragma once
 
 #include "problems/fibre/graph/tree.h"

@@ -3,6 +3,7 @@
 #include "problems/fibre/graph/distances.h"
 #include "problems/fibre/steiner/steiner.h"
 
+/* Coefficients. Beyond them, the weaker model with one flow for each stage is written. */
 #define LARGEST_STRONG_MODEL 2e7
 
 double steiner_model_size(const struct task *task)

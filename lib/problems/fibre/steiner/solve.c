@@ -1,4 +1,8 @@
-/* The threads take one pass after another, together, and merge what each gained into the best tree. A pass anneals a
+/* Finds the tree that joins each terminal to the root by its stage, for the least
+ *
+ *     sum over its arcs of  price[arc][the earliest stage of a terminal beyond it].
+ *
+ * The threads take one pass after another, together, and merge what each gained into the best tree. A pass anneals a
  * region of that tree, or all of a new one. Between passes a thread may leave to work on the proof, and bring back a
  * new tree: one that the bound leads to, or one through few connectors. */
 #include "problems/fibre/ascent/ascent.h"
@@ -183,10 +187,10 @@ static void propose_tree(struct tree_search *search, struct mover *mover)
         return;
     if (tree->room           ? !propose_within_limits(search, mover)
         : search->connectors ? !connectors_propose(search->connectors, tree)
-                             : isinf(search->proof->sketch_price))
+                             : isinf(search->proof->candidate_price))
         return;
     if (!search->connectors && !tree->room)
-        tree_load(tree, search->proof->sketch, search->proof->sketch_price);
+        tree_load(tree, search->proof->candidate, search->proof->candidate_price);
     pthread_mutex_lock(&search->lock);
     COPY(search->guided, tree->at, search->graph->node_count);
     search->guided_price = tree->price;

@@ -30,7 +30,7 @@ struct expander {
 static void add_row(struct expander *expander, struct lists_builder *builder, struct row row)
 {
     const struct task *task = expander->task;
-    const struct reach *reach = task->model->shape;
+    const struct reach *reach = task->model->prepared;
     FOR_EACH (site, reach->sites_of, row.demand) {
         if (task->fixed[site] <= row.stage)
             return;
@@ -51,7 +51,7 @@ static void add_row(struct expander *expander, struct lists_builder *builder, st
 static void list_rows(struct worker *worker, struct expander *expander, const double *multiplier)
 {
     const struct task *task = expander->task;
-    const struct reach *reach = task->model->shape;
+    const struct reach *reach = task->model->prepared;
     struct arena *arena = arena_new(expander->arena);
     struct lists_builder builder = lists_begin(arena);
     RESERVE(arena, builder.item, lists_size(&reach->sites_of));
@@ -211,7 +211,7 @@ static int64_t write_rows(void *context, int first, int end)
 
 int64_t expansion_ticks(const struct task *task)
 {
-    const struct reach *reach = task->model->shape;
+    const struct reach *reach = task->model->prepared;
     return 20 * (int64_t)lists_size(&reach->sites_of) * task->stage_count;
 }
 

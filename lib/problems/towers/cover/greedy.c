@@ -1,5 +1,6 @@
-/* A first plan and a first bound, in time and memory proportional to the reach lists: Chvátal's greedy rule with lazy
- * updates, where bringing a site forward costs the difference in price. */
+/* A first plan and a first bound, in time and memory proportional to the reach lists: the greedy rule of Chvátal ("A
+ * greedy heuristic for the set-covering problem", 1979) with lazy updates, where bringing a site forward costs the
+ * difference in price. */
 #include "base/heap.h"
 #include "problems/towers/cover/cover.h"
 
@@ -23,7 +24,7 @@ static struct greedy greedy_begin(struct worker *worker, const struct task *task
 {
     const struct model *model = task->model;
     struct arena *arena = arena_new(worker->arena);
-    struct greedy greedy = {worker, arena, task, model->shape, plan, new_ints(arena, model->demand_count, NEVER)};
+    struct greedy greedy = {worker, arena, task, model->prepared, plan, new_ints(arena, model->demand_count, NEVER)};
     greedy.gain = NEW(arena, double, share_row_count(task));
     greedy.penalty = NEW(arena, double, task->stage_count);
     for (int site = 0; site < model->object_count; site++)
@@ -236,7 +237,7 @@ void greedy_avoid_penalties(struct worker *worker, const struct task *task, int 
 double greedy_bound(struct worker *worker, const struct task *task)
 {
     const struct model *model = task->model;
-    const struct reach *reach = model->shape;
+    const struct reach *reach = model->prepared;
     struct arena *arena = arena_new(worker->arena);
     size_t stages = (size_t)task->stage_count;
     double *slack = NEW(arena, double, (size_t)model->object_count *stages), bound = 0;

@@ -1,6 +1,7 @@
 /* Large neighbourhood search. Frees the chosen columns around a random one, and covers again what only they covered:
  * that small problem gets its own reductions and relaxation, whose reduced prices pick a core for the local search
- * (after Caprara, Fischetti and Toth). No lock is held meanwhile; the result counts if it still fits. */
+ * (after Caprara, Fischetti and Toth, "A heuristic method for the set covering problem", 1999). No lock is held
+ * meanwhile; the result counts if it still fits. */
 #include "problems/towers/cover/part.h"
 
 /* A region at first: the columns freed, its relaxation's iterations, the columns kept for each row, and the local

@@ -1,4 +1,8 @@
-/* The order of work: a first plan and bound, then the search. */
+/* Towers as one weighted set cover. With x[site][stage] for building a site at a stage,
+ *
+ *     min  price'x   with  sum of x over the sites in reach and the stages up to its own >= 1  for each demand item.
+ *
+ * The order of work is a first plan and bound, and then the search. */
 #include "problems/towers/cover/cover.h"
 
 /* Optional demand cannot be thinned out by dominance, so the set cover has a row for each item and stage. Zones do

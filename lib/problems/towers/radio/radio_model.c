@@ -31,7 +31,7 @@ static void require_masts(const struct radio_model *radio, int demand, int stage
 {
     struct milp *milp = &radio->formulation->milp;
     const struct model *model = radio->formulation->task->model;
-    const struct reach *reach = model->shape;
+    const struct reach *reach = model->prepared;
     int first = milp->objective.count, need = model_redundancy(model, demand);
     FOR_EACH (site, reach->sites_of, demand) {
         bool is_first = true;
@@ -55,7 +55,7 @@ static void require_masts(const struct radio_model *radio, int demand, int stage
 static void split_load(const struct radio_model *radio, int demand, int stage, int left_out)
 {
     struct milp *milp = &radio->formulation->milp;
-    const struct reach *reach = radio->formulation->task->model->shape;
+    const struct reach *reach = radio->formulation->task->model->prepared;
     FOR_EACH (site, reach->sites_of, demand) {
         milp_term(milp, radio->carried[site_at] = milp_column(milp, 0, 1), -1);
         radio->add_service(radio->formulation, radio->context, site, stage, 1);
@@ -110,7 +110,7 @@ void formulate_radio(struct formulation *formulation, service_term *add_service,
 {
     const struct task *task = formulation->task;
     const struct model *model = task->model;
-    const struct lists *sites_of = &((const struct reach *)model->shape)->sites_of;
+    const struct lists *sites_of = &((const struct reach *)model->prepared)->sites_of;
     struct arena *arena = formulation->milp.arena;
     struct radio_model radio = {formulation, add_service, context, NEW(arena, int, lists_size(sites_of))};
     struct lists at_location = lists_group(arena, model->location, model->site_count, model->location_count);

@@ -45,7 +45,7 @@ static double tally_stage(struct arena *arena, const struct task *task, const do
                           double *missed)
 {
     const struct model *model = task->model;
-    const struct reach *reach = model->shape;
+    const struct reach *reach = model->prepared;
     int count = model->demand_count, *counted_in = new_ints(arena, model->site_count, NONE),
         *reached_by = NEW(arena, int, count);
     double *load = NEW(arena, double, count), *worth = NEW(arena, double, count), *lost = NEW(arena, double, count),

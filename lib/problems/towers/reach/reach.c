@@ -121,7 +121,7 @@ const void *cover_prepare(struct worker *worker, const struct model *model)
 void cover_find_served(struct arena *arena, const struct model *model, const int *plan, int *served)
 {
     (void)arena;
-    const struct reach *reach = model->shape;
+    const struct reach *reach = model->prepared;
     for (int site = 0; site < model->site_count; site++) {
         if (plan[site] == NEVER)
             continue;

@@ -3,7 +3,7 @@
 
 #include "engine/task.h"
 
-/* The model's shape. */
+/* What the method prepares. */
 struct reach {
     struct lists demand_of, sites_of;
 };

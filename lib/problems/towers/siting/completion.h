@@ -1,3 +1,4 @@
+/* A greedy rule for towers with the radio keys, which gives the first plan and mends later ones. */
 #pragma once
 
 #include "problems/towers/siting/zones.h"

@@ -7,8 +7,8 @@
 struct cut {
     int stage, first, end; /* its terms */
     double need;
-    double have;     /* the search's: from the sites that stand */
-    double pressure; /* likewise: what a unit of shortfall costs it */
+    double have;            /* the search's: from the sites that stand */
+    double violation_price; /* likewise: what a unit of shortfall costs it */
     int64_t last_short;
 };
 

@@ -2,8 +2,9 @@
 
 /* Successors this many temperatures worse than the best are never drawn. */
 #define REACH_OF_HEAT 12
-/* In temperatures. Without it, a search with a partner fills the map with idle sites, which pin the partner down. */
-#define TOLL 1.2
+/* In temperatures. Without it, a search with backhaul fills the map with idle sites, which pin the backhaul tree down.
+ */
+#define STANDING_CHARGE 1.2
 
 /* Falling short of a region's share at all costs as much as falling short by this part of it. */
 #define STEP_OF_A_SHORTFALL 0.03
@@ -34,7 +35,7 @@ static double relief_of(const struct bath *bath, int site, const struct option *
             double weight =
                 siting->open[reach_slot(zones, stage, reach)] + bath->freed_weight[reach_slot(zones, stage, reach)];
             if (shortfall > 0)
-                relief += siting->row_pressure[row] *
+                relief += siting->shortfall_price[row] *
                           (MIN(weight, shortfall) / zones->whole[row] + (weight >= shortfall) * STEP_OF_A_SHORTFALL);
         }
     }
@@ -63,8 +64,7 @@ static double energy_of_option(const struct bath *bath, int site, const struct o
     struct usage usage = bath->siting->usage;
     const double more[RESOURCE_COUNT] = {[MONEY] = zones_outlay(zones, site), [SITE_WORK] = zones_work(zones, site)};
     double energy = 0;
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         double used = 0;
         int end = cap->is_cumulative ? zones->stage_count : MIN(option->from + 1, zones->stage_count);
         for (int stage = cap->is_cumulative ? 0 : option->from; stage < end; stage++) {
@@ -81,8 +81,7 @@ double bath_energy_of(const struct bath *bath, struct usage more)
 {
     const struct zones *zones = bath->siting->zones;
     double energy = 0;
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         double used = 0, added = 0;
         for (int stage = 0; stage < zones->stage_count; stage++) {
             used = cap_used(cap, bath->siting->usage, stage, used);
@@ -98,7 +97,7 @@ static void consider(struct bath *bath, int site, const struct option *option, d
 {
     const struct siting *siting = bath->siting;
     const struct zones *zones = siting->zones;
-    energy += option->price + (option->from < option->to ? bath->toll : 0);
+    energy += option->price + (option->from < option->to ? bath->standing_charge : 0);
     for (int stage = option->from; stage < option->to; stage++)
         energy -= siting->gain[site_slot(zones, stage, site)] + bath->freed[site_slot(zones, stage, site)];
     energy -= siting->open ? relief_of(bath, site, option) : 0;
@@ -107,11 +106,11 @@ static void consider(struct bath *bath, int site, const struct option *option, d
         return;
     energy += energy_of_option(bath, site, option);
     double noise = bath->temperature * logf(-logf((float)(1e-7 + 0.9999998 * random_unit(&siting->worker->random))));
-    if (siting->partner && option->from < option->to) {
+    if (siting->backhaul_tree && option->from < option->to) {
         double room = bath->best.score - noise - energy;
         energy += option == bath->lifted.option ? bath->lifted.score
                   : room <= 0                   ? INFINITY
-                                                : siting->partner->price(siting->partner, site, option->from, room);
+                              : siting->backhaul_tree->price(siting->backhaul_tree, site, option->from, room);
     }
     bath->least = MIN(bath->least, energy);
     double score = energy + noise;
@@ -170,7 +169,7 @@ static void credit(struct bath *bath, const struct term *term)
     if (cut->have >= cut->need)
         return;
     bath->freed[site_slot(bath->siting->zones, cut->stage, term->site)] +=
-        cut->pressure * MIN(term->share, cut->need - cut->have);
+        cut->violation_price * MIN(term->share, cut->need - cut->have);
     meet_neighbour(bath, term->site);
 }
 
@@ -227,18 +226,18 @@ static void consider_neighbours(struct bath *bath, int site, const struct option
 static bool adopt_best(struct bath *bath, int site)
 {
     struct siting *siting = bath->siting;
-    struct partner *partner = siting->partner;
+    struct backhaul_tree *backhaul_tree = siting->backhaul_tree;
     int heir = bath->best.site;
     const struct option *now = siting->choice[site], *heirs = siting->choice[heir];
     if (bath->best.option == now) {
-        if (partner)
-            partner->settle(partner, NONE, bath);
+        if (backhaul_tree)
+            backhaul_tree->settle(backhaul_tree, NONE, bath);
         return false;
     }
     siting_choose(siting, heir, bath->best.option);
     if (heir != site)
         siting_choose(siting, site, &siting->zones->options[siting->zones->first_option[site]]);
-    if (!partner || partner->settle(partner, heir, bath))
+    if (!backhaul_tree || backhaul_tree->settle(backhaul_tree, heir, bath))
         return true;
     siting_choose(siting, site, now);
     siting_choose(siting, heir, heirs);
@@ -260,10 +259,10 @@ void bath_redraw(struct bath *bath, int site)
     usage_add_option(zones, siting->usage, site, now, -1);
     siting->choice[site] = &zones->options[zones->first_option[site]];
     double temperature = bath->temperature;
-    if (siting->partner) {
-        bath->lifted =
-            (struct successor){site, now, now->from < now->to ? siting->partner->lift(siting->partner, site) : 0};
-        bath->toll = TOLL * temperature;
+    if (siting->backhaul_tree) {
+        bath->lifted = (struct successor){
+            site, now, now->from < now->to ? siting->backhaul_tree->lift(siting->backhaul_tree, site) : 0};
+        bath->standing_charge = STANDING_CHARGE * temperature;
         bath->temperature *= heat_of_stage(zones, now->from);
     }
     bath->best = (struct successor){site, now, INFINITY};
@@ -299,7 +298,7 @@ static int pick_standing(const struct siting *siting, struct district district)
     return NONE;
 }
 
-void bath_step(struct bath *bath, struct district district, double pressure)
+void bath_step(struct bath *bath, struct district district, double violation_price)
 {
     struct siting *siting = bath->siting;
     const struct zones *zones = siting->zones;
@@ -307,8 +306,8 @@ void bath_step(struct bath *bath, struct district district, double pressure)
     int site = pick_standing(siting, district);
     if (site != NONE)
         bath_redraw(bath, site);
-    if (siting->partner && (site = pick_standing(siting, district)) != NONE)
-        siting->partner->shake(siting->partner, site, bath);
+    if (siting->backhaul_tree && (site = pick_standing(siting, district)) != NONE)
+        siting->backhaul_tree->try_tree_move(siting->backhaul_tree, site, bath);
     for (int i = 0; i < district.insertions; i++) {
         int position = random_below(random, district.count);
         if (!subset_has(&siting->active, site = district.sites ? district.sites[position] : position))
@@ -316,7 +315,7 @@ void bath_step(struct bath *bath, struct district district, double pressure)
     }
     if (siting->unmet.count > 0) {
         int slot = siting->unmet.member[random_below(random, siting->unmet.count)], zone = slot % zones->count;
-        siting_press(siting, slot, (float)pressure);
+        siting_raise_violation_price(siting, slot, (float)violation_price);
         if (list_length(&zones->sites_of, zone) > 0)
             bath_redraw(bath, random_member(random, &zones->sites_of, zone));
     }

@@ -20,9 +20,9 @@ struct bath {
     double *freed; /* by stage and site: what it would gain of what only the lifted site provides */
     bool *is_neighbour;
     int *neighbours, neighbour_count;
-    struct successor lifted, best; /* the first has what the partner saves by it */
+    struct successor lifted, best; /* the first has what the backhaul tree saves by it */
     double least;
-    double toll; /* on each site that stands */
+    double standing_charge; /* on each site that stands */
     /* Under `region_coverage`, by reach and stage, and by row: the weight that only the lifted site covers. */
     double *freed_weight, *freed_of_row;
 };
@@ -32,7 +32,8 @@ struct bath bath_new(struct arena *arena, struct siting *siting);
 /* What using this much more adds to the caps' energy. */
 double bath_energy_of(const struct bath *bath, struct usage more);
 
-/* The pressure on what is unmet rises faster as the search settles, which it does from this share of its time on. */
+/* The violation price on what is unmet rises faster as the search settles, which it does from this share of its time
+ * on. */
 static inline double urgency_at(double progress, double warmth, double settling_from, double last_urgency)
 {
     return warmth + last_urgency * fmax(0, progress - settling_from) / (1 - settling_from);
@@ -47,8 +48,8 @@ struct district {
 };
 
 /* One step of an annealing: it redraws a site that stands, moves the links near one, tries some that do not stand, and
- * presses on one requirement that is unmet. */
-void bath_step(struct bath *bath, struct district district, double pressure);
+ * raises the price of one requirement that is unmet. */
+void bath_step(struct bath *bath, struct district district, double violation_price);
 /* Then tells `on_change`, where the siting has changed. */
 void bath_redraw(struct bath *bath, int site);
 

@@ -2,6 +2,7 @@
 
 #include "lp/first_order.h"
 
+/* It stops sooner than the bound of a siting does, as a dive waits for the thread. */
 static const struct stopping_rule STOPPING = {.longest_run = 200, .least_gain = 0.01, .most_stalled_runs = 2};
 /* For each pair of a zone and a site at a stage: the bytes, and the ticks until the bound says something. */
 enum { BYTES_A_PAIR = 150, TICKS_A_PAIR = 2000 };
@@ -232,8 +233,8 @@ static struct assignment formulate(struct arena *arena, const struct siting *sit
         add_site(&lp, site);
     for (int stage = 0; stage < stages; stage++) {
         add_stage(&lp, stage);
-        FOR_EACH_CAP(cap, zones)
-        add_cap(&lp, cap, stage);
+        FOR_EACH_CAP (cap, zones)
+            add_cap(&lp, cap, stage);
     }
     for (int row = 0; row < share_row_count(zones->task); row++)
         add_share(&lp, row);

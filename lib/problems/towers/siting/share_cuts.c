@@ -1,7 +1,9 @@
-/* Knapsack covers (Wolsey) for a region's share. Grant that some zones are covered. The sites must make up the rest,
- * and none counts for more than that rest. Mixed-integer rounding then counts in whole sites. */
+/* Knapsack covers (Wolsey, "An analysis of the greedy algorithm for the submodular set covering problem", 1982) for
+ * a region's share. Grant that some zones are covered. The sites must make up the rest, and none counts for more
+ * than that rest. Mixed-integer rounding then counts in whole sites. */
 #include "problems/towers/siting/cuts.h"
 
+/* A cut that is broken by less would cost more in iterations than it adds to the bound. */
 #define LEAST_VIOLATION 0.02
 /* The zones that are granted are those that the relaxation covers at least this often. */
 static const double GRANTED_FROM[] = {INFINITY, 1.6, 1.3, 1.1, 0.99, 0.9, 0.75, 0.6, 0.45};

@@ -100,8 +100,8 @@ void siting_refresh(struct siting *siting)
     subset_clear(&siting->unmet);
     FILL(siting->open, siting->open ? reach_slot(zones, 0, lists_size(&zones->regions_of)) : 0, 0);
     siting->value = 0;
-    if (siting->partner)
-        COPY(siting->usage.of[MONEY], siting->partner->spent, zones->stage_count);
+    if (siting->backhaul_tree)
+        COPY(siting->usage.of[MONEY], siting->backhaul_tree->spent, zones->stage_count);
     for (int site = 0; site < zones->site_count; site++) {
         if (siting->choice[site]->from < zones->stage_count)
             book_option(siting, site, siting->choice[site], 1);
@@ -113,8 +113,9 @@ void siting_refresh(struct siting *siting)
                                                                               zones->region[zone], stage) *
                                                                     zones->weight[slot]
                                                               : 0);
-            siting->stake[slot] = (float)fmin(
-                stake / zones->need[zone] + (zones->is_required[slot] ? siting->pressure[slot] : 0), GREATEST_STAKE);
+            siting->stake[slot] =
+                (float)fmin(stake / zones->need[zone] + (zones->is_required[slot] ? siting->violation_price[slot] : 0),
+                            GREATEST_STAKE);
             if (siting->cover[slot] < zones->need[zone])
                 count_as_missed(siting, stage, zone, 1);
         }
@@ -122,10 +123,10 @@ void siting_refresh(struct siting *siting)
     worker_persist(siting->worker, 6 * (int64_t)zone_slot(zones, zones->stage_count, 0));
 }
 
-void siting_press(struct siting *siting, int slot, float more)
+void siting_raise_violation_price(struct siting *siting, int slot, float more)
 {
     float before = siting->stake[slot];
-    siting->pressure[slot] += more;
+    siting->violation_price[slot] += more;
     siting->stake[slot] += more;
     spread_stake(siting, slot / siting->zones->count, slot % siting->zones->count,
                  (double)siting->stake[slot] - before);
@@ -152,7 +153,7 @@ struct siting siting_new(struct worker *worker, const struct zones *zones)
                             multipliers_new(arena, zones),
                             cuts_new(arena, zones->site_count)};
     siting.open = zones->reach_at ? NEW(arena, double, reach_slot(zones, 0, lists_size(&zones->regions_of))) : NULL;
-    siting.row_pressure = NEW(arena, double, share_row_count(zones->task));
+    siting.shortfall_price = NEW(arena, double, share_row_count(zones->task));
     FILL(siting.choice, zones->site_count, &nothing);
     siting_refresh(&siting);
     for (int site = 0; site < zones->site_count; site++)
@@ -182,7 +183,7 @@ bool siting_allows(const struct siting *siting, int site, const struct option *o
     return is_allowed;
 }
 
-bool siting_separate(struct siting *siting, double pressure)
+bool siting_separate(struct siting *siting, double violation_price)
 {
     const struct zones *zones = siting->zones;
     struct cuts *cuts = &siting->cuts;
@@ -198,7 +199,7 @@ bool siting_separate(struct siting *siting, double pressure)
             struct cut *cut = &cuts->all.at[cuts->all.count - added];
             for (int term = cut->first; term < cut->end; term++)
                 cut->have += isnan(capacity[cuts->terms.at[term].site]) ? 0 : cuts->terms.at[term].share;
-            cut->pressure = pressure;
+            cut->violation_price = violation_price;
             cut->last_short = siting->worker->work;
         }
     }
@@ -321,15 +322,15 @@ void siting_fill(struct siting *siting)
 {
     const struct zones *zones = siting->zones;
     struct heap offers = {arena_new(siting->worker->arena)};
-    double *margin = NEW(offers.arena, double, zones->stage_count + 1);
+    double *marginal_return = NEW(offers.arena, double, zones->stage_count + 1);
     bool has_stakes = zones->task->has_optional_demand || siting->unmet.count > 0;
     for (int stage = 0; stage < zones->stage_count && has_stakes; stage++)
-        margin[stage] = fill_stage(siting, &offers, stage);
-    siting_set_margins(siting, margin);
+        marginal_return[stage] = fill_stage(siting, &offers, stage);
+    siting_set_multipliers(siting, marginal_return);
     arena_free(offers.arena);
 }
 
-void siting_set_margins(struct siting *siting, const double *margin)
+void siting_set_multipliers(struct siting *siting, const double *marginal_return)
 {
     const struct zones *zones = siting->zones;
     double *multipliers = siting->multipliers.cap;
@@ -343,6 +344,6 @@ void siting_set_margins(struct siting *siting, const double *margin)
         const struct cap *cap = &zones->caps[binding];
         if (isfinite(cap->limit[stage]))
             multipliers[cap_row(zones, cap, stage)] =
-                fmax(0, margin[stage] - price_of_resource(zones, multipliers, cap->resource, stage));
+                fmax(0, marginal_return[stage] - price_of_resource(zones, multipliers, cap->resource, stage));
     }
 }

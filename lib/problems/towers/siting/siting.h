@@ -6,13 +6,14 @@
 #include "problems/towers/siting/cuts.h"
 #include "problems/towers/siting/usage.h"
 
-/* A partner's price for each site adds this many times to the scale, as its branches freeze sooner than sites do. */
-#define PARTNER_SCALE 2
+/* A backhaul tree's price for each site adds this many times to the scale, as its branches freeze sooner than sites do.
+ */
+#define BACKHAUL_SCALE 2
 
 /* The share of the usual heat that mends a plan, and leaves most of it as it is. */
 #define LOW_HEAT 0.1
 
-/* With a partner, what stands for longer is kept warmer: it costs more, and the later stages build on it. */
+/* With backhaul, what stands for longer is kept warmer: it costs more, and the later stages build on it. */
 static inline double heat_of_stage(const struct zones *zones, int stage)
 {
     return cbrt(MAX(zones->stage_count - stage, 1));
@@ -26,21 +27,21 @@ static inline int random_member(struct random *random, const struct lists *lists
 struct bath;
 
 /* What sites need beside themselves, and pay for together: their backhaul. */
-struct partner {
+struct backhaul_tree {
     /* Makes do without the site, and returns what that saves. */
-    double (*lift)(struct partner *partner, int site);
+    double (*lift)(struct backhaul_tree *backhaul_tree, int site);
     /* What providing for it from this stage would add, or INFINITY beyond the limit. */
-    double (*price)(struct partner *partner, int site, int stage, double limit);
+    double (*price)(struct backhaul_tree *backhaul_tree, int site, int stage, double limit);
     /* Provides for the site that has taken the lifted one's place, or for NONE undoes the lift. False where
      * the bath, which may be NULL, turns down what that spends: then it is undone too. */
-    bool (*settle)(struct partner *partner, int site, const struct bath *bath);
+    bool (*settle)(struct backhaul_tree *backhaul_tree, int site, const struct bath *bath);
     /* Tries a move of its own, near the site. */
-    void (*shake)(struct partner *partner, int site, const struct bath *bath);
+    void (*try_tree_move)(struct backhaul_tree *backhaul_tree, int site, const struct bath *bath);
     /* Brings its part of the siting's value and spending up to date, and now and then its prices of money. */
-    void (*account)(struct partner *partner);
+    void (*account)(struct backhaul_tree *backhaul_tree);
     /* Remembers its state, and offers the task the one that it remembers with this plan of the sites. */
-    void (*keep)(struct partner *partner);
-    void (*offer)(struct partner *partner, const int *plan);
+    void (*keep)(struct backhaul_tree *backhaul_tree);
+    void (*offer)(struct backhaul_tree *backhaul_tree, const int *plan);
     double value, *spent;
 };
 
@@ -58,7 +59,7 @@ struct siting {
     const struct option **choice; /* by site */
     struct subset active;         /* the sites that stand at some stage, and have a choice */
     uint16_t *cover;              /* by stage and zone: how many sites reach it */
-    float *pressure;              /* likewise: the stake that stands in for a requirement */
+    float *violation_price;       /* likewise: the stake that stands in for a requirement */
     float *stake;                 /* likewise: what covering it is worth to the search */
     double *gain;                 /* by stage and site: the stakes of its zones that are not covered */
 
@@ -69,11 +70,11 @@ struct siting {
     struct multipliers multipliers;
 
     struct cuts cuts;
-    struct partner *partner; /* or NULL */
+    struct backhaul_tree *backhaul_tree; /* or NULL */
 
     /* Only under `region_coverage`, whose shares are too small for a price to meet. */
-    double *open;         /* by reach and stage: the weight that is not covered */
-    double *row_pressure; /* by row of the shares: what falling short costs the search */
+    double *open;            /* by reach and stage: the weight that is not covered */
+    double *shortfall_price; /* by row of the shares: what falling short costs the search */
 };
 
 /* Every site begins with its first option. */
@@ -82,16 +83,16 @@ void siting_choose(struct siting *siting, int site, const struct option *option)
 /* Whether the site may take this option, beside its base, its upgrades and the rivals at its location. */
 bool siting_allows(const struct siting *siting, int site, const struct option *option);
 /* Adds the cuts that it breaks. True where there are none, so that it can carry the required load. */
-bool siting_separate(struct siting *siting, double pressure);
+bool siting_separate(struct siting *siting, double violation_price);
 void siting_load(struct siting *siting, const int *plan);
 void siting_write(const struct siting *siting, int *plan);
-/* Works out the stakes and gains afresh, after the pressures or the shares' multipliers have changed. */
+/* Works out the stakes and gains afresh, after the violation prices or the shares' multipliers have changed. */
 void siting_refresh(struct siting *siting);
 /* Adds the option to what the cuts have, or takes it away. */
 void siting_shift_cuts(struct siting *siting, int site, const struct option *option, int sign);
 /* Adds the zone's weight to a table by reach and stage, for each site that reaches it. */
 void spread_weight(const struct zones *zones, int stage, int zone, double weight, double *table);
-void siting_press(struct siting *siting, int slot, float more);
+void siting_raise_violation_price(struct siting *siting, int slot, float more);
 /* Whether it covers what is required, and meets the shares. */
 bool siting_does_duties(const struct siting *siting);
 bool siting_is_feasible(const struct siting *siting);
@@ -106,11 +107,11 @@ int *first_siting_plan(struct worker *worker, struct task *task);
 /* The most that building it at this stage would gain, with the option that does; or 0. */
 double siting_gain(const struct siting *siting, int site, int stage, const struct option **best);
 /* Sets the multipliers so that a unit of money is worth this much, by stage. */
-void siting_set_margins(struct siting *siting, const double *margin);
+void siting_set_multipliers(struct siting *siting, const double *marginal_return);
 /* Adds sites, stage by stage, in the order of their gain for the money. Sets the multipliers from the last ones. */
 void siting_fill(struct siting *siting);
 /* In proportion to the price of a typical site. The siting needs a refresh afterwards. */
-void set_first_pressures(const struct siting *siting, double scale);
+void set_first_violation_prices(const struct siting *siting, double scale);
 /* Simulated annealing until the worker stops, from this share of the usual heat. Offers the task what it finds. */
 void siting_anneal(struct siting *siting, struct task *task, double heat);
 /* While the task has no plan, a round does not restart, but goes on from where the last one ended. */

@@ -1,6 +1,12 @@
-/* Simulated annealing of a siting, with every constraint soft. A cap is an augmented Lagrangian term whose multiplier
- * follows the excess, and whose stiffness rises as the search cools. A required zone or a cut has a pressure that rises
- * while it is unmet. The last steps keep to the caps, and use up what is left of them. */
+/* Simulated annealing of a siting (Kirkpatrick, Gelatt and Vecchi, "Optimization by simulated annealing", 1983),
+ * with every constraint soft. Its energy is
+ *
+ *     price + losses + sum over caps of max(0, multiplier + stiffness * excess)^2 / (2 stiffness)
+ *                    + the violation prices of what is unmet.
+ *
+ * A cap is an augmented Lagrangian term whose multiplier follows the excess, and whose stiffness rises as the search
+ * cools. A required zone or a cut has a violation price that rises while it is unmet. The last steps keep to the
+ * caps, and use up what is left of them. */
 #include "problems/towers/siting/completion.h"
 #include "problems/towers/siting/heat_bath.h"
 
@@ -16,22 +22,22 @@
 /* A share's multiplier moves by this factor in each sweep, times the share's relative shortfall if that is less. */
 #define SHARE_STEP 0.05
 /* The stake of a required zone, and its rise when it is found uncovered, as shares of a typical site's price. */
-#define FIRST_PRESSURE 0.12
-#define PRESSURE_STEP 0.004
+#define FIRST_VIOLATION_PRICE 0.12
+#define VIOLATION_PRICE_STEP 0.004
 /* What is left of it after a sweep, until the search settles. */
-#define PRESSURE_KEPT 0.999
-#define LEAST_PRESSURE 0.01
-#define PRESSURE_OF_A_LONE_ZONE 2.5
-/* From this share of the time, pressures only rise, and ever faster. */
+#define VIOLATION_PRICE_KEPT 0.999
+#define LEAST_VIOLATION_PRICE 0.01
+#define VIOLATION_PRICE_OF_A_LONE_ZONE 2.5
+/* From this share of the time, violation prices only rise, and ever faster. */
 #define LAST_URGENCY 10
 #define SETTLING_FROM 0.85
 /* The same for a cut. One that is barely short rises faster. */
-#define CUT_PRESSURE 0.35
+#define CUT_VIOLATION_PRICE 0.35
 #define LEAST_SHORTFALL 0.02
 #define CUT_STEP 0.0002
 /* The same for a region's share, for the price of its sites. It rises by a share of itself, and eases this much faster.
  */
-#define REGION_PRESSURE 0.2
+#define SHORTFALL_PRICE 0.2
 #define REGION_STEP 0.1
 #define REGION_EASING 40
 /* Without a plan, each round takes this share of the time left, so that the multipliers get many tries at the caps. */
@@ -54,7 +60,7 @@ struct annealing {
     struct siting *siting;
     struct task *task;
     double scale, typical_cost;
-    double urgency;     /* multiplies each rise in pressure */
+    double urgency;     /* multiplies each rise in violation price */
     int64_t next_check; /* of the capacities */
 
     int *plan;
@@ -66,8 +72,8 @@ static void keep(struct annealing *search)
 {
     struct siting *siting = search->siting;
     siting_write(siting, search->plan);
-    if (siting->partner)
-        siting->partner->keep(siting->partner);
+    if (siting->backhaul_tree)
+        siting->backhaul_tree->keep(siting->backhaul_tree);
     siting->worker->work += siting->zones->site_count;
     search->has_news = true;
 }
@@ -76,10 +82,10 @@ static void keep(struct annealing *search)
 static void keep_if_best(struct annealing *search)
 {
     struct siting *siting = search->siting;
-    struct partner *partner = siting->partner;
-    if (partner && siting->unmet.count == 0)
-        partner->account(partner);
-    double value = siting->value + (partner ? partner->value : 0);
+    struct backhaul_tree *backhaul_tree = siting->backhaul_tree;
+    if (backhaul_tree && siting->unmet.count == 0)
+        backhaul_tree->account(backhaul_tree);
+    double value = siting->value + (backhaul_tree ? backhaul_tree->value : 0);
     if (value < search->value * (1 - 1e-10) && siting_is_feasible(siting)) {
         search->value = value;
         keep(search);
@@ -99,8 +105,7 @@ static void follow_excess(struct annealing *search)
     struct siting *siting = search->siting;
     const struct zones *zones = siting->zones;
     double rate = FOLLOWING * search->bath.stiffness;
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         double used = 0, *multiplier = siting->multipliers.cap + cap_row(zones, cap, 0);
         for (int stage = 0; stage < zones->stage_count && isfinite(rate); stage++) {
             used = cap_used(cap, siting->usage, stage, used);
@@ -110,8 +115,8 @@ static void follow_excess(struct annealing *search)
     }
 }
 
-/* Presses on a few rows that are short, and tries a site for each. */
-static void press_regions(struct annealing *search)
+/* Raises the prices of a few rows that are short, and tries a site for each. */
+static void raise_shortfall_prices(struct annealing *search)
 {
     struct siting *siting = search->siting;
     const struct zones *zones = siting->zones;
@@ -119,8 +124,8 @@ static void press_regions(struct annealing *search)
     int row = zones->stage_count + random_below(random, share_row_count(zones->task) - zones->stage_count);
     if (siting->missed[row] <= zones->task->allowance[row])
         return;
-    siting->row_pressure[row] =
-        fmin(siting->row_pressure[row] * (1 + REGION_STEP * search->urgency), 1e9 * search->scale);
+    siting->shortfall_price[row] =
+        fmin(siting->shortfall_price[row] * (1 + REGION_STEP * search->urgency), 1e9 * search->scale);
     for (int tries = 0; tries < TRIES_FOR_A_REGION; tries++) {
         int zone = random_member(random, &zones->in_region, row / zones->stage_count);
         if (siting->cover[zone_slot(zones, row % zones->stage_count, zone)] < zones->need[zone] &&
@@ -133,17 +138,18 @@ static void step(struct annealing *search)
 {
     struct siting *siting = search->siting;
     const struct zones *zones = siting->zones;
-    struct district everywhere = {.count = zones->site_count, .insertions = siting->partner ? 1 : INSERTIONS_PER_STEP};
-    bath_step(&search->bath, everywhere, PRESSURE_STEP * search->urgency * search->scale);
+    struct district everywhere = {.count = zones->site_count,
+                                  .insertions = siting->backhaul_tree ? 1 : INSERTIONS_PER_STEP};
+    bath_step(&search->bath, everywhere, VIOLATION_PRICE_STEP * search->urgency * search->scale);
     FOR_EACH_ITEM (cut, siting->cuts.all.at, siting->cuts.all.count) {
         if (cut->have < cut->need) {
-            cut->pressure +=
+            cut->violation_price +=
                 CUT_STEP * search->urgency * search->scale / MIN(1, LEAST_SHORTFALL + cut->need - cut->have);
             cut->last_short = siting->worker->work;
         }
     }
     for (int i = 0; siting->open && i < zones->stage_count; i++)
-        press_regions(search);
+        raise_shortfall_prices(search);
     follow_excess(search);
 }
 
@@ -170,15 +176,16 @@ static void end_sweep(struct annealing *search, double progress)
     if (zones->weight)
         steer_shares(search);
     double warmth = search->bath.temperature / (FIRST_HEAT * search->scale),
-           kept = progress < SETTLING_FROM ? 1 - warmth * (1 - PRESSURE_KEPT) : 1;
+           kept = progress < SETTLING_FROM ? 1 - warmth * (1 - VIOLATION_PRICE_KEPT) : 1;
     search->urgency = urgency_at(progress, warmth, SETTLING_FROM, LAST_URGENCY);
     for (size_t slot = 0; slot < zone_slot(zones, zones->stage_count, 0); slot++)
-        siting->pressure[slot] = (float)fmax(siting->pressure[slot] * kept, LEAST_PRESSURE * search->scale);
+        siting->violation_price[slot] =
+            (float)fmax(siting->violation_price[slot] * kept, LEAST_VIOLATION_PRICE * search->scale);
     for (int i = 0; i < siting->cuts.all.count; i++)
-        siting->cuts.all.at[i].pressure *= kept;
+        siting->cuts.all.at[i].violation_price *= kept;
     for (int row = zones->stage_count; row < share_row_count(zones->task); row++)
-        siting->row_pressure[row] =
-            fmax(siting->row_pressure[row] * pow(kept, REGION_EASING), LEAST_PRESSURE * search->scale);
+        siting->shortfall_price[row] =
+            fmax(siting->shortfall_price[row] * pow(kept, REGION_EASING), LEAST_VIOLATION_PRICE * search->scale);
     siting_refresh(siting);
 }
 
@@ -192,7 +199,7 @@ static void check_capacities(struct annealing *search)
         holds &= siting->cuts.all.at[i].have >= siting->cuts.all.at[i].need;
     if (began < search->next_check || (!holds && random_below(&siting->worker->random, BATCHES_PER_EARLY_CHECK) > 0))
         return;
-    if (siting_separate(siting, CUT_PRESSURE * search->scale))
+    if (siting_separate(siting, CUT_VIOLATION_PRICE * search->scale))
         keep_if_best(search);
     search->next_check = siting->worker->work + (int64_t)(SEARCH_PER_CHECK * (double)(siting->worker->work - began));
 }
@@ -209,7 +216,7 @@ static void offer_completed(const struct annealing *search)
     arena_free(arena);
 }
 
-static void set_climate(struct annealing *search, double heat, double progress)
+static void follow_cooling_schedule(struct annealing *search, double heat, double progress)
 {
     double cost = search->typical_cost,
            stiffness = FIRST_STIFFNESS * pow(LAST_STIFFNESS / FIRST_STIFFNESS, progress * progress);
@@ -220,8 +227,8 @@ static void set_climate(struct annealing *search, double heat, double progress)
 
 static void report(struct annealing *search)
 {
-    if (search->has_news && search->siting->partner)
-        search->siting->partner->offer(search->siting->partner, search->plan);
+    if (search->has_news && search->siting->backhaul_tree)
+        search->siting->backhaul_tree->offer(search->siting->backhaul_tree, search->plan);
     else if (search->has_news)
         task_offer(search->siting->worker, search->task, search->plan);
     search->has_news = false;
@@ -239,14 +246,14 @@ static void run(struct annealing *search, double heat, int64_t least_steps)
         if ((progress = steps < least_steps ? fmin(progress, (double)steps / (double)least_steps) : progress) >= 1)
             return;
         if (heat > 0)
-            set_climate(search, heat, progress);
+            follow_cooling_schedule(search, heat, progress);
         for (int i = 0; i < STEPS_PER_BATCH; i++)
             step(search);
-        if (siting->partner && search->task->is_capped)
-            siting->partner->account(siting->partner);
+        if (siting->backhaul_tree && search->task->is_capped)
+            siting->backhaul_tree->account(siting->backhaul_tree);
         if (siting->zones->load)
             check_capacities(search);
-        else if (siting->partner)
+        else if (siting->backhaul_tree)
             keep_if_best(search);
         if (steps >= next_sweep && has_duties && heat > 0) {
             end_sweep(search, progress);
@@ -259,47 +266,47 @@ static void run(struct annealing *search, double heat, int64_t least_steps)
     }
 }
 
-/* Of a site, with its share of what the partner spends. */
+/* Of a site, with its share of what the backhaul tree spends. */
 static double typical_cost(const struct siting *siting)
 {
     double sum = 0;
     for (int i = 0; i < siting->active.count; i++)
         sum += zones_outlay(siting->zones, siting->active.member[i]);
-    for (int stage = 0; siting->partner && stage < siting->zones->stage_count; stage++)
-        sum += siting->partner->spent[stage];
+    for (int stage = 0; siting->backhaul_tree && stage < siting->zones->stage_count; stage++)
+        sum += siting->backhaul_tree->spent[stage];
     for (int site = 0; sum == 0 && site < siting->zones->site_count; site++)
         sum = zones_outlay(siting->zones, site);
     return sum > 0 ? sum / MAX(siting->active.count, 1) : 1;
 }
 
-/* What the partner adds to the price of a typical site, with that of its money. */
-static double partner_scale(const struct siting *siting)
+/* What the backhaul tree adds to the price of a typical site, with that of its money. */
+static double backhaul_scale(const struct siting *siting)
 {
-    const struct partner *partner = siting->partner;
+    const struct backhaul_tree *backhaul_tree = siting->backhaul_tree;
     int stages = siting->zones->stage_count;
-    if (!partner)
+    if (!backhaul_tree)
         return 0;
-    double price = partner->value;
+    double price = backhaul_tree->value;
     for (int stage = 0; stage < stages; stage++)
-        price += partner->spent[stage] * price_of_resource(siting->zones, siting->multipliers.cap, MONEY, stage);
-    return PARTNER_SCALE * price / (siting->active.count + 1);
+        price += backhaul_tree->spent[stage] * price_of_resource(siting->zones, siting->multipliers.cap, MONEY, stage);
+    return BACKHAUL_SCALE * price / (siting->active.count + 1);
 }
 
 /* A zone that has few others to share its sites with needs more. */
-void set_first_pressures(const struct siting *siting, double scale)
+void set_first_violation_prices(const struct siting *siting, double scale)
 {
     const struct zones *zones = siting->zones;
 
     for (int row = zones->stage_count; row < share_row_count(zones->task); row++)
-        siting->row_pressure[row] =
-            REGION_PRESSURE * scale * (1 + (double)siting->active.count / zones->task->model->region_count);
+        siting->shortfall_price[row] =
+            SHORTFALL_PRICE * scale * (1 + (double)siting->active.count / zones->task->model->region_count);
     for (int zone = 0; zone < zones->count; zone++) {
         int most = 1;
         FOR_EACH (site, zones->sites_of, zone)
             most = MAX(most, list_length(&zones->zones_of, site));
         for (int stage = 0; stage < zones->stage_count; stage++)
-            siting->pressure[zone_slot(zones, stage, zone)] =
-                (float)(scale * (FIRST_PRESSURE + PRESSURE_OF_A_LONE_ZONE / most));
+            siting->violation_price[zone_slot(zones, stage, zone)] =
+                (float)(scale * (FIRST_VIOLATION_PRICE + VIOLATION_PRICE_OF_A_LONE_ZONE / most));
     }
 }
 
@@ -311,7 +318,7 @@ void siting_anneal(struct siting *siting, struct task *task, double heat)
     struct annealing search = {bath_new(arena, siting),
                                siting,
                                task,
-                               siting_scale(siting) + partner_scale(siting),
+                               siting_scale(siting) + backhaul_scale(siting),
                                typical_cost(siting),
                                1,
                                0,
@@ -319,18 +326,18 @@ void siting_anneal(struct siting *siting, struct task *task, double heat)
                                INFINITY};
     double end = worker->deadline;
     /* Capacities and links take long to check, so those are looked at after each batch of steps. */
-    search.bath.on_change = zones->load || siting->partner ? NULL : keep_change_if_best;
-    set_first_pressures(siting, search.scale);
+    search.bath.on_change = zones->load || siting->backhaul_tree ? NULL : keep_change_if_best;
+    set_first_violation_prices(siting, search.scale);
     siting_refresh(siting);
-    if (!zones->load || siting_separate(siting, CUT_PRESSURE * search.scale))
+    if (!zones->load || siting_separate(siting, CUT_VIOLATION_PRICE * search.scale))
         keep_if_best(&search);
     worker_set_deadline(worker, worker_share(worker, end, task->is_capped ? SOFT_SHARE : 0.99));
     run(&search, heat, isfinite(search.value) ? 0 : LEAST_STEPS_PER_SITE * (int64_t)(siting->active.count + 30));
     worker_set_deadline(worker, end);
-    if (!siting->partner && (task->model->radio_key || task->model->region) && siting->value < search.value &&
+    if (!siting->backhaul_tree && (task->model->radio_key || task->model->region) && siting->value < search.value &&
         !worker->control->cancelled)
         offer_completed(&search);
-    if (isfinite(search.value) && !worker->stopped && task->is_capped && !siting->partner) {
+    if (isfinite(search.value) && !worker->stopped && task->is_capped && !siting->backhaul_tree) {
         siting_load(siting, search.plan);
         search.bath.temperature = search.scale * LAST_HEAT / 10;
         search.bath.stiffness = INFINITY;

@@ -1,5 +1,5 @@
 /* The order of work where towers are no plain set cover: a first plan, and then annealing on every thread, from the
- * best plan and for longer each time. The last thread takes time out for the bound. */
+ * best plan and for longer each time. The first thread takes time out for the bound. */
 #include "problems/towers/cover/cover.h"
 #include "problems/towers/siting/completion.h"
 #include "problems/towers/siting/load_bound.h"
@@ -7,6 +7,7 @@
 
 #include "engine/building_ahead.h"
 
+/* Faster growth puts more of the time into the last and best annealing, and gives fewer good plans early. */
 static const struct round_lengths ROUNDS = {.first = 0.05, .most_first = 0.05, .growth = 3.5, .last_from = 3.5};
 /* The bound's share of one thread's time: where that is the only thread, where a dive follows, and otherwise. A second
  * thread adds little to an annealing, so the bound may have it for as long as it rises. */
@@ -14,6 +15,7 @@ static const struct round_lengths ROUNDS = {.first = 0.05, .most_first = 0.05, .
 #define BOUND_SHARE_BEFORE_A_DIVE 0.6
 #define BOUND_SHARE_IN_TEAM 0.97
 
+/* Of the time left. The rest mends and improves what the dive has found. */
 #define DIVE_SHARE 0.85
 #define RUIN_NOISE 0.5
 enum { MOST_RUINED = 3, MOST_HOPS = 200 };
@@ -70,7 +72,7 @@ static int random_neighbour(struct random *random, const struct zones *zones, in
 }
 
 /* Where load may be left over, no table tells what a site gains. So this takes out a few neighbouring sites, completes
- * the plan with noise, and lets the task judge it. */
+ * the plan with noise, and lets the task evaluate it. */
 static void ruin_and_recreate(const struct siting *siting, struct task *task, int *plan)
 {
     struct worker *worker = siting->worker;

@@ -40,7 +40,7 @@ static void sort_into_kinds(struct arena *arena, const struct task *task, int *k
 static int number_zones(struct worker *worker, struct arena *arena, const struct task *task, const bool *is_dropped,
                         int *zone_of)
 {
-    const struct reach *reach = task->model->shape;
+    const struct reach *reach = task->model->prepared;
     int demand_count = task->model->demand_count, count = 0;
     /* A zone that has lost all its items gives up its number, so there are hardly more numbers than items. */
     int *size = NEW(arena, int, demand_count + 2), *split_by = new_ints(arena, demand_count + 2, NONE),
@@ -104,7 +104,7 @@ static bool reaches_all(const struct lists *demand_of, int rival, int site, cons
 static bool is_outdone(struct worker *worker, const struct task *task, int site, const bool *is_dropped,
                        int *reached_by)
 {
-    const struct reach *reach = task->model->shape;
+    const struct reach *reach = task->model->prepared;
     int rarest = NONE, compared = 0;
     FOR_EACH (demand, reach->demand_of, site) {
         reached_by[demand] = site;
@@ -129,7 +129,7 @@ static bool is_outdone(struct worker *worker, const struct task *task, int site,
 
 static void list_sites(struct arena *arena, struct zones *zones, const int *zone_of, const bool *is_dropped)
 {
-    const struct reach *reach = zones->task->model->shape;
+    const struct reach *reach = zones->task->model->prepared;
     struct lists_builder builder = lists_begin(arena);
     int *listed_by = new_ints(arena, zones->count, NONE);
     for (int site = 0; site < zones->site_count; site++) {

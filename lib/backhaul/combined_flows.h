@@ -4,12 +4,12 @@
  * sites' prices. */
 #pragma once
 
-#include "backhaul/joint.h"
+#include "backhaul/combined.h"
 #include "backhaul/lagrange.h"
 #include "problems/fibre/flow_lp/flows.h"
 
-struct joint_flows {
-    struct joint joint;
+struct combined_flows {
+    struct combined_graph combined;
     struct ascent ascent;
     struct flows *flows;
     struct lagrange lagrange;
@@ -24,10 +24,11 @@ struct joint_flows {
 
 /* NULL where there is not the time or the memory for it, or no plan yet. `radio` is from siting_bound_radio(), or NULL.
  */
-struct joint_flows *joint_flows_new(struct arena *arena, const struct backhaul *backhaul, const struct siting *siting,
-                                    const struct tree *tree, const struct residual *radio);
+struct combined_flows *combined_flows_new(struct arena *arena, const struct backhaul *backhaul,
+                                          const struct siting *siting, const struct tree *tree,
+                                          const struct residual *radio);
 /* Raises the task's bound, until there have been this many rounds in all, or the worker stops. */
-void joint_flows_run(struct worker *worker, struct joint_flows *relaxation, int rounds);
+void combined_flows_run(struct worker *worker, struct combined_flows *relaxation, int rounds);
 
 /* By stage and object of the model: how far the flows have built it by then, from 0 to 1. */
-double *joint_flows_use(struct arena *arena, const struct joint_flows *relaxation);
+double *combined_flows_use(struct arena *arena, const struct combined_flows *relaxation);

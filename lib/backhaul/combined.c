@@ -1,4 +1,4 @@
-#include "backhaul/joint.h"
+#include "backhaul/combined.h"
 
 #include "problems/fibre/ascent/ascent.h"
 #include "set_cover/matrix.h"
@@ -45,26 +45,26 @@ static bool is_needless(const struct backhaul *backhaul, int site, const int *la
 }
 
 /* `last_zone` is by site. */
-static void add_zone(struct arena *arena, struct joint *joint, int node, int *last_zone)
+static void add_zone(struct arena *arena, struct combined_graph *combined, int node, int *last_zone)
 {
-    const struct zones *zones = &joint->backhaul->zones;
-    struct graph *graph = &joint->graph;
-    int zone = (node - joint->first_zone) % zones->count;
+    const struct zones *zones = &combined->backhaul->zones;
+    struct graph *graph = &combined->graph;
+    int zone = (node - combined->first_zone) % zones->count;
     PUSH(arena, graph->terminals, node);
     FOR_EACH (site, zones->carriers_of, zone)
         last_zone[site] = zone;
     FOR_EACH (site, zones->carriers_of, zone) {
-        if (joint->backhaul->node_of[site] != NONE && !is_needless(joint->backhaul, site, last_zone, zone))
-            add_arc(graph, node, joint->first_site + site);
+        if (combined->backhaul->node_of[site] != NONE && !is_needless(combined->backhaul, site, last_zone, zone))
+            add_arc(graph, node, combined->first_site + site);
     }
     for (int stage = 0; stage < zones->stage_count; stage++) {
         size_t slot = zone_slot(zones, stage, zone);
-        joint->prize[graph_slot(graph, node, stage)] = zones->is_required[slot] ? INFINITY : zones->loss[slot];
+        combined->prize[graph_slot(graph, node, stage)] = zones->is_required[slot] ? INFINITY : zones->loss[slot];
     }
 }
 
-struct joint joint_new(struct arena *arena, const struct backhaul *backhaul, const struct siting *siting,
-                       const struct tree *tree, const bool *is_light)
+struct combined_graph combined_new(struct arena *arena, const struct backhaul *backhaul, const struct siting *siting,
+                                   const struct tree *tree, const bool *is_light)
 {
     const struct zones *zones = siting->zones;
     int copies = is_light ? zones->stage_count : 1;
@@ -72,38 +72,39 @@ struct joint joint_new(struct arena *arena, const struct backhaul *backhaul, con
     int nodes = links->node_count + zones->site_count + copies * zones->count,
         most_arcs = links->arc_count + zones->site_count + copies * lists_size(&zones->carriers_of),
         *last_zone = new_ints(arena, zones->site_count, NONE);
-    struct joint joint = {backhaul,
-                          {nodes, links->arc_count, zones->stage_count, true, NEW(arena, int, nodes + 1),
-                           NEW(arena, struct arc, most_arcs)},
-                          links->node_count,
-                          links->node_count + zones->site_count,
-                          NEW(arena, double, (size_t)nodes *(size_t)zones->stage_count),
-                          NEW(arena, struct branch, nodes)};
-    struct graph *graph = &joint.graph;
+    struct combined_graph combined = {backhaul,
+                                      {nodes, links->arc_count, zones->stage_count, true, NEW(arena, int, nodes + 1),
+                                       NEW(arena, struct arc, most_arcs)},
+                                      links->node_count,
+                                      links->node_count + zones->site_count,
+                                      NEW(arena, double, (size_t)nodes *(size_t)zones->stage_count),
+                                      NEW(arena, struct branch, nodes)};
+    struct graph *graph = &combined.graph;
     COPY(graph->first_arc, links->first_arc, links->node_count + 1);
     COPY(graph->arcs, links->arcs, links->arc_count);
-    FILL(joint.guide, nodes, ((struct branch){NONE, NEVER}));
-    COPY(joint.guide, tree->at, links->node_count);
+    FILL(combined.guide, nodes, ((struct branch){NONE, NEVER}));
+    COPY(combined.guide, tree->at, links->node_count);
     const bool *is_redundant = find_redundant_zones(siting->worker, arena, zones);
-    for (int node = joint.first_site; node < nodes; node++) {
-        int site = node - joint.first_site, zone = node - joint.first_zone;
+    for (int node = combined.first_site; node < nodes; node++) {
+        int site = node - combined.first_site, zone = node - combined.first_zone;
         graph->first_arc[node + 1] = graph->arc_count;
         if (zone < 0 && backhaul->node_of[site] != NONE) {
-            joint.guide[node] = (struct branch){graph->arc_count, siting->choice[site]->from};
+            combined.guide[node] = (struct branch){graph->arc_count, siting->choice[site]->from};
             add_arc(graph, node, backhaul->node_of[site]);
         } else if (zone >= 0 && !(is_light ? is_light : is_redundant)[zone]) {
-            add_zone(arena, &joint, node, last_zone);
+            add_zone(arena, &combined, node, last_zone);
         }
     }
     graph->price = NEW(arena, double, graph_slot(graph, graph->arc_count, 0));
 
-    return joint;
+    return combined;
 }
 
-void joint_write_prices(const struct joint *joint, struct usage resources, const double *option_price, double *price)
+void combined_write_prices(const struct combined_graph *combined, struct usage resources, const double *option_price,
+                           double *price)
 {
-    const struct graph *graph = &joint->graph, *links = joint->backhaul->graph;
-    const struct zones *zones = &joint->backhaul->zones;
+    const struct graph *graph = &combined->graph, *links = combined->backhaul->graph;
+    const struct zones *zones = &combined->backhaul->zones;
     for (int arc = 0; arc < links->arc_count; arc++) {
         double least = INFINITY;
         for (int stage = 0; stage < graph->stage_count; stage++)
@@ -114,7 +115,7 @@ void joint_write_prices(const struct joint *joint, struct usage resources, const
                                              : 0));
     }
     for (int site = 0; site < zones->site_count; site++) {
-        FOR_EACH_ARC (arc, graph, joint->first_site + site) {
+        FOR_EACH_ARC (arc, graph, combined->first_site + site) {
             double *prices = price + graph_slot(graph, arc, 0);
             FILL(prices, graph->stage_count, INFINITY);
             FOR_EACH_OPTION (option, zones, site) {

@@ -5,7 +5,7 @@
 #include "backhaul/backhaul.h"
 
 /* Its nodes are the links', then the sites, then the zones: once, or once for each stage. */
-struct joint {
+struct combined_graph {
     const struct backhaul *backhaul;
     struct graph graph;
     int first_site, first_zone;
@@ -16,8 +16,9 @@ struct joint {
 bool fits_in_layers(const struct backhaul *backhaul, int copies);
 /* The siting and the tree become its guide. With `is_light`, by stage and zone, there is a copy of each zone for each
  * stage, and those are no terminals. */
-struct joint joint_new(struct arena *arena, const struct backhaul *backhaul, const struct siting *siting,
-                       const struct tree *tree, const bool *is_light);
+struct combined_graph combined_new(struct arena *arena, const struct backhaul *backhaul, const struct siting *siting,
+                                   const struct tree *tree, const bool *is_light);
 /* What is built can be used at any later stage, so no price rises with the stage. A link's is raised by the prices of
  * the resources, and a site's is the least of those beside its options. */
-void joint_write_prices(const struct joint *joint, struct usage resources, const double *option_price, double *price);
+void combined_write_prices(const struct combined_graph *combined, struct usage resources, const double *option_price,
+                           double *price);

@@ -1,24 +1,25 @@
-#include "backhaul/joint_flows.h"
+#include "backhaul/combined_flows.h"
 #include "backhaul/light_zones.h"
 
-enum { CALM_ROUNDS = 3 };
+/* After so many, with prices that have settled, the thread does more good in the search. */
+enum { STALLED_ROUNDS = 3 };
 /* Before this round, the flows say little about what a price should be. */
 enum { FIRST_PRICED_ROUND = 2 };
-/* Of what the flows say that they use: usually, and with prizes until the bound is calm. */
+/* Of what the flows say that they use: usually, and with prizes until the bound has stalled. */
 #define USUAL_ERROR 0.03
 #define ERROR_WITH_PRIZES 0.8
 
-static int zone_at(const struct joint *joint, int node)
+static int zone_at(const struct combined_graph *combined, int node)
 {
-    return (node - joint->first_zone) % joint->backhaul->zones.count;
+    return (node - combined->first_zone) % combined->backhaul->zones.count;
 }
 
 /* The stage that a copy of a zone stands for, or NEVER where it asks for nothing. A single copy is due when it is first
  * required. */
-static int due_of(const struct joint *joint, int node)
+static int due_of(const struct combined_graph *combined, int node)
 {
-    const struct zones *zones = &joint->backhaul->zones;
-    int zone = zone_at(joint, node), own = (node - joint->first_zone) / zones->count, required = 0;
+    const struct zones *zones = &combined->backhaul->zones;
+    int zone = zone_at(combined, node), own = (node - combined->first_zone) / zones->count, required = 0;
     while (required < zones->stage_count && !zones->is_required[zone_slot(zones, required, zone)])
         required++;
     if (!zones->task->has_optional_demand)
@@ -30,31 +31,31 @@ static int due_of(const struct joint *joint, int node)
 }
 
 /* Hangs each terminal from the site that stands first. Returns the elders, for the moats. */
-static const int *list_terminals(struct arena *arena, struct joint *joint)
+static const int *list_terminals(struct arena *arena, struct combined_graph *combined)
 {
-    struct graph *graph = &joint->graph;
+    struct graph *graph = &combined->graph;
     int count = 0, *elder = new_ints(arena, graph->node_count, NONE),
-        *latest = new_ints(arena, joint->backhaul->zones.count, NONE);
+        *latest = new_ints(arena, combined->backhaul->zones.count, NONE);
     graph->due = new_ints(arena, graph->node_count, NEVER);
     graph->due[ROOT] = 0;
     FOR_EACH_ITEM (terminal, graph->terminals.at, graph->terminals.count) {
         int node = *terminal;
-        if ((graph->due[node] = due_of(joint, node)) == NEVER)
+        if ((graph->due[node] = due_of(combined, node)) == NEVER)
             continue;
         FOR_EACH_ARC (arc, graph, node) {
-            int stage = joint->guide[graph->arcs[arc].head].stage;
-            if (stage < joint->guide[node].stage && stage <= graph->due[node])
-                joint->guide[node] = (struct branch){arc, stage};
+            int stage = combined->guide[graph->arcs[arc].head].stage;
+            if (stage < combined->guide[node].stage && stage <= graph->due[node])
+                combined->guide[node] = (struct branch){arc, stage};
         }
-        elder[node] = latest[zone_at(joint, node)];
-        latest[zone_at(joint, node)] = graph->terminals.at[count++] = node;
+        elder[node] = latest[zone_at(combined, node)];
+        latest[zone_at(combined, node)] = graph->terminals.at[count++] = node;
     }
     graph->terminals.count = count;
     return elder;
 }
 
 /* Returns the prices of the resources. */
-static struct usage price_options(struct arena *arena, struct joint_flows *relaxation)
+static struct usage price_options(struct arena *arena, struct combined_flows *relaxation)
 {
     const struct zones *zones = relaxation->lagrange.zones;
     struct usage resources = usage_new(arena, zones);
@@ -70,10 +71,10 @@ static struct usage price_options(struct arena *arena, struct joint_flows *relax
     return resources;
 }
 
-static void set_prices(struct arena *parent, struct joint_flows *relaxation)
+static void set_prices(struct arena *parent, struct combined_flows *relaxation)
 {
-    struct joint *joint = &relaxation->joint;
-    const struct zones *zones = &joint->backhaul->zones;
+    struct combined_graph *combined = &relaxation->combined;
+    const struct zones *zones = &combined->backhaul->zones;
     const struct lagrange *lagrange = &relaxation->lagrange;
     struct arena *arena = arena_new(parent);
     struct usage resources = price_options(arena, relaxation);
@@ -81,25 +82,25 @@ static void set_prices(struct arena *parent, struct joint_flows *relaxation)
         (relaxation->radio ? relaxation->radio->bound : 0) - worth_of_limits(zones, lagrange->prices) * (1 + 1e-12);
     if (relaxation->is_light)
         relaxation->offset += charge_light_zones(arena, lagrange, relaxation->is_light, relaxation->option_price);
-    joint_write_prices(joint, resources, relaxation->option_price, joint->graph.price);
-    FOR_EACH_ITEM (node, joint->graph.terminals.at, joint->graph.terminals.count)
-        joint->prize[graph_slot(&joint->graph, *node, joint->graph.due[*node])] =
-            zone_prize(lagrange, joint->graph.due[*node], zone_at(joint, *node));
+    combined_write_prices(combined, resources, relaxation->option_price, combined->graph.price);
+    FOR_EACH_ITEM (node, combined->graph.terminals.at, combined->graph.terminals.count)
+        combined->prize[graph_slot(&combined->graph, *node, combined->graph.due[*node])] =
+            zone_prize(lagrange, combined->graph.due[*node], zone_at(combined, *node));
     arena_free(arena);
 }
 
-static void count_light_zones(const struct joint_flows *relaxation, const double *use, double *missed_of_row)
+static void count_light_zones(const struct combined_flows *relaxation, const double *use, double *missed_of_row)
 {
-    const struct joint *joint = &relaxation->joint;
-    const struct zones *zones = &joint->backhaul->zones;
+    const struct combined_graph *combined = &relaxation->combined;
+    const struct zones *zones = &combined->backhaul->zones;
     for (int slot = 0; zones->weight && slot < zones->count * zones->stage_count; slot++) {
         int zone = slot % zones->count, stage = slot / zones->count;
         if (!relaxation->is_light[slot])
             continue;
         double missed = 1;
         FOR_EACH (site, zones->carriers_of, zone) {
-            FOR_EACH_ARC (arc, &joint->graph, joint->first_site + site)
-                missed -= use[graph_slot(&joint->graph, arc, stage)];
+            FOR_EACH_ARC (arc, &combined->graph, combined->first_site + site)
+                missed -= use[graph_slot(&combined->graph, arc, stage)];
         }
         add_to_shares(zones->task, missed_of_row, zones->region[zone], stage, zones->weight[slot] * fmax(0, missed));
     }
@@ -117,23 +118,23 @@ static void count_use(const struct zones *zones, struct usage usage, const doubl
 }
 
 /* Also adds up the weight that the flows leave out of each share's row. */
-static struct usage measure_usage(struct arena *arena, const struct joint_flows *relaxation, double *missed)
+static struct usage measure_usage(struct arena *arena, const struct combined_flows *relaxation, double *missed)
 {
-    const struct joint *joint = &relaxation->joint;
-    const struct zones *zones = &joint->backhaul->zones;
-    const struct graph *graph = &joint->graph, *links = joint->backhaul->graph;
+    const struct combined_graph *combined = &relaxation->combined;
+    const struct zones *zones = &combined->backhaul->zones;
+    const struct graph *graph = &combined->graph, *links = combined->backhaul->graph;
     const double *use = flows_use(arena, relaxation->flows);
     struct usage usage = usage_new(arena, zones);
     for (int arc = 0; arc < links->arc_count; arc++)
         count_use(zones, usage, use + graph_slot(graph, arc, 0), links->cost[arc], TRENCH_WORK,
                   links->work ? links->work[arc] * zones->crew_unit[TRENCH_CREW] : 0);
     for (int site = 0; site < zones->site_count; site++) {
-        FOR_EACH_ARC (arc, graph, joint->first_site + site)
+        FOR_EACH_ARC (arc, graph, combined->first_site + site)
             count_use(zones, usage, use + graph_slot(graph, arc, 0), zones_outlay(zones, site), SITE_WORK,
                       zones_work(zones, site));
     }
     for (int rank = 0; zones->weight && rank < relaxation->flows->moats.count; rank++) {
-        int node = relaxation->flows->moats.at[rank].terminal, zone = zone_at(joint, node), stage = graph->due[node];
+        int node = relaxation->flows->moats.at[rank].terminal, zone = zone_at(combined, node), stage = graph->due[node];
         add_to_shares(zones->task, missed, zones->region[zone], stage,
                       zones->weight[zone_slot(zones, stage, zone)] * (1 - flows_served(relaxation->flows, rank)));
     }
@@ -142,30 +143,33 @@ static struct usage measure_usage(struct arena *arena, const struct joint_flows 
     return usage;
 }
 
-struct joint_flows *joint_flows_new(struct arena *arena, const struct backhaul *backhaul, const struct siting *siting,
-                                    const struct tree *tree, const struct residual *radio)
+struct combined_flows *combined_flows_new(struct arena *arena, const struct backhaul *backhaul,
+                                          const struct siting *siting, const struct tree *tree,
+                                          const struct residual *radio)
 {
     double price = task_best_price(backhaul->task);
     int copies = backhaul->task->has_optional_demand ? backhaul->zones.stage_count : 1;
     if (isinf(price) || backhaul->zones.count == 0 || !fits_in_layers(backhaul, copies))
         return NULL;
     struct arena *own = arena_new(arena);
-    struct joint_flows *relaxation = NEW(own, struct joint_flows, 1);
-    struct joint *joint = &relaxation->joint;
+    struct combined_flows *relaxation = NEW(own, struct combined_flows, 1);
+    struct combined_graph *combined = &relaxation->combined;
     int options = backhaul->zones.first_option[backhaul->zones.site_count];
-    *relaxation = (struct joint_flows){
+    *relaxation = (struct combined_flows){
         .lagrange = lagrange_new(own, siting), .option_price = NEW(own, double, options), -INFINITY, radio};
     price_options(own, relaxation);
     if (backhaul->task->has_optional_demand)
         relaxation->is_light = find_light_zones(own, siting, &relaxation->lagrange, relaxation->option_price);
-    *joint = joint_new(own, backhaul, siting, tree, relaxation->is_light);
-    const int *elder = list_terminals(own, joint);
-    FILL(joint->prize, graph_slot(&joint->graph, joint->graph.node_count, 0), 0);
+    *combined = combined_new(own, backhaul, siting, tree, relaxation->is_light);
+    const int *elder = list_terminals(own, combined);
+    FILL(combined->prize, graph_slot(&combined->graph, combined->graph.node_count, 0), 0);
     set_prices(own, relaxation);
-    relaxation->ascent = ascent_new(own, &joint->graph, backhaul->task->has_optional_demand ? joint->prize : NULL);
-    if (joint->graph.terminals.count > 0)
-        relaxation->flows = flows_new(own, &(struct tree){&joint->graph, siting->worker, joint->guide, .price = price},
-                                      &relaxation->ascent, MOST_FLOWS, elder);
+    relaxation->ascent =
+        ascent_new(own, &combined->graph, backhaul->task->has_optional_demand ? combined->prize : NULL);
+    if (combined->graph.terminals.count > 0)
+        relaxation->flows =
+            flows_new(own, &(struct tree){&combined->graph, siting->worker, combined->guide, .price = price},
+                      &relaxation->ascent, MOST_FLOWS, elder);
     if (relaxation->flows)
         return relaxation;
     arena_free(own);
@@ -173,26 +177,27 @@ struct joint_flows *joint_flows_new(struct arena *arena, const struct backhaul *
 }
 
 /* False where they have settled. */
-static bool move_prices(struct worker *worker, struct joint_flows *relaxation)
+static bool move_prices(struct worker *worker, struct combined_flows *relaxation)
 {
-    const struct task *task = relaxation->joint.backhaul->task;
+    const struct task *task = relaxation->combined.backhaul->task;
     if (!task->is_capped && !task_has_shares(task))
         return false;
     struct arena *arena = arena_new(worker->arena);
     double *missed = NEW(arena, double, share_row_count(task));
     bool has_moved =
         lagrange_step(&relaxation->lagrange, measure_usage(arena, relaxation, missed), missed,
-                      relaxation->is_light && relaxation->flows->calm_rounds == 0 ? ERROR_WITH_PRIZES : USUAL_ERROR);
+                      relaxation->is_light && relaxation->flows->stalled_rounds == 0 ? ERROR_WITH_PRIZES : USUAL_ERROR);
     relaxation->priced_round = relaxation->flows->rounds;
     set_prices(arena, relaxation);
-    worker_spend(worker, 10 * (int64_t)graph_slot(&relaxation->joint.graph, relaxation->joint.graph.arc_count, 0));
+    worker_spend(worker,
+                 10 * (int64_t)graph_slot(&relaxation->combined.graph, relaxation->combined.graph.arc_count, 0));
     arena_free(arena);
     return has_moved;
 }
 
-void joint_flows_run(struct worker *worker, struct joint_flows *relaxation, int rounds)
+void combined_flows_run(struct worker *worker, struct combined_flows *relaxation, int rounds)
 {
-    struct task *task = relaxation->joint.backhaul->task;
+    struct task *task = relaxation->combined.backhaul->task;
     struct flows *flows = relaxation->flows;
     while (!relaxation->is_over && flows->rounds < rounds && !worker_poll(worker) && !task_is_solved(task)) {
         bool has_moved = flows->rounds >= FIRST_PRICED_ROUND && flows->rounds > relaxation->priced_round &&
@@ -200,7 +205,7 @@ void joint_flows_run(struct worker *worker, struct joint_flows *relaxation, int 
 
         int settled = flows->rounds;
         relaxation->is_over = !flows_round(worker, flows, task_best_price(task) - relaxation->offset) ||
-                              (flows->calm_rounds >= CALM_ROUNDS && !has_moved);
+                              (flows->stalled_rounds >= STALLED_ROUNDS && !has_moved);
         /* A round that was stopped has left the slack and the bound of the old prices. */
         if (flows->rounds > settled)
             relaxation->bound = fmax(relaxation->bound, safe_bound(relaxation->ascent.bound, 0) + relaxation->offset);
@@ -208,21 +213,21 @@ void joint_flows_run(struct worker *worker, struct joint_flows *relaxation, int 
     }
 }
 
-double *joint_flows_use(struct arena *arena, const struct joint_flows *relaxation)
+double *combined_flows_use(struct arena *arena, const struct combined_flows *relaxation)
 {
-    const struct joint *joint = &relaxation->joint;
-    const struct graph *graph = &joint->graph;
-    const struct model *model = joint->backhaul->task->model;
+    const struct combined_graph *combined = &relaxation->combined;
+    const struct graph *graph = &combined->graph;
+    const struct model *model = combined->backhaul->task->model;
     const double *on_arc = flows_use(arena, relaxation->flows);
     double *use = NEW(arena, double, (size_t)graph->stage_count *(size_t)model->object_count);
     for (int stage = 0; stage < graph->stage_count; stage++) {
         double *of_site = use + (size_t)stage * (size_t)model->object_count, *of_link = of_site + model->site_count;
         for (int site = 0; site < model->site_count; site++) {
-            FOR_EACH_ARC (arc, graph, joint->first_site + site)
+            FOR_EACH_ARC (arc, graph, combined->first_site + site)
                 of_site[site] = on_arc[graph_slot(graph, arc, stage)];
         }
         for (int link = 0; link < model->link_count; link++) {
-            int arc = joint->backhaul->graph->arc_of[link];
+            int arc = combined->backhaul->graph->arc_of[link];
             if (arc != NONE)
                 of_link[link] = fmin(1, on_arc[graph_slot(graph, arc, stage)] +
                                             on_arc[graph_slot(graph, graph->arcs[arc].twin, stage)]);
