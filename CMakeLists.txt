@@ -75,7 +75,7 @@ target_link_libraries(daemon PUBLIC proto PkgConfig::daemon_libraries)
 
 add_library(client STATIC)
 add_sources(client clients/commands/*.c clients/import/*.c clients/report/*.c clients/sweep/*.c
-            clients/project/*.c clients/remote/*.c clients/terrain/*.c clients/cli/*.c clients/web/*.c)
+            clients/project/*.c clients/remote/*.c clients/terrain/*.c clients/settings/*.c clients/cli/*.c clients/web/*.c)
 target_include_directories(client PUBLIC clients)
 target_link_libraries(client PUBLIC proto PkgConfig::client_libraries ${CMAKE_DL_LIBS})
 

@@ -1,11 +1,13 @@
 /* rollout, the reference client: finds the command, and turns a failure into a message and an exit status. */
 #include <signal.h>
 
-#include "cli/clashes.h"
-#include "cli/files.h"
+#include "cli/command_line.h"
+#include "cli/console.h"
 #include "commands/commands.h"
 #include "commands/help.h"
 #include "names.h"
+#include "settings/clashes.h"
+#include "settings/files.h"
 
 #define PLANNING (SOLVING | FOR_MONEY | FOR_FACTS | FOR_SWEEP)
 
@@ -13,7 +15,7 @@ static const struct command {
     const char *name, *operands;
     int least, most;
     unsigned groups;
-    int (*run)(const struct arguments *);
+    int (*run)(const struct settings *);
     const char *summary, *examples;
 } commands[] = {
     {"towers", "DEMAND", 1, 1, FOR_TOWERS | FOR_TERRAIN | FOR_FIBRE | FOR_TABLES | PLANNING, command_towers,
@@ -95,11 +97,12 @@ static const char *formats_of(const struct command *command)
 
 static int run_command(struct arena *arena, const struct command *command, int argc, char **argv)
 {
-    struct arguments arguments = arguments_parse(arena, argc, argv, command->groups);
-    if (arguments.wants_help) {
+    bool wants_help = false;
+    struct settings settings = parse_command_line(arena, argc, argv, command->groups, &wants_help);
+    if (wants_help) {
         printf("rollout %s: %s.\n\n", command->name, command->summary);
         if (command->run == command_session) {
-            print_session_help(stdout, &arguments);
+            print_session_help(stdout, &settings);
         } else {
             printf("Usage: rollout %s %s\n\n", command->name, command->operands);
             print_help(stdout, command->groups, formats_of(command));
@@ -107,20 +110,20 @@ static int run_command(struct arena *arena, const struct command *command, int a
         printf("Examples:\n%s", command->examples);
         return EXIT_DONE;
     }
-    if (arguments.operands.count < command->least || arguments.operands.count > command->most)
+    if (settings.operands.count < command->least || settings.operands.count > command->most)
         refuse("", "usage: rollout %s %s; see rollout %s --help", command->name, command->operands, command->name);
-    refuse_clashing_files(&arguments);
-    arguments.is_from_tables = command->run == command_towers || command->run == command_fibre;
+    refuse_clashing_files(&settings);
+    settings.is_from_tables = command->run == command_towers || command->run == command_fibre;
     rollout_error error;
     struct trap trap;
     if (TRAPPED(&trap, &error)) {
-        if (arguments.is_from_tables) {
+        if (settings.is_from_tables) {
             snprintf(error.message, sizeof error.message, "%s", in_planners_words(arena, error.message));
             snprintf(error.path, sizeof error.path, "%s", in_planners_words(arena, error.path));
         }
         fail_with(&error);
     }
-    int status = command->run(&arguments);
+    int status = command->run(&settings);
     trap_leave(&trap);
     return status;
 }
@@ -152,6 +155,7 @@ int main(int argc, char **argv)
     rollout_error error;
     struct trap trap;
     signal(SIGPIPE, SIG_IGN);
+    send_notes_to(&console);
     if (TRAPPED(&trap, &error)) {
         note("rollout: %s%s%s", error.path, error.path[0] ? ": " : "", error.message);
         arena_free(arena);

@@ -1,8 +1,8 @@
 /* The commands of rollout. Each returns its exit status. */
 #pragma once
 
-#include "cli/arguments.h"
 #include "cli/exit_status.h"
+#include "settings/settings.h"
 #include "sweep/sweep.h"
 
 #define SOLVING (FOR_OBJECTIVE | FOR_EFFORT | FOR_PLANNING | FOR_OUTPUT | FOR_PAGE | FOR_SERVER)
@@ -12,27 +12,27 @@
      FOR_SETTINGS | FOR_SWEEP)
 #define PLAN_FORMATS "table, json, csv, geojson, html, xlsx, gpkg or kml"
 
-int command_solve(const struct arguments *arguments);
-int command_towers(const struct arguments *arguments);
-int command_fibre(const struct arguments *arguments);
-int command_check(const struct arguments *arguments);
-int command_show(const struct arguments *arguments);
-int command_explain(const struct arguments *arguments);
-int command_profile(const struct arguments *arguments);
-int command_export(const struct arguments *arguments);
-int command_compare(const struct arguments *arguments);
-int command_diff(const struct arguments *arguments);
-int command_session(const struct arguments *arguments);
-int command_web(const struct arguments *arguments);
-int command_stats(const struct arguments *arguments);
+int command_solve(const struct settings *settings);
+int command_towers(const struct settings *settings);
+int command_fibre(const struct settings *settings);
+int command_check(const struct settings *settings);
+int command_show(const struct settings *settings);
+int command_explain(const struct settings *settings);
+int command_profile(const struct settings *settings);
+int command_export(const struct settings *settings);
+int command_compare(const struct settings *settings);
+int command_diff(const struct settings *settings);
+int command_session(const struct settings *settings);
+int command_web(const struct settings *settings);
+int command_stats(const struct settings *settings);
 
 /* A JSON instance, with the options about money applied. Like an import, but it has no use for `options`. */
-rollout_instance *load_instance(const struct arguments *arguments, const char *path, rollout_options *options);
+rollout_instance *load_instance(const struct settings *settings, const char *path, rollout_options *options);
 /* Where that is asked for. */
-const rollout_instance *save_instance(const struct arguments *arguments, const rollout_instance *instance);
+const rollout_instance *save_instance(const struct settings *settings, const rollout_instance *instance);
 /* Those of solve, towers and fibre. */
-rollout_options checked_options(const struct arguments *arguments);
-int plan_sweep(const struct arguments *arguments, load_fn *load);
-int compare_futures(const struct arguments *arguments, const rollout_instance *instance, rollout_options options);
+rollout_options checked_options(const struct settings *settings);
+int plan_sweep(const struct settings *settings, load_fn *load);
+int compare_futures(const struct settings *settings, const rollout_instance *instance, rollout_options options);
 /* Of the action that the arguments name, or else the list of all. */
-void print_session_help(FILE *out, const struct arguments *arguments);
+void print_session_help(FILE *out, const struct settings *settings);

@@ -1,7 +1,7 @@
 /* rollout compare: what nesting costs and what the forecast is worth, after section 5 of Hartline and Sharp. */
+#include "cli/destinations.h"
 #include "commands/commands.h"
 #include "commands/planner.h"
-#include "report/destinations.h"
 #include "schedule_json.h"
 
 static const char *const keys[] = {"separate", "plan", "online", "paper"};
@@ -75,19 +75,19 @@ static void add_separate(struct arena *arena, json_t *comparison, const rollout_
     add_plan(comparison, "separate", &sum);
 }
 
-int command_compare(const struct arguments *arguments)
+int command_compare(const struct settings *settings)
 {
-    struct arena *arena = arguments->arena;
-    rollout_options options = planning_options(arguments);
-    const rollout_instance *instance = load_instance(arguments, arguments->operands.at[0], NULL);
+    struct arena *arena = settings->arena;
+    rollout_options options = planning_options(settings);
+    const rollout_instance *instance = load_instance(settings, settings->operands.at[0], NULL);
     if (rollout_get_counts(instance).scenarios > 0)
-        return compare_futures(arguments, instance, options);
+        return compare_futures(settings, instance, options);
     if (options.objective != ROLLOUT_SUM)
         refuse("--objective", "without scenarios, compare goes by sum");
-    struct destinations destinations = open_destinations(arguments, FORMAT_JSON);
+    struct destinations destinations = open_destinations(settings, FORMAT_JSON);
     options.time_limit /= LENGTH(keys);
     options.work_limit /= LENGTH(keys);
-    const rollout_schedule *ours = plan_anywhere(arguments, instance, &options);
+    const rollout_schedule *ours = plan_anywhere(settings, instance, &options);
     if (!has_plan(ours))
         return report_schedule(arena, destinations, instance, ours);
 
@@ -96,7 +96,7 @@ int command_compare(const struct arguments *arguments)
     bool serves_all = isnan(ours->levels[0].served_share);
     for (int way = 2; way < (serves_all ? 4 : 3); way++) {
         options.algorithm = way == 2 ? ROLLOUT_ONLINE : ours->level_count == 2 ? ROLLOUT_GOLDEN : ROLLOUT_DOUBLING;
-        const rollout_schedule *other = plan_anywhere(arguments, instance, &options);
+        const rollout_schedule *other = plan_anywhere(settings, instance, &options);
         if (!has_plan(other))
             return report_schedule(arena, destinations, instance, other);
         add_plan(comparison, keys[way], other);

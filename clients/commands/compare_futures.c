@@ -1,10 +1,10 @@
 /* rollout compare, with scenarios: the value of the stochastic solution, and that of perfect information. */
-#include "cli/files.h"
+#include "cli/destinations.h"
 #include "commands/commands.h"
 #include "commands/planner.h"
 #include "instance_json.h"
-#include "report/destinations.h"
 #include "schedule_json.h"
+#include "settings/files.h"
 
 /* Shares of the limit. The futures on their own divide theirs, but for the likeliest, which has one to itself. */
 #define SHARE_OF_THE_PLAN 0.3
@@ -46,16 +46,16 @@ static void print_comparison(FILE *out, json_t *comparison)
             amount(number_at(comparison, "value_of_knowing_at_most")).text);
 }
 
-static const rollout_schedule *plan_in(const struct arguments *arguments, const rollout_instance *instance,
+static const rollout_schedule *plan_in(const struct settings *settings, const rollout_instance *instance,
                                        rollout_options options, double share)
 {
     options.time_limit *= share;
     options.work_limit *= share;
-    return plan_anywhere(arguments, instance, &options);
+    return plan_anywhere(settings, instance, &options);
 }
 
 /* Writes each future's plan on its own. Returns the likeliest's, with the common levels frozen in every future. */
-static const rollout_schedule *plan_other_ways(const struct arguments *arguments, const rollout_instance *instance,
+static const rollout_schedule *plan_other_ways(const struct settings *settings, const rollout_instance *instance,
                                                rollout_options options, const rollout_schedule **alone)
 {
     rollout_counts counts = rollout_get_counts(instance);
@@ -66,16 +66,16 @@ static const rollout_schedule *plan_other_ways(const struct arguments *arguments
     }
     for (size_t i = 0; i < counts.scenarios; i++)
         alone[i] =
-            plan_in(arguments, instance_future(arguments->arena, instance, i), options,
+            plan_in(settings, instance_future(settings->arena, instance, i), options,
                     i == likeliest ? SHARE_OF_THE_LIKELIEST : SHARE_OF_THE_OTHERS / (double)(counts.scenarios - 1));
     if (!has_plan(alone[likeliest]))
         return alone[likeliest];
-    rollout_schedule *common = CLONE(arguments->arena, alone[likeliest], 1);
+    rollout_schedule *common = CLONE(settings->arena, alone[likeliest], 1);
     common->level_count = counts.levels;
     options.start = common;
     options.freeze_through =
         counts.levels > 0 ? rollout_get_level(instance, counts.levels - 1).level : ROLLOUT_NO_LEVEL;
-    return plan_in(arguments, instance, options, SHARE_OF_ADAPTING);
+    return plan_in(settings, instance, options, SHARE_OF_ADAPTING);
 }
 
 /* Each way's plan is also one for the ways that know more, so these take the better. */
@@ -107,15 +107,15 @@ static void fill_in(json_t *comparison, const rollout_schedule *ours, const roll
     put_number(comparison, "value_of_knowing_at_most", fmax(0, tidy(sign * (tidy(ours->value) - tidy(bound)))));
 }
 
-int compare_futures(const struct arguments *arguments, const rollout_instance *instance, rollout_options options)
+int compare_futures(const struct settings *settings, const rollout_instance *instance, rollout_options options)
 {
-    struct arena *arena = arguments->arena;
-    struct destinations destinations = open_destinations(arguments, FORMAT_JSON);
-    const rollout_schedule *ours = plan_in(arguments, instance, options, SHARE_OF_THE_PLAN);
+    struct arena *arena = settings->arena;
+    struct destinations destinations = open_destinations(settings, FORMAT_JSON);
+    const rollout_schedule *ours = plan_in(settings, instance, options, SHARE_OF_THE_PLAN);
     if (!has_plan(ours))
         return report_schedule(arena, destinations, instance, ours);
     const rollout_schedule **alone = NEW(arena, const rollout_schedule *, ours->scenario_count),
-                           *adapted = plan_other_ways(arguments, instance, options, alone);
+                           *adapted = plan_other_ways(settings, instance, options, alone);
     for (size_t i = 0; i < ours->scenario_count; i++) {
         if (!has_plan(alone[i]))
             return report_schedule(arena, destinations, instance, alone[i]);

@@ -1,11 +1,11 @@
 /* rollout diff: how one schedule differs from another. */
 #include "base/span.h"
-#include "cli/files.h"
+#include "cli/destinations.h"
 #include "commands/commands.h"
-#include "report/destinations.h"
 #include "report/page.h"
 #include "report/writers.h"
 #include "schedule_json.h"
+#include "settings/files.h"
 
 enum change { ADDED, DROPPED, BROUGHT_FORWARD, PUT_OFF, KEPT };
 static const char *const keys[] = {"added", "dropped", "brought_forward", "put_off", "kept"};
@@ -40,20 +40,20 @@ static void *as_known_plan(struct arena *arena, json_t *document, void *unused)
     return CLONE(arena, (&(struct known_plan){schedule_from_json(arena, copy, NULL), json_object_get(copy, "map")}), 1);
 }
 
-static struct known_plan read_plan(const struct arguments *arguments, int side)
+static struct known_plan read_plan(const struct settings *settings, int side)
 {
-    struct arena *arena = arguments->arena;
-    const char *path = arguments->operands.at[side];
+    struct arena *arena = settings->arena;
+    const char *path = settings->operands.at[side];
     refuse_other_outputs(arena, path);
     struct known_plan plan = *(struct known_plan *)read_json_file(arena, path, as_known_plan, NULL);
     if (!has_plan(plan.schedule))
         refuse("", "%s holds no plan", path);
-    text_vec instances = option_values(arguments, OPTION_INSTANCE);
+    text_vec instances = option_values(settings, OPTION_INSTANCE);
     if (instances.count > 2)
         refuse("--instance", "give one for both plans, or the old one's and the new one's");
     if (instances.count > 0)
         plan.map = gazetteer_of(report_new(
-            arena, arguments, read_instance(arena, instances.at[MIN(side, instances.count - 1)]), plan.schedule));
+            arena, settings, read_instance(arena, instances.at[MIN(side, instances.count - 1)]), plan.schedule));
     return plan;
 }
 
@@ -299,22 +299,21 @@ static json_t *compare(const struct comparison *comparison, const rollout_schedu
     return difference;
 }
 
-static void write_page(FILE *out, const struct arguments *arguments, json_t *difference,
-                       const struct known_plan plans[2])
+static void write_page(FILE *out, const struct settings *settings, json_t *difference, const struct known_plan plans[2])
 {
-    const char *title = option_text(arguments, OPTION_TITLE);
+    const char *title = option_text(settings, OPTION_TITLE);
     rollout_metric metric = ROLLOUT_NO_METRIC;
     for (int side = 0; side < 2; side++) {
         const char *space = json_string_value(json_object_get(plans[side].map, "space"));
         metric = !space ? metric : strcmp(space, "geo") == 0 ? ROLLOUT_GEO : ROLLOUT_PLANE;
         if (!space)
             note("%s has no places for the map; give its --instance, which --save-instance writes",
-                 arguments->operands.at[side]);
+                 settings->operands.at[side]);
     }
-    struct page page = page_new(arguments->arena, arguments, title ? title : "Change of plan", metric);
+    struct page page = page_new(settings->arena, settings, title ? title : "Change of plan", metric);
     put_string(page.data, "files",
-               arena_printf(page.arena, "From %s to %s", file_name(arguments->operands.at[0]),
-                            file_name(arguments->operands.at[1])));
+               arena_printf(page.arena, "From %s to %s", file_name(settings->operands.at[0]),
+                            file_name(settings->operands.at[1])));
     put(page.data, "isFromOsm",
         json_boolean(json_is_true(json_object_get(plans[0].map, "from_osm")) ||
                      json_is_true(json_object_get(plans[1].map, "from_osm"))));
@@ -322,11 +321,11 @@ static void write_page(FILE *out, const struct arguments *arguments, json_t *dif
     page_write(out, &page);
 }
 
-int command_diff(const struct arguments *arguments)
+int command_diff(const struct settings *settings)
 {
-    struct arena *arena = arguments->arena;
-    const struct known_plan plans[] = {read_plan(arguments, 0), read_plan(arguments, 1)};
-    struct destinations destinations = open_destinations(arguments, FORMAT_HTML);
+    struct arena *arena = settings->arena;
+    const struct known_plan plans[] = {read_plan(settings, 0), read_plan(settings, 1)};
+    struct destinations destinations = open_destinations(settings, FORMAT_HTML);
     hush_repeats(arena);
     if (plans[0].schedule->objective != plans[1].schedule->objective)
         note("the two have different objectives, so their values do not compare");
@@ -337,7 +336,7 @@ int command_diff(const struct arguments *arguments)
     comparison.is_for_page = true;
     FOR_EACH_ITEM (destination, destinations.at, destinations.count) {
         if (destination->format == FORMAT_HTML) {
-            write_page(destination->output->stream, arguments,
+            write_page(destination->output->stream, settings,
                        compare(&comparison, plans[0].schedule, plans[1].schedule), plans);
             output_close(destination->output);
         }

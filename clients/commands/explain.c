@@ -1,13 +1,13 @@
 /* rollout explain: why a plan leaves points out, and what it would take to serve them. */
 #include <math.h>
 
-#include "cli/files.h"
-#include "cli/terminal.h"
+#include "cli/destinations.h"
 #include "commands/commands.h"
 #include "json.h"
-#include "report/destinations.h"
 #include "report/facts/explanations.h"
 #include "schedule_json.h"
+#include "settings/files.h"
+#include "settings/notes.h"
 
 enum { MOST_BUILDS_NAMED = 5 };
 
@@ -56,17 +56,17 @@ static void add_entry(json_t *list, const struct report *future, const rollout_e
     put_number(entry, "funding_gap", tidy(explanation->funding_gap));
 }
 
-int command_explain(const struct arguments *arguments)
+int command_explain(const struct settings *settings)
 {
-    struct arena *arena = arguments->arena;
-    text_vec operands = arguments->operands;
+    struct arena *arena = settings->arena;
+    text_vec operands = settings->operands;
     const rollout_instance *instance = read_instance(arena, operands.at[0]);
     const rollout_schedule *schedule = read_schedule(arena, operands.at[1]);
-    struct destinations destinations = open_destinations(arguments, FORMAT_JSON);
+    struct destinations destinations = open_destinations(settings, FORMAT_JSON);
     rollout_error error;
     if (rollout_check(instance, schedule, &error) != ROLLOUT_OK)
         fail(error.kind, "%s cannot be explained: %s", operands.at[1], error.message);
-    const struct report *report = report_new(arena, arguments, instance, schedule);
+    const struct report *report = report_new(arena, settings, instance, schedule);
     json_t *result = owned(arena, json_object()), *list = put(result, "left_out", json_array());
     enum { UNKNOWN, SERVED, LEFT_OUT };
     int *found = NEW(arena, int, operands.count);

@@ -1,5 +1,6 @@
 #include "commands/help.h"
 
+#include "cli/command_line.h"
 #include "names.h"
 #include "report/facts/report.h"
 

@@ -1,5 +1,5 @@
 /* The commands that take one instance: solve, towers, fibre, check and export. */
-#include "cli/files.h"
+#include "cli/destinations.h"
 #include "commands/commands.h"
 #include "commands/planner.h"
 #include "import/changes/facts.h"
@@ -8,7 +8,7 @@
 #include "import/networks/start.h"
 #include "instance_json.h"
 #include "names.h"
-#include "report/destinations.h"
+#include "settings/files.h"
 
 static bool has_same_amounts(const rollout_demand *one, const rollout_demand *other)
 {
@@ -35,22 +35,22 @@ static void note_later_items(const rollout_instance *instance)
         note("... and the same goes for %d more", count - 1);
 }
 
-rollout_instance *load_instance(const struct arguments *arguments, const char *path, rollout_options *options)
+rollout_instance *load_instance(const struct settings *settings, const char *path, rollout_options *options)
 {
     (void)options;
-    rollout_instance *instance = read_instance(arguments->arena, path);
+    rollout_instance *instance = read_instance(settings->arena, path);
     note_later_items(instance);
-    if (option_text(arguments, OPTION_PROBABILITY))
-        apply_probabilities(arguments, instance, false);
-    apply_money_options(arguments, instance);
+    if (option_text(settings, OPTION_PROBABILITY))
+        apply_probabilities(settings, instance, false);
+    apply_money_options(settings, instance);
     return instance;
 }
 
-const rollout_instance *save_instance(const struct arguments *arguments, const rollout_instance *instance)
+const rollout_instance *save_instance(const struct settings *settings, const rollout_instance *instance)
 {
-    if (option_text(arguments, OPTION_SAVE_INSTANCE)) {
-        struct arena *arena = arena_new(arguments->arena);
-        struct output *output = output_open(arena, option_text(arguments, OPTION_SAVE_INSTANCE));
+    if (option_text(settings, OPTION_SAVE_INSTANCE)) {
+        struct arena *arena = arena_new(settings->arena);
+        struct output *output = output_open(arena, option_text(settings, OPTION_SAVE_INSTANCE));
         fputs(instance_to_text(arena, instance), output->stream);
         output_close(output);
         arena_free(arena);
@@ -58,95 +58,95 @@ const rollout_instance *save_instance(const struct arguments *arguments, const r
     return instance;
 }
 
-rollout_options checked_options(const struct arguments *arguments)
+rollout_options checked_options(const struct settings *settings)
 {
-    rollout_options options = planning_options(arguments);
-    if (option_text(arguments, OPTION_BUDGET) && options.objective != ROLLOUT_BUDGET &&
+    rollout_options options = planning_options(settings);
+    if (option_text(settings, OPTION_BUDGET) && options.objective != ROLLOUT_BUDGET &&
         !rollout_is_maximised(options.objective))
         refuse("--budget", "it needs --objective budget, served or profit");
     return options;
 }
 
-static rollout_instance *with_facts(const struct arguments *arguments, const char *path, rollout_options *options,
+static rollout_instance *with_facts(const struct settings *settings, const char *path, rollout_options *options,
                                     load_fn *load)
 {
-    struct facts facts = read_facts(arguments, arguments);
-    return apply_facts(&facts, load(arguments, path, options));
+    struct facts facts = read_facts(settings, settings);
+    return apply_facts(&facts, load(settings, path, options));
 }
 
-static rollout_instance *load_whole_instance(const struct arguments *arguments, const char *path,
+static rollout_instance *load_whole_instance(const struct settings *settings, const char *path,
                                              rollout_options *options)
 {
-    return with_facts(arguments, path, options, load_instance);
+    return with_facts(settings, path, options, load_instance);
 }
 
-static rollout_instance *load_towers(const struct arguments *arguments, const char *path, rollout_options *options)
+static rollout_instance *load_towers(const struct settings *settings, const char *path, rollout_options *options)
 {
-    return with_facts(arguments, path, options, import_towers);
+    return with_facts(settings, path, options, import_towers);
 }
 
-static rollout_instance *load_fibre(const struct arguments *arguments, const char *path, rollout_options *options)
+static rollout_instance *load_fibre(const struct settings *settings, const char *path, rollout_options *options)
 {
-    return with_facts(arguments, path, options, import_fibre);
+    return with_facts(settings, path, options, import_fibre);
 }
 
-static int plan(const struct arguments *arguments, load_fn *load)
+static int plan(const struct settings *settings, load_fn *load)
 {
-    if (option_text(arguments, OPTION_VARY))
-        return plan_sweep(arguments, load);
-    rollout_options options = checked_options(arguments);
-    struct destinations destinations = open_destinations(arguments, FORMAT_KML);
-    const rollout_instance *instance = save_instance(arguments, load(arguments, arguments->operands.at[0], &options));
-    note_misfit(arguments->arena, &options, instance);
+    if (option_text(settings, OPTION_VARY))
+        return plan_sweep(settings, load);
+    rollout_options options = checked_options(settings);
+    struct destinations destinations = open_destinations(settings, FORMAT_KML);
+    const rollout_instance *instance = save_instance(settings, load(settings, settings->operands.at[0], &options));
+    note_misfit(settings->arena, &options, instance);
     note_idle_keys(instance, options.objective);
-    if (option_text(arguments, OPTION_CLOSED_THROUGH) && rollout_get_network(instance).tier_count > 0 &&
+    if (option_text(settings, OPTION_CLOSED_THROUGH) && rollout_get_network(instance).tier_count > 0 &&
         options.freeze_through == ROLLOUT_NO_LEVEL)
         note("--closed-through holds for the trenches; to keep the hubs and cables too, give --start-from and "
              "--freeze-through");
     check_destinations(destinations, instance);
-    return report_schedule(arguments->arena, destinations, instance, plan_anywhere(arguments, instance, &options));
+    return report_schedule(settings->arena, destinations, instance, plan_anywhere(settings, instance, &options));
 }
 
-int command_solve(const struct arguments *arguments)
+int command_solve(const struct settings *settings)
 {
-    return plan(arguments, load_whole_instance);
+    return plan(settings, load_whole_instance);
 }
 
-int command_towers(const struct arguments *arguments)
+int command_towers(const struct settings *settings)
 {
-    return plan(arguments, load_towers);
+    return plan(settings, load_towers);
 }
 
-int command_fibre(const struct arguments *arguments)
+int command_fibre(const struct settings *settings)
 {
-    return plan(arguments, load_fibre);
+    return plan(settings, load_fibre);
 }
 
-static const rollout_schedule *read_verified(const struct arguments *arguments, const rollout_instance *instance)
+static const rollout_schedule *read_verified(const struct settings *settings, const rollout_instance *instance)
 {
-    const rollout_schedule *schedule = read_schedule(arguments->arena, arguments->operands.at[1]);
+    const rollout_schedule *schedule = read_schedule(settings->arena, settings->operands.at[1]);
     rollout_error error;
     rollout_result result = rollout_check(instance, schedule, &error);
     if (result == ROLLOUT_WRONG_SCHEDULE)
-        fail(ROLLOUT_WRONG_SCHEDULE, "%s is wrong: %s", arguments->operands.at[1], error.message);
+        fail(ROLLOUT_WRONG_SCHEDULE, "%s is wrong: %s", settings->operands.at[1], error.message);
     must(result, &error);
     return schedule;
 }
 
-int command_check(const struct arguments *arguments)
+int command_check(const struct settings *settings)
 {
     const rollout_schedule *schedule =
-        read_verified(arguments, read_instance(arguments->arena, arguments->operands.at[0]));
+        read_verified(settings, read_instance(settings->arena, settings->operands.at[0]));
     printf("OK: the schedule serves every level, and its value of %s is true.\n", amount(schedule->value).text);
     return EXIT_DONE;
 }
 
-int command_show(const struct arguments *arguments)
+int command_show(const struct settings *settings)
 {
-    struct destinations destinations = open_destinations(arguments, FORMAT_KML);
-    const rollout_instance *instance = read_instance(arguments->arena, arguments->operands.at[0]);
+    struct destinations destinations = open_destinations(settings, FORMAT_KML);
+    const rollout_instance *instance = read_instance(settings->arena, settings->operands.at[0]);
     check_destinations(destinations, instance);
-    return report_schedule(arguments->arena, destinations, instance, read_verified(arguments, instance));
+    return report_schedule(settings->arena, destinations, instance, read_verified(settings, instance));
 }
 
 static void write_text(void *stream, const char *text)
@@ -154,20 +154,20 @@ static void write_text(void *stream, const char *text)
     fputs(text, stream);
 }
 
-int command_export(const struct arguments *arguments)
+int command_export(const struct settings *settings)
 {
-    const text_vec *operands = &arguments->operands;
-    if (!option_text(arguments, OPTION_LP))
+    const text_vec *operands = &settings->operands;
+    if (!option_text(settings, OPTION_LP))
         refuse("", "say what to export: --lp");
     rollout_objective objective =
-        (rollout_objective)option_choice(arguments, OPTION_OBJECTIVE, objective_names, ROLLOUT_SUM);
+        (rollout_objective)option_choice(settings, OPTION_OBJECTIVE, objective_names, ROLLOUT_SUM);
     /* The output may also come as an operand, before or after the instance. */
     int source = operands->count > 1 && has_ending(operands->at[0], ".lp");
-    const rollout_instance *instance = read_instance(arguments->arena, operands->at[source]);
+    const rollout_instance *instance = read_instance(settings->arena, operands->at[source]);
     if (operands->count > 1 && !has_ending(operands->at[!source], ".lp"))
         refuse("", "%s does not end in .lp; name the output with -o", operands->at[!source]);
-    struct output *output = output_open(arguments->arena, operands->count > 1 ? operands->at[!source]
-                                                                              : option_text(arguments, OPTION_OUTPUT));
+    struct output *output = output_open(settings->arena, operands->count > 1 ? operands->at[!source]
+                                                                             : option_text(settings, OPTION_OUTPUT));
     rollout_error error;
     must(rollout_export_lp(instance, objective, write_text, output->stream, &error), &error);
     output_close(output);

@@ -3,39 +3,39 @@
 #include <stdatomic.h>
 #include <unistd.h>
 
-#include "cli/files.h"
-#include "cli/values.h"
 #include "import/networks/import.h"
 #include "instance_json.h"
 #include "names.h"
 #include "report/facts/report.h"
 #include "schedule_json.h"
+#include "settings/files.h"
+#include "settings/values.h"
 
 /* The signal handler can reach nothing else. */
 static volatile sig_atomic_t is_interrupted;
 static _Atomic(rollout_solver *) running;
 
-rollout_options planning_options(const struct arguments *arguments)
+rollout_options planning_options(const struct settings *settings)
 {
     rollout_options options = rollout_default_options();
-    options.objective = (rollout_objective)option_choice(arguments, OPTION_OBJECTIVE, objective_names, ROLLOUT_SUM);
-    options.algorithm = (rollout_algorithm)option_choice(arguments, OPTION_ALGORITHM, algorithm_names, ROLLOUT_AUTO);
-    options.time_limit = option_measure(arguments, OPTION_TIME_LIMIT, DURATION, options.time_limit);
-    options.work_limit = option_measure(arguments, OPTION_WORK_LIMIT, NO_DIMENSION, NAN);
-    options.gap = option_text(arguments, OPTION_GAP) ? parse_share(OPTION_GAP, option_text(arguments, OPTION_GAP)) : 0;
-    options.threads = (int)option_integer(arguments, OPTION_THREADS, 0, ROLLOUT_MAX_THREADS, 0);
-    options.seed = (uint64_t)option_integer(arguments, OPTION_SEED, INT64_MIN, INT64_MAX, (int64_t)options.seed);
-    options.size_factor = option_measure(arguments, OPTION_SIZE_FACTOR, NO_DIMENSION, 0);
-    if (option_text(arguments, OPTION_CHANGE_COST))
-        options.change_cost = parse_amount(OPTION_CHANGE_COST, option_text(arguments, OPTION_CHANGE_COST));
-    options.portable = option_text(arguments, OPTION_PORTABLE);
-    options.freeze_through = (int)option_integer(arguments, OPTION_FREEZE_THROUGH, -INT_MAX, INT_MAX, ROLLOUT_NO_LEVEL);
+    options.objective = (rollout_objective)option_choice(settings, OPTION_OBJECTIVE, objective_names, ROLLOUT_SUM);
+    options.algorithm = (rollout_algorithm)option_choice(settings, OPTION_ALGORITHM, algorithm_names, ROLLOUT_AUTO);
+    options.time_limit = option_measure(settings, OPTION_TIME_LIMIT, DURATION, options.time_limit);
+    options.work_limit = option_measure(settings, OPTION_WORK_LIMIT, NO_DIMENSION, NAN);
+    options.gap = option_text(settings, OPTION_GAP) ? parse_share(OPTION_GAP, option_text(settings, OPTION_GAP)) : 0;
+    options.threads = (int)option_integer(settings, OPTION_THREADS, 0, ROLLOUT_MAX_THREADS, 0);
+    options.seed = (uint64_t)option_integer(settings, OPTION_SEED, INT64_MIN, INT64_MAX, (int64_t)options.seed);
+    options.size_factor = option_measure(settings, OPTION_SIZE_FACTOR, NO_DIMENSION, 0);
+    if (option_text(settings, OPTION_CHANGE_COST))
+        options.change_cost = parse_amount(OPTION_CHANGE_COST, option_text(settings, OPTION_CHANGE_COST));
+    options.portable = option_text(settings, OPTION_PORTABLE);
+    options.freeze_through = (int)option_integer(settings, OPTION_FREEZE_THROUGH, -INT_MAX, INT_MAX, ROLLOUT_NO_LEVEL);
     /* A pair takes some 30 bytes before the first plan. */
     options.max_pairs = (size_t)sysconf(_SC_PHYS_PAGES) * (size_t)sysconf(_SC_PAGESIZE) / 100;
-    if (option_text(arguments, OPTION_START_FROM))
-        options.start = read_schedule(arguments->arena, option_text(arguments, OPTION_START_FROM));
+    if (option_text(settings, OPTION_START_FROM))
+        options.start = read_schedule(settings->arena, option_text(settings, OPTION_START_FROM));
     if (options.start && !has_plan(options.start))
-        refuse("--start-from", "%s holds no plan; its status is %s", option_text(arguments, OPTION_START_FROM),
+        refuse("--start-from", "%s holds no plan; its status is %s", option_text(settings, OPTION_START_FROM),
                status_names[options.start->status]);
     return options;
 }
@@ -203,9 +203,9 @@ static void show_solver(void *context, const char *name)
         fprintf(stderr, "solver %s\n", name);
 }
 
-static struct display display_begin(const struct arguments *arguments)
+static struct display display_begin(const struct settings *settings)
 {
-    bool logs = option_text(arguments, OPTION_PROGRESS);
+    bool logs = option_text(settings, OPTION_PROGRESS);
     catch_signals();
     return (struct display){!logs && isatty(STDERR_FILENO), logs, -1};
 }
@@ -218,10 +218,10 @@ static void display_end(const struct display *display)
         note("stopped early, with the best plan so far");
 }
 
-rollout_schedule *plan_here(const struct arguments *arguments, const rollout_instance *instance,
+rollout_schedule *plan_here(const struct settings *settings, const rollout_instance *instance,
                             const rollout_options *options)
 {
-    struct display display = display_begin(arguments);
+    struct display display = display_begin(settings);
     rollout_options watched = *options;
     watched.on_progress = show_progress;
     watched.on_solver = show_solver;
@@ -238,51 +238,51 @@ rollout_schedule *plan_here(const struct arguments *arguments, const rollout_ins
     rollout_solver_free(solver);
     display_end(&display);
     must(result, &error);
-    return owned_schedule(arguments->arena, schedule);
+    return owned_schedule(settings->arena, schedule);
 }
 
-void put_wanted_revision(json_t *params, const struct arguments *arguments)
+void put_wanted_revision(json_t *params, const struct settings *settings)
 {
-    if (option_text(arguments, OPTION_IF_REVISION))
-        put_number(params, "if_revision", (double)option_integer(arguments, OPTION_IF_REVISION, 1, INT_MAX, 0));
+    if (option_text(settings, OPTION_IF_REVISION))
+        put_number(params, "if_revision", (double)option_integer(settings, OPTION_IF_REVISION, 1, INT_MAX, 0));
 }
 
-rollout_schedule *plan_in_session(const struct arguments *arguments, struct remote *remote, const char *session,
+rollout_schedule *plan_in_session(const struct settings *settings, struct remote *remote, const char *session,
                                   const rollout_options *options, const char **job)
 {
-    struct arena *arena = arguments->arena;
+    struct arena *arena = settings->arena;
     json_t *params = session_params(arena, session), *waiting = session_params(arena, session);
     write_options(arena, params, options);
     /* Or else the session's own would count. */
     put_number(params, "gap", options->gap);
     put_number(params, "change_cost", options->change_cost);
     put(params, "wait", json_false());
-    put_wanted_revision(params, arguments);
-    if (option_text(arguments, OPTION_FRESH))
+    put_wanted_revision(params, settings);
+    if (option_text(settings, OPTION_FRESH))
         put(params, "fresh", json_true());
     catch_signals();
     *job = text_at(remote_call(remote, arena, "plan.solve", params, NULL), "job");
     put_string(waiting, "job", *job);
-    return await_job(arguments, remote, waiting);
+    return await_job(settings, remote, waiting);
 }
 
-rollout_schedule *await_job(const struct arguments *arguments, struct remote *remote, json_t *job)
+rollout_schedule *await_job(const struct settings *settings, struct remote *remote, json_t *job)
 {
-    struct arena *arena = arguments->arena;
-    struct display display = display_begin(arguments);
+    struct arena *arena = settings->arena;
+    struct display display = display_begin(settings);
     json_t *schedule =
         remote_call(remote, arena, "plan.wait", job, &(struct watcher){show_progress, &display, &is_interrupted});
     display_end(&display);
     return schedule_from_json(arena, schedule, NULL);
 }
 
-rollout_schedule *plan_anywhere(const struct arguments *arguments, const rollout_instance *instance,
+rollout_schedule *plan_anywhere(const struct settings *settings, const rollout_instance *instance,
                                 const rollout_options *options)
 {
-    struct arena *arena = arguments->arena;
-    if (!remote_address(arguments))
-        return plan_here(arguments, instance, options);
-    struct remote *remote = remote_connect(arguments, remote_address(arguments));
+    struct arena *arena = settings->arena;
+    if (!remote_address(settings))
+        return plan_here(settings, instance, options);
+    struct remote *remote = remote_connect(settings, remote_address(settings));
     struct upload upload = upload_begin_scratch(remote, arena, instance);
     const char *session = upload.session;
     rollout_schedule *volatile schedule = NULL;
@@ -290,7 +290,7 @@ rollout_schedule *plan_anywhere(const struct arguments *arguments, const rollout
     struct trap trap;
     if (!TRAPPED(&trap, &error)) {
         upload_instance(&upload, instance, false);
-        schedule = plan_in_session(arguments, remote, session, options, &(const char *){NULL});
+        schedule = plan_in_session(settings, remote, session, options, &(const char *){NULL});
         trap_leave(&trap);
     }
     /* A failure to tidy up must not cost the plan, or hide the first failure. */

@@ -4,11 +4,11 @@
 #include <ctype.h>
 
 #include "address.h"
-#include "cli/files.h"
 #include "commands/commands.h"
 #include "commands/help.h"
 #include "instance_json.h"
 #include "names.h"
+#include "settings/files.h"
 
 json_t *ask_session(const struct action *action, const char *method)
 {
@@ -22,7 +22,7 @@ json_t *ask_session(const struct action *action, const char *method)
 json_t *change_params(const struct action *action)
 {
     json_t *params = session_params(action->arena, action->session);
-    put_wanted_revision(params, action->arguments);
+    put_wanted_revision(params, action->settings);
     return params;
 }
 
@@ -103,7 +103,7 @@ void print_summary(FILE *out, json_t *summary)
 static int call_and_print(const struct action *action, const char *method, json_t *params,
                           void (*print)(FILE *, json_t *))
 {
-    struct destinations destinations = open_destinations(action->arguments, FORMAT_JSON);
+    struct destinations destinations = open_destinations(action->settings, FORMAT_JSON);
     report_value(action->arena, destinations, remote_call(action->remote, action->arena, method, params, NULL), print);
     return EXIT_DONE;
 }
@@ -165,7 +165,7 @@ static void print_history(FILE *out, json_t *result)
 /* A long one comes in pages. */
 static int history(const struct action *action)
 {
-    struct destinations destinations = open_destinations(action->arguments, FORMAT_JSON);
+    struct destinations destinations = open_destinations(action->settings, FORMAT_JSON);
     json_t *result = ask_session(action, "session.history"), *changes = json_object_get(result, "changes"),
            *params = session_params(action->arena, action->session);
     for (size_t known = 0; known < json_array_size(changes);) {
@@ -187,7 +187,7 @@ void print_session_id(FILE *out, json_t *result)
 static int copy(const struct action *action)
 {
     json_t *params = session_params(action->arena, action->session);
-    put_string(params, "name", option_text(action->arguments, OPTION_NAME));
+    put_string(params, "name", option_text(action->settings, OPTION_NAME));
     return call_and_print(action, "session.copy", params, print_session_id);
 }
 
@@ -263,11 +263,11 @@ static const struct {
     {"close", "SESSION", 1, 1, close_session, 0, "delete it, with its plans"},
 };
 
-void print_session_help(FILE *out, const struct arguments *arguments)
+void print_session_help(FILE *out, const struct settings *settings)
 {
-    for (int i = 0; i < LENGTH(actions) && arguments->operands.count > 0; i++) {
+    for (int i = 0; i < LENGTH(actions) && settings->operands.count > 0; i++) {
         unsigned groups = actions[i].groups;
-        if (strcmp(actions[i].name, arguments->operands.at[0]) != 0)
+        if (strcmp(actions[i].name, settings->operands.at[0]) != 0)
             continue;
         fprintf(out, "Usage: rollout session %s %s\n       %s\n\n", actions[i].name, actions[i].operands,
                 actions[i].help);
@@ -286,11 +286,11 @@ void print_session_help(FILE *out, const struct arguments *arguments)
     fputc('\n', out);
 }
 
-int command_session(const struct arguments *arguments)
+int command_session(const struct settings *settings)
 {
-    const char **operands = arguments->operands.at, *names[LENGTH(actions) + 1] = {0};
-    const char *address = remote_address(arguments) ? remote_address(arguments) : DEFAULT_ADDRESS;
-    int count = arguments->operands.count - 1;
+    const char **operands = settings->operands.at, *names[LENGTH(actions) + 1] = {0};
+    const char *address = remote_address(settings) ? remote_address(settings) : DEFAULT_ADDRESS;
+    int count = settings->operands.count - 1;
     for (int i = 0; i < LENGTH(actions); i++) {
         names[i] = actions[i].name;
         if (strcmp(actions[i].name, operands[0]) != 0)
@@ -298,15 +298,15 @@ int command_session(const struct arguments *arguments)
         if (count < actions[i].least || count > actions[i].most)
             refuse("", "session %s has too %s arguments; usage: rollout session %s %s", actions[i].name,
                    count < actions[i].least ? "few" : "many", actions[i].name, actions[i].operands);
-        if (!(actions[i].groups & FOR_SESSION) && option_text(arguments, OPTION_IF_REVISION))
+        if (!(actions[i].groups & FOR_SESSION) && option_text(settings, OPTION_IF_REVISION))
             refuse("--if-revision", "it goes with the actions that change a session, and with solve and approve");
-        int status = actions[i].run(&(struct action){arguments,
-                                                     arguments->arena,
-                                                     remote_connect(arguments, address),
+        int status = actions[i].run(&(struct action){settings,
+                                                     settings->arena,
+                                                     remote_connect(settings, address),
                                                      count > 0 ? operands[1] : NULL,
                                                      {operands + 1 + MIN(count, 1), MAX(count - 1, 0)}});
-        note_unread_options(arguments, FOR_ALL_SESSIONS & ~(actions[i].groups | FOR_SERVER));
-        if (arguments->values[OPTION_NOTE].count > 0 && !arguments->was_read[OPTION_NOTE] &&
+        note_unread_options(settings, FOR_ALL_SESSIONS & ~(actions[i].groups | FOR_SERVER));
+        if (settings->values[OPTION_NOTE].count > 0 && !settings->was_read[OPTION_NOTE] &&
             (actions[i].groups & FOR_SESSION))
             note("--note has no effect here");
         return status;

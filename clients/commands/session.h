@@ -1,12 +1,12 @@
 /* What the actions of rollout session share. */
 #pragma once
 
+#include "cli/destinations.h"
 #include "commands/planner.h"
 #include "project/rebuild.h"
-#include "report/destinations.h"
 
 struct action {
-    const struct arguments *arguments;
+    const struct settings *settings;
     struct arena *arena;
     struct remote *remote;
     const char *session; /* its id or name, as given */
@@ -41,7 +41,7 @@ void commit_edits(const struct action *action, struct download session, const ch
 /* Parameters that have only those words, or the ones of --note. */
 json_t *with_note(const struct action *action, const char *words);
 /* Those that belong to one solve. */
-void refuse_unkept_options(const struct arguments *arguments);
+void refuse_unkept_options(const struct settings *settings);
 int show_summary(const struct action *action, struct destinations destinations);
 void print_summary(FILE *out, json_t *summary);
 void print_session_id(FILE *out, json_t *result);

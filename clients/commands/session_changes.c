@@ -1,6 +1,5 @@
 /* The actions that change a session. Each is all or nothing. */
 #include "changes.h"
-#include "cli/files.h"
 #include "commands/commands.h"
 #include "commands/session.h"
 #include "import/changes/addition.h"
@@ -11,6 +10,7 @@
 #include "integer.h"
 #include "project/forecast.h"
 #include "schedule_json.h"
+#include "settings/files.h"
 
 enum { ITEMS_IN_BATCH = 2000 };
 
@@ -29,13 +29,13 @@ static void upload_whole(struct upload *upload, const char *method, json_t *para
 /* The options that price and join what is added later count even without files. */
 static rollout_instance *open_without_files(const struct rebuild *rebuild, const char *kind, const char *path)
 {
-    const struct arguments *command = rebuild->command;
+    const struct settings *command = rebuild->command;
     struct facts facts = read_facts(command, command);
     rollout_instance *instance =
         apply_facts(&facts, (!kind                         ? load_instance
                              : strcmp(kind, "towers") == 0 ? import_towers
                                                            : import_fibre)(command, path, NULL));
-    struct arguments *plain = CLONE(command->arena, command, 1);
+    struct settings *plain = CLONE(command->arena, command, 1);
     for (enum option_id option = 0; option < OPTION_COUNT; option++)
         plain->values[option].count =
             option_names_file(option) || (option_group(option) & FOR_FACTS) ? 0 : plain->values[option].count;
@@ -49,7 +49,7 @@ static rollout_instance *open_without_files(const struct rebuild *rebuild, const
 static rollout_instance *open_with_files(struct rebuild *rebuild, const char *kind, const char *path)
 {
     const struct project *project = &rebuild->after;
-    const struct arguments *command = rebuild->command;
+    const struct settings *command = rebuild->command;
     put_string(project->own, "kind", kind);
     put_string(project->own, "source", keep_file(project, path));
     take_options(project, command, KEPT_OPTIONS);
@@ -64,22 +64,22 @@ static rollout_instance *open_with_files(struct rebuild *rebuild, const char *ki
 
 int open_new_session(const struct action *action)
 {
-    const struct arguments *arguments = action->arguments;
+    const struct settings *settings = action->settings;
     const char *kind = action->rest.count > 0 ? action->session : NULL,
                *path = kind ? action->rest.at[0] : action->session;
     if (kind && strcmp(kind, "towers") != 0 && strcmp(kind, "fibre") != 0)
         refuse("", "open takes INSTANCE, towers DEMAND or fibre DEMAND, not \"%s\"", kind);
-    refuse_unkept_options(arguments);
-    struct destinations destinations = open_outputs(arguments, FORMAT_JSON);
+    refuse_unkept_options(settings);
+    struct destinations destinations = open_outputs(settings, FORMAT_JSON);
     struct depot *depot = depot_new(action->arena, action->remote, NULL);
-    struct rebuild rebuild = {arguments, project_of(depot, NULL), project_of(depot, NULL)};
-    rollout_instance *instance = kind && can_keep_files(arguments, path) ? open_with_files(&rebuild, kind, path)
-                                                                         : open_without_files(&rebuild, kind, path);
-    save_instance(arguments, instance);
+    struct rebuild rebuild = {settings, project_of(depot, NULL), project_of(depot, NULL)};
+    rollout_instance *instance = kind && can_keep_files(settings, path) ? open_with_files(&rebuild, kind, path)
+                                                                        : open_without_files(&rebuild, kind, path);
+    save_instance(settings, instance);
     struct upload upload = upload_begin(action->remote, action->arena, NULL);
     json_t *params = kind ? with_note(action, arena_printf(action->arena, "Opened from %s", file_name(path)))
                           : owned(action->arena, json_object());
-    put_string(params, "name", option_text(arguments, OPTION_NAME));
+    put_string(params, "name", option_text(settings, OPTION_NAME));
     upload_whole(&upload, "session.open", params, &rebuild, instance);
     report_value(action->arena, destinations, session_params(action->arena, upload.session), print_session_id);
     return EXIT_DONE;
@@ -96,7 +96,7 @@ struct upload begin_at(const struct action *action, double revision)
 struct rebuild begin_rebuild(const struct action *action, struct download session)
 {
     struct depot *depot = depot_new(action->arena, action->remote, text_at(session.summary, "session"));
-    return (struct rebuild){action->arguments, project_of(depot, session.settings), project_of(depot, session.settings),
+    return (struct rebuild){action->settings, project_of(depot, session.settings), project_of(depot, session.settings),
                             session.instance};
 }
 
@@ -104,7 +104,7 @@ json_t *with_note(const struct action *action, const char *words)
 {
     enum { LONGEST = 230 };
     struct arena *arena = action->arena;
-    words = option_text(action->arguments, OPTION_NOTE) ? option_text(action->arguments, OPTION_NOTE) : words;
+    words = option_text(action->settings, OPTION_NOTE) ? option_text(action->settings, OPTION_NOTE) : words;
     int length = (int)MIN(strlen(words), LONGEST);
     while (words[length] && (words[length] & 0xC0) == 0x80)
         length--;
@@ -126,7 +126,7 @@ void commit_rebuild(const struct action *action, struct download session, struct
         json_t *record = remote_call(action->remote, action->arena, "plan.get", params, NULL);
         rebuild->plan = schedule_from_json(action->arena, json_object_get(record, "schedule"), NULL);
     }
-    const rollout_instance *instance = save_instance(action->arguments, rebuild_instance(rebuild));
+    const rollout_instance *instance = save_instance(action->settings, rebuild_instance(rebuild));
     struct upload upload = begin_at(action, number_at(session.summary, "revision"));
     upload_whole(&upload, "session.replace", with_note(action, words), rebuild, instance);
 }
@@ -151,19 +151,19 @@ static json_t *put_ids(json_t *params, const char *key, text_vec ids, int first)
     return params;
 }
 
-static bool gives_any(const struct arguments *arguments, unsigned groups)
+static bool gives_any(const struct settings *settings, unsigned groups)
 {
     bool has_any = false;
     for (enum option_id option = 0; option < OPTION_COUNT; option++)
-        has_any |= (option_group(option) & groups) && arguments->values[option].count > 0;
+        has_any |= (option_group(option) & groups) && settings->values[option].count > 0;
     return has_any;
 }
 
 /* A cap or share without a year is for the years of the file. */
 static void take_money_options(const struct rebuild *rebuild, int_vec years)
 {
-    const struct arguments *command = rebuild->command;
-    struct arguments *own = arguments_without(command, (enum option_id[]){OPTION_YEARS, OPTION_COUNT});
+    const struct settings *command = rebuild->command;
+    struct settings *own = settings_without(command, (enum option_id[]){OPTION_YEARS, OPTION_COUNT});
     struct years range = option_years(command, OPTION_YEARS),
                  kept = option_years(import_arguments(&rebuild->after, command), OPTION_YEARS);
     for (int year = range.first; year <= range.last; year++)
@@ -186,7 +186,7 @@ static void add_to_project(const struct action *action)
     const char *path = action->rest.at[0];
     struct download session = download(action);
     struct rebuild rebuild = begin_rebuild(action, session);
-    bool replaces = option_text(action->arguments, OPTION_REPLACE);
+    bool replaces = option_text(action->settings, OPTION_REPLACE);
     int count = 0;
     int_vec years = add_to_forecast(&rebuild, path, replaces, &count);
     take_money_options(&rebuild, years);
@@ -219,61 +219,61 @@ static void add_under_facts(const struct action *action, struct download session
     session.instance = removal_apply(action->arena, removal, session.instance);
     struct change_sink sink = {take_change, session.instance, 1 << 16};
     write_network_changes(action->arena, addition.instance, &sink);
-    write_forecast_changes(action->arena, addition.instance, option_text(action->arguments, OPTION_REPLACE), &sink);
+    write_forecast_changes(action->arena, addition.instance, option_text(action->settings, OPTION_REPLACE), &sink);
     struct rebuild rebuild = begin_rebuild(action, session);
     commit_rebuild(action, session, &rebuild,
                    arena_printf(action->arena, "Added what is in %s", file_name(action->rest.at[0])));
 }
 
 /* With the session's prices, but without its files. */
-static const struct arguments *with_prices(const struct project *project, const struct arguments *command)
+static const struct settings *with_prices(const struct project *project, const struct settings *command)
 {
-    const struct arguments *all = project_arguments(project, command, KEPT_OPTIONS);
-    struct arguments *arguments = CLONE(command->arena, command, 1);
+    const struct settings *all = project_arguments(project, command, KEPT_OPTIONS);
+    struct settings *settings = CLONE(command->arena, command, 1);
     const enum option_id prices[] = {OPTION_REVENUE,    OPTION_PENALTY,        OPTION_CONNECTION_COST, OPTION_OPEX,
                                      OPTION_REDUNDANCY, OPTION_COST_PER_METRE, OPTION_DROP_COST,       OPTION_MAX_DROP};
     FOR_EACH_ITEM (option, prices, LENGTH(prices)) {
-        arguments->values[*option] = all->values[*option];
-        arguments->was_read[*option] |= command->values[*option].count == 0;
+        settings->values[*option] = all->values[*option];
+        settings->was_read[*option] |= command->values[*option].count == 0;
     }
-    return arguments;
+    return settings;
 }
 
 int add_to_session(const struct action *action)
 {
-    const struct arguments *arguments = action->arguments;
-    struct destinations destinations = open_destinations(arguments, FORMAT_JSON);
+    const struct settings *settings = action->settings;
+    struct destinations destinations = open_destinations(settings, FORMAT_JSON);
     struct download session = {ask_session(action, "session.get")};
     struct project project = project_of(depot_new(action->arena, action->remote, action->session),
                                         json_object_get(session.summary, "settings"));
     for (enum option_id option = OPTION_DISCOUNT_RATE; option <= OPTION_GROWTH; option++) {
         bool is_for_all = option <= OPTION_TAKE_UP ||
                           (option == OPTION_GROWTH && json_array_size(json_object_get(session.summary, "levels")) > 0);
-        if (is_for_all && option_text(arguments, option))
+        if (is_for_all && option_text(settings, option))
             refuse(option_name(option),
                    "it holds for the whole session, from its first year; change it with session settings");
     }
-    bool has_tables = project_arguments(&project, arguments, 0)->is_from_tables,
+    bool has_tables = project_arguments(&project, settings, 0)->is_from_tables,
          has_facts = option_list(&project, OPTION_EDITS) || option_list(&project, OPTION_CLOSED_THROUGH);
-    if (has_tables && !has_ending(action->rest.at[0], ".json") && !gives_any(arguments, FOR_FIBRE)) {
+    if (has_tables && !has_ending(action->rest.at[0], ".json") && !gives_any(settings, FOR_FIBRE)) {
         add_to_project(action);
         return show_summary(action, destinations);
     }
     if (has_tables && has_ending(action->rest.at[0], ".json"))
         note("%s: JSON is added as it stands, without the session's prices, drops or coverage", action->rest.at[0]);
     session = has_facts || number_at(session.summary, "links") > 0 ? download(action) : session;
-    struct addition addition = read_addition(with_prices(&project, arguments), action->rest.at[0], session.summary,
+    struct addition addition = read_addition(with_prices(&project, settings), action->rest.at[0], session.summary,
                                              number_at(session.summary, "links") > 0 ? session.instance : NULL);
     json_t *removed = put_ids(owned(action->arena, json_object()), "links", addition.replaced_links, 0);
     if (has_facts) {
         add_under_facts(action, session, addition, removed);
         return show_summary(action, destinations);
     }
-    save_instance(arguments, addition.instance);
+    save_instance(settings, addition.instance);
     struct upload upload = begin_at(action, session.instance ? number_at(session.summary, "revision") : NAN);
     if (addition.replaced_links.count > 0)
         upload_change(&upload, "network.remove", removed);
-    upload_instance(&upload, addition.instance, option_text(arguments, OPTION_REPLACE));
+    upload_instance(&upload, addition.instance, option_text(settings, OPTION_REPLACE));
     return finish(action, destinations, &upload);
 }
 
@@ -303,14 +303,14 @@ void commit_edits(const struct action *action, struct download session, const ch
 
 int set_in_session(const struct action *action)
 {
-    struct destinations destinations = open_destinations(action->arguments, FORMAT_JSON);
+    struct destinations destinations = open_destinations(action->settings, FORMAT_JSON);
     const char *path = action->rest.at[0];
     struct download session = download(action);
     struct replacements replacements = {0};
     if (has_ending(path, ".json")) {
         replacements = read_replacements(action->arena, path);
     } else {
-        struct import *import = import_begin(action->arguments);
+        struct import *import = import_begin(action->settings);
         struct table *edits = read_edits(import, path);
         /* First here, so that a fault is named by its own file and row. */
         rollout_instance *edited =
@@ -338,7 +338,7 @@ static json_t *forecast_removal(const struct action *action, json_t *params)
         refuse("", "remove takes sites, nodes, links, demand, year or scenario, not \"%s\"", what);
     if (is_scenario && action->rest.count > 2)
         refuse("", "remove one scenario at a time");
-    put_string(params, "scenario", is_scenario ? first : option_text(action->arguments, OPTION_SCENARIO));
+    put_string(params, "scenario", is_scenario ? first : option_text(action->settings, OPTION_SCENARIO));
     put_number(params, "level", is_year ? (double)parse_integer("year", first, -INT_MAX, INT_MAX) : NAN);
     return is_scenario || action->rest.count == 1 + is_year ? params
                                                             : put_ids(params, "ids", action->rest, 1 + is_year);
@@ -346,7 +346,7 @@ static json_t *forecast_removal(const struct action *action, json_t *params)
 
 int remove_from_session(const struct action *action)
 {
-    struct destinations destinations = open_destinations(action->arguments, FORMAT_JSON);
+    struct destinations destinations = open_destinations(action->settings, FORMAT_JSON);
     bool is_of_network = false;
     for (const char *const *key = KEYS(ITEM_LISTS); *key; key++)
         is_of_network |= strcmp(*key, action->rest.at[0]) == 0;

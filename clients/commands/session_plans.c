@@ -1,14 +1,14 @@
 /* The actions about a session's plans. */
-#include "cli/files.h"
-#include "cli/findings.h"
 #include "commands/commands.h"
 #include "commands/session.h"
 #include "import/networks/start.h"
 #include "report/html.h"
 #include "schedule_json.h"
+#include "settings/files.h"
+#include "settings/findings.h"
 
 /* Signals are not in an instance, so they are worked out again for the outputs that show them. */
-static void survey_again(const struct project *project, const struct arguments *arguments,
+static void survey_again(const struct project *project, const struct settings *settings,
                          struct destinations destinations)
 {
     bool is_shown = false;
@@ -18,12 +18,12 @@ static void survey_again(const struct project *project, const struct arguments *
     if (!is_shown || strcmp(project_kind(project), "towers") != 0 ||
         !(option_list(project, OPTION_TERRAIN) || option_list(project, OPTION_SIGNAL)))
         return;
-    struct arena *quiet = arena_new(arguments->arena);
-    struct arguments *own = import_arguments(project, arguments);
+    struct arena *quiet = arena_new(settings->arena);
+    struct settings *own = import_arguments(project, settings);
     mute_notes(quiet);
     import_project(project, own, &(struct facts){0});
     arena_free(quiet);
-    arguments->findings->survey = own->findings->survey;
+    settings->findings->survey = own->findings->survey;
 }
 
 /* With the currency, the units and the assumptions that the plan was made under. */
@@ -32,85 +32,85 @@ static int report_plan(const struct action *action, struct download solved, stru
 {
     struct project project = project_of(depot_new(action->arena, action->remote, action->session), solved.settings);
     json_t *account = json_object_get(project.own, "account");
-    destinations.arguments = project_arguments(&project, action->arguments, KEPT_OPTIONS);
+    destinations.settings = project_arguments(&project, action->settings, KEPT_OPTIONS);
     for (size_t i = 0; i < json_array_size(account); i++) {
         struct finding finding = {0};
         if (json_unpack(json_array_get(account, i), "[s, s]", &finding.subject, &finding.words) == 0)
-            PUSH(action->arena, action->arguments->findings->account, finding);
+            PUSH(action->arena, action->settings->findings->account, finding);
     }
     if (has_plan(schedule))
-        survey_again(&project, destinations.arguments, destinations);
+        survey_again(&project, destinations.settings, destinations);
     return report_schedule(action->arena, destinations, solved.instance, schedule);
 }
 
-static rollout_instance *load_what_if(const struct arguments *arguments, const char *path, rollout_options *options)
+static rollout_instance *load_what_if(const struct settings *settings, const char *path, rollout_options *options)
 {
     (void)path, (void)options;
-    return make_instance(arguments->project, arguments);
+    return make_instance(settings->project, settings);
 }
 
-static int sweep_session(const struct action *action, struct rebuild *rebuild, struct arguments *arguments,
+static int sweep_session(const struct action *action, struct rebuild *rebuild, struct settings *settings,
                          const char *job)
 {
-    bool has_tables = arguments->is_from_tables;
+    bool has_tables = settings->is_from_tables;
     adopt_instance(rebuild);
-    arguments->project = rebuild;
-    arguments->groups = SOLVING | FOR_MONEY | (has_tables ? IMPORTING : 0);
-    if (job && option_text(arguments, OPTION_FREEZE_THROUGH) && !option_text(arguments, OPTION_START_FROM)) {
+    settings->project = rebuild;
+    settings->groups = SOLVING | FOR_MONEY | (has_tables ? IMPORTING : 0);
+    if (job && option_text(settings, OPTION_FREEZE_THROUGH) && !option_text(settings, OPTION_START_FROM)) {
         json_t *plan = json_object_get(download_plan(action, job).summary, "schedule");
         keep_links_of(&rebuild->after, schedule_from_json(action->arena, plan, NULL));
-        PUSH(action->arena, arguments->values[OPTION_START_FROM],
+        PUSH(action->arena, settings->values[OPTION_START_FROM],
              project_path(&rebuild->after, keep_text(&rebuild->after, "plan-in-force.json",
                                                      dump_json(action->arena, plan, JSON_COMPACT))));
         fetch_files(&rebuild->after);
     }
-    return plan_sweep(arguments, load_what_if);
+    return plan_sweep(settings, load_what_if);
 }
 
 /* The command's options, and under them the session's. */
-static struct arguments *solve_arguments(const struct action *action, const struct project *project,
-                                         const char *objective_in_force)
+static struct settings *solve_arguments(const struct action *action, const struct project *project,
+                                        const char *objective_in_force)
 {
-    struct arguments *arguments = project_arguments(project, action->arguments, KEPT_OPTIONS);
-    if (!option_text(arguments, OPTION_OBJECTIVE) && objective_in_force && strcmp(objective_in_force, "sum") != 0) {
-        PUSH(action->arena, arguments->values[OPTION_OBJECTIVE], objective_in_force);
+    struct settings *settings = project_arguments(project, action->settings, KEPT_OPTIONS);
+    if (!option_text(settings, OPTION_OBJECTIVE) && objective_in_force && strcmp(objective_in_force, "sum") != 0) {
+        PUSH(action->arena, settings->values[OPTION_OBJECTIVE], objective_in_force);
         note("the objective is %s, as for the plan in force", objective_in_force);
     }
-    if (!objective_in_force || option_text(arguments, OPTION_FRESH))
-        arguments->values[OPTION_CHANGE_COST] = action->arguments->values[OPTION_CHANGE_COST];
+    if (!objective_in_force || option_text(settings, OPTION_FRESH))
+        settings->values[OPTION_CHANGE_COST] = action->settings->values[OPTION_CHANGE_COST];
     json_t *closed = json_object_get(json_object_get(project->settings, "solve"), "freeze_through");
-    if (closed && (double)option_integer(arguments, OPTION_FREEZE_THROUGH, -INT_MAX, INT_MAX, -INT_MAX) <
+    if (closed && (double)option_integer(settings, OPTION_FREEZE_THROUGH, -INT_MAX, INT_MAX, -INT_MAX) <
                       json_number_value(closed)) {
-        arguments->values[OPTION_FREEZE_THROUGH] = (text_vec){0};
-        PUSH(action->arena, arguments->values[OPTION_FREEZE_THROUGH],
+        settings->values[OPTION_FREEZE_THROUGH] = (text_vec){0};
+        PUSH(action->arena, settings->values[OPTION_FREEZE_THROUGH],
              arena_printf(action->arena, "%.0f", json_number_value(closed)));
     }
-    return arguments;
+    return settings;
 }
 
 int solve_session(const struct action *action)
 {
     for (enum option_id option = 0; option < OPTION_COUNT; option++) {
         if ((option_group(option) & IMPORTING) && option != OPTION_SAVE_INSTANCE &&
-            option_text(action->arguments, option))
+            option_text(action->settings, option))
             refuse(option_name(option),
                    "it belongs to the session; change it with session settings, or try values with --vary");
     }
     struct download session = download(action);
     struct rebuild rebuild = begin_rebuild(action, session);
     const char *objective = NULL, *job = job_in_force(action, &objective);
-    struct arguments *arguments = solve_arguments(action, &rebuild.after, objective);
-    if (option_text(arguments, OPTION_VARY))
-        return sweep_session(action, &rebuild, arguments, job);
-    rollout_options options = planning_options(arguments);
-    struct destinations destinations = open_destinations(action->arguments, FORMAT_KML);
-    save_instance(arguments, session.instance);
+    struct settings *settings = solve_arguments(action, &rebuild.after, objective);
+    if (option_text(settings, OPTION_VARY))
+        return sweep_session(action, &rebuild, settings, job);
+    rollout_options options = planning_options(settings);
+    struct destinations destinations = open_destinations(action->settings, FORMAT_KML);
+    save_instance(settings, session.instance);
     note_misfit(action->arena, &options, session.instance);
     note_idle_keys(session.instance, options.objective);
     check_destinations(destinations, session.instance);
     double revision = number_at(session.summary, "revision");
     const rollout_schedule *schedule =
-        plan_in_session(arguments, action->remote, text_at(session.summary, "session"), &options, &job);
+        plan_in_session(settings, action->remote, text_at(session.summary, "session"), &options, &job);
     if (number_at(ask_session(action, "session.get"), "revision") > revision) {
         session = download_plan(action, job);
         destinations.is_stale = json_is_true(json_object_get(session.summary, "stale"));
@@ -146,18 +146,18 @@ int show_plan(const struct action *action)
     if (job)
         note_job(job);
     /* That of a job that is named; else the session's as it is now. */
-    if (option_text(action->arguments, OPTION_SAVE_INSTANCE))
-        save_instance(action->arguments, action->rest.count == 0 && json_is_true(json_object_get(job, "stale"))
-                                             ? download(action).instance
-                                             : solved.instance);
+    if (option_text(action->settings, OPTION_SAVE_INSTANCE))
+        save_instance(action->settings, action->rest.count == 0 && json_is_true(json_object_get(job, "stale"))
+                                            ? download(action).instance
+                                            : solved.instance);
     if (!json_object_get(job, "schedule")) {
-        report_value(action->arena, open_destinations(action->arguments, FORMAT_JSON), summary, print_summary);
+        report_value(action->arena, open_destinations(action->settings, FORMAT_JSON), summary, print_summary);
         return EXIT_DONE;
     }
     print_summary(stderr, summary);
     if (json_object_get(summary, "approved") && !json_is_true(json_object_get(job, "approved")))
         note("The plan in force is that of job %s.", text_at(summary, "approved"));
-    struct destinations destinations = open_destinations(action->arguments, FORMAT_KML);
+    struct destinations destinations = open_destinations(action->settings, FORMAT_KML);
     destinations.is_stale = json_is_true(json_object_get(job, "stale"));
     destinations.is_interim = strcmp(text_at(job, "state"), "running") == 0;
     check_destinations(destinations, solved.instance);
@@ -168,15 +168,15 @@ int show_plan(const struct action *action)
 
 int show_network(const struct action *action)
 {
-    const char *path = option_text(action->arguments, OPTION_OUTPUT),
-               *format = option_text(action->arguments, OPTION_FORMAT);
-    if (action->arguments->values[OPTION_OUTPUT].count != 1 ||
+    const char *path = option_text(action->settings, OPTION_OUTPUT),
+               *format = option_text(action->settings, OPTION_FORMAT);
+    if (action->settings->values[OPTION_OUTPUT].count != 1 ||
         !(format ? strcmp(format, "html") == 0 : has_ending(path, ".html")))
         refuse("", "it writes one page; name that with -o FILE.html");
     struct output *output = output_open(action->arena, path);
     struct download session = download(action);
     struct project project = project_of(depot_new(action->arena, action->remote, action->session), session.settings);
-    write_network_page(output->stream, project_arguments(&project, action->arguments, KEPT_OPTIONS), session.instance);
+    write_network_page(output->stream, project_arguments(&project, action->settings, KEPT_OPTIONS), session.instance);
     output_close(output);
     return EXIT_DONE;
 }
@@ -207,7 +207,7 @@ static void print_plans(FILE *out, json_t *result)
 
 int show_plans(const struct action *action)
 {
-    report_value(action->arena, open_destinations(action->arguments, FORMAT_JSON), ask_session(action, "plan.list"),
+    report_value(action->arena, open_destinations(action->settings, FORMAT_JSON), ask_session(action, "plan.list"),
                  print_plans);
     return EXIT_DONE;
 }

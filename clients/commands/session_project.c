@@ -1,27 +1,27 @@
 /* The actions that change a session's settings, edit it in a planner's terms, and close its years. */
 #include <unistd.h>
 
-#include "cli/clashes.h"
-#include "cli/files.h"
 #include "commands/commands.h"
 #include "commands/session.h"
 #include "import/changes/edits.h"
 #include "integer.h"
 #include "project/actuals.h"
 #include "schedule_json.h"
+#include "settings/clashes.h"
+#include "settings/files.h"
 
 /* These leave the instance as it is. */
 #define BESIDE_INSTANCE (FOR_EFFORT | FOR_PLANNING | FOR_PAGE)
 
-void refuse_unkept_options(const struct arguments *arguments)
+void refuse_unkept_options(const struct settings *settings)
 {
     for (enum option_id option = OPTION_START_FROM; option <= OPTION_FREEZE_THROUGH; option++) {
-        if (option_text(arguments, option))
+        if (option_text(settings, option))
             refuse(option_name(option), "it belongs to one solve; for good, approve a plan and use session close-year");
     }
 }
 
-static unsigned unset_options(const struct project *project, const struct arguments *command)
+static unsigned unset_options(const struct project *project, const struct settings *command)
 {
     text_vec names = option_values(command, OPTION_UNSET);
     unsigned groups = 0;
@@ -37,7 +37,7 @@ static unsigned unset_options(const struct project *project, const struct argume
     return groups;
 }
 
-static const char *settings_in_words(const struct arguments *command)
+static const char *settings_in_words(const struct settings *command)
 {
     const char *words = "Changed the settings:";
     for (enum option_id option = 0; option < OPTION_COUNT; option++) {
@@ -51,7 +51,7 @@ static const char *settings_in_words(const struct arguments *command)
 
 static void store_settings(const struct action *action, struct download session)
 {
-    const struct arguments *command = action->arguments;
+    const struct settings *command = action->settings;
     struct rebuild rebuild = begin_rebuild(action, session);
     if (option_text(command, OPTION_ACTUALS) || option_text(command, OPTION_CLOSED_THROUGH))
         refuse("", "years are closed with session close-year");
@@ -84,8 +84,8 @@ static void store_settings(const struct action *action, struct download session)
 
 int change_settings(const struct action *action)
 {
-    refuse_unkept_options(action->arguments);
-    struct destinations destinations = open_outputs(action->arguments, FORMAT_JSON);
+    refuse_unkept_options(action->settings);
+    struct destinations destinations = open_outputs(action->settings, FORMAT_JSON);
     json_t *summary = ask_session(action, "session.get");
     store_settings(action, (struct download){summary, json_object_get(summary, "settings")});
     json_t *settings = json_object_get(ask_session(action, "session.get"), "settings"),
@@ -126,8 +126,8 @@ int edit_session(const struct action *action)
                                            {"require", "Required"},
                                            {"drop", "Dropped"}};
     struct arena *arena = action->arena;
-    struct destinations destinations = open_destinations(action->arguments, FORMAT_JSON);
-    const char *verb = action->arguments->operands.at[0], *words = "", *header = "action", *cells = verb;
+    struct destinations destinations = open_destinations(action->settings, FORMAT_JSON);
+    const char *verb = action->settings->operands.at[0], *words = "", *header = "action", *cells = verb;
     for (int i = 0; i < LENGTH(verbs); i++)
         words = strcmp(verb, verbs[i][0]) == 0 ? verbs[i][1] : words;
     bool is_commit = strcmp(verb, "commit") == 0, has_value = is_commit || strcmp(verb, "reprice") == 0;
@@ -143,7 +143,7 @@ int edit_session(const struct action *action)
         cells = arena_printf(arena, "%.17g", figure);
         words = arena_printf(arena, "%s %s:", words, value);
     }
-    struct import *import = import_begin(action->arguments);
+    struct import *import = import_begin(action->settings);
     struct memory_file *file = memory_file_new(arena);
     fprintf(file->stream, "id,wkt,%s\n", header);
     for (int i = has_value; i < action->rest.count; i++) {
@@ -165,7 +165,7 @@ int edit_session(const struct action *action)
 
 int undo_edit(const struct action *action)
 {
-    struct destinations destinations = open_destinations(action->arguments, FORMAT_JSON);
+    struct destinations destinations = open_destinations(action->settings, FORMAT_JSON);
     struct download session = download(action);
     struct rebuild rebuild = begin_rebuild(action, session);
     if (!take_back_last_edit(&rebuild.after))
@@ -186,12 +186,12 @@ static int report_actuals(const struct action *action, struct destinations desti
 
 int show_actuals(const struct action *action)
 {
-    return report_actuals(action, open_destinations(action->arguments, FORMAT_JSON));
+    return report_actuals(action, open_destinations(action->settings, FORMAT_JSON));
 }
 
 int close_year(const struct action *action)
 {
-    struct destinations destinations = open_destinations(action->arguments, FORMAT_JSON);
+    struct destinations destinations = open_destinations(action->settings, FORMAT_JSON);
     int year = (int)parse_integer("year", action->rest.at[0], 0, 9999);
     struct download session = download(action);
     const char *job = json_string_value(json_object_get(session.summary, "approved"));
@@ -204,10 +204,10 @@ int close_year(const struct action *action)
     if (!option_list(&rebuild.after, OPTION_OBJECTIVE))
         append_option(&rebuild.after, OPTION_OBJECTIVE,
                       text_at(json_object_get(approved.summary, "schedule"), "objective"));
-    close_through(&rebuild, year, plan, approved.instance, option_text(action->arguments, OPTION_AS_BUILT));
+    close_through(&rebuild, year, plan, approved.instance, option_text(action->settings, OPTION_AS_BUILT));
     commit_rebuild(action, session, &rebuild,
                    arena_printf(action->arena, "Closed %d, as job %s planned it%s", year, job,
-                                option_text(action->arguments, OPTION_AS_BUILT) ? ", with differences" : ""));
+                                option_text(action->settings, OPTION_AS_BUILT) ? ", with differences" : ""));
     if (rollout_get_network(session.instance).tier_count > 0)
         note("the hubs and cables of a closed year stay as they are, but their cost still shows in later plans; only "
              "that of the trenches is taken out");
@@ -216,7 +216,7 @@ int close_year(const struct action *action)
 
 int reopen_year(const struct action *action)
 {
-    struct destinations destinations = open_destinations(action->arguments, FORMAT_JSON);
+    struct destinations destinations = open_destinations(action->settings, FORMAT_JSON);
     int year = (int)parse_integer("year", action->rest.at[0], 0, 9999);
     struct download session = download(action);
     struct rebuild rebuild = begin_rebuild(action, session);

@@ -1,9 +1,9 @@
 /* rollout stats: the daemon's figures, for people, programs and Prometheus. */
 #include "address.h"
-#include "cli/files.h"
+#include "cli/destinations.h"
 #include "commands/commands.h"
 #include "remote/remote.h"
-#include "report/destinations.h"
+#include "settings/files.h"
 
 static void print_table(FILE *out, json_t *stats)
 {
@@ -22,17 +22,17 @@ static void print_prometheus(FILE *out, json_t *stats)
                 key, json_number_value(value));
 }
 
-int command_stats(const struct arguments *arguments)
+int command_stats(const struct settings *settings)
 {
-    const char *format = option_text(arguments, OPTION_FORMAT), *address = remote_address(arguments);
-    json_t *stats = remote_call(remote_connect(arguments, address ? address : DEFAULT_ADDRESS), arguments->arena,
+    const char *format = option_text(settings, OPTION_FORMAT), *address = remote_address(settings);
+    json_t *stats = remote_call(remote_connect(settings, address ? address : DEFAULT_ADDRESS), settings->arena,
                                 "server.stats", NULL, NULL);
     if (format && strcmp(format, "prometheus") == 0) {
-        struct output *output = output_open(arguments->arena, option_text(arguments, OPTION_OUTPUT));
+        struct output *output = output_open(settings->arena, option_text(settings, OPTION_OUTPUT));
         print_prometheus(output->stream, stats);
         output_close(output);
     } else {
-        report_value(arguments->arena, open_destinations(arguments, FORMAT_JSON), stats, print_table);
+        report_value(settings->arena, open_destinations(settings, FORMAT_JSON), stats, print_table);
     }
     return EXIT_DONE;
 }

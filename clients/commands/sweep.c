@@ -2,12 +2,12 @@
 #include "sweep/sweep.h"
 
 #include "changes.h"
-#include "cli/files.h"
 #include "commands/commands.h"
 #include "commands/planner.h"
 #include "import/networks/scenarios.h"
 #include "import/networks/start.h"
 #include "schedule_json.h"
+#include "settings/files.h"
 
 /* A server has so many runs at once, and about so many items in them. */
 enum { FEWEST_PENDING = 4, MOST_PENDING = 500, ITEMS_PENDING = 20000000 };
@@ -81,10 +81,10 @@ static void submit(struct runner *runner, int index)
 static void collect(struct runner *runner, int index)
 {
     struct run *run = &runner->sweep->runs[index];
-    const struct arguments *arguments = runner->sweep->arguments;
+    const struct settings *settings = runner->sweep->settings;
     run->schedule = runner->remote
-                        ? await_job(arguments, runner->remote, session_params(runner->arena, runner->sessions[index]))
-                        : plan_here(arguments, run->instance, &run->options);
+                        ? await_job(settings, runner->remote, session_params(runner->arena, runner->sessions[index]))
+                        : plan_here(settings, run->instance, &run->options);
     run->has_news = has_plan(run->schedule);
     run_rest(runner->sweep, index);
     note("Run %d of %d, %s: %s", index + 1, runner->sweep->run_count, run_name(runner->sweep, runner->arena, index),
@@ -183,7 +183,7 @@ static double value_without_obligations(struct sweep *sweep, int index)
             must(rollout_set_level(*forecast, &level, &error), &error);
         }
     }
-    const rollout_schedule *schedule = plan_anywhere(run->arguments, instance, &run->options);
+    const rollout_schedule *schedule = plan_anywhere(run->settings, instance, &run->options);
     double value = has_plan(schedule) ? schedule->value : -INFINITY;
     note("Without obligations: %s", has_plan(schedule) ? amount(value).text : "no plan");
     run_rest(sweep, index);
@@ -196,7 +196,7 @@ static void work_out_grants(struct sweep *sweep)
     bool varies = false;
     FOR_EACH_ITEM (axis, sweep->axes.at, sweep->axes.count)
         varies |= is_obligation(axis);
-    double *best = new_doubles(sweep->arguments->arena, (size_t)sweep->run_count, NAN);
+    double *best = new_doubles(sweep->settings->arena, (size_t)sweep->run_count, NAN);
     for (int pass = 0; pass < 2 && varies && !was_interrupted(); pass++) {
         FOR_EACH_ITEM (run, sweep->runs, sweep->run_count) {
             int index = (int)(run - sweep->runs);
@@ -225,20 +225,20 @@ static int exit_status(const struct sweep *sweep)
     return status;
 }
 
-int plan_sweep(const struct arguments *arguments, load_fn *load)
+int plan_sweep(const struct settings *settings, load_fn *load)
 {
-    struct arena *arena = arguments->arena;
-    if (option_text(arguments, OPTION_SAVE_COVERAGE))
+    struct arena *arena = settings->arena;
+    if (option_text(settings, OPTION_SAVE_COVERAGE))
         refuse("--save-coverage", "a sweep has several; save one without --vary, and sweep over it with --distances");
-    if (option_text(arguments, OPTION_SAVE_INSTANCE))
+    if (option_text(settings, OPTION_SAVE_INSTANCE))
         refuse("--save-instance", "a sweep has many instances; save one without --vary");
-    struct sweep sweep = sweep_new(arguments, load, checked_options);
-    struct destinations destinations = open_destinations(arguments, FORMAT_CSV);
+    struct sweep sweep = sweep_new(settings, load, checked_options);
+    struct destinations destinations = open_destinations(settings, FORMAT_CSV);
     hush_repeats(arena);
     /* What is wrong with the files is wrong for all. */
     run_prepare(&sweep, 0);
     struct runner runner = {&sweep, arena,
-                            remote_address(arguments) ? remote_connect(arguments, remote_address(arguments)) : NULL,
+                            remote_address(settings) ? remote_connect(settings, remote_address(settings)) : NULL,
                             .sessions = NEW(arena, const char *, sweep.run_count), .window = 1};
     catch_signals();
     run_all(&runner);

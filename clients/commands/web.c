@@ -9,10 +9,10 @@
 #include <unistd.h>
 
 #include "address.h"
-#include "cli/files.h"
-#include "cli/values.h"
 #include "commands/commands.h"
 #include "report/page.h"
+#include "settings/files.h"
+#include "settings/values.h"
 #include "web/child.h"
 #include "web/own_daemon.h"
 
@@ -28,22 +28,22 @@ static const char *absolute(struct arena *arena, const char *path)
     return arena_string(arena, resolved);
 }
 
-static const char *data_folder(const struct arguments *arguments)
+static const char *data_folder(const struct settings *settings)
 {
-    const char *folder = option_text(arguments, OPTION_DATA_DIR), *usual = getenv("XDG_DATA_HOME"),
+    const char *folder = option_text(settings, OPTION_DATA_DIR), *usual = getenv("XDG_DATA_HOME"),
                *home = getenv("HOME");
     if (folder ? !*folder : !(usual && *usual) && !(home && *home))
         refuse("--data-dir", "name a folder for the projects");
     folder = folder            ? folder
-             : usual && *usual ? arena_printf(arguments->arena, "%s/rollout", usual)
-                               : arena_printf(arguments->arena, "%s/.local/share/rollout", home);
-    make_folder(arguments->arena, folder);
-    return absolute(arguments->arena, folder);
+             : usual && *usual ? arena_printf(settings->arena, "%s/rollout", usual)
+                               : arena_printf(settings->arena, "%s/.local/share/rollout", home);
+    make_folder(settings->arena, folder);
+    return absolute(settings->arena, folder);
 }
 
-static double limit_of(const struct arguments *arguments, enum option_id option, double usual)
+static double limit_of(const struct settings *settings, enum option_id option, double usual)
 {
-    return option_text(arguments, option) ? parse_amount(option, option_text(arguments, option)) : usual;
+    return option_text(settings, option) ? parse_amount(option, option_text(settings, option)) : usual;
 }
 
 static void free_certificate(void *certificate)
@@ -63,10 +63,10 @@ static X509 *parse_certificate(struct arena *arena, const char *text)
 }
 
 /* Returns the socket, and in `url` where it is reached. */
-static int listen_on(const struct arguments *arguments, bool has_tls, const char **url)
+static int listen_on(const struct settings *settings, bool has_tls, const char **url)
 {
-    const char *wanted = option_text(arguments, OPTION_LISTEN) ? option_text(arguments, OPTION_LISTEN) : USUAL_LISTEN;
-    struct address address = address_resolve(arguments->arena, wanted);
+    const char *wanted = option_text(settings, OPTION_LISTEN) ? option_text(settings, OPTION_LISTEN) : USUAL_LISTEN;
+    struct address address = address_resolve(settings->arena, wanted);
     const struct addrinfo *own = address.candidates;
     if (!is_loopback(own->ai_addr) && !has_tls)
         refuse("--listen", "beyond loopback, tokens need TLS; give --tls-cert and --tls-key");
@@ -80,7 +80,7 @@ static int listen_on(const struct arguments *arguments, bool has_tls, const char
         getnameinfo((struct sockaddr *)&bound, size, NULL, 0, port, sizeof port, NI_NUMERICSERV) != 0)
         fail(ROLLOUT_IO, "cannot listen on %s: %s; choose another address with --listen", wanted, strerror(errno));
     bool is_any = strcmp(address.host, "0.0.0.0") == 0 || strcmp(address.host, "::") == 0;
-    *url = arena_printf(arguments->arena, !is_any && strchr(address.host, ':') ? "%s://[%s]:%s/" : "%s://%s:%s/",
+    *url = arena_printf(settings->arena, !is_any && strchr(address.host, ':') ? "%s://[%s]:%s/" : "%s://%s:%s/",
                         has_tls ? "https" : "http", is_any ? "localhost" : address.host, port);
     return listener;
 }
@@ -88,21 +88,21 @@ static int listen_on(const struct arguments *arguments, bool has_tls, const char
 /* Whether the daemon lets in anybody, so that the workspace must not. One that is away may come later. */
 static bool lets_anybody_in(const struct workspace *workspace)
 {
-    struct arguments *const arguments = CLONE(workspace->arguments->arena, workspace->arguments, 1);
-    arguments->arena = arena_new(arguments->arena);
+    struct settings *const settings = CLONE(workspace->settings->arena, workspace->settings, 1);
+    settings->arena = arena_new(settings->arena);
     rollout_error error;
     struct trap trap;
     if (TRAPPED(&trap, &error)) {
-        arena_free(arguments->arena);
+        arena_free(settings->arena);
         if (error.kind == ROLLOUT_INVALID_INPUT)
             fail_with(&error);
         if (error.kind != ROLLOUT_UNAUTHORIZED)
             note("warning: %s", error.message);
         return false;
     }
-    remote_connect_as(arguments, workspace->server, NULL, &(const char *){NULL});
+    remote_connect_as(settings, workspace->server, NULL, &(const char *){NULL});
     trap_leave(&trap);
-    arena_free(arguments->arena);
+    arena_free(settings->arena);
     return true;
 }
 
@@ -124,42 +124,42 @@ static pid_t open_browser(struct arena *parent, const struct workspace *workspac
     return process;
 }
 
-static struct workspace *workspace_new(struct arguments *arguments)
+static struct workspace *workspace_new(struct settings *settings)
 {
-    struct arena *arena = arguments->arena;
+    struct arena *arena = settings->arena;
     struct workspace *workspace = NEW(arena, struct workspace, 1);
-    *workspace = (struct workspace){arguments,
-                                    data_folder(arguments),
+    *workspace = (struct workspace){settings,
+                                    data_folder(settings),
                                     absolute(arena, "/proc/self/exe"),
-                                    remote_address(arguments),
-                                    .has_own_daemon = !remote_address(arguments),
-                                    .proxy_name = option_text(arguments, OPTION_PROXY_NAME),
-                                    limit_of(arguments, OPTION_MAX_UPLOAD, 300e6),
-                                    option_measure(arguments, OPTION_MAX_SECONDS, DURATION, 600),
-                                    limit_of(arguments, OPTION_MAX_MEMORY, 4e9),
+                                    remote_address(settings),
+                                    .has_own_daemon = !remote_address(settings),
+                                    .proxy_name = option_text(settings, OPTION_PROXY_NAME),
+                                    limit_of(settings, OPTION_MAX_UPLOAD, 300e6),
+                                    option_measure(settings, OPTION_MAX_SECONDS, DURATION, 600),
+                                    limit_of(settings, OPTION_MAX_MEMORY, 4e9),
                                     NEW(arena, sem_t, 1)};
     sem_init(workspace->free_children, 0, MOST_CHILDREN);
-    if (option_text(arguments, OPTION_TOKEN_FILE))
+    if (option_text(settings, OPTION_TOKEN_FILE))
         refuse("--token-file", "each user signs in with a token of their own");
-    if (workspace->has_own_daemon && (option_text(arguments, OPTION_TLS) || option_text(arguments, OPTION_CA_FILE)))
+    if (workspace->has_own_daemon && (option_text(settings, OPTION_TLS) || option_text(settings, OPTION_CA_FILE)))
         refuse("", "--tls and --ca-file are for a --server; to serve HTTPS, give --tls-cert and --tls-key");
     /* Errands run in other folders. */
-    FOR_EACH_ITEM (path, arguments->values[OPTION_CA_FILE].at, arguments->values[OPTION_CA_FILE].count)
+    FOR_EACH_ITEM (path, settings->values[OPTION_CA_FILE].at, settings->values[OPTION_CA_FILE].count)
         *path = absolute(arena, *path);
     return workspace;
 }
 
-int command_web(const struct arguments *arguments)
+int command_web(const struct settings *settings)
 {
-    struct arena *arena = arguments->arena;
-    const char *certificate = option_text(arguments, OPTION_TLS_CERT), *key = option_text(arguments, OPTION_TLS_KEY),
+    struct arena *arena = settings->arena;
+    const char *certificate = option_text(settings, OPTION_TLS_CERT), *key = option_text(settings, OPTION_TLS_KEY),
                *url = NULL;
     if (!certificate != !key)
         refuse("", "--tls-cert and --tls-key go together");
     umask(S_IRWXG | S_IRWXO);
     leaflet_text(arena, "leaflet.min.js");
-    int listener = listen_on(arguments, certificate, &url);
-    struct workspace *workspace = workspace_new(CLONE(arena, arguments, 1));
+    int listener = listen_on(settings, certificate, &url);
+    struct workspace *workspace = workspace_new(CLONE(arena, settings, 1));
     certificate = certificate ? read_file(arena, certificate).at : NULL;
     workspace->certificate = certificate ? parse_certificate(arena, certificate) : NULL;
     sigset_t endings;
@@ -175,7 +175,7 @@ int command_web(const struct arguments *arguments)
     serve_http(arena, workspace, listener, certificate, key ? read_file(arena, key).at : NULL);
     printf("listening on %s\n", url);
     fflush(stdout);
-    pid_t browser = option_text(arguments, OPTION_NO_BROWSER) ? 0 : open_browser(arena, workspace, url);
+    pid_t browser = option_text(settings, OPTION_NO_BROWSER) ? 0 : open_browser(arena, workspace, url);
     while (sigtimedwait(&endings, NULL, &(struct timespec){.tv_nsec = 250000000}) < 0) {
         int status = 0;
         if (browser > 0 && waitpid(browser, &status, WNOHANG) == browser) {

@@ -1,10 +1,10 @@
 #include "project/actuals.h"
 
-#include "cli/files.h"
 #include "import/changes/finder.h"
 #include "import/changes/rewrite.h"
 #include "instance_json.h"
 #include "report/facts/report.h"
+#include "settings/files.h"
 
 /* The record of a year names so many of its differences, and counts all. */
 enum { MOST_DIFFERENCES = 500, MOST_PRINTED = 20 };
@@ -103,7 +103,7 @@ static void take_plan(struct stocktake *stock, const rollout_schedule *plan, con
 }
 
 /* Returns whether more than costs differ. */
-static bool take_as_built(struct stocktake *stock, const struct arguments *command, const char *path)
+static bool take_as_built(struct stocktake *stock, const struct settings *command, const char *path)
 {
     struct import *import = import_begin(command);
     enum role built = role_of_key(key_named(&link_keys, "built"));

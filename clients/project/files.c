@@ -8,9 +8,9 @@
 #include <sys/stat.h>
 #include <zlib.h>
 
-#include "cli/clashes.h"
-#include "cli/files.h"
 #include "project/project.h"
+#include "settings/clashes.h"
+#include "settings/files.h"
 
 enum { PIECE_BYTES = 1 << 18, DIGEST_BYTES = 16, DEEPEST_FOLDER = 8 };
 /* Of all files together. */
@@ -92,7 +92,7 @@ static double size_of(struct arena *arena, const char *given)
     return bytes;
 }
 
-bool can_keep_files(const struct arguments *command, const char *source)
+bool can_keep_files(const struct settings *command, const char *source)
 {
     struct arena *arena = arena_new(command->arena);
     double bytes = source ? size_of(arena, source) : 0;

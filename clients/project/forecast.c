@@ -1,9 +1,9 @@
 #include "project/forecast.h"
 
-#include "cli/files.h"
-#include "cli/findings.h"
 #include "import/networks/import.h"
 #include "instance_json.h"
+#include "settings/files.h"
+#include "settings/findings.h"
 
 #define COLUMNS                                                                                                  \
     "id", "name", "lon", "lat", "x", "y", "year", "scenario", "weight", "revenue", "penalty", "connection_cost", \
@@ -21,16 +21,16 @@ static json_t *row_of(const struct points *points, int row)
     json_t *item = json_object();
     write_item(item, &demand_keys, &demand);
     put_number(item, "year",
-               has_role(table, ROLE_YEAR) || table->arguments->values[OPTION_YEARS].count > 0 ? (double)demand.level
-                                                                                              : NAN);
+               has_role(table, ROLE_YEAR) || table->settings->values[OPTION_YEARS].count > 0 ? (double)demand.level
+                                                                                             : NAN);
     put_string(item, "scenario", cell_text(table, row, ROLE_SCENARIO));
     put_number(item, "weight", has_role(table, ROLE_WEIGHT) ? demand.weight : NAN);
     /* A 0 that is given is not left to the session's price. */
     if (cell_text(table, row, role_of_key(key_named(&demand_keys, "revenue"))) ||
-        option_text(table->arguments, OPTION_REVENUE))
+        option_text(table->settings, OPTION_REVENUE))
         put_number(item, "revenue", demand.revenue);
     if (cell_text(table, row, role_of_key(key_named(&demand_keys, "connection_cost"))) ||
-        option_text(table->arguments, OPTION_CONNECTION_COST))
+        option_text(table->settings, OPTION_CONNECTION_COST))
         put_number(item, "connection_cost", demand.connection_cost);
     use_row(table, row);
     return item;
@@ -86,8 +86,8 @@ static json_t *rows_so_far(struct rebuild *rebuild, struct points *points)
 {
     struct arena *arena = rebuild->command->arena, *quiet = arena_new(arena);
     const rollout_instance *base = base_of(rebuild);
-    struct arguments *arguments = arguments_without(import_arguments(&rebuild->before, rebuild->command), pricing);
-    struct import *import = import_begin(arguments);
+    struct settings *settings = settings_without(import_arguments(&rebuild->before, rebuild->command), pricing);
+    struct import *import = import_begin(settings);
     mute_notes(quiet);
     fetch_files(&rebuild->before);
     for (size_t i = 0; forecast_at(rebuild->current, i); i++) {
@@ -95,7 +95,7 @@ static json_t *rows_so_far(struct rebuild *rebuild, struct points *points)
         rollout_next_demand(forecast_at(rebuild->current, i), &(size_t){0}, &demand);
         import->expects_degrees |= demand.place.metric == ROLLOUT_GEO;
     }
-    *points = read_rows(import, rebuild, arguments->operands.at[0]);
+    *points = read_rows(import, rebuild, settings->operands.at[0]);
     json_t *rows = owned(arena, json_array());
     FOR_EACH_ROW (row, points->table) {
         if (!base || !has_demand(base, points->id[row]) || has_demand(rebuild->current, points->id[row]))

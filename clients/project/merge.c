@@ -1,7 +1,7 @@
 #include "project/merge.h"
 
 #include "changes.h"
-#include "cli/terminal.h"
+#include "settings/notes.h"
 
 /* An instance as one object, with a member for each item. Each is the parameters of the change that makes it, without a
  * list: {"method", "list", "item", "level", "scenario"}. */

@@ -1,8 +1,8 @@
 #include "project/project.h"
 
-#include "cli/files.h"
-#include "cli/findings.h"
 #include "names.h"
+#include "settings/files.h"
+#include "settings/findings.h"
 
 struct depot *depot_new(struct arena *arena, struct remote *remote, const char *session)
 {
@@ -100,7 +100,7 @@ static bool adds_to_earlier(enum option_id option, text_vec values)
     return are_named || is_edit(option);
 }
 
-unsigned take_options(const struct project *project, const struct arguments *command, unsigned groups)
+unsigned take_options(const struct project *project, const struct settings *command, unsigned groups)
 {
     unsigned taken = 0;
     for (enum option_id option = 0; option < OPTION_COUNT; option++) {
@@ -127,58 +127,58 @@ unsigned take_options(const struct project *project, const struct arguments *com
     return taken;
 }
 
-struct arguments *project_arguments(const struct project *project, const struct arguments *command, unsigned groups)
+struct settings *project_arguments(const struct project *project, const struct settings *command, unsigned groups)
 {
     struct arena *arena = command->arena;
-    struct arguments *arguments = CLONE(arena, command, 1);
+    struct settings *settings = CLONE(arena, command, 1);
     bool has_limit = command->values[OPTION_TIME_LIMIT].count + command->values[OPTION_WORK_LIMIT].count > 0;
-    arguments->has_plain_forecast = json_is_true(json_object_get(project->own, "is_plain"));
-    arguments->is_from_tables = *project_kind(project) && strcmp(project_kind(project), "instance") != 0;
+    settings->has_plain_forecast = json_is_true(json_object_get(project->own, "is_plain"));
+    settings->is_from_tables = *project_kind(project) && strcmp(project_kind(project), "instance") != 0;
     for (enum option_id option = 0; option < OPTION_COUNT; option++) {
         json_t *values = option_list(project, option);
         if (!is_kept(option) || !(option_group(option) & groups) || command->values[option].count > 0 ||
             (has_limit && (option == OPTION_TIME_LIMIT || option == OPTION_WORK_LIMIT)))
             continue;
-        arguments->values[option] = (text_vec){0};
+        settings->values[option] = (text_vec){0};
         for (size_t i = 0; i < json_array_size(values); i++) {
             const char *value =
                 json_is_string(json_array_get(values, i)) ? json_string_value(json_array_get(values, i)) : "";
-            PUSH(arena, arguments->values[option],
+            PUSH(arena, settings->values[option],
                  is_file(option, value) ? project_path(project, value) : arena_string(arena, value));
         }
     }
-    return arguments;
+    return settings;
 }
 
-static void write_solve_options(const struct project *project, const struct arguments *arguments)
+static void write_solve_options(const struct project *project, const struct settings *settings)
 {
     json_t *solve = put(project->settings, "solve", json_object());
-    if (option_text(arguments, OPTION_OBJECTIVE))
-        put_string(solve, "objective", objective_names[option_choice(arguments, OPTION_OBJECTIVE, objective_names, 0)]);
-    if (option_text(arguments, OPTION_ALGORITHM))
-        put_string(solve, "algorithm", algorithm_names[option_choice(arguments, OPTION_ALGORITHM, algorithm_names, 0)]);
-    put_number(solve, "time_limit", option_measure(arguments, OPTION_TIME_LIMIT, DURATION, NAN));
-    put_number(solve, "work_limit", option_measure(arguments, OPTION_WORK_LIMIT, NO_DIMENSION, NAN));
+    if (option_text(settings, OPTION_OBJECTIVE))
+        put_string(solve, "objective", objective_names[option_choice(settings, OPTION_OBJECTIVE, objective_names, 0)]);
+    if (option_text(settings, OPTION_ALGORITHM))
+        put_string(solve, "algorithm", algorithm_names[option_choice(settings, OPTION_ALGORITHM, algorithm_names, 0)]);
+    put_number(solve, "time_limit", option_measure(settings, OPTION_TIME_LIMIT, DURATION, NAN));
+    put_number(solve, "work_limit", option_measure(settings, OPTION_WORK_LIMIT, NO_DIMENSION, NAN));
     put_number(solve, "gap",
-               option_text(arguments, OPTION_GAP) ? parse_share(OPTION_GAP, option_text(arguments, OPTION_GAP)) : NAN);
+               option_text(settings, OPTION_GAP) ? parse_share(OPTION_GAP, option_text(settings, OPTION_GAP)) : NAN);
     put_number(solve, "change_cost",
-               option_text(arguments, OPTION_CHANGE_COST)
-                   ? parse_amount(OPTION_CHANGE_COST, option_text(arguments, OPTION_CHANGE_COST))
+               option_text(settings, OPTION_CHANGE_COST)
+                   ? parse_amount(OPTION_CHANGE_COST, option_text(settings, OPTION_CHANGE_COST))
                    : NAN);
-    if (option_text(arguments, OPTION_THREADS))
-        put_number(solve, "threads", (double)option_integer(arguments, OPTION_THREADS, 0, ROLLOUT_MAX_THREADS, 0));
-    if (option_text(arguments, OPTION_SEED))
-        put(solve, "seed", json_integer(option_integer(arguments, OPTION_SEED, INT64_MIN, INT64_MAX, 1)));
-    if (json_is_true(json_object_get(project->own, "freezes")) && option_text(arguments, OPTION_CLOSED_THROUGH))
+    if (option_text(settings, OPTION_THREADS))
+        put_number(solve, "threads", (double)option_integer(settings, OPTION_THREADS, 0, ROLLOUT_MAX_THREADS, 0));
+    if (option_text(settings, OPTION_SEED))
+        put(solve, "seed", json_integer(option_integer(settings, OPTION_SEED, INT64_MIN, INT64_MAX, 1)));
+    if (json_is_true(json_object_get(project->own, "freezes")) && option_text(settings, OPTION_CLOSED_THROUGH))
         put_number(solve, "freeze_through",
-                   (double)option_integer(arguments, OPTION_CLOSED_THROUGH, -INT_MAX, INT_MAX, 0));
+                   (double)option_integer(settings, OPTION_CLOSED_THROUGH, -INT_MAX, INT_MAX, 0));
 }
 
-json_t *finished_settings(const struct project *project, const struct arguments *command)
+json_t *finished_settings(const struct project *project, const struct settings *command)
 {
     struct arena *arena = command->arena;
     write_solve_options(
-        project, project_arguments(project, &(struct arguments){arena, .was_read = NEW(arena, bool, OPTION_COUNT)},
+        project, project_arguments(project, &(struct settings){arena, .was_read = NEW(arena, bool, OPTION_COUNT)},
                                    KEPT_OPTIONS));
     text_vec values = {0};
     PUSH(arena, values, text_at(project->own, "source"));

@@ -33,19 +33,19 @@ struct project project_of(struct depot *depot, json_t *settings);
 const char *project_kind(const struct project *project);
 bool is_kept(enum option_id option);
 /* Takes those of the command's options that a session keeps, with their files. Returns their groups. */
-unsigned take_options(const struct project *project, const struct arguments *command, unsigned groups);
+unsigned take_options(const struct project *project, const struct settings *command, unsigned groups);
 void append_option(const struct project *project, enum option_id option, const char *value);
 /* Of the --edits, --more-sites and --more-streets; false where there is none. */
 bool take_back_last_edit(const struct project *project);
 json_t *option_list(const struct project *project, enum option_id option);
 /* The command's own options, and under them the project's of these groups. Their files are not fetched. */
-struct arguments *project_arguments(const struct project *project, const struct arguments *command, unsigned groups);
+struct settings *project_arguments(const struct project *project, const struct settings *command, unsigned groups);
 /* With the options for a solve that the daemon is to take from it, and without the files that nothing names. */
-json_t *finished_settings(const struct project *project, const struct arguments *command);
+json_t *finished_settings(const struct project *project, const struct settings *command);
 void print_settings(FILE *out, json_t *settings);
 
 /* In files.c. Whether these are lasting files, and not too large for a session. */
-bool can_keep_files(const struct arguments *command, const char *source);
+bool can_keep_files(const struct settings *command, const char *source);
 /* Each returns the name that the file has in the project. The first keeps any #LAYER, and takes the files that belong
  * to it. */
 const char *keep_file(const struct project *project, const char *path);

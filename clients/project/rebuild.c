@@ -2,36 +2,36 @@
 
 #include <zlib.h>
 
-#include "cli/files.h"
-#include "cli/findings.h"
 #include "import/changes/finder.h"
 #include "import/networks/import.h"
 #include "import/networks/scenarios.h"
 #include "import/networks/start.h"
 #include "instance_json.h"
 #include "project/merge.h"
+#include "settings/files.h"
+#include "settings/findings.h"
 
 enum { MOST_NOTES_KEPT = 100 };
 
-struct arguments *import_arguments(const struct project *project, const struct arguments *command)
+struct settings *import_arguments(const struct project *project, const struct settings *command)
 {
     struct arena *arena = command->arena;
-    struct arguments bare = {arena, .was_read = NEW(arena, bool, OPTION_COUNT), command->groups,
-                             .findings = NEW(arena, struct findings, 1)};
+    struct settings bare = {arena, .was_read = NEW(arena, bool, OPTION_COUNT), command->groups,
+                            .findings = NEW(arena, struct findings, 1)};
     bare.values[OPTION_PROGRESS] = command->values[OPTION_PROGRESS];
     PUSH(arena, bare.operands, project_path(project, text_at(project->own, "source")));
     return project_arguments(project, &bare, KEPT_OPTIONS);
 }
 
-static void name_links(const struct project *project, const struct arguments *arguments)
+static void name_links(const struct project *project, const struct settings *settings)
 {
     if (!*text_at(project->own, "named_links"))
         return;
-    char_vec text = read_file(arguments->arena, project_path(project, text_at(project->own, "named_links")));
-    json_t *ids = parse_json(arguments->arena, text.at, (size_t)text.count);
+    char_vec text = read_file(settings->arena, project_path(project, text_at(project->own, "named_links")));
+    json_t *ids = parse_json(settings->arena, text.at, (size_t)text.count);
     for (size_t i = 0; i < json_array_size(ids); i++)
-        PUSH(arguments->arena, arguments->findings->named_links,
-             as_id(json_array_get(ids, i), NULL, NEW(arguments->arena, struct id_buffer, 1)));
+        PUSH(settings->arena, settings->findings->named_links,
+             as_id(json_array_get(ids, i), NULL, NEW(settings->arena, struct id_buffer, 1)));
 }
 
 void keep_links_of(const struct project *project, const rollout_schedule *plan)
@@ -45,18 +45,18 @@ void keep_links_of(const struct project *project, const rollout_schedule *plan)
                keep_text(project, "links-in-force.json", dump_json(arena, list, JSON_COMPACT)));
 }
 
-rollout_instance *import_project(const struct project *project, const struct arguments *arguments, struct facts *facts)
+rollout_instance *import_project(const struct project *project, const struct settings *settings, struct facts *facts)
 {
     const char *kind = project_kind(project), *source = project_path(project, text_at(project->own, "source"));
     fetch_files(project);
-    *facts = read_facts(plain_arguments(arguments), arguments);
-    name_links(project, arguments);
+    *facts = read_facts(plain_settings(settings), settings);
+    name_links(project, settings);
     if (strcmp(kind, "instance") != 0)
-        return (strcmp(kind, "towers") == 0 ? import_towers : import_fibre)(arguments, source, NULL);
-    rollout_instance *instance = read_instance(arguments->arena, source);
-    if (option_text(arguments, OPTION_PROBABILITY))
-        apply_probabilities(arguments, instance, false);
-    apply_money_options(arguments, instance);
+        return (strcmp(kind, "towers") == 0 ? import_towers : import_fibre)(settings, source, NULL);
+    rollout_instance *instance = read_instance(settings->arena, source);
+    if (option_text(settings, OPTION_PROBABILITY))
+        apply_probabilities(settings, instance, false);
+    apply_money_options(settings, instance);
     return instance;
 }
 
@@ -104,24 +104,24 @@ static bool has_builds_of(struct arena *parent, const rollout_instance *instance
 }
 
 /* Where a premise joins its street depends on the other premises. The plan in force must not lose a link by that. */
-static rollout_instance *import_for_plan(const struct rebuild *rebuild, const struct arguments *arguments,
+static rollout_instance *import_for_plan(const struct rebuild *rebuild, const struct settings *settings,
                                          struct facts *facts)
 {
-    rollout_instance *instance = import_project(&rebuild->after, arguments, facts);
-    if (!rebuild->plan || has_builds_of(arguments->arena, instance, rebuild->plan))
+    rollout_instance *instance = import_project(&rebuild->after, settings, facts);
+    if (!rebuild->plan || has_builds_of(settings->arena, instance, rebuild->plan))
         return instance;
     keep_links_of(&rebuild->after, rebuild->plan);
-    *arguments->findings = (struct findings){0};
-    return import_project(&rebuild->after, arguments, facts);
+    *settings->findings = (struct findings){0};
+    return import_project(&rebuild->after, settings, facts);
 }
 
-rollout_instance *make_instance(struct rebuild *rebuild, const struct arguments *arguments)
+rollout_instance *make_instance(struct rebuild *rebuild, const struct settings *settings)
 {
     const rollout_instance *base = base_of(rebuild);
     struct facts facts;
-    rollout_instance *fresh = import_for_plan(rebuild, arguments, &facts),
+    rollout_instance *fresh = import_for_plan(rebuild, settings, &facts),
                      *merged =
-                         base ? merge_changes(arguments->arena, base, rebuild->current, fresh, rebuild->revived) : NULL;
+                         base ? merge_changes(settings->arena, base, rebuild->current, fresh, rebuild->revived) : NULL;
     rebuild->has_direct_changes = merged;
     facts.earlier_edits = facts.edits.count - rebuild->new_edits;
     return apply_facts(&facts, merged ? merged : fresh);
@@ -136,14 +136,14 @@ rollout_instance *rebuild_instance(struct rebuild *rebuild)
         if (json_is_string(json_array_get(earlier, i)))
             id_intern(hush->arena, &hush->known, json_string_value(json_array_get(earlier, i)));
     }
-    struct arguments *arguments = import_arguments(&rebuild->after, rebuild->command);
-    arguments->values[OPTION_SAVE_COVERAGE] = option_values(rebuild->command, OPTION_SAVE_COVERAGE);
-    rollout_instance *instance = make_instance(rebuild, arguments);
+    struct settings *settings = import_arguments(&rebuild->after, rebuild->command);
+    settings->values[OPTION_SAVE_COVERAGE] = option_values(rebuild->command, OPTION_SAVE_COVERAGE);
+    rollout_instance *instance = make_instance(rebuild, settings);
     json_t *remarks = put(own, "remarks", json_array()), *account = put(own, "account", json_array());
     for (int i = 0; i < MIN(id_count(&hush->heard), MOST_NOTES_KEPT); i++)
         json_array_append_new(remarks, json_string(id_text(&hush->heard, i)));
     arena_free(hush->arena);
-    FOR_EACH_ITEM (finding, arguments->findings->account.at, arguments->findings->account.count) {
+    FOR_EACH_ITEM (finding, settings->findings->account.at, settings->findings->account.count) {
         json_t *pair = json_pack("[s, s]", finding->subject, finding->words);
         if (pair)
             push(account, pair);

@@ -3,16 +3,16 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "cli/files.h"
 #include "framing.h"
 #include "names.h"
 #include "remote/channel.h"
+#include "settings/files.h"
 
 /* A restart of the daemon may take this long. */
 enum { RETRIES = 120, RETRY_MICROSECONDS = 250000 };
 
 struct remote {
-    const struct arguments *arguments;
+    const struct settings *settings;
     const char *address, *token;
     int retries;
     struct arena *arena; /* of the current connection, or NULL */
@@ -21,16 +21,16 @@ struct remote {
     json_int_t last_id;
 };
 
-const char *remote_address(const struct arguments *arguments)
+const char *remote_address(const struct settings *settings)
 {
-    const char *address = option_text(arguments, OPTION_SERVER), *usual = getenv("ROLLOUT_SERVER");
+    const char *address = option_text(settings, OPTION_SERVER), *usual = getenv("ROLLOUT_SERVER");
     return address || !usual || !*usual ? address : usual;
 }
 
-static const char *find_token(const struct arguments *arguments)
+static const char *find_token(const struct settings *settings)
 {
-    const char *path = option_text(arguments, OPTION_TOKEN_FILE), *given = getenv("ROLLOUT_TOKEN");
-    char *token = path ? read_file(arguments->arena, path).at : arena_string(arguments->arena, given ? given : "");
+    const char *path = option_text(settings, OPTION_TOKEN_FILE), *given = getenv("ROLLOUT_TOKEN");
+    char *token = path ? read_file(settings->arena, path).at : arena_string(settings->arena, given ? given : "");
     token += strspn(token, " \t\r\n");
     token[strcspn(token, " \t\r\n")] = '\0';
     return *token ? token : NULL;
@@ -101,33 +101,33 @@ static json_t *exchange(struct remote *remote, struct arena *arena, const char *
 
 static json_t *connect_and_greet(struct remote *remote)
 {
-    const struct arguments *arguments = remote->arguments;
-    const char *ca_file = option_text(arguments, OPTION_CA_FILE);
+    const struct settings *settings = remote->settings;
+    const char *ca_file = option_text(settings, OPTION_CA_FILE);
     arena_free(remote->arena);
     remote->arena = NULL;
-    remote->arena = arena_new(arguments->arena);
+    remote->arena = arena_new(settings->arena);
     remote->framer = (struct framer){remote->arena, INT_MAX};
     remote->channel =
-        channel_open(remote->arena, remote->address, ca_file || option_text(arguments, OPTION_TLS), ca_file);
+        channel_open(remote->arena, remote->address, ca_file || option_text(settings, OPTION_TLS), ca_file);
     json_t *params = owned(remote->arena, json_object());
     put_string(params, "token", remote->token);
     return exchange(remote, remote->arena, "hello", params, NULL);
 }
 
-struct remote *remote_connect(const struct arguments *arguments, const char *address)
+struct remote *remote_connect(const struct settings *settings, const char *address)
 {
-    struct remote *remote = NEW(arguments->arena, struct remote, 1);
-    *remote = (struct remote){arguments, address, find_token(arguments), RETRIES};
+    struct remote *remote = NEW(settings->arena, struct remote, 1);
+    *remote = (struct remote){settings, address, find_token(settings), RETRIES};
     connect_and_greet(remote);
     return remote;
 }
 
-struct remote *remote_connect_as(const struct arguments *arguments, const char *address, const char *token,
+struct remote *remote_connect_as(const struct settings *settings, const char *address, const char *token,
                                  const char **user)
 {
-    struct remote *remote = NEW(arguments->arena, struct remote, 1);
-    *remote = (struct remote){arguments, address, token};
-    *user = arena_string(arguments->arena, text_at(connect_and_greet(remote), "user"));
+    struct remote *remote = NEW(settings->arena, struct remote, 1);
+    *remote = (struct remote){settings, address, token};
+    *user = arena_string(settings->arena, text_at(connect_and_greet(remote), "user"));
     return remote;
 }
 

@@ -3,8 +3,8 @@
 
 #include <signal.h>
 
-#include "cli/arguments.h"
 #include "json.h"
+#include "settings/settings.h"
 
 struct remote;
 
@@ -16,10 +16,10 @@ struct watcher {
 };
 
 /* NULL where the arguments and the environment name no server. */
-const char *remote_address(const struct arguments *arguments);
-struct remote *remote_connect(const struct arguments *arguments, const char *address);
+const char *remote_address(const struct settings *settings);
+struct remote *remote_connect(const struct settings *settings, const char *address);
 /* On somebody's behalf. Its calls fail at once where the connection is lost. `user` gets the token's name, or "". */
-struct remote *remote_connect_as(const struct arguments *arguments, const char *address, const char *token,
+struct remote *remote_connect_as(const struct settings *settings, const char *address, const char *token,
                                  const char **user);
 /* Returns the result, or fails with the server's error. `params` and `watcher` may be NULL. */
 json_t *remote_call(struct remote *remote, struct arena *arena, const char *method, json_t *params,

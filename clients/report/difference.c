@@ -1,6 +1,6 @@
 /* What rollout diff has found, for a terminal. */
-#include "cli/terminal.h"
 #include "report/writers.h"
+#include "settings/notes.h"
 
 static void print_costs(FILE *out, json_t *costs)
 {

@@ -1,8 +1,8 @@
 /* The sheets that have shapes as the layers of a GeoPackage, by GDAL. */
-#include "cli/files.h"
 #include "import/formats/gdal.h"
 #include "report/sheets/sheets.h"
 #include "report/writers.h"
+#include "settings/files.h"
 
 struct layer {
     const struct gdal *gdal;

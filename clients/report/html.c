@@ -1,7 +1,6 @@
 #include "report/html.h"
 
 #include "base/lists.h"
-#include "cli/terminal.h"
 #include "report/facts/business.h"
 #include "report/facts/explanations.h"
 #include "report/facts/plant.h"
@@ -9,6 +8,7 @@
 #include "report/facts/stretches.h"
 #include "report/relief.h"
 #include "report/writers.h"
+#include "settings/notes.h"
 
 static json_t *number_or_null(double number)
 {
@@ -188,7 +188,7 @@ void describe_for_page(struct page *page, json_t *plan, const struct report *rep
 
 void write_html(FILE *out, const struct report *report)
 {
-    struct page page = page_new(report->arena, report->arguments, title_of(report), map_metric(report->instance));
+    struct page page = page_new(report->arena, report->settings, title_of(report), map_metric(report->instance));
     describe_for_page(&page, push(put(page.data, "plans", json_array()), json_object()), report);
     page_write(out, &page);
 }

@@ -7,7 +7,7 @@
 void describe_for_page(struct page *page, json_t *plan, const struct report *report);
 
 /* An instance without a plan. */
-void write_network_page(FILE *out, const struct arguments *arguments, const rollout_instance *instance);
+void write_network_page(FILE *out, const struct settings *settings, const rollout_instance *instance);
 
 /* In landmarks.c. As x, y, x, y..., without the places that are unknown. */
 json_t *coordinates(const rollout_place *places, int count);

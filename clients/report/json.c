@@ -14,7 +14,7 @@ json_t *gazetteer_of(const struct report *report)
 {
     json_t *map = owned(report->arena, json_object());
     put_string(map, "space", (const char *[]){NULL, "geo", "plane"}[map_metric(report->instance)]);
-    if (reads_open_street_map(report->arguments))
+    if (reads_open_street_map(report->settings))
         put(map, "from_osm", json_true());
     json_t *builds = put(map, "builds", json_object());
     bool says_much = json_object_get(map, "space");

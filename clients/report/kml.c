@@ -1,7 +1,7 @@
 /* The builds for Google Earth: a folder for each year, which its time slider follows. */
-#include "cli/terminal.h"
 #include "report/sheets/sheets.h"
 #include "report/writers.h"
+#include "settings/notes.h"
 
 /* In KML's order: blue, green, red. They run from dark to light, as on the page. */
 static const char *const colours[] = {"782226", "be6e17", "8ca010", "32b878", "14a5f0"};

@@ -125,11 +125,10 @@ void add_landmarks(struct page *page, json_t *data, const rollout_instance *inst
     arena_free(arena);
 }
 
-void write_network_page(FILE *out, const struct arguments *arguments, const rollout_instance *instance)
+void write_network_page(FILE *out, const struct settings *settings, const rollout_instance *instance)
 {
-    const char *title = option_text(arguments, OPTION_TITLE);
-    struct page page =
-        page_new(arguments->arena, arguments, title ? title : "Demand and network", map_metric(instance));
+    const char *title = option_text(settings, OPTION_TITLE);
+    struct page page = page_new(settings->arena, settings, title ? title : "Demand and network", map_metric(instance));
     json_t *network = put(page.data, "network", json_object()), *points = put(network, "demand", json_array()),
            *settled = put(network, "settled", json_array());
     add_landmarks(&page, network, instance);

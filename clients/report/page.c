@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "cli/files.h"
 #include "report/assets.h"
 #include "report/facts/report.h"
+#include "settings/files.h"
 
 #define LEAFLET_FOLDER "/usr/share/javascript/leaflet"
 #define USUAL_TILES "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -15,9 +15,9 @@
     "dom", "words", "palette", "atlas", "relief", "canvas", "plan", "list", "summary", "curve", "view", "plan_view", \
         "diff_view", "network_view", "views", "page"
 
-const char *tiles_origin(const struct arguments *arguments)
+const char *tiles_origin(const struct settings *settings)
 {
-    const char *url = option_text(arguments, OPTION_TILES) ? option_text(arguments, OPTION_TILES) : USUAL_TILES;
+    const char *url = option_text(settings, OPTION_TILES) ? option_text(settings, OPTION_TILES) : USUAL_TILES;
     size_t scheme = strncmp(url, "https://", strlen("https://")) == 0 ? strlen("https://")
                     : strncmp(url, "http://", strlen("http://")) == 0 ? strlen("http://")
                                                                       : 0;
@@ -27,30 +27,29 @@ const char *tiles_origin(const struct arguments *arguments)
     if (scheme == 0 || length == 0 || host[length] != '/' || !strstr(url, "{z}") || !strstr(url, "{x}") ||
         !strstr(url, "y}"))
         refuse("--tiles", "write it like https://tiles.example/{z}/{x}/{y}.png");
-    return arena_printf(arguments->arena, "%.*s%s%.*s", (int)scheme, url, has_shards ? "*." : "", (int)length, host);
+    return arena_printf(settings->arena, "%.*s%s%.*s", (int)scheme, url, has_shards ? "*." : "", (int)length, host);
 }
 
-bool reads_open_street_map(const struct arguments *arguments)
+bool reads_open_street_map(const struct settings *settings)
 {
-    const char *streets = option_text(arguments, OPTION_STREETS),
-               *source = streets ? streets : arguments->operands.at[0];
+    const char *streets = option_text(settings, OPTION_STREETS), *source = streets ? streets : settings->operands.at[0];
     return strstr(source, ".osm") || strstr(source, ".pbf");
 }
 
-struct page page_new(struct arena *arena, const struct arguments *arguments, const char *title, rollout_metric metric)
+struct page page_new(struct arena *arena, const struct settings *settings, const char *title, rollout_metric metric)
 {
     json_t *data = owned(arena, json_object());
-    const char *tiles = option_text(arguments, OPTION_TILES);
+    const char *tiles = option_text(settings, OPTION_TILES);
     put_string(data, "title", title);
     put_string(data, "space", (const char *[]){NULL, "geo", "plane"}[metric]);
-    put_string(data, "currency", currency_sign(arguments));
+    put_string(data, "currency", currency_sign(settings));
     put_string(data, "tiles", tiles ? tiles : USUAL_TILES);
-    put_string(data, "tilesCredit", option_text(arguments, OPTION_TILES_CREDIT));
+    put_string(data, "tilesCredit", option_text(settings, OPTION_TILES_CREDIT));
     put(data, "hasOwnTiles", json_boolean(tiles));
-    put(data, "isFromOsm", json_boolean(reads_open_street_map(arguments)));
+    put(data, "isFromOsm", json_boolean(reads_open_street_map(settings)));
     if (tiles && metric != ROLLOUT_GEO)
         note("--tiles has no effect, as the plan has no places in degrees");
-    return (struct page){arguments, arena, data};
+    return (struct page){settings, arena, data};
 }
 
 json_t *pooled(struct page *page, json_t *value)
@@ -104,7 +103,7 @@ static const char *write_up_to(FILE *out, const char *template, const char *mark
 void page_write(FILE *out, const struct page *page)
 {
     const char *rest = write_up_to(out, asset_text("report/page/page.html"), "; style-src");
-    fputs(tiles_origin(page->arguments), out);
+    fputs(tiles_origin(page->settings), out);
     rest = write_up_to(out, rest, "</style>");
     fputs(leaflet_text(page->arena, "leaflet.css"), out);
     fputs(asset_text("report/page/page.css"), out);

@@ -146,7 +146,7 @@ json_t *describe_coverage(const struct report *future)
         return NULL;
     struct arena *arena = arena_new(future->arena);
     struct painting painting = {future, arena, picture_of(survey->ground, COVERAGE_PIXELS),
-                                tracer_as_asked(arena, future->arguments, survey->ground)};
+                                tracer_as_asked(arena, future->settings, survey->ground)};
     int stage_count = (int)future->schedule->level_count, *on_air = list_on_air(arena, future);
     painting.tracer.weakest = survey->weakest;
     painting.has_signal =

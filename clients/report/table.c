@@ -1,19 +1,19 @@
 /* A schedule for a terminal: one line for each year, and what is proven. */
 #include "base/lists.h"
-#include "cli/files.h"
 #include "report/facts/areas.h"
 #include "report/facts/business.h"
 #include "report/facts/plant.h"
 #include "report/facts/service.h"
 #include "report/writers.h"
 #include "schedule_json.h"
+#include "settings/files.h"
 
 /* Bytes of names on a line, and entries in a list of demand that a plan leaves out. */
 enum { NAMES_WIDTH = 46, MOST_LEFT_OUT = 8, MOST_REGIONS = 12 };
 
 static const char *reworded(const struct report *report, const char *text)
 {
-    return text && report->arguments->is_from_tables ? in_planners_words(report->arena, text) : text;
+    return text && report->settings->is_from_tables ? in_planners_words(report->arena, text) : text;
 }
 
 static void write_failure(FILE *out, const struct report *report)
@@ -179,7 +179,7 @@ static void write_row(FILE *out, const struct report *report, const struct layou
 static void write_heading(FILE *out, const struct report *report, const struct layout *layout)
 {
     const rollout_step *first = report->schedule->levels;
-    fprintf(out, "%5s %7s", first->level > 1000 || report->arguments->is_from_tables ? "Year" : "Level",
+    fprintf(out, "%5s %7s", first->level > 1000 || report->settings->is_from_tables ? "Year" : "Level",
             report->builds_sites ? "Sites" : "Links");
     for (enum column column = 0; column < COLUMN_COUNT; column++) {
         if (layout->width[column] > 0)

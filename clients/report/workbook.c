@@ -2,9 +2,9 @@
 #include <errno.h>
 #include <xlsxwriter.h>
 
-#include "cli/files.h"
 #include "report/sheets/sheets.h"
 #include "report/writers.h"
+#include "settings/files.h"
 
 enum { ROWS_IN_SHEET = 1048576, NARROW = 13, WIDE = 30, PROSE = 90 };
 

@@ -58,7 +58,7 @@ static void offer(struct sweep *sweep, const rollout_schedule *offered, int inde
         rollout_solve(run->instance, &options, &found, &error);
     if (found && has_plan(found) &&
         (!has_plan(run->schedule) || is_better(schedule_loss(found), schedule_loss(run->schedule)))) {
-        struct arena *arena = sweep->arguments->arena;
+        struct arena *arena = sweep->settings->arena;
         run->schedule = with_proof(arena, owned_schedule(arena, found), run->schedule, is_frozen);
         run->has_news = true;
     } else {

@@ -1,9 +1,9 @@
 /* A sweep as a table, CSV, JSON or a page, with the builds that all its plans agree on. */
-#include "cli/files.h"
 #include "names.h"
 #include "report/html.h"
 #include "report/writers.h"
 #include "schedule_json.h"
+#include "settings/files.h"
 #include "sweep/sweep.h"
 
 enum { MOST_NAMED = 12 };
@@ -37,7 +37,7 @@ static bool is_planned(const struct run *run)
 static struct report *report_on(struct sweep *sweep, struct arena *arena, int index)
 {
     const struct run *run = run_prepare(sweep, index);
-    return report_new(arena, run->arguments, run->instance, run->schedule);
+    return report_new(arena, run->settings, run->instance, run->schedule);
 }
 
 static void count_votes(struct results *results, const struct report *report)
@@ -83,9 +83,9 @@ static void add_run(struct results *results, int index)
 {
     struct sweep *sweep = results->sweep;
     const struct run *run = &sweep->runs[index];
-    json_t *row = push(results->runs, json_object()), *settings = put(row, "settings", json_object());
+    json_t *row = push(results->runs, json_object()), *chosen = put(row, "settings", json_object());
     FOR_EACH_ITEM (axis, sweep->axes.at, sweep->axes.count)
-        put_string(settings, axis->name, axis->settings.at[position_on(axis, index)]);
+        put_string(chosen, axis->name, axis->choices.at[position_on(axis, index)]);
     put_string(row, "status",
                run->schedule       ? status_names[run->schedule->status]
                : run->failure.kind ? "failed"
@@ -109,7 +109,7 @@ static void add_run(struct results *results, int index)
 
 static struct results gather(struct sweep *sweep)
 {
-    struct arena *arena = sweep->arguments->arena;
+    struct arena *arena = sweep->settings->arena;
     struct results results = {sweep, arena, owned(arena, json_array()), owned(arena, json_array())};
     for (int index = 0; index < sweep->run_count; index++)
         add_run(&results, index);
@@ -161,7 +161,7 @@ static void write_sweep_table(FILE *out, const struct results *results)
     for (int index = 0; index < sweep->run_count; index++) {
         json_t *row = json_array_get(results->runs, (size_t)index);
         FOR_EACH_ITEM (axis, sweep->axes.at, sweep->axes.count)
-            fprintf(out, "%*s ", MAX(10, (int)strlen(axis->name)), axis->settings.at[position_on(axis, index)]);
+            fprintf(out, "%*s ", MAX(10, (int)strlen(axis->name)), axis->choices.at[position_on(axis, index)]);
         if (is_planned(&sweep->runs[index])) {
             fprintf(out, "%14s %14s %8s %14s %12s", amount(number_at(row, "value")).text,
                     amount(number_at(row, "bound")).text,
@@ -173,8 +173,8 @@ static void write_sweep_table(FILE *out, const struct results *results)
         } else {
             const char *message = text_in(row, "message");
             fprintf(out, "%14s%s", text_in(row, "status"), message ? ": " : "");
-            print_safely(out, message && sweep->arguments->is_from_tables ? in_planners_words(results->arena, message)
-                                                                          : message);
+            print_safely(out, message && sweep->settings->is_from_tables ? in_planners_words(results->arena, message)
+                                                                         : message);
         }
         fputc('\n', out);
     }
@@ -231,7 +231,7 @@ static void describe_run(const struct results *results, struct page *page, json_
                             (known != NONE && results->consensus.votes.at[known].plans == results->consensus.plans);
     }
     if (!page->data)
-        *page = page_new(page->arena, results->sweep->arguments, title_of(report), map_metric(report->instance));
+        *page = page_new(page->arena, results->sweep->settings, title_of(report), map_metric(report->instance));
     describe_for_page(page, plan, report);
     arena_free(scratch);
     run_rest(results->sweep, index);
@@ -246,9 +246,9 @@ static void write_sweep_page(FILE *out, const struct results *results)
         push(options, json_string(axis->name));
     for (int index = 0; index < sweep->run_count; index++) {
         json_t *plan = push(plans, json_copy(json_array_get(results->runs, (size_t)index))),
-               *settings = put(plan, "settings", json_array());
+               *chosen = put(plan, "settings", json_array());
         FOR_EACH_ITEM (axis, sweep->axes.at, sweep->axes.count) {
-            push(settings, json_string(axis->settings.at[position_on(axis, index)]));
+            push(chosen, json_string(axis->choices.at[position_on(axis, index)]));
             put_number(plan, "x", axis == sweep->axes.at ? axis->sizes.at[position_on(axis, index)] : NAN);
         }
         if (is_planned(&sweep->runs[index]))

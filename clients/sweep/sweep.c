@@ -1,14 +1,14 @@
 #include "sweep/sweep.h"
 
-#include "cli/findings.h"
-#include "cli/terminal.h"
-#include "cli/values.h"
 #include "import/columns/read.h"
 #include "import/networks/import.h"
 #include "import/networks/scenarios.h"
 #include "instance_json.h"
 #include "integer.h"
 #include "names.h"
+#include "settings/findings.h"
+#include "settings/notes.h"
+#include "settings/values.h"
 
 /* Instances are kept between their uses up to this many items in all. */
 enum { MOST_ITEMS_HELD = 4000000 };
@@ -22,11 +22,11 @@ static const enum option_id variable[] = {
     OPTION_MAX_ROUTE,     OPTION_SPARE,           OPTION_HEIGHT,         OPTION_POWER,       OPTION_FREQUENCY,
     OPTION_MICROWAVE_COST};
 
-static enum option_id option_to_vary(const struct arguments *arguments, const char *given)
+static enum option_id option_to_vary(const struct settings *settings, const char *given)
 {
     const char *names[LENGTH(variable) + 1] = {0};
     for (int i = 0, count = 0; i < LENGTH(variable); i++) {
-        if (!(option_group(variable[i]) & arguments->groups))
+        if (!(option_group(variable[i]) & settings->groups))
             continue;
         names[count] = option_name(variable[i]) + strlen("--");
         if (strcmp(names[count++], given + strspn(given, "-")) == 0)
@@ -61,7 +61,7 @@ static void add_setting(struct arena *arena, struct axis *axis, const char *text
         if (*size == number.value * scale_of(number))
             refuse("--vary", "%s has the value %s twice; write numbers without commas", axis->name, text);
     }
-    PUSH(arena, axis->settings, text);
+    PUSH(arena, axis->choices, text);
     PUSH(arena, axis->sizes, number.value * scale_of(number));
 }
 
@@ -81,18 +81,18 @@ static void add_range(struct arena *arena, struct axis *axis, char *text)
 }
 
 /* In coverage=2031=80%,90% or coverage=2031=80%,2031=90%, the year is a prefix of each value. */
-static struct axis read_axis(const struct arguments *arguments, const char *given)
+static struct axis read_axis(const struct settings *settings, const char *given)
 {
-    struct arena *arena = arguments->arena;
+    struct arena *arena = settings->arena;
     char *rest = arena_string(arena, given), *name = strsep(&rest, "=");
     if (!rest)
         refuse("--vary", "\"%s\" is not OPTION=A,B,C or OPTION=FROM..TO/STEPS", given);
-    struct axis axis = {option_to_vary(arguments, name)};
+    struct axis axis = {option_to_vary(settings, name)};
     int length = rest[strcspn(rest, "=,")] == '=' ? (int)strcspn(rest, "=") : 0;
     axis.prefix = arena_printf(arena, "%.*s", length + (length > 0), rest);
     axis.name =
         arena_printf(arena, "%s%s%.*s", option_name(axis.option) + strlen("--"), length > 0 ? "=" : "", length, rest);
-    if (length == 0 && arguments->values[axis.option].count > 0)
+    if (length == 0 && settings->values[axis.option].count > 0)
         note("%s is varied, so its own value is not used", option_name(axis.option));
     for (char *text = strsep(&rest, ","); text; text = strsep(&rest, ",")) {
         text += strncmp(text, axis.prefix, strlen(axis.prefix)) == 0 ? strlen(axis.prefix) : 0;
@@ -105,33 +105,33 @@ static struct axis read_axis(const struct arguments *arguments, const char *give
 }
 
 /* These come after the money, so no run can be a copy of another. */
-static bool has_facts(const struct arguments *arguments)
+static bool has_facts(const struct settings *settings)
 {
-    return arguments->values[OPTION_CLOSED_THROUGH].count > 0 || arguments->project;
+    return settings->values[OPTION_CLOSED_THROUGH].count > 0 || settings->project;
 }
 
-struct sweep sweep_new(const struct arguments *arguments, load_fn *load,
-                       rollout_options (*read_options)(const struct arguments *))
+struct sweep sweep_new(const struct settings *settings, load_fn *load,
+                       rollout_options (*read_options)(const struct settings *))
 {
-    struct arguments *shared = CLONE(arguments->arena, arguments, 1);
-    struct sweep sweep = {shared, load, read_options, .run_count = 1, .keeps_network = !has_facts(arguments)};
-    text_vec given = option_values(arguments, OPTION_VARY);
+    struct settings *shared = CLONE(settings->arena, settings, 1);
+    struct sweep sweep = {shared, load, read_options, .run_count = 1, .keeps_network = !has_facts(settings)};
+    text_vec given = option_values(settings, OPTION_VARY);
     FOR_EACH_ITEM (text, given.at, given.count) {
-        struct axis axis = read_axis(arguments, *text);
+        struct axis axis = read_axis(settings, *text);
         FOR_EACH_ITEM (other, sweep.axes.at, sweep.axes.count) {
             if (strcmp(other->name, axis.name) == 0)
                 refuse("--vary", "%s is varied twice; give all its values at once", axis.name);
         }
         axis.stride = sweep.run_count;
-        if (axis.settings.count > MOST_RUNS / sweep.run_count)
+        if (axis.choices.count > MOST_RUNS / sweep.run_count)
             refuse("--vary", "that makes more than %d runs, which is the limit", MOST_RUNS);
-        sweep.run_count *= axis.settings.count;
+        sweep.run_count *= axis.choices.count;
         sweep.keeps_network &=
             (option_group(axis.option) & (FOR_MONEY | FOR_EFFORT)) && axis.option != OPTION_PROBABILITY;
-        PUSH(arguments->arena, sweep.axes, axis);
+        PUSH(settings->arena, sweep.axes, axis);
     }
-    sweep.runs = NEW(arguments->arena, struct run, sweep.run_count);
-    shared->shelf = arguments->is_from_tables && !sweep.keeps_network ? shelf_new(arguments) : NULL;
+    sweep.runs = NEW(settings->arena, struct run, sweep.run_count);
+    shared->shelf = settings->is_from_tables && !sweep.keeps_network ? shelf_new(settings) : NULL;
     return sweep;
 }
 
@@ -140,22 +140,22 @@ const char *run_name(const struct sweep *sweep, struct arena *arena, int index)
     const char *name = "";
     FOR_EACH_ITEM (axis, sweep->axes.at, sweep->axes.count)
         name = arena_printf(arena, "%s%s%s=%s", name, *name ? ", " : "", axis->name,
-                            axis->settings.at[position_on(axis, index)]);
+                            axis->choices.at[position_on(axis, index)]);
     return name;
 }
 
-static struct arguments *arguments_for(const struct sweep *sweep, struct arena *arena, int index)
+static struct settings *arguments_for(const struct sweep *sweep, struct arena *arena, int index)
 {
-    struct arguments *arguments = CLONE(arena, sweep->arguments, 1);
-    arguments->arena = arena;
-    arguments->findings = NEW(arena, struct findings, 1);
+    struct settings *settings = CLONE(arena, sweep->settings, 1);
+    settings->arena = arena;
+    settings->findings = NEW(arena, struct findings, 1);
     FOR_EACH_ITEM (axis, sweep->axes.at, sweep->axes.count) {
-        text_vec values = {0}, *own = &arguments->values[axis->option];
+        text_vec values = {0}, *own = &settings->values[axis->option];
         APPEND(arena, values, own->at, *axis->prefix ? own->count : 0);
-        PUSH(arena, values, arena_printf(arena, "%s%s", axis->prefix, axis->settings.at[position_on(axis, index)]));
+        PUSH(arena, values, arena_printf(arena, "%s%s", axis->prefix, axis->choices.at[position_on(axis, index)]));
         *own = values;
     }
-    return arguments;
+    return settings;
 }
 
 size_t item_count(const rollout_instance *instance)
@@ -167,9 +167,9 @@ size_t item_count(const rollout_instance *instance)
 /* The first run's, in which every option that varies is then set anew. */
 static void load_base(struct sweep *sweep, int index)
 {
-    struct arguments *arguments = arguments_for(sweep, sweep->arguments->arena, index);
-    sweep->base_options = sweep->read_options(arguments);
-    sweep->base = sweep->load(arguments, arguments->operands.at[0], &sweep->base_options);
+    struct settings *settings = arguments_for(sweep, sweep->settings->arena, index);
+    sweep->base_options = sweep->read_options(settings);
+    sweep->base = sweep->load(settings, settings->operands.at[0], &sweep->base_options);
 }
 
 struct run *run_prepare(struct sweep *sweep, int index)
@@ -177,23 +177,23 @@ struct run *run_prepare(struct sweep *sweep, int index)
     struct run *run = &sweep->runs[index];
     if (run->instance)
         return run;
-    bool copies = sweep->keeps_network || (!sweep->arguments->is_from_tables && !has_facts(sweep->arguments));
+    bool copies = sweep->keeps_network || (!sweep->settings->is_from_tables && !has_facts(sweep->settings));
     if (copies && !sweep->base)
         load_base(sweep, index);
     arena_free(run->arena);
-    run->arena = arena_new(sweep->arguments->arena);
-    run->arguments = arguments_for(sweep, run->arena, index);
+    run->arena = arena_new(sweep->settings->arena);
+    run->settings = arguments_for(sweep, run->arena, index);
     if (copies)
-        run->arguments->values[OPTION_START_FROM].count = 0;
-    run->options = sweep->read_options(run->arguments);
+        run->settings->values[OPTION_START_FROM].count = 0;
+    run->options = sweep->read_options(run->settings);
     rollout_instance *instance = copies ? instance_copy(run->arena, sweep->base)
-                                        : sweep->load(run->arguments, run->arguments->operands.at[0], &run->options);
+                                        : sweep->load(run->settings, run->settings->operands.at[0], &run->options);
     if (copies) {
-        run->arguments->values[OPTION_START_FROM] = sweep->arguments->values[OPTION_START_FROM];
+        run->settings->values[OPTION_START_FROM] = sweep->settings->values[OPTION_START_FROM];
         run->options.start = sweep->base_options.start;
         if (!sweep->keeps_network)
-            apply_probabilities(run->arguments, instance, false);
-        apply_money_options(run->arguments, instance);
+            apply_probabilities(run->settings, instance, false);
+        apply_money_options(run->settings, instance);
     }
     sweep->items_held += item_count(run->instance = instance);
     return run;

@@ -1,15 +1,15 @@
 /* A sweep: one plan for each combination of the values that --vary gives. */
 #pragma once
 
-#include "report/destinations.h"
+#include "cli/destinations.h"
 
 enum { MOST_RUNS = 1000 };
 
 struct axis {
     enum option_id option;
-    const char *name;  /* with any year or class, as in coverage=2031 */
-    text_vec settings; /* as the user would write them */
-    double_vec sizes;  /* beside them, in one unit */
+    const char *name; /* with any year or class, as in coverage=2031 */
+    text_vec choices; /* as the user would write them */
+    double_vec sizes; /* beside them, in one unit */
     const char *prefix;
     int stride;
 };
@@ -21,17 +21,17 @@ struct run {
     rollout_optional grant; /* under profit: what its obligations take off the value */
                             /* While they are needed, or there is room. */
     struct arena *arena;
-    struct arguments *arguments;
+    struct settings *settings;
     const rollout_instance *instance;
     rollout_options options;
 };
 
-typedef rollout_instance *load_fn(const struct arguments *arguments, const char *path, rollout_options *options);
+typedef rollout_instance *load_fn(const struct settings *settings, const char *path, rollout_options *options);
 
 struct sweep {
-    const struct arguments *arguments;
+    const struct settings *settings;
     load_fn *load;
-    rollout_options (*read_options)(const struct arguments *arguments);
+    rollout_options (*read_options)(const struct settings *settings);
     VEC(struct axis) axes;
     struct run *runs;
     int run_count;
@@ -42,11 +42,11 @@ struct sweep {
 };
 
 /* Refuses a wrong --vary. Reads no file yet. */
-struct sweep sweep_new(const struct arguments *arguments, load_fn *load,
-                       rollout_options (*read_options)(const struct arguments *));
+struct sweep sweep_new(const struct settings *settings, load_fn *load,
+                       rollout_options (*read_options)(const struct settings *));
 static inline int position_on(const struct axis *axis, int run)
 {
-    return run / axis->stride % axis->settings.count;
+    return run / axis->stride % axis->choices.count;
 }
 
 /* As in "spend=20, radius=8km". */

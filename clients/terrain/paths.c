@@ -38,10 +38,10 @@ struct tracer tracer_new(struct arena *arena, const struct ground *ground, int t
     return tracer;
 }
 
-struct tracer tracer_as_asked(struct arena *arena, const struct arguments *arguments, const struct ground *ground)
+struct tracer tracer_as_asked(struct arena *arena, const struct settings *settings, const struct ground *ground)
 {
-    return tracer_new(arena, ground, (int)option_integer(arguments, OPTION_THREADS, 0, ROLLOUT_MAX_THREADS, 0),
-                      option_text(arguments, OPTION_PORTABLE));
+    return tracer_new(arena, ground, (int)option_integer(settings, OPTION_THREADS, 0, ROLLOUT_MAX_THREADS, 0),
+                      option_text(settings, OPTION_PORTABLE));
 }
 
 static struct radio_path radio_path_of(const struct path *path)

@@ -1,7 +1,7 @@
 /* The signal on many paths at once, on several threads. */
 #pragma once
 
-#include "cli/arguments.h"
+#include "settings/settings.h"
 #include "terrain/ground.h"
 
 struct sector {
@@ -37,7 +37,7 @@ struct tracer {
 /* 0 threads for all cores. */
 struct tracer tracer_new(struct arena *arena, const struct ground *ground, int threads, bool portable);
 /* By --threads and --portable. */
-struct tracer tracer_as_asked(struct arena *arena, const struct arguments *arguments, const struct ground *ground);
+struct tracer tracer_as_asked(struct arena *arena, const struct settings *settings, const struct ground *ground);
 void trace_signals(const struct tracer *tracer, struct path *paths, int count);
 /* Finds the share of the first Fresnel zone that is clear. */
 void trace_clearances(const struct tracer *tracer, struct path *paths, int count);

@@ -3,7 +3,7 @@
 
 #include <sys/types.h>
 
-#include "cli/arguments.h"
+#include "settings/settings.h"
 
 struct child {
     text_vec words;              /* the program first */

@@ -6,7 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "cli/files.h"
+#include "settings/files.h"
 #include "web/workspace.h"
 
 enum { LONGEST_FILE_NAME = 160, DESK_DIGITS = 16, DESK_SECONDS = 24 * 60 * 60, UPLOADS_HELD = 4 };

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "cli/files.h"
+#include "settings/files.h"
 #include "web/child.h"
 #include "web/workspace.h"
 
@@ -86,7 +86,7 @@ static text_vec words_of(const struct visit *visit, json_t *request)
     if (field(fields, "options"))
         add_options(arena, &words, fields_of(field(fields, "options"), AT_KEY(NULL, "options"), NULL).object);
     for (enum option_id option = OPTION_TLS; option <= OPTION_CA_FILE && rest; option++) {
-        text_vec values = visit->workspace->arguments->values[option];
+        text_vec values = visit->workspace->settings->values[option];
         if (values.count > 0)
             PUSH(arena, words,
                  option == OPTION_TLS ? "--tls" : arena_printf(arena, "--ca-file=%s", values.at[values.count - 1]));

@@ -66,10 +66,10 @@ void admit(const struct visit *visit, const char *authorization)
     *line = (struct line){0};
     line->arena = arena_new(NULL);
     line->token = arena_string(line->arena, token);
-    struct arguments *arguments = CLONE(line->arena, workspace->arguments, 1);
-    arguments->arena = line->arena;
-    arguments->was_read = NEW(line->arena, bool, OPTION_COUNT);
-    struct remote *remote = remote_connect_as(arguments, workspace->server, line->token, &line->user);
+    struct settings *settings = CLONE(line->arena, workspace->settings, 1);
+    settings->arena = line->arena;
+    settings->was_read = NEW(line->arena, bool, OPTION_COUNT);
+    struct remote *remote = remote_connect_as(settings, workspace->server, line->token, &line->user);
     if (!*line->user && !is_same_token(token, workspace->own_token))
         fail(ROLLOUT_UNAUTHORIZED, "the token is not known; use the link that rollout web printed");
     line->remote = remote;

@@ -15,10 +15,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/files.h"
 #include "names.h"
 #include "report/assets.h"
 #include "report/page.h"
+#include "settings/files.h"
 #include "web/child.h"
 #include "web/workspace.h"
 

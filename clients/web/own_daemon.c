@@ -7,7 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "cli/files.h"
+#include "settings/files.h"
 #include "web/child.h"
 
 struct own_daemon {
@@ -110,7 +110,7 @@ static bool is_known(const struct own_daemon *daemon, const char *token)
         return false;
     }
     const char *user = "";
-    remote_connect_as(&(struct arguments){arena, .was_read = NEW(arena, bool, OPTION_COUNT)}, daemon->address, token,
+    remote_connect_as(&(struct settings){arena, .was_read = NEW(arena, bool, OPTION_COUNT)}, daemon->address, token,
                       &user);
     bool has_name = *user;
     trap_leave(&trap);

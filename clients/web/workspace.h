@@ -11,7 +11,7 @@
 
 /* Only the last two change once it serves. */
 struct workspace {
-    const struct arguments *arguments;
+    const struct settings *settings;
     const char *folder, *program; /* its data, and this executable */
     const char *server;           /* the daemon's address */
     const char *own_token;        /* lets its owner in, where the daemon would let anybody */

@@ -32,8 +32,7 @@ struct lagrange lagrange_new(struct arena *arena, const struct siting *siting)
         spent += siting->usage.of[MONEY][stage];
     double money = fmax(price_of_resource(zones, siting->multipliers.cap, MONEY, 0), spent > 0 ? scale / spent : 0) /
                    zones->stage_count;
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         for (int stage = 0, row = cap_row(zones, cap, 0); stage < zones->stage_count; stage++, row++) {
             steps->cap[row] = FIRST_STEP * money;
             prices->cap[row] = isfinite(cap->limit[stage]) ? fmax(0, siting->multipliers.cap[row]) : 0;
@@ -108,8 +107,7 @@ bool lagrange_step(struct lagrange *lagrange, struct usage usage, const double *
     struct multipliers *prices = &lagrange->prices, *steps = &lagrange->steps;
     bool has_moved = false;
     shift_excess(lagrange, usage.of[MONEY]);
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         double used = 0, *price = prices->cap + cap_row(zones, cap, 0), *step = steps->cap + cap_row(zones, cap, 0);
         if (!cap->is_cumulative)
             has_moved |= step_yearly(error, price, step, usage.of[cap->resource], cap->limit, zones->stage_count);

@@ -1,13 +1,13 @@
 /* Any bytes, read as a table with every role. What is accepted must be valid UTF-8. */
-#include "cli/findings.h"
 #include "fuzz.h"
 #include "import/columns/read.h"
 #include "json.h"
+#include "settings/findings.h"
 
 static void target(struct arena *arena, const char *bytes, size_t size)
 {
-    struct arguments arguments = {arena, .was_read = NEW(arena, bool, OPTION_COUNT), .findings = &(struct findings){0}};
-    struct table *table = table_from_text(import_begin(&arguments), "table",
+    struct settings settings = {arena, .was_read = NEW(arena, bool, OPTION_COUNT), .findings = &(struct findings){0}};
+    struct table *table = table_from_text(import_begin(&settings), "table",
                                           (char_vec){CLONE(arena, bytes, size), (int)size}, ~(role_set)0);
     FOR_EACH_ROW (row, table) {
         owned(arena, json_string(table_cell(table, row, table->column[ROLE_NAME])));

@@ -10,8 +10,8 @@ static inline void read_parts(struct arena *arena, const char *bytes, size_t siz
                               const char *const *names)
 {
     const struct gdal *gdal = gdal_load("the fuzzer");
-    struct arguments arguments = {arena, .was_read = NEW(arena, bool, OPTION_COUNT)};
-    struct source source = {&arguments, "book", "book", .kind = kind, "/vsimem/book"};
+    struct settings settings = {arena, .was_read = NEW(arena, bool, OPTION_COUNT)};
+    struct source source = {&settings, "book", "book", .kind = kind, "/vsimem/book"};
     for (; *names; names++) {
         const char *end = names[1] ? memchr(bytes, '\f', size) : NULL;
         size_t length = end ? (size_t)(end - bytes) : size;

@@ -1,7 +1,9 @@
 /* Numbers and years as people write them, and the framing of messages. */
-#include "cli/values.h"
 #include "framing.h"
+#include "settings/values.h"
 #include "suites.h"
+
+#include <stdio.h>
 
 static const struct {
     const char *text;

@@ -1,9 +1,9 @@
 #include "import/changes/addition.h"
 
-#include "cli/files.h"
 #include "import/changes/extend.h"
 #include "import/networks/scenarios.h"
 #include "instance_json.h"
+#include "settings/files.h"
 
 struct json_addition {
     rollout_instance *instance;
@@ -98,16 +98,16 @@ static void keep_level_settings(struct arena *arena, rollout_instance *addition,
                             scenario);
 }
 
-struct addition read_addition(const struct arguments *arguments, const char *path, json_t *summary,
+struct addition read_addition(const struct settings *settings, const char *path, json_t *summary,
                               const rollout_instance *current)
 {
-    struct addition addition = {read_network(arguments->arena, fields_of(summary, NULL, NULL))};
+    struct addition addition = {read_network(settings->arena, fields_of(summary, NULL, NULL))};
     rollout_network network = rollout_get_network(addition.instance);
     int first_uncertain = copy_scenarios(addition.instance, summary);
     if (has_ending(path, ".json")) {
-        read_json_file(arguments->arena, path, read_parts, &(struct json_addition){addition.instance, current});
+        read_json_file(settings->arena, path, read_parts, &(struct json_addition){addition.instance, current});
     } else {
-        struct import *import = import_begin(arguments);
+        struct import *import = import_begin(settings);
         bool is_fibre = strcmp(network.problem, "steiner") == 0;
         import->expects_degrees =
             network.metric == ROLLOUT_GEO || (current && rollout_get_counts(current).nodes > 0 &&
@@ -121,16 +121,16 @@ struct addition read_addition(const struct arguments *arguments, const char *pat
         if (!has_role(points.table, ROLE_NAME))
             require_role(points.table, ROLE_ID);
         if ((json_array_size(json_object_get(summary, "levels")) > 1 || first_uncertain < INT_MAX) &&
-            !option_text(arguments, OPTION_YEARS))
+            !option_text(settings, OPTION_YEARS))
             require_role(points.table, ROLE_YEAR);
         add_forecast_from(addition.instance, &points, first_uncertain);
         if (is_fibre)
             addition.replaced_links = extend_network(
-                import, current ? current : instance_new(arguments->arena, &network), &points, addition.instance);
+                import, current ? current : instance_new(settings->arena, &network), &points, addition.instance);
         import_finish(import);
-        keep_level_settings(arguments->arena, addition.instance, summary);
+        keep_level_settings(settings->arena, addition.instance, summary);
     }
-    apply_probabilities(arguments, addition.instance, true);
-    apply_money_options(arguments, addition.instance);
+    apply_probabilities(settings, addition.instance, true);
+    apply_money_options(settings, addition.instance);
     return addition;
 }

@@ -1,8 +1,8 @@
 /* What a file adds to a session. */
 #pragma once
 
-#include "cli/arguments.h"
 #include "json.h"
+#include "settings/settings.h"
 
 struct addition {
     rollout_instance *instance;
@@ -11,5 +11,5 @@ struct addition {
 
 /* From a demand table, or from any part of a JSON instance. `summary` is what session.get gave, and `current` the
  * session's instance, or NULL where it has no links. */
-struct addition read_addition(const struct arguments *arguments, const char *path, json_t *summary,
+struct addition read_addition(const struct settings *settings, const char *path, json_t *summary,
                               const rollout_instance *current);

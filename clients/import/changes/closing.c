@@ -1,11 +1,11 @@
 #include "import/changes/closing.h"
 
-#include "cli/files.h"
 #include "import/changes/finder.h"
 #include "import/changes/rewrite.h"
 #include "import/networks/scenarios.h"
 #include "instance_json.h"
 #include "schedule_json.h"
+#include "settings/files.h"
 
 struct closing {
     struct arena *arena;

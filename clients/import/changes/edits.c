@@ -1,11 +1,11 @@
 #include "import/changes/edits.h"
 
-#include "cli/files.h"
 #include "import/changes/finder.h"
 #include "import/changes/rewrite.h"
 #include "import/networks/import.h"
 #include "instance_json.h"
 #include "names.h"
+#include "settings/files.h"
 
 enum action { AMEND, FORBID, COMMIT, REQUIRE, DROP };
 static const char *const action_names[] = {"set", "forbid", "commit", "require", "drop", NULL};
@@ -130,10 +130,10 @@ static void amend(struct editing *editing, int row, const struct key_table *keys
         terms->cost = metres / share * cell_number(table, row, ROLE_COST_PER_METRE, NAN);
     amend_costs(table, row, terms);
     bool has_cost = cell_text(table, row, ROLE_COST) || cell_text(table, row, ROLE_COST_PER_METRE);
-    const char *opex = option_text(table->arguments, OPTION_OPEX);
+    double opex = option_share(table->settings, OPTION_OPEX, NAN);
     terms->cost = has_cost ? terms->cost * share : before.cost;
     terms->opex = cell_text(table, row, ROLE_OPEX) ? terms->opex * share
-                  : has_cost && opex               ? terms->cost * parse_share(OPTION_OPEX, opex)
+                  : has_cost && !isnan(opex)       ? terms->cost * opex
                                                    : before.opex;
     /* What stands has no year to wait for any more. */
     if (terms->built)

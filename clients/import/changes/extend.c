@@ -1,10 +1,10 @@
 #include "import/changes/extend.h"
 
 #include "base/span.h"
-#include "cli/files.h"
 #include "import/fibre/fibre.h"
 #include "import/networks/ids.h"
 #include "import/networks/segments.h"
+#include "settings/files.h"
 
 enum { NEIGHBOURS = 8 };
 
@@ -99,7 +99,7 @@ static void tap_streets(struct extension *extension)
     const struct fibre *fibre = &extension->fibre;
     struct arena *arena = extension->streets->arena;
     struct segments segments = segments_new(arena, extension->streets);
-    double most = option_measure(fibre->import->arguments, OPTION_MAX_DROP, LENGTH, LONGEST_DROP);
+    double most = option_measure(fibre->import->settings, OPTION_MAX_DROP, LENGTH, LONGEST_DROP);
     int count = fibre->ends.count, *segment_of = NEW(arena, int, count);
     struct foot *feet = NEW(arena, struct foot, count);
     double *along = NEW(arena, double, count);
@@ -168,20 +168,19 @@ static void route_to_neighbours(const struct extension *extension)
 text_vec extend_network(struct import *import, const rollout_instance *network, const struct points *premises,
                         rollout_instance *addition)
 {
-    const struct arguments *arguments = import->arguments;
-    struct extension extension = {
-        {import, addition, 1}, network, table_new(arguments, "the session's streets", "link")};
+    const struct settings *settings = import->settings;
+    struct extension extension = {{import, addition, 1}, network, table_new(settings, "the session's streets", "link")};
     struct fibre *fibre = &extension.fibre;
     struct id_table linked = {0};
     link_growth(fibre, premises);
-    if (option_text(arguments, OPTION_LINKS)) {
-        fibre->cost_per_metre = option_measure(arguments, OPTION_COST_PER_METRE, NO_DIMENSION, 1);
-        link_as_listed(fibre, option_text(arguments, OPTION_LINKS));
+    if (option_text(settings, OPTION_LINKS)) {
+        fibre->cost_per_metre = option_measure(settings, OPTION_COST_PER_METRE, NO_DIMENSION, 1);
+        link_as_listed(fibre, option_text(settings, OPTION_LINKS));
         return extension.replaced;
     }
     for (int link = 0; link < (int)rollout_get_counts(network).links; link++)
         survey_link(&extension, link, &linked);
-    fibre->cost_per_metre = option_measure(arguments, OPTION_COST_PER_METRE, NO_DIMENSION, fibre->cost_per_metre);
+    fibre->cost_per_metre = option_measure(settings, OPTION_COST_PER_METRE, NO_DIMENSION, fibre->cost_per_metre);
     FOR_EACH_ROW (row, premises->table) {
         int known = id_count(&linked);
         if (!grown_from(premises, row) && id_intern(extension.streets->arena, &linked, premises->id[row]) == known)

@@ -11,5 +11,5 @@ struct facts {
 
 /* Before the import, which must keep the links that they name. They are read with these arguments, and are for those.
  */
-struct facts read_facts(const struct arguments *reading, const struct arguments *arguments);
+struct facts read_facts(const struct settings *reading, const struct settings *settings);
 rollout_instance *apply_facts(const struct facts *facts, rollout_instance *instance);

@@ -1,6 +1,6 @@
 #include "import/changes/replacements.h"
 
-#include "cli/files.h"
+#include "settings/files.h"
 
 #include "instance_json.h"
 

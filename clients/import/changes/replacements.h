@@ -1,8 +1,8 @@
 /* What changes in a session's network, as parameters of the protocol. */
 #pragma once
 
-#include "cli/arguments.h"
 #include "json.h"
+#include "settings/settings.h"
 
 /* Those of network.add, or NULL, and of network.set after it. */
 struct replacements {

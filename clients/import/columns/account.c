@@ -1,13 +1,13 @@
 #include "import/columns/account.h"
 
-#include "cli/files.h"
-#include "cli/findings.h"
 #include "import/columns/where.h"
 #include "import/formats/ledger.h"
+#include "settings/files.h"
+#include "settings/findings.h"
 
-struct import *import_begin(const struct arguments *arguments)
+struct import *import_begin(const struct settings *settings)
 {
-    struct import *import = CLONE(arguments->arena, (&(struct import){arguments->arena, arguments}), 1);
+    struct import *import = CLONE(settings->arena, (&(struct import){settings->arena, settings}), 1);
     read_choices(import);
     read_conditions(import);
     return import;
@@ -15,7 +15,7 @@ struct import *import_begin(const struct arguments *arguments)
 
 struct import *plain_import(const struct import *import)
 {
-    struct import *plain = import_begin(plain_arguments(import->arguments));
+    struct import *plain = import_begin(plain_settings(import->settings));
     plain->expects_degrees = import->expects_degrees;
     plain->within = import->within;
     return plain;
@@ -24,7 +24,7 @@ struct import *plain_import(const struct import *import)
 static void enter(const struct import *import, const char *subject, const char *format, const char *words)
 {
     if (words && *words)
-        PUSH(import->arena, import->arguments->findings->account,
+        PUSH(import->arena, import->settings->findings->account,
              (struct finding){subject, arena_printf(import->arena, "%s%s", format, words)});
 }
 
@@ -69,10 +69,10 @@ void settle_ledgers(const struct import *import)
 
 void import_finish(const struct import *import)
 {
-    const struct arguments *arguments = import->arguments;
+    const struct settings *settings = import->settings;
     unsigned groups = FOR_TOWERS | FOR_TERRAIN | FOR_FIBRE | FOR_EQUIPMENT | FOR_TABLES;
     FOR_EACH_ITEM (choice, import->choices.at, import->choices.count) {
-        if (*choice->header && !choice->was_found && arguments->has_plain_forecast)
+        if (*choice->header && !choice->was_found && settings->has_plain_forecast)
             note("--column %s=%s counts for none of the files; the forecast has its own headers since it was changed",
                  role_name(choice->role), choice->header);
         else if (*choice->header && !choice->was_found)
@@ -82,8 +82,8 @@ void import_finish(const struct import *import)
     refuse_idle_conditions(import);
     settle_ledgers(import);
     for (enum option_id option = 0; option < OPTION_COUNT; option++) {
-        if ((option_group(option) & groups) && arguments->values[option].count > 0 && !arguments->was_read[option])
+        if ((option_group(option) & groups) && settings->values[option].count > 0 && !settings->was_read[option])
             enter(import, option_name(option), "", "has no effect");
     }
-    note_unread_options(arguments, groups);
+    note_unread_options(settings, groups);
 }

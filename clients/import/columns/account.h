@@ -3,7 +3,7 @@
 
 #include "import/columns/roles.h"
 
-struct import *import_begin(const struct arguments *arguments);
+struct import *import_begin(const struct settings *settings);
 /* One beside it, for a table that Rollout wrote itself. */
 struct import *plain_import(const struct import *import);
 /* Refuses a --column or --where that no file had. Says what was left out or had no effect, and keeps the whole account

@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "cli/files.h"
 #include "import/columns/headings.h"
 #include "import/formats/ledger.h"
 #include "names.h"
+#include "settings/files.h"
 
 enum { MOST_ODD_VALUES = 8 };
 
@@ -57,7 +57,7 @@ static bool is_reference(enum role role)
 /* The mark that the table's clear numbers use, or '?'. */
 static char find_decimal_mark(const struct table *table)
 {
-    int choice = option_choice(table->arguments, OPTION_DECIMAL, KEYS("point", "comma"), NONE);
+    int choice = option_choice(table->settings, OPTION_DECIMAL, KEYS("point", "comma"), NONE);
     bool has_point = choice == 0, has_comma = choice == 1, doubts_comma = false;
     for (enum role role = ROLE_LON; choice == NONE && role_name(role); role++) {
         bool is_numeric =
@@ -305,11 +305,10 @@ static void read_status(struct table *table, int row, rollout_terms *terms)
 /* The opex may be a share of the cost, in the cell or by the header. */
 static double read_opex(struct table *table, int row, double cost)
 {
-    const char *text = cell_value(table, row, ROLE_OPEX),
-               *share = text ? NULL : option_text(table->arguments, OPTION_OPEX);
+    const char *text = cell_value(table, row, ROLE_OPEX);
     if (text && (strchr(text, '%') || strchr(header_of(table, ROLE_OPEX), '%')))
         return cost * cell_scan(table, row, ROLE_OPEX).value / 100 * column_unit(table, row, ROLE_OPEX);
-    return cell_number(table, row, ROLE_OPEX, share ? cost * parse_share(OPTION_OPEX, share) : 0);
+    return cell_number(table, row, ROLE_OPEX, text ? 0 : cost * option_share(table->settings, OPTION_OPEX, 0));
 }
 
 void read_costs(struct table *table, int row, double usual_cost, rollout_terms *terms)

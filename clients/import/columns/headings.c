@@ -1,6 +1,7 @@
 #include "import/columns/headings.h"
 
 #include <ctype.h>
+#include <stdio.h>
 
 struct heading read_heading(const char *text)
 {

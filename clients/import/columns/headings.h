@@ -1,7 +1,7 @@
 /* What a column's header says: its name, its words, and its unit. */
 #pragma once
 
-#include "cli/values.h"
+#include "settings/values.h"
 
 enum { LONGEST_NAME = 62 };
 

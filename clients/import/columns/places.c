@@ -3,12 +3,12 @@
 #include <stdlib.h>
 
 #include "base/space.h"
-#include "cli/files.h"
 #include "import/columns/area.h"
 #include "import/columns/headings.h"
 #include "import/formats/ledger.h"
 #include "import/formats/shapes.h"
 #include "import/formats/systems.h"
+#include "settings/files.h"
 
 enum { MOST_NAMED = 20, DEGREES = 0, MINUTES, SECONDS, HEMISPHERE, PARTS };
 /* A place is astray where it lies this many metres from the middle, and this many times as far as most do. */
@@ -65,7 +65,7 @@ void pair_coordinates(const struct import *import, struct table *table)
     static const char *const pairs[][2] = {
         {"longitude", "latitude"}, {"long", "lat"}, {"lon", "lat"}, {"lng", "lat"}, {"x", "y"},
         {"easting", "northing"}};
-    const text_vec *values = import->arguments->values;
+    const text_vec *values = import->settings->values;
     int width = MIN(row_width(table, table->header), 200), count = 0, found[3] = {0};
     /* Beside links or distances a table needs no places. */
     bool is_wanted = values[OPTION_DISTANCES].count == 0 && values[OPTION_LINKS].count <= values[OPTION_NODES].count &&
@@ -122,7 +122,7 @@ static void read_grid_cells(struct table *table)
         bool is_cell = scan_grid_cell(table_cell(table, row, column), &own, &place) && own == system;
         table_add_place(table, row, is_cell ? place : (rollout_place){ROLLOUT_NO_METRIC});
     }
-    const char *code = option_text(table->arguments, OPTION_CRS);
+    const char *code = option_text(table->settings, OPTION_CRS);
     code = code && *table_cell(table, table->first_row, column) != 'C' ? code
                                                                        : arena_printf(table->arena, "EPSG:%ld", system);
     table_remark(table, "each place is the middle of the grid cell that \"%s\" names, in %s",
@@ -179,13 +179,13 @@ void find_places(const struct import *import, struct table *table, enum geometry
         first_large = first_large == NONE && fmin(fabs(place.x), fabs(place.y)) > 360 ? i : first_large;
     }
     if (table->places.count == 0 && geometry != LINES &&
-        table->arguments->values[OPTION_DISTANCES].count + table->arguments->values[OPTION_LINKS].count == 0) {
+        table->settings->values[OPTION_DISTANCES].count + table->settings->values[OPTION_LINKS].count == 0) {
         read_grid_cells(table);
         return;
     }
     if (table->places.count == 0 || (is_geo && first_large == NONE))
         return;
-    if (option_text(table->arguments, OPTION_CRS)) {
+    if (option_text(table->settings, OPTION_CRS)) {
         reproject_places(table);
     } else if (is_geo) {
         refuse_row(
@@ -227,7 +227,7 @@ static int skip_unplaced(const struct table *table, bool *is_dropped)
     for (int i = 0; i < table->places.count; i++) {
         int row = table->parts.at[i].origin;
         const char *fault = fault_of(table, row, table->places.at[i]);
-        if (fault && !option_text(table->arguments, OPTION_SKIP_UNPLACED))
+        if (fault && !option_text(table->settings, OPTION_SKIP_UNPLACED))
             refuse_row(table, row, "%s; correct it, or leave such rows out with --skip-unplaced", fault);
         if (fault)
             leave_out(table, row, "without a place");

@@ -1,6 +1,5 @@
 #include "import/columns/read.h"
 
-#include "cli/files.h"
 #include "import/columns/area.h"
 #include "import/columns/places.h"
 #include "import/columns/tidy.h"
@@ -9,6 +8,7 @@
 #include "import/formats/gis.h"
 #include "import/formats/text.h"
 #include "import/formats/workbook.h"
+#include "settings/files.h"
 
 /* Enough of a file to tell its separator. */
 enum { SAMPLE_BYTES = 16384 };
@@ -20,7 +20,7 @@ static char find_separator(const struct import *import, const char *path, char_v
     double most = -1;
     text.count = MIN(text.count, SAMPLE_BYTES);
     for (const char *separator = ",;\t| "; *separator; separator++) {
-        struct table *sample = parse_text_table(import->arguments, path, text, *separator, false);
+        struct table *sample = parse_text_table(import->settings, path, text, *separator, false);
         int named = find_header(import, sample);
         const int *start = sample->cells.start.at + sample->header;
         int width = sample->row_count > 0 ? start[1] - start[0] : 0;
@@ -38,8 +38,8 @@ static char find_separator(const struct import *import, const char *path, char_v
 static struct table *parse_text(const struct import *import, const char *path, char_vec bytes)
 {
     struct arena *scratch = arena_new(import->arena);
-    char_vec text = decode_text(scratch, import->arguments, path, bytes);
-    struct table *table = parse_text_table(import->arguments, path, text, find_separator(import, path, text), true);
+    char_vec text = decode_text(scratch, import->settings, path, bytes);
+    struct table *table = parse_text_table(import->settings, path, text, find_separator(import, path, text), true);
     arena_free(scratch);
     return table;
 }
@@ -114,25 +114,25 @@ struct shelved {
 };
 
 struct shelf {
-    const struct arguments *owner;
+    const struct settings *owner;
     struct id_table names;
     VEC(struct shelved) tables;
 };
 
-struct shelf *shelf_new(const struct arguments *owner)
+struct shelf *shelf_new(const struct settings *owner)
 {
     return CLONE(owner->arena, &(struct shelf){owner}, 1);
 }
 
 static struct table *read_source(const struct import *import, const struct source *source)
 {
-    struct shelf *shelf = import->arguments->shelf;
+    struct shelf *shelf = import->settings->shelf;
     if (!shelf)
         return read_afresh(import, source);
     const char *name = arena_printf(import->arena, "%d %d %s", source->geometry, source->window != NULL, source->name);
     int known = id_find(&shelf->names, name);
     if (known != NONE)
-        return table_copy(import->arguments, shelf->tables.at[known].table);
+        return table_copy(import->settings, shelf->tables.at[known].table);
     struct table *table = read_afresh(import, source);
     PUSH(shelf->owner->arena, shelf->tables, (struct shelved){table_copy(shelf->owner, table)});
     id_intern(shelf->owner->arena, &shelf->names, name);
@@ -184,7 +184,7 @@ const struct table *use_polygons(const struct table *table)
 
 const struct area *import_area(struct import *import)
 {
-    const char *path = option_text(import->arguments, OPTION_WITHIN);
+    const char *path = option_text(import->settings, OPTION_WITHIN);
     if (!path || import->within)
         return import->within;
     const struct table *outlines = use_polygons(table_read(import, path, ROLE(WKT), SHAPES));
@@ -199,14 +199,14 @@ const struct area *import_area(struct import *import)
 
 struct table *table_read(struct import *import, const char *path, role_set roles, enum geometry geometry)
 {
-    struct source source = source_named(import->arguments, path, geometry);
+    struct source source = source_named(import->settings, path, geometry);
     return interpret(import, read_source(import, &source), roles, geometry);
 }
 
 struct table *table_read_points(struct import *import, const char *path, role_set roles, enum geometry geometry,
                                 bool is_clipped)
 {
-    struct source source = source_named(import->arguments, path, geometry);
+    struct source source = source_named(import->settings, path, geometry);
     const struct area *within = is_clipped ? import_area(import) : NULL;
     source.window = within ? &within->box : NULL;
     struct table *table = interpret(import, read_source(import, &source), roles, geometry);

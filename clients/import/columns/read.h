@@ -5,7 +5,7 @@
 #include "import/columns/cells.h"
 #include "import/formats/ledger.h"
 
-/* Reads the file, finds the columns for these roles and any geometry, and says so on stderr. */
+/* Reads the file, finds the columns for these roles and any geometry, and says so in a note. */
 struct table *table_read(struct import *import, const char *path, role_set roles, enum geometry geometry);
 /* The same, with a place for every row or for none, and perhaps only the rows --within the area. There may be none. */
 struct table *table_read_points(struct import *import, const char *path, role_set roles, enum geometry geometry,
@@ -17,4 +17,4 @@ const struct table *use_polygons(const struct table *table);
 /* That of --within, or NULL. */
 const struct area *import_area(struct import *import);
 /* Arguments that have it read each file once. It lasts as long as the owner's arena. */
-struct shelf *shelf_new(const struct arguments *owner);
+struct shelf *shelf_new(const struct settings *owner);

@@ -1,12 +1,12 @@
 #include "import/columns/roles.h"
 
 #include "base/id_table.h"
-#include "cli/files.h"
 #include "import/columns/headings.h"
 #include "import/columns/places.h"
 #include "import/columns/tidy.h"
 #include "import/formats/ledger.h"
 #include "names.h"
+#include "settings/files.h"
 
 /* A title and notes may take this many rows above the header. */
 enum { ROWS_SEARCHED = 30, MOST_LISTED = 20 };
@@ -276,7 +276,7 @@ static bool is_unique(const struct table *table, int column)
 /* Such as school_id, where the names do not serve as ids. Where other files go by the row numbers, it is an alias. */
 static void find_loose_id(const struct import *import, struct table *table)
 {
-    const text_vec *values = import->arguments->values;
+    const text_vec *values = import->settings->values;
     if (import->is_chosen[ROLE_ID] || is_unique(table, table->column[ROLE_NAME]))
         return;
     for (int column = 0; column < row_width(table, table->header) && table->alias_column == NONE; column++) {
@@ -401,13 +401,13 @@ void require_role(const struct table *table, enum role role)
 
 void read_choices(struct import *import)
 {
-    const struct arguments *arguments = import->arguments;
-    for (int i = 0; i < option_values(arguments, OPTION_COLUMN).count; i++) {
-        char *role = arena_string(import->arena, arguments->values[OPTION_COLUMN].at[i]), *equals = strchr(role, '=');
+    const struct settings *settings = import->settings;
+    for (int i = 0; i < option_values(settings, OPTION_COLUMN).count; i++) {
+        char *role = arena_string(import->arena, settings->values[OPTION_COLUMN].at[i]), *equals = strchr(role, '=');
         if (equals)
             *equals = '\0';
         if (!equals || name_position(role_names(), role) == NONE)
-            refuse("--column", "\"%s\" is not ROLE=HEADER; the roles are %s", arguments->values[OPTION_COLUMN].at[i],
+            refuse("--column", "\"%s\" is not ROLE=HEADER; the roles are %s", settings->values[OPTION_COLUMN].at[i],
                    names_joined(role_names()));
         PUSH(import->arena, import->choices, (struct choice){(enum role)name_position(role_names(), role), equals + 1});
         import->is_chosen[name_position(role_names(), role)] = true;

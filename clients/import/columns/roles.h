@@ -1,9 +1,9 @@
 /* Which row is the header, and which column means what. */
 #pragma once
 
-#include "cli/values.h"
 #include "import/formats/table.h"
 #include "keys/keys.h"
+#include "settings/values.h"
 
 /* These have readers of their own. After them, each plain key of a site, link or demand item is a role too. */
 enum role {
@@ -68,7 +68,7 @@ struct open_ledger {
 /* What all files of one command share. */
 struct import {
     struct arena *arena;
-    const struct arguments *arguments;
+    const struct settings *settings;
     VEC(struct choice) choices; /* by --column */
     bool is_chosen[MOST_ROLES];
     VEC(struct condition) conditions; /* of --where */
@@ -91,7 +91,7 @@ role_set roles_of_keys(const struct key_table *keys, enum problem_set problem);
 /* Takes the row that looks most like a header, and returns how many of its cells name a role. */
 int find_header(const struct import *import, struct table *table);
 void assign_roles(struct import *import, struct table *table, role_set roles);
-/* Says on stderr and in the ledger which columns are used. */
+/* Says in a note and in the ledger which columns are used. */
 void note_roles(const struct table *table, bool is_layer);
 void require_role(const struct table *table, enum role role);
 /* The unit that the role's header names, as in "Distance (km)". */

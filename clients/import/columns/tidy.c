@@ -1,8 +1,8 @@
 #include "import/columns/tidy.h"
 
-#include "cli/files.h"
-#include "cli/values.h"
 #include "import/formats/ledger.h"
+#include "settings/files.h"
+#include "settings/values.h"
 
 /* Larger numbers with dots in them are more likely addresses than ids. */
 #define LARGEST_FORMATTED_ID 1e10

@@ -1,8 +1,8 @@
 #include "import/columns/where.h"
 
-#include "cli/files.h"
 #include "import/columns/cells.h"
 #include "import/formats/ledger.h"
+#include "settings/files.h"
 
 static bool is_ordering(const struct condition *condition)
 {
@@ -33,7 +33,7 @@ static struct condition read_condition(struct arena *arena, const char *text)
 
 void read_conditions(struct import *import)
 {
-    text_vec texts = option_values(import->arguments, OPTION_WHERE);
+    text_vec texts = option_values(import->settings, OPTION_WHERE);
     FOR_EACH_ITEM (text, texts.at, texts.count)
         PUSH(import->arena, import->conditions, read_condition(import->arena, *text));
 }
@@ -97,7 +97,7 @@ void apply_conditions(const struct import *import, struct table *table)
 void refuse_idle_conditions(const struct import *import)
 {
     FOR_EACH_ITEM (condition, import->conditions.at, import->conditions.count) {
-        if (!condition->has_applied && import->arguments->has_plain_forecast)
+        if (!condition->has_applied && import->settings->has_plain_forecast)
             note("--where %s counts for none of the files; the forecast keeps the rows that it had when it was changed",
                  condition->text);
         else if (!condition->has_applied)

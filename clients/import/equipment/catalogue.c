@@ -4,10 +4,10 @@
 #include <string.h>
 #include <strings.h>
 
-#include "cli/terminal.h"
 #include "import/columns/cells.h"
 #include "import/columns/read.h"
 #include "import/equipment/optics.h"
+#include "settings/notes.h"
 
 enum item { BOX, SPLITTER, CABLE };
 static const char *const item_names[] = {"box", "splitter", "cable", NULL};
@@ -181,11 +181,11 @@ static void refuse_upside_down(const struct catalogue *catalogue)
 
 tier_vec read_catalogue(struct import *import, const char *path)
 {
-    const char *spare = option_text(import->arguments, OPTION_SPARE);
+
     struct catalogue catalogue = {import->arena, .fibres = role_of_key(key_named(&demand_keys, "fibres")),
-                                  spare ? parse_share(OPTION_SPARE, spare) : 0};
+                                  option_share(import->settings, OPTION_SPARE, 0)};
     if (catalogue.spare >= 1)
-        refuse("--spare", "%s leaves nothing to use", spare);
+        refuse("--spare", "%s leaves nothing to use", option_text(import->settings, OPTION_SPARE));
     catalogue.table =
         table_read(import, path,
                    ROLE(TIER) | ROLE(ITEM) | ROLE(NAME) | ROLE(COST) | ROLE(COST_PER_METRE) | ROLE(PORTS) |

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "cli/terminal.h"
-#include "cli/values.h"
+#include "settings/notes.h"
+#include "settings/values.h"
 
 /* In dB: for a kilometre at 1310 nm, which is the way up and the worse one; and what is kept in reserve. */
 #define USUAL_FIBRE_LOSS 0.35
@@ -28,28 +28,28 @@ double hub_loss(const rollout_tier *tier)
     return tier->split.value > 1 ? 0.5 + 3.4 * log2(tier->split.value) : 0;
 }
 
-static double decibels(const struct arguments *arguments, enum option_id option, double usual)
+static double decibels(const struct settings *settings, enum option_id option, double usual)
 {
-    double value = option_in_unit(arguments, option, "dB", usual);
+    double value = option_in_unit(settings, option, "dB", usual);
     if (value < 0 || (value == 0 && option == OPTION_FIBRE_LOSS))
         refuse(option_name(option), "%g dB is too little", value);
     return value;
 }
 
-double route_loss(const struct arguments *arguments, const rollout_tier *tiers, size_t count, double metres)
+double route_loss(const struct settings *settings, const rollout_tier *tiers, size_t count, double metres)
 {
-    double loss = decibels(arguments, OPTION_FIBRE_LOSS, USUAL_FIBRE_LOSS) * metres / 1000;
+    double loss = decibels(settings, OPTION_FIBRE_LOSS, USUAL_FIBRE_LOSS) * metres / 1000;
     FOR_EACH_ITEM (tier, tiers, count)
         loss += hub_loss(tier);
     return loss;
 }
 
-static double loss_budget(const struct arguments *arguments)
+static double loss_budget(const struct settings *settings)
 {
-    const char *text = option_text(arguments, OPTION_OPTICS);
+    const char *text = option_text(settings, OPTION_OPTICS);
     if (isdigit((unsigned char)*text))
-        return decibels(arguments, OPTION_OPTICS, 0);
-    char *word = arena_string(arguments->arena, text), *end = word;
+        return decibels(settings, OPTION_OPTICS, 0);
+    char *word = arena_string(settings->arena, text), *end = word;
     for (const char *letter = text; *letter; letter++) {
         if (!strchr(" -_:", *letter))
             *end++ = (char)toupper((unsigned char)*letter);
@@ -66,12 +66,12 @@ static double loss_budget(const struct arguments *arguments)
            text);
 }
 
-static double optical_reach(const struct arguments *arguments, const rollout_tier *tiers, size_t count)
+static double optical_reach(const struct settings *settings, const rollout_tier *tiers, size_t count)
 {
     const rollout_tier usual = {.split = {true, USUAL_SPLIT}};
-    double budget = loss_budget(arguments), margin = decibels(arguments, OPTION_MARGIN, USUAL_MARGIN);
-    double hubs = count > 0 ? route_loss(arguments, tiers, count, 0) : hub_loss(&usual),
-           each = route_loss(arguments, NULL, 0, 1000);
+    double budget = loss_budget(settings), margin = decibels(settings, OPTION_MARGIN, USUAL_MARGIN);
+    double hubs = count > 0 ? route_loss(settings, tiers, count, 0) : hub_loss(&usual),
+           each = route_loss(settings, NULL, 0, 1000);
     const char *hubs_in_words = count > 0 ? "the hubs" : "a split of 1:32, as there is no --equipment";
     if (hubs + margin >= budget)
         refuse("--optics", "of its %g dB, none is left for the fibre after a margin of %g dB and %.3g dB for %s",
@@ -82,14 +82,14 @@ static double optical_reach(const struct arguments *arguments, const rollout_tie
     return metres;
 }
 
-rollout_optional longest_route(const struct arguments *arguments, const rollout_tier *tiers, size_t count)
+rollout_optional longest_route(const struct settings *settings, const rollout_tier *tiers, size_t count)
 {
-    double metres = option_measure(arguments, OPTION_MAX_ROUTE, LENGTH, INFINITY);
-    if (metres < 100 && !option_quantity(arguments, OPTION_MAX_ROUTE, 0).dimension)
+    double metres = option_measure(settings, OPTION_MAX_ROUTE, LENGTH, INFINITY);
+    if (metres < 100 && !option_quantity(settings, OPTION_MAX_ROUTE, 0).dimension)
         note("--max-route %g is read as metres; for kilometres write %gkm", metres, metres);
-    if (option_text(arguments, OPTION_OPTICS))
-        metres = fmin(metres, optical_reach(arguments, tiers, count));
+    if (option_text(settings, OPTION_OPTICS))
+        metres = fmin(metres, optical_reach(settings, tiers, count));
     else if (count > 0)
-        decibels(arguments, OPTION_FIBRE_LOSS, USUAL_FIBRE_LOSS); /* so that a slip costs no solve */
+        decibels(settings, OPTION_FIBRE_LOSS, USUAL_FIBRE_LOSS); /* so that a slip costs no solve */
     return (rollout_optional){isfinite(metres), isfinite(metres) ? metres : 0};
 }

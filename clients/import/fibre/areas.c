@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "base/sets.h"
-#include "cli/terminal.h"
 #include "import/fibre/fibre.h"
 #include "import/networks/scenarios.h"
+#include "settings/notes.h"
 
 /* As shares of the weight that is asked for: an area that may end at a junction, one that must end, and a remainder
  * that joins its neighbour. */

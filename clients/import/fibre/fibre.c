@@ -1,12 +1,12 @@
 /* rollout fibre: premises and routes, as a Steiner instance. */
 #include "import/fibre/fibre.h"
 #include "base/space.h"
-#include "cli/findings.h"
-#include "cli/terminal.h"
 #include "import/equipment/optics.h"
 #include "import/formats/gis.h"
 #include "import/networks/start.h"
 #include "instance_json.h"
+#include "settings/findings.h"
+#include "settings/notes.h"
 
 void list_ends(struct fibre *fibre, const struct points *points)
 {
@@ -65,53 +65,53 @@ bool end_is_root(const struct fibre *fibre, int end)
 /* Returns the links' ids in order, where they are made up. */
 static text_vec add_links(const struct fibre *fibre, bool needs_ids)
 {
-    const struct arguments *arguments = fibre->import->arguments;
+    const struct settings *settings = fibre->import->settings;
     text_vec ids = {0};
-    if (option_text(arguments, OPTION_LINKS))
-        needs_ids &= link_as_listed(fibre, option_text(arguments, OPTION_LINKS));
-    if (fibre->streets || option_text(arguments, OPTION_DUCTS))
+    if (option_text(settings, OPTION_LINKS))
+        needs_ids &= link_as_listed(fibre, option_text(settings, OPTION_LINKS));
+    if (fibre->streets || option_text(settings, OPTION_DUCTS))
         link_along_streets(fibre);
-    else if (!option_text(arguments, OPTION_LINKS))
+    else if (!option_text(settings, OPTION_LINKS))
         link_neighbours(fibre);
     for (size_t i = 0; needs_ids && i < rollout_get_counts(fibre->instance).links; i++)
-        PUSH(arguments->arena, ids, arena_string(arguments->arena, rollout_get_link(fibre->instance, i).id));
+        PUSH(settings->arena, ids, arena_string(settings->arena, rollout_get_link(fibre->instance, i).id));
     return ids;
 }
 
 struct fibre fibre_begin(struct import *import, const char *demand_path)
 {
-    const struct arguments *arguments = import->arguments;
-    const char *links = option_text(arguments, OPTION_LINKS), *streets = option_text(arguments, OPTION_STREETS),
-               *ducts = option_text(arguments, OPTION_DUCTS);
+    const struct settings *settings = import->settings;
+    const char *links = option_text(settings, OPTION_LINKS), *streets = option_text(settings, OPTION_STREETS),
+               *ducts = option_text(settings, OPTION_DUCTS);
 
-    if (option_text(arguments, OPTION_NODES) && !links)
+    if (option_text(settings, OPTION_NODES) && !links)
         refuse("--nodes", "it needs --links");
-    struct source demand = source_named(arguments, demand_path ? demand_path : "", POINTS);
+    struct source demand = source_named(settings, demand_path ? demand_path : "", POINTS);
     streets = !streets && !links && names_buildings(&demand) ? demand.path : streets;
-    if (!streets && !ducts && option_text(arguments, OPTION_MORE_STREETS))
+    if (!streets && !ducts && option_text(settings, OPTION_MORE_STREETS))
         refuse("--more-streets", "it needs --streets");
     import->expects_degrees |= streets || ducts;
-    return (struct fibre){import, .cost_per_metre = option_measure(arguments, OPTION_COST_PER_METRE, NO_DIMENSION, 1),
+    return (struct fibre){import, .cost_per_metre = option_measure(settings, OPTION_COST_PER_METRE, NO_DIMENSION, 1),
                           streets, .has_other_ways = links, .barred = NEW(import->arena, struct id_table, 1)};
 }
 
 void place_ends(struct fibre *fibre, struct points points, rollout_network *network)
 {
-    const struct arguments *arguments = fibre->import->arguments;
+    const struct settings *settings = fibre->import->settings;
     struct points located = points;
-    if (option_text(arguments, OPTION_NODES)) {
-        located = read_points(fibre->import, option_text(arguments, OPTION_NODES), POINT_ROLES);
+    if (option_text(settings, OPTION_NODES)) {
+        located = read_points(fibre->import, option_text(settings, OPTION_NODES), POINT_ROLES);
         list_ends(fibre, &located);
         FOR_EACH_ROW (row, located.table)
             use_row(located.table, row);
     }
-    if (option_text(arguments, OPTION_NODES) || !option_text(arguments, OPTION_LINKS) || fibre->streets ||
-        option_text(arguments, OPTION_DUCTS))
+    if (option_text(settings, OPTION_NODES) || !option_text(settings, OPTION_LINKS) || fibre->streets ||
+        option_text(settings, OPTION_DUCTS))
         require_places(located.table);
     list_ends(fibre, &points);
     fibre->source = located.table->path;
     text_vec roots = choose_roots(fibre, &located);
-    network->max_route = longest_route(arguments, fibre->tiers.at, (size_t)fibre->tiers.count);
+    network->max_route = longest_route(settings, fibre->tiers.at, (size_t)fibre->tiers.count);
     network->root = roots.count == 1 ? roots.at[0] : NULL;
     network->roots = roots.at;
     network->root_count = roots.count > 1 ? (size_t)roots.count : 0;
@@ -127,7 +127,7 @@ text_vec link_ends(struct fibre *fibre, rollout_instance *instance, const rollou
         add_node(fibre, &fibre->ends.at[i], is_root[i] ? "--root" : fibre->source);
     struct id_table known = {0};
     text_vec named = frozen_builds(fibre->import->arena, options),
-             more = fibre->import->arguments->findings->named_links;
+             more = fibre->import->settings->findings->named_links;
     APPEND(fibre->import->arena, named, more.at, more.count);
     FOR_EACH_ITEM (id, named.at, named.count) {
         if (id_intern(fibre->import->arena, &known, *id) == fibre->frozen.count)
@@ -137,14 +137,14 @@ text_vec link_ends(struct fibre *fibre, rollout_instance *instance, const rollou
     return add_links(fibre, options && options->start);
 }
 
-rollout_instance *import_fibre(const struct arguments *arguments, const char *demand_path, rollout_options *options)
+rollout_instance *import_fibre(const struct settings *settings, const char *demand_path, rollout_options *options)
 {
-    struct fibre fibre = fibre_begin(import_begin(arguments), demand_path);
-    const char *catalogue = option_text(arguments, OPTION_EQUIPMENT);
+    struct fibre fibre = fibre_begin(import_begin(settings), demand_path);
+    const char *catalogue = option_text(settings, OPTION_EQUIPMENT);
     if (catalogue)
         fibre.tiers = read_catalogue(fibre.import, catalogue);
     struct points demand = read_forecast(fibre.import, demand_path, IN_FIBRE | IN_STEINER, catalogue);
-    const char *areas = option_text(arguments, OPTION_AREAS);
+    const char *areas = option_text(settings, OPTION_AREAS);
     struct number size = scan_number(areas ? areas : "");
     bool is_size = !isnan(size.value) && !*size.unit;
     if (is_size && !(size.value >= 1))
@@ -156,7 +156,7 @@ rollout_instance *import_fibre(const struct arguments *arguments, const char *de
     read_hub_sites(&fibre);
     rollout_network network = rollout_default_network("steiner");
     place_ends(&fibre, demand, &network);
-    rollout_instance *instance = instance_new(arguments->arena, &network);
+    rollout_instance *instance = instance_new(settings->arena, &network);
     add_forecast(instance, &demand);
     text_vec made_up = link_ends(&fibre, instance, options);
     link_growth(&fibre, &demand);
@@ -164,7 +164,7 @@ rollout_instance *import_fibre(const struct arguments *arguments, const char *de
         form_areas(&fibre, &demand, size.value);
     site_hubs(&fibre);
     import_finish(fibre.import);
-    apply_money_options(arguments, instance);
-    rename_numbered_builds(arguments->arena, options, instance, made_up);
+    apply_money_options(settings, instance);
+    rename_numbered_builds(settings->arena, options, instance, made_up);
     return instance;
 }

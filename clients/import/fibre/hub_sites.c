@@ -2,9 +2,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "cli/terminal.h"
 #include "import/columns/cells.h"
 #include "import/fibre/fibre.h"
+#include "settings/notes.h"
 
 /* In metres: a site that is moved further, to the nearest node, is worth a warning. */
 #define FAR_FROM_SITE 50.0
@@ -28,7 +28,7 @@ void bar_hubs(const struct fibre *fibre, const rollout_link *link)
 
 void read_hub_sites(struct fibre *fibre)
 {
-    const char *path = fibre->tiers.count > 0 ? option_text(fibre->import->arguments, OPTION_HUB_SITES) : NULL;
+    const char *path = fibre->tiers.count > 0 ? option_text(fibre->import->settings, OPTION_HUB_SITES) : NULL;
     if (path)
         fibre->hub_sites = read_sites(fibre->import, path,
                                       POINT_ROLES | ROLE(TIER) | ROLE(BOXES) |
@@ -92,7 +92,7 @@ static const char *node_for(const struct siting *siting, int row, bool is_exchan
             node = root;
     }
     double apart = place_distance(place, node.place);
-    if (apart > option_measure(siting->fibre->import->arguments, OPTION_MAX_DROP, LENGTH, LONGEST_DROP))
+    if (apart > option_measure(siting->fibre->import->settings, OPTION_MAX_DROP, LENGTH, LONGEST_DROP))
         refuse_row(sites->table, row, "\"%s\" is %.0f m from the network; check its coordinates, or raise --max-drop",
                    sites->id[row], apart);
     if (apart > FAR_FROM_SITE)

@@ -1,9 +1,9 @@
 /* Candidate routes from a table of their ends. */
 #include <ctype.h>
 
-#include "cli/files.h"
 #include "import/fibre/fibre.h"
 #include "import/networks/ids.h"
+#include "settings/files.h"
 
 enum { MOST_NAMED = 10 };
 
@@ -106,7 +106,7 @@ static double length_of(const struct fibre *fibre, struct table *table, int row,
     rollout_node from = {0}, to = {0};
     rollout_find_node(fibre->instance, link->from, &from);
     rollout_find_node(fibre->instance, link->to, &to);
-    bool has_places = option_text(fibre->import->arguments, OPTION_NODES);
+    bool has_places = option_text(fibre->import->settings, OPTION_NODES);
     if (has_places && from.place.metric && from.place.metric == to.place.metric)
         return place_distance(from.place, to.place);
     if (has_places || has_role(table, ROLE_LENGTH) || has_role(table, ROLE_COST_PER_METRE) || table->outlines)
@@ -128,11 +128,11 @@ static bool take_cheaper_way(struct table *table, int row, rollout_terms *terms)
 
 static void explain_costs(const struct fibre *fibre, const struct table *table)
 {
-    bool has_rate = option_text(fibre->import->arguments, OPTION_COST_PER_METRE);
-    const char *basis = has_role(table, ROLE_LENGTH)                          ? "its length"
-                        : table->outlines                                     ? "its drawn length"
-                        : option_text(fibre->import->arguments, OPTION_NODES) ? "its straight length"
-                                                                              : NULL;
+    bool has_rate = option_text(fibre->import->settings, OPTION_COST_PER_METRE);
+    const char *basis = has_role(table, ROLE_LENGTH)                         ? "its length"
+                        : table->outlines                                    ? "its drawn length"
+                        : option_text(fibre->import->settings, OPTION_NODES) ? "its straight length"
+                                                                             : NULL;
     if (!has_role(table, ROLE_COST))
         note("%s: no cost column, so each link costs %s%s; name one with --column cost=HEADER", table->path,
              basis ? basis : "1", basis ? " times the cost per metre" : "");

@@ -2,10 +2,10 @@
  * are joined, and those of the minimum spanning tree. */
 #include "base/sets.h"
 #include "base/space.h"
-#include "cli/files.h"
 #include "import/fibre/fibre.h"
 #include "import/fibre/spanning_tree.h"
 #include "import/networks/ids.h"
+#include "settings/files.h"
 
 /* With this many, nearly every link of a minimum spanning tree is among them. */
 enum { NEIGHBOURS = 8 };

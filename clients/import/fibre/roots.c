@@ -1,10 +1,10 @@
 /* The exchanges that --root and --roots name. */
 #include "base/space.h"
-#include "cli/files.h"
 #include "import/fibre/fibre.h"
 #include "import/formats/systems.h"
 #include "import/networks/ids.h"
 #include "import/networks/segments.h"
+#include "settings/files.h"
 
 static int nearest_end(const struct fibre *fibre, rollout_place place)
 {
@@ -28,7 +28,7 @@ static const char *root_at(struct fibre *fibre, rollout_node root, const struct 
     if (!row_place(located, located->first_row).metric)
         refuse(source, "a place needs coordinates for the nodes; give --nodes, or the root's id");
     check_same_area(source, root.place, located);
-    if (option_text(fibre->import->arguments, OPTION_LINKS) && !fibre->streets)
+    if (option_text(fibre->import->settings, OPTION_LINKS) && !fibre->streets)
         return fibre->ends.at[nearest_end(fibre, root.place)].id;
     while (id_find(&fibre->end_ids, root.id) != NONE)
         root.id = arena_printf(arena, "@%s", root.id);
@@ -40,7 +40,7 @@ static const char *root_at(struct fibre *fibre, rollout_node root, const struct 
 /* With --links, it may be a node that only they name. */
 static const char *root_named(const struct fibre *fibre, const char *id, const char *source)
 {
-    if (id_find(&fibre->end_ids, id) == NONE && !option_text(fibre->import->arguments, OPTION_LINKS))
+    if (id_find(&fibre->end_ids, id) == NONE && !option_text(fibre->import->settings, OPTION_LINKS))
         refuse(source, "\"%s\" is neither the id of a premise nor LON,LAT", id);
     return id;
 }
@@ -50,10 +50,10 @@ static rollout_place in_degrees(const struct fibre *fibre, rollout_place place)
 {
     if (place.metric != ROLLOUT_GEO || (fabs(place.x) <= 360 && fabs(place.y) <= 360))
         return place;
-    if (!option_text(fibre->import->arguments, OPTION_CRS))
+    if (!option_text(fibre->import->settings, OPTION_CRS))
         refuse("--root", "%.10g,%.10g are not degrees; name their system with --crs, such as --crs EPSG:25832", place.x,
                place.y);
-    struct table *table = table_new(fibre->import->arguments, "--root", "value");
+    struct table *table = table_new(fibre->import->settings, "--root", "value");
     table_add_place(table, 0, place);
     reproject_places(table);
     return table->places.at[0];
@@ -156,7 +156,7 @@ static void roots_from_file(struct fibre *fibre, const char *path, const struct 
     if (count == 0)
         return;
     lines->lines.count = count;
-    if (option_text(fibre->import->arguments, OPTION_LINKS) && !fibre->streets)
+    if (option_text(fibre->import->settings, OPTION_LINKS) && !fibre->streets)
         refuse("--roots", "%s has lines, which --links cannot join; give the nodes that lie on them", path);
     check_same_area(path, lines->places.at[0], located);
     root_along_lines(fibre, lines, ids);
@@ -164,22 +164,22 @@ static void roots_from_file(struct fibre *fibre, const char *path, const struct 
 
 text_vec choose_roots(struct fibre *fibre, const struct points *located)
 {
-    const struct arguments *arguments = fibre->import->arguments;
-    text_vec ids = {0}, given = option_values(arguments, OPTION_ROOT);
+    const struct settings *settings = fibre->import->settings;
+    text_vec ids = {0}, given = option_values(settings, OPTION_ROOT);
     for (int i = 0; i < given.count; i++)
-        PUSH(arguments->arena, ids, root_from_option(fibre, given.at[i], located, i == 0));
-    for (int i = 0; i < option_values(arguments, OPTION_ROOTS).count; i++)
-        roots_from_file(fibre, arguments->values[OPTION_ROOTS].at[i], located->table, &ids);
+        PUSH(settings->arena, ids, root_from_option(fibre, given.at[i], located, i == 0));
+    for (int i = 0; i < option_values(settings, OPTION_ROOTS).count; i++)
+        roots_from_file(fibre, settings->values[OPTION_ROOTS].at[i], located->table, &ids);
     struct id_table named = {0};
     FOR_EACH_ITEM (id, ids.at, ids.count)
-        id_intern(arguments->arena, &named, *id);
+        id_intern(settings->arena, &named, *id);
     FOR_EACH_ITEM (mast, fibre->on_air.at, fibre->on_air.count) {
         if (id_find(&named, *mast) == NONE)
-            PUSH(arguments->arena, ids, *mast);
+            PUSH(settings->arena, ids, *mast);
     }
     for (int i = 0; i < ids.count; i++) {
         if (id_find(&fibre->end_ids, ids.at[i]) != NONE)
-            PUSH(arguments->arena, fibre->roots, id_find(&fibre->end_ids, ids.at[i]));
+            PUSH(settings->arena, fibre->roots, id_find(&fibre->end_ids, ids.at[i]));
     }
     return ids;
 }

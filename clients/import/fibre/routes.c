@@ -13,11 +13,11 @@ void add_node(const struct fibre *fibre, const rollout_node *node, const char *s
 static void add_straight(const struct fibre *fibre, const char *id, const rollout_node *from, const rollout_node *to,
                          double cost_per_metre, double surcharge)
 {
-    const char *opex = option_text(fibre->import->arguments, OPTION_OPEX);
+
     rollout_link link = rollout_default_link(from->id, to->id);
     link.id = id;
     link.terms.cost = surcharge + cost_per_metre * round(1e6 * place_distance(from->place, to->place)) / 1e6;
-    link.terms.opex = opex ? link.terms.cost * parse_share(OPTION_OPEX, opex) : 0;
+    link.terms.opex = link.terms.cost * option_share(fibre->import->settings, OPTION_OPEX, 0);
     rollout_error error;
     must(rollout_add_link(fibre->instance, &link, &error), &error);
 }
@@ -31,7 +31,7 @@ void add_drop(const struct fibre *fibre, const char *id, const rollout_node *fro
               double surcharge)
 {
     add_straight(fibre, id, from, to,
-                 option_measure(fibre->import->arguments, OPTION_DROP_COST, NO_DIMENSION, fibre->cost_per_metre),
+                 option_measure(fibre->import->settings, OPTION_DROP_COST, NO_DIMENSION, fibre->cost_per_metre),
                  surcharge);
 }
 

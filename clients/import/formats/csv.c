@@ -1,6 +1,6 @@
 #include "import/formats/csv.h"
 
-#include "cli/files.h"
+#include "settings/files.h"
 
 struct reading {
     struct table *table;
@@ -89,10 +89,10 @@ static void read_row(struct reading *reading)
     reading->line++;
 }
 
-struct table *parse_text_table(const struct arguments *arguments, const char *path, char_vec text, char separator,
+struct table *parse_text_table(const struct settings *settings, const char *path, char_vec text, char separator,
                                bool is_whole)
 {
-    struct reading reading = {table_new(arguments, path, "line"), text.at, text.at + text.count, 1, is_whole};
+    struct reading reading = {table_new(settings, path, "line"), text.at, text.at + text.count, 1, is_whole};
     reading.table->separator = separator;
     RESERVE(reading.table->arena, reading.cell, 1);
     while (reading.at < reading.end)

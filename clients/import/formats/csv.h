@@ -5,5 +5,5 @@
 #include "import/formats/table.h"
 
 /* Unless the text is whole, it may end inside a quote. */
-struct table *parse_text_table(const struct arguments *arguments, const char *path, char_vec text, char separator,
+struct table *parse_text_table(const struct settings *settings, const char *path, char_vec text, char separator,
                                bool is_whole);

@@ -5,9 +5,9 @@
 #include <sys/stat.h>
 
 #include "base/space.h"
-#include "cli/files.h"
 #include "import/formats/gdal.h"
 #include "import/formats/systems.h"
+#include "settings/files.h"
 
 /* At five bytes each. A larger window is read more coarsely. */
 #define MOST_SAMPLES 1e8
@@ -80,8 +80,7 @@ static void measure(struct tile *tile)
         refuse("", "%s does not fit its coordinate system; is that the right one?", tile->name);
 }
 
-static struct tile open_tile(struct arena *arena, const struct arguments *arguments, const char *name,
-                             const char *local)
+static struct tile open_tile(struct arena *arena, const struct settings *settings, const char *name, const char *local)
 {
     const struct gdal *gdal = library();
     void *dataset =
@@ -98,9 +97,9 @@ static struct tile open_tile(struct arena *arena, const struct arguments *argume
         !gdal->GDALInvGeoTransform(tile.to_system, tile.to_cells))
         refuse("", "%s is a picture that does not say where on earth it lies; export it as a GeoTIFF", name);
     void *system = gdal->GDALGetSpatialRef(dataset), *degrees = system_named(arena, "EPSG:4326");
-    if (!system && !option_text(arguments, OPTION_CRS))
+    if (!system && !option_text(settings, OPTION_CRS))
         refuse("", "%s does not name its coordinate system; give it with --crs, such as --crs EPSG:25832", name);
-    system = system ? system : system_named(arena, option_text(arguments, OPTION_CRS));
+    system = system ? system : system_named(arena, option_text(settings, OPTION_CRS));
     tile.to_degrees =
         held(arena, gdal->OCTDestroyCoordinateTransformation, gdal->OCTNewCoordinateTransformation(system, degrees));
     tile.from_degrees =
@@ -121,7 +120,7 @@ static bool is_tile(const char *name)
     return is_known;
 }
 
-static void open_tiles(struct arena *arena, const struct arguments *arguments, const char *path, tile_vec *tiles)
+static void open_tiles(struct arena *arena, const struct settings *settings, const char *path, tile_vec *tiles)
 {
     struct stat status;
     bool is_folder = stat(path, &status) == 0 && S_ISDIR(status.st_mode), is_zip = has_ending(path, ".zip");
@@ -131,7 +130,7 @@ static void open_tiles(struct arena *arena, const struct arguments *arguments, c
                                                                       : "%s",
                                      local_path(arena, path));
     if (!is_folder && !is_zip) {
-        PUSH(arena, *tiles, open_tile(arena, arguments, path, local));
+        PUSH(arena, *tiles, open_tile(arena, settings, path, local));
         return;
     }
     int before = tiles->count;
@@ -139,9 +138,9 @@ static void open_tiles(struct arena *arena, const struct arguments *arguments, c
     FOR_EACH_ITEM (member, members.at, members.count) {
         const char *name = arena_printf(arena, "%s/%s", path, *member);
         if (is_tile(name) && is_folder)
-            open_tiles(arena, arguments, name, tiles);
+            open_tiles(arena, settings, name, tiles);
         else if (is_tile(name))
-            PUSH(arena, *tiles, open_tile(arena, arguments, name, arena_printf(arena, "%s/%s", local, *member)));
+            PUSH(arena, *tiles, open_tile(arena, settings, name, arena_printf(arena, "%s/%s", local, *member)));
     }
     if (tiles->count == before)
         refuse("", "%s holds no tile that ends in .tif, .hgt or .asc", path);
@@ -159,13 +158,12 @@ static bool is_empty(struct box box)
 }
 
 /* Those that reach into the window. */
-static tile_vec tiles_of(struct arena *arena, const struct arguments *arguments, enum option_id option,
-                         struct box window)
+static tile_vec tiles_of(struct arena *arena, const struct settings *settings, enum option_id option, struct box window)
 {
     tile_vec all = {0}, near = {0};
-    text_vec paths = option_values(arguments, option);
+    text_vec paths = option_values(settings, option);
     FOR_EACH_ITEM (path, paths.at, paths.count)
-        open_tiles(arena, arguments, *path, &all);
+        open_tiles(arena, settings, *path, &all);
     FOR_EACH_ITEM (tile, all.at, all.count) {
         if (!is_empty(overlap(tile->box, window)))
             PUSH(arena, near, *tile);
@@ -335,10 +333,10 @@ static float *read_clutter(struct arena *arena, tile_vec tiles, struct ground cl
     return clutter.height;
 }
 
-const struct ground *read_ground(struct arena *arena, const struct arguments *arguments, struct box window)
+const struct ground *read_ground(struct arena *arena, const struct settings *settings, struct box window)
 {
     struct arena *scratch = arena_new(arena);
-    tile_vec tiles = tiles_of(scratch, arguments, OPTION_TERRAIN, window);
+    tile_vec tiles = tiles_of(scratch, settings, OPTION_TERRAIN, window);
     if (!tiles.at)
         refuse("--terrain", "it has no tile round these places");
     struct ground *ground = CLONE(arena, (struct ground[]){lay_out(tiles, window)}, 1);
@@ -356,8 +354,8 @@ const struct ground *read_ground(struct arena *arena, const struct arguments *ar
         note("--terrain: %.2g%% of that area lies on no tile; a path across it takes the nearest heights",
              100 * gaps / count);
     ground_fill(scratch, ground);
-    if (option_text(arguments, OPTION_CLUTTER))
-        ground->clutter = read_clutter(arena, tiles_of(scratch, arguments, OPTION_CLUTTER, window), *ground);
+    if (option_text(settings, OPTION_CLUTTER))
+        ground->clutter = read_clutter(arena, tiles_of(scratch, settings, OPTION_CLUTTER, window), *ground);
     arena_free(scratch);
     return ground;
 }

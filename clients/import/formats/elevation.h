@@ -5,6 +5,6 @@
 #include "terrain/ground.h"
 
 /* What --terrain and --clutter have inside the window, without voids. */
-const struct ground *read_ground(struct arena *arena, const struct arguments *arguments, struct box window);
+const struct ground *read_ground(struct arena *arena, const struct settings *settings, struct box window);
 /* The box and this many metres all round it. */
 struct box widened(struct box box, double metres);

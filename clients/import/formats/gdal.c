@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "cli/files.h"
+#include "settings/files.h"
 
 /* Debian 12 has 32, which is GDAL 3.6. */
 enum { OLDEST_VERSION = 28, NEWEST_VERSION = 48 };
@@ -60,15 +60,15 @@ const struct gdal *gdal_load(const char *path)
     gdal.CPLSetErrorHandler(keep_quiet);
     gdal.CPLHTTPSetFetchCallback(refuse_fetch, NULL);
     gdal.OSRSetPROJEnableNetwork(0);
-    static const char *const settings[][2] = {{"GDAL_CACHEMAX", "256"},
-                                              {"OGR_GEOJSON_DATE_AS_STRING", "YES"},
-                                              {"GML_SKIP_RESOLVE_ELEMS", "ALL"},
-                                              {"CPL_VSIL_CURL_ALLOWED_FILENAME", "none"},
-                                              {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
-                                              {"OSM_USE_CUSTOM_INDEXING", "NO"},
-                                              {"LIBKML_EXTERNAL_STYLE", "NO"}};
-    for (int i = 0; i < LENGTH(settings); i++)
-        gdal.CPLSetConfigOption(settings[i][0], settings[i][1]);
+    static const char *const configuration[][2] = {{"GDAL_CACHEMAX", "256"},
+                                                   {"OGR_GEOJSON_DATE_AS_STRING", "YES"},
+                                                   {"GML_SKIP_RESOLVE_ELEMS", "ALL"},
+                                                   {"CPL_VSIL_CURL_ALLOWED_FILENAME", "none"},
+                                                   {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
+                                                   {"OSM_USE_CUSTOM_INDEXING", "NO"},
+                                                   {"LIBKML_EXTERNAL_STYLE", "NO"}};
+    for (int i = 0; i < LENGTH(configuration); i++)
+        gdal.CPLSetConfigOption(configuration[i][0], configuration[i][1]);
     gdal.GDALAllRegister();
     return &gdal;
 }

@@ -1,9 +1,9 @@
 #include "import/formats/gis.h"
 
-#include "cli/files.h"
 #include "import/formats/gdal.h"
 #include "import/formats/shapes.h"
 #include "import/formats/systems.h"
+#include "settings/files.h"
 
 typedef VEC(struct layer) layer_vec;
 
@@ -205,7 +205,7 @@ static void *open_lines_as_collection(struct arena *arena, struct source source)
 struct table *read_layer_file(const struct source *source)
 {
     const struct gdal *gdal = gdal_load(source->path);
-    struct table *table = table_new(source->arguments, source->name, "feature");
+    struct table *table = table_new(source->settings, source->name, "feature");
     struct arena *arena = arena_new(table->arena);
     bool is_json = strstr(source->drivers[0], "JSON");
     struct reading reading = {gdal, table, source->geometry,

@@ -4,9 +4,9 @@
 #include <sys/stat.h>
 #include <zlib.h>
 
-#include "cli/files.h"
 #include "import/formats/gdal.h"
 #include "import/formats/source.h"
+#include "settings/files.h"
 
 enum { HEAD_SIZE = 8192 };
 
@@ -149,7 +149,7 @@ static bool is_named(const char *member, const char *name)
 
 static const char *choose_member(struct source *source, text_vec members)
 {
-    struct arena *arena = source->arguments->arena;
+    struct arena *arena = source->settings->arena;
     struct id_table known = {0};
     text_vec datasets = {0}, best = {0};
     FOR_EACH_ITEM (member, members.at, members.count) {
@@ -190,7 +190,7 @@ static void identify_file(struct source *source, const struct head *head, int de
 /* The source is at a folder, or inside a zip. */
 static void identify_members(struct source *source, int depth)
 {
-    struct arena *arena = source->arguments->arena;
+    struct arena *arena = source->settings->arena;
     text_vec members = list_members(arena, source->local);
     if (has_member(members, "xl/workbook.xml") || has_member(members, "content.xml")) {
         source->kind = has_member(members, "xl/workbook.xml") ? XLSX_FILE : ODS_FILE;
@@ -221,7 +221,7 @@ static void identify_file(struct source *source, const struct head *head, int de
     if (is_zip(head) && has_ending(source->local, ".kmz")) {
         take_signature(source, &kml);
     } else if (is_zip(head) && depth < 2) {
-        source->local = arena_printf(source->arguments->arena, "/vsizip/{%s}", source->local);
+        source->local = arena_printf(source->settings->arena, "/vsizip/{%s}", source->local);
         identify_members(source, depth);
     } else if (signature) {
         take_signature(source, signature);
@@ -231,7 +231,7 @@ static void identify_file(struct source *source, const struct head *head, int de
 /* A pipe can be read only once, so it is taken for text. */
 void identify_source(struct source *source)
 {
-    struct arena *arena = source->arguments->arena;
+    struct arena *arena = source->settings->arena;
     struct stat status;
     if (stat(source->path, &status) != 0 || !(S_ISREG(status.st_mode) || S_ISDIR(status.st_mode)))
         return;

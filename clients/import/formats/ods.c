@@ -2,10 +2,10 @@
 #include <stdlib.h>
 
 #include "base/id_table.h"
-#include "cli/values.h"
 #include "import/formats/gdal.h"
 #include "import/formats/workbook.h"
 #include "import/formats/xml.h"
+#include "settings/values.h"
 
 /* No sheet has more rows. */
 enum { LONGEST_RUN = 1 << 20, MOST_SPACES = 100 };

@@ -1,8 +1,8 @@
 /* OpenStreetMap extracts. A query lets GDAL skip the other layers, which it would otherwise pile up. */
-#include "cli/files.h"
 #include "import/formats/gdal.h"
 #include "import/formats/gis.h"
 #include "import/formats/shapes.h"
+#include "settings/files.h"
 
 /* Each has the same four fields first. A closed way may be among the areas, as a square is. */
 static const char
@@ -96,11 +96,11 @@ static void add_features(struct extract *extract, const char *query)
 bool names_buildings(const struct source *source)
 {
     text_vec layers =
-        source->layer ? (text_vec){(const char *[]){source->layer}, 1} : source->arguments->values[OPTION_LAYER];
+        source->layer ? (text_vec){(const char *[]){source->layer}, 1} : source->settings->values[OPTION_LAYER];
     bool is_named = false;
     for (int i = 0; i < layers.count; i++)
         is_named |= strcasecmp(layers.at[i], "buildings") == 0;
-    struct source identified = source_named(source->arguments, source->name, POINTS);
+    struct source identified = source_named(source->settings, source->name, POINTS);
     if (is_named)
         identify_source(&identified);
     return identified.kind == OSM_FILE;
@@ -140,7 +140,7 @@ static void add_streets(struct extract *extract)
 
 struct table *read_osm_file(const struct source *source)
 {
-    struct table *table = table_new(source->arguments, source->name, "feature");
+    struct table *table = table_new(source->settings, source->name, "feature");
     bool is_streets = source->geometry == LINES;
     for (const char *const *name = is_streets ? KEYS("highway", "name", "tunnel", "bridge") : KEYS("id", "name"); *name;
          name++)

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <zlib.h>
 
-#include "cli/files.h"
 #include "import/formats/gdal.h"
 #include "import/formats/gis.h"
 #include "import/formats/xml.h"
+#include "settings/files.h"
 
 /* The format's own limit. */
 enum { LARGEST_BLOCK = 32 << 20 };

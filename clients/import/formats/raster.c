@@ -3,11 +3,11 @@
 #include <stdlib.h>
 
 #include "base/space.h"
-#include "cli/files.h"
-#include "cli/values.h"
 #include "import/formats/gdal.h"
 #include "import/formats/gis.h"
 #include "import/formats/systems.h"
+#include "settings/files.h"
+#include "settings/values.h"
 
 /* After merging: the blocks with people, and all blocks. */
 enum { MOST_POINTS = 3000000, MOST_BLOCKS = 200000000 };
@@ -67,14 +67,14 @@ static void narrow_to(struct raster *raster, const struct box *window)
 /* Blocks keep their places in the grid whatever the window, and so their ids. */
 static void choose_blocks(struct raster *raster)
 {
-    struct table *probe = table_new(raster->table->arguments, raster->table->path, "cell");
+    struct table *probe = table_new(raster->table->settings, raster->table->path, "cell");
     for (int down = 0; down < 2; down++)
         table_add_place(probe, 0,
                         transformed(raster->transform, (raster->left + raster->right) / 2.0,
                                     (raster->top + raster->bottom) / 2.0 + down));
     locate(probe, raster->system);
     raster->cell_metres = place_distance(probe->places.at[0], probe->places.at[1]);
-    double size = option_measure(probe->arguments, OPTION_CELL_SIZE, LENGTH, 0);
+    double size = option_measure(probe->settings, OPTION_CELL_SIZE, LENGTH, 0);
     raster->side = (int)fmax(1, fmin(round(size / raster->cell_metres), 1e6));
     if (size > 0)
         note("%s: its cells of %.0f m are merged %d by %d", probe->path, raster->cell_metres, raster->side,
@@ -182,7 +182,7 @@ static void *choose_band(const struct source *source, void *dataset)
 struct table *read_raster_file(const struct source *source)
 {
     const struct gdal *gdal = gdal_load(source->path);
-    struct table *table = table_new(source->arguments, source->name, "cell");
+    struct table *table = table_new(source->settings, source->name, "cell");
     struct raster raster = {gdal, arena_new(table->arena), table};
     raster.dataset = open_dataset(raster.arena, source, GDAL_OPEN_RASTER);
     raster.band = choose_band(source, raster.dataset);

@@ -46,7 +46,7 @@ static void *centre_of(const struct gdal *gdal, struct arena *arena, const struc
         return centre;
     if (!had_failed)
         gdal->CPLErrorReset();
-    struct table corners = {table->arguments, arena};
+    struct table corners = {table->settings, arena};
     add_lines(gdal, &corners, 0, shape, true);
     rollout_place mean = {0};
     FOR_EACH_ITEM (corner, corners.places.at, corners.places.count) {
@@ -63,7 +63,7 @@ void add_shape(struct table *table, int row, void *shape, enum geometry geometry
     struct arena *arena = arena_new(table->arena);
     int dimension = shape ? gdal->OGR_G_GetDimension(shape) : NONE, first = table->places.count;
     if (geometry == SHAPES && dimension > 0 && !table->outlines)
-        table->outlines = table_new(table->arguments, table->path, table->row_word);
+        table->outlines = table_new(table->settings, table->path, table->row_word);
     if (geometry != POINTS && dimension > 0)
         add_lines(gdal, geometry == LINES ? table : table->outlines, row,
                   held(arena, gdal->OGR_G_DestroyGeometry, gdal->OGR_G_GetLinearGeometry(shape, 0, NULL)),

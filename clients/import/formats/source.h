@@ -11,7 +11,7 @@ struct box {
 enum file_kind { TEXT_FILE, XLSX_FILE, ODS_FILE, LAYER_FILE, OSM_FILE, RASTER_FILE };
 
 struct source {
-    const struct arguments *arguments;
+    const struct settings *settings;
     const char *name, *path;
     const char *layer; /* or NULL */
     enum geometry geometry;
@@ -24,7 +24,7 @@ struct source {
     const char *remark; /* about the rest of its zip, or NULL */
 };
 
-struct source source_named(const struct arguments *arguments, const char *name, enum geometry geometry);
+struct source source_named(const struct settings *settings, const char *name, enum geometry geometry);
 /* By its content, and looking into a zip. Refuses by name a format that cannot be read. */
 void identify_source(struct source *source);
 /* Of one that is identified as text. */

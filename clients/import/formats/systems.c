@@ -38,7 +38,7 @@ void to_degrees(struct table *table, void *system)
 
 void reproject_places(struct table *table)
 {
-    to_degrees(table, system_named(table->arena, option_text(table->arguments, OPTION_CRS)));
+    to_degrees(table, system_named(table->arena, option_text(table->settings, OPTION_CRS)));
 }
 
 void locate(struct table *table, void *system)
@@ -50,7 +50,7 @@ void locate(struct table *table, void *system)
     /* GeoJSON claims degrees whatever it holds. */
     if (system && (gdal->OSRIsProjected(system) || (gdal->OSRIsGeographic(system) && fits_degrees)))
         to_degrees(table, system);
-    else if (option_text(table->arguments, OPTION_CRS))
+    else if (option_text(table->settings, OPTION_CRS))
         reproject_places(table);
     else
         refuse("", "%s %s; name its coordinate system with --crs, such as --crs EPSG:%s", table->path,

@@ -1,16 +1,16 @@
 #include "import/formats/table.h"
 #include "base/space.h"
-#include "cli/files.h"
 #include "import/formats/ledger.h"
+#include "settings/files.h"
 
 #include <ctype.h>
 #include <stdarg.h>
 
-struct table *table_new(const struct arguments *arguments, const char *path, const char *row_word)
+struct table *table_new(const struct settings *settings, const char *path, const char *row_word)
 {
-    struct arena *arena = arena_new(arguments->arena);
+    struct arena *arena = arena_new(settings->arena);
     struct table *table = NEW(arena, struct table, 1);
-    *table = (struct table){arguments, arena, path, row_word, .cells = lists_begin(arena), .first_row = 1};
+    *table = (struct table){settings, arena, path, row_word, .cells = lists_begin(arena), .first_row = 1};
     PUSH(arena, table->text, '\0');
     return table;
 }
@@ -18,16 +18,16 @@ struct table *table_new(const struct arguments *arguments, const char *path, con
 #define DUPLICATE(arena, vec) \
     ((vec).at = (vec).at ? CLONE(arena, (vec).at, (vec).count) : NULL, (vec).capacity = (vec).count)
 
-struct table *table_copy(const struct arguments *arguments, const struct table *original)
+struct table *table_copy(const struct settings *settings, const struct table *original)
 {
-    struct arena *arena = arena_new(arguments->arena);
+    struct arena *arena = arena_new(settings->arena);
     struct table *table = CLONE(arena, original, 1);
-    table->arguments = arguments;
+    table->settings = settings;
     table->arena = table->cells.arena = arena;
     table->path = arena_string(arena, original->path);
     table->odd_values = (struct id_table){0};
-    table->remarks = original->remarks ? arena_string(arguments->arena, original->remarks) : NULL;
-    table->outlines = original->outlines ? table_copy(arguments, original->outlines) : NULL;
+    table->remarks = original->remarks ? arena_string(settings->arena, original->remarks) : NULL;
+    table->outlines = original->outlines ? table_copy(settings, original->outlines) : NULL;
     DUPLICATE(arena, table->text);
     DUPLICATE(arena, table->cells.start);
     DUPLICATE(arena, table->cells.item);
@@ -98,12 +98,12 @@ bool cell_is_faulty(const char *cell)
 void table_remark(struct table *table, const char *format, ...)
 {
     char remark[600];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(remark, sizeof remark, format, arguments);
-    va_end(arguments);
+    va_list values;
+    va_start(values, format);
+    vsnprintf(remark, sizeof remark, format, values);
+    va_end(values);
     note("%s: %s", table->path, remark);
-    table->remarks = arena_printf(table->arguments->arena, "%s%s%s", table->remarks ? table->remarks : "",
+    table->remarks = arena_printf(table->settings->arena, "%s%s%s", table->remarks ? table->remarks : "",
                                   table->remarks ? "; " : "", remark);
     if (table->ledger)
         table->ledger->remarks = table->remarks;
@@ -162,20 +162,20 @@ int row_width(const struct table *table, int row)
 void refuse_row(const struct table *table, int row, const char *format, ...)
 {
     char message[600];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
+    va_list values;
+    va_start(values, format);
+    vsnprintf(message, sizeof message, format, values);
+    va_end(values);
     refuse("", "%s %s %d: %s", table->path, table->row_word, table->position.at[row], message);
 }
 
 void note_row(const struct table *table, int row, const char *format, ...)
 {
     char message[600];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
+    va_list values;
+    va_start(values, format);
+    vsnprintf(message, sizeof message, format, values);
+    va_end(values);
     note("%s %s %d: %s", table->path, table->row_word, table->position.at[row], message);
 }
 

@@ -3,7 +3,7 @@
 
 #include "base/id_table.h"
 #include "base/lists.h"
-#include "cli/arguments.h"
+#include "settings/settings.h"
 
 /* One unbroken part of a feature's line. */
 struct polyline {
@@ -22,7 +22,7 @@ struct part {
 enum geometry { POINTS, LINES, SHAPES };
 
 struct table {
-    const struct arguments *arguments;
+    const struct settings *settings;
     struct arena *arena;
     const char *path;
     const char *row_word; /* "line", "row" or "feature" */
@@ -51,9 +51,9 @@ struct table {
 
 #define FOR_EACH_ROW(row, table) for (int(row) = (table)->first_row; (row) < (table)->row_count; (row)++)
 
-struct table *table_new(const struct arguments *arguments, const char *path, const char *row_word);
+struct table *table_new(const struct settings *settings, const char *path, const char *row_word);
 /* Of one whose roles are not yet assigned. */
-struct table *table_copy(const struct arguments *arguments, const struct table *original);
+struct table *table_copy(const struct settings *settings, const struct table *original);
 void table_add_cell(struct table *table, const char *text, size_t length);
 enum cell_mark { TEXT_CELL, NUMBER_CELL, FAULTY_CELL };
 
@@ -63,7 +63,7 @@ void table_add_text(struct table *table, const char *text);
 /* Whether the file holds this cell as a number, so that its point is a decimal point. */
 bool cell_is_number(const char *cell);
 bool cell_is_faulty(const char *cell);
-/* On stderr, and for the ledger. */
+/* In a note, and for the ledger. */
 void table_remark(struct table *table, const char *format, ...) PRINTF_LIKE(2);
 void table_add_place(struct table *table, int row, rollout_place place);
 /* Leaves one row for each place, but for those that are dropped. `is_dropped` may be NULL. */

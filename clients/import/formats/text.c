@@ -4,7 +4,7 @@
 #include <iconv.h>
 #include <uchardet.h>
 
-#include "cli/files.h"
+#include "settings/files.h"
 
 static void close_converter(void *converter)
 {
@@ -85,7 +85,7 @@ static int line_at(const char *text, size_t length)
     return line;
 }
 
-char_vec decode_text(struct arena *arena, const struct arguments *arguments, const char *path, char_vec bytes)
+char_vec decode_text(struct arena *arena, const struct settings *settings, const char *path, char_vec bytes)
 {
     char_vec text = {0};
     if (bytes.count >= 4 && (memcmp(bytes.at, "PK\3\4", 4) == 0 || memcmp(bytes.at, "\xD0\xCF\x11\xE0", 4) == 0))
@@ -94,7 +94,7 @@ char_vec decode_text(struct arena *arena, const struct arguments *arguments, con
     if (!encoding && convert(arena, bytes, "UTF-8", &text) == (size_t)bytes.count)
         encoding = "UTF-8";
     if (!encoding)
-        encoding = option_text(arguments, OPTION_ENCODING);
+        encoding = option_text(settings, OPTION_ENCODING);
     if (!encoding && is_mostly_utf8(bytes))
         encoding = "UTF-8";
     if (!encoding) {

@@ -4,4 +4,4 @@
 #include "import/formats/table.h"
 
 /* As UTF-8, without a byte order mark. */
-char_vec decode_text(struct arena *arena, const struct arguments *arguments, const char *path, char_vec bytes);
+char_vec decode_text(struct arena *arena, const struct settings *settings, const char *path, char_vec bytes);

@@ -1,7 +1,7 @@
 #include "import/formats/workbook.h"
 
-#include "cli/files.h"
-#include "cli/values.h"
+#include "settings/files.h"
+#include "settings/values.h"
 
 /* Excel's own limit on columns; and the rows that may be a header, which are written to the full width. */
 enum { MOST_COLUMNS = 16384, FIRST_ROWS = 30 };
@@ -11,7 +11,7 @@ struct sheet *add_sheet(struct arena *arena, const struct source *source, sheet_
 {
     if (sheets->count == MOST_SHEETS)
         fail(ROLLOUT_TOO_LARGE, "%s has over %d sheets", source->path, MOST_SHEETS);
-    struct sheet sheet = {arena_string(arena, name), is_hidden, table_new(source->arguments, source->name, "row")};
+    struct sheet sheet = {arena_string(arena, name), is_hidden, table_new(source->settings, source->name, "row")};
     if (sheets->count > 0)
         follow_sheet(&sheet, &sheets->at[sheets->count - 1]);
     PUSH(arena, *sheets, sheet);

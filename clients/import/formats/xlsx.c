@@ -180,11 +180,11 @@ void read_xlsx(struct arena *arena, const struct source *source, sheet_vec *shee
     struct book book = {
         arena, source, sheets, .strings_part = "xl/sharedStrings.xml", "xl/styles.xml", .epoch = DAYS_FROM_1900};
     const char *zip = source->local;
-    struct xml settings = {arena, source->path, &book, on_setting},
+    struct xml properties = {arena, source->path, &book, on_setting},
                cells = {arena, source->path, &book, on_start, on_end};
-    read_xml(&settings, arena_printf(arena, "%s/xl/workbook.xml", zip));
-    read_xml(&settings, arena_printf(arena, "%s/xl/_rels/workbook.xml.rels", zip));
-    read_xml(&settings, arena_printf(arena, "%s/%s", zip, book.styles_part));
+    read_xml(&properties, arena_printf(arena, "%s/xl/workbook.xml", zip));
+    read_xml(&properties, arena_printf(arena, "%s/xl/_rels/workbook.xml.rels", zip));
+    read_xml(&properties, arena_printf(arena, "%s/%s", zip, book.styles_part));
     read_xml(&cells, arena_printf(arena, "%s/%s", zip, book.strings_part));
     for (int i = 0; i < book.relation_of.count; i++) {
         int relation = id_find(&book.relations, book.relation_of.at[i]);

@@ -1,11 +1,11 @@
 /* Tables of points, the forecast among them. */
 #include "base/space.h"
-#include "cli/files.h"
 #include "import/columns/headings.h"
 #include "import/networks/growth.h"
 #include "import/networks/ids.h"
 #include "import/networks/import.h"
 #include "import/networks/scenarios.h"
+#include "settings/files.h"
 #include <stdlib.h>
 
 enum { FIRST_LIKELY_YEAR = 2000, LAST_LIKELY_YEAR = 2100, MOST_NAMED = 10 };
@@ -52,7 +52,7 @@ static void make_up_ids(struct points *points, const bool *has_unique_name)
 {
     struct table *table = points->table;
     bool is_named_elsewhere =
-        option_text(table->arguments, OPTION_LINKS) || option_text(table->arguments, OPTION_DISTANCES);
+        option_text(table->settings, OPTION_LINKS) || option_text(table->settings, OPTION_DISTANCES);
     note("%s: no id column, so the %s serve as ids", table->path,
          is_named_elsewhere           ? "row numbers"
          : has_role(table, ROLE_NAME) ? "names, or else the coordinates,"
@@ -155,14 +155,14 @@ const char *id_of_row_number(const struct points *points, const char *text)
                : NULL;
 }
 
-static bool depends_on_weight(const struct arguments *arguments)
+static bool depends_on_weight(const struct settings *settings)
 {
-    const char *objective = option_text(arguments, OPTION_OBJECTIVE);
-    return option_text(arguments, OPTION_COVERAGE) || option_text(arguments, OPTION_REGION_COVERAGE) ||
-           option_text(arguments, OPTION_CONNECTION_COST) || arguments->values[OPTION_AREAS].count > 0 ||
-           option_text(arguments, OPTION_MAX_SITES) || option_text(arguments, OPTION_MAX_METRES) ||
-           option_text(arguments, OPTION_REVENUE) || option_text(arguments, OPTION_SPEND) ||
-           option_text(arguments, OPTION_CAPACITY) || option_text(arguments, OPTION_TYPES) ||
+    const char *objective = option_text(settings, OPTION_OBJECTIVE);
+    return option_text(settings, OPTION_COVERAGE) || option_text(settings, OPTION_REGION_COVERAGE) ||
+           option_text(settings, OPTION_CONNECTION_COST) || settings->values[OPTION_AREAS].count > 0 ||
+           option_text(settings, OPTION_MAX_SITES) || option_text(settings, OPTION_MAX_METRES) ||
+           option_text(settings, OPTION_REVENUE) || option_text(settings, OPTION_SPEND) ||
+           option_text(settings, OPTION_CAPACITY) || option_text(settings, OPTION_TYPES) ||
            (objective && strcmp(objective, "served") == 0);
 }
 
@@ -221,7 +221,7 @@ static bool is_no_data(double weight)
 
 static void check_weights(struct table *table)
 {
-    if (table->rival_weights[0] != NONE && depends_on_weight(table->arguments))
+    if (table->rival_weights[0] != NONE && depends_on_weight(table->settings))
         refuse_row(table, table->header,
                    "both \"%s\" and \"%s\" could be the weight; name one with --column weight=HEADER",
                    table_cell(table, table->header, table->rival_weights[0]),
@@ -233,7 +233,7 @@ static void check_weights(struct table *table)
         struct number weight = scan_number(text ? text : "");
         if (is_no_data(weight.value) && ++dropped)
             reasons[row] = "with a weight that stands for no data";
-        else if (text && !(weight.value >= 0 && !*weight.unit) && !depends_on_weight(table->arguments) && odd++ == 0)
+        else if (text && !(weight.value >= 0 && !*weight.unit) && !depends_on_weight(table->settings) && odd++ == 0)
             note_row(table, row, "warning: a weight such as \"%s\" counts as 1; the plan does not depend on it", text);
     }
     if (dropped > 0)
@@ -260,20 +260,20 @@ struct points read_forecast(struct import *import, const char *path, enum proble
 {
     role_set roles = POINT_ROLES | ROLE(YEAR) | ROLE(SCENARIO) | roles_of_keys(&demand_keys, problem);
     import_area(import);
-    struct table *table = table_read_points(import->arguments->has_plain_forecast ? plain_import(import) : import, path,
+    struct table *table = table_read_points(import->settings->has_plain_forecast ? plain_import(import) : import, path,
                                             roles, POINTS, true);
     check_weights(table);
     struct points points = identify_points(table);
     if (points.table->first_row == points.table->row_count)
         refuse("", "%s has no demand left to plan", path);
-    if (option_text(import->arguments, OPTION_REGIONS))
+    if (option_text(import->settings, OPTION_REGIONS))
         points.region = name_by_polygons(import, points.table, OPTION_REGIONS);
     if (has_role(points.table, ROLE_YEAR))
         doubt_years(points.table);
-    if (!has_role(points.table, ROLE_YEAR) && !option_text(import->arguments, OPTION_YEARS))
+    if (!has_role(points.table, ROLE_YEAR) && !option_text(import->settings, OPTION_YEARS))
         note("%s: no year column, so all demand is due in one year", path);
     if (!has_role(points.table, ROLE_WEIGHT) && !has_role(points.table, role_of_key(key_named(&demand_keys, "load"))) &&
-        depends_on_weight(import->arguments))
+        depends_on_weight(import->settings))
         note("%s: no weight column, so each row counts as 1; name one with --column weight=HEADER", path);
     points.counts_homes = has_hubs && counts_homes(table);
     doubt_repeats(&points);
@@ -284,33 +284,32 @@ struct points read_forecast(struct import *import, const char *path, enum proble
 rollout_demand demand_in_row(const struct points *points, int row)
 {
     struct table *table = points->table;
-    const char *penalty = option_text(table->arguments, OPTION_PENALTY),
-               *revenue = option_text(table->arguments, OPTION_REVENUE);
+
     rollout_demand demand = rollout_default_demand(
         points->id[row], has_role(table, ROLE_YEAR) ? cell_year(table, row, ROLE_YEAR)
-                                                    : option_years(table->arguments, OPTION_YEARS).first);
+                                                    : option_years(table->settings, OPTION_YEARS).first);
     demand.name = cell_text(table, row, ROLE_NAME);
     demand.place = row_place(table, row);
     /* A weight that nothing depends on is no reason to refuse a file. */
     struct number weight = scan_number(table_cell(table, row, table->column[ROLE_WEIGHT]));
-    if (depends_on_weight(table->arguments) || points->counts_homes)
+    if (depends_on_weight(table->settings) || points->counts_homes)
         demand.weight = cell_number(table, row, ROLE_WEIGHT, has_role(table, ROLE_WEIGHT) ? INFINITY : 1);
     else if (weight.value >= 0 && !*weight.unit)
         demand.weight = cell_number(table, row, ROLE_WEIGHT, 1);
-    demand.penalty = penalty ? parse_amount(OPTION_PENALTY, penalty) : NAN;
-    demand.revenue = revenue ? demand.weight * parse_amount(OPTION_REVENUE, revenue) : 0;
-    demand.redundancy.value = (double)option_integer(table->arguments, OPTION_REDUNDANCY, 1, 1000, 0);
+    demand.penalty = option_amount(table->settings, OPTION_PENALTY, NAN);
+    demand.revenue = demand.weight * option_amount(table->settings, OPTION_REVENUE, 0);
+    demand.redundancy.value = (double)option_integer(table->settings, OPTION_REDUNDANCY, 1, 1000, 0);
     demand.redundancy.is_given = demand.redundancy.value > 0;
-    const char *connection = option_text(table->arguments, OPTION_CONNECTION_COST);
-    demand.connection_cost = connection ? demand.weight * parse_amount(OPTION_CONNECTION_COST, connection) : 0;
+    demand.connection_cost = demand.weight * option_amount(table->settings, OPTION_CONNECTION_COST, 0);
     read_plain_keys(table, row, &demand_keys, &demand);
     demand.region = points->region && points->region[row] ? points->region[row] : demand.region;
     demand.area = points->area ? points->area[row] : demand.area;
     double parts = part_of(table, row).count;
     demand.weight /= has_role(table, ROLE_WEIGHT) ? parts : 1;
-    demand.revenue /= has_role(table, ROLE_WEIGHT) || !revenue ? parts : 1;
-    demand.connection_cost /= has_role(table, ROLE_WEIGHT) || !connection ? parts : 1;
-    demand.penalty /= penalty ? 1 : parts;
+    demand.revenue /= has_role(table, ROLE_WEIGHT) || !option_text(table->settings, OPTION_REVENUE) ? parts : 1;
+    demand.connection_cost /=
+        has_role(table, ROLE_WEIGHT) || !option_text(table->settings, OPTION_CONNECTION_COST) ? parts : 1;
+    demand.penalty /= option_text(table->settings, OPTION_PENALTY) ? 1 : parts;
     demand.load.value /= parts;
     if (points->counts_homes || demand.fibres.is_given) {
         double fibres = points->counts_homes ? fmax(1, demand.weight) : demand.fibres.value / parts;
@@ -363,13 +362,13 @@ void add_forecast_from(rollout_instance *instance, const struct points *points, 
 
 void add_forecast(rollout_instance *instance, const struct points *points)
 {
-    const struct arguments *arguments = points->table->arguments;
+    const struct settings *settings = points->table->settings;
     find_scenarios(instance, points, INT_MAX);
-    apply_probabilities(arguments, instance, true);
+    apply_probabilities(settings, instance, true);
     add_forecast_from(instance, points, INT_MAX);
-    align_years(arguments->arena, instance);
+    align_years(settings->arena, instance);
     if (rollout_get_counts(instance).scenarios > 0 && rollout_get_counts(instance).levels == 0 &&
-        !option_text(arguments, OPTION_YEARS))
+        !option_text(settings, OPTION_YEARS))
         note("%s: the scenarios differ from the first year on, so each is planned on its own; leave the scenario empty "
              "in the years that are to be decided now",
              points->table->path);

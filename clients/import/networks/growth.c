@@ -3,7 +3,7 @@
 #include <stddef.h>
 
 #include "base/space.h"
-#include "cli/terminal.h"
+#include "settings/notes.h"
 
 /* In metres. */
 #define SAME_PLACE 1000

@@ -2,7 +2,7 @@
  * file. */
 #pragma once
 
-#include "cli/arguments.h"
+#include "settings/settings.h"
 
 /* The class of a link through the air. */
 #define HOP_CLASS "microwave"

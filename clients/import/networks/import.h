@@ -8,17 +8,17 @@
 #define POINT_ROLES (ROLE(ID) | ROLE(NAME) | PLACE_ROLES)
 
 /* `options` may be NULL. Its start is fitted to the instance, and the instance has all that it freezes. */
-rollout_instance *import_towers(const struct arguments *arguments, const char *demand_path, rollout_options *options);
-rollout_instance *import_fibre(const struct arguments *arguments, const char *demand_path, rollout_options *options);
+rollout_instance *import_towers(const struct settings *settings, const char *demand_path, rollout_options *options);
+rollout_instance *import_fibre(const struct settings *settings, const char *demand_path, rollout_options *options);
 /* Applies the options about money and coverage. */
-void apply_money_options(const struct arguments *arguments, rollout_instance *instance);
+void apply_money_options(const struct settings *settings, rollout_instance *instance);
 
 /* Those that any demand names, in its order. */
 struct id_table list_regions(struct arena *arena, const rollout_instance *instance);
 /* Sets `region_coverage` in these years, which are all that the instance has. */
-void apply_region_coverage(const struct arguments *arguments, rollout_instance *instance, int_vec years);
+void apply_region_coverage(const struct settings *settings, rollout_instance *instance, int_vec years);
 /* The years that --region-coverage names. */
-int_vec years_of_regions(const struct arguments *arguments, const rollout_instance *instance);
+int_vec years_of_regions(const struct settings *settings, const rollout_instance *instance);
 
 /* A table of demand, sites or nodes. */
 struct points {

@@ -2,7 +2,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "cli/terminal.h"
 #include "import/columns/area.h"
 #include "import/columns/cells.h"
 #include "import/columns/read.h"
@@ -10,6 +9,7 @@
 #include "import/networks/scenarios.h"
 #include "instance_json.h"
 #include "names.h"
+#include "settings/notes.h"
 
 static const char *polygon_name(const struct table *table, int row, enum role own)
 {
@@ -23,7 +23,7 @@ static const char *polygon_name(const struct table *table, int row, enum role ow
 
 const char **name_by_polygons(struct import *import, const struct table *points, enum option_id option)
 {
-    const char *path = option_text(import->arguments, option), *noun = option == OPTION_REGIONS ? "region" : "area";
+    const char *path = option_text(import->settings, option), *noun = option == OPTION_REGIONS ? "region" : "area";
     enum role own = role_of_key(key_named(&demand_keys, noun));
     const struct table *table =
                            table_read(import, path, ROLE(ID) | ROLE(NAME) | ROLE(WKT) | (role_set)1 << own, SHAPES),
@@ -105,32 +105,32 @@ static struct obligation read_obligation(struct arena *arena, const struct id_ta
     return obligation;
 }
 
-static obligation_vec read_obligations(const struct arguments *arguments, const struct id_table *regions)
+static obligation_vec read_obligations(const struct settings *settings, const struct id_table *regions)
 {
     obligation_vec all = {0};
-    text_vec values = option_values(arguments, OPTION_REGION_COVERAGE);
+    text_vec values = option_values(settings, OPTION_REGION_COVERAGE);
     if (values.count > 0 && id_count(regions) == 0)
         refuse("--region-coverage", "no demand has a region; add a region column, or give --regions");
     FOR_EACH_ITEM (value, values.at, values.count) {
-        char *rest = arena_string(arguments->arena, *value), *whole = arena_string(arguments->arena, *value);
+        char *rest = arena_string(settings->arena, *value), *whole = arena_string(settings->arena, *value);
         whole[strcspn(whole, "=")] = '\0';
         /* A name with a comma in it must come alone. */
         const char *separators = strchr(whole, ',') && id_find(regions, whole) != NONE ? "" : ",";
         for (char *text = strsep(&rest, separators); text; text = strsep(&rest, separators))
-            PUSH(arguments->arena, all, read_obligation(arguments->arena, regions, text));
+            PUSH(settings->arena, all, read_obligation(settings->arena, regions, text));
     }
     return all;
 }
 
-int_vec years_of_regions(const struct arguments *arguments, const rollout_instance *instance)
+int_vec years_of_regions(const struct settings *settings, const rollout_instance *instance)
 {
     int_vec years = {0};
-    if (!option_text(arguments, OPTION_REGION_COVERAGE))
+    if (!option_text(settings, OPTION_REGION_COVERAGE))
         return years;
-    obligation_vec all = read_obligations(arguments, (struct id_table[]){list_regions(arguments->arena, instance)});
+    obligation_vec all = read_obligations(settings, (struct id_table[]){list_regions(settings->arena, instance)});
     FOR_EACH_ITEM (obligation, all.at, all.count) {
         if (obligation->year != ROLLOUT_NO_LEVEL)
-            PUSH(arguments->arena, years, obligation->year);
+            PUSH(settings->arena, years, obligation->year);
     }
     return years;
 }
@@ -147,13 +147,13 @@ static double share_in(obligation_vec all, int region, int year)
     return chosen ? chosen->share : 0;
 }
 
-void apply_region_coverage(const struct arguments *arguments, rollout_instance *instance, int_vec years)
+void apply_region_coverage(const struct settings *settings, rollout_instance *instance, int_vec years)
 {
-    if (!option_text(arguments, OPTION_REGION_COVERAGE))
+    if (!option_text(settings, OPTION_REGION_COVERAGE))
         return;
-    struct arena *arena = arguments->arena;
+    struct arena *arena = settings->arena;
     struct id_table regions = list_regions(arena, instance);
-    obligation_vec all = read_obligations(arguments, &regions);
+    obligation_vec all = read_obligations(settings, &regions);
     forecast_vec forecasts = all_forecasts(arena, instance);
     rollout_region_share *shares = NEW(arena, rollout_region_share, id_count(&regions));
     FOR_EACH_ITEM (year, years.at, years.count) {

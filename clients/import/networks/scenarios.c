@@ -1,7 +1,7 @@
 #include "import/networks/scenarios.h"
 
-#include "cli/files.h"
-#include "cli/values.h"
+#include "settings/files.h"
+#include "settings/values.h"
 
 static rollout_instance *set_scenario(rollout_instance *instance, const char *name, double probability)
 {
@@ -103,11 +103,11 @@ static void share_the_rest(rollout_instance *instance)
     }
 }
 
-void apply_probabilities(const struct arguments *arguments, rollout_instance *instance, bool may_add)
+void apply_probabilities(const struct settings *settings, rollout_instance *instance, bool may_add)
 {
-    const text_vec *values = &arguments->values[OPTION_PROBABILITY];
+    const text_vec *values = &settings->values[OPTION_PROBABILITY];
     for (int i = 0; i < values->count; i++) {
-        char *rest = arena_string(arguments->arena, values->at[i]);
+        char *rest = arena_string(settings->arena, values->at[i]);
         for (char *pair = strsep(&rest, ","); pair; pair = strsep(&rest, ","))
             apply_probability(instance, pair, may_add);
     }

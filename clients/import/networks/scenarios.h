@@ -2,7 +2,7 @@
  * the rest are each scenario's own. */
 #pragma once
 
-#include "cli/arguments.h"
+#include "settings/settings.h"
 
 /* Makes the scenario where it is new. */
 rollout_instance *scenario_forecast(rollout_instance *instance, const char *name);
@@ -18,4 +18,4 @@ bool add_year(struct arena *arena, rollout_instance *instance, int year, int fir
 /* Gives every scenario the years of all, so that their values compare. */
 void align_years(struct arena *arena, rollout_instance *instance);
 /* Applies --probability. With `may_add`, a name that is new is a future in which no more demand comes. */
-void apply_probabilities(const struct arguments *arguments, rollout_instance *instance, bool may_add);
+void apply_probabilities(const struct settings *settings, rollout_instance *instance, bool may_add);

@@ -2,6 +2,8 @@
 
 #include "base/id_table.h"
 
+#include <stdio.h>
+
 /* Samples lie this close in metres, unless that would take more of them than the most. */
 #define USUAL_SPACING 30.0
 #define MOST_SAMPLES 4e6

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "base/span.h"
-#include "cli/files.h"
 #include "instance_json.h"
+#include "settings/files.h"
 
 /* Version 1.0 rounded each straight link to the millimetre. */
 #define COST_TOLERANCE 1e-4

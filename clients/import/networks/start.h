@@ -1,7 +1,7 @@
 /* How an earlier plan bears on the import. */
 #pragma once
 
-#include "cli/arguments.h"
+#include "settings/settings.h"
 
 /* What the start builds, or lays cables in, up to the frozen level. `options` may be NULL. */
 text_vec frozen_builds(struct arena *arena, const rollout_options *options);

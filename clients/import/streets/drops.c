@@ -1,10 +1,10 @@
 /* Each premise gets one drop, so that none becomes a way through. Where several streets are near, a short trial plan
  * with all their drops chooses among them. */
-#include "cli/files.h"
 #include "import/networks/ids.h"
 #include "import/streets/streets.h"
 #include "instance_json.h"
 #include "schedule_json.h"
+#include "settings/files.h"
 
 /* Another street is near while its drop is at most twice the shortest, and this many metres. */
 #define MORE_METRES 20.0
@@ -236,7 +236,7 @@ void tap_premises(struct streets *streets)
 {
     const struct fibre *fibre = streets->fibre;
     struct tapping tapping = {streets, find_open_streets(streets), NEW(streets->arena, bool, fibre->ends.count),
-                              option_measure(fibre->import->arguments, OPTION_MAX_DROP, LENGTH, LONGEST_DROP)};
+                              option_measure(fibre->import->settings, OPTION_MAX_DROP, LENGTH, LONGEST_DROP)};
     APPEND(streets->arena, streets->premises, fibre->ends.at, fibre->ends.count);
     keep_frozen_drops(&tapping);
     int first_tap = streets->taps.count;

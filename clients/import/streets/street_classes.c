@@ -1,9 +1,9 @@
 /* Which streets may be used, at what price, and which take drops. */
 #include <ctype.h>
 
-#include "cli/files.h"
 #include "import/columns/area.h"
 #include "import/streets/streets.h"
+#include "settings/files.h"
 
 /* OpenStreetMap's classes for ways that are not there, and those that no premise joins. */
 static const char not_there[] = " proposed planned construction abandoned razed demolished dismantled removed no ",
@@ -61,12 +61,12 @@ static struct class *class_named(struct classes *classes, const char *name)
     return &classes->all.at[known];
 }
 
-static struct classes read_prices(struct arena *arena, const struct arguments *arguments)
+static struct classes read_prices(struct arena *arena, const struct settings *settings)
 {
     struct classes classes = {arena};
     RESERVE(arena, classes.all, 1);
-    for (int i = 0; i < option_values(arguments, OPTION_STREET_COST).count; i++) {
-        char *rest = arena_string(arena, arguments->values[OPTION_STREET_COST].at[i]);
+    for (int i = 0; i < option_values(settings, OPTION_STREET_COST).count; i++) {
+        char *rest = arena_string(arena, settings->values[OPTION_STREET_COST].at[i]);
         for (char *pair = strsep(&rest, ","); pair; pair = strsep(&rest, ",")) {
             char *name = strsep(&pair, "=");
             if (!pair || !*name)
@@ -171,7 +171,7 @@ static void add_file(struct streets *streets, struct classes *classes, const cha
         table_read(fibre->import, path, roles | (roles_of_keys(&link_keys, IN_FIBRE) & ~ROLE(LENGTH)), LINES);
     if (table->places.at[0].metric != ROLLOUT_GEO)
         refuse("", "%s is not in degrees; name its coordinate system with --crs", path);
-    if (!is_duct && has_role(table, ROLE_COST) && option_text(table->arguments, OPTION_COST_PER_METRE))
+    if (!is_duct && has_role(table, ROLE_COST) && option_text(table->settings, OPTION_COST_PER_METRE))
         note("--cost-per-metre prices only the drops, as %s has a cost column", path);
     double *length = usable_lengths(fibre, table), outside = 0;
     int_vec kinds = columns_of_kinds(table);
@@ -218,16 +218,16 @@ static void doubt_classes(const struct classes *classes, const char *path)
 
 void read_streets(struct streets *streets)
 {
-    const struct arguments *arguments = streets->fibre->import->arguments;
-    const char *path = streets->fibre->streets, *ducts = option_text(arguments, OPTION_DUCTS);
-    streets->layer = table_new(arguments, path ? path : ducts, "feature");
+    const struct settings *settings = streets->fibre->import->settings;
+    const char *path = streets->fibre->streets, *ducts = option_text(settings, OPTION_DUCTS);
+    streets->layer = table_new(settings, path ? path : ducts, "feature");
     streets->arena = streets->layer->arena;
-    struct classes classes = read_prices(streets->arena, arguments);
+    struct classes classes = read_prices(streets->arena, settings);
     if (path)
         add_file(streets, &classes, path, false);
     if (ducts)
         add_file(streets, &classes, ducts, true);
-    text_vec more = option_values(arguments, OPTION_MORE_STREETS);
+    text_vec more = option_values(settings, OPTION_MORE_STREETS);
     int first_sketch = streets->features.count;
     FOR_EACH_ITEM (sketch, more.at, more.count)
         add_file(streets, &classes, *sketch, false);

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 
 #include "base/sets.h"
-#include "cli/files.h"
 #include "import/streets/streets.h"
 #include "instance_json.h"
+#include "settings/files.h"
 
 /* The street nearest to the root is a stray fragment if a network this many times longer is within a long drop or two.
  */
@@ -102,7 +102,7 @@ void link_along_streets(const struct fibre *fibre)
     read_streets(&streets);
     check_same_area("the forecast", fibre->ends.at[0].place, streets.layer);
     streets.segments = segments_new(streets.arena, streets.layer);
-    join_lines(&streets, option_measure(fibre->import->arguments, OPTION_TOLERANCE, LENGTH, 0.5));
+    join_lines(&streets, option_measure(fibre->import->settings, OPTION_TOLERANCE, LENGTH, 0.5));
     find_connected(&streets);
     tap_premises(&streets);
     add_street_links(&streets);

@@ -72,7 +72,7 @@ antenna_vec antennas_of(const struct towers *towers, const struct offer *offer)
     struct sector *sectors = NEW(arena, struct sector, origin->rows.count);
     antenna_vec antennas = {0};
     for (int i = 0; i < origin->rows.count; i++) {
-        struct antenna antenna = usual_antenna(towers->import->arguments);
+        struct antenna antenna = usual_antenna(towers->import->settings);
         amend_in_order(&antenna, towers, offer->place, origin->rows.at[i], offer->type);
         sectors[i] = sector_in_row(origin->table, origin->rows.at[i]);
         antenna.place = offer->site.place;

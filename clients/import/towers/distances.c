@@ -1,6 +1,6 @@
 /* Coverage from a routing or radio tool: a row for each pair of a site and a point, or a matrix of them. */
-#include "cli/files.h"
 #include "import/towers/towers.h"
+#include "settings/files.h"
 
 enum { LABELS_TRIED = 20 };
 
@@ -156,12 +156,12 @@ static int count_points(const struct towers *towers, const struct table *matrix,
 /* A row for each cell that is filled. The matrix's corner may name the unit. */
 static struct table *as_pairs(const struct table *matrix, bool has_points_across)
 {
-    struct table *pairs = table_new(matrix->arguments, matrix->path, matrix->row_word);
+    struct table *pairs = table_new(matrix->settings, matrix->path, matrix->row_word);
     pairs->separator = matrix->separator;
     pairs->column = new_ints(pairs->arena, MOST_ROLES, NONE);
     pairs->column[ROLE_SITE] = !has_points_across;
     pairs->column[ROLE_POINT] = has_points_across;
-    pairs->column[matrix->arguments->values[OPTION_SIGNAL].count > 0 ? ROLE_SIGNAL : ROLE_DISTANCE] = 2;
+    pairs->column[matrix->settings->values[OPTION_SIGNAL].count > 0 ? ROLE_SIGNAL : ROLE_DISTANCE] = 2;
     for (const char *const *name = KEYS("", "", table_cell(matrix, matrix->header, 0)); *name; name++)
         table_add_text(pairs, *name);
     table_close_row(pairs, matrix->position.at[matrix->header]);
@@ -199,7 +199,7 @@ static struct table *read_pairs(const struct towers *towers, const char *path)
 /* NAN where the table goes by distance. */
 static double weakest_signal(struct table *table)
 {
-    const char *text = option_text(table->arguments, OPTION_SIGNAL);
+    const char *text = option_text(table->settings, OPTION_SIGNAL);
     struct number level = scan_number(text ? text : "");
     if (text && (isnan(level.value) || (*level.unit && strcasecmp(level.unit, "dBm") != 0)))
         refuse("--signal", "\"%s\" is not a signal strength, such as -100dBm", text);
@@ -251,7 +251,7 @@ static void cover(const struct towers *towers, text_vec *covers, int site, int p
 void apply_distances(struct towers *towers, const char *path)
 {
     struct table *table = read_pairs(towers, path);
-    bool lists_sites = option_text(towers->import->arguments, OPTION_SITES);
+    bool lists_sites = option_text(towers->import->settings, OPTION_SITES);
     require_role(table, ROLE_SITE);
     require_role(table, ROLE_POINT);
     orient(towers, table, lists_sites);

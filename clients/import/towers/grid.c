@@ -1,8 +1,8 @@
 /* Candidate sites on a grid. It is fixed to the globe or the plane, so a site keeps its id when the demand changes. */
-#include "cli/files.h"
 #include "import/columns/area.h"
 #include "import/networks/ids.h"
 #include "import/towers/towers.h"
+#include "settings/files.h"
 
 /* In the box round the demand. */
 enum { MOST_NODES = 20000000 };
@@ -62,21 +62,21 @@ static void fill(struct grid *grid)
 
 struct points lay_grid(struct towers *towers)
 {
-    const struct arguments *arguments = towers->import->arguments;
-    if (option_text(arguments, OPTION_SITES) || option_text(arguments, OPTION_DISTANCES))
+    const struct settings *settings = towers->import->settings;
+    if (option_text(settings, OPTION_SITES) || option_text(settings, OPTION_DISTANCES))
         refuse("--candidates", "it takes the place of --sites and --distances; give one or the other");
-    double spacing = option_measure(arguments, OPTION_CANDIDATES, LENGTH, 0), reach = usual_reach(towers);
+    double spacing = option_measure(settings, OPTION_CANDIDATES, LENGTH, 0), reach = usual_reach(towers);
     if (!(spacing > 0) || isnan(reach))
         refuse("--candidates", "give a spacing above 0, such as 500m, and a --radius");
     if (spacing > M_SQRT2 * reach)
         note("--candidates: at this spacing, some places lie beyond the reach of every node");
-    struct arena *arena = arena_new(arguments->arena);
+    struct arena *arena = arena_new(settings->arena);
     struct grid grid = {towers->demand.table,
                         import_area(towers->import),
                         index_places(arena, towers->demand.table),
-                        table_new(arguments, "--candidates", "node"),
+                        table_new(settings, "--candidates", "node"),
                         reach,
-                        option_text(arguments, OPTION_TERRAIN) ? load_ground(towers) : NULL,
+                        option_text(settings, OPTION_TERRAIN) ? load_ground(towers) : NULL,
                         spacing};
     struct table *nodes = grid.nodes;
     nodes->column = new_ints(nodes->arena, MOST_ROLES, NONE);

@@ -1,10 +1,9 @@
 /* Microwave hops between the sites and roots that see each other. */
 #include "base/space.h"
-#include "cli/gauge.h"
-#include "cli/terminal.h"
 #include "import/networks/ids.h"
 #include "import/towers/radio_units.h"
 #include "import/towers/towers.h"
+#include "settings/notes.h"
 
 /* Of the first Fresnel zone. */
 #define LEAST_CLEARANCE 0.6
@@ -41,7 +40,7 @@ static void raise_dishes(const struct hopping *hopping, double frequency)
     }
     FOR_EACH_ITEM (root, fibre->roots.at, fibre->roots.count) {
         struct antenna *dish = &hopping->dishes[*root];
-        dish->height = isnan(dish->height) ? usual_antenna(towers->import->arguments).height : dish->height;
+        dish->height = isnan(dish->height) ? usual_antenna(towers->import->settings).height : dish->height;
         if (isnan(dish->height))
             note("--microwave: the root \"%s\" takes no hop, as there is no --height for its mast",
                  fibre->ends.at[*root].id);
@@ -86,7 +85,7 @@ static void try_hops(struct hopping *hopping, const struct tracer *tracer, doubl
 {
     const struct fibre *fibre = hopping->towers->backhaul;
     struct arena *arena = arena_new(hopping->arena);
-    struct gauge *gauge = gauge_begin(arena, fibre->import->arguments, "hops");
+    struct gauge *gauge = gauge_begin(arena, fibre->import->settings, "hops");
     struct path *paths = NEW(arena, struct path, fibre->ends.count);
     struct point *points = NEW(arena, struct point, fibre->ends.count);
     int *found = NEW(arena, int, fibre->ends.count);
@@ -118,18 +117,18 @@ static void try_hops(struct hopping *hopping, const struct tracer *tracer, doubl
 
 void add_hops(struct towers *towers)
 {
-    const struct arguments *arguments = towers->import->arguments;
+    const struct settings *settings = towers->import->settings;
     struct arena *arena = arena_new(towers->import->arena);
-    const char *opex = option_text(arguments, OPTION_OPEX);
+
     struct hopping hopping = {towers, arena, NEW(arena, struct antenna, towers->backhaul->ends.count),
                               rollout_default_link("", "").terms};
-    hopping.terms.cost = parse_amount(OPTION_MICROWAVE_COST, option_text(arguments, OPTION_MICROWAVE_COST));
-    hopping.terms.opex = opex ? hopping.terms.cost * parse_share(OPTION_OPEX, opex) : 0;
-    double frequency = option_frequency(arguments, OPTION_MICROWAVE_FREQUENCY);
-    struct tracer tracer = tracer_as_asked(arena, arguments, load_ground(towers));
+    hopping.terms.cost = option_amount(settings, OPTION_MICROWAVE_COST, 0);
+    hopping.terms.opex = hopping.terms.cost * option_share(settings, OPTION_OPEX, 0);
+    double frequency = option_frequency(settings, OPTION_MICROWAVE_FREQUENCY);
+    struct tracer tracer = tracer_as_asked(arena, settings, load_ground(towers));
     raise_dishes(&hopping, isnan(frequency) ? USUAL_FREQUENCY : frequency);
     ground_dishes(&hopping, tracer.ground);
-    try_hops(&hopping, &tracer, option_measure(arguments, OPTION_MICROWAVE, LENGTH, 0));
+    try_hops(&hopping, &tracer, option_measure(settings, OPTION_MICROWAVE, LENGTH, 0));
     note("--microwave: %d of %d hop%s within that length %s a clear path", hopping.offered, hopping.tried,
          plural(hopping.tried), hopping.offered == 1 ? "has" : "have");
     arena_free(arena);

@@ -1,8 +1,8 @@
 /* Coverage as a radio tool draws it: a site serves the points inside its polygon. */
 #include "base/space.h"
-#include "cli/files.h"
 #include "import/columns/area.h"
 #include "import/towers/towers.h"
+#include "settings/files.h"
 
 /* In metres from its middle. */
 #define LARGEST_PLOT 250.0
@@ -64,7 +64,7 @@ bool is_coverage_map(const struct towers *towers, int site)
 static bool is_too_weak(struct table *table, int row)
 {
     return has_role(table, ROLE_SIGNAL) &&
-           cell_number(table, row, ROLE_SIGNAL, INFINITY) < option_in_unit(table->arguments, OPTION_SIGNAL, "dBm", NAN);
+           cell_number(table, row, ROLE_SIGNAL, INFINITY) < option_in_unit(table->settings, OPTION_SIGNAL, "dBm", NAN);
 }
 
 static void cover(struct towers *towers, int index, const struct kd_tree *tree, int *found)

@@ -38,30 +38,30 @@ double in_dbm(struct number number, const char *header)
     return number.value > 0 ? 10 * log10(number.value) + (*unit == 'k' ? 60 : *unit == 'w' ? 30 : 0) : NAN;
 }
 
-double option_frequency(const struct arguments *arguments, enum option_id option)
+double option_frequency(const struct settings *settings, enum option_id option)
 {
-    const char *text = option_text(arguments, option);
+    const char *text = option_text(settings, option);
     double frequency = text ? in_gigahertz(scan_number(text), "") : NAN;
     if (text && !(frequency > 0 && isfinite(frequency)))
         refuse(option_name(option), "\"%s\" is not a frequency, such as 800MHz or 3.5GHz", text);
     return frequency;
 }
 
-struct antenna usual_antenna(const struct arguments *arguments)
+struct antenna usual_antenna(const struct settings *settings)
 {
-    const char *power = option_text(arguments, OPTION_POWER);
-    struct antenna antenna = {.height = option_measure(arguments, OPTION_HEIGHT, LENGTH, NAN),
+    const char *power = option_text(settings, OPTION_POWER);
+    struct antenna antenna = {.height = option_measure(settings, OPTION_HEIGHT, LENGTH, NAN),
                               power ? in_dbm(scan_number(power), "") : NAN,
-                              option_frequency(arguments, OPTION_FREQUENCY)};
+                              option_frequency(settings, OPTION_FREQUENCY)};
     if (power && !isfinite(antenna.power))
         refuse("--power", "\"%s\" is not a power, such as 58dBm, 28dBW or 630W", power);
     return antenna;
 }
 
-double receiver_height(const struct arguments *arguments)
+double receiver_height(const struct settings *settings)
 {
-    double height = option_measure(arguments, OPTION_RECEIVER_HEIGHT, LENGTH, 1.5);
-    const char *fault = beyond_model(arguments->arena, &(struct antenna){.height = height, .frequency = NAN});
+    double height = option_measure(settings, OPTION_RECEIVER_HEIGHT, LENGTH, 1.5);
+    const char *fault = beyond_model(settings->arena, &(struct antenna){.height = height, .frequency = NAN});
     if (fault)
         refuse("--receiver-height", "%s", fault);
     return height;

@@ -1,7 +1,7 @@
 /* Frequencies, powers and heights as radio planners write them. */
 #pragma once
 
-#include "cli/values.h"
+#include "settings/values.h"
 #include "terrain/paths.h"
 
 /* In GHz and in dBm, or NAN where the unit is none of theirs. Without one, the column's header may name it. */
@@ -9,9 +9,9 @@ double in_gigahertz(struct number number, const char *header);
 double in_dbm(struct number number, const char *header);
 
 /* NAN where the option is not given. */
-double option_frequency(const struct arguments *arguments, enum option_id option);
+double option_frequency(const struct settings *settings, enum option_id option);
 /* From --height, --power and --frequency. */
-struct antenna usual_antenna(const struct arguments *arguments);
-double receiver_height(const struct arguments *arguments);
+struct antenna usual_antenna(const struct settings *settings);
+double receiver_height(const struct settings *settings);
 /* Why P.1812 does not hold for it, or NULL. */
 const char *beyond_model(struct arena *arena, const struct antenna *antenna);

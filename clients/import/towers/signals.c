@@ -1,10 +1,10 @@
 /* Coverage over the terrain: the signal of each site at each point within its radius. */
 #include "base/space.h"
-#include "cli/files.h"
-#include "cli/gauge.h"
 #include "import/formats/elevation.h"
 #include "import/towers/radio_units.h"
 #include "import/towers/towers.h"
+#include "settings/files.h"
+#include "settings/notes.h"
 
 /* Paths that are traced between two looks at the keyboard. */
 enum { BATCH = 200000, MOST_NAMED = 10 };
@@ -27,21 +27,21 @@ double usual_reach(const struct towers *towers)
 
 const struct ground *load_ground(struct towers *towers)
 {
-    const struct arguments *arguments = towers->import->arguments;
+    const struct settings *settings = towers->import->settings;
     const struct table *demand = towers->demand.table;
     if (towers->survey->ground)
         return towers->survey->ground;
     require_places(demand);
     if (demand->places.at[0].metric != ROLLOUT_GEO)
         refuse("--terrain", "%s has plane coordinates; name their system with --crs", demand->path);
-    double reach = fmax(0, usual_reach(towers)), hop = option_measure(arguments, OPTION_MICROWAVE, LENGTH, 0);
+    double reach = fmax(0, usual_reach(towers)), hop = option_measure(settings, OPTION_MICROWAVE, LENGTH, 0);
     FOR_EACH_ITEM (site, towers->sites.at, towers->sites.count)
         reach = fmax(reach, site->radius);
     struct box window = widened(box_round(demand), reach);
     FOR_EACH_ITEM (site, towers->sites.at, hop > 0 ? towers->sites.count : 0)
         window = site->place.metric ? box_with(window, site->place) : window;
     /* A root that a hop can reach lies no further out than this. */
-    return towers->survey->ground = read_ground(arguments->arena, arguments, widened(window, fmax(hop, 100)));
+    return towers->survey->ground = read_ground(settings->arena, settings, widened(window, fmax(hop, 100)));
 }
 
 struct tracing {
@@ -73,8 +73,8 @@ static void check_footing(struct tracing *tracing, rollout_place place, const st
 
 static bool may_leave_out(const struct towers *towers)
 {
-    const text_vec *values = towers->import->arguments->values;
-    const char *objective = option_text(towers->import->arguments, OPTION_OBJECTIVE);
+    const text_vec *values = towers->import->settings->values;
+    const char *objective = option_text(towers->import->settings, OPTION_OBJECTIVE);
     return (objective && (strcmp(objective, "served") == 0 || strcmp(objective, "profit") == 0)) ||
            values[OPTION_COVERAGE].count + values[OPTION_REGION_COVERAGE].count + values[OPTION_PENALTY].count > 0 ||
            has_role(towers->demand.table, role_of_key(key_named(&demand_keys, "penalty")));
@@ -187,7 +187,7 @@ static void trace_all(struct tracing *tracing)
 {
     const struct towers *towers = tracing->towers;
     struct arena *arena = arena_new(tracing->arena);
-    struct gauge *gauge = gauge_begin(arena, towers->import->arguments, "paths");
+    struct gauge *gauge = gauge_begin(arena, towers->import->settings, "paths");
     for (int offer = 0; offer < towers->offers.count; offer++) {
         queue_paths(tracing, offer);
         if (tracing->paths.count < BATCH && offer < towers->offers.count - 1)
@@ -200,20 +200,20 @@ static void trace_all(struct tracing *tracing)
 
 void apply_terrain(struct towers *towers)
 {
-    const struct arguments *arguments = towers->import->arguments;
+    const struct settings *settings = towers->import->settings;
     struct survey *survey = towers->survey;
     struct arena *arena = arena_new(towers->import->arena);
-    struct antenna usual = usual_antenna(arguments);
+    struct antenna usual = usual_antenna(settings);
     if (beyond_model(arena, &usual))
         refuse("", "%s", beyond_model(arena, &usual));
-    survey->receiver_height = receiver_height(arguments);
+    survey->receiver_height = receiver_height(settings);
     survey->stations = NEW(towers->import->arena, struct station, towers->offers.count);
     for (int offer = 0; offer < towers->offers.count; offer++)
         equip(towers, &towers->offers.at[offer], &survey->stations[offer]);
-    struct tracing tracing = {towers, arena, tracer_as_asked(arena, arguments, load_ground(towers))};
+    struct tracing tracing = {towers, arena, tracer_as_asked(arena, settings, load_ground(towers))};
     list_points(&tracing);
-    if (option_text(arguments, OPTION_SAVE_COVERAGE)) {
-        tracing.file = output_open(arena, option_text(arguments, OPTION_SAVE_COVERAGE));
+    if (option_text(settings, OPTION_SAVE_COVERAGE)) {
+        tracing.file = output_open(arena, option_text(settings, OPTION_SAVE_COVERAGE));
         fputs("site,point,distance,loss,signal\n", tracing.file->stream);
     }
     tracing.tracer.weakest = tracing.file ? -INFINITY : survey->weakest - 0.01;

@@ -1,10 +1,10 @@
 /* The sites that stand and those that could, from their tables. Several rows can be one site, and several sites one
  * mast. */
 #include "base/space.h"
-#include "cli/files.h"
 #include "import/formats/source.h"
 #include "import/networks/ids.h"
 #include "import/towers/towers.h"
+#include "settings/files.h"
 
 /* In metres. */
 #define LEAST_LIKELY_RADIUS 100
@@ -91,7 +91,7 @@ static void share_mast(struct listing *listing, int first, int cell)
 
 static bool asks_for_backup(const struct towers *towers)
 {
-    return towers->import->arguments->values[OPTION_REDUNDANCY].count > 0 ||
+    return towers->import->settings->values[OPTION_REDUNDANCY].count > 0 ||
            has_role(towers->demand.table, role_of_key(key_named(&demand_keys, "redundancy")));
 }
 
@@ -144,7 +144,7 @@ static void list_row(struct listing *listing, int row)
 static void list_sites(struct towers *towers, struct points points, bool are_built)
 {
     struct table *table = points.table;
-    bool is_measured = option_text(towers->import->arguments, OPTION_DISTANCES);
+    bool is_measured = option_text(towers->import->settings, OPTION_DISTANCES);
     if (table->first_row == table->row_count)
         return;
     if (table->places.count > 0 && towers->demand.table->places.count > 0)
@@ -163,7 +163,7 @@ static void list_sites(struct towers *towers, struct points points, bool are_bui
 
 static role_set radio_roles(const struct towers *towers)
 {
-    const text_vec *values = towers->import->arguments->values;
+    const text_vec *values = towers->import->settings->values;
     return towers->uses_terrain
                ? ANTENNA_ROLES | SECTOR_ROLES
                : (values[OPTION_MICROWAVE].count > 0 ? ROLE(HEIGHT) : 0) |
@@ -172,13 +172,13 @@ static role_set radio_roles(const struct towers *towers)
 
 static struct points read_candidates(struct towers *towers)
 {
-    const struct arguments *arguments = towers->import->arguments;
-    const char *path = option_text(arguments, OPTION_SITES);
-    if (option_text(arguments, OPTION_CANDIDATES))
+    const struct settings *settings = towers->import->settings;
+    const char *path = option_text(settings, OPTION_SITES);
+    if (option_text(settings, OPTION_CANDIDATES))
         return lay_grid(towers);
     if (!path)
         return towers->demand;
-    enum problem_set problem = IN_TOWERS | (option_text(arguments, OPTION_LINKS) ? IN_BACKHAUL : 0);
+    enum problem_set problem = IN_TOWERS | (option_text(settings, OPTION_LINKS) ? IN_BACKHAUL : 0);
     struct points points =
         read_sites(towers->import, path, POINT_ROLES | radio_roles(towers) | roles_of_keys(&site_keys, problem));
     if (points.table->first_row == points.table->row_count)
@@ -190,7 +190,7 @@ static struct points read_candidates(struct towers *towers)
 
 static void list_more_sites(struct towers *towers, const char *path)
 {
-    if (option_text(towers->import->arguments, OPTION_DISTANCES))
+    if (option_text(towers->import->settings, OPTION_DISTANCES))
         refuse("--more-sites", "with --distances, a site has to be in that table, and in --sites");
     struct points points =
         read_sites(towers->import, path, POINT_ROLES | radio_roles(towers) | roles_of_keys(&site_keys, IN_TOWERS));
@@ -200,7 +200,7 @@ static void list_more_sites(struct towers *towers, const char *path)
 
 static struct points read_existing(struct towers *towers, const char *path)
 {
-    struct source source = source_named(towers->import->arguments, path, POINTS);
+    struct source source = source_named(towers->import->settings, path, POINTS);
     identify_source(&source);
     if (source.kind == OSM_FILE && !source.layer)
         path = arena_printf(towers->import->arena, "%s#masts", path);
@@ -227,7 +227,7 @@ static struct points read_existing(struct towers *towers, const char *path)
 static void keep_ids_apart(const struct towers *towers, const struct points *existing)
 {
     struct table *table = existing->table;
-    bool is_measured = option_text(towers->import->arguments, OPTION_DISTANCES);
+    bool is_measured = option_text(towers->import->settings, OPTION_DISTANCES);
     bool has_ids = is_measured || (has_role(table, ROLE_ID) && !table->has_loose_id);
     struct id_table taken = {0};
     FOR_EACH_ROW (row, towers->candidates.table)
@@ -256,8 +256,8 @@ static bool has_growth(const struct points *demand)
 
 void list_all_sites(struct towers *towers)
 {
-    const struct arguments *arguments = towers->import->arguments;
-    const char *path = option_text(arguments, OPTION_EXISTING);
+    const struct settings *settings = towers->import->settings;
+    const char *path = option_text(settings, OPTION_EXISTING);
     struct points existing = path ? read_existing(towers, path) : (struct points){0};
     struct points candidates = towers->candidates = read_candidates(towers);
     if (path) {
@@ -267,13 +267,13 @@ void list_all_sites(struct towers *towers)
     if (path && towers->backhaul)
         put_on_air(towers->backhaul, &existing);
     for (int row = candidates.table->first_row; candidates.was_numbered && row < candidates.table->row_count; row++)
-        PUSH(arguments->arena, towers->numbered, candidates.id[row]);
-    text_vec more = option_values(arguments, OPTION_MORE_SITES);
-    bool has_terms = path || more.count > 0 || option_text(arguments, OPTION_OPEX) ||
-                     option_text(arguments, OPTION_CAPACITY) || towers->types.count > 0 ||
-                     option_text(arguments, OPTION_TERRAIN) || has_growth(&towers->demand) ||
-                     arguments->values[OPTION_EDITS].count + arguments->values[OPTION_CLOSED_THROUGH].count > 0;
-    if (candidates.table != towers->demand.table || (has_terms && !option_text(arguments, OPTION_DISTANCES)))
+        PUSH(settings->arena, towers->numbered, candidates.id[row]);
+    text_vec more = option_values(settings, OPTION_MORE_SITES);
+    bool has_terms = path || more.count > 0 || option_text(settings, OPTION_OPEX) ||
+                     option_text(settings, OPTION_CAPACITY) || towers->types.count > 0 ||
+                     option_text(settings, OPTION_TERRAIN) || has_growth(&towers->demand) ||
+                     settings->values[OPTION_EDITS].count + settings->values[OPTION_CLOSED_THROUGH].count > 0;
+    if (candidates.table != towers->demand.table || (has_terms && !option_text(settings, OPTION_DISTANCES)))
         list_sites(towers, candidates, false);
     FOR_EACH_ITEM (file, more.at, more.count)
         list_more_sites(towers, *file);

@@ -1,9 +1,9 @@
 /* rollout towers: demand, sites and what each covers, as an r-domination or backhaul instance. */
 #include "import/towers/towers.h"
-#include "cli/files.h"
-#include "cli/findings.h"
 #include "import/networks/start.h"
 #include "instance_json.h"
+#include "settings/files.h"
+#include "settings/findings.h"
 
 /* In metres. */
 #define LEAST_LIKELY_RADIUS 100
@@ -11,13 +11,13 @@
 
 static void make_offers(struct towers *towers)
 {
-    const char *capacity = option_text(towers->import->arguments, OPTION_CAPACITY);
+    double capacity = option_amount(towers->import->settings, OPTION_CAPACITY, NAN);
     for (int i = 0; i < towers->sites.count; i++)
         offer_types(towers->import->arena, towers->types, &towers->sites.at[i], i, &towers->offers);
     FOR_EACH_ITEM (offer, towers->offers.at, towers->offers.count) {
         const rollout_site *place = &towers->sites.at[offer->place];
-        if (capacity && !offer->site.capacity.is_given)
-            offer->site.capacity = (rollout_optional){true, parse_amount(OPTION_CAPACITY, capacity)};
+        if (!isnan(capacity) && !offer->site.capacity.is_given)
+            offer->site.capacity = (rollout_optional){true, capacity};
         if (towers->backhaul && !offer->site.node && offer->type != NONE)
             offer->site.node = place->node ? place->node : place->id;
     }
@@ -72,7 +72,7 @@ static bool goes_by_polygons(const struct towers *towers)
 /* True where it has listed what each site covers. */
 static bool gather_sites(struct towers *towers)
 {
-    const char *distances = option_text(towers->import->arguments, OPTION_DISTANCES);
+    const char *distances = option_text(towers->import->settings, OPTION_DISTANCES);
     list_all_sites(towers);
     bool has_polygons = !distances && !towers->uses_terrain && goes_by_polygons(towers);
     if (distances)
@@ -90,19 +90,19 @@ static bool gather_sites(struct towers *towers)
 /* NULL without --backhaul. */
 static struct fibre *begin_backhaul(struct import *import)
 {
-    const struct arguments *arguments = import->arguments;
-    bool is_wanted = option_text(arguments, OPTION_BACKHAUL);
+    const struct settings *settings = import->settings;
+    bool is_wanted = option_text(settings, OPTION_BACKHAUL);
     for (enum option_id option = OPTION_MICROWAVE; option <= OPTION_MAX_ROUTE && !is_wanted; option++) {
-        if (option_text(arguments, option))
+        if (option_text(settings, option))
             refuse("", "%s does not apply to towers without --backhaul", option_name(option));
     }
     if (!is_wanted)
         return NULL;
-    if (!option_text(arguments, OPTION_ROOT) && !option_text(arguments, OPTION_ROOTS) &&
-        !option_text(arguments, OPTION_EXISTING))
+    if (!option_text(settings, OPTION_ROOT) && !option_text(settings, OPTION_ROOTS) &&
+        !option_text(settings, OPTION_EXISTING))
         refuse("--backhaul", "give --root or --roots, to say where the links must lead");
-    bool has_hops = option_text(arguments, OPTION_MICROWAVE);
-    if (has_hops && (!option_text(arguments, OPTION_TERRAIN) || !option_text(arguments, OPTION_MICROWAVE_COST)))
+    bool has_hops = option_text(settings, OPTION_MICROWAVE);
+    if (has_hops && (!option_text(settings, OPTION_TERRAIN) || !option_text(settings, OPTION_MICROWAVE_COST)))
         refuse("--microwave", "it needs --terrain, to see which paths are clear, and --microwave-cost");
     struct fibre *fibre = NEW(import->arena, struct fibre, 1);
     *fibre = fibre_begin(import, NULL);
@@ -113,10 +113,10 @@ static struct fibre *begin_backhaul(struct import *import)
 /* With --microwave, the terrain may be there for the hops alone. */
 static void choose_coverage(struct towers *towers)
 {
-    const struct arguments *arguments = towers->import->arguments;
-    bool is_measured = option_text(arguments, OPTION_DISTANCES), has_terrain = option_text(arguments, OPTION_TERRAIN),
-         has_signal = arguments->values[OPTION_SIGNAL].count > 0;
-    if (has_terrain && !is_measured && !has_signal && !option_text(arguments, OPTION_MICROWAVE))
+    const struct settings *settings = towers->import->settings;
+    bool is_measured = option_text(settings, OPTION_DISTANCES), has_terrain = option_text(settings, OPTION_TERRAIN),
+         has_signal = settings->values[OPTION_SIGNAL].count > 0;
+    if (has_terrain && !is_measured && !has_signal && !option_text(settings, OPTION_MICROWAVE))
         refuse("--terrain", "give the weakest signal that serves, as in --signal -80dBm");
     if (has_terrain && !is_measured && !has_signal)
         note("--terrain: there is no --signal, so it counts for the hops alone, and a site covers all within its "
@@ -124,19 +124,19 @@ static void choose_coverage(struct towers *towers)
     if (has_terrain && is_measured)
         note("--terrain: the coverage is that of --distances, so it counts only for hops and for the page");
     towers->uses_terrain = has_terrain && has_signal && !is_measured;
-    if (!towers->uses_terrain && option_text(arguments, OPTION_SAVE_COVERAGE))
+    if (!towers->uses_terrain && option_text(settings, OPTION_SAVE_COVERAGE))
         refuse("--save-coverage", "it needs --terrain and --signal, without --distances");
     if (towers->uses_terrain) {
-        towers->survey->weakest = option_in_unit(arguments, OPTION_SIGNAL, "dBm", NAN);
+        towers->survey->weakest = option_in_unit(settings, OPTION_SIGNAL, "dBm", NAN);
         towers->radius = isnan(towers->radius.value) ? (struct quantity){TERRAIN_RADIUS, LENGTH} : towers->radius;
     }
     if (!is_measured && towers->radius.dimension == DURATION)
         refuse("--radius", "a time needs a table of travel times; give --distances");
-    if (isnan(towers->radius.value) && !is_measured && !option_text(arguments, OPTION_SITES) &&
-        !option_text(arguments, OPTION_TYPES))
+    if (isnan(towers->radius.value) && !is_measured && !option_text(settings, OPTION_SITES) &&
+        !option_text(settings, OPTION_TYPES))
         refuse("", "give --radius, such as --radius 12km, to say how far a tower reaches");
-    if (option_text(arguments, OPTION_TYPES))
-        towers->types = read_types(towers->import, option_text(arguments, OPTION_TYPES),
+    if (option_text(settings, OPTION_TYPES))
+        towers->types = read_types(towers->import, option_text(settings, OPTION_TYPES),
                                    towers->uses_terrain ? ANTENNA_ROLES
                                    : has_terrain        ? ROLE(HEIGHT)
                                                         : 0);
@@ -147,18 +147,18 @@ static void choose_coverage(struct towers *towers)
     towers->import->expects_degrees = towers->radius.dimension == LENGTH || has_terrain;
 }
 
-rollout_instance *import_towers(const struct arguments *arguments, const char *demand_path, rollout_options *options)
+rollout_instance *import_towers(const struct settings *settings, const char *demand_path, rollout_options *options)
 {
-    struct towers towers = {import_begin(arguments), .radius = option_quantity(arguments, OPTION_RADIUS, NAN),
-                            .survey = NEW(arguments->arena, struct survey, 1)};
-    arguments->findings->survey = towers.survey;
+    struct towers towers = {import_begin(settings), .radius = option_quantity(settings, OPTION_RADIUS, NAN),
+                            .survey = NEW(settings->arena, struct survey, 1)};
+    settings->findings->survey = towers.survey;
     choose_coverage(&towers);
     towers.backhaul = begin_backhaul(towers.import);
     towers.demand = read_forecast(towers.import, demand_path, IN_TOWERS, false);
-    if (!option_text(arguments, OPTION_DISTANCES))
+    if (!option_text(settings, OPTION_DISTANCES))
         require_places(towers.demand.table);
     bool is_measured = gather_sites(&towers);
-    if (option_text(arguments, OPTION_TERRAIN))
+    if (option_text(settings, OPTION_TERRAIN))
         load_ground(&towers);
 
     rollout_network network = rollout_default_network(towers.backhaul ? "backhaul" : "r-domination");
@@ -169,19 +169,19 @@ rollout_instance *import_towers(const struct arguments *arguments, const char *d
     rollout_metric metric = row_place(towers.demand.table, towers.demand.table->first_row).metric;
     network.metric = is_measured ? ROLLOUT_EXPLICIT : metric;
     network.radius = is_measured ? NAN : towers.radius.value;
-    if (metric == ROLLOUT_GEO && !option_text(arguments, OPTION_DISTANCES) && towers.radius.dimension == NO_DIMENSION &&
+    if (metric == ROLLOUT_GEO && !option_text(settings, OPTION_DISTANCES) && towers.radius.dimension == NO_DIMENSION &&
         towers.radius.value < LEAST_LIKELY_RADIUS)
         note("--radius %g is read as metres; for kilometres write %gkm", towers.radius.value, towers.radius.value);
-    rollout_instance *instance = instance_new(arguments->arena, &network);
+    rollout_instance *instance = instance_new(settings->arena, &network);
     add_forecast(instance, &towers.demand);
     add_sites(&towers, instance);
     if (towers.backhaul)
         link_ends(towers.backhaul, instance, options);
-    if (option_text(arguments, OPTION_MICROWAVE))
+    if (option_text(settings, OPTION_MICROWAVE))
         add_hops(&towers);
     import_finish(towers.import);
-    apply_money_options(arguments, instance);
-    rename_numbered_builds(arguments->arena, options, instance, towers.numbered);
+    apply_money_options(settings, instance);
+    rename_numbered_builds(settings->arena, options, instance, towers.numbered);
     arena_free(towers.demand.table->arena);
     return instance;
 }

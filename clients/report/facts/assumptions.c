@@ -1,11 +1,11 @@
 /* What a plan rests on, in the words of whoever must sign it. */
 #include <ctype.h>
 
-#include "cli/files.h"
-#include "cli/findings.h"
 #include "import/equipment/optics.h"
 #include "keys/keys.h"
 #include "report/facts/report.h"
+#include "settings/files.h"
+#include "settings/findings.h"
 
 struct listing {
     const struct report *report;
@@ -167,12 +167,12 @@ static void assume_money(struct listing *listing)
 
 static void assume_options(struct listing *listing)
 {
-    const struct arguments *arguments = listing->report->arguments;
+    const struct settings *settings = listing->report->settings;
     struct arena *arena = listing->report->arena;
     for (enum option_id option = 0; option < OPTION_COUNT; option++) {
         const char *values = NULL;
         bool is_file = option_names_file(option) || option == OPTION_START_FROM;
-        FOR_EACH_ITEM (value, arguments->values[option].at, arguments->values[option].count)
+        FOR_EACH_ITEM (value, settings->values[option].at, settings->values[option].count)
             values = joined(arena, values, !**value ? "yes" : is_file ? file_name(*value) : *value);
         char *name = arena_string(arena, option_name(option) + strlen("--"));
         for (char *letter = name; *letter; letter++)
@@ -187,7 +187,7 @@ static void assume_options(struct listing *listing)
 assumption_vec list_assumptions(const struct report *report)
 {
     struct listing listing = {report};
-    text_vec operands = report->arguments->operands;
+    text_vec operands = report->settings->operands;
     assume(&listing, operands.count > 1 ? "Session" : "Input", file_name(operands.at[operands.count > 1]));
     assume_network(&listing);
     assume_money(&listing);
@@ -198,7 +198,7 @@ assumption_vec list_assumptions(const struct report *report)
 assumption_vec list_account(const struct report *report)
 {
     struct listing listing = {report};
-    const struct findings *findings = report->arguments->findings;
+    const struct findings *findings = report->settings->findings;
     FOR_EACH_ITEM (finding, findings->account.at, findings->account.count)
         assume(&listing, finding->subject, finding->words);
     return listing.list;

@@ -261,6 +261,6 @@ struct line_to_home line_to(const struct report *future, const char *home)
     struct line_to_home line = {hub->name, cabinet_above(plant, hub), drop->metres};
     for (; hub->above != NONE; hub = &plant->hubs.at[hub->above])
         line.metres += hub->metres;
-    line.loss = route_loss(future->arguments, plant->tiers, (size_t)plant->tier_count, line.metres);
+    line.loss = route_loss(future->settings, plant->tiers, (size_t)plant->tier_count, line.metres);
     return line;
 }

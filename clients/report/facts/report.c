@@ -2,11 +2,11 @@
 #include "report/facts/report.h"
 
 #include "base/space.h"
-#include "cli/findings.h"
 #include "import/networks/ids.h"
 #include "instance_json.h"
 #include "report/facts/plant.h"
 #include "schedule_json.h"
+#include "settings/findings.h"
 #include "terrain/survey.h"
 
 rollout_node node_of(const rollout_instance *instance, const char *id)
@@ -120,13 +120,13 @@ static void follow_sites(struct report *report)
     }
 }
 
-static struct report join(struct arena *arena, const struct arguments *arguments, const rollout_instance *instance,
+static struct report join(struct arena *arena, const struct settings *settings, const rollout_instance *instance,
                           const rollout_schedule *schedule)
 {
     struct report report = {arena, instance, schedule, rollout_get_network(instance).metric != ROLLOUT_NO_METRIC};
     rollout_counts counts = rollout_get_counts(instance);
-    report.arguments = arguments;
-    report.survey = arguments->findings->survey;
+    report.settings = settings;
+    report.survey = settings->findings->survey;
     report.topics = report.survey && report.survey->stations ? ABOUT_SIGNALS : 0;
     report.builds_links = !report.builds_sites || strcmp(rollout_get_network(instance).problem, "backhaul") == 0;
     for (size_t i = 0; i < counts.sites; i++) {
@@ -191,7 +191,7 @@ static void add_futures(struct report *report)
         return;
     struct report *futures = NEW(report->arena, struct report, report->future_count);
     for (size_t i = 0; i < report->future_count; i++) {
-        futures[i] = join(report->arena, report->arguments, instance_for(report, schedule->scenarios[i].name),
+        futures[i] = join(report->arena, report->settings, instance_for(report, schedule->scenarios[i].name),
                           schedule_future(report->arena, schedule, i));
         futures[i].outcome = &schedule->scenarios[i];
         futures[i].first_own = schedule->level_count;
@@ -217,10 +217,10 @@ static unsigned topics_of(const struct report *future)
     return topics;
 }
 
-struct report *report_new(struct arena *arena, const struct arguments *arguments, const rollout_instance *instance,
+struct report *report_new(struct arena *arena, const struct settings *settings, const rollout_instance *instance,
                           const rollout_schedule *schedule)
 {
-    struct report *report = CLONE(arena, (struct report[]){join(arena, arguments, instance, schedule)}, 1);
+    struct report *report = CLONE(arena, (struct report[]){join(arena, settings, instance, schedule)}, 1);
     add_futures(report);
     FOR_EACH_FUTURE (future, report)
         report->topics |= topics_of(future);

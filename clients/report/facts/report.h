@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/id_table.h"
-#include "cli/arguments.h"
 #include "json.h"
+#include "settings/settings.h"
 
 /* A site or link that the schedule builds, or that stands already. */
 struct build {
@@ -54,7 +54,7 @@ struct report {
     VEC(struct build) builds;
     struct id_table left_out; /* numbered as in the schedule */
     struct account *accounts; /* beside the schedule's levels */
-    const struct arguments *arguments;
+    const struct settings *settings;
     bool is_stale, is_interim, is_for_keeping, is_in_sweep, has_weights;
     bool has_caps, has_removals, has_upgrades, has_loads;
     unsigned topics;
@@ -72,7 +72,7 @@ struct report {
     for (const struct report *(future) = (report)->futures; (future) != (report)->futures + (report)->future_count; \
          (future)++)
 
-struct report *report_new(struct arena *arena, const struct arguments *arguments, const rollout_instance *instance,
+struct report *report_new(struct arena *arena, const struct settings *settings, const rollout_instance *instance,
                           const rollout_schedule *schedule);
 
 /* Steps through the demand items, each once at its first level, with their places and the level from which each is
@@ -131,7 +131,7 @@ struct figure gap_in_words(double gap);
 /* With the --currency, if there is one. */
 const char *money(const struct report *report, double value);
 /* What goes before an amount; or NULL. */
-const char *currency_sign(const struct arguments *arguments);
+const char *currency_sign(const struct settings *settings);
 /* As money, where the objective counts that. */
 const char *score(const struct report *report, double value);
 const char *title_of(const struct report *report);

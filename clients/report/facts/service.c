@@ -2,8 +2,8 @@
 
 #include "base/heap.h"
 #include "base/space.h"
-#include "cli/terminal.h"
 #include "instance_json.h"
+#include "settings/notes.h"
 #include "terrain/survey.h"
 
 struct way {

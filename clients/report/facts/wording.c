@@ -103,20 +103,20 @@ const char *objective_in_words(const struct report *report)
                         score(report, report->schedule->value), bound);
 }
 
-const char *currency_sign(const struct arguments *arguments)
+const char *currency_sign(const struct settings *settings)
 {
     static const char *const signs[][2] = {{"EUR", "€"}, {"USD", "$"}, {"GBP", "£"}};
-    const char *name = option_text(arguments, OPTION_CURRENCY);
+    const char *name = option_text(settings, OPTION_CURRENCY);
     for (int i = 0; name && i < LENGTH(signs); i++)
         name = strcasecmp(name, signs[i][0]) == 0 ? signs[i][1] : name;
     return !name || !*name                                  ? NULL
-           : isalpha((unsigned char)name[strlen(name) - 1]) ? arena_printf(arguments->arena, "%s ", name)
+           : isalpha((unsigned char)name[strlen(name) - 1]) ? arena_printf(settings->arena, "%s ", name)
                                                             : name;
 }
 
 const char *money(const struct report *report, double value)
 {
-    const char *sign = currency_sign(report->arguments);
+    const char *sign = currency_sign(report->settings);
     return arena_printf(report->arena, "%s%s%s", value < 0 ? "-" : "", sign ? sign : "", amount(fabs(value)).text);
 }
 
@@ -133,7 +133,7 @@ const char *title_of(const struct report *report)
                                             {"steiner", "Fibre rollout"},
                                             {"backhaul", "Towers with backhaul"},
                                             {"cut", "Links to cut"}};
-    const char *title = option_text(report->arguments, OPTION_TITLE);
+    const char *title = option_text(report->settings, OPTION_TITLE);
     for (int i = 0; !title && i < LENGTH(titles); i++)
         title = strcmp(rollout_get_network(report->instance).problem, titles[i][0]) == 0 ? titles[i][1] : NULL;
     return title ? title : "Link rollout";
@@ -141,7 +141,7 @@ const char *title_of(const struct report *report)
 
 const char *weight_unit(const struct report *report)
 {
-    const char *unit = option_text(report->arguments, OPTION_WEIGHT_UNIT);
+    const char *unit = option_text(report->settings, OPTION_WEIGHT_UNIT);
     return unit ? unit : report->topics & ABOUT_PLANT ? "homes" : report->futures->has_weights ? "people" : "places";
 }
 

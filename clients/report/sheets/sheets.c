@@ -154,7 +154,7 @@ static void list_summary(const struct report *report, struct row_sink sink)
     const rollout_schedule *schedule = report->schedule;
     bool is_maximised = rollout_is_maximised(schedule->objective);
     put_pair(sink, "title", IN_WORDS(title_of(report)));
-    put_pair(sink, "currency", IN_WORDS(option_text(report->arguments, OPTION_CURRENCY)));
+    put_pair(sink, "currency", IN_WORDS(option_text(report->settings, OPTION_CURRENCY)));
     list_totals(report, sink);
     put_pair(sink, "objective", IN_WORDS(objective_in_words(report)));
     put_pair(sink, "value", IN_FIGURES(schedule->value));

@@ -201,8 +201,7 @@ static void step_duals(struct relaxation *lp, int stage, float anchor_weight)
 static void step_caps(struct relaxation *lp, float anchor_weight)
 {
     const struct zones *zones = lp->zones;
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         double used = 0;
         for (int stage = 0, row = cap_row(zones, cap, 0); stage < zones->stage_count; stage++, row++) {
             used = cap_used(cap, lp->usage, stage, used);
@@ -322,8 +321,7 @@ static void set_rates(struct relaxation *lp)
         lp->duals.rate[slot] = lp->weight[slot] / MAX(lp->by_zone[slot], 1);
     for (int i = 0; i < lp->cuts.all.count; i++)
         lp->cut_duals.rate[i] = lp->cut_weight[i] / (float)fmax(sum_of_cut(lp, &lp->cuts.all.at[i], true), 1);
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         double all = fmax(lp->usage.of[cap->resource][0], DBL_MIN);
         for (int stage = 0, row = cap_row(zones, cap, 0); stage < zones->stage_count; stage++, row++)
             lp->caps.rate[row] = (float)fmin(FLT_MAX, lp->cap_weight[row] / all / (cap->is_cumulative ? stage + 1 : 1));
@@ -446,8 +444,7 @@ static void take_caps(struct relaxation *lp, const struct siting *siting)
     double cost = 0;
     for (int stage = 0; stage < zones->stage_count; stage++)
         cost += siting->usage.of[MONEY][stage] / MAX(siting->active.count, 1);
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         for (int stage = 0, row = cap_row(zones, cap, 0); stage < zones->stage_count; stage++, row++) {
             if (isinf(cap->limit[stage]) || cap->resource == TRENCH_WORK)
                 continue;

@@ -18,8 +18,7 @@ void usage_clear(const struct zones *zones, struct usage usage)
 double usage_room(const struct zones *zones, struct usage usage, enum resource resource, int stage)
 {
     double room = INFINITY;
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         double used = 0;
         int first = cap->is_cumulative ? 0 : stage, end = cap->is_cumulative ? zones->stage_count : stage + 1;
         for (int other = first; other < end && cap->resource == resource; other++) {
@@ -32,8 +31,7 @@ double usage_room(const struct zones *zones, struct usage usage, enum resource r
 
 bool usage_is_within_caps(const struct zones *zones, struct usage usage)
 {
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         double used = 0;
         for (int stage = 0; stage < zones->stage_count; stage++) {
             if ((used = cap_used(cap, usage, stage, used)) > cap->limit[stage])
@@ -45,8 +43,7 @@ bool usage_is_within_caps(const struct zones *zones, struct usage usage)
 
 bool usage_fits_in_total(const struct zones *zones, struct usage usage)
 {
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         double used = 0, allowed = 0;
         for (int stage = 0; stage < zones->stage_count; stage++) {
             used += usage.of[cap->resource][stage];
@@ -73,8 +70,7 @@ struct multipliers multipliers_copy(struct arena *arena, const struct zones *zon
 double price_of_resource(const struct zones *zones, const double *multipliers, enum resource resource, int stage)
 {
     double price = 0;
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         int end = cap->is_cumulative ? zones->stage_count : MIN(stage + 1, zones->stage_count);
         for (int other = stage; other < end && cap->resource == resource; other++)
             price += multipliers[cap_row(zones, cap, other)];
@@ -85,8 +81,7 @@ double price_of_resource(const struct zones *zones, const double *multipliers, e
 void write_resource_prices(const struct zones *zones, const double *multipliers, struct usage prices)
 {
     usage_clear(zones, prices);
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         double price = 0;
         for (int stage = zones->stage_count - 1; stage >= 0; stage--) {
             price = (cap->is_cumulative ? price : 0) + multipliers[cap_row(zones, cap, stage)];
@@ -99,8 +94,7 @@ void write_resource_prices(const struct zones *zones, const double *multipliers,
 double worth_of_limits(const struct zones *zones, struct multipliers multipliers)
 {
     double worth = 0;
-    FOR_EACH_CAP(cap, zones)
-    {
+    FOR_EACH_CAP (cap, zones) {
         for (int stage = 0; stage < zones->stage_count; stage++) {
             double multiplier = multipliers.cap[cap_row(zones, cap, stage)];
             worth += multiplier > 0 ? multiplier * cap->limit[stage] : 0;

@@ -1,7 +1,7 @@
 /* Numbers, years and quantities as people write them. */
 #pragma once
 
-#include "cli/arguments.h"
+#include "settings/settings.h"
 
 struct number {
     double value;     /* NAN where the text is no number */
@@ -30,12 +30,14 @@ struct quantity {
 /* What one of this unit is worth: 1 for "", NAN for what is no unit. */
 struct quantity unit_named(const char *name);
 /* These refuse in the option's name. */
-struct quantity option_quantity(const struct arguments *arguments, enum option_id option, double absent);
-double option_measure(const struct arguments *arguments, enum option_id option, enum dimension dimension,
-                      double absent);
+struct quantity option_quantity(const struct settings *settings, enum option_id option, double absent);
+double option_measure(const struct settings *settings, enum option_id option, enum dimension dimension, double absent);
 /* A number of any sign, with this unit after it or none. */
-double option_in_unit(const struct arguments *arguments, enum option_id option, const char *unit, double absent);
-/* 0.8 or 80%. */
+double option_in_unit(const struct settings *settings, enum option_id option, const char *unit, double absent);
+double option_share(const struct settings *settings, enum option_id option, double absent);
+double option_amount(const struct settings *settings, enum option_id option, double absent);
+
+/* For the parts of an option that has several. 0.8 or 80%. */
 double parse_share(enum option_id option, const char *text);
 /* 40000000 or 40M. */
 double parse_amount(enum option_id option, const char *text);
@@ -48,4 +50,4 @@ struct years {
 };
 
 /* From 1 to 0 where the option is not given. */
-struct years option_years(const struct arguments *arguments, enum option_id option);
+struct years option_years(const struct settings *settings, enum option_id option);

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "cli/arguments.h"
+#include "settings/settings.h"
 
 /* Refuses an output that would replace an input or another output. Only a plan may replace the one that it starts from.
  * The operands that end in .lp are outputs. */
-void refuse_clashing_files(const struct arguments *arguments);
+void refuse_clashing_files(const struct settings *settings);
 /* FILE of FILE#LAYER, unless a file has the whole name. */
 const char *without_layer(struct arena *arena, const char *name);
 /* Never true of devices and pipes, which may be named any number of times. */

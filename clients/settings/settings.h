@@ -1,7 +1,8 @@
-/* The command line: one table of options, from which both the parser and the help come. */
+/* What a user asks of an import, a solve or a report: values for the one table of options. They come from the command
+ * line, from a session or from the workspace, and are kept in the user's own words, so that a session can store them
+ * and an error can quote them. Whoever needs one asks for it by type, here or in values.h. That marks it as read, so
+ * none goes unused in silence. */
 #pragma once
-
-#include <stdio.h>
 
 #include "base/arena.h"
 
@@ -172,13 +173,21 @@ enum option_id {
         OPTION_COUNT
 };
 
+struct option_description {
+    const char *name, *argument; /* "--radius", and "LENGTH" or NULL */
+    unsigned group;
+    const char *help;
+};
+
+extern const struct option_description option_table[OPTION_COUNT];
+
 typedef VEC(const char *) text_vec;
 
-struct arguments {
+struct settings {
     struct arena *arena;
     text_vec values[OPTION_COUNT];
     text_vec operands;
-    bool wants_help;
+
     bool *was_read;          /* by option */
     unsigned groups;         /* that the command takes */
     bool has_plain_forecast; /* a session wrote it, so the options about reading files are not for it */
@@ -188,10 +197,8 @@ struct arguments {
     struct rebuild *project; /* for a sweep over a session; or NULL */
 };
 
-/* argv[0] is the command's name. */
-struct arguments arguments_parse(struct arena *arena, int argc, char **argv, unsigned groups);
-/* Under their groups' titles. */
-void print_options(FILE *out, unsigned groups);
+/* With no values yet. */
+struct settings settings_new(struct arena *arena, unsigned groups);
 enum option_group option_group(enum option_id option);
 /* "--radius". */
 const char *option_name(enum option_id option);
@@ -200,16 +207,16 @@ bool option_names_file(enum option_id option);
 /* NONE where there is none. The dashes may be left out. */
 int option_named(const char *name);
 /* A copy that has none of these options. The list ends in OPTION_COUNT. */
-struct arguments *arguments_without(const struct arguments *arguments, const enum option_id *unwanted);
+struct settings *settings_without(const struct settings *settings, const enum option_id *unwanted);
 /* The same for a table that Rollout wrote itself. */
-struct arguments *plain_arguments(const struct arguments *arguments);
+struct settings *plain_settings(const struct settings *settings);
 bool option_may_repeat(enum option_id option);
 /* The last value given, "" for a flag, or NULL. */
-const char *option_text(const struct arguments *arguments, enum option_id option);
+const char *option_text(const struct settings *settings, enum option_id option);
 /* All the values given. */
-text_vec option_values(const struct arguments *arguments, enum option_id option);
+text_vec option_values(const struct settings *settings, enum option_id option);
 /* Says which options of these groups were given, and never read. */
-void note_unread_options(const struct arguments *arguments, unsigned groups);
-int option_choice(const struct arguments *arguments, enum option_id option, const char *const *names, int absent);
-int64_t option_integer(const struct arguments *arguments, enum option_id option, int64_t least, int64_t most,
+void note_unread_options(const struct settings *settings, unsigned groups);
+int option_choice(const struct settings *settings, enum option_id option, const char *const *names, int absent);
+int64_t option_integer(const struct settings *settings, enum option_id option, int64_t least, int64_t most,
                        int64_t absent);

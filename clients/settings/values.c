@@ -1,6 +1,7 @@
-#include "cli/values.h"
+#include "settings/values.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 static bool is_digit(char letter)
@@ -202,9 +203,9 @@ static struct number scan_option(enum option_id option, const char *text)
     return number;
 }
 
-struct quantity option_quantity(const struct arguments *arguments, enum option_id option, double absent)
+struct quantity option_quantity(const struct settings *settings, enum option_id option, double absent)
 {
-    const char *text = option_text(arguments, option);
+    const char *text = option_text(settings, option);
     if (!text)
         return (struct quantity){absent};
     struct number number = scan_option(option, text);
@@ -214,18 +215,18 @@ struct quantity option_quantity(const struct arguments *arguments, enum option_i
     return (struct quantity){number.value * unit.value, unit.dimension};
 }
 
-double option_measure(const struct arguments *arguments, enum option_id option, enum dimension dimension, double absent)
+double option_measure(const struct settings *settings, enum option_id option, enum dimension dimension, double absent)
 {
     static const char *const wanted[] = {"a plain number", "a length, such as 800m", "a time, such as 30s"};
-    struct quantity quantity = option_quantity(arguments, option, absent);
+    struct quantity quantity = option_quantity(settings, option, absent);
     if (quantity.dimension != NO_DIMENSION && quantity.dimension != dimension)
-        refuse(option_name(option), "\"%s\" is not %s", option_text(arguments, option), wanted[dimension]);
+        refuse(option_name(option), "\"%s\" is not %s", option_text(settings, option), wanted[dimension]);
     return quantity.value;
 }
 
-double option_in_unit(const struct arguments *arguments, enum option_id option, const char *unit, double absent)
+double option_in_unit(const struct settings *settings, enum option_id option, const char *unit, double absent)
 {
-    const char *text = option_text(arguments, option);
+    const char *text = option_text(settings, option);
     struct number number = scan_number(text ? text : "");
     if (text && (!isfinite(number.value) || (*number.unit && strcasecmp(number.unit, unit) != 0)))
         refuse(option_name(option), "\"%s\" is not a number of %s", text, unit);
@@ -262,6 +263,18 @@ double parse_amount(enum option_id option, const char *text)
     refuse(option_name(option), "\"%s\" is not an amount; write 40000000, 40M, 250k or 1.2bn", text);
 }
 
+double option_share(const struct settings *settings, enum option_id option, double absent)
+{
+    const char *text = option_text(settings, option);
+    return text ? parse_share(option, text) : absent;
+}
+
+double option_amount(const struct settings *settings, enum option_id option, double absent)
+{
+    const char *text = option_text(settings, option);
+    return text ? parse_amount(option, text) : absent;
+}
+
 double parse_length(enum option_id option, const char *text)
 {
     struct number number = scan_option(option, text);
@@ -271,9 +284,9 @@ double parse_length(enum option_id option, const char *text)
     return number.value * unit.value;
 }
 
-struct years option_years(const struct arguments *arguments, enum option_id option)
+struct years option_years(const struct settings *settings, enum option_id option)
 {
-    const char *text = option_text(arguments, option);
+    const char *text = option_text(settings, option);
     if (!text)
         return (struct years){1, 0};
     char *end = NULL;

@@ -21,15 +21,15 @@ struct destination {
 
 struct destinations {
     VEC(struct destination);
-    const struct arguments *arguments;
+    const struct settings *settings;
     bool is_stale;   /* the instance has changed since the plan was made */
     bool is_interim; /* its job still runs, so a page leaves out what is slow to work out */
 };
 
 /* Refuses formats after `last`. */
-struct destinations open_destinations(const struct arguments *arguments, enum format last);
+struct destinations open_destinations(const struct settings *settings, enum format last);
 /* The same without a word about options for pages, which may be meant for later ones. */
-struct destinations open_outputs(const struct arguments *arguments, enum format last);
+struct destinations open_outputs(const struct settings *settings, enum format last);
 /* Refuses a map that the instance has no coordinates for. */
 void check_destinations(struct destinations destinations, const rollout_instance *instance);
 /* Whether none of them is stdout, so that the user should see a summary. */

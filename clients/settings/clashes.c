@@ -1,8 +1,8 @@
-#include "cli/clashes.h"
+#include "settings/clashes.h"
 
 #include <sys/stat.h>
 
-#include "cli/files.h"
+#include "settings/files.h"
 
 const char *without_layer(struct arena *arena, const char *name)
 {
@@ -25,20 +25,20 @@ bool is_same_file(const char *path, const char *other)
     return S_ISREG(one.st_mode) && stat(other, &two) == 0 && one.st_dev == two.st_dev && one.st_ino == two.st_ino;
 }
 
-void refuse_clashing_files(const struct arguments *arguments)
+void refuse_clashing_files(const struct settings *settings)
 {
-    struct arena *arena = arguments->arena;
+    struct arena *arena = settings->arena;
     text_vec inputs = {0}, outputs = {0};
-    for (int i = 0; i < arguments->operands.count; i++) {
-        text_vec *files = has_ending(arguments->operands.at[i], ".lp") ? &outputs : &inputs;
-        PUSH(arena, *files, arguments->operands.at[i]);
+    for (int i = 0; i < settings->operands.count; i++) {
+        text_vec *files = has_ending(settings->operands.at[i], ".lp") ? &outputs : &inputs;
+        PUSH(arena, *files, settings->operands.at[i]);
     }
     for (enum option_id option = 0; option < OPTION_COUNT; option++) {
         text_vec *files = option == OPTION_OUTPUT || option == OPTION_SAVE_INSTANCE || option == OPTION_SAVE_COVERAGE
                               ? &outputs
                               : &inputs;
         if (option_names_file(option))
-            APPEND(arena, *files, arguments->values[option].at, arguments->values[option].count);
+            APPEND(arena, *files, settings->values[option].at, settings->values[option].count);
     }
     for (int i = 0; i < outputs.count; i++) {
         for (int j = 0; j < inputs.count; j++) {

@@ -1,13 +1,13 @@
-#include "report/destinations.h"
+#include "cli/destinations.h"
 
 #include <unistd.h>
 
 #include "cli/exit_status.h"
-#include "cli/files.h"
 #include "import/formats/gdal.h"
 #include "report/page.h"
 #include "report/writers.h"
 #include "schedule_json.h"
+#include "settings/files.h"
 
 static const char *const format_names[] = {"table", "json", "html", "csv", "geojson", "xlsx", "gpkg", "kml", NULL};
 static const char *const endings[] = {".txt", ".json", ".html", ".csv", ".geojson", ".xlsx", ".gpkg", ".kml"};
@@ -35,7 +35,7 @@ static int format_for(const char *path, int chosen, bool is_only_one)
                                                                                                       : chosen;
 }
 
-static void note_idle_style(const struct arguments *arguments, unsigned formats)
+static void note_idle_style(const struct settings *settings, unsigned formats)
 {
     unsigned pages = 1U << FORMAT_HTML, documents = pages | 1U << FORMAT_XLSX;
     const struct {
@@ -46,17 +46,17 @@ static void note_idle_style(const struct arguments *arguments, unsigned formats)
                 {OPTION_TILES, pages},
                 {OPTION_TILES_CREDIT, pages}};
     for (int i = 0; i < LENGTH(uses); i++) {
-        if (option_text(arguments, uses[i].option) && !(formats & uses[i].formats))
+        if (option_text(settings, uses[i].option) && !(formats & uses[i].formats))
             note("%s has no effect on these outputs; add -o FILE.html", option_name(uses[i].option));
     }
 }
 
-struct destinations open_outputs(const struct arguments *arguments, enum format last)
+struct destinations open_outputs(const struct settings *settings, enum format last)
 {
-    struct arena *arena = arguments->arena;
-    text_vec paths = option_values(arguments, OPTION_OUTPUT);
-    int chosen = option_choice(arguments, OPTION_FORMAT, format_names, NONE);
-    struct destinations destinations = {.arguments = arguments};
+    struct arena *arena = settings->arena;
+    text_vec paths = option_values(settings, OPTION_OUTPUT);
+    int chosen = option_choice(settings, OPTION_FORMAT, format_names, NONE);
+    struct destinations destinations = {.settings = settings};
 
     for (int i = 0; i < MAX(paths.count, 1); i++) {
         const char *path = paths.count > 0 ? paths.at[i] : "-";
@@ -73,17 +73,17 @@ struct destinations open_outputs(const struct arguments *arguments, enum format 
             gdal_load(path);
         PUSH(arena, destinations, (struct destination){(enum format)format, output_open(arena, path)});
     }
-    tiles_origin(arguments);
+    tiles_origin(settings);
     return destinations;
 }
 
-struct destinations open_destinations(const struct arguments *arguments, enum format last)
+struct destinations open_destinations(const struct settings *settings, enum format last)
 {
-    struct destinations destinations = open_outputs(arguments, last);
+    struct destinations destinations = open_outputs(settings, last);
     unsigned formats = 0;
     FOR_EACH_ITEM (destination, destinations.at, destinations.count)
         formats |= 1U << destination->format;
-    note_idle_style(arguments, formats);
+    note_idle_style(settings, formats);
     return destinations;
 }
 
@@ -120,7 +120,7 @@ int report_schedule(struct arena *arena, struct destinations destinations, const
     bool is_plan_alone = has_plan(schedule) && destinations.count == 1 && destinations.at->format == FORMAT_JSON &&
                          destinations.at->output->is_stdout;
     struct report *report = is_plan_alone ? CLONE(arena, (&(struct report){arena, instance, schedule}), 1)
-                                          : report_new(arena, destinations.arguments, instance, schedule);
+                                          : report_new(arena, destinations.settings, instance, schedule);
     report->is_stale = destinations.is_stale;
     report->is_interim = destinations.is_interim;
     bool is_explained = false;

@@ -1,8 +1,8 @@
 /* Reading and writing whole files. */
 #pragma once
 
-#include "cli/terminal.h"
 #include "json.h"
+#include "settings/notes.h"
 
 /* Unpacks gzip. "-" is stdin. A NUL follows the contents. */
 char_vec read_file(struct arena *arena, const char *path);

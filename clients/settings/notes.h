@@ -1,19 +1,30 @@
-/* Talking to the user, without letting a colleague's text steer the terminal. */
+/* What an import or a report tells its user on the way. The program that runs them says where that goes. */
 #pragma once
 
-#include <stdio.h>
-
-#include "base/arena.h"
 #include "base/id_table.h"
+#include "settings/safe_text.h"
+#include "settings/settings.h"
 
-/* Users' text on one line, with a space for each control character. */
-void print_safely(FILE *out, const char *text);
-/* Whole lines, with control characters written as in JSON. */
-void print_escaped(FILE *out, const char *text);
-/* For XML, which has no way to write most control characters, nor U+FFFE and U+FFFF: each becomes a space. */
-const char *fit_for_xml(struct arena *arena, const char *text);
-/* One line on stderr. */
+/* The sink's own record of a long step. */
+struct gauge;
+
+struct note_sink {
+    void (*note)(const char *line);
+    struct gauge *(*begin_step)(struct arena *arena, const struct settings *settings, const char *step);
+    void (*show_progress)(struct gauge *gauge, double share);
+};
+
+/* For the whole process, and before any work. Without a sink, nothing is told. */
+void send_notes_to(const struct note_sink *sink);
+
+/* Begins a long step before the planning, which lasts as long as the arena. */
+struct gauge *gauge_begin(struct arena *arena, const struct settings *settings, const char *step);
+/* Fails once the user has interrupted. */
+void gauge_show(struct gauge *gauge, double share);
+
+/* One line. */
 void note(const char *format, ...) PRINTF_LIKE(1);
+
 struct hush {
     struct arena *arena;
     struct id_table heard; /* every note since it began */

@@ -1,7 +1,7 @@
 /* What an import finds out beyond the instance, for the reports of the same command. */
 #pragma once
 
-#include "cli/arguments.h"
+#include "settings/settings.h"
 
 /* What became of a file or an option. */
 struct finding {
