@@ -9,10 +9,10 @@
 
 /* Faster growth puts more of the time into the last and best annealing, and gives fewer good plans early. */
 static const struct round_lengths ROUNDS = {.first = 0.05, .most_first = 0.05, .growth = 3.5, .last_from = 3.5};
-/* The bound's share of one thread's time: where that is the only thread, where a dive follows, and otherwise. A second
- * thread adds little to an annealing, so the bound may have it for as long as it rises. */
+/* The bound's share of one thread's time: where that is the only thread, under capacities, and otherwise. A second
+ * thread adds little to most annealings, so the bound may have it for as long as it rises. */
 #define BOUND_SHARE_ALONE 0.35
-#define BOUND_SHARE_BEFORE_A_DIVE 0.6
+#define BOUND_SHARE_WITH_CAPACITIES 0.6
 #define BOUND_SHARE_IN_TEAM 0.97
 
 /* Of the time left. The rest mends and improves what the dive has found. */
@@ -96,9 +96,9 @@ static void run_relaxation(const struct siting *siting, struct task *task, doubl
 {
     struct worker *worker = siting->worker;
     struct arena *arena = arena_new(worker->arena);
-    double share = worker->control->threads == 1   ? BOUND_SHARE_ALONE
-                   : may_leave_load(siting->zones) ? BOUND_SHARE_BEFORE_A_DIVE
-                                                   : BOUND_SHARE_IN_TEAM;
+    double share = worker->control->threads == 1 ? BOUND_SHARE_ALONE
+                   : siting->zones->load         ? BOUND_SHARE_WITH_CAPACITIES
+                                                 : BOUND_SHARE_IN_TEAM;
     worker_set_deadline(worker, worker_share(worker, end, share));
     const struct load_relaxation *loads = may_leave_load(siting->zones) ? load_relaxation_new(arena, siting) : NULL;
     if (loads)
