@@ -15,7 +15,7 @@ struct note_sink {
 };
 
 /* For the whole process, and before any work. Without a sink, nothing is told. */
-void send_notes_to(const struct note_sink *sink);
+void send_notes_to(const struct note_sink *wanted);
 
 /* Begins a long step before the planning, which lasts as long as the arena. */
 struct gauge *gauge_begin(struct arena *arena, const struct settings *settings, const char *step);

@@ -15,9 +15,10 @@ static void find_links_above(struct arena *arena, const struct model *model, con
     for (int node = model->root, above = NONE; node != NONE;) {
         is_reached[node] = true;
         FOR_EACH (end, model->ends_at, node) {
-            if (plan[model->site_count + end / 2] != NEVER && links[end / 2] == UNJOINED) {
-                links[end / 2] = above;
-                heap_push(&frontier, plan[model->site_count + end / 2], end ^ 1);
+            int link = end / 2, stage = plan[model->site_count + link];
+            if (stage != NEVER && links[link] == UNJOINED) {
+                links[link] = above;
+                heap_push(&frontier, stage, end ^ 1);
             }
         }
         for (node = NONE; node == NONE && frontier.count > 0;) {

@@ -21,9 +21,9 @@ KEYS = {"r-domination": PLANNING + RADIO, "steiner": PLANNING + FIBRE + ["tiers"
 
 
 class Mixture:
-    """The points lie on a square with about one to each unit of area."""
+    """The points lie on a square with about one to each unit of area. `chosen` is a problem and its keys, in place of random ones."""
 
-    def __init__(self, seed, size):
+    def __init__(self, seed, size, chosen=None):
         self.rng = rng = random.Random(seed)
         self.problem, self.objective, odds = rng.choice(list(KEYS)), rng.choice(OBJECTIVES), rng.uniform(0.1, 0.5)
         self.keys = {key for key in KEYS[self.problem] if rng.random() < odds}
@@ -32,6 +32,8 @@ class Mixture:
             self.keys.discard("coverage")
         if "capacity" in self.keys:
             self.keys.discard("region_coverage")
+        if chosen:
+            self.problem, self.keys, self.objective = chosen[0], set(chosen[1:]), "sum"
         self.side = max(2, round(math.sqrt(size)))
         network = {**(self.towers() if self.problem != "steiner" else {}), **(self.streets() if self.problem != "r-domination" else {})}
         self.instance = {"problem": self.problem, "discount_rate": 0.07, "horizon": 2036, "network": network, **self.forecast(),

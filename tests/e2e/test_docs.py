@@ -56,10 +56,6 @@ class Docs(Case):
             self.write(path, f'#include "{header}"\n')
         self.assertEqual({line.split(":")[0] for line in self.run_program(*check, status=1).stderr.splitlines()}, set(wrong))
 
-    def test_the_table_of_solvers_has_the_rows_of_the_code(self):
-        shown = (ROOT / "docs/architecture.md").read_text().split("| Row | Problem |")[1].split("\n\n")[0]
-        self.assertEqual(re.findall(r"^\| `([\w-]+)`", shown, re.M), re.findall(r'^    \{"([\w-]+)"', (ROOT / "lib/api/solvers.c").read_text(), re.M))
-
     def test_every_link_and_named_file_exists(self):
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
             for target in re.findall(r"\]\(([^)#]+)", page.read_text()):

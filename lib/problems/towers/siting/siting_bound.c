@@ -345,9 +345,10 @@ static void steer_shares(struct relaxation *lp)
 static void restart(struct relaxation *lp)
 {
     const struct zones *zones = lp->zones;
-    const struct halpern_side *sides[] = {&lp->options, &lp->duals, &lp->caps, &lp->cut_duals};
-    for (int i = 0; i < LENGTH(sides); i++)
-        halpern_restart(sides[i]);
+    halpern_restart(&lp->options);
+    halpern_restart(&lp->duals);
+    halpern_restart(&lp->caps);
+    halpern_restart(&lp->cut_duals);
     for (int stage = 0; stage < zones->stage_count; stage++) {
         for (size_t slot = zone_slot(zones, stage, 0); slot < zone_slot(zones, stage + 1, 0); slot++) {
             lp->ceiling[slot] = scaled_ceiling(lp, stage, slot);
