@@ -50,7 +50,7 @@ class Docs(Case):
         check = ["/usr/bin/python3", "-B", ROOT / "tests/layers.py", "."]
         self.run_program(*check)
         wrong = {"lib/model/a.c": "engine/task.h", "lib/problems/cut/a.c": "../towers/towers.h", "daemon/store/a.c": "runtime/worker.h",
-                 "clients/cli/a.c": "report/facts/report.h", "lib/attic/a.c": "base/arena.h"}
+                 "clients/settings/a.c": "report/facts/report.h", "clients/report/a.c": "cli/destinations.h", "lib/attic/a.c": "base/arena.h"}
         (self.folder / "lib/attic").mkdir()
         for path, header in wrong.items():
             self.write(path, f'#include "{header}"\n')

@@ -232,7 +232,7 @@ static void write_prices(const struct reduction *reduction, const int *arc_of_en
                 graph->price[graph_slot(graph, arc_of_end[2 * link + 1], stage)] = price_of(reduction, link, stage);
     }
     graph->step = price_step(graph->price, graph_slot(graph, graph->arc_count, 0));
-    if (graph->step > 0)
+    if (graph->step > 0 || graph->arc_count == 0)
         graph->step = price_step((const double[]){graph->step, graph->forced_price}, 2);
 }
 
