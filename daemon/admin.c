@@ -77,8 +77,7 @@ static void print_rows(struct arena *arena, struct store *store, const char *hea
     puts(heading);
     while (store_next(store, row))
         printf("%s%s\n", column_text(row, 0),
-               column_text(row, 1) ? dump_json(arena, owned(arena, json_string(column_text(row, 1))),
-                                               JSON_ENCODE_ANY | JSON_ENSURE_ASCII)
+               column_text(row, 1) ? dump_json(arena, owned(arena, json_string(column_text(row, 1))), JSON_ENSURE_ASCII)
                                    : "");
 }
 

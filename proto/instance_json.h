@@ -11,7 +11,8 @@ rollout_instance *instance_new(struct arena *arena, const rollout_network *netwo
 rollout_instance *instance_copy(struct arena *arena, const rollout_instance *original);
 rollout_instance *instance_future(struct arena *arena, const rollout_instance *instance, size_t scenario);
 rollout_instance *instance_from_json(struct arena *arena, json_t *document);
-/* The text must end in a NUL. Lists of this many bytes are read an item at a time. */
+enum { LONG_LIST = 1 << 16 };
+/* The text must end in a NUL. Lists of this many bytes, as a rule LONG_LIST, are read an item at a time. */
 rollout_instance *instance_from_text(struct arena *arena, const char *text, size_t length, size_t long_from);
 
 /* The top of a document, and one of its scenarios or levels. They refuse unknown keys. */

@@ -86,12 +86,10 @@ static void add_text(struct text_writer *writer, const char *text)
 /* Writes writer->item and empties it. The last `open` braces are left for later. */
 static void add_item(struct text_writer *writer, const char *before, int open)
 {
-    struct arena *scratch = arena_new(writer->arena);
     add_text(writer, before);
-    add_text(writer, dump_json(scratch, writer->item, 0));
+    append_json(writer->arena, &writer->text, writer->item, 0);
     writer->text.count -= open;
     json_object_clear(writer->item);
-    arena_free(scratch);
 }
 
 static void add_network(struct text_writer *writer, const rollout_instance *instance)

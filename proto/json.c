@@ -53,28 +53,6 @@ double tidy(double number)
     return strtod(digits, NULL);
 }
 
-static bool is_tidy(json_t *value)
-{
-    for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at)) {
-        if (!is_tidy(json_object_iter_value(at)))
-            return false;
-    }
-    for (size_t i = 0; i < json_array_size(value); i++) {
-        if (!is_tidy(json_array_get(value, i)))
-            return false;
-    }
-    return !json_is_real(value) || tidy(json_real_value(value)) == json_real_value(value);
-}
-
-char *dump_json(struct arena *arena, const json_t *value, size_t flags)
-{
-    char *text = json_dumps(value, flags | JSON_ENCODE_ANY | JSON_REAL_PRECISION(is_tidy((json_t *)value) ? 15U : 17U));
-    if (!text)
-        out_of_memory();
-    arena_defer(arena, free, text);
-    return text;
-}
-
 json_t *put(json_t *object, const char *key, json_t *value)
 {
     if (json_object_set_new(object, key, value) != 0)

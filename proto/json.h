@@ -8,8 +8,11 @@
 /* Hands the reference to the arena. Fails on NULL, which is how jansson reports a lack of memory. */
 json_t *owned(struct arena *arena, json_t *value);
 json_t *parse_json(struct arena *arena, const char *text, size_t length);
-/* Numbers take 15 digits where that loses nothing. */
+/* Of the flags, it knows JSON_COMPACT, JSON_INDENT() and JSON_ENSURE_ASCII. A number takes 15 digits where that loses
+ * nothing. */
 char *dump_json(struct arena *arena, const json_t *value, size_t flags);
+/* The same, at the end of a text of this arena, and without a NUL. */
+void append_json(struct arena *arena, char_vec *text, const json_t *value, size_t flags);
 
 /* These take over the reference to `value`, and return it. */
 json_t *put(json_t *object, const char *key, json_t *value);

@@ -4,7 +4,7 @@
 
 #include "names.h"
 
-enum { LONGEST_KEY = 15, MOST_SAFE_DIGITS = 18 };
+enum { LONGEST_KEY = 15, MOST_SAFE_DIGITS = 18, KEPT_ITEMS = 4 };
 
 struct long_list {
     int position;      /* among the arrays that are left in the document */
@@ -17,7 +17,8 @@ struct long_lists {
     const char *text;
     size_t length;
     VEC(struct long_list) all;
-    json_t *item; /* the last that was read */
+    /* The last that was read, and those before it that had other keys. */
+    json_t *items[KEPT_ITEMS];
 };
 
 /* Has jansson find and name the fault, with its line and column. */
@@ -71,6 +72,23 @@ static const char *end_of_list(const char *bracket)
     return at;
 }
 
+char *find_json_member(char *object, const char *key, size_t *length)
+{
+    const char *at = object ? skip_space(object) : "";
+    for (char before = '{'; *at == before && *(at = skip_space(at + 1)) == '"'; before = ',') {
+        const char *name = at + 1, *quote = end_of_string(at);
+        if (!*quote || *(at = skip_space(quote + 1)) != ':')
+            return NULL;
+        const char *value = skip_space(at + 1);
+        at = end_of_value(value);
+        if ((size_t)(quote - name) == strlen(key) && strncmp(name, key, strlen(key)) == 0) {
+            *length = (size_t)(at - value);
+            return object + (value - object);
+        }
+    }
+    return NULL;
+}
+
 /* Returns the text without the items of the long lists. */
 static char_vec cut_lists(struct long_lists *lists, const char *const *keys, size_t long_from)
 {
@@ -111,16 +129,17 @@ static void find_arrays(struct long_lists *lists, json_t *value, int *arrays, in
         find_arrays(lists, json_object_iter_value(at), arrays, found);
 }
 
-static void release_item(void *lists)
+static void release_items(void *lists)
 {
-    json_decref(((struct long_lists *)lists)->item);
+    for (int i = 0; i < KEPT_ITEMS; i++)
+        json_decref(((struct long_lists *)lists)->items[i]);
 }
 
 struct fields parse_json_in_parts(struct arena *arena, const char *text, size_t length, const char *const *keys,
                                   size_t long_from)
 {
     struct long_lists *lists = CLONE(arena, (&(struct long_lists){arena, text, length}), 1);
-    arena_defer(arena, release_item, lists);
+    arena_defer(arena, release_items, lists);
     if (strlen(text) != length)
         refuse_text(lists);
     char_vec rest = cut_lists(lists, keys, long_from);
@@ -199,12 +218,17 @@ json_t *list_next(struct list_reader *reader)
     if (*reader->next == ']')
         return NULL;
     const char *first = reader->count++ > 0 ? skip_space(reader->next + 1) : reader->next;
-    if (!(reader->next = refill(lists->item, first))) {
+    json_t **item = lists->items;
+    while (!(reader->next = refill(*item, first)) && item < lists->items + KEPT_ITEMS - 1)
+        item++;
+    if (!reader->next) {
         reader->next = end_of_value(first);
-        json_decref(lists->item);
-        lists->item = json_loadb(first, (size_t)(reader->next - first), JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, NULL);
+        json_decref(*item);
+        *item = json_loadb(first, (size_t)(reader->next - first), JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, NULL);
     }
-    if (!lists->item || (*reader->next != ',' && *reader->next != ']'))
+    for (; item > lists->items; item--)
+        SWAP(json_t *, item[0], item[-1]);
+    if (!*item || (*reader->next != ',' && *reader->next != ']'))
         refuse_text(lists);
-    return lists->item;
+    return *item;
 }

@@ -32,10 +32,12 @@ static struct download take_download(const struct action *action, const char *me
     json_t *params = session_params(arena, action->session);
     put(params, "instance", json_true());
     put_string(params, "job", job);
-    json_t *result = remote_call(action->remote, arena, method, params, NULL),
+    json_t *result = remote_download(action->remote, arena, method, params),
            *instance = json_object_get(result, "instance");
-    struct download download = {owned(action->arena, json_incref(result)), json_object_get(result, "settings"),
-                                instance ? instance_from_json(action->arena, instance) : NULL};
+    struct download download = {owned(action->arena, json_incref(result)), json_object_get(result, "settings")};
+    if (json_is_string(instance))
+        download.instance =
+            instance_from_text(action->arena, json_string_value(instance), json_string_length(instance), LONG_LIST);
     json_object_del(result, "instance");
     arena_free(arena);
     return download;

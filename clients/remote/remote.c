@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "framing.h"
+#include "long_lists.h"
 #include "names.h"
 #include "remote/channel.h"
 #include "settings/files.h"
@@ -19,6 +20,13 @@ struct remote {
     struct channel *channel;
     struct framer framer;
     json_int_t last_id;
+};
+
+struct request {
+    const char *method;
+    json_t *params;
+    const struct watcher *watcher;
+    bool is_download;
 };
 
 const char *remote_address(const struct settings *settings)
@@ -47,8 +55,28 @@ static json_int_t send_request(struct remote *remote, const char *method, json_t
     return remote->last_id;
 }
 
+/* NULL where it is no JSON. */
+static json_t *parse_download(struct arena *arena, struct frame frame)
+{
+    struct arena *scratch = arena_new(arena);
+    char *text = NEW(scratch, char, frame.length + 1);
+    memcpy(text, frame.text, frame.length);
+    size_t length = 0;
+    char *instance = find_json_member(find_json_member(text, "result", &length), "instance", &length);
+    json_t *unparsed = instance && length > 0 ? owned(scratch, json_stringn_nocheck(instance, length)) : NULL;
+    if (unparsed) {
+        *instance = '0';
+        memmove(instance + 1, instance + length, strlen(instance + length) + 1);
+    }
+    json_t *message = json_loads(text, 0, NULL);
+    if (message && unparsed)
+        put(json_object_get(message, "result"), "instance", json_incref(unparsed));
+    arena_free(scratch);
+    return message;
+}
+
 /* NULL where none is complete yet. */
-static json_t *receive_message(struct remote *remote, struct arena *arena)
+static json_t *receive_message(struct remote *remote, struct arena *arena, bool is_download)
 {
     struct frame frame = framer_next(&remote->framer);
     if (frame.kind == FRAME_INCOMPLETE) {
@@ -56,7 +84,7 @@ static json_t *receive_message(struct remote *remote, struct arena *arena)
         framer_feed(&remote->framer, bytes, channel_receive(remote->channel, bytes, sizeof bytes));
         return NULL;
     }
-    json_t *message = json_loadb(frame.text, frame.length, 0, NULL);
+    json_t *message = is_download ? parse_download(arena, frame) : json_loadb(frame.text, frame.length, 0, NULL);
     if (!json_is_object(message))
         fail(ROLLOUT_INTERNAL, "%s does not answer like rolloutd", remote->address);
     return owned(arena, message);
@@ -81,14 +109,15 @@ static void pass_on_progress(const struct watcher *watcher, json_t *params)
                                                  field_number(fields, "upper_bound", NAN)});
 }
 
-static json_t *exchange(struct remote *remote, struct arena *arena, const char *method, json_t *params,
-                        const struct watcher *watcher)
+static json_t *exchange(struct remote *remote, struct arena *arena, struct request request)
 {
-    json_int_t id = send_request(remote, method, params);
+    const struct watcher *watcher = request.watcher;
+    json_int_t id = send_request(remote, request.method, request.params);
     for (bool has_cancelled = false;;) {
         if (watcher && watcher->on_progress && *watcher->is_interrupted && !has_cancelled)
-            has_cancelled = send_request(remote, "plan.cancel", params);
-        json_t *message = receive_message(remote, arena), *answers = json_object_get(message, "id");
+            has_cancelled = send_request(remote, "plan.cancel", request.params);
+        json_t *message = receive_message(remote, arena, request.is_download),
+               *answers = json_object_get(message, "id");
         if (json_object_get(message, "method"))
             pass_on_progress(watcher, json_object_get(message, "params"));
         if (!json_is_null(answers) && json_integer_value(answers) != id)
@@ -111,7 +140,7 @@ static json_t *connect_and_greet(struct remote *remote)
         channel_open(remote->arena, remote->address, ca_file || option_text(settings, OPTION_TLS), ca_file);
     json_t *params = owned(remote->arena, json_object());
     put_string(params, "token", remote->token);
-    return exchange(remote, remote->arena, "hello", params, NULL);
+    return exchange(remote, remote->arena, (struct request){"hello", params});
 }
 
 struct remote *remote_connect(const struct settings *settings, const char *address)
@@ -131,9 +160,9 @@ struct remote *remote_connect_as(const struct settings *settings, const char *ad
     return remote;
 }
 
-json_t *remote_call(struct remote *remote, struct arena *arena, const char *method, json_t *params,
-                    const struct watcher *watcher)
+static json_t *exchange_with_retries(struct remote *remote, struct arena *arena, struct request request)
 {
+    const struct watcher *watcher = request.watcher;
     volatile int failures = 0;
     rollout_error error;
     struct trap trap;
@@ -146,7 +175,18 @@ json_t *remote_call(struct remote *remote, struct arena *arena, const char *meth
     }
     if (failures > 0)
         connect_and_greet(remote);
-    json_t *result = exchange(remote, arena, method, params, watcher);
+    json_t *result = exchange(remote, arena, request);
     trap_leave(&trap);
     return result;
+}
+
+json_t *remote_call(struct remote *remote, struct arena *arena, const char *method, json_t *params,
+                    const struct watcher *watcher)
+{
+    return exchange_with_retries(remote, arena, (struct request){method, params, watcher});
+}
+
+json_t *remote_download(struct remote *remote, struct arena *arena, const char *method, json_t *params)
+{
+    return exchange_with_retries(remote, arena, (struct request){method, params, .is_download = true});
 }

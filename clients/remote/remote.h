@@ -24,3 +24,5 @@ struct remote *remote_connect_as(const struct settings *settings, const char *ad
 /* Returns the result, or fails with the server's error. `params` and `watcher` may be NULL. */
 json_t *remote_call(struct remote *remote, struct arena *arena, const char *method, json_t *params,
                     const struct watcher *watcher);
+/* The same, but the result's "instance" is a string of its JSON, as jansson's values would take long to make. */
+json_t *remote_download(struct remote *remote, struct arena *arena, const char *method, json_t *params);

@@ -10,7 +10,7 @@
 #include "instance_json.h"
 #include "schedule_json.h"
 
-enum { READ_SIZE = 1 << 18, LONG_LIST = 1 << 16 };
+enum { READ_SIZE = 1 << 18 };
 
 static void close_input(void *file)
 {

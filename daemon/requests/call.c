@@ -176,7 +176,11 @@ json_t *counts_of(const struct call *call, int64_t session, const rollout_instan
 
 const char *with_member(struct arena *arena, const char *object, const char *key, const char *value)
 {
-    return value ? arena_printf(arena, "%.*s,\"%s\":%s}", (int)strlen(object) - 1, object, key, value) : object;
+    if (!value)
+        return object;
+    char *text = arena_join(arena, KEYS(object, "\"", key, "\":", value, "}"));
+    text[strlen(object) - 1] = ',';
+    return text;
 }
 
 const char *instance_on_one_line(struct arena *arena, const rollout_instance *instance)

@@ -86,8 +86,8 @@ void request_drop_input(struct request *request)
 static void set_reply(struct request *request, const char *key, const char *text)
 {
     if (request->id)
-        request->reply =
-            arena_printf(request->arena, "{\"jsonrpc\":\"2.0\",\"id\":%s,\"%s\":%s}\n", request->id, key, text);
+        request->reply = arena_join(request->arena,
+                                    KEYS("{\"jsonrpc\":\"2.0\",\"id\":", request->id, ",\"", key, "\":", text, "}\n"));
 }
 
 void reply_with_text(struct request *request, const char *result)

@@ -165,6 +165,17 @@ char *arena_string(struct arena *arena, const char *text)
     return text ? CLONE(arena, text, strlen(text) + 1) : NULL;
 }
 
+char *arena_join(struct arena *arena, const char *const *texts)
+{
+    size_t size = 1;
+    for (const char *const *text = texts; *text; text++)
+        size += strlen(*text);
+    char *joined = NEW(arena, char, size), *end = joined;
+    for (const char *const *text = texts; *text; text++)
+        end = stpcpy(end, *text);
+    return joined;
+}
+
 char *arena_printf(struct arena *arena, const char *format, ...)
 {
     va_list arguments;

@@ -39,7 +39,7 @@ static void add_field(struct reading *reading, struct arena *arena, const struct
     if (object) {
         owned(arena, object);
         reading->is_nested[column] = true;
-        text = json_is_string(id) ? json_string_value(id) : id ? dump_json(arena, id, JSON_ENCODE_ANY) : "";
+        text = json_is_string(id) ? json_string_value(id) : id ? dump_json(arena, id, 0) : "";
     }
     if (*text && gdal->OGR_Fld_GetType(field_at(gdal, layer->handle, field)) == GDAL_REAL_FIELD)
         lists_add(&reading->table->cells, table_store(reading->table, text, strlen(text), NUMBER_CELL));
