@@ -50,7 +50,8 @@ static void add_real(const struct writer *writer, const json_t *real)
     double number = json_real_value(real), scaled = round(number * DECIMAL_UNIT);
     /* Below this range printf turns to exponents, and above it there would be over fifteen digits. */
     if (fabs(number) < 1e-4 || fabs(number) >= 1e8 || scaled / DECIMAL_UNIT != number) {
-        add_by_jansson(writer, real, JSON_REAL_PRECISION(tidy(number) == number ? SHORT_DIGITS : ALL_DIGITS));
+        size_t precision = tidy(number) == number ? SHORT_DIGITS : ALL_DIGITS;
+        add_by_jansson(writer, real, JSON_REAL_PRECISION(precision));
         return;
     }
     json_int_t digits = (json_int_t)scaled;

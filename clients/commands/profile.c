@@ -3,7 +3,7 @@
 #include "base/space.h"
 #include "cli/destinations.h"
 #include "commands/commands.h"
-#include "import/formats/elevation.h"
+#include "import/gis/elevation.h"
 #include "import/networks/ids.h"
 #include "import/towers/radio_units.h"
 #include "settings/files.h"

@@ -5,7 +5,7 @@
 #include "import/changes/addition.h"
 #include "import/changes/edits.h"
 #include "import/changes/replacements.h"
-#include "import/formats/gis.h"
+#include "import/gis/gis.h"
 #include "import/networks/import.h"
 #include "integer.h"
 #include "project/forecast.h"

@@ -3,7 +3,7 @@
 
 #include "fuzz.h"
 #include "import/formats/gdal.h"
-#include "import/formats/workbook.h"
+#include "import/workbooks/workbook.h"
 #include "json.h"
 
 static inline void read_parts(struct arena *arena, const char *bytes, size_t size, enum file_kind kind,

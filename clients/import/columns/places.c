@@ -6,8 +6,8 @@
 #include "import/columns/area.h"
 #include "import/columns/headings.h"
 #include "import/formats/ledger.h"
-#include "import/formats/shapes.h"
-#include "import/formats/systems.h"
+#include "import/gis/shapes.h"
+#include "import/gis/systems.h"
 #include "settings/files.h"
 
 enum { MOST_NAMED = 20, DEGREES = 0, MINUTES, SECONDS, HEMISPHERE, PARTS };

@@ -5,9 +5,9 @@
 #include "import/columns/tidy.h"
 #include "import/columns/where.h"
 #include "import/formats/csv.h"
-#include "import/formats/gis.h"
 #include "import/formats/text.h"
-#include "import/formats/workbook.h"
+#include "import/gis/gis.h"
+#include "import/workbooks/workbook.h"
 #include "settings/files.h"
 
 /* Enough of a file to tell its separator. */

@@ -2,7 +2,7 @@
 #include "import/fibre/fibre.h"
 #include "base/space.h"
 #include "import/equipment/optics.h"
-#include "import/formats/gis.h"
+#include "import/gis/gis.h"
 #include "import/networks/start.h"
 #include "instance_json.h"
 #include "settings/findings.h"

@@ -1,7 +1,7 @@
 /* The exchanges that --root and --roots name. */
 #include "base/space.h"
 #include "import/fibre/fibre.h"
-#include "import/formats/systems.h"
+#include "import/gis/systems.h"
 #include "import/networks/ids.h"
 #include "import/networks/segments.h"
 #include "settings/files.h"

@@ -1,6 +1,6 @@
 /* Coverage over the terrain: the signal of each site at each point within its radius. */
 #include "base/space.h"
-#include "import/formats/elevation.h"
+#include "import/gis/elevation.h"
 #include "import/towers/radio_units.h"
 #include "import/towers/towers.h"
 #include "settings/files.h"

@@ -1,6 +1,6 @@
 /* The method's entry, and which homes any design could serve. */
-#include "base/heap.h"
 #include "problems/fibre/design/design.h"
+#include "problems/fibre/graph/distances.h"
 #include "problems/fibre/steiner/steiner.h"
 #include "verify/problems.h"
 
@@ -10,27 +10,6 @@ struct survey {
     const int *plan;
     int stage;
 };
-
-/* Lowers each node's metres to those of any other, plus the way from there. */
-static void spread(const struct survey *survey, double *metres)
-{
-    const struct model *model = survey->model;
-    struct heap heap = {survey->arena};
-    for (int node = 0; node < model->node_count; node++) {
-        if (isfinite(metres[node]))
-            heap_push(&heap, metres[node], node);
-    }
-    while (heap.count > 0) {
-        struct heap_entry entry = heap_pop(&heap);
-        if (entry.key > metres[entry.item])
-            continue;
-        FOR_EACH (end, model->ends_at, entry.item) {
-            int other = model->end[end ^ 1];
-            if (survey->plan[end / 2] <= survey->stage && entry.key + model->metres[end / 2] < metres[other])
-                heap_push(&heap, metres[other] = entry.key + model->metres[end / 2], other);
-        }
-    }
-}
 
 /* By node, as a client of one tier: the metres to the nearest site that can itself be connected, and the least that its
  * route to the exchange can be. */
@@ -58,8 +37,8 @@ static struct prospects survey_tier(const struct survey *survey, int tier, struc
             own.route[node] = above.route ? above.route[node] : 0;
         }
     }
-    spread(survey, own.nearest);
-    spread(survey, own.route);
+    extend_routes(survey->arena, survey->model, survey->plan, survey->stage, own.nearest, NULL);
+    extend_routes(survey->arena, survey->model, survey->plan, survey->stage, own.route, NULL);
     return own;
 }
 

@@ -2,12 +2,14 @@
 
 #include "base/heap.h"
 
-double *measure_routes(struct arena *arena, const struct model *model, const int *plan, int stage, int *last_link)
+void extend_routes(struct arena *arena, const struct model *model, const int *plan, int stage, double *metres,
+                   int *last_link)
 {
-    double *metres = new_doubles(arena, (size_t)model->node_count, INFINITY);
     struct heap heap = {arena};
-    if (model->root != NONE)
-        heap_push(&heap, metres[model->root] = 0, model->root);
+    for (int node = 0; node < model->node_count; node++) {
+        if (isfinite(metres[node]))
+            heap_push(&heap, metres[node], node);
+    }
     while (heap.count > 0) {
         struct heap_entry entry = heap_pop(&heap);
         if (entry.key > metres[entry.item])
@@ -21,6 +23,14 @@ double *measure_routes(struct arena *arena, const struct model *model, const int
                 last_link[other] = end / 2;
         }
     }
+}
+
+double *measure_routes(struct arena *arena, const struct model *model, const int *plan, int stage, int *last_link)
+{
+    double *metres = new_doubles(arena, (size_t)model->node_count, INFINITY);
+    if (model->root != NONE)
+        metres[model->root] = 0;
+    extend_routes(arena, model, plan, stage, metres, last_link);
     return metres;
 }
 

@@ -1,7 +1,7 @@
 /* What Excel's number formats say about a value. */
 #pragma once
 
-#include "import/formats/workbook.h"
+#include "import/workbooks/workbook.h"
 
 /* Such as 0.0 "km". */
 struct look look_of_code(const char *code);

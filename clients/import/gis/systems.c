@@ -1,4 +1,4 @@
-#include "import/formats/systems.h"
+#include "import/gis/systems.h"
 
 #include "import/formats/gdal.h"
 

@@ -1,4 +1,4 @@
-#include "import/formats/number_formats.h"
+#include "import/workbooks/number_formats.h"
 
 #include <stdio.h>
 

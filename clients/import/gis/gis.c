@@ -1,8 +1,8 @@
-#include "import/formats/gis.h"
+#include "import/gis/gis.h"
 
 #include "import/formats/gdal.h"
-#include "import/formats/shapes.h"
-#include "import/formats/systems.h"
+#include "import/gis/shapes.h"
+#include "import/gis/systems.h"
 #include "settings/files.h"
 
 typedef VEC(struct layer) layer_vec;

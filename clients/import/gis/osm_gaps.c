@@ -4,8 +4,8 @@
 #include <zlib.h>
 
 #include "import/formats/gdal.h"
-#include "import/formats/gis.h"
 #include "import/formats/xml.h"
+#include "import/gis/gis.h"
 #include "settings/files.h"
 
 /* The format's own limit. */

@@ -4,8 +4,8 @@
 
 #include "base/space.h"
 #include "import/formats/gdal.h"
-#include "import/formats/gis.h"
-#include "import/formats/systems.h"
+#include "import/gis/gis.h"
+#include "import/gis/systems.h"
 #include "settings/files.h"
 #include "settings/values.h"
 

@@ -1,12 +1,12 @@
 /* The ground is one grid of degrees, as fine as the finest tile. A tile in degrees keeps its samples; any other is
  * sampled bilinearly, at half its step, which spares the peaks. */
-#include "import/formats/elevation.h"
+#include "import/gis/elevation.h"
 
 #include <sys/stat.h>
 
 #include "base/space.h"
 #include "import/formats/gdal.h"
-#include "import/formats/systems.h"
+#include "import/gis/systems.h"
 #include "settings/files.h"
 
 /* At five bytes each. A larger window is read more coarsely. */

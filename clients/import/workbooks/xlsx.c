@@ -5,9 +5,9 @@
 
 #include "base/id_table.h"
 #include "import/formats/gdal.h"
-#include "import/formats/number_formats.h"
-#include "import/formats/workbook.h"
 #include "import/formats/xml.h"
+#include "import/workbooks/number_formats.h"
+#include "import/workbooks/workbook.h"
 
 /* Days from the start of each calendar to 1970. */
 enum { DAYS_FROM_1900 = 25569, DAYS_FROM_1904 = 24107, LAST_DAY = 2958465, SECONDS_PER_DAY = 86400 };

@@ -1,4 +1,4 @@
-#include "import/formats/workbook.h"
+#include "import/workbooks/workbook.h"
 
 #include "settings/files.h"
 #include "settings/values.h"

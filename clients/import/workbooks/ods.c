@@ -3,8 +3,8 @@
 
 #include "base/id_table.h"
 #include "import/formats/gdal.h"
-#include "import/formats/workbook.h"
 #include "import/formats/xml.h"
+#include "import/workbooks/workbook.h"
 #include "settings/values.h"
 
 /* No sheet has more rows. */

@@ -1,4 +1,4 @@
-#include "import/formats/shapes.h"
+#include "import/gis/shapes.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* OpenStreetMap extracts. A query lets GDAL skip the other layers, which it would otherwise pile up. */
 #include "import/formats/gdal.h"
-#include "import/formats/gis.h"
-#include "import/formats/shapes.h"
+#include "import/gis/gis.h"
+#include "import/gis/shapes.h"
 #include "settings/files.h"
 
 /* Each has the same four fields first. A closed way may be among the areas, as a square is. */
