@@ -1,7 +1,7 @@
 #include "problems/towers/siting/zones.h"
 
 #include "problems/towers/radio/radio.h"
-#include "problems/towers/reach/reach.h"
+#include "problems/towers/reach/implied.h"
 
 /* Of the sites that might outdo one, at most this many are compared with it in full. */
 enum { MOST_RIVALS = 20 };
@@ -37,10 +37,9 @@ static void sort_into_kinds(struct arena *arena, const struct task *task, int *k
 }
 
 /* Items with the same sites get the same number, by refining the partition site by site. Returns how many there are. */
-static int number_zones(struct worker *worker, struct arena *arena, const struct task *task, const bool *is_dropped,
-                        int *zone_of)
+static int number_zones(struct worker *worker, struct arena *arena, const struct task *task, const struct reach *reach,
+                        const bool *is_dropped, int *zone_of)
 {
-    const struct reach *reach = task->model->prepared;
     int demand_count = task->model->demand_count, count = 0;
     /* A zone that has lost all its items gives up its number, so there are hardly more numbers than items. */
     int *size = NEW(arena, int, demand_count + 2), *split_by = new_ints(arena, demand_count + 2, NONE),
@@ -101,10 +100,9 @@ static bool reaches_all(const struct lists *demand_of, int rival, int site, cons
 }
 
 /* Whether another site reaches as much, as early, for no more. */
-static bool is_outdone(struct worker *worker, const struct task *task, int site, const bool *is_dropped,
-                       int *reached_by)
+static bool is_outdone(struct worker *worker, const struct task *task, const struct reach *reach, int site,
+                       const bool *is_dropped, int *reached_by)
 {
-    const struct reach *reach = task->model->prepared;
     int rarest = NONE, compared = 0;
     FOR_EACH (demand, reach->demand_of, site) {
         reached_by[demand] = site;
@@ -127,9 +125,9 @@ static bool is_outdone(struct worker *worker, const struct task *task, int site,
     return false;
 }
 
-static void list_sites(struct arena *arena, struct zones *zones, const int *zone_of, const bool *is_dropped)
+static void list_sites(struct arena *arena, struct zones *zones, const struct reach *reach, const int *zone_of,
+                       const bool *is_dropped)
 {
-    const struct reach *reach = zones->task->model->prepared;
     struct lists_builder builder = lists_begin(arena);
     int *listed_by = new_ints(arena, zones->count, NONE);
     for (int site = 0; site < zones->site_count; site++) {
@@ -169,7 +167,7 @@ static void leave_out_upgrades(struct arena *arena, struct zones *zones)
     zones->zones_of = lists_transpose(arena, &zones->sites_of, zones->site_count);
 }
 
-static void add_up_demand(struct arena *arena, struct zones *zones, const int *zone_of)
+static void add_up_demand(struct arena *arena, struct zones *zones, const int *zone_of, const bool *is_implied)
 {
     const struct task *task = zones->task;
     size_t size = zone_slot(zones, zones->stage_count, 0);
@@ -190,10 +188,12 @@ static void add_up_demand(struct arena *arena, struct zones *zones, const int *z
             size_t slot = zone_slot(zones, stage, zone_of[demand]);
             if (task->due[demand] > stage)
                 continue;
-            zones->is_required[slot] |= task_requires(task, demand, stage);
-            zones->loss[slot] += task_loss(task, demand, stage);
             add_to_shares(task, zones->whole, model_region(task->model, demand), stage,
                           task->model->demand[demand].weight);
+            if (is_implied && is_implied[demand])
+                continue;
+            zones->is_required[slot] |= task_requires(task, demand, stage);
+            zones->loss[slot] += task_loss(task, demand, stage);
             if (zones->weight)
                 zones->weight[slot] += task->model->demand[demand].weight;
             if (!zones->load)
@@ -338,19 +338,22 @@ struct zones zones_new(struct worker *worker, const struct task *task, const int
     struct arena *arena = worker->arena, *scratch = arena_new(arena);
     struct zones zones = {task, 0, model->object_count, task->stage_count};
     list_caps(arena, &zones);
+    const bool *is_implied = find_implied_demand(worker, scratch, task);
+    struct reach reach = reach_without(scratch, model->prepared, is_implied);
     bool *is_dropped = NEW(scratch, bool, zones.site_count);
     int *zone_of = new_ints(scratch, model->demand_count, NONE);
     for (int site = 0; site < zones.site_count; site++)
         is_dropped[site] = !is_affordable(&zones, site);
     for (int site = 0; site < zones.site_count; site++) {
         bool is_kept = model_special_key(model) || task->fixed[site] != NEVER || plan[site] != NEVER;
-        is_dropped[site] = is_dropped[site] || (!is_kept && is_outdone(worker, task, site, is_dropped, zone_of));
+        is_dropped[site] =
+            is_dropped[site] || (!is_kept && is_outdone(worker, task, &reach, site, is_dropped, zone_of));
     }
-    zones.count = number_zones(worker, scratch, task, is_dropped, zone_of);
+    zones.count = number_zones(worker, scratch, task, &reach, is_dropped, zone_of);
 
-    list_sites(arena, &zones, zone_of, is_dropped);
+    list_sites(arena, &zones, &reach, zone_of, is_dropped);
     leave_out_upgrades(arena, &zones);
-    add_up_demand(arena, &zones, zone_of);
+    add_up_demand(arena, &zones, zone_of, is_implied);
     require_heavy_zones(&zones);
     if (model->region && zones.weight)
         list_reaches(arena, &zones);

@@ -1,5 +1,5 @@
 /* A task with its demand merged into zones: all the items that the same sites reach. Sites that another outdoes are
- * left without zones. Tables are laid out stage by stage. */
+ * left without zones, and items that others imply are left out. Tables are laid out stage by stage. */
 #pragma once
 
 #include "engine/caps.h"
