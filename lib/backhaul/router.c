@@ -153,8 +153,10 @@ void load_best(struct router *router)
     int *sites = has_plan ? without_links(arena, model, router->best)
                           : CLONE(arena, backhaul->first_sites, backhaul->sites->model->plan_length);
     const int *joined = find_joined(arena, model, router->best), *start = backhaul->task->start;
-    for (int site = 0; has_plan && !model->radio_key && site < model->site_count; site++)
-        sites[site] = MAX(sites[site], joined[site]);
+    for (int site = 0; has_plan && site < model->site_count; site++) {
+        if (!model->radio_key || backhaul->task->fixed[site] != NEVER)
+            sites[site] = MAX(sites[site], joined[site]);
+    }
     siting_load(&router->siting, sites);
     grow_tree(router, has_plan ? router->best + model->site_count : start ? start + model->site_count : NULL);
     arena_free(arena);

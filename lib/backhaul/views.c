@@ -80,6 +80,7 @@ struct task *site_task(struct arena *arena, const struct task *task)
     const int *joined = find_joined(arena, whole, task->opens);
     struct caps caps = caps_new(arena, task);
     double *work = task->work ? CLONE(arena, task->work, whole->site_count) : NULL;
+    /* A fixed site is one more choice, at no price. The radio keys also need to know that it stands. */
     for (int site = 0; site < whole->site_count; site++) {
         bool is_bound = fixed[site] != NEVER && whole->radio_key;
         cost[site] *= fixed[site] == NEVER;
@@ -96,6 +97,7 @@ struct task *site_task(struct arena *arena, const struct task *task)
         view->most[crew] = task->most[crew] ? caps_of_crew(arena, task, crew).spend : NULL;
     view->opens = opens;
     view->fixed = fixed;
+    view->may_serve_from = whole->radio_key ? joined : NULL;
     view->spend = task->spend ? caps.spend : NULL;
     view->budget = task->budget ? caps.budget : NULL;
     view->start = task->start ? without_links(arena, whole, task->start) : NULL;

@@ -45,9 +45,11 @@ static void add_site(struct assignment *lp, int site)
     int first = lp->first_option[site] = lp->milp.objective.count;
     FOR_EACH_OPTION (option, zones, site)
         add_column(lp, option->price, option == chosen);
-    for (int sign = -1; sign <= (options->from < zones->stage_count ? 1 : -1); sign += 2) {
+    /* Where the first is to do nothing for nothing, at most one of the others will do. */
+    bool may_skip = options->from == zones->stage_count && options->price == 0;
+    for (int sign = -1; sign <= (may_skip ? -1 : 1); sign += 2) {
         FOR_EACH_OPTION (option, zones, site)
-            milp_term(&lp->milp, option->from < zones->stage_count ? first + (int)(option - options) : NONE, sign);
+            milp_term(&lp->milp, may_skip && option == options ? NONE : first + (int)(option - options), sign);
         close_row(lp, sign, lp->scale);
     }
     for (int stage = 0; stage < zones->stage_count; stage++) {

@@ -103,7 +103,7 @@ void siting_refresh(struct siting *siting)
     if (siting->backhaul_tree)
         COPY(siting->usage.of[MONEY], siting->backhaul_tree->spent, zones->stage_count);
     for (int site = 0; site < zones->site_count; site++) {
-        if (siting->choice[site]->from < zones->stage_count)
+        if (siting->choice[site]->from < zones->stage_count || siting->choice[site]->price > 0)
             book_option(siting, site, siting->choice[site], 1);
     }
     for (int stage = 0; stage < zones->stage_count; stage++) {
@@ -161,9 +161,25 @@ struct siting siting_new(struct worker *worker, const struct zones *zones)
     return siting;
 }
 
-static bool contains(const struct option *outer, const struct option *inner)
+struct interval {
+    int from, to;
+};
+
+static struct interval interval_standing(const struct zones *zones, int site, const struct option *option)
 {
-    return inner->from == inner->to || (outer->from <= inner->from && inner->to <= outer->to);
+    return (struct interval){MIN(option->from, zones->task->fixed[site]), option->to};
+}
+
+static bool contains(struct interval outer, struct interval inner)
+{
+    return inner.from == inner.to || (outer.from <= inner.from && inner.to <= outer.to);
+}
+
+/* An upgrade stands only while its base does, and likewise serves. */
+static bool supports(const struct zones *zones, int base, const struct option *of_base, int upgrade, const struct option *of_upgrade)
+{
+    return contains(interval_standing(zones, base, of_base), interval_standing(zones, upgrade, of_upgrade)) &&
+           contains((struct interval){of_base->from, of_base->to}, (struct interval){of_upgrade->from, of_upgrade->to});
 }
 
 bool siting_allows(const struct siting *siting, int site, const struct option *option)
@@ -172,14 +188,17 @@ bool siting_allows(const struct siting *siting, int site, const struct option *o
     const struct model *model = zones->task->model;
     if (!model->radio_key)
         return true;
-    bool is_allowed = model->base[site] == NONE || contains(siting->choice[model->base[site]], option);
+    int base = model->base[site];
+    bool is_allowed = base == NONE || supports(zones, base, siting->choice[base], site, option);
     FOR_EACH (upgrade, zones->upgrades_of, site)
-        is_allowed &= contains(option, siting->choice[upgrade]);
+        is_allowed &= supports(zones, site, option, upgrade, siting->choice[upgrade]);
     if (model->location[site] == NONE)
         return is_allowed;
-    FOR_EACH (rival, zones->at_location, model->location[site])
-        is_allowed &= rival == site ||
-                      MAX(option->from, siting->choice[rival]->from) >= MIN(option->to, siting->choice[rival]->to);
+    struct interval own = interval_standing(zones, site, option);
+    FOR_EACH (rival, zones->at_location, model->location[site]) {
+        struct interval other = interval_standing(zones, rival, siting->choice[rival]);
+        is_allowed &= rival == site || MAX(own.from, other.from) >= MIN(own.to, other.to);
+    }
     return is_allowed;
 }
 
@@ -217,8 +236,10 @@ void siting_load(struct siting *siting, const int *plan)
     for (int site = 0; site < zones->site_count; site++) {
         int chosen = zones->first_option[site],
             to = MIN(model_removed(zones->task->model, plan, site), zones->stage_count);
+        /* A fixed site serves as soon after the plan's stage as it can. */
+        int first = MIN(plan[site], to), last = zones->task->fixed[site] == NEVER ? first : to;
         for (int i = chosen; i < zones->first_option[site + 1]; i++)
-            chosen = zones->options[i].from == plan[site] && zones->options[i].to == to ? i : chosen;
+            chosen = zones->options[i].from >= first && zones->options[i].from <= last && zones->options[i].to == to ? i : chosen;
         siting_choose(siting, site, &zones->options[chosen]);
     }
     siting_refresh(siting);

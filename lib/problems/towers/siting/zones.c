@@ -261,6 +261,22 @@ static void add_options(struct arena *arena, option_vec *options, const struct t
                              to < count ? model->sites[site].removal : 0});
 }
 
+/* Each option of a fixed site becomes one for each stage from which it could serve, the idle one first. */
+static void add_idle_options(struct arena *arena, option_vec *options, const struct zones *zones, int site)
+{
+    const struct task *task = zones->task;
+    option_vec standing = {0};
+    struct arena *scratch = arena_new(arena);
+    add_options(scratch, &standing, task, site, task->fixed[site]);
+    /* The relaxations let an upgrade serve only with its base, though it may have links of its own. */
+    int first = list_length(&zones->upgrades_of, site) > 0 ? 0 : task->may_serve_from[site];
+    FOR_EACH_ITEM (option, standing.at, standing.count) {
+        for (int from = option->to; from >= MIN(MAX(first, option->from), option->to); from--)
+            PUSH(arena, *options, (struct option){from, option->to, option->price, option->fee});
+    }
+    arena_free(scratch);
+}
+
 static void list_options(struct arena *arena, struct zones *zones, const bool *is_dropped)
 {
     const struct task *task = zones->task;
@@ -269,7 +285,9 @@ static void list_options(struct arena *arena, struct zones *zones, const bool *i
     RESERVE(arena, options, zones->site_count + 1);
     zones->first_option = NEW(arena, int, zones->site_count + 1);
     for (int site = 0; site < zones->site_count; site++) {
-        if (task->fixed[site] != NEVER)
+        if (task->fixed[site] != NEVER && task->may_serve_from)
+            add_idle_options(arena, &options, zones, site);
+        else if (task->fixed[site] != NEVER)
             add_options(arena, &options, task, site, task->fixed[site]);
         else
             PUSH(arena, options, (struct option){count, count});

@@ -4,7 +4,8 @@
 
 #include "engine/caps.h"
 
-/* One way to treat a site: it stands from one stage up to another. Both are the stage count where it is never built. */
+/* One way to treat a site: it serves from one stage up to another. Both are the stage count where it is never built. It
+ * stands for as long as it serves, but a fixed one stands from its own stage in any case. */
 struct option {
     int from, to;
     double price;
