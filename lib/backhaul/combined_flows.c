@@ -78,8 +78,8 @@ static void set_prices(struct arena *parent, struct combined_flows *relaxation)
     const struct lagrange *lagrange = &relaxation->lagrange;
     struct arena *arena = arena_new(parent);
     struct usage resources = price_options(arena, relaxation);
-    relaxation->offset =
-        (relaxation->radio ? relaxation->radio->bound : 0) - worth_of_limits(zones, lagrange->prices) * (1 + 1e-12);
+    relaxation->offset = (relaxation->radio ? relaxation->radio->bound : 0) -
+                         (worth_of_limits(zones, lagrange->prices) + lift_of_prizes(lagrange)) * (1 + 1e-12);
     if (relaxation->is_light)
         relaxation->offset += charge_light_zones(arena, lagrange, relaxation->is_light, relaxation->option_price);
     combined_write_prices(combined, resources, relaxation->option_price, combined->graph.price);
@@ -157,6 +157,7 @@ struct combined_flows *combined_flows_new(struct arena *arena, const struct back
     int options = backhaul->zones.first_option[backhaul->zones.site_count];
     *relaxation = (struct combined_flows){
         .lagrange = lagrange_new(own, siting), .option_price = NEW(own, double, options), -INFINITY, radio};
+    relaxation->lagrange.taken = radio ? radio->taken : NULL;
     price_options(own, relaxation);
     if (backhaul->task->has_optional_demand)
         relaxation->is_light = find_light_zones(own, siting, &relaxation->lagrange, relaxation->option_price);

@@ -22,7 +22,8 @@ struct combined_flows {
     bool is_over;                 /* it has settled, or grown too large */
 };
 
-/* NULL where there is not the time or the memory for it, or no plan yet. `radio` is from siting_bound_radio(), or NULL.
+/* NULL where there is not the time or the memory for it, or no plan yet. `radio` is from siting_bound_radio() or
+ * load_residual(), or NULL.
  */
 struct combined_flows *combined_flows_new(struct arena *arena, const struct backhaul *backhaul,
                                           const struct siting *siting, const struct tree *tree,

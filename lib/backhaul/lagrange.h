@@ -8,6 +8,7 @@
 struct lagrange {
     const struct zones *zones;
     struct multipliers prices, steps;
+    const double *taken; /* by stage and zone: of its prize, by the duals of the radio keys; or NULL */
 };
 
 /* From the search's own multipliers. */

@@ -4,12 +4,30 @@
  */
 #define LIGHT_SHARE 0.9
 
-double zone_prize(const struct lagrange *lagrange, int stage, int zone)
+static double signed_prize(const struct lagrange *lagrange, int stage, int zone)
 {
     const struct zones *zones = lagrange->zones;
     size_t slot = zone_slot(zones, stage, zone);
     double share = sum_of_shares(zones->task, lagrange->prices.share, zones->region[zone], stage);
-    return zones->is_required[slot] ? INFINITY : zones->loss[slot] + (zones->weight ? share * zones->weight[slot] : 0);
+    if (zones->is_required[slot])
+        return INFINITY;
+    return zones->loss[slot] + (zones->weight ? share * zones->weight[slot] : 0) -
+           (lagrange->taken ? lagrange->taken[slot] : 0);
+}
+
+double zone_prize(const struct lagrange *lagrange, int stage, int zone)
+{
+    return fmax(0, signed_prize(lagrange, stage, zone));
+}
+
+double lift_of_prizes(const struct lagrange *lagrange)
+{
+    double sum = 0;
+    for (int stage = 0; lagrange->taken && stage < lagrange->zones->stage_count; stage++) {
+        for (int zone = 0; zone < lagrange->zones->count; zone++)
+            sum -= fmin(0, signed_prize(lagrange, stage, zone));
+    }
+    return sum;
 }
 
 /* The least for having it stand by then; 0 after the last stage. */

@@ -6,6 +6,8 @@
 
 /* What leaving the zone out at that stage costs, with its part of the shares. */
 double zone_prize(const struct lagrange *lagrange, int stage, int zone);
+/* A prize is never below 0. This is the sum of what that has added to them, which comes off a bound. */
+double lift_of_prizes(const struct lagrange *lagrange);
 /* By stage and zone. `option_price` is beside the zones' options. */
 bool *find_light_zones(struct arena *arena, const struct siting *siting, const struct lagrange *lagrange,
                        const double *option_price);

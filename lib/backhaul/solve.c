@@ -1,6 +1,7 @@
 /* The order of work: a first plan and bound, then the annealing of the whole map, of the flow relaxation's core, and of
  * regions. The last two only where they apply. The first thread takes time out for the bound. */
 #include "backhaul/combined_flows.h"
+#include "backhaul/optional_load.h"
 #include "backhaul/regions.h"
 #include "engine/solver.h"
 #include "problems/towers/siting/completion.h"
@@ -15,6 +16,8 @@ static const struct round_lengths ROUNDS = {.first = 0.05, .most_first = 0.05, .
 #define SHARE_OF_THE_WHOLE 0.3
 #define SHARE_OF_THE_CORE 0.55
 #define SHARE_OF_ITS_REGIONS 0.85
+/* Before those, where the sites are first planned on their own. */
+#define SHARE_OF_SITES_FIRST 0.25
 #define DISCOUNT 0.4
 /* The most of the first thread's time that goes to the bound. Flows may take it all, unless it is the only one. */
 #define BOUND_SHARE 0.25
@@ -60,23 +63,24 @@ static double deadline_of_flows(const struct worker *worker, double end)
     return worker->control->threads > 1 ? end : worker_share(worker, end, FLOWS_SHARE_ALONE);
 }
 
-/* Returns what the flows can build on, or NULL. With optional demand, this bound only stands beside theirs. */
+/* Returns what the flows can build on. */
 static const struct residual *bound_radio(const struct search *search, const struct siting *siting)
 {
     struct task *task = search->backhaul->task;
     worker_set_deadline(siting->worker, worker_share(siting->worker, search->end, RADIO_SHARE));
-    if (!task->has_optional_demand) {
-        struct residual *residual =
-            CLONE(search->arena, (struct residual[]){residual_new(search->arena, siting->zones)}, 1);
-        siting_bound_radio(siting, task, residual);
-        return residual;
-    }
+    struct residual *residual =
+        CLONE(search->arena, (struct residual[]){residual_new(search->arena, siting->zones)}, 1);
     struct arena *arena = arena_new(search->arena);
-    const struct load_relaxation *loads = siting->zones->load ? load_relaxation_new(arena, siting) : NULL;
-    if (loads)
+    const struct load_relaxation *loads =
+        zones_may_leave_load(siting->zones) ? load_relaxation_new(arena, siting) : NULL;
+    if (loads) {
         load_bound(loads, task);
+        load_residual(arena, loads, residual);
+    } else {
+        siting_bound_radio(siting, task, residual);
+    }
     arena_free(arena);
-    return NULL;
+    return residual;
 }
 
 /* The bound's time is measured against the end of the whole solve. */
@@ -127,7 +131,10 @@ static void anneal_whole_map(struct worker *worker, void *context)
     for (struct rounds rounds = rounds_new(worker, task, ROUNDS); rounds_next(&rounds);) {
         if (siting_round_restarts(&rounds))
             load_best(router);
-        siting_anneal_round(&router->siting, &rounds, HEAT);
+        if (rounds.number > 0 && has_load_to_choose(search->backhaul))
+            anneal_with_optional_load(router, &rounds, HEAT);
+        else
+            siting_anneal_round(&router->siting, &rounds, HEAT);
         if (owes_bound && rounds.number >= (task->is_capped || task_has_shares(task)) &&
             isfinite(task_best_price(task)) && !is_over(worker, search)) {
             begin_bound(search, router);
@@ -229,6 +236,9 @@ void backhaul_solve(struct worker *worker, struct task *task)
         return;
     if (!has_bound && task->bound_share > 0)
         backhaul_bound(backhaul, &router->siting, &router->mover.tree, FIRST_BOUND_TICKS);
+    worker_set_deadline(worker, worker_share(worker, search.end, SHARE_OF_SITES_FIRST));
+    if (has_load_to_choose(backhaul) && !task->close_to && !is_over(worker, &search))
+        plan_sites_first(router);
     run_step(worker, &search, anneal_whole_map, has_regions ? SHARE_OF_THE_WHOLE : 1);
     if (can_guide(&search) && !is_over(worker, &search))
         search_core(worker, &search);

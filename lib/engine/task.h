@@ -23,8 +23,8 @@ struct task {
      * of a site that may be removed. */
     const double *cost, *opex, *work;
     const int *opens, *fixed;
-    /* By site, or NULL. Where it is given, a fixed site stands idle unless the plan has it serve, which it can from this
-     * stage on: under backhaul, its links may not be worth their price. */
+    /* By site, or NULL. Where it is given, a fixed site stands idle unless the plan has it serve, which it can from
+     * this stage on: under backhaul, its links may not be worth their price. */
     const int *may_serve_from;
     double constant;
     /* By stage: what a unit of cost, of opex and of penalty adds to the value. */

@@ -95,23 +95,29 @@ static void restart(const struct lp_side *side, const struct lp_side *other)
     halpern_restart(&side->iterate);
 }
 
-static double lagrangian(const struct first_order *lp)
+double first_order_price_rows(const struct first_order *lp, const bool *is_priced, double *reduced)
 {
     const struct milp *milp = lp->milp;
     double sum = 0, size = 0;
-    COPY(lp->reduced, milp->objective.at, milp->objective.count);
+    COPY(reduced, milp->objective.at, milp->objective.count);
     for (int row = 0; row < lp->rows.terms.count; row++) {
-        double dual = lp->unit * lp->rows.iterate.stepped[row];
+        double dual = !is_priced || is_priced[row] ? lp->unit * lp->rows.iterate.stepped[row] : 0;
         sum += dual * milp->row_low.at[row];
         size += fabs(dual * milp->row_low.at[row]);
         for (int at = lp->rows.terms.start[row]; dual > 0 && at < lp->rows.terms.start[row + 1]; at++) {
-            lp->reduced[lp->rows.terms.item[at]] -= dual * milp->coefficients.at[at];
+            reduced[lp->rows.terms.item[at]] -= dual * milp->coefficients.at[at];
             size += fabs(dual * milp->coefficients.at[at]);
         }
     }
-    for (int column = 0; column < milp->objective.count; column++)
-        sum += fmin(lp->reduced[column], 0);
     return isfinite(size) ? sum - 1e-12 * size : -INFINITY;
+}
+
+static double lagrangian(const struct first_order *lp)
+{
+    double sum = first_order_price_rows(lp, NULL, lp->reduced);
+    for (int column = 0; column < lp->milp->objective.count; column++)
+        sum += fmin(lp->reduced[column], 0);
+    return sum;
 }
 
 double first_order_run(struct worker *worker, void *model, int iterations)

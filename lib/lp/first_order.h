@@ -14,6 +14,9 @@ struct first_order *first_order_new(struct arena *arena, const struct milp *milp
                                     const double *start);
 /* The model is a `struct first_order`. */
 bounding_run first_order_run;
+/* The Lagrangian with the duals of only some rows, or with NULL of all. Returns its constant part, and writes each
+ * column's reduced price. */
+double first_order_price_rows(const struct first_order *lp, const bool *is_priced, double *reduced);
 /* By column. */
 const float *first_order_values(const struct first_order *lp);
 /* Holds the column at this value from now on. The bounds still are those of the programme without that. */

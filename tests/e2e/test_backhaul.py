@@ -3,6 +3,7 @@ import csv
 import random
 
 from harness import EXAMPLES, Case
+from mixtures import Mixture
 
 
 class Backhaul(Case):
@@ -52,3 +53,23 @@ class Backhaul(Case):
         towers = ["towers", EXAMPLES / "austria-towns.csv", "--radius", "12km", "--backhaul", "--root", "2761369", "--cost-per-metre", 5e-4,
                   "--threads", 1, "--objective", "served", "--spend", 100]
         self.assertGreater(self.plan(*towers, "--work-limit", 1)["value"], 1.005 * self.plan(*towers, "--time-limit", 0)["value"])
+
+    def test_a_standing_site_is_linked_only_where_that_pays(self):
+        """The capacity is a radio key. At this size factor, the plan is the search's own."""
+        sites = [{"id": "far", "built": True, "covers": ["p"]}, {"id": "near", "cost": 5, "capacity": 9, "covers": ["p"]}]
+        links = [{"id": f"to {name}", "from": "o", "to": name, "cost": cost} for name, cost in (("far", 100), ("near", 1))]
+        for removal, spend in [({}, {}), ({"removal": 50}, {}), ({}, {"spend": 10})]:
+            network = {"metric": "explicit", "root": "o", "sites": [{**sites[0], **removal}, sites[1]], "links": links}
+            instance = self.write("in.json", {"problem": "backhaul", "network": network, "levels": [{"demand": ["p"], **spend}]})
+            level = self.plan("solve", instance, "--objective", "npv", "--threads", 1, "--work-limit", 0.01, "--size-factor", 1e9)["levels"][0]
+            self.assertEqual((level["build"], level.get("remove", [])), (["near", "to near"], []))
+
+    def solve_mixture(self, keys, objective, work):
+        instance = self.write("in.json", Mixture(3, 400, ["backhaul", *keys]).instance)
+        return self.plan("solve", instance, "--objective", objective, "--threads", 1, "--work-limit", work)
+
+    def test_second_masts_and_optional_load_count_in_plan_and_bound(self):
+        self.assertLess(self.solve_mixture(["redundancy"], "sum", 1)["gap"], 0.07)
+        first, later = (self.solve_mixture(["capacity", "growth"], "profit", work) for work in (0, 1))
+        self.assertGreater(later["value"], first["value"])
+        self.assertLess(later["gap"], 0.13)

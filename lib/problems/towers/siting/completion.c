@@ -235,25 +235,41 @@ static bool add_round(struct completion *completion, struct arena *arena)
            (completion->is_duty && zones->load && relieve(completion, arena, &traffic) > 0);
 }
 
+static struct completion completion_new(struct worker *worker, struct arena *arena, const struct zones *zones,
+                                        int *plan)
+{
+    const struct model *model = zones->task->model;
+    int sites = zones->site_count;
+    return (struct completion){worker,
+                               zones,
+                               model,
+                               plan,
+                               0,
+                               usage_new(arena, zones),
+                               NEW(arena, double, sites),
+                               NEW(arena, double, sites),
+                               NEW(arena, int, sites),
+                               0,
+                               NEW(arena, int, zones->count),
+                               NEW(arena, double, zones->count),
+                               NEW(arena, double, zones->count),
+                               .excess = NEW(arena, double, model->region_count + 1)};
+}
+
+static void note_standing(struct completion *completion)
+{
+    const struct model *model = completion->model;
+    for (int site = 0; site < completion->zones->site_count; site++)
+        completion->capacity[site] =
+            model_stands(model, completion->plan, site, completion->stage) ? model_capacity(model, site) : NAN;
+}
+
 void complete_plan(struct worker *worker, const struct zones *zones, int *plan, double noise)
 {
     const struct model *model = zones->task->model;
     struct arena *arena = arena_new(worker->arena);
     int sites = zones->site_count;
-    struct completion completion = {worker,
-                                    zones,
-                                    model,
-                                    plan,
-                                    0,
-                                    usage_new(arena, zones),
-                                    NEW(arena, double, sites),
-                                    NEW(arena, double, sites),
-                                    NEW(arena, int, sites),
-                                    0,
-                                    NEW(arena, int, zones->count),
-                                    NEW(arena, double, zones->count),
-                                    NEW(arena, double, zones->count),
-                                    .excess = NEW(arena, double, model->region_count + 1)};
+    struct completion completion = completion_new(worker, arena, zones, plan);
     for (int entry = 0; entry < model->plan_length; entry++)
         plan[entry] = MIN(MAX(plan[entry], zones->task->opens[entry]), zones->task->fixed[entry]);
     for (int site = 0; site < sites; site++) {
@@ -261,9 +277,7 @@ void complete_plan(struct worker *worker, const struct zones *zones, int *plan, 
         completion.bias[site] = 1 + noise * random_unit(&worker->random);
     }
     for (; completion.stage < zones->stage_count; completion.stage++) {
-        for (int site = 0; site < sites; site++)
-            completion.capacity[site] =
-                model_stands(model, plan, site, completion.stage) ? model_capacity(model, site) : NAN;
+        note_standing(&completion);
         for (int site = 0; site < sites; site++) {
             if (!isnan(completion.capacity[site]))
                 make_stand(&completion, model->base[site]);
@@ -275,4 +289,33 @@ void complete_plan(struct worker *worker, const struct zones *zones, int *plan, 
         }
     }
     arena_free(arena);
+}
+
+struct zones zones_with_service_required(struct worker *worker, const struct zones *zones, int *plan, double share)
+{
+    size_t slots = zone_slot(zones, zones->stage_count, 0);
+    struct zones required = *zones;
+    required.loss = NEW(worker->arena, double, slots);
+    required.load = CLONE(worker->arena, zones->load, slots);
+    required.worth = new_doubles(worker->arena, slots, INFINITY);
+    required.is_required = CLONE(worker->arena, zones->is_required, slots);
+    required.weight = NULL;
+    required.reach_at = NULL;
+    struct arena *arena = arena_new(worker->arena);
+    struct completion completion = completion_new(worker, arena, zones, plan);
+    for (; completion.stage < zones->stage_count; completion.stage++) {
+        note_standing(&completion);
+        survey(&completion, arena);
+        for (int zone = 0; zone < zones->count; zone++) {
+            size_t slot = zone_slot(zones, completion.stage, zone);
+            if (zones->is_required[slot])
+                continue;
+            double carried = 1 - lost_share(&completion, zone);
+            required.is_required[slot] =
+                carried > 0 && (zones->loss[slot] > 0 || (zones->weight && zones->weight[slot] > 0));
+            required.load[slot] *= required.is_required[slot] ? carried * share : 0;
+        }
+    }
+    arena_free(arena);
+    return required;
 }

@@ -13,10 +13,12 @@ struct assignment {
     const struct zones *zones;
     struct milp milp;
     double_vec usual, start; /* beside its rows, and its columns */
-    double scale;            /* the price of a site for a stage */
-    int *stands;             /* by stage and site: a column, or NONE */
-    int *left_out;           /* by stage and zone: likewise */
-    int *first_option;       /* by site: the column of its first option, which the others follow */
+    VEC(bool)
+    is_radio;      /* by row: it is about load, ties or several masts, of which the flows of backhaul know nothing */
+    double scale;  /* the price of a site for a stage */
+    int *stands;   /* by stage and site: a column, or NONE */
+    int *left_out; /* by stage and zone: likewise */
+    int *first_option; /* by site: the column of its first option, which the others follow */
     struct lists on_mast;
 };
 
@@ -30,6 +32,13 @@ static void close_row(struct assignment *lp, double least, double usual)
 {
     milp_close_row(&lp->milp, least, INFINITY);
     PUSH(lp->milp.arena, lp->usual, fmax(usual, 1e-4 * lp->scale));
+    PUSH(lp->milp.arena, lp->is_radio, false);
+}
+
+static void close_radio_row(struct assignment *lp, double least, double usual)
+{
+    close_row(lp, least, usual);
+    lp->is_radio.at[lp->is_radio.count - 1] = true;
 }
 
 static bool option_stands(const struct option *option, int stage)
@@ -73,12 +82,12 @@ static void tie_sites(struct assignment *lp, int stage)
             continue;
         milp_term(&lp->milp, stands[base[site]], 1);
         milp_term(&lp->milp, stands[site], -1);
-        close_row(lp, 0, lp->scale / 4);
+        close_radio_row(lp, 0, lp->scale / 4);
     }
     for (int location = 0; location < zones->at_location.count; location++) {
         FOR_EACH (site, zones->at_location, location)
             milp_term(&lp->milp, stands[site], -1);
-        close_row(lp, -1, lp->scale / 4);
+        close_radio_row(lp, -1, lp->scale / 4);
     }
 }
 
@@ -126,7 +135,7 @@ static void add_zone(struct assignment *lp, int stage, int zone, const struct of
     FOR_EACH (site, zones->sites_of, zone)
         milp_term(&lp->milp, stands[site], 1);
     milp_term(&lp->milp, left_out, zones->need[zone]);
-    close_row(lp, zones->need[zone], fmin(stake, lp->scale) / 4);
+    (zones->need[zone] > 1 ? close_radio_row : close_row)(lp, zones->need[zone], fmin(stake, lp->scale) / 4);
     double most = 0;
     FOR_EACH (site, zones->sites_of, zone) {
         int mast = model->mast[site], known = first;
@@ -147,7 +156,7 @@ static void add_zone(struct assignment *lp, int stage, int zone, const struct of
         return;
     }
     milp_term(&lp->milp, left_out, 1);
-    close_row(lp, 1, fmin(stake, most > 0 ? lp->scale * load / most : lp->scale));
+    close_radio_row(lp, 1, fmin(stake, most > 0 ? lp->scale * load / most : lp->scale));
 }
 
 /* Divided by the mast's own capacity. An upgrade counts only for the load that the mast could not carry without. */
@@ -161,7 +170,7 @@ static void limit_load(struct assignment *lp, int stage, int mast, struct offer 
                   (site == mast ? own : fmin(model_capacity(model, site), offer.load - own)) / unit * (1 + 1e-9));
     FOR_EACH (i, *carried, mast)
         milp_term(&lp->milp, carrying->column.at[i], -carrying->load.at[i] / unit);
-    close_row(lp, 0, lp->scale / 2);
+    close_radio_row(lp, 0, lp->scale / 2);
 }
 
 static void add_stage(struct assignment *lp, int stage)
@@ -252,13 +261,54 @@ struct load_relaxation *load_relaxation_new(struct arena *arena, const struct si
         pairs * TICKS_A_PAIR > (worker->deadline - worker_now(worker)) * TICKS_PER_SECOND)
         return NULL;
     struct assignment *lp = CLONE(arena, (struct assignment[]){formulate(arena, siting)}, 1);
-    return CLONE(arena,
-                 (&(struct load_relaxation){siting->zones, worker,
-                                            first_order_new(arena, &lp->milp, lp->usual.at, lp->start.at), lp->stands}),
-                 1);
+    return CLONE(
+        arena,
+        (&(struct load_relaxation){siting->zones, worker, first_order_new(arena, &lp->milp, lp->usual.at, lp->start.at),
+                                   lp->stands, lp}),
+        1);
 }
 
 void load_bound(const struct load_relaxation *relaxation, struct task *task)
 {
     halpern_raise_bound(relaxation->worker, task, first_order_run, relaxation->lp, STOPPING, 0);
+}
+
+/* Writes the reduced prices of the site's options, less the least, and returns that. Clears its columns. */
+static double take_site(const struct assignment *lp, int site, double *reduced, struct residual *residual)
+{
+    const struct zones *zones = lp->zones;
+    double least = INFINITY;
+    FOR_EACH_OPTION (option, zones, site) {
+        double *price = &residual->option[option - zones->options];
+        *price = option->price;
+        for (int stage = option->from; stage < option->to; stage++)
+            *price += reduced[lp->stands[site_slot(zones, stage, site)]];
+        least = fmin(least, *price);
+    }
+    FOR_EACH_OPTION (option, zones, site)
+        residual->option[option - zones->options] -= least;
+    for (int stage = 0; stage < zones->stage_count; stage++) {
+        if (lp->stands[site_slot(zones, stage, site)] != NONE)
+            reduced[lp->stands[site_slot(zones, stage, site)]] = 0;
+    }
+    return least;
+}
+
+void load_residual(struct arena *arena, const struct load_relaxation *relaxation, struct residual *residual)
+{
+    const struct assignment *lp = relaxation->assignment;
+    const struct zones *zones = lp->zones;
+    double *reduced = NEW(arena, double, lp->milp.objective.count);
+    residual->bound = first_order_price_rows(relaxation->lp, lp->is_radio.at, reduced);
+    for (int site = 0; site < zones->site_count; site++)
+        residual->bound += take_site(lp, site, reduced, residual);
+    for (size_t slot = 0; slot < zone_slot(zones, zones->stage_count, 0); slot++) {
+        if (lp->left_out[slot] != NONE) {
+            residual->taken[slot] = zones->loss[slot] - reduced[lp->left_out[slot]];
+            reduced[lp->left_out[slot]] = 0;
+        }
+    }
+    /* The columns that are left below 0 assign load to masts. */
+    FOR_EACH_ITEM (price, reduced, lp->milp.objective.count)
+        residual->bound += fmin(*price, 0);
 }

@@ -14,11 +14,14 @@ struct load_relaxation {
     struct worker *worker;
     struct first_order *lp;
     const int *stands; /* by stage and site: its column, or NONE */
+    const struct assignment *assignment;
 };
 
 /* NULL where there is not the time or the memory for it. */
 struct load_relaxation *load_relaxation_new(struct arena *arena, const struct siting *siting);
 /* Raises the task's bound, until the worker stops or the gains do. */
 void load_bound(const struct load_relaxation *relaxation, struct task *task);
+/* From the duals that it has reached, as siting_bound_radio() does. */
+void load_residual(struct arena *arena, const struct load_relaxation *relaxation, struct residual *residual);
 /* Rounds the relaxation step by step into a plan, and offers that. It ends by when the worker stops. */
 void load_dive(const struct load_relaxation *relaxation, struct task *task);

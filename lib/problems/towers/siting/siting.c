@@ -176,7 +176,8 @@ static bool contains(struct interval outer, struct interval inner)
 }
 
 /* An upgrade stands only while its base does, and likewise serves. */
-static bool supports(const struct zones *zones, int base, const struct option *of_base, int upgrade, const struct option *of_upgrade)
+static bool supports(const struct zones *zones, int base, const struct option *of_base, int upgrade,
+                     const struct option *of_upgrade)
 {
     return contains(interval_standing(zones, base, of_base), interval_standing(zones, upgrade, of_upgrade)) &&
            contains((struct interval){of_base->from, of_base->to}, (struct interval){of_upgrade->from, of_upgrade->to});
@@ -239,7 +240,9 @@ void siting_load(struct siting *siting, const int *plan)
         /* A fixed site serves as soon after the plan's stage as it can. */
         int first = MIN(plan[site], to), last = zones->task->fixed[site] == NEVER ? first : to;
         for (int i = chosen; i < zones->first_option[site + 1]; i++)
-            chosen = zones->options[i].from >= first && zones->options[i].from <= last && zones->options[i].to == to ? i : chosen;
+            chosen = zones->options[i].from >= first && zones->options[i].from <= last && zones->options[i].to == to
+                         ? i
+                         : chosen;
         siting_choose(siting, site, &zones->options[chosen]);
     }
     siting_refresh(siting);

@@ -50,6 +50,7 @@ struct residual {
     double bound;
     double *option;      /* beside the zones' options */
     double *loss;        /* by stage and zone */
+    double *taken;       /* likewise: what the duals have taken of the loss and of the shares' prices */
     struct usage prices; /* of what anything else uses */
 };
 
@@ -122,8 +123,8 @@ void siting_anneal_round(struct siting *siting, struct rounds *rounds, double he
  * NULL. */
 void siting_bound(const struct siting *siting, struct task *task, struct residual *residual);
 
-/* The same, for a task without optional demand. The residual has only the duals of the capacities and the ties, and
- * leaves the covering and the caps to another relaxation. */
+/* The same, but the residual has only the duals of the capacities, the ties and the zones that need several masts. It
+ * leaves the other zones, the caps and the shares to another relaxation, and its `loss` means nothing. */
 void siting_bound_radio(const struct siting *siting, struct task *task, struct residual *residual);
 struct residual residual_new(struct arena *arena, const struct zones *zones);
 

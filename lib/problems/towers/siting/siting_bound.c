@@ -263,8 +263,10 @@ static double lagrangian(struct relaxation *lp, struct residual *residual)
         for (int zone = 0; zone < zones->count; zone++) {
             size_t slot = zone_slot(zones, stage, zone);
             double dual = fmin(lp->unit * lp->duals.stepped[slot], true_ceiling(lp, stage, slot));
-            if (residual)
+            if (residual) {
                 residual->loss[slot] = (true_ceiling(lp, stage, slot) - dual) * zones->need[zone];
+                residual->taken[slot] = dual * zones->need[zone];
+            }
             gained += dual * zones->need[zone];
             for (int at = zones->sites_of.start[zone]; dual > 0 && at < zones->sites_of.start[zone + 1]; at++)
                 gain[site_slot(zones, stage, zones->sites_of.item[at])] += dual;
@@ -506,16 +508,18 @@ static double run(struct worker *worker, void *model, int iterations)
     return bound;
 }
 
-static void relax(const struct siting *siting, struct task *task, struct residual *residual, bool keeps_only_cuts)
+static void relax(const struct siting *siting, struct task *task, struct residual *residual, bool keeps_only_radio)
 {
     struct arena *arena = arena_new(siting->worker->arena);
     struct relaxation lp = relaxation_begin(arena, siting);
     task_raise_price_bound(task, safe_bound(lagrangian(&lp, NULL), siting->zones->step));
     halpern_raise_bound(siting->worker, task, run, &lp, STOPPING, siting->zones->step);
-    FILL(lp.duals.stepped, keeps_only_cuts ? lp.duals.count : 0, 0);
-    FILL(lp.caps.stepped, keeps_only_cuts ? lp.caps.count : 0, 0);
+    for (int slot = 0; keeps_only_radio && slot < lp.duals.count; slot++)
+        lp.duals.stepped[slot] = siting->zones->need[slot % siting->zones->count] > 1 ? lp.duals.stepped[slot] : 0;
+    FILL(lp.caps.stepped, keeps_only_radio ? lp.caps.count : 0, 0);
     if (residual) {
         residual->bound = lagrangian(&lp, residual);
+        residual->bound += keeps_only_radio ? worth_of_limits(siting->zones, lp.multipliers) : 0;
         write_resource_prices(siting->zones, lp.multipliers.cap, residual->prices);
     }
     arena_free(arena);
@@ -534,5 +538,6 @@ void siting_bound_radio(const struct siting *siting, struct task *task, struct r
 struct residual residual_new(struct arena *arena, const struct zones *zones)
 {
     return (struct residual){0, NEW(arena, double, zones->first_option[zones->site_count]),
+                             NEW(arena, double, zone_slot(zones, zones->stage_count, 0)),
                              NEW(arena, double, zone_slot(zones, zones->stage_count, 0)), usage_new(arena, zones)};
 }

@@ -39,11 +39,6 @@ int *first_siting_plan(struct worker *worker, struct task *task)
     return plan;
 }
 
-static bool may_leave_load(const struct zones *zones)
-{
-    return zones->load && zones->task->has_optional_demand;
-}
-
 static void copy_best(struct task *task, int *plan)
 {
     pthread_mutex_lock(&task->lock);
@@ -100,7 +95,8 @@ static void run_relaxation(const struct siting *siting, struct task *task, doubl
                    : siting->zones->load         ? BOUND_SHARE_WITH_CAPACITIES
                                                  : BOUND_SHARE_IN_TEAM;
     worker_set_deadline(worker, worker_share(worker, end, share));
-    const struct load_relaxation *loads = may_leave_load(siting->zones) ? load_relaxation_new(arena, siting) : NULL;
+    const struct load_relaxation *loads =
+        zones_may_leave_load(siting->zones) ? load_relaxation_new(arena, siting) : NULL;
     if (loads)
         load_bound(loads, task);
     else
@@ -125,11 +121,12 @@ static void run_jobs(struct worker *worker, void *context)
             copy_best(task, plan);
             siting_load(&siting, plan);
         }
-        if (owes_bound && rounds.number > 0 && (isfinite(task_best_price(task)) || may_leave_load(siting.zones))) {
+        if (owes_bound && rounds.number > 0 &&
+            (isfinite(task_best_price(task)) || zones_may_leave_load(siting.zones))) {
             run_relaxation(&siting, task, rounds.end);
             owes_bound = false;
         }
-        if (may_leave_load(siting.zones) && isfinite(task_best_price(task))) {
+        if (zones_may_leave_load(siting.zones) && isfinite(task_best_price(task))) {
             rounds_start_clock(&rounds);
             ruin_and_recreate(&siting, task, plan);
         } else {

@@ -63,6 +63,11 @@ struct zones zones_new(struct worker *worker, const struct task *task, const int
     for (const struct cap *(name) = (zones)->caps; (name) != (zones)->caps + CAP_KINDS; (name)++) \
         if ((name)->is_set)
 
+static inline bool zones_may_leave_load(const struct zones *zones)
+{
+    return zones->load && zones->task->has_optional_demand;
+}
+
 static inline int cap_row(const struct zones *zones, const struct cap *cap, int stage)
 {
     return (int)(cap - zones->caps) * zones->stage_count + stage;
