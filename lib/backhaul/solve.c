@@ -135,7 +135,9 @@ static void anneal_whole_map(struct worker *worker, void *context)
             anneal_with_optional_load(router, &rounds, HEAT);
         else
             siting_anneal_round(&router->siting, &rounds, HEAT);
-        if (owes_bound && rounds.number >= (task->is_capped || task_has_shares(task)) &&
+        /* The bound begins from the search's multipliers, which take a round more to settle. */
+        bool has_multipliers = task->is_capped || task_has_shares(task);
+        if (owes_bound && (rounds.number > 0 || !has_multipliers || rounds_next_is_last(&rounds)) &&
             isfinite(task_best_price(task)) && !is_over(worker, search)) {
             begin_bound(search, router);
             owes_bound = false;

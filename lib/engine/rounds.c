@@ -15,9 +15,18 @@ bool rounds_next(struct rounds *rounds)
     return !worker_poll(rounds->worker) && !task_is_solved(rounds->task);
 }
 
+static bool takes_the_rest(const struct rounds *rounds, double length)
+{
+    return worker_now(rounds->worker) + rounds->lengths.last_from * length > rounds->end;
+}
+
 void rounds_start_clock(const struct rounds *rounds)
 {
-    double now = worker_now(rounds->worker);
-    bool is_last = rounds->number > 0 && now + rounds->lengths.last_from * rounds->length > rounds->end;
-    worker_set_deadline(rounds->worker, is_last ? rounds->end : now + rounds->length);
+    bool is_last = rounds->number > 0 && takes_the_rest(rounds, rounds->length);
+    worker_set_deadline(rounds->worker, is_last ? rounds->end : worker_now(rounds->worker) + rounds->length);
+}
+
+bool rounds_next_is_last(const struct rounds *rounds)
+{
+    return takes_the_rest(rounds, rounds->length * rounds->lengths.growth);
 }

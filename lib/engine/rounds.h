@@ -25,3 +25,4 @@ struct rounds rounds_new(struct worker *worker, struct task *task, struct round_
 bool rounds_next(struct rounds *rounds);
 /* Sets the worker's deadline to the end of this round, counted from now. */
 void rounds_start_clock(const struct rounds *rounds);
+bool rounds_next_is_last(const struct rounds *rounds);

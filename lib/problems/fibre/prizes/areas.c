@@ -20,7 +20,7 @@ struct area_search {
     int *target, *earliest, *latest;  /* by position */
     int *wanting;                     /* by position and stage: its own target, and its children's stages */
     bool *is_whole;                   /* by lot and stage */
-    int *subtreeing;                  /* by stage; scratch */
+    int *waiting;                     /* scratch, by stage: the change in how many of a lot are due and not joined */
     double *missed, *whole;           /* by row of the shares */
     double price, loss, share_excess; /* the last as a sum of shares */
     VEC(struct retargeted) journal;
@@ -93,18 +93,18 @@ static void book_loss(struct area_search *search, int lot, int stage, int sign)
 static void update_service(struct area_search *search, int lot)
 {
     const struct prizes *prizes = search->timetable->prizes;
-    FILL(search->subtreeing, prizes->spare + 1, 0);
+    FILL(search->waiting, prizes->spare + 1, 0);
     FOR_EACH (node, prizes->lots, lot) {
         int at = search->position[node];
-        search->subtreeing[due_of(prizes, node)]++;
-        search->subtreeing[at == NONE ? prizes->spare : MAX(search->target[at], due_of(prizes, node))]--;
+        search->waiting[due_of(prizes, node)]++;
+        search->waiting[at == NONE ? prizes->spare : MAX(search->target[at], due_of(prizes, node))]--;
     }
-    for (int stage = 0, subtreeing = 0; stage < prizes->spare; stage++) {
+    for (int stage = 0, waiting = 0; stage < prizes->spare; stage++) {
         bool *is_whole = &search->is_whole[graph_slot(prizes->graph, lot, stage)];
-        subtreeing += search->subtreeing[stage];
-        if (*is_whole != (subtreeing == 0))
-            book_loss(search, lot, stage, subtreeing == 0 ? -1 : 1);
-        *is_whole = subtreeing == 0;
+        waiting += search->waiting[stage];
+        if (*is_whole != (waiting == 0))
+            book_loss(search, lot, stage, waiting == 0 ? -1 : 1);
+        *is_whole = waiting == 0;
     }
     search->timetable->worker->work += 15 * (int64_t)list_length(&prizes->lots, lot);
 }

@@ -170,7 +170,8 @@ bool bound_prizes(const struct prizes *prizes, struct tree *tree, struct prize_m
     struct ascent kept = {graph, NEW(arena, double, graph_slot(graph, graph->arc_count, 0)), .prize = bound.prize};
     double end = worker->deadline;
     worker_set_deadline(worker, worker_share(worker, end, MULTIPLIER_SHARE));
-    bool is_by_stage = prizes->lots.count > 0 && !worker->stopped;
+    bool has_multipliers = prizes->task->is_capped || task_has_shares(prizes->task),
+         is_by_stage = (prizes->lots.count > 0 || has_multipliers) && !bound.layers && !worker->stopped;
     begin_ascent(&bound, multipliers);
     if (is_by_stage)
         ascend_by_stage(prizes, tree, multipliers, &bound.ascent);

@@ -1,7 +1,7 @@
 /* Each stage pays what a link's price falls by after it, and is bounded by an ascent of its own, as if the stages were
  * not nested. With areas that is stronger than ascending in all layers at once, where an area's early prize uses up
- * the whole price of a few links, and leaves its later ones nothing there. Each stage's multipliers also get a search
- * of their own. */
+ * the whole price of a few links, and leaves its later ones nothing there. Under caps and shares it gains too, as each
+ * stage's multipliers get a search of their own. */
 #include "base/bounds.h"
 #include "lp/step_rule.h"
 #include "problems/fibre/prizes/prizes.h"
