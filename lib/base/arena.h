@@ -36,9 +36,16 @@ char *arena_printf(struct arena *arena, const char *format, ...) PRINTF_LIKE(2);
 __attribute__((returns_nonnull)) void *arena_grow(struct arena *arena, void *items, int *capacity, size_t needed,
                                                   size_t size);
 
+/* An empty list may be NULL, which memcpy() does not allow. */
+static inline void copy_bytes(void *to, const void *from, size_t size)
+{
+    if (size > 0)
+        memcpy(to, from, size);
+}
+
 #define NEW(arena, type, count) ((type *)arena_allocate(arena, (size_t)(count), sizeof(type)))
 #define CLONE(arena, items, count) arena_copy(arena, items, (size_t)(count), sizeof *(items))
-#define COPY(to, from, count) memcpy(to, from, (size_t)(count) * sizeof *(to))
+#define COPY(to, from, count) copy_bytes(to, from, (size_t)(count) * sizeof *(to))
 #define FILL(items, count, value)                            \
     for (size_t slot_ = 0; slot_ < (size_t)(count); slot_++) \
     (items)[slot_] = (value)
@@ -69,8 +76,7 @@ enum { NONE = -1 };
 #define APPEND(arena, vec, items, added)                                \
     do {                                                                \
         RESERVE(arena, vec, (size_t)(vec).count + (size_t)(added) + 1); \
-        if ((added) > 0)                                                \
-            COPY((vec).at + (vec).count, items, added);                 \
+        COPY((vec).at + (vec).count, items, added);                     \
         (vec).count += (int)(added);                                    \
     } while (0)
 #define POP(vec) ((vec).at[--(vec).count])

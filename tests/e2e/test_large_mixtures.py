@@ -13,7 +13,7 @@ class LargeMixtures(Case):
 
     def test_no_fault_no_beaten_bound_and_no_worse_replan(self):
         planned = 0
-        for seed in range(80):
+        for seed in [*range(80), 20071]:
             with self.subTest(seed=seed):
                 planned += try_mixture(seed, size_for(seed, 2500), work=0.01)
         self.assertGreater(planned, 40)
