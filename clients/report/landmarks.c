@@ -132,6 +132,7 @@ void write_network_page(FILE *out, const struct settings *settings, const rollou
     json_t *network = put(page.data, "network", json_object()), *points = put(network, "demand", json_array()),
            *settled = put(network, "settled", json_array());
     add_landmarks(&page, network, instance);
+    put_string(network, "unit", option_text(settings, OPTION_WEIGHT_UNIT));
     demand_vec all = list_demand(page.arena, instance);
     FOR_EACH_ITEM (demand, all.at, all.count)
         push(points, json_pack("[s, s, i, f, o, b]", demand->id, demand->name ? demand->name : "", demand->level,

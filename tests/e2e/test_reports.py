@@ -63,6 +63,23 @@ class Reports(Case):
         Select(browser.find_element(By.ID, "list-choice")).select_by_visible_text("Left out, as of 2028")
         self.assertIn("Farm", browser.find_element(By.TAG_NAME, "tbody").text)
 
+    def test_a_key_zooms_one_step_and_all_can_be_shown_again(self):
+        self.rollout(*self.towers, "-o", "map.html")
+        browser = self.open_page("map.html")
+
+        def scale():
+            return browser.find_element(By.CLASS_NAME, "leaflet-control-scale-line").get_attribute("outerHTML")
+        whole = scale()
+        browser.find_element(By.CLASS_NAME, "leaflet-control-zoom-in").click()
+        one_step = scale()
+        self.assertNotEqual(one_step, whole)
+        browser.find_element(By.ID, "show-all").click()
+        self.assertEqual(scale(), whole)
+        for key, expected in [("+", one_step), ("-", whole), ("=", one_step), ("0", whole)]:
+            browser.find_element(By.ID, "map").send_keys(key)
+            self.assertEqual(scale(), expected, key)
+        self.check_silence(browser)
+
     def test_the_map_of_a_plan_for_profit(self):
         self.rollout(*self.towers, "--objective", "profit", "--revenue", 0.4, "--column", "penalty=", "--horizon", 2035, "--spend", 1, "-o", "map.html")
         browser = self.open_page("map.html")

@@ -15,6 +15,8 @@ import {element} from './dom.js';
 const OSM = ['© OpenStreetMap contributors', 'https://www.openstreetmap.org/copyright'];
 // In pixels: how near a pointer must come.
 const REACH = {mouse: 10, finger: 22};
+/** @type {Record<string, number>} Leaflet's own keys zoom three steps with Shift, which many keyboards need for the plus. */
+const ZOOM_KEYS = {'+': 1, '=': 1, '-': -1, '_': -1};
 
 /** Leaflet takes it as HTML. @param {string} text @param {string} href @returns {string} */
 const credit = (text, href) => element('a', {href, target: '_blank', rel: 'noopener'}, text).outerHTML;
@@ -22,7 +24,7 @@ const credit = (text, href) => element('a', {href, target: '_blank', rel: 'noope
 export class Atlas {
   /** @param {HTMLElement} holder @param {Heading} heading */
   constructor(holder, heading) {
-    const sheet = element('div', {id: 'map', role: 'application', ariaLabel: 'Map. The arrow keys move it, plus and minus zoom, and Enter picks what is under the cross.'});
+    const sheet = element('div', {id: 'map', role: 'application', ariaLabel: 'Map. The arrow keys move it, plus and minus zoom, 0 shows all, and Enter picks what is under the cross.'});
     /** For the legend and the like. */
     this.cards = element('div');
     holder.replaceChildren(sheet, element('div', {id: 'cross'}), this.cards);
@@ -46,6 +48,12 @@ export class Atlas {
     /** @type {?L.Popup} */
     this.popup = null;
     this.listen(sheet);
+    const showAll = element('a', {id: 'show-all', href: '#', role: 'button', title: 'Show all', ariaLabel: 'Show all'}, '⤢');
+    L.DomEvent.disableClickPropagation(showAll).on(showAll, 'click', event => {
+      event.preventDefault();
+      this.showAll();
+    });
+    this.map.zoomControl.getContainer()?.append(showAll);
   }
 
   /** @param {HTMLElement} sheet */
@@ -60,6 +68,12 @@ export class Atlas {
       } else if (event.key === 'Enter' && event.target === sheet) {
         event.preventDefault();
         this.onPick(this.map.getSize().divideBy(2), 2 * REACH.finger);
+      } else if (event.target === sheet && !event.ctrlKey && !event.metaKey && (event.key in ZOOM_KEYS || event.key === '0')) {
+        event.stopPropagation();
+        if (event.key === '0')
+          this.showAll();
+        else
+          this.map.setZoom(this.map.getZoom() + ZOOM_KEYS[event.key]);
       }
     });
     // Leaflet hears keys only after a click, or a focus that it has seen.
@@ -116,6 +130,11 @@ export class Atlas {
     this.map.fitBounds(bounds, {paddingTopLeft: [40, 90], paddingBottomRight: [40, 110], maxZoom: 18, animate: false});
   }
 
+  showAll() {
+    if (this.extent)
+      this.fit(this.extent);
+  }
+
   /** Moves only the first time, or where none of it would be seen. @param {Spot[]} spots */
   frame(spots) {
     const extent = this.boundsOf(spots);
@@ -158,8 +177,7 @@ export class Atlas {
     for (let shrink = 1; shrink > 0.4 && aside.scrollHeight > aside.clientHeight; shrink -= 0.04)
       aside.style.setProperty('--shrink', String(shrink));
     this.map.invalidateSize();
-    if (this.extent)
-      this.fit(this.extent);
+    this.showAll();
     return () => {
       document.body.classList.remove('printing');
       this.map.invalidateSize().setView(centre, zoom, {animate: false});

@@ -7,7 +7,7 @@ import {readCandidate, readLandmarks} from './plan.js';
 import {View} from './view.js';
 import {inFull, inShort, money, sumOf} from './words.js';
 
-/** @typedef {import('./plan.js').Landmarks & {demand: [string, string, number, number, number[], boolean][], settled: Parameters<typeof readCandidate>[1][]}} Network */
+/** @typedef {import('./plan.js').Landmarks & {unit?: string, demand: [string, string, number, number, number[], boolean][], settled: Parameters<typeof readCandidate>[1][]}} Network */
 
 export class NetworkView extends View {
   /** @param {import('./view.js').Host} host @param {import('./atlas.js').PageData} data */
@@ -26,7 +26,7 @@ export class NetworkView extends View {
     const list = new RowList(row => this.openRow(row, () => []), element('h2', {}, 'Places to serve'),
                              () => candidates.map(site => ({colour: site.colour, items: [site], cells: [['Site'], [site.label], ['']]})));
     list.fill([{title: 'Due'}, {title: 'Name'}, {title: 'Weight', total: inFull}], rows);
-    refill(host.side, headline([[inFull(rows.length), rows.length === 1 ? 'place' : 'places'], [inShort(sumOf(network.demand, row => row[3])), 'in weight'],
+    refill(host.side, headline([[inFull(rows.length), rows.length === 1 ? 'place' : 'places'], [inShort(sumOf(network.demand, row => row[3])), network.unit ?? 'in weight'],
                                 ...candidates.length > 0 ? [[inFull(candidates.length), 'sites']] : []]), list.node);
     refill(atlas.cards, this.legendOf([...colours].map(([year, colour]) => [swatch(colour), `Due ${year}`]).concat([
       routes.length > 0 && [swatch(PALETTE.route), 'Route'], candidates.length > 0 && ['○ Site'], roots.length > 0 && ['■ Start'],

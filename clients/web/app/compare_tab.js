@@ -52,7 +52,8 @@ async function figuresOfLatest(member) {
   /** @type {(key: 'total'|'served') => number} */
   const expected = key => futures.reduce((sum, {levels, probability = 1}) => sum + probability * levels[levels.length - 1][key], 0);
   useCurrency(heading.currency ?? '');
-  return [inShort(job.value ?? 0) + (job.stale ? ', out of date' : ''), inPercent(Math.ceil(1000 * (job.gap ?? 0)) / 1000), shortMoney(expected('total')), inFull(expected('served'))];
+  const isMoney = job.objective === 'npv' || job.objective === 'profit';
+  return [(isMoney ? shortMoney : inShort)(job.value ?? 0) + (job.stale ? ', out of date' : ''), inPercent(Math.ceil(1000 * (job.gap ?? 0)) / 1000), shortMoney(expected('total')), inFull(expected('served'))];
 }
 
 /** @param {Project[]} family @returns {Promise<HTMLElement>} */
