@@ -27,7 +27,7 @@ for kind in "$@"; do
         ;;
     thread)
         export TSAN_OPTIONS="suppressions=$PWD/tests/thread-sanitizer.supp"
-        check thread 'install|gis|reports|tables|docs|cases|base|text|matrix|trees|matching|theorems|brute|solvers|library|magnitudes|mixtures|keys|replanning|proofs|misreadings|sources|python|handover|design|business|explain|accounting|projects|workspace' \
+        check thread 'install|gis|reports|tables|docs|cases|base|text|matrix|trees|distances|matching|theorems|brute|solvers|library|magnitudes|mixtures|keys|replanning|proofs|misreadings|sources|python|handover|design|business|explain|accounting|projects|workspace' \
             -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g' -DROLLOUT_SANITIZE=thread
         ;;
     *)

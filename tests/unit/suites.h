@@ -9,6 +9,7 @@
     X(brute_force) \
     X(theorems)    \
     X(solvers)     \
+    X(distances)   \
     X(matrix) X(trees) X(matching) X(base) X(library) X(memory) X(threads) X(text) X(keys) X(magnitudes) X(store)
 
 #define X(name) void add_##name##_tests(TCase *tests);

@@ -1,15 +1,21 @@
 /* Reductions that hold with any number of stages. Links that are loops, dead ends, or never cheaper than a parallel
  * link go. A terminal's only link is forced, at the terminal's stage. The two links at a bare node of degree two are
- * always built together, so they become one. */
+ * always built together, so they become one. With one stage, the distance tests then drop and force more. */
 #include "problems/fibre/graph/graph.h"
 
 #include "base/sets.h"
+#include "problems/fibre/graph/distance_tests.h"
 #include "problems/fibre/graph/distances.h"
 
 /* Parallel links are looked for only at nodes of at most this degree. */
 enum { MOST_NEIGHBOURS_SCANNED = 16 };
 /* Under caps, a trunk may be built over several years, so a merged link stays below this share of the least cap. */
 #define LONGEST_PIECE 0.02
+/* The distance tests are repeated while a round takes away this share of the links, for at most this share of the time.
+ */
+#define LEAST_GAIN_OF_A_ROUND 0.01
+#define SHARE_OF_DISTANCE_TESTS 0.15
+enum { TICKS_TO_TEST_A_LINK = 400 };
 
 struct reduction {
     const struct task *task;
@@ -156,6 +162,7 @@ static struct reduction reduction_begin(struct arena *arena, const struct task *
                                   NEW(arena, double, links),
                                   INFINITY,
                                   new_ints(arena, nodes, NONE)};
+    reduction.ends_at.start = CLONE(arena, model->ends_at.start, nodes + 1);
     reduction.ends_at.item = CLONE(arena, model->ends_at.item, 2 * links);
     for (int slot = 0; slot < 2 * links; slot++)
         reduction.slot_of[model->ends_at.item[slot]] = slot;
@@ -286,6 +293,88 @@ static void write_graph(struct arena *arena, struct arena *scratch, struct reduc
         write_metres(arena, reduction, order, arc_of_end);
 }
 
+static void simplify(struct worker *worker, struct reduction *reduction)
+{
+    for (int link = 0; link < reduction->task->model->link_count; link++) {
+        if (reduction->is_alive[link])
+            drop_if_useless(reduction, link);
+        worker_persist(worker, reduction->is_alive[link] ? 100 : 1);
+    }
+    while (reduction->pending.count > 0) {
+        int node = reduction->pending.member[reduction->pending.count - 1];
+        subset_remove(&reduction->pending, node);
+        simplify_node(reduction, node);
+        worker_persist(worker, 50);
+    }
+}
+
+/* Lists the living links afresh, after their ends have changed. */
+static void list_ends(struct arena *arena, struct reduction *reduction)
+{
+    const struct model *model = reduction->task->model;
+    struct arena *scratch = arena_new(arena);
+    int *node_at = NEW(scratch, int, 2 * model->link_count);
+    for (int end = 0; end < 2 * model->link_count; end++)
+        node_at[end] = reduction->is_alive[end / 2] ? reduction->end[end] : NONE;
+    struct lists ends_at = lists_group(scratch, node_at, 2 * model->link_count, model->node_count);
+    COPY(reduction->ends_at.start, ends_at.start, model->node_count + 1);
+    COPY(reduction->ends_at.item, ends_at.item, lists_size(&ends_at));
+    for (int slot = 0; slot < lists_size(&ends_at); slot++)
+        reduction->slot_of[ends_at.item[slot]] = slot;
+    for (int node = 0; node < model->node_count; node++)
+        reduction->degree[node] = list_length(&ends_at, node);
+    arena_free(scratch);
+}
+
+/* The ends of each forced link become one terminal, which is the root where that is among them. */
+static void apply_verdicts(struct arena *arena, struct reduction *reduction, const enum verdict *verdicts)
+{
+    const struct model *model = reduction->task->model;
+    int *leader = new_range(arena, model->node_count);
+    for (int link = 0; link < model->link_count; link++) {
+        if (verdicts[link] != LINK_OPEN)
+            drop(reduction, link);
+        if (verdicts[link] != LINK_FORCED)
+            continue;
+        reduction->graph->forced[link] = 0;
+        reduction->graph->forced_price += price_of(reduction, link, 0);
+        int kept = set_find(leader, reduction->end[2 * link]), gone = set_find(leader, reduction->end[2 * link + 1]);
+        if (gone == model->root)
+            SWAP(int, kept, gone);
+        leader[gone] = kept;
+        reduction->due[gone] = NEVER;
+        reduction->due[kept] = 0;
+    }
+    for (int end = 0; end < 2 * model->link_count; end++)
+        reduction->end[end] = set_find(leader, reduction->end[end]);
+    list_ends(arena, reduction);
+}
+
+static void run_distance_tests(struct worker *worker, struct reduction *reduction)
+{
+    const struct model *model = reduction->task->model;
+    double end = worker_share(worker, worker->deadline, SHARE_OF_DISTANCE_TESTS);
+    for (double before = INFINITY; !worker_poll(worker) && worker_now(worker) < end;) {
+        list_ends(worker->arena, reduction);
+        int links = lists_size(&reduction->ends_at) / 2;
+        if (links >= before * (1 - LEAST_GAIN_OF_A_ROUND))
+            return;
+        before = links;
+        struct arena *arena = arena_new(worker->arena);
+        double *price = NEW(arena, double, model->link_count);
+        bool *is_terminal = NEW(arena, bool, model->node_count);
+        for (int link = 0; link < model->link_count; link++)
+            price[link] = reduction->is_alive[link] ? price_of(reduction, link, 0) : 0;
+        for (int node = 0; node < model->node_count; node++)
+            is_terminal[node] = reduction->due[node] == 0;
+        struct steiner_network network = {reduction->ends_at, reduction->end, model->link_count, price, is_terminal};
+        apply_verdicts(arena, reduction, test_distances(arena, &network));
+        arena_free(arena);
+        worker_persist(worker, TICKS_TO_TEST_A_LINK * (int64_t)links + 30 * (int64_t)model->link_count);
+        simplify(worker, reduction);
+    }
+}
+
 static struct graph *reduce(struct worker *worker, const struct task *task, bool keeps_parallels)
 {
     int links = task->model->link_count;
@@ -300,17 +389,9 @@ static struct graph *reduce(struct worker *worker, const struct task *task, bool
         count_work(scratch, &reduction);
     if (isfinite(task->model->max_route))
         limit_routes(scratch, &reduction);
-    for (int link = 0; link < links; link++) {
-        if (reduction.is_alive[link])
-            drop_if_useless(&reduction, link);
-        worker_persist(worker, 100);
-    }
-    while (reduction.pending.count > 0) {
-        int node = reduction.pending.member[reduction.pending.count - 1];
-        subset_remove(&reduction.pending, node);
-        simplify_node(&reduction, node);
-        worker_persist(worker, 50);
-    }
+    simplify(worker, &reduction);
+    if (graph->stage_count == 1 && !reduction.metres)
+        run_distance_tests(worker, &reduction);
     write_graph(arena, scratch, &reduction);
     arena_free(scratch);
     return graph;
