@@ -4,6 +4,9 @@
 
 /* Where the plan does not join a link to a root. */
 enum { UNJOINED = -2 };
+/* Tries at choosing what a stage sheds, and the builds looked at after which there are no more. Among many builds, the
+ * first try comes close enough. */
+enum { MOST_TRIES = 40, ENOUGH_SEEN = 2000 };
 
 /* Walks out from the root, along the earliest links first. */
 static void find_links_above(struct arena *arena, const struct model *model, const int *plan, int *prerequisite)
@@ -46,43 +49,81 @@ struct repair {
     int *plan;
     int *prerequisite; /* NULL until a cap is found to be passed */
     struct lists dependants;
+    struct random random;
     bool has_moved;
 };
 
-static bool can_move(const struct repair *repair, int object, int stage)
+/* Whether it can go to the stage before, once its prerequisite is there. */
+static bool may_move(const struct repair *repair, const double *size, int object, int stage)
 {
-    int needed = repair->prerequisite[object];
     return repair->plan[object] == stage && repair->task->fixed[object] == NEVER &&
-           repair->task->opens[object] < stage && needed != UNJOINED &&
-           (needed == NONE || repair->plan[needed] < stage);
+           repair->task->opens[object] < stage && repair->prerequisite[object] != UNJOINED &&
+           (size[object] > 0 || list_length(&repair->dependants, object) > 0);
 }
 
-/* Moves builds to the stage before, the smallest first, so that little more than the excess goes. */
-static void shed(struct repair *repair, int stage, const double *size, double excess)
+static void list_dependants(struct repair *repair)
 {
     const struct model *model = repair->task->model;
-    if (!repair->prerequisite) {
-        repair->prerequisite = find_prerequisites(repair->arena, model, repair->plan);
-        int *parent = NEW(repair->arena, int, model->object_count);
-        for (int object = 0; object < model->object_count; object++)
-            parent[object] = repair->prerequisite[object] < 0 ? model->object_count : repair->prerequisite[object];
-        repair->dependants = lists_group(repair->arena, parent, model->object_count, model->object_count + 1);
-    }
-    struct heap movable = {repair->arena};
-    for (int object = 0; object < model->object_count; object++) {
-        if (can_move(repair, object, stage) && (size[object] > 0 || list_length(&repair->dependants, object) > 0))
-            heap_push(&movable, size[object], object);
-    }
-    while (excess > 0 && movable.count > 0) {
-        int object = heap_pop(&movable).item;
-        repair->plan[object]--;
-        repair->has_moved = true;
-        excess -= size[object];
+    repair->prerequisite = find_prerequisites(repair->arena, model, repair->plan);
+    repair->dependants = lists_group(repair->arena, repair->prerequisite, model->object_count, model->object_count);
+}
+
+/* Builds that can go to the stage before together. */
+struct selection {
+    int_vec objects;
+    double excess; /* that is left; below 0 where they take more along */
+};
+
+/* In a random order, takes all that fits in the excess, and then the smallest of the rest. Uses up the frontier. */
+static void select_builds(struct repair *repair, const double *size, int_vec *frontier, struct selection *selection)
+{
+    int smallest = NONE;
+    while (frontier->count > 0 && selection->excess > 0) {
+        int at = random_below(&repair->random, frontier->count), object = frontier->at[at];
+        frontier->at[at] = frontier->at[--frontier->count];
+        if (size[object] > selection->excess) {
+            smallest = smallest == NONE || size[object] < size[smallest] ? object : smallest;
+            continue;
+        }
+        PUSH(repair->arena, selection->objects, object);
+        selection->excess -= size[object];
         FOR_EACH (dependant, repair->dependants, object) {
-            if (can_move(repair, dependant, stage))
-                heap_push(&movable, size[dependant], dependant);
+            if (may_move(repair, size, dependant, repair->plan[object]))
+                PUSH(repair->arena, *frontier, dependant);
         }
     }
+    if (selection->excess > 0 && smallest != NONE) {
+        PUSH(repair->arena, selection->objects, smallest);
+        selection->excess -= size[smallest];
+    }
+}
+
+/* Moves builds to the stage before. Of several tries it takes the one that passes the excess by least, as the stage
+ * before has to find room for all of it. */
+static void shed(struct repair *repair, int stage, const double *size, double excess)
+{
+    if (!repair->prerequisite)
+        list_dependants(repair);
+    int_vec movable = {0}, frontier = {0};
+    for (int object = 0; object < repair->task->model->object_count; object++) {
+        int needed = repair->prerequisite[object];
+        if (may_move(repair, size, object, stage) && (needed == NONE || repair->plan[needed] < stage))
+            PUSH(repair->arena, movable, object);
+    }
+    struct selection best = {.excess = -INFINITY}, trial = {0};
+    for (int tries = 0, seen = 0; tries < MOST_TRIES && seen < ENOUGH_SEEN && best.excess < 0; tries++) {
+        APPEND(repair->arena, frontier, movable.at, movable.count);
+        trial.objects.count = 0;
+        trial.excess = excess;
+        select_builds(repair, size, &frontier, &trial);
+        seen += movable.count + trial.objects.count;
+        frontier.count = 0;
+        if (trial.excess > best.excess)
+            SWAP(struct selection, best, trial);
+    }
+    FOR_EACH_ITEM (object, best.objects.at, best.objects.count)
+        repair->plan[*object]--;
+    repair->has_moved |= best.objects.count > 0;
 }
 
 /* One kind of cap, on the objects from `first` up to `end`. `fees` is by stage, or NULL. */

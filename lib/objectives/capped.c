@@ -108,6 +108,9 @@ static void check_duties(struct worker *worker, struct run *run, double deadline
 static bool solve_uncapped(struct worker *worker, struct run *run)
 {
     struct task *task = run->task, *uncapped = task_uncapped(worker->arena, task);
+    /* The search for towers has the caps as rows, so it would only do the same work twice. */
+    if (task->model->link_count == 0 && solver_for(worker, uncapped, SEARCH) == solver_for(worker, task, SEARCH))
+        return false;
     for (int round = 0; round < LENGTH(UNCAPPED_SHARES); round++) {
         task_solve(worker, uncapped, worker_share(worker, run->limit, UNCAPPED_SHARES[round]));
         task_raise_bound(task, uncapped->bound);
@@ -141,11 +144,11 @@ void solve_capped(struct worker *worker, struct run *run)
     if (run->infeasible ||
         (run->options.objective != ROLLOUT_SERVED && !model_special_key(run->model) && solve_uncapped(worker, run)))
         return;
-    if (task_has_duties(task)) {
+    if (task_has_duties(task) && task->bound_share > 0) {
         task_solve(worker, task, 0);
         if (!task_has_own_plan(task))
             task_solve(worker, task, worker_share(worker, run->limit, FIRST_SEARCH_SHARE));
-        if (isinf(task->value) && task->bound_share > 0)
+        if (isinf(task->value))
             seek_proof(worker, run);
     }
     if (!run->infeasible && isfinite(task->bound))

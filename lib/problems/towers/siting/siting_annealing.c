@@ -50,7 +50,6 @@ enum {
     STEPS_PER_BATCH = 32,
     INSERTIONS_PER_STEP = 6,
     TRIES_FOR_A_REGION = 20,
-    TRIES_FOR_EACH_HOT_ONE = 4,
     STEPS_PER_SWEEP_AND_SITE = 3,
     LEAST_STEPS_PER_SITE = 30
 };
@@ -66,6 +65,7 @@ struct annealing {
     int *plan;
     double value; /* of that plan */
     bool has_news;
+    const struct zones *zones; /* with the true caps, where the siting's are pooled */
 };
 
 static void keep(struct annealing *search)
@@ -86,11 +86,12 @@ static void keep_if_best(struct annealing *search)
     if (backhaul_tree && siting->unmet.count == 0)
         backhaul_tree->account(backhaul_tree);
     double value = siting->value + (backhaul_tree ? backhaul_tree->value : 0);
-    if (value < search->value * (1 - 1e-10) && siting_is_feasible(siting)) {
+    if (value < search->value * (1 - 1e-10) && usage_is_within_caps(search->zones, siting->usage) &&
+        siting_does_duties(siting)) {
         search->value = value;
         keep(search);
     } else if (isinf(search->value) && !search->has_news && siting_does_duties(siting) &&
-               usage_fits_in_total(siting->zones, siting->usage)) {
+               usage_fits_in_total(search->zones, siting->usage)) {
         keep(search);
     }
 }
@@ -310,7 +311,7 @@ void set_first_violation_prices(const struct siting *siting, double scale)
     }
 }
 
-void siting_anneal(struct siting *siting, struct task *task, double heat)
+static void anneal(struct siting *siting, struct task *task, double heat, bool pools_caps)
 {
     const struct zones *zones = siting->zones;
     struct worker *worker = siting->worker;
@@ -323,7 +324,8 @@ void siting_anneal(struct siting *siting, struct task *task, double heat)
                                1,
                                0,
                                NEW(arena, int, task->model->plan_length),
-                               INFINITY};
+                               INFINITY,
+                               .zones = zones};
     double end = worker->deadline;
     /* Capacities and links take long to check, so those are looked at after each batch of steps. */
     search.bath.on_change = zones->load || siting->backhaul_tree ? NULL : keep_change_if_best;
@@ -332,7 +334,12 @@ void siting_anneal(struct siting *siting, struct task *task, double heat)
     if (!zones->load || siting_separate(siting, CUT_VIOLATION_PRICE * search.scale))
         keep_if_best(&search);
     worker_set_deadline(worker, worker_share(worker, end, task->is_capped ? SOFT_SHARE : 0.99));
+    struct zones pooled = pools_caps ? pool_caps(arena, zones, siting->multipliers) : *zones;
+    siting->zones = &pooled;
     run(&search, heat, isfinite(search.value) ? 0 : LEAST_STEPS_PER_SITE * (int64_t)(siting->active.count + 30));
+    siting->zones = zones;
+    if (pools_caps)
+        unpool_multipliers(zones, siting->multipliers);
     worker_set_deadline(worker, end);
     if (!siting->backhaul_tree && (task->model->radio_key || task->model->region) && siting->value < search.value &&
         !worker->control->cancelled)
@@ -347,6 +354,11 @@ void siting_anneal(struct siting *siting, struct task *task, double heat)
     arena_free(arena);
 }
 
+void siting_anneal(struct siting *siting, struct task *task, double heat)
+{
+    anneal(siting, task, heat, false);
+}
+
 bool siting_round_restarts(const struct rounds *rounds)
 {
     return rounds->number == 0 || isfinite(task_best_price(rounds->task));
@@ -355,7 +367,7 @@ bool siting_round_restarts(const struct rounds *rounds)
 void siting_anneal_round(struct siting *siting, struct rounds *rounds, double heat)
 {
     struct worker *worker = siting->worker;
-    bool is_cool = rounds->task->close_to;
+    bool is_cool = rounds->task->close_to, pools_caps = false;
     if (siting_round_restarts(rounds)) {
         rounds_start_clock(rounds);
     } else {
@@ -363,8 +375,10 @@ void siting_anneal_round(struct siting *siting, struct rounds *rounds, double he
             fmax(worker_share(worker, rounds->end, SHARE_OF_A_TRY), worker_now(worker) + LEAST_SECONDS_OF_A_TRY);
         worker_set_deadline(worker, fmin(end, rounds->end));
         rounds->length = worker->deadline - worker_now(worker);
-        is_cool |= rounds->number % TRIES_FOR_EACH_HOT_ONE != 1;
+        /* By turns, a hot search for totals that fit, and a cool one that spreads them over the stages. */
+        pools_caps = rounds->number % 2 == 1;
+        is_cool |= !pools_caps;
     }
-    siting_anneal(siting, rounds->task, is_cool ? LOW_HEAT : heat);
+    anneal(siting, rounds->task, is_cool ? LOW_HEAT : heat, pools_caps);
     worker_set_deadline(worker, rounds->end);
 }

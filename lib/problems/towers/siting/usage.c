@@ -91,6 +91,32 @@ void write_resource_prices(const struct zones *zones, const double *multipliers,
     }
 }
 
+struct zones pool_caps(struct arena *arena, const struct zones *zones, struct multipliers multipliers)
+{
+    struct zones pooled = *zones;
+    int stages = zones->stage_count;
+    FOR_EACH_CAP (cap, zones) {
+        if (cap->is_cumulative)
+            continue;
+        double *sums = CLONE(arena, cap->limit, stages), *multiplier = multipliers.cap + cap_row(zones, cap, 0);
+        for (int stage = 1; stage < stages; stage++) {
+            sums[stage] += sums[stage - 1];
+            multiplier[stage - 1] = fmax(0, multiplier[stage - 1] - multiplier[stage]);
+        }
+        pooled.caps[cap - zones->caps] = (struct cap){cap->resource, .is_cumulative = true, .limit = sums, true};
+    }
+    return pooled;
+}
+
+void unpool_multipliers(const struct zones *zones, struct multipliers multipliers)
+{
+    FOR_EACH_CAP (cap, zones) {
+        double *multiplier = multipliers.cap + cap_row(zones, cap, 0);
+        for (int stage = zones->stage_count - 1; stage > 0 && !cap->is_cumulative; stage--)
+            multiplier[stage - 1] += multiplier[stage];
+    }
+}
+
 double worth_of_limits(const struct zones *zones, struct multipliers multipliers)
 {
     double worth = 0;

@@ -50,6 +50,12 @@ double price_of_resource(const struct zones *zones, const double *multipliers, e
 /* The same for every resource and stage. */
 void write_resource_prices(const struct zones *zones, const double *multipliers, struct usage prices);
 
+/* The zones with each cap of a single stage turned into one on the running sum. Building ahead nearly makes those the
+ * same, and a search moves far more freely under the sums. The multipliers are changed to give the same prices. */
+struct zones pool_caps(struct arena *arena, const struct zones *zones, struct multipliers multipliers);
+/* Changes the multipliers back, for the zones as they were. */
+void unpool_multipliers(const struct zones *zones, struct multipliers multipliers);
+
 /* What such prices add to that of the option. */
 static inline double price_of_usage(const struct zones *zones, struct usage prices, int site,
                                     const struct option *option)
