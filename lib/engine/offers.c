@@ -335,7 +335,7 @@ bool task_is_proof(const struct task *task, double bound, double value)
 bool task_is_solved(struct task *task)
 {
     pthread_mutex_lock(&task->lock);
-    bool solved = task_is_proof(task, task->bound, task->value);
+    bool solved = task_is_proof(task, task->bound, task->value) || (task->wants_any_plan && isfinite(task->value));
     pthread_mutex_unlock(&task->lock);
     return solved;
 }

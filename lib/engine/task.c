@@ -190,11 +190,16 @@ struct task *task_alike(struct arena *arena, const struct task *base, const stru
     return task;
 }
 
+void task_drop_caps(struct task *task)
+{
+    task->spend = task->budget = task->most[SITE_CREW] = task->most[TRENCH_CREW] = NULL;
+    task->is_capped = false;
+}
+
 struct task *task_uncapped(struct arena *arena, struct task *base)
 {
     struct task *task = task_new(arena, base->model, base->method);
-    task->spend = task->budget = task->most[SITE_CREW] = task->most[TRENCH_CREW] = NULL;
-    task->is_capped = false;
+    task_drop_caps(task);
     task->start = base->start;
     task->close_to = base->close_to;
     task->parent = base;

@@ -50,7 +50,8 @@ struct task {
     const int *close_to; /* among plans of equal price, prefer those that change least of this one; or NULL */
     /* Where there are tiers, what goes with those two: a design, or one for each future; otherwise NULL. */
     const struct design *start_designs, *close_designs;
-    double bound_share; /* of the effort, relative to the usual; 0 for a first bound only */
+    double bound_share;  /* of the effort, relative to the usual; 0 for a first bound only */
+    bool wants_any_plan; /* it counts as solved with its first */
 
     /* Called with the lock held, so they must not fail. */
     void (*on_progress)(void *context, const struct task *task);
@@ -87,8 +88,9 @@ struct task *task_new(struct arena *arena, const struct model *model, const stru
 struct task *task_weighted(struct arena *arena, const struct task *base, const double *weight, double penalty_scale);
 /* With the same prices, losses and caps, on a model with the same demand. It has no start, plan or bound yet. */
 struct task *task_alike(struct arena *arena, const struct task *base, const struct model *model);
-/* The same without `spend` and `budget`. It offers its plans to `base`. */
+/* The same without any caps. It offers its plans to `base`. */
 struct task *task_uncapped(struct arena *arena, struct task *base);
+void task_drop_caps(struct task *task);
 /* The least sum of totals that serves what must be, whatever the caps and losses. */
 struct task *task_bare(struct arena *arena, const struct task *base);
 /* One stage on its own, at plain cost and with no penalties. */

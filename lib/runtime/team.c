@@ -58,7 +58,7 @@ static void *run_thread(void *argument)
 void team_run(struct worker *leader, void (*job)(struct worker *worker, void *context), void *context)
 {
     struct arena *arena = arena_new(leader->arena);
-    int size = leader->control->threads, started = 1;
+    int size = worker_threads(leader), started = 1;
     struct member *members = NEW(arena, struct member, size);
     struct team *team = NEW(arena, struct team, 1);
     for (int i = 0; i < size; i++) {
@@ -111,6 +111,35 @@ void team_assist(struct worker *leader, int64_t ticks, void (*job)(struct worker
         job(leader, context);
     else
         team_run(leader, lead_or_help, &(struct assisted){job, context, leader->arena});
+}
+
+struct split {
+    void (*jobs[2])(struct worker *, void *);
+    void *context;
+    int threads;
+    atomic_int taken;
+};
+
+/* A thread that is done takes the other job too, where no second thread could start. */
+static void lead_a_half(struct worker *worker, void *context)
+{
+    struct split *split = context;
+    worker->index = 0;
+    worker->team = NULL;
+    for (int job = 0; (job = split->taken++) < LENGTH(split->jobs);) {
+        worker->threads_elsewhere = worker->control->threads - (split->threads + 1 - job) / 2;
+        split->jobs[job](worker, split->context);
+    }
+}
+
+void team_split(struct worker *leader, void (*first)(struct worker *, void *), void (*second)(struct worker *, void *),
+                void *context)
+{
+    int elsewhere = leader->threads_elsewhere;
+    struct split split = {{first, second}, context, worker_threads(leader)};
+    leader->threads_elsewhere = leader->control->threads - LENGTH(split.jobs);
+    team_run(leader, lead_a_half, &split);
+    leader->threads_elsewhere = elsewhere;
 }
 
 static void run_chunk(struct worker *worker, const struct loop *loop, int64_t chunk)

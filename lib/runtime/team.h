@@ -9,6 +9,9 @@ void team_run(struct worker *leader, void (*job)(struct worker *worker, void *co
 /* Runs `job` once, in the leader's arena. The other threads help with its loops, if it is worth that many ticks. */
 void team_assist(struct worker *leader, int64_t ticks, void (*job)(struct worker *worker, void *context),
                  void *context);
+/* Runs both jobs at once, each as the leader of half the threads. There must be two at least. */
+void team_split(struct worker *leader, void (*first)(struct worker *, void *), void (*second)(struct worker *, void *),
+                void *context);
 void team_stop(struct worker *worker);
 
 /* Does a chunk of a loop, and returns its ticks. It may run on any thread, and must not fail. */

@@ -39,7 +39,14 @@ struct worker {
     bool stopped;
     atomic_bool *team_stopped; /* the team's own signal to stop, or NULL */
     struct team *team;         /* NULL where no other thread could help */
+    int threads_elsewhere;     /* of the solve's, those that another job has */
 };
+
+/* How many a team that it leads has. */
+static inline int worker_threads(const struct worker *worker)
+{
+    return worker->control->threads - worker->threads_elsewhere;
+}
 
 /* Seconds since the solve began, or counted work in place of them. */
 double worker_now(const struct worker *worker);

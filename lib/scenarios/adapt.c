@@ -1,16 +1,8 @@
-/* For any mixture of keys. Each future is planned on its own, which bounds the whole: nobody does better than one who
- * knows what will come. Then the common stages of those plans are tried in turn, with every future adapting to them. */
+#include "scenarios/adapt.h"
+
 #include "objectives/objectives.h"
-#include "scenarios/scenarios.h"
 
-/* Shares of the time left: for the futures alone, and then for the trials. The best trial gets the rest. */
-#define SHARE_ALONE 0.45
-#define SHARE_OF_TRIALS 0.5
-/* Before those, for the start's common stages, while there is no plan. */
-#define SHARE_OF_THE_START 0.3
-enum { MOST_TRIALS = 5 };
-
-static void solve_until(struct worker *worker, struct run *run, double deadline)
+void solve_future(struct worker *worker, struct run *run, double deadline)
 {
     run->limit = deadline;
     if (isinf(run->task->value))
@@ -20,29 +12,6 @@ static void solve_until(struct worker *worker, struct run *run, double deadline)
     else
         task_solve(worker, run->task, deadline);
 }
-
-static void plan_alone(struct worker *worker, struct run *run, double deadline)
-{
-    double bound = 0;
-    for (int i = 0; i < run->futures.count && !run->infeasible; i++) {
-        struct run *alone = &run->alone[i];
-        alone->message = NULL;
-        /* Proofs can wait, where a longer solve follows. */
-        alone->task->bound_share = run->task->bound_share * (deadline > 0 || worker_now(worker) >= run->limit);
-        solve_until(worker, alone, worker_share(worker, deadline, 1.0 / (run->futures.count - i)));
-        if (alone->infeasible)
-            blame_future(worker->arena, run, i);
-        bound += run->futures.at[i].probability * fmin(alone->task->bound, alone->task->value);
-    }
-    if (!run->infeasible)
-        task_raise_bound(run->task, bound);
-}
-
-/* A plan of one future or of all, with its designs where there are tiers. */
-struct draft {
-    int *plan;
-    struct design *designs;
-};
 
 /* The model in which the common stages have all that this plan builds in them, and perhaps nothing else. */
 static struct model *settle(struct arena *arena, const struct model *open, struct draft common, int common_stages,
@@ -78,7 +47,10 @@ static bool adapt(struct worker *worker, const struct run *run, int future, stru
     bool may_add = alone->spend && !common.designs && isinf(run->task->value);
     run_begin(arena, &settled, settle(arena, alone->model, common, run->futures.common_stages, may_add), alone->method);
     struct task *task = settled.task;
+    if (!alone->is_capped)
+        task_drop_caps(task);
     task->is_capped = alone->is_capped;
+    task->wants_any_plan = task->is_capped && isinf(run->task->value) && task_has_duties(task);
     task->bound_share = 0;
     int *start = plan_in_future(arena, run, joint.plan, future);
     for (int entry = 0; entry < task->model->plan_length; entry++)
@@ -88,7 +60,7 @@ static bool adapt(struct worker *worker, const struct run *run, int future, stru
     task->start_designs = joint.designs ? &joint.designs[future] : NULL;
     task->close_designs = alone->close_designs;
     if (run_can_serve(arena, &settled))
-        solve_until(worker, &settled, deadline);
+        solve_future(worker, &settled, deadline);
     bool has_plan = isfinite(task->value);
     if (has_plan)
         joint_plan_take(run, joint.plan, future, task->plan);
@@ -105,16 +77,14 @@ static bool adapt(struct worker *worker, const struct run *run, int future, stru
     return has_plan;
 }
 
-static struct draft best_of(struct arena *arena, struct task *task)
+struct draft best_of(struct arena *arena, struct task *task)
 {
     int *plan = NEW(arena, int, task->model->plan_length);
     const struct design *designs = task_best_designs(arena, task, plan);
     return (struct draft){plan, designs ? CLONE(arena, designs, MAX(task->future_count, 1)) : NULL};
 }
 
-/* Settles the common stages as in the best plan of `source`, which is a future's task or the run's; or with NULL, as in
- * the start. The futures start from a joint plan where that is the source, and else from their own. */
-static void try_common_stages(struct worker *worker, struct run *run, struct task *source, double deadline)
+int try_common_stages(struct worker *worker, struct run *run, struct task *source, double deadline)
 {
     struct arena *outer = worker->arena, *arena = worker->arena = arena_new(outer);
     struct draft common = source ? best_of(arena, source)
@@ -132,53 +102,14 @@ static void try_common_stages(struct worker *worker, struct run *run, struct tas
             joint.designs[i] = *own.designs;
     }
     FILL(joint.plan, run->futures.at[0].model->plan_length, NEVER);
-    for (int i = 0; i < run->futures.count && fits; i++)
+    int stuck = NONE;
+    for (int i = 0; i < run->futures.count && fits; i++) {
         fits = adapt(worker, run, i, common, joint, worker_share(worker, deadline, 1.0 / (run->futures.count - i)));
+        stuck = fits ? NONE : i;
+    }
     if (fits)
         task_offer_designs(worker, run->task, joint.plan, joint.designs);
     arena_free(arena);
     worker->arena = outer;
-}
-
-/* The likeliest futures first. Those beyond this many are tried only while there is no plan. */
-static void run_trials(struct worker *worker, struct run *run, int count, double deadline)
-{
-    int *order = new_range(worker->arena, run->futures.count);
-    double *unlikelihood = NEW(worker->arena, double, run->futures.count);
-    for (int i = 0; i < run->futures.count; i++)
-        unlikelihood[i] = -run->futures.at[i].probability;
-    sort_by_key(order, run->futures.count, unlikelihood);
-    for (int i = 0; i < run->futures.count && !run->infeasible && !task_is_solved(run->task); i++) {
-        struct task *alone = run->alone[order[i]].task;
-        bool is_due = i < count && worker_now(worker) < deadline && !worker->control->cancelled;
-        if (isfinite(alone->value) && (is_due || (!task_has_own_plan(run->task) && i < 2 * MOST_TRIALS)))
-            try_common_stages(worker, run, alone, worker_share(worker, deadline, 1.0 / MAX(count - i, 1)));
-    }
-}
-
-static bool goes_on(struct worker *worker, struct run *run, double end)
-{
-    worker_set_deadline(worker, end);
-    return !worker->stopped && !run->infeasible && !task_is_solved(run->task);
-}
-
-void adapt_to_futures(struct worker *worker, struct task *task)
-{
-    struct run *run = task->plan_context;
-    double end = worker->deadline;
-    if (!task_has_own_plan(task) && !run->has_had_first_trials) {
-        run->has_had_first_trials = true;
-        plan_alone(worker, run, 0);
-        if (run->task->start && !run->infeasible)
-            try_common_stages(worker, run, NULL, 0);
-        run_trials(worker, run, 1, 0);
-    }
-    if (isinf(task->value) && task->start && goes_on(worker, run, end))
-        try_common_stages(worker, run, NULL, worker_share(worker, end, SHARE_OF_THE_START));
-    if (goes_on(worker, run, end))
-        plan_alone(worker, run, worker_share(worker, end, SHARE_ALONE));
-    if (goes_on(worker, run, end))
-        run_trials(worker, run, MIN(run->futures.count, MOST_TRIALS), worker_share(worker, end, SHARE_OF_TRIALS));
-    if (goes_on(worker, run, end) && isfinite(run->task->value))
-        try_common_stages(worker, run, run->task, end);
+    return stuck;
 }

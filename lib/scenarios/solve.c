@@ -12,7 +12,7 @@
 #define SHARE_OF_A_MODEL 0.25
 /* The same for the question without its caps, where they leave a plan at once and where they do not. */
 #define SHARE_WITHOUT_CAPS 0.15
-#define SHARE_WITHOUT_CAPS_OR_PLAN 0.5
+#define SHARE_WITHOUT_CAPS_OR_PLAN 0.25
 
 static void search_until(struct worker *worker, struct run *run, double deadline)
 {

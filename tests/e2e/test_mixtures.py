@@ -22,12 +22,12 @@ class Mixtures(Case):
                     feasible += 1
                     self.assertEqual(plan["status"], "optimal")
                     self.assertAlmostEqual(plan["value"], optimum, 5)
-                self.assert_large_routes_bracket(objective, optimum, [100, 1e4, 1e9][seed % 3])
+                self.assert_large_routes_bracket(objective, optimum, [100, 1e4, 1e9][seed % 3], 1 + seed % 2)
         self.assertGreater(feasible, seeds / 4)
 
-    def assert_large_routes_bracket(self, objective, optimum, size_factor):
+    def assert_large_routes_bracket(self, objective, optimum, size_factor, threads):
         """The solvers for large instances need not prove anything, but must claim nothing that is false."""
-        plan = solve(self.folder, self.read("tiny.json"), objective, "--threads", 1, "--work-limit", 0.005, "--size-factor", size_factor)
+        plan = solve(self.folder, self.read("tiny.json"), objective, "--threads", threads, "--work-limit", 0.005, "--size-factor", size_factor)
         if optimum is None:
             self.assertFalse(plan["levels"])
         elif plan["status"] != "unknown":

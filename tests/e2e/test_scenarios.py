@@ -3,6 +3,7 @@ import csv
 import re
 
 from harness import EXAMPLES, Case
+from mixtures import Mixture, solve
 
 # Alone, `low` would take the cheap site for the town. The wide one also reaches the estate of `high`.
 SITES = "id,x,y,cost,radius\nsmall,0,0,10,1\nwide,2,0,12,3\nextra,4,0,20,1\n"
@@ -81,6 +82,15 @@ class Scenarios(Case):
         self.assertEqual(self.plan(*replan)["scenarios"][0]["levels"][0]["build"], ["extra"])
         self.write("demand.csv", DEMAND.replace("high", ""))
         self.refuses(replan, "depends on the scenario")
+
+    def test_the_bound_runs_beside_the_search(self):
+        """Three threads give the halves different sizes."""
+        for problem in ("r-domination", "steiner", "backhaul"):
+            instance = Mixture(3, 150, [problem, "scenarios", "coverage"]).instance
+            first, *plans = [solve(self.folder, instance, "sum", "--threads", threads, "--work-limit", work) for threads, work in ((1, 0), (2, 0.1), (3, 0.1))]
+            for plan in plans:
+                self.assertLess(plan["gap"], first["gap"], problem)
+                self.assertLessEqual(plan["lower_bound"], min(other["value"] for other in plans), problem)
 
     def test_a_country_with_every_problem(self):
         header, *rows = (EXAMPLES / "austria-towns.csv").read_text().splitlines()

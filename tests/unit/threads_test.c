@@ -146,9 +146,39 @@ START_TEST(no_leap_begins_that_would_end_too_late)
 }
 END_TEST
 
+static void count_member(struct worker *worker, void *count)
+{
+    (void)worker;
+    ++*(atomic_int *)count;
+}
+
+static void count_first_half(struct worker *worker, void *counts)
+{
+    team_run(worker, count_member, (atomic_int *)counts);
+}
+
+static void count_second_half(struct worker *worker, void *counts)
+{
+    team_run(worker, count_member, (atomic_int *)counts + 1);
+}
+
+START_TEST(two_jobs_share_the_threads)
+{
+    const struct control control = {.counts_work = true, _i};
+    struct worker leader = {&control, arena_new(NULL), .deadline = INFINITY, INFINITY};
+    atomic_int counts[2] = {0};
+    team_split(&leader, count_first_half, count_second_half, counts);
+    ck_assert_int_eq(counts[0], (_i + 1) / 2);
+    ck_assert_int_eq(counts[1], _i / 2);
+    ck_assert_int_eq(worker_threads(&leader), _i);
+    arena_free(leader.arena);
+}
+END_TEST
+
 void add_threads_tests(TCase *tests)
 {
     tcase_add_test(tests, no_leap_begins_that_would_end_too_late);
     tcase_add_test(tests, a_shared_loop_visits_each_index_once);
+    tcase_add_loop_test(tests, two_jobs_share_the_threads, 2, 6);
     tcase_add_loop_test(tests, a_cancel_keeps_the_best_plan, 0, 2);
 }

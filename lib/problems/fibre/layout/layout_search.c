@@ -235,7 +235,7 @@ static struct layout_search *search_new(struct worker *worker, struct arena *are
 {
     const struct plant *plant = layout->plant;
     struct layout_search *search = NEW(arena, struct layout_search, 1);
-    search->count = (int)fmin(MIN(worker->control->threads, MOST_THREADS),
+    search->count = (int)fmin(MIN(worker_threads(worker), MOST_THREADS),
                               1 + worker_size(worker, plant->node_count) / NODES_FOR_EACH_THREAD);
     search->annealers = NEW(arena, struct annealer, search->count);
     lock_init(arena, &search->lock);
