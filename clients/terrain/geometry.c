@@ -6,15 +6,7 @@
 
 #include "base/arena.h"
 #include "base/error.h"
-
-#define INLINED static inline __attribute__((always_inline))
-#if defined(__x86_64__)
-#define FOR_VECTORS __attribute__((target("avx2")))
-#define HAS_VECTORS __builtin_cpu_supports("avx2")
-#else
-#define FOR_VECTORS
-#define HAS_VECTORS false
-#endif
+#include "terrain/vectors.h"
 
 #define EARTH_KILOMETRES 6371.0
 #define LIGHT_SPEED 0.2998

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/space.h"
+#include "terrain/vectors.h"
 
 /* Calls for the eight round a cell, and the cell itself. */
 #define FOR_EACH_AROUND(other, ground, cell)                                  \
@@ -77,20 +78,44 @@ enum footing ground_footing(const struct ground *ground, rollout_place place)
                : OFF_TERRAIN;
 }
 
-static inline double interpolate(const struct ground *ground, const float *values, double column, double row)
+/* A path's way along one axis of the grid. It is counted from a line of the grid nearby, so that floats are precise
+ * enough, and twice as many fit in a vector. */
+struct course {
+    int origin, last_cell; /* the latter from the origin, like the rest */
+    float start, length, bow;
+};
+
+static struct course course_of(double start, double length, double bow, int lines)
 {
-    column = MAX(0, MIN(column, ground->columns - 1.000001));
-    row = MAX(0, MIN(row, ground->rows - 1.000001));
-    int left = (int)column, below = (int)row;
-    const float *near = values + ground_cell(ground, left, below), *far = near + ground->columns;
-    float east = (float)(column - left), north = (float)(row - below);
-    float low = near[0] + east * (near[1] - near[0]), high = far[0] + east * (far[1] - far[0]);
-    return low + north * (high - low);
+    int origin = (int)MAX(0, MIN(start + MIN(length, 0) - fabs(bow), lines - 2));
+    return (struct course){origin, lines - 2 - origin, (float)(start - origin), (float)length, (float)bow};
+}
+
+/* Returns the cell at this share of the way, and writes how far into it that is. */
+INLINED int cell_along(struct course course, float along, float *part)
+{
+    float position = course.start + along * (course.length + (1 - along) * course.bow);
+    int cell = MAX(0, MIN((int)position, course.last_cell));
+    position -= (float)cell;
+    position = MAX(position, 0);
+    *part = MIN(position, 1);
+    return course.origin + cell;
+}
+
+/* Bilinear, in the cell whose lower left corner is at that position. */
+INLINED float interpolate(const float *values, int columns, int at, float right, float up)
+{
+    float low = values[at] + right * (values[at + 1] - values[at]),
+          high = values[at + columns] + right * (values[at + columns + 1] - values[at + columns]);
+    return low + up * (high - low);
 }
 
 double ground_height(const struct ground *ground, rollout_place place)
 {
-    return interpolate(ground, ground->height, column_of(ground, place), row_of(ground, place));
+    float right = 0, up = 0;
+    int column = cell_along(course_of(column_of(ground, place), 0, 0, ground->columns), 0, &right),
+        row = cell_along(course_of(row_of(ground, place), 0, 0, ground->rows), 0, &up);
+    return interpolate(ground->height, ground->columns, (int)ground_cell(ground, column, row), right, up);
 }
 
 rollout_place highest_near(const struct ground *ground, rollout_place place, double metres)
@@ -127,6 +152,37 @@ struct sampler sampler_new(struct arena *arena, const struct ground *ground)
                             1};
 }
 
+INLINED void sample_heights(const struct sampler *sampler, struct course east, struct course north, int steps)
+{
+    const float *values = sampler->ground->height;
+    double *height = sampler->height;
+    int columns = sampler->ground->columns;
+    float step = 1.0F / (float)steps;
+#pragma omp simd
+    for (int i = 0; i <= steps; i++) {
+        float right = 0, up = 0;
+        int at = cell_along(east, (float)i * step, &right) + columns * cell_along(north, (float)i * step, &up);
+        height[i] = interpolate(values, columns, at, right, up);
+    }
+}
+
+FOR_VECTORS static void sample_heights_with_vectors(const struct sampler *sampler, struct course east,
+                                                    struct course north, int steps)
+{
+    sample_heights(sampler, east, north, steps);
+}
+
+/* Trees and buildings have edges, so each sample takes the nearest cell's. */
+static void sample_clutter(const struct sampler *sampler, struct course east, struct course north, int steps)
+{
+    for (int i = 0; i <= steps; i++) {
+        float along = (float)i / (float)steps, right = 0, up = 0;
+        int column = cell_along(east, along, &right), row = cell_along(north, along, &up);
+        sampler->clutter[i] =
+            sampler->ground->clutter[ground_cell(sampler->ground, column + (right >= 0.5F), row + (up >= 0.5F))];
+    }
+}
+
 /* In degrees, a great circle is a parabola to within metres over a hundred kilometres. */
 struct profile sample_profile(const struct sampler *sampler, rollout_place from, rollout_place to, double metres)
 {
@@ -138,15 +194,19 @@ struct profile sample_profile(const struct sampler *sampler, rollout_place from,
     double bow_east = -sine / cosine * turn * (to.y - from.y) / ground->across,
            bow_north = sine * cosine * turn * (to.x - from.x) / 2 / ground->up;
     int steps = (int)MIN(MAX(2, sampler->density * ceil(sqrt(east * east + north * north))), most_samples(ground) - 1);
-    double step = 1.0 / steps;
-    for (int i = 0; i <= steps; i++) {
-        double along = i * step, x = column + along * (east + (1 - along) * bow_east),
-               y = row + along * (north + (1 - along) * bow_north);
-        sampler->distance[i] = along * metres / 1000;
-        sampler->height[i] = interpolate(ground, ground->height, x, y);
-        if (ground->clutter)
-            sampler->clutter[i] = interpolate(ground, ground->clutter, round(x), round(y));
-    }
+    struct course across = course_of(column, east, bow_east, ground->columns),
+                  up = course_of(row, north, bow_north, ground->rows);
+    if (!sampler->portable && HAS_VECTORS)
+        sample_heights_with_vectors(sampler, across, up, steps);
+    else
+        sample_heights(sampler, across, up, steps);
+    if (ground->clutter)
+        sample_clutter(sampler, across, up, steps);
+    double *distance = sampler->distance, spacing = metres / 1000 / steps;
+#pragma omp simd
+    for (int i = 0; i < steps; i++)
+        distance[i] = i * spacing;
+    distance[steps] = metres / 1000;
     return (struct profile){steps + 1, sampler->distance, sampler->height, ground->clutter ? sampler->clutter : NULL,
                             NULL,      sampler->room};
 }

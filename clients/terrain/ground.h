@@ -38,6 +38,7 @@ struct sampler {
     const struct ground *ground;
     double *distance, *height, *clutter, *room;
     int density; /* samples for each cell */
+    bool portable;
 };
 
 /* A hop fails by a metre, so its profile may not step over a crest. */

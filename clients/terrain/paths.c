@@ -33,8 +33,10 @@ struct tracer tracer_new(struct arena *arena, const struct ground *ground, int t
     if (threads == 0)
         threads = sched_getaffinity(0, sizeof cores, &cores) == 0 ? MIN(CPU_COUNT(&cores), ROLLOUT_MAX_THREADS) : 1;
     struct tracer tracer = {ground, threads, portable, -INFINITY, NEW(arena, struct sampler, threads)};
-    FOR_EACH_ITEM (sampler, tracer.samplers, threads)
+    FOR_EACH_ITEM (sampler, tracer.samplers, threads) {
         *sampler = sampler_new(arena, ground);
+        sampler->portable = portable;
+    }
     return tracer;
 }
 
