@@ -106,7 +106,7 @@ static void write_plant(FILE *out, const struct report *report, const struct rep
 
 void write_csv(FILE *out, const struct report *report)
 {
-    rollout_metric metric = map_metric(report->instance);
+    rollout_metric metric = report->metric;
     const char *x = metric == ROLLOUT_GEO ? "lon" : "x", *y = metric == ROLLOUT_GEO ? "lat" : "y";
     fprintf(out, "year,id%s%s,cost", report->builds_sites ? ",name" : "", report->builds_links ? ",from,to" : "");
     if (metric && !report->builds_links)

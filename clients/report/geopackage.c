@@ -79,7 +79,7 @@ void write_geopackage(FILE *out, const struct report *report)
     const char *path = scratch_path(outer, "plan.gpkg");
     struct arena *arena = arena_new(outer);
     void *system = held(arena, gdal->OSRRelease, gdal->OSRNewSpatialReference(NULL));
-    check(gdal, gdal->OSRSetFromUserInput(system, map_metric(report->instance) == ROLLOUT_GEO
+    check(gdal, gdal->OSRSetFromUserInput(system, report->metric == ROLLOUT_GEO
                                                       ? "EPSG:4326"
                                                       : "LOCAL_CS[\"Undefined Cartesian SRS\"]") == 0);
     gdal->OSRSetAxisMappingStrategy(system, GDAL_LONGITUDE_FIRST);

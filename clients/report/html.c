@@ -188,7 +188,7 @@ void describe_for_page(struct page *page, json_t *plan, const struct report *rep
 
 void write_html(FILE *out, const struct report *report)
 {
-    struct page page = page_new(report->arena, report->settings, title_of(report), map_metric(report->instance));
+    struct page page = page_new(report->arena, report->settings, title_of(report), report->metric);
     describe_for_page(&page, push(put(page.data, "plans", json_array()), json_object()), report);
     page_write(out, &page);
 }

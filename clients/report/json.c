@@ -13,7 +13,7 @@ static void push_place(json_t *entry, rollout_place place)
 json_t *gazetteer_of(const struct report *report)
 {
     json_t *map = owned(report->arena, json_object());
-    put_string(map, "space", (const char *[]){NULL, "geo", "plane"}[map_metric(report->instance)]);
+    put_string(map, "space", (const char *[]){NULL, "geo", "plane"}[report->metric]);
     if (reads_open_street_map(report->settings))
         put(map, "from_osm", json_true());
     json_t *builds = put(map, "builds", json_object());

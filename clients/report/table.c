@@ -111,21 +111,20 @@ static double figure_at(const struct report *report, size_t index, enum column c
     const rollout_step *step = &report->schedule->levels[index];
     const struct account *account = &report->accounts[index];
     bool is_profit = report->schedule->objective == ROLLOUT_PROFIT;
-    return (double[]){
-        report->builds_sites && report->builds_links ? (double)account->links : NAN,
-        report->builds_links && map_metric(report->instance) == ROLLOUT_GEO ? round(account->metres / 10) / 100 : NAN,
-        report->has_upgrades ? (double)account->upgrades : NAN,
-        report->has_removals ? (double)step->remove_count : NAN,
-        step->build_cost,
-        report->has_removals ? account->fees : NAN,
-        account->cap,
-        step->total_cost,
-        round(100 * account->usage),
-        report->has_loads ? (double)account->full_sites : NAN,
-        rollout_is_maximised(report->schedule->objective) ? account->served : NAN,
-        step->sales ? round(account->connected) : NAN,
-        is_profit ? account->revenue : NAN,
-        is_profit ? account->cash_flow : NAN}[column];
+    return (double[]){report->builds_sites && report->builds_links ? (double)account->links : NAN,
+                      report->builds_links && report->metric == ROLLOUT_GEO ? round(account->metres / 10) / 100 : NAN,
+                      report->has_upgrades ? (double)account->upgrades : NAN,
+                      report->has_removals ? (double)step->remove_count : NAN,
+                      step->build_cost,
+                      report->has_removals ? account->fees : NAN,
+                      account->cap,
+                      step->total_cost,
+                      round(100 * account->usage),
+                      report->has_loads ? (double)account->full_sites : NAN,
+                      rollout_is_maximised(report->schedule->objective) ? account->served : NAN,
+                      step->sales ? round(account->connected) : NAN,
+                      is_profit ? account->revenue : NAN,
+                      is_profit ? account->cash_flow : NAN}[column];
 }
 
 static const char *const headings[] = {"Links", "km",     "Upgrades", "Removed", "Cost",      "Removal", "Cap",

@@ -231,7 +231,7 @@ static void describe_run(const struct results *results, struct page *page, json_
                             (known != NONE && results->consensus.votes.at[known].plans == results->consensus.plans);
     }
     if (!page->data)
-        *page = page_new(page->arena, results->sweep->settings, title_of(report), map_metric(report->instance));
+        *page = page_new(page->arena, results->sweep->settings, title_of(report), report->metric);
     describe_for_page(page, plan, report);
     arena_free(scratch);
     run_rest(results->sweep, index);

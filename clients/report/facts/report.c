@@ -125,6 +125,7 @@ static struct report join(struct arena *arena, const struct settings *settings, 
 {
     struct report report = {arena, instance, schedule, rollout_get_network(instance).metric != ROLLOUT_NO_METRIC};
     rollout_counts counts = rollout_get_counts(instance);
+    report.metric = map_metric(instance);
     report.settings = settings;
     report.survey = settings->findings->survey;
     report.topics = report.survey && report.survey->stations ? ABOUT_SIGNALS : 0;

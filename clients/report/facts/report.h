@@ -51,6 +51,7 @@ struct report {
     const rollout_instance *instance;
     const rollout_schedule *schedule;
     bool builds_sites, builds_links;
+    rollout_metric metric; /* as map_metric() says */
     VEC(struct build) builds;
     struct id_table left_out; /* numbered as in the schedule */
     struct account *accounts; /* beside the schedule's levels */
