@@ -1,5 +1,7 @@
 #include "base/kernels.h"
 
+#include "base/lanes.h"
+
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 
 static void sum_lists(const struct lists *lists, const float *values, float *sums)
@@ -9,6 +11,34 @@ static void sum_lists(const struct lists *lists, const float *values, float *sum
         FOR_EACH (item, *lists, list)
             sum += values[item];
         sums[list] = sum;
+    }
+}
+
+static void sum_columns(const struct lists *lists, const float *columns, int rows, float *sums)
+{
+    for (int list = 0; list < lists->count; list++) {
+        floats halves[ROWS_AT_ONCE / LANES] = {{0}};
+        FOR_EACH (item, *lists, list) {
+            const floats *column = (const floats *)columns + (size_t)item * LENGTH(halves);
+            halves[0] += column[0];
+            halves[1] += column[1];
+        }
+        float sum[ROWS_AT_ONCE];
+        memcpy(sum, halves, sizeof sum);
+        for (int row = 0; row < rows; row++)
+            sums[(size_t)row * (size_t)lists->count + (size_t)list] = sum[row];
+    }
+}
+
+void sum_lists_in_rows(const struct lists *lists, const float *values, int rows, int width, float *columns, float *sums)
+{
+    for (size_t first = 0; first < (size_t)rows; first += ROWS_AT_ONCE) {
+        size_t count = MIN((size_t)rows - first, (size_t)ROWS_AT_ONCE);
+        for (size_t column = 0; column < (size_t)width; column++) {
+            for (size_t row = 0; row < count; row++)
+                columns[column * ROWS_AT_ONCE + row] = values[(first + row) * (size_t)width + column];
+        }
+        sum_columns(lists, columns, (int)count, sums + first * (size_t)lists->count);
     }
 }
 

@@ -26,3 +26,11 @@ struct kernels {
 };
 
 const struct kernels *kernels_choose(bool portable);
+
+/* So many rows of a table are summed at once. */
+enum { ROWS_AT_ONCE = 8 };
+
+/* As `sum_lists`, for each row of a table of this width. It first lays each column's values side by side, so that an
+ * item costs one look-up for all rows. `columns` has room for ROWS_AT_ONCE times the width. */
+void sum_lists_in_rows(const struct lists *lists, const float *values, int rows, int width, float *columns,
+                       float *sums);

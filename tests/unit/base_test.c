@@ -42,6 +42,25 @@ START_TEST(kernels_agree_at_every_length)
 }
 END_TEST
 
+START_TEST(a_table_is_summed_like_each_of_its_rows)
+{
+    enum { WIDTH = 23, LISTS = 3 };
+    struct arena *arena = arena_new(NULL);
+    struct lists lists = {LISTS, (int[]){0, 5, 5, WIDTH}, new_range(arena, WIDTH)};
+    random_shuffle(&(struct random){1}, lists.item, WIDTH);
+    for (int rows = 1; rows < 3 * ROWS_AT_ONCE; rows++) {
+        const float *values = random_floats(arena, (struct random){(uint64_t)rows}, rows * WIDTH);
+        float *sums = NEW(arena, float, rows *LISTS), expected[LISTS];
+        sum_lists_in_rows(&lists, values, rows, WIDTH, NEW(arena, float, ROWS_AT_ONCE *WIDTH), sums);
+        for (int row = 0; row < rows; row++) {
+            kernels_choose(true)->sum_lists(&lists, values + row * WIDTH, expected);
+            ck_assert_mem_eq(sums + row * LISTS, expected, sizeof expected);
+        }
+    }
+    arena_free(arena);
+}
+END_TEST
+
 static bool is_odd(void *unused, int point)
 {
     (void)unused;
@@ -81,5 +100,6 @@ END_TEST
 void add_base_tests(TCase *tests)
 {
     tcase_add_test(tests, kernels_agree_at_every_length);
+    tcase_add_test(tests, a_table_is_summed_like_each_of_its_rows);
     tcase_add_loop_test(tests, the_tree_finds_what_a_scan_finds_all_over_the_globe, 0, 2);
 }

@@ -19,6 +19,8 @@
 #define CAP_WEIGHT 0.3
 #define CUT_WEIGHT 4
 #define LEAST_CUT_DUAL 0.01
+/* Stands for infinity, and leaves floats room to add and multiply. */
+#define GREATEST_CEILING 1e20
 /* A site takes part in the search for cuts once it stands this far. */
 #define LEAST_STANDING 0.003
 enum { MOST_NEW_CUTS = 4000, NEWTON_STEPS = 3 };
@@ -33,6 +35,8 @@ struct relaxation {
     double unit;                                         /* of value, so that floats suit any scale */
     struct halpern_side options, duals, caps, cut_duals; /* the last with room for more */
     float *weight, *usual, *ceiling;                     /* beside the duals */
+    /* Likewise, for each mast that a zone needs: its loss, and its part of its stage's weight. And 1 / rate, or 0. */
+    float *loss, *part, *slowness;
     float *cut_weight;
     double *cap_weight;
     struct multipliers multipliers; /* of the shares; and those of the caps, as price_resources() last took them */
@@ -41,7 +45,7 @@ struct relaxation {
     int runs;
 
     /* Scratch. */
-    float *by_site, *by_zone, *trial;
+    float *by_site, *by_zone, *trial, *columns;
     float *covered; /* beside the duals, where there are shares */
     struct usage usage, prices;
 };
@@ -67,21 +71,24 @@ static void spread_cuts(const struct relaxation *lp, const float *values, bool i
     lp->worker->work += 2 * (int64_t)lp->cuts.terms.count;
 }
 
-static double sum_of_cut(const struct relaxation *lp, const struct cut *cut, bool is_absolute)
+static inline double sum_of_cut(const struct relaxation *lp, const struct cut *cut, bool is_absolute)
 {
+    const float *of_site = lp->by_site + site_slot(lp->zones, cut->stage, 0);
+    const struct term *terms = lp->cuts.terms.at;
     double sum = 0;
-    for (const struct term *term = lp->cuts.terms.at + cut->first; term != lp->cuts.terms.at + cut->end; term++)
-        sum +=
-            lp->by_site[site_slot(lp->zones, cut->stage, term->site)] * (is_absolute ? fabs(term->share) : term->share);
+#pragma omp simd reduction(+ : sum)
+    for (int i = cut->first; i < cut->end; i++)
+        sum += of_site[terms[i].site] * (is_absolute ? fabs(terms[i].share) : terms[i].share);
     return sum;
 }
 
-static void sum_by_stage(const struct relaxation *lp, const struct lists *lists, const float *values, size_t stride,
+/* `values` is by stage, with this many in each. */
+static void sum_by_stage(const struct relaxation *lp, const struct lists *lists, const float *values, int width,
                          float *sums)
 {
-    for (size_t stage = 0; stage < (size_t)lp->zones->stage_count; stage++)
-        lp->worker->control->kernels->sum_lists(lists, values + stage * stride, sums + stage * (size_t)lists->count);
-    lp->worker->work += lp->zones->stage_count * (lists_size(lists) / 2 + 8 * (int64_t)lists->count);
+    int stages = lp->zones->stage_count, passes = (stages + ROWS_AT_ONCE - 1) / ROWS_AT_ONCE;
+    sum_lists_in_rows(lists, values, stages, width, lp->columns, sums);
+    lp->worker->work += passes * (int64_t)lists_size(lists) + stages * 8 * (int64_t)lists->count;
 }
 
 /* Michelot's algorithm: the shift that leaves the positive values a sum of 1. */
@@ -141,44 +148,51 @@ static inline double true_ceiling(const struct relaxation *lp, int stage, size_t
     return zones->is_required[slot] ? INFINITY : (zones->loss[slot] + share) / zones->need[zone];
 }
 
-static inline float scaled_ceiling(const struct relaxation *lp, int stage, size_t slot)
+/* A share's price, as the iteration has it: in its unit, and for all the stage's weight. */
+static inline float scaled_price(const struct relaxation *lp, int stage, double price)
 {
-    double ceiling = true_ceiling(lp, stage, slot) / lp->unit;
-    return (float)MIN(ceiling, 1e20);
+    return (float)fmin(price * lp->zones->whole[stage] / lp->unit, GREATEST_CEILING);
+}
+
+/* Of the zones that `members` lists, or with NULL of the first so many. */
+static inline void set_ceilings(struct relaxation *lp, int region, int stage, const int *members, int count)
+{
+    size_t first = zone_slot(lp->zones, stage, 0);
+    float price = scaled_price(lp, stage, sum_of_shares(lp->zones->task, lp->multipliers.share, region, stage));
+    for (int i = 0; i < count; i++) {
+        size_t slot = first + (size_t)(members ? members[i] : i);
+        lp->ceiling[slot] = lp->loss[slot] + price * lp->part[slot];
+    }
 }
 
 /* A zone's dual may rise to its loss and its weight at the share's price. The step on a row's duals is therefore a
  * projection, whose one unknown is that price. Newton's method finds it, from the last one. */
-static void price_share(struct relaxation *lp, int region, int stage, const int *members, int count)
+static inline void price_share(struct relaxation *lp, int region, int stage, const int *members, int count)
 {
     const struct zones *zones = lp->zones;
     int row = share_row(zones->task, region, stage);
-    double *price = &lp->multipliers.share[row], other = region > 0 ? lp->multipliers.share[stage] : 0;
-    for (int pass = 0; pass < NEWTON_STEPS && isfinite(zones->task->allowance[row]); pass++) {
-        double missed = 0, slope = 0;
+    size_t first = zone_slot(zones, stage, 0);
+    const float *dual = lp->by_zone + first, *loss = lp->loss + first, *part = lp->part + first,
+                *slowness = lp->slowness + first;
+    double *price = &lp->multipliers.share[row], whole = zones->whole[stage];
+    for (int pass = 0; pass < NEWTON_STEPS && isfinite(zones->task->allowance[row]) && whole > 0; pass++) {
+        float all = scaled_price(lp, stage, sum_of_shares(zones->task, lp->multipliers.share, region, stage)),
+              missed = 0, slope = 0;
+#pragma omp simd reduction(+ : missed, slope)
         for (int i = 0; i < count; i++) {
             int zone = members ? members[i] : i;
-            size_t slot = zone_slot(zones, stage, zone);
-            if (lp->by_zone[slot] <= 0)
-                continue;
-            double weight = zones->weight[slot] / zones->need[zone],
-                   over =
-                       lp->by_zone[slot] * lp->unit - zones->loss[slot] / zones->need[zone] - (other + *price) * weight;
-            if (over > 0 && !zones->is_required[slot] && lp->duals.rate[slot] > 0) {
-                missed += weight * over / lp->duals.rate[slot];
-                slope += weight * weight / lp->duals.rate[slot];
-            }
+            float over = dual[zone] - loss[zone] - all * part[zone], pull = part[zone] * slowness[zone];
+            pull = over > 0 ? pull : 0;
+            missed += pull * over;
+            slope += pull * part[zone];
         }
-        double last = *price;
-        *price = slope > 0 ? fmax(0, last + (missed - zones->task->allowance[row] * lp->unit) / slope) : last / 2;
+        double last = *price, excess = missed - zones->task->allowance[row] / whole;
+        *price = slope > 0 ? fmax(0, last + excess / slope * lp->unit / whole) : last / 2;
         if (fabs(*price - last) < NEWTON_TOLERANCE * last)
             break;
     }
-    for (int i = 0; i < count; i++) {
-        size_t slot = zone_slot(zones, stage, members ? members[i] : i);
-        lp->ceiling[slot] = scaled_ceiling(lp, stage, slot);
-    }
-    lp->worker->work += 8 * (int64_t)NEWTON_STEPS * count;
+    set_ceilings(lp, region, stage, members, count);
+    lp->worker->work += 3 * (int64_t)NEWTON_STEPS * count;
 }
 
 static void step_duals(struct relaxation *lp, int stage, float anchor_weight)
@@ -219,13 +233,13 @@ static void iterate(struct worker *worker, void *model, struct halpern_step step
     float anchor_weight = step.anchor_weight;
     const struct zones *zones = lp->zones;
     int stages = zones->stage_count;
-    sum_by_stage(lp, &zones->zones_of, lp->duals.point, (size_t)zones->count, lp->by_site);
+    sum_by_stage(lp, &zones->zones_of, lp->duals.point, zones->count, lp->by_site);
     spread_cuts(lp, lp->cut_duals.point, false, lp->by_site);
     price_resources(lp, lp->caps.point, 1);
     usage_clear(zones, lp->usage);
     for (int site = 0; site < zones->site_count; site++)
         step_site(lp, site, anchor_weight);
-    sum_by_stage(lp, &zones->sites_of, lp->by_site, (size_t)zones->site_count, lp->by_zone);
+    sum_by_stage(lp, &zones->sites_of, lp->by_site, zones->site_count, lp->by_zone);
     for (int stage = 0; stage < stages; stage++)
         step_duals(lp, stage, anchor_weight);
     for (int i = 0; i < lp->cuts.all.count; i++) {
@@ -298,7 +312,7 @@ static double greatest(const double *values, int count)
 static void set_rates(struct relaxation *lp)
 {
     const struct zones *zones = lp->zones;
-    sum_by_stage(lp, &zones->zones_of, lp->weight, (size_t)zones->count, lp->by_site);
+    sum_by_stage(lp, &zones->zones_of, lp->weight, zones->count, lp->by_site);
     spread_cuts(lp, lp->cut_weight, true, lp->by_site);
     write_resource_prices(zones, lp->cap_weight, lp->prices);
     double money = greatest(lp->prices.of[MONEY], zones->stage_count),
@@ -318,9 +332,11 @@ static void set_rates(struct relaxation *lp)
                 lp->by_site[site_slot(zones, stage, site)]++;
         }
     }
-    sum_by_stage(lp, &zones->sites_of, lp->by_site, (size_t)zones->site_count, lp->by_zone);
+    sum_by_stage(lp, &zones->sites_of, lp->by_site, zones->site_count, lp->by_zone);
     for (int slot = 0; slot < lp->duals.count; slot++)
         lp->duals.rate[slot] = lp->weight[slot] / MAX(lp->by_zone[slot], 1);
+    for (int slot = 0; zones->weight && slot < lp->duals.count; slot++)
+        lp->slowness[slot] = lp->duals.rate[slot] > 1 / GREATEST_CEILING ? 1 / lp->duals.rate[slot] : 0;
     for (int i = 0; i < lp->cuts.all.count; i++)
         lp->cut_duals.rate[i] = lp->cut_weight[i] / (float)fmax(sum_of_cut(lp, &lp->cuts.all.at[i], true), 1);
     FOR_EACH_CAP (cap, zones) {
@@ -353,7 +369,7 @@ static void restart(struct relaxation *lp)
     halpern_restart(&lp->cut_duals);
     for (int stage = 0; stage < zones->stage_count; stage++) {
         for (size_t slot = zone_slot(zones, stage, 0); slot < zone_slot(zones, stage + 1, 0); slot++) {
-            lp->ceiling[slot] = scaled_ceiling(lp, stage, slot);
+            lp->ceiling[slot] = (float)fmin(true_ceiling(lp, stage, slot) / lp->unit, GREATEST_CEILING);
             lp->weight[slot] = (float)(ZONE_WEIGHT * ((lp->usual[slot] + 3 * lp->duals.stepped[slot]) / 4));
         }
     }
@@ -375,7 +391,7 @@ static void guess_duals(struct relaxation *lp, const struct siting *siting)
         part *= 1 + (double)siting->active.count / MAX(zones->task->model->region_count, 1);
         lp->usual[slot] = zones->is_required[slot] ? 1 : (float)fmin(siting->stake[slot] / lp->unit + part, 1);
     }
-    sum_by_stage(lp, &zones->zones_of, lp->usual, (size_t)zones->count, lp->by_site);
+    sum_by_stage(lp, &zones->zones_of, lp->usual, zones->count, lp->by_site);
     for (int site = 0; site < zones->site_count; site++) {
         double least = 1;
         FOR_EACH_OPTION (option, zones, site) {
@@ -458,6 +474,21 @@ static void take_caps(struct relaxation *lp, const struct siting *siting)
     }
 }
 
+/* What price_share() needs of each zone, in floats and without divisions, as it runs in every iteration. */
+static void weigh_zones(struct arena *arena, struct relaxation *lp)
+{
+    const struct zones *zones = lp->zones;
+    lp->loss = NEW(arena, float, lp->duals.count);
+    lp->part = NEW(arena, float, lp->duals.count);
+    lp->slowness = NEW(arena, float, lp->duals.count);
+    for (int slot = 0; slot < lp->duals.count; slot++) {
+        double need = zones->need[slot % zones->count], whole = zones->whole[slot / zones->count],
+               loss = zones->is_required[slot] ? INFINITY : zones->loss[slot];
+        lp->loss[slot] = (float)fmin(loss / need / lp->unit, GREATEST_CEILING);
+        lp->part[slot] = whole > 0 ? (float)(zones->weight[slot] / need / whole) : 0;
+    }
+}
+
 static struct relaxation relaxation_begin(struct arena *arena, const struct siting *siting)
 {
     const struct zones *zones = siting->zones;
@@ -478,9 +509,12 @@ static struct relaxation relaxation_begin(struct arena *arena, const struct siti
                             .by_site = NEW(arena, float, site_slot(zones, zones->stage_count, 0)),
                             .by_zone = NEW(arena, float, slots),
                             .trial = NEW(arena, float, option_count),
+                            .columns = NEW(arena, float, (size_t)MAX(zones->count, zones->site_count) * ROWS_AT_ONCE),
                             .covered = NEW(arena, float, zones->weight ? slots : 0),
                             .usage = usage_new(arena, zones),
                             .prices = usage_new(arena, zones)};
+    if (zones->weight)
+        weigh_zones(arena, &lp);
     take_caps(&lp, siting);
     add_ties(&lp.cuts, zones);
     for (int i = 0; i < siting->cuts.all.count; i++)
