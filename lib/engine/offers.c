@@ -1,9 +1,8 @@
 /* What a task is offered: plans, which it values afresh, and bounds. */
+#include "engine/building_ahead.h"
 #include "engine/held_designs.h"
 #include "engine/task.h"
 #include "verify/design.h"
-
-#include "engine/building_ahead.h"
 
 /* Objects times demand items. Beyond it, trying each would slow every offer. */
 #define MOST_WORK_TO_DROP_IDLE 2e4

@@ -1,9 +1,8 @@
 /* The task that stands for all futures, and how its plans are valued. */
 
+#include "engine/building_ahead.h"
 #include "engine/solver.h"
 #include "scenarios/scenarios.h"
-
-#include "engine/building_ahead.h"
 
 int *joint_plan_new(struct arena *arena, const struct run *run)
 {

@@ -1,11 +1,10 @@
 /* The order of work where towers are no plain set cover: a first plan, and then annealing on every thread, from the
  * best plan and for longer each time. The first thread takes time out for the bound. */
+#include "engine/building_ahead.h"
 #include "problems/towers/cover/cover.h"
 #include "problems/towers/siting/completion.h"
 #include "problems/towers/siting/load_bound.h"
 #include "problems/towers/siting/siting.h"
-
-#include "engine/building_ahead.h"
 
 /* Faster growth puts more of the time into the last and best annealing, and gives fewer good plans early. */
 static const struct round_lengths ROUNDS = {.first = 0.05, .most_first = 0.05, .growth = 3.5, .last_from = 3.5};
