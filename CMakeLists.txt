@@ -57,6 +57,10 @@ add_library(core OBJECT)
 add_sources(core lib/*.c)
 target_include_directories(core PUBLIC lib lib/include)
 target_link_libraries(core PUBLIC Threads::Threads m PRIVATE PkgConfig::igraph ${glpk})
+# Tracing each comparison helps a fuzzer through a parser, but makes the solvers several times slower.
+if(ROLLOUT_SANITIZE MATCHES fuzzer)
+  target_compile_options(core PRIVATE -fno-sanitize-coverage=trace-cmp)
+endif()
 
 add_library(librollout SHARED)
 target_link_libraries(librollout PRIVATE core)
