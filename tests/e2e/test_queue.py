@@ -163,7 +163,7 @@ class Queue(Cluster):
     def test_a_plan_that_drops_a_frozen_build_is_refused(self):
         call = self.cluster()
         worker, session = self.worker(), self.submit(call, 0)
-        first, other = call("plan.wait", session=session), call("plan.solve", session=session, time_limit=1, fresh=True)
+        first, other = call("plan.wait", session=session), call("plan.solve", session=session, work_limit=0.2, threads=1, fresh=True)
         self.assertLess(other["value"], first["value"])
         call("forecast.add", session=session, level=2, demand=[{**point, "x": point["x"] + 100} for point in points(2000, "late")])
         unfrozen = call("plan.solve", session=session, time_limit=0, start=other)
