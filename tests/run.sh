@@ -11,7 +11,7 @@ check() {
     shift 2
     cmake -B "$folder" -DROLLOUT_TESTS=ON -DROLLOUT_STRICT=ON "$@" >/dev/null
     cmake --build "$folder" --parallel "$(nproc)" >/dev/null
-    $launcher ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure --timeout 1500 --exclude-regex "$skipped"
+    $launcher ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure --timeout 2400 --exclude-regex "$skipped"
 }
 
 [ $# -gt 0 ] || set -- plain address thread

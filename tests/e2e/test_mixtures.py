@@ -5,13 +5,15 @@ import random
 from brute_force import BruteForce, oblige, plain_scenarios, tiny_fibre, tiny_instance
 from harness import Case
 from mixtures import solve
+from web import IS_SANITIZED
 
 OBJECTIVES = ["sum", "npv", "budget", "served", "profit"]
 
 
 class Mixtures(Case):
     def compare(self, seeds, is_obliged=False, is_fibre=False, **kind):
-        feasible = 0
+        # The plain build tries every seed. Under a sanitizer, each takes several times as long.
+        feasible, seeds = 0, seeds // 3 if IS_SANITIZED else seeds
         for seed in range(seeds):
             rng, objective = random.Random(seed), OBJECTIVES[seed % len(OBJECTIVES)]
             instance, twin = tiny_fibre(rng) if is_fibre else [oblige(rng, tiny_instance(rng, **kind)) if is_obliged else tiny_instance(rng, **kind)] * 2
